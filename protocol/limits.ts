@@ -1,0 +1,43 @@
+import { Refusal } from './refusal.ts'
+
+export const KiB = 1024
+export const MiB = 1024 * KiB
+
+/** Every limit that an operator can set, with the name by which a refusal calls it. */
+export const LIMITS = {
+  key: { name: 'key', unit: 'bytes', default: KiB },
+  value: { name: 'value', unit: 'bytes', default: MiB },
+  delta: { name: 'delta', unit: 'bytes', default: 2 * MiB },
+  state: { name: 'instance state', unit: 'bytes', default: 16 * MiB },
+  document: { name: 'wave document', unit: 'bytes', default: 32 * MiB },
+  package: { name: 'package', unit: 'bytes', default: 50 * MiB },
+  unpacked: { name: 'unpacked package', unit: 'bytes', default: 200 * MiB },
+  files: { name: 'package file', unit: 'files', default: 10_000 },
+  picture: { name: 'picture', unit: 'bytes', default: 256 * KiB },
+} as const
+
+export type Limit = keyof typeof LIMITS
+export type Limits = Readonly<Record<Limit, number>>
+
+export const DEFAULT_LIMITS = Object.fromEntries(
+  Object.entries(LIMITS).map(([limit, about]) => [limit, about.default]),
+) as Limits
+
+/** Names and titles are measured in UTF-16 code units, as a form field's `maxlength` is. */
+export const MAX_NAME_LENGTH = 80
+export const MAX_TITLE_LENGTH = 200
+
+export function formatAmount(amount: number, unit: 'bytes' | 'files' = 'bytes'): string {
+  if (unit === 'bytes' && amount % MiB === 0) return `${amount / MiB} MiB`
+  if (unit === 'bytes' && amount % KiB === 0) return `${amount / KiB} KiB`
+  return `${amount.toLocaleString('en')} ${unit}`
+}
+
+export function overLimit(limits: Limits, limit: Limit): Refusal {
+  const { name, unit } = LIMITS[limit]
+  return new Refusal('tooLarge', `That is over the ${name} limit of ${formatAmount(limits[limit], unit)}.`)
+}
+
+export function checkLimit(limits: Limits, limit: Limit, amount: number): void {
+  if (amount > limits[limit]) throw overLimit(limits, limit)
+}

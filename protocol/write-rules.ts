@@ -1,0 +1,56 @@
+import { quote, Refusal } from './refusal.ts'
+import { atLeast, type Role } from './roles.ts'
+
+export const WRITERS = ['participant', 'contributors', 'editors', 'owners'] as const
+
+/** Gives the keys that match a pattern to some writers. The first rule that matches a key decides. */
+export interface WriteRule {
+  /** Literal text, which may hold one `{participant}` and may end in `*`. */
+  keys: string
+  writers: (typeof WRITERS)[number]
+}
+
+export interface Writer {
+  id: string
+  role: Role
+}
+
+const PLACEHOLDER = '{participant}'
+const LEAST_ROLE = { contributors: 'contributor', editors: 'editor', owners: 'owner' } as const
+
+/**
+ * What is wrong with a rule, if anything. A `*` may only end a pattern, so that the id stands at a
+ * fixed place in the key and no key can belong to two people.
+ */
+export function flawIn({ keys, writers }: WriteRule): string | undefined {
+  const placeholders = keys.split(PLACEHOLDER).length - 1
+  if (keys.slice(0, -1).includes('*')) return 'a * may stand only at the end of "keys"'
+  if (placeholders > 1) return `${PLACEHOLDER} may stand only once in "keys"`
+  if (writers === 'participant' && placeholders === 0)
+    return `"keys" needs ${PLACEHOLDER} to say whose key it is`
+  return undefined
+}
+
+/** Whether the key fits the pattern, with this id in the placeholder or, without an id, with any text. */
+function matches(pattern: string, key: string, id?: string): boolean {
+  const openEnded = pattern.endsWith('*')
+  const [before = '', after] = (openEnded ? pattern.slice(0, -1) : pattern).split(PLACEHOLDER)
+  if (!key.startsWith(before)) return false
+  const rest = key.slice(before.length)
+  if (after === undefined) return openEnded || rest === ''
+  if (id === undefined) return openEnded ? rest.includes(after) : rest.endsWith(after)
+  return openEnded ? rest.startsWith(id + after) : rest === id + after
+}
+
+/** Why this writer may not write this key, or `undefined` if they may. */
+export function objectionTo(writer: Writer, key: string, rules: readonly WriteRule[]): Refusal | undefined {
+  if (!atLeast(writer.role, 'contributor')) return new Refusal('forbidden', 'Viewers cannot make changes.')
+  const rule = rules.find(({ keys }) => matches(keys, key))
+  if (!rule) return undefined
+  if (rule.writers === 'participant') {
+    if (matches(rule.keys, key, writer.id)) return undefined
+    return new Refusal('forbidden', `A write rule gives the key ${quote(key)} to the participant it names.`)
+  }
+  if (atLeast(writer.role, LEAST_ROLE[rule.writers])) return undefined
+  return new Refusal('forbidden', `A write rule gives the key ${quote(key)} to ${rule.writers}.`)
+}
