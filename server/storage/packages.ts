@@ -1,0 +1,93 @@
+import { setImmediate } from 'node:timers/promises'
+import { KiB } from '../../protocol/limits.ts'
+import type { Manifest } from '../../protocol/manifest.ts'
+import type { Database, Schema } from './schema.ts'
+
+/** Files are cut into rows of this size, so that no one query holds up the waves for long. */
+const CHUNK_BYTES = 512 * KiB
+const ROWS_PER_INSERT = 100
+
+export interface PackageFile {
+  path: string
+  bytes: Uint8Array
+}
+
+/** Gadget packages, which never change. One exists from the moment its row follows its last chunk. */
+export class Packages {
+  constructor(private readonly database: Database) {}
+
+  async manifestOf(id: string): Promise<Manifest | undefined> {
+    const row = await this.database
+      .selectFrom('packages')
+      .select('manifest')
+      .where('id', '=', id)
+      .executeTakeFirst()
+    return row && (JSON.parse(row.manifest) as Manifest)
+  }
+
+  /** Stores a package whole, or not at all. Two calls with one id must not overlap. */
+  async add(
+    id: string,
+    manifest: Manifest,
+    files: AsyncIterable<PackageFile>,
+    uploadedBy: string | null,
+  ): Promise<void> {
+    try {
+      for await (const rows of inRows(id, files)) {
+        await this.database.insertInto('package_chunks').values(rows).execute()
+        await setImmediate()
+      }
+      await this.database
+        .insertInto('packages')
+        .values({ id, manifest: JSON.stringify(manifest), uploaded_by: uploadedBy, created_at: Date.now() })
+        .execute()
+    } catch (error) {
+      await this.sweep(id)
+      throw error
+    }
+  }
+
+  /** Drops the chunks of uploads that never finished: one, or all that a crash left behind. */
+  async sweep(id?: string): Promise<void> {
+    const unfinished = this.database
+      .deleteFrom('package_chunks')
+      .where('package_id', 'not in', this.database.selectFrom('packages').select('id'))
+    await (id ? unfinished.where('package_id', '=', id) : unfinished).execute()
+  }
+
+  /** A file's bytes, a chunk at a time. There is at least one chunk if the file exists. */
+  async *read(id: string, path: string): AsyncGenerator<Uint8Array, void> {
+    for (let position = 0; ; position++) {
+      const chunk = await this.database
+        .selectFrom('package_chunks')
+        .innerJoin('packages', 'packages.id', 'package_chunks.package_id')
+        .select('bytes')
+        .where('package_id', '=', id)
+        .where('path', '=', path)
+        .where('position', '=', position)
+        .executeTakeFirst()
+      if (chunk) yield chunk.bytes
+      if (chunk?.bytes.length !== CHUNK_BYTES) return
+    }
+  }
+}
+
+async function* inRows(
+  id: string,
+  files: AsyncIterable<PackageFile>,
+): AsyncGenerator<Array<Schema['package_chunks']>> {
+  let rows: Array<Schema['package_chunks']> = []
+  let size = 0
+  for await (const { path, bytes } of files) {
+    for (let position = 0; position * CHUNK_BYTES <= bytes.length; position++) {
+      const chunk = bytes.subarray(position * CHUNK_BYTES, (position + 1) * CHUNK_BYTES)
+      rows.push({ package_id: id, path, position, bytes: chunk })
+      size += chunk.length
+      if (size < CHUNK_BYTES && rows.length < ROWS_PER_INSERT) continue
+      yield rows
+      rows = []
+      size = 0
+    }
+  }
+  if (rows.length > 0) yield rows
+}

@@ -1,0 +1,117 @@
+import { accessSync, closeSync, constants, existsSync, mkdirSync, openSync } from 'node:fs'
+import { join } from 'node:path'
+import { Kysely, type SqliteDatabase, SqliteDialect, type SqliteStatement } from 'kysely'
+import Libsql from 'libsql'
+import { codeOf, StartupError } from '../startup-error.ts'
+import { migrate } from './migrations.ts'
+import type { Database, Schema } from './schema.ts'
+
+const DATABASE_FILE = 'wavehost.db'
+const LOCK_FILE = 'wavehost.lock'
+const CACHED_STATEMENTS = 256
+
+/** Creates what is missing, for its owner's eyes only, and finds out at once if it cannot be written. */
+function prepareFolder(folder: string): void {
+  try {
+    mkdirSync(folder, { recursive: true, mode: 0o700 })
+    for (const file of [LOCK_FILE, DATABASE_FILE]) {
+      const path = join(folder, file)
+      // Closing a file drops this process's locks on it, so one that exists is never opened here.
+      if (existsSync(path)) accessSync(path, constants.R_OK | constants.W_OK)
+      else closeSync(openSync(path, 'a', 0o600))
+    }
+    accessSync(folder, constants.W_OK)
+  } catch (error) {
+    throw new StartupError(
+      `The data folder ${folder} cannot be written to (${codeOf(error)}), so fix that or choose another with --data.`,
+    )
+  }
+}
+
+/**
+ * Holds the folder through SQLite's lock on an empty file. The system releases that lock when the
+ * process ends, however it ends, so there is never a stale one to clear.
+ */
+function lockFolder(folder: string): Libsql.Database {
+  const lock = new Libsql(join(folder, LOCK_FILE))
+  try {
+    lock.exec('pragma journal_mode = memory; begin exclusive')
+    return lock
+  } catch (error) {
+    lock.close()
+    if (codeOf(error) !== 'SQLITE_BUSY') throw error
+    throw new StartupError(
+      `Another Wavehost server is using the data folder ${folder}, so stop it or choose another with --data.`,
+    )
+  }
+}
+
+/** libsql returns a blob as a bare ArrayBuffer. */
+function withByteArrays(row: unknown): unknown {
+  const columns = row as Record<string, unknown>
+  for (const name in columns) {
+    const value = columns[name]
+    if (value instanceof ArrayBuffer) columns[name] = new Uint8Array(value)
+  }
+  return row
+}
+
+/** Statements are kept, because each holds native memory that only a garbage collection would free. */
+function adapt(connection: Libsql.Database, onClose: () => void): SqliteDatabase {
+  const statements = new Map<string, SqliteStatement>()
+  const compile = (sql: string): SqliteStatement => {
+    const statement = connection.prepare(sql)
+    return {
+      reader: statement.reader,
+      all: (parameters) => statement.all(parameters).map(withByteArrays),
+      run: (parameters) => statement.run(parameters),
+      iterate: (parameters) => statement.all(parameters).map(withByteArrays).values(),
+    }
+  }
+  return {
+    get inTransaction() {
+      return connection.inTransaction
+    },
+    prepare(sql) {
+      if (statements.size > CACHED_STATEMENTS) statements.clear()
+      const statement = statements.get(sql) ?? compile(sql)
+      statements.set(sql, statement)
+      return statement
+    },
+    close() {
+      try {
+        // libsql keeps the file open until its statements are collected, and so skips this checkpoint.
+        connection.exec('pragma wal_checkpoint(truncate)')
+      } catch {
+        // On a full disk the changes stay in the write-ahead log, which the next start reads.
+      }
+      connection.close()
+      onClose()
+    },
+  }
+}
+
+/** Opens the database in a data folder, for this server alone, in this version's format. */
+export async function openSqlite(folder: string): Promise<Database> {
+  prepareFolder(folder)
+  const file = join(folder, DATABASE_FILE)
+  let lock: Libsql.Database | undefined
+  let connection: Libsql.Database | undefined
+  try {
+    lock = lockFolder(folder)
+    connection = new Libsql(file)
+    // "full" syncs the write-ahead log at each commit; the usual "normal" can lose the last ones.
+    connection.exec(`
+      pragma busy_timeout = 2000; pragma journal_mode = wal; pragma synchronous = full;
+      pragma fullfsync = on; pragma foreign_keys = on; pragma journal_size_limit = ${64 * 1024 * 1024}`)
+    const dialect = new SqliteDialect({ database: adapt(connection, () => lock?.close()) })
+    const database = new Kysely<Schema>({ dialect })
+    await migrate(database)
+    return database
+  } catch (error) {
+    connection?.close()
+    lock?.close()
+    if (!codeOf(error).startsWith('SQLITE_')) throw error
+    throw new StartupError(`The database ${file} cannot be opened: ${(error as Error).message}.`)
+  }
+}

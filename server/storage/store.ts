@@ -1,0 +1,50 @@
+import { newId } from '../ids.ts'
+import { Instances } from './instances.ts'
+import { Invites } from './invites.ts'
+import { Log } from './log.ts'
+import { Packages } from './packages.ts'
+import { People } from './people.ts'
+import type { Database } from './schema.ts'
+import { Sessions } from './sessions.ts'
+import { Waves } from './waves.ts'
+
+/** All that the server keeps. No query stands outside this folder. */
+export interface Store {
+  /** Tells this installation from others, for as long as its data lives. */
+  serverId: string
+  people: People
+  sessions: Sessions
+  waves: Waves
+  invites: Invites
+  instances: Instances
+  packages: Packages
+  log: Log
+  close(): Promise<void>
+}
+
+async function serverIdOf(database: Database): Promise<string> {
+  const name = 'server_id'
+  const known = await database
+    .selectFrom('settings')
+    .select('value')
+    .where('name', '=', name)
+    .executeTakeFirst()
+  if (known) return known.value
+  const value = newId()
+  await database.insertInto('settings').values({ name, value }).execute()
+  return value
+}
+
+export async function createStore(database: Database): Promise<Store> {
+  return {
+    serverId: await serverIdOf(database),
+    people: new People(database),
+    sessions: new Sessions(database),
+    waves: new Waves(database),
+    invites: new Invites(database),
+    instances: new Instances(database),
+    packages: new Packages(database),
+    log: new Log(database),
+    close: () => database.destroy(),
+  }
+}

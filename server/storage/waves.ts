@@ -1,0 +1,139 @@
+import type { Participant } from '../../protocol/outline.ts'
+import { Refusal } from '../../protocol/refusal.ts'
+import type { Role } from '../../protocol/roles.ts'
+import { newId } from '../ids.ts'
+import { PERSON_COLUMNS, toPerson } from './people.ts'
+import type { Database } from './schema.ts'
+
+export interface Membership {
+  id: string
+  title: string
+  role: Role
+  participantCount: number
+  joinedAt: number
+}
+
+/** Waves and who is in them. */
+export class Waves {
+  constructor(private readonly database: Database) {}
+
+  async create(title: string, ownerId: string): Promise<string> {
+    const id = newId()
+    await this.database.transaction().execute(async (transaction) => {
+      await transaction.insertInto('waves').values({ id, title, created_at: Date.now() }).execute()
+      await new Waves(transaction).admit(id, ownerId, 'owner')
+    })
+    return id
+  }
+
+  async titleOf(id: string): Promise<string | undefined> {
+    const row = await this.database
+      .selectFrom('waves')
+      .select('title')
+      .where('id', '=', id)
+      .executeTakeFirst()
+    return row?.title
+  }
+
+  async rename(id: string, title: string): Promise<void> {
+    await this.database.updateTable('waves').set({ title }).where('id', '=', id).execute()
+  }
+
+  /** Takes the wave's members, invites, instances and log with it. */
+  async delete(id: string): Promise<void> {
+    await this.database.deleteFrom('waves').where('id', '=', id).execute()
+  }
+
+  /** A person's waves, the one they joined last first. */
+  of(participantId: string): Promise<Membership[]> {
+    return this.database
+      .selectFrom('members as mine')
+      .innerJoin('waves', 'waves.id', 'mine.wave_id')
+      .innerJoin('members', 'members.wave_id', 'waves.id')
+      .select(['waves.id', 'waves.title', 'mine.role', 'mine.joined_at as joinedAt'])
+      .select(({ fn }) => fn.countAll<number>().as('participantCount'))
+      .where('mine.participant_id', '=', participantId)
+      .groupBy(['waves.id', 'waves.title', 'mine.role', 'mine.joined_at'])
+      .orderBy('mine.joined_at', 'desc')
+      .execute()
+  }
+
+  async participantsOf(waveId: string): Promise<Participant[]> {
+    const rows = await this.database
+      .selectFrom('members')
+      .innerJoin('participants', 'participants.id', 'members.participant_id')
+      .select([...PERSON_COLUMNS, 'role'])
+      .where('wave_id', '=', waveId)
+      .orderBy('position')
+      .execute()
+    return rows.map((row) => ({ ...toPerson(row), role: row.role }))
+  }
+
+  async roleOf(waveId: string, participantId: string): Promise<Role | undefined> {
+    const row = await this.database
+      .selectFrom('members')
+      .select('role')
+      .where('wave_id', '=', waveId)
+      .where('participant_id', '=', participantId)
+      .executeTakeFirst()
+    return row?.role
+  }
+
+  /** Puts a person in the wave with this role, whether or not they were in it. */
+  async admit(waveId: string, participantId: string, role: Role): Promise<void> {
+    const position = this.database
+      .selectFrom('members')
+      .select((column) =>
+        column(column.fn.coalesce(column.fn.max('position'), column.lit(0)), '+', 1).as('next'),
+      )
+      .where('wave_id', '=', waveId)
+    await this.database
+      .insertInto('members')
+      .values({ wave_id: waveId, participant_id: participantId, role, position, joined_at: Date.now() })
+      .onConflict((conflict) => conflict.columns(['wave_id', 'participant_id']).doUpdateSet({ role }))
+      .execute()
+  }
+
+  /**
+   * Gives a participant another role, or with `null` takes them out. The links made so far are spent
+   * for them, so that they cannot undo the decision by opening one again. Someone who leaves a wave of
+   * their own accord may come back.
+   */
+  setRole(waveId: string, participantId: string, role: Role | null, decidedBy: string): Promise<void> {
+    return this.database.transaction().execute(async (transaction) => {
+      const waves = new Waves(transaction)
+      if (!(await waves.roleOf(waveId, participantId))) {
+        throw new Refusal('missing', 'That person is not in this wave.')
+      }
+      if (role) await waves.admit(waveId, participantId, role)
+      else await waves.dismiss(waveId, participantId)
+
+      const remaining = await waves.participantsOf(waveId)
+      if (!remaining.some((participant) => participant.role === 'owner')) {
+        throw new Refusal('conflict', 'A wave needs an owner, so make someone else one first.')
+      }
+      if (decidedBy !== participantId) await waves.spendInvites(waveId, participantId)
+    })
+  }
+
+  private async dismiss(waveId: string, participantId: string): Promise<void> {
+    await this.database
+      .deleteFrom('members')
+      .where('wave_id', '=', waveId)
+      .where('participant_id', '=', participantId)
+      .execute()
+  }
+
+  private async spendInvites(waveId: string, participantId: string): Promise<void> {
+    const invites = this.database
+      .selectFrom('invites')
+      .select((column) => ['code', column.val(participantId).as('participant_id')])
+      .where('wave_id', '=', waveId)
+    await this.database
+      .insertInto('spent_invites')
+      .columns(['code', 'participant_id'])
+      .expression(invites)
+      .onConflict((conflict) => conflict.doNothing())
+      .execute()
+  }
+}
