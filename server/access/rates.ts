@@ -1,0 +1,55 @@
+import { RateLimiterMemory } from 'rate-limiter-flexible'
+import { Refusal } from '../../protocol/refusal.ts'
+
+/** Each a minute. Those for an address leave room for a lecture hall behind one router. */
+const RATES = {
+  signIns: { points: 1000, what: 'sign-ins a minute from one address' },
+  sockets: { points: 6000, what: 'new sockets a minute from one address' },
+  changes: { points: 1200, what: 'changes to waves and profiles a minute for one person' },
+  uploads: { points: 60, what: 'uploads a minute for one person' },
+} as const
+
+const MAX_SOCKETS_PER_PERSON = 200
+
+export class TooFast extends Refusal {
+  constructor(
+    most: number,
+    what: string,
+    readonly retryAfterSeconds: number,
+  ) {
+    super('tooFast', `That is over the limit of ${most.toLocaleString('en')} ${what}.`)
+  }
+}
+
+/** The limits on rates and connection counts, which `--no-rate-limits` lifts. Deltas have their own pacer. */
+export class Rates {
+  private readonly limiters = new Map<string, RateLimiterMemory>()
+  private readonly sockets = new Map<string, number>()
+
+  constructor(private readonly enabled: boolean) {}
+
+  async spend(rate: keyof typeof RATES, who = 'unknown'): Promise<void> {
+    if (!this.enabled) return
+    const { points, what } = RATES[rate]
+    const limiter = this.limiters.get(rate) ?? new RateLimiterMemory({ points, duration: 60 })
+    this.limiters.set(rate, limiter)
+    await limiter.consume(who).catch(({ msBeforeNext }: { msBeforeNext: number }) => {
+      throw new TooFast(points, what, Math.ceil(msBeforeNext / 1000))
+    })
+  }
+
+  /** Counts one of a person's sockets for as long as `serve` runs. */
+  async whileConnected(participantId: string, serve: () => Promise<void>): Promise<void> {
+    const count = (): number => this.sockets.get(participantId) ?? 0
+    if (this.enabled && count() >= MAX_SOCKETS_PER_PERSON) {
+      throw new TooFast(MAX_SOCKETS_PER_PERSON, 'open sockets for one person', 10)
+    }
+    this.sockets.set(participantId, count() + 1)
+    try {
+      await serve()
+    } finally {
+      if (count() > 1) this.sockets.set(participantId, count() - 1)
+      else this.sockets.delete(participantId)
+    }
+  }
+}

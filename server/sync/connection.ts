@@ -1,0 +1,101 @@
+import type { Socket } from 'node:net'
+import type { WebSocket } from 'ws'
+import { MiB } from '../../protocol/limits.ts'
+import { closeCodeOf, Refusal } from '../../protocol/refusal.ts'
+import { TRY_AGAIN_LATER } from '../../protocol/wire.ts'
+import { NotSaved } from '../storage/not-saved.ts'
+import { HEARTBEAT } from './presence.ts'
+
+/** Well inside the 30 s after which a stock client gives up on a silent server. */
+const HEARTBEAT_MS = 10_000
+const SILENT_BEATS_ALLOWED = 4
+const MAX_UNSENT_BYTES = 8 * MiB
+const MAX_REASON_BYTES = 123
+const CLOSE = { goingAway: 1001, serverError: 1011 }
+
+export class ShuttingDown extends Error {}
+
+/** Closes a socket with a code that tells a stock client whether to come back, and a reason that fits. */
+export function closeFor(socket: WebSocket, cause: unknown): void {
+  socket.resume()
+  if (cause instanceof Refusal) {
+    const { read } = new TextEncoder().encodeInto(cause.message, new Uint8Array(MAX_REASON_BYTES))
+    socket.close(closeCodeOf(cause.kind), cause.message.slice(0, read))
+  } else if (cause instanceof NotSaved) {
+    socket.close(TRY_AGAIN_LATER, cause.message)
+  } else if (cause instanceof ShuttingDown) {
+    socket.close(CLOSE.goingAway, 'The server is stopping.')
+  } else {
+    socket.close(CLOSE.serverError, 'The server could not open this wave.')
+  }
+}
+
+/** A WebSocket that keeps itself alive, can be held back, and gives up on a client that cannot keep up. */
+export class Connection {
+  private holds = 0
+  private downloadBytes = 0
+
+  constructor(
+    private readonly socket: WebSocket,
+    private readonly tcp: Socket,
+  ) {
+    let [bytesRead, silentBeats] = [0, 0]
+    const heartbeat = setInterval(() => {
+      silentBeats = this.bytesRead > bytesRead || this.holds > 0 ? 0 : silentBeats + 1
+      bytesRead = this.bytesRead
+      if (silentBeats > SILENT_BEATS_ALLOWED) return socket.terminate()
+      this.send(HEARTBEAT)
+      socket.ping()
+    }, HEARTBEAT_MS)
+    socket.once('close', () => clearInterval(heartbeat))
+  }
+
+  get isOpen(): boolean {
+    return this.socket.readyState === this.socket.OPEN
+  }
+
+  /** Counts parts of frames too, so that a slow upload is not taken for silence. */
+  get bytesRead(): number {
+    return this.tcp.bytesRead
+  }
+
+  listen(onFrame: (bytes: Uint8Array) => void, onClose: () => void): void {
+    this.socket.on('message', (data, isBinary) => {
+      if (!isBinary) this.close(new Refusal('malformed', 'Frames must be binary.'))
+      if (this.isOpen) onFrame(data as Buffer)
+    })
+    this.socket.once('close', onClose)
+  }
+
+  /** A reader who has fallen far behind is dropped; they reconnect and get only what they lack. */
+  send(frame: Uint8Array): void {
+    if (!this.isOpen) return
+    const unsent = this.socket.bufferedAmount
+    if (unsent === 0) this.downloadBytes = 0
+    if (unsent > MAX_UNSENT_BYTES + this.downloadBytes) this.socket.terminate()
+    else this.socket.send(frame)
+  }
+
+  /** A download may be larger than a backlog. The pings between its frames show that it is moving. */
+  sendDownload(frames: Uint8Array[]): void {
+    const size = frames.reduce((sum, { length }) => sum + length, 0)
+    for (const [index, frame] of frames.entries()) {
+      if (index > 0 && this.isOpen) this.socket.ping()
+      this.send(frame)
+      this.downloadBytes = Math.max(this.downloadBytes, size)
+    }
+  }
+
+  /** Stops reading until the function returned is called, so that TCP slows the sender down. */
+  hold(): () => void {
+    this.holds++
+    if (this.isOpen) this.socket.pause()
+    return () => {
+      if (--this.holds === 0) this.socket.resume()
+    }
+  }
+
+  close(cause: unknown): void {
+    if (this.isOpen) closeFor(this.socket, cause)
+  }
+}

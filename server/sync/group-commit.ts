@@ -1,0 +1,62 @@
+import { setImmediate, setTimeout } from 'node:timers/promises'
+import type { Logger } from 'pino'
+import type { Append, Log } from '../storage/log.ts'
+
+/** Clients reconnect and resend at once after a failure; this keeps that from becoming a tight loop. */
+const REST_AFTER_FAILURE_MS = 500
+
+interface Waiting {
+  append: Append
+  resolve(): void
+  reject(error: unknown): void
+}
+
+/** Gathers what all waves want to append into one transaction, so that they share one fsync. */
+export class GroupCommit {
+  private waiting: Waiting[] = []
+  private running = false
+
+  constructor(
+    private readonly log: Log,
+    private readonly logger: Logger,
+  ) {}
+
+  /** Resolves once the entries are on disk. */
+  append(append: Append): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ append, resolve, reject })
+      if (!this.running) void this.run()
+    })
+  }
+
+  private async run(): Promise<void> {
+    this.running = true
+    while (this.waiting.length > 0) {
+      await setImmediate()
+      if (!(await this.commit(this.waiting.splice(0)))) await setTimeout(REST_AFTER_FAILURE_MS)
+    }
+    this.running = false
+  }
+
+  /** Says whether any of the group was committed. One wave's trouble must not fail the others. */
+  private async commit(group: Waiting[]): Promise<boolean> {
+    try {
+      await this.log.append(group.map(({ append }) => append))
+      for (const { resolve } of group) resolve()
+      return true
+    } catch (error) {
+      const [only] = group
+      if (only && group.length === 1) {
+        this.logger.error(
+          { err: error, waveId: only.append.waveId },
+          'A commit failed, and nothing was acknowledged.',
+        )
+        only.reject(error)
+        return false
+      }
+      let any = false
+      for (const member of group) any = (await this.commit([member])) || any
+      return any
+    }
+  }
+}

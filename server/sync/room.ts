@@ -1,0 +1,178 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Logger } from 'pino'
+import { diffOutline, type Notice } from '../../protocol/outline.ts'
+import { Refusal } from '../../protocol/refusal.ts'
+import { encodeFrame } from '../../protocol/wire.ts'
+import { NotSaved } from '../storage/not-saved.ts'
+import type { SyncContext } from './context.ts'
+import type { Proposal } from './gate.ts'
+import { Ledger } from './ledger.ts'
+import { COST, Pacer } from './pacer.ts'
+import { type Announcement, type Listener, Presence } from './presence.ts'
+import { Roster } from './roster.ts'
+import { type Audience, Sequencer } from './sequencer.ts'
+
+/** An HTTP caller is kept waiting rather than refused, up to this long. */
+const LONGEST_HTTP_WAIT_MS = 10_000
+
+/** A socket in a room. */
+export interface Member extends Listener {
+  readonly sessionId: string
+  stopListening(): void
+  close(cause: unknown): void
+}
+
+/** A wave while it is in memory: its ledger, its roster, and the sockets that follow it. */
+export class Room implements Audience {
+  readonly members = new Set<Member>()
+  readonly presence = new Presence(this.members)
+  readonly sequencer: Sequencer
+  readonly logger: Logger
+  private readonly welcomed = new Set<Member>()
+  private readonly socketCounts = new Map<string, number>()
+  private readonly pacers = new Map<string, Pacer>()
+  private refreshed: Promise<void> = Promise.resolve()
+  private nextRefresh: Promise<void> | undefined
+  private closedBy: Error | undefined
+
+  private constructor(
+    private readonly waveId: string,
+    readonly ledger: Ledger,
+    public roster: Roster,
+    private readonly context: SyncContext,
+    private readonly onClosed: () => void,
+  ) {
+    this.sequencer = new Sequencer(ledger, this, context)
+    this.logger = context.logger.child({ waveId })
+  }
+
+  static async open(waveId: string, context: SyncContext, onClosed: () => void): Promise<Room> {
+    const roster = await Roster.load(context.store, waveId)
+    return new Room(waveId, await Ledger.load(context.store.log, waveId), roster, context, onClosed)
+  }
+
+  get size(): number {
+    return this.members.size
+  }
+
+  join(member: Member): void {
+    if (this.closedBy) throw this.closedBy
+    const { id } = this.roster.participant(member.participantId)
+    const sockets = this.socketCounts.get(id) ?? 0
+    this.members.add(member)
+    this.socketCounts.set(id, sockets + 1)
+    if (sockets === 0) this.notify({ type: 'here', arrived: [id], left: [] })
+  }
+
+  leave(member: Member): void {
+    if (!this.members.delete(member)) return
+    this.welcomed.delete(member)
+    this.presence.withdraw(member)
+    const id = member.participantId
+    const sockets = (this.socketCounts.get(id) ?? 1) - 1
+    if (sockets > 0) this.socketCounts.set(id, sockets)
+    else if (this.socketCounts.delete(id)) this.notify({ type: 'here', arrived: [], left: [id] })
+  }
+
+  /** Follows a member's download, so that they never hear of a gadget before they have its state. */
+  welcome(member: Member): void {
+    const { limits } = this.context
+    const here = [...this.socketCounts.keys()]
+    this.welcomed.add(member)
+    member.send(
+      encodeFrame({
+        type: 'notice',
+        notice: { type: 'welcome', outline: this.roster.outline, here, limits },
+      }),
+    )
+  }
+
+  announce(member: Member, announcement: Announcement): void {
+    if (!this.members.has(member)) return
+    this.presence.announce(member, this.roster.participant(member.participantId).name, announcement)
+  }
+
+  publish(update: Uint8Array): void {
+    const frame = encodeFrame({ type: 'update', payload: update })
+    for (const member of this.members) member.send(frame)
+  }
+
+  pacerOf(participantId: string): Pacer | undefined {
+    if (!this.context.rateLimits) return undefined
+    const pacer = this.pacers.get(participantId) ?? new Pacer()
+    this.pacers.set(participantId, pacer)
+    return pacer
+  }
+
+  /** The way in for callers without a socket. Resolves once the proposal is on disk. */
+  async commit(author: string, proposal: Proposal, size = 0): Promise<void> {
+    const pacer = this.pacerOf(author)
+    if (pacer && pacer.debt > LONGEST_HTTP_WAIT_MS) {
+      throw new Refusal('tooFast', 'You are writing faster than the limit of 500 deltas or 4 MiB a second.')
+    }
+    const wait = pacer?.charge(COST.write, size)
+    if (wait) await sleep(wait)
+    await new Promise<void>((resolve, reject) => {
+      this.sequencer.submit({
+        author,
+        proposal,
+        settle: (failure) => (failure ? reject(failure) : resolve()),
+      })
+    })
+  }
+
+  /**
+   * Resolves once the room goes by a roster that was read after this call. Reads take turns, so an old
+   * one never overtakes a new one, and callers who come during a read share the next.
+   */
+  refresh(): Promise<void> {
+    this.nextRefresh ??= this.refreshed.then(() => {
+      this.nextRefresh = undefined
+      this.refreshed = Roster.load(this.context.store, this.waveId).then(
+        (roster) => this.adopt(roster),
+        (error: unknown) => (error instanceof Refusal ? this.close(error) : this.abandon(error)),
+      )
+      return this.refreshed
+    })
+    return this.nextRefresh
+  }
+
+  abandon(cause: unknown): void {
+    this.logger.error(
+      { err: cause },
+      'The wave was dropped from memory, and will be read again from its log.',
+    )
+    this.close(new NotSaved(cause))
+  }
+
+  /** Commits what has come in, so that its receipts go out, and takes no more from sockets. */
+  async drain(): Promise<void> {
+    for (const member of this.members) member.stopListening()
+    await this.sequencer.drain()
+  }
+
+  close(cause: Error): void {
+    if (this.closedBy) return
+    this.closedBy = cause
+    this.sequencer.stop(cause)
+    this.welcomed.clear()
+    for (const member of this.members) member.close(cause)
+    this.onClosed()
+  }
+
+  private adopt(roster: Roster): void {
+    const change = diffOutline(this.roster.outline, roster.outline)
+    this.roster = roster
+    for (const member of this.members) {
+      if (roster.participants.has(member.participantId)) continue
+      member.close(new Refusal('missing', 'You are no longer in this wave.'))
+    }
+    this.notify({ type: 'outline', change })
+  }
+
+  private notify(notice: Notice): void {
+    if (this.welcomed.size === 0) return
+    const frame = encodeFrame({ type: 'notice', notice })
+    for (const member of this.welcomed) member.send(frame)
+  }
+}

@@ -1,0 +1,86 @@
+import { Refusal } from '../../protocol/refusal.ts'
+import { ShuttingDown } from './connection.ts'
+import type { SyncContext } from './context.ts'
+import { Room } from './room.ts'
+
+interface Slot {
+  room: Promise<Room>
+  users: number
+  idleTimer?: NodeJS.Timeout
+}
+
+/** The waves that are in memory. Each is loaded once however many ask, and leaves when nobody needs it. */
+export class Rooms {
+  private readonly slots = new Map<string, Slot>()
+  private stopped = false
+
+  constructor(
+    private readonly context: SyncContext,
+    private readonly idleMs: number,
+  ) {}
+
+  get size(): number {
+    return this.slots.size
+  }
+
+  /** Keeps a wave in memory until `work` is done and all that it submitted is settled. */
+  async use<T>(waveId: string, work: (room: Room) => T | Promise<T>): Promise<T> {
+    if (this.stopped) throw new ShuttingDown()
+    const slot = this.slots.get(waveId) ?? this.load(waveId)
+    slot.users++
+    clearTimeout(slot.idleTimer)
+    const room = await slot.room
+    try {
+      return await work(room)
+    } finally {
+      void room.sequencer.drain().then(() => {
+        if (--slot.users > 0 || this.slots.get(waveId) !== slot) return
+        slot.idleTimer = setTimeout(() => this.forget(waveId, slot), this.idleMs)
+      })
+    }
+  }
+
+  /** Call this after changing a wave's title, people or instances. Sockets obey the change when it resolves. */
+  async refresh(waveId: string): Promise<void> {
+    const room = await this.slots.get(waveId)?.room.catch(() => undefined)
+    await room?.refresh()
+  }
+
+  async signOut(sessionIds: string[]): Promise<void> {
+    for (const room of await this.loaded()) {
+      for (const member of room.members) {
+        if (sessionIds.includes(member.sessionId)) member.close(signedOut())
+      }
+    }
+  }
+
+  async stop(): Promise<void> {
+    this.stopped = true
+    const rooms = await this.loaded()
+    await Promise.all(rooms.map((room) => room.drain()))
+    for (const room of rooms) room.close(new ShuttingDown())
+  }
+
+  private async loaded(): Promise<Room[]> {
+    const results = await Promise.allSettled([...this.slots.values()].map(({ room }) => room))
+    return results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []))
+  }
+
+  /** A load that fails leaves nothing behind, so the next caller tries again. */
+  private load(waveId: string): Slot {
+    const forget = (): void => this.forget(waveId, slot)
+    const slot: Slot = { room: Room.open(waveId, this.context, forget), users: 0 }
+    slot.room.catch(forget)
+    this.slots.set(waveId, slot)
+    return slot
+  }
+
+  private forget(waveId: string, slot: Slot): void {
+    clearTimeout(slot.idleTimer)
+    if (this.slots.get(waveId) === slot) this.slots.delete(waveId)
+  }
+}
+
+export function signedOut(): Refusal {
+  return new Refusal('unauthenticated', 'This device has been signed out.')
+}
