@@ -1,0 +1,37 @@
+import { isIPv6 } from 'node:net'
+import { fileURLToPath } from 'node:url'
+import { Command } from 'commander'
+import { pino } from 'pino'
+import { isLoopback, isWildcard, lanAddresses } from '../access/site.ts'
+import { startServer } from '../server.ts'
+import { addSettings, readSettings, type Settings } from './settings.ts'
+
+function greeting({ host, data, publicUrl }: Settings, port: number): string {
+  const urlOf = (address: string): string => `http://${isIPv6(address) ? `[${address}]` : address}:${port}`
+  const lines = [`Wavehost is listening on ${urlOf(isWildcard(host) ? 'localhost' : host)}`]
+  if (isWildcard(host)) lines.push(...lanAddresses().map((address) => `On your network: ${urlOf(address)}`))
+  if (publicUrl) lines.push(`Public address: ${publicUrl.href}`)
+  lines.push(`Data is kept in ${data}`)
+  if (isLoopback(host) && !publicUrl) {
+    lines.push('Only this computer can reach it. To let phones on your network in, add --host 0.0.0.0')
+  }
+  return lines.join('\n')
+}
+
+export function serveCommand(assets: URL): Command {
+  const command = addSettings(new Command('serve').description('run the server'))
+  return command.action(async () => {
+    const settings = readSettings(command, process.env)
+    const logger = pino({ base: undefined }, process.stderr)
+    const server = await startServer({ ...settings, assets: fileURLToPath(assets), logger })
+
+    // Under npm, Ctrl-C arrives twice: from the terminal, and passed on. The second must not cut the drain.
+    const signalled = new Promise((resolve) => {
+      for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, resolve)
+    })
+    console.log(greeting(settings, server.port))
+    await signalled
+    await server.stop()
+    console.log('Wavehost has stopped.')
+  })
+}

@@ -1,0 +1,52 @@
+import compression from 'compression'
+import express, { type Express } from 'express'
+import helmet from 'helmet'
+import { Refusal } from '../../protocol/refusal.ts'
+import { avatarRoutes } from './avatars.ts'
+import { frameRoutes } from './frames.ts'
+import { gadgetRoutes } from './gadget-routes.ts'
+import { pageRoutes } from './page.ts'
+import { peopleRoutes } from './people-routes.ts'
+import { answerWithProblem } from './problem.ts'
+import type { Services } from './services.ts'
+import { waveRoutes } from './wave-routes.ts'
+
+export function createApp(services: Services): Express {
+  const app = express()
+
+  app.use(
+    helmet({
+      // Nothing runs unless its route says otherwise.
+      contentSecurityPolicy: { useDefaults: false, directives: { defaultSrc: ["'none'"], sandbox: [] } },
+      xFrameOptions: { action: 'deny' },
+      // Browsers withhold the Origin header on our own requests under helmet's "no-referrer".
+      referrerPolicy: { policy: 'same-origin' },
+      // These mean nothing over plain http, and TLS is for the proxy that ends it to insist on.
+      strictTransportSecurity: false,
+      crossOriginOpenerPolicy: false,
+      originAgentCluster: false,
+    }),
+  )
+  app.use(compression())
+  app.use((request, _response, next) => {
+    request.url = services.site.localUrl(request.url)
+    // SQLite would read such an id only up to the NUL.
+    next(request.url.includes('%00') ? new Refusal('malformed', 'The URL holds a NUL.') : undefined)
+  })
+
+  app.get('/healthz', (_request, response) => {
+    response.set('Cache-Control', 'no-store').json({ status: 'ok' })
+  })
+  app.use('/api', (_request, response, next) => {
+    response.set('Cache-Control', 'no-store')
+    next()
+  })
+  app.use('/api', peopleRoutes(services), waveRoutes(services), gadgetRoutes(services))
+  app.use(avatarRoutes(services), frameRoutes(services), pageRoutes(services))
+
+  app.use((request) => {
+    throw new Refusal('missing', `Nothing answers ${request.method} at this address.`)
+  })
+  app.use(answerWithProblem(services.logger))
+  return app
+}

@@ -1,0 +1,35 @@
+import type { Request } from 'express'
+import { Refusal } from '../../protocol/refusal.ts'
+import { atLeast, type Role } from '../../protocol/roles.ts'
+import type { Session } from '../storage/sessions.ts'
+import { noSuchWave } from '../sync/roster.ts'
+import type { Services } from './services.ts'
+
+export interface Member {
+  waveId: string
+  id: string
+  role: Role
+}
+
+/** Who is calling. Every call but a read counts towards their rate, except deltas, which are paced. */
+export async function callerOf({ credentials, rates }: Services, request: Request): Promise<Session> {
+  const session = await credentials.sessionFor(credentials.tokenOf(request))
+  if (request.method !== 'GET' && !request.path.endsWith('/state'))
+    await rates.spend('changes', session.person.id)
+  return session
+}
+
+/** The caller as a participant of the wave in the route, if they have the role needed. */
+export async function memberOf(
+  services: Services,
+  request: Request<{ wave: string }>,
+  needed: Role,
+): Promise<Member> {
+  const { person } = await callerOf(services, request)
+  const waveId = request.params.wave
+  const role = await services.store.waves.roleOf(waveId, person.id)
+  if (!role) throw noSuchWave()
+  if (!atLeast(role, needed))
+    throw new Refusal('forbidden', `That needs the role ${needed}, and yours is ${role}.`)
+  return { waveId, id: person.id, role }
+}

@@ -1,0 +1,141 @@
+import { type Request, type Response, Router } from 'express'
+import { z } from 'zod'
+import type { Device, DeviceLink } from '../../protocol/api.ts'
+import { MAX_NAME_LENGTH, overLimit } from '../../protocol/limits.ts'
+import type { Person } from '../../protocol/outline.ts'
+import { Refusal } from '../../protocol/refusal.ts'
+import { lineOfText } from '../input.ts'
+import type { Looks } from '../storage/people.ts'
+import { pictureTypeOf } from './avatars.ts'
+import { readBytes, readJson } from './body.ts'
+import { callerOf } from './caller.ts'
+import type { Services } from './services.ts'
+
+const named = z.object({ name: lineOfText(MAX_NAME_LENGTH) })
+
+/** In the order to try them, since each browser also claims to be those after it. */
+const BROWSERS = { Edge: /Edg/, Firefox: /Firefox|FxiOS/, Chrome: /Chrome|CriOS/, Safari: /Safari/ }
+const SYSTEMS = {
+  iPhone: /iPhone/,
+  iPad: /iPad/,
+  Android: /Android/,
+  Windows: /Windows/,
+  Mac: /Mac/,
+  Linux: /Linux/,
+}
+
+/** Enough for someone to tell their devices apart, and none of the header's own text. */
+function deviceLabel(userAgent = ''): string {
+  const first = (names: Record<string, RegExp>): string[] =>
+    Object.keys(names)
+      .filter((name) => names[name]?.test(userAgent))
+      .slice(0, 1)
+  return [...first(BROWSERS), ...first(SYSTEMS)].join(' on ') || 'A script'
+}
+
+function deadLink(): Refusal {
+  return new Refusal(
+    'missing',
+    'This link has been used or has expired. Make a new one on your other device.',
+  )
+}
+
+/** Signing in, a person's name and picture, and their devices. */
+export function peopleRoutes(services: Services): Router {
+  const { store, rooms, site, credentials, rates, limits } = services
+  const router = Router()
+
+  /** Another site must not be able to swap a visitor's identity for one of its choosing. */
+  async function signIn(request: Request, response: Response, who: () => Promise<Person>): Promise<void> {
+    credentials.checkSameOrigin(request)
+    await rates.spend('signIns', request.socket.remoteAddress)
+    const participant = await who()
+    const token = await store.sessions.start(participant.id, deviceLabel(request.headers['user-agent']))
+    credentials.setCookie(request, response, token)
+    response.status(201).json({ token, participant })
+  }
+
+  async function changeLooks(id: string, looks: Partial<Looks>): Promise<Person> {
+    const person = await store.people.change(id, looks)
+    await Promise.all((await store.waves.of(id)).map((wave) => rooms.refresh(wave.id)))
+    return person
+  }
+
+  router.post('/sessions', (request, response) =>
+    signIn(request, response, async () => store.people.create((await readJson(request, named)).name)),
+  )
+
+  router.get('/me', async (request, response) => {
+    const { person } = await callerOf(services, request)
+    const token = credentials.tokenOf(request)
+    if (token && request.headers.cookie?.includes(token)) credentials.setCookie(request, response, token)
+    response.json(person)
+  })
+
+  router.patch('/me', async (request, response) => {
+    const { person } = await callerOf(services, request)
+    response.json(await changeLooks(person.id, await readJson(request, named)))
+  })
+
+  router.put('/me/picture', async (request, response) => {
+    const { person } = await callerOf(services, request)
+    const picture = await readBytes(request, limits.picture, overLimit(limits, 'picture'))
+    if (!pictureTypeOf(picture)) throw new Refusal('malformed', 'A picture must be a PNG, JPEG, WebP or GIF.')
+    response.json(await changeLooks(person.id, { picture }))
+  })
+
+  router.delete('/me/picture', async (request, response) => {
+    const { person } = await callerOf(services, request)
+    response.json(await changeLooks(person.id, { picture: null }))
+  })
+
+  router.get('/me/devices', async (request, response) => {
+    const session = await callerOf(services, request)
+    const items = (await store.sessions.of(session.person.id)).map(
+      ({ id, label, createdAt }): Device => ({
+        id,
+        label,
+        signedInAt: new Date(createdAt).toISOString(),
+        current: id === session.id,
+      }),
+    )
+    response.json({ items })
+  })
+
+  router.delete('/me/devices{/:device}', async (request, response) => {
+    const session = await callerOf(services, request)
+    const { device } = request.params
+    const ended = await store.sessions.end(
+      session.person.id,
+      device ? { only: device } : { except: session.id },
+    )
+    if (device && ended.length === 0) throw new Refusal('missing', 'You are not signed in on such a device.')
+    await rooms.signOut(ended)
+    if (device === session.id) credentials.setCookie(request, response, null)
+    response.sendStatus(204)
+  })
+
+  router.post('/device-links', async (request, response) => {
+    const { code, expiresAt } = await store.sessions.createLink((await callerOf(services, request)).id)
+    const url = site.link(request, `device#${code}`)
+    response
+      .status(201)
+      .json({ code, url, expiresAt: new Date(expiresAt).toISOString() } satisfies DeviceLink)
+  })
+
+  router.get('/device-links/:code', async (request, response) => {
+    const person = await store.sessions.previewLink(request.params.code)
+    if (!person) throw deadLink()
+    response.json(person)
+  })
+
+  router.post('/device-links/:code/accept', (request, response) =>
+    signIn(request, response, async () => {
+      const person = await store.sessions.spendLink(request.params.code)
+      if (!person) throw deadLink()
+      return person
+    }),
+  )
+
+  return router
+}

@@ -1,0 +1,33 @@
+import { STATUS_CODES } from 'node:http'
+import type { ErrorRequestHandler } from 'express'
+import type { Logger } from 'pino'
+import { Refusal } from '../../protocol/refusal.ts'
+import { TooFast } from '../access/rates.ts'
+import { isDiskFull, NotSaved } from '../storage/not-saved.ts'
+import { ShuttingDown } from '../sync/connection.ts'
+
+function explain(error: unknown): { status: number; message: string } {
+  if (error instanceof Refusal || error instanceof NotSaved) return error
+  if (error instanceof ShuttingDown) return { status: 503, message: 'The server is stopping.' }
+  if (error instanceof URIError) return { status: 400, message: 'The URL holds a broken percent-escape.' }
+  if (isDiskFull(error)) return new NotSaved(error)
+  return { status: 500, message: 'The server failed. Its log has the cause.' }
+}
+
+/** Answers every error as RFC 9457 says. It logs the route and never the URL, which may hold a secret. */
+export function answerWithProblem(logger: Logger): ErrorRequestHandler {
+  return (error: unknown, request, response, _next) => {
+    const { status, message } = explain(error)
+    if (status >= 500 && !(error instanceof NotSaved || error instanceof ShuttingDown)) {
+      logger.error({ err: error, method: request.method, route: request.route?.path }, 'A request failed.')
+    }
+    if (response.headersSent) return void response.destroy()
+    if (status === 401) response.set('WWW-Authenticate', 'Bearer')
+    if (error instanceof TooFast) response.set('Retry-After', String(error.retryAfterSeconds))
+    response
+      .status(status)
+      .set('Cache-Control', 'no-store')
+      .type('application/problem+json')
+      .json({ type: 'about:blank', title: STATUS_CODES[status], status, detail: message })
+  }
+}

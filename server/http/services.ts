@@ -1,0 +1,22 @@
+import type { Logger } from 'pino'
+import type { Limits } from '../../protocol/limits.ts'
+import type { Credentials } from '../access/credentials.ts'
+import type { Rates } from '../access/rates.ts'
+import type { Site } from '../access/site.ts'
+import type { Library } from '../gadgets/library.ts'
+import type { Store } from '../storage/store.ts'
+import type { Rooms } from '../sync/rooms.ts'
+
+/** What the routes work with. */
+export interface Services {
+  store: Store
+  rooms: Rooms
+  library: Library
+  site: Site
+  credentials: Credentials
+  rates: Rates
+  limits: Limits
+  logger: Logger
+  /** The folder that holds the built host, SDK and gadgets. */
+  assets: string
+}

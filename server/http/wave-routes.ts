@@ -1,0 +1,119 @@
+import { type Request, Router } from 'express'
+import { z } from 'zod'
+import type { Invite, InvitePreview, WaveSummary } from '../../protocol/api.ts'
+import { MAX_TITLE_LENGTH } from '../../protocol/limits.ts'
+import { Refusal } from '../../protocol/refusal.ts'
+import { ROLES } from '../../protocol/roles.ts'
+import { lineOfText } from '../input.ts'
+import type { StoredInvite } from '../storage/invites.ts'
+import { Roster } from '../sync/roster.ts'
+import { readJson } from './body.ts'
+import { callerOf, memberOf } from './caller.ts'
+import type { Services } from './services.ts'
+
+const LONGEST_INVITE_SECONDS = 10 * 365 * 24 * 60 * 60
+
+const titled = z.object({ title: lineOfText(MAX_TITLE_LENGTH) })
+const withRole = z.object({ role: z.enum(ROLES) })
+
+/** Strict, so that a misspelt expiry does not make a link that lasts for ever. */
+const inviteTerms = z.strictObject({
+  role: z.enum(ROLES),
+  expiresIn: z.number().positive().max(LONGEST_INVITE_SECONDS).nullish(),
+})
+
+/** Waves, their participants, and the links that let people in. */
+export function waveRoutes(services: Services): Router {
+  const { store, rooms, site } = services
+  const router = Router()
+
+  const showInvite = (request: Request, { code, role, expiresAt }: StoredInvite): Invite => ({
+    code,
+    url: site.link(request, `join/${code}`),
+    role,
+    expiresAt: expiresAt === null ? null : new Date(expiresAt).toISOString(),
+  })
+
+  router.post('/waves', async (request, response) => {
+    const { person } = await callerOf(services, request)
+    const id = await store.waves.create((await readJson(request, titled)).title, person.id)
+    response.status(201).json({ id, url: site.link(request, `w/${id}`) })
+  })
+
+  router.get('/waves', async (request, response) => {
+    const { person } = await callerOf(services, request)
+    const waves = await store.waves.of(person.id)
+    response.json({
+      items: waves.map((wave): WaveSummary => ({ ...wave, joinedAt: new Date(wave.joinedAt).toISOString() })),
+    })
+  })
+
+  router.get('/waves/:wave', async (request, response) => {
+    const { waveId, role } = await memberOf(services, request, 'viewer')
+    response.json({ id: waveId, role, ...(await Roster.load(store, waveId)).outline })
+  })
+
+  router.patch('/waves/:wave', async (request, response) => {
+    const { waveId } = await memberOf(services, request, 'owner')
+    await store.waves.rename(waveId, (await readJson(request, titled)).title)
+    await rooms.refresh(waveId)
+    response.sendStatus(204)
+  })
+
+  router.delete('/waves/:wave', async (request, response) => {
+    const { waveId } = await memberOf(services, request, 'owner')
+    await store.waves.delete(waveId)
+    await rooms.refresh(waveId)
+    response.sendStatus(204)
+  })
+
+  router.patch('/waves/:wave/participants/:participant', async (request, response) => {
+    const { role } = await readJson(request, withRole)
+    const { waveId, id } = await memberOf(services, request, 'owner')
+    await store.waves.setRole(waveId, request.params.participant, role, id)
+    await rooms.refresh(waveId)
+    response.sendStatus(204)
+  })
+
+  router.delete('/waves/:wave/participants/:participant', async (request, response) => {
+    const { waveId, id, role } = await memberOf(services, request, 'viewer')
+    const { participant } = request.params
+    if (participant !== id && role !== 'owner')
+      throw new Refusal('forbidden', 'Only an owner can remove others.')
+    await store.waves.setRole(waveId, participant, null, id)
+    await rooms.refresh(waveId)
+    response.sendStatus(204)
+  })
+
+  router.post('/waves/:wave/invites', async (request, response) => {
+    const { role, expiresIn } = await readJson(request, inviteTerms)
+    const { waveId, id } = await memberOf(services, request, 'owner')
+    const expiresAt = expiresIn ? Math.round(Date.now() + expiresIn * 1000) : null
+    response.status(201).json(showInvite(request, await store.invites.create(waveId, id, role, expiresAt)))
+  })
+
+  router.get('/waves/:wave/invites', async (request, response) => {
+    const { waveId } = await memberOf(services, request, 'owner')
+    response.json({ items: (await store.invites.of(waveId)).map((invite) => showInvite(request, invite)) })
+  })
+
+  router.delete('/waves/:wave/invites/:code', async (request, response) => {
+    const { waveId } = await memberOf(services, request, 'owner')
+    await store.invites.revoke(waveId, request.params.code)
+    response.sendStatus(204)
+  })
+
+  router.get('/invites/:code', async (request, response) => {
+    const { title, role, invitedBy } = await store.invites.follow(request.params.code)
+    response.json({ title, role, invitedBy } satisfies InvitePreview)
+  })
+
+  router.post('/invites/:code/accept', async (request, response) => {
+    const { person } = await callerOf(services, request)
+    const admission = await store.invites.accept(request.params.code, person.id)
+    await rooms.refresh(admission.waveId)
+    response.json(admission)
+  })
+
+  return router
+}

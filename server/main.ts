@@ -1,0 +1,22 @@
+#!/usr/bin/env node
+import { Command } from 'commander'
+import { description, version } from '../package.json'
+import { serveCommand } from './cli/serve.ts'
+import { StartupError } from './startup-error.ts'
+
+// Output may go to a file on a disk that is full, or to a pipe that has closed. Neither stops a server.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {})
+
+const assets = new URL('..', import.meta.url)
+const program = new Command('wavehost')
+  .description(description)
+  .version(version)
+  .addCommand(serveCommand(assets))
+
+try {
+  await program.parseAsync()
+} catch (error) {
+  if (!(error instanceof StartupError)) throw error
+  console.error(error.message)
+  process.exitCode = 1
+}

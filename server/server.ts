@@ -1,0 +1,101 @@
+import { once } from 'node:events'
+import { createServer, type Server } from 'node:http'
+import type { AddressInfo, Socket } from 'node:net'
+import { join } from 'node:path'
+import type { Logger } from 'pino'
+import type { Limits } from '../protocol/limits.ts'
+import { Credentials } from './access/credentials.ts'
+import { Rates } from './access/rates.ts'
+import { Site } from './access/site.ts'
+import { Library } from './gadgets/library.ts'
+import { createApp } from './http/app.ts'
+import { codeOf, StartupError } from './startup-error.ts'
+import { openSqlite } from './storage/sqlite.ts'
+import { createStore, type Store } from './storage/store.ts'
+import { SyncEndpoint } from './sync/endpoint.ts'
+import { GroupCommit } from './sync/group-commit.ts'
+import { Rooms } from './sync/rooms.ts'
+
+/** How long a wave that nobody has open stays in memory. */
+const IDLE_WAVE_MS = 30_000
+
+/** How long requests under way, and sockets that have been told to close, get when the server stops. */
+const DRAIN_MS = 3000
+
+export interface ServerOptions {
+  port: number
+  host: string
+  data: string
+  publicUrl?: URL
+  rateLimits: boolean
+  limits: Limits
+  /** The folder that holds the built host, SDK and gadgets. */
+  assets: string
+  logger: Logger
+  idleWaveMs?: number
+}
+
+export interface RunningServer {
+  port: number
+  store: Store
+  rooms: Rooms
+  /** Commits all that has been received, tells its writers so, and lets go of the port and the folder. */
+  stop(): Promise<void>
+}
+
+export async function startServer(options: ServerOptions): Promise<RunningServer> {
+  const database = await openSqlite(options.data)
+  try {
+    return await serve(await createStore(database), options)
+  } catch (error) {
+    await database.destroy()
+    throw error
+  }
+}
+
+async function serve(store: Store, options: ServerOptions): Promise<RunningServer> {
+  const { limits, logger, assets, rateLimits } = options
+  const library = new Library(store.packages, limits)
+  await store.packages.sweep()
+  await library.installBuiltIn(join(assets, 'gadgets'))
+
+  const site = new Site(options.host, options.publicUrl)
+  const access = { site, credentials: new Credentials(store, site), rates: new Rates(rateLimits) }
+  const context = { store, commits: new GroupCommit(store.log, logger), logger, limits, rateLimits }
+  const rooms = new Rooms(context, options.idleWaveMs ?? IDLE_WAVE_MS)
+  const sync = new SyncEndpoint(context, rooms, access)
+
+  const http = createServer(createApp({ ...access, store, rooms, library, limits, logger, assets }))
+  http.on('upgrade', (request, socket, head) => void sync.upgrade(request, socket as Socket, head))
+  await listen(http, options)
+
+  async function stop(): Promise<void> {
+    const closed = new Promise((resolve) => http.close(resolve))
+    await rooms.stop()
+    const sweep = setInterval(() => http.closeIdleConnections(), 20)
+    const deadline = setTimeout(() => {
+      http.closeAllConnections()
+      sync.terminate()
+    }, DRAIN_MS)
+    await closed
+    clearInterval(sweep)
+    clearTimeout(deadline)
+    await store.close()
+  }
+  return { port: (http.address() as AddressInfo).port, store, rooms, stop }
+}
+
+async function listen(http: Server, { port, host }: ServerOptions): Promise<void> {
+  try {
+    await once(http.listen({ port, host, backlog: 2048 }), 'listening')
+  } catch (error) {
+    const sentences: Record<string, string> = {
+      EADDRINUSE: `Port ${port} is already in use, so stop what is using it or choose another with --port.`,
+      EACCES: `This user may not listen on port ${port}, so choose one above 1023 with --port.`,
+    }
+    const code = codeOf(error)
+    throw new StartupError(
+      sentences[code] ?? `This machine cannot listen on ${host} (${code}), so check --host.`,
+    )
+  }
+}
