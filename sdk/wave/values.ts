@@ -1,0 +1,28 @@
+// Wave gadgets store numbers, booleans and objects, and count on getting them back. The wave's map holds
+// strings, so any other value is kept as JSON behind a mark. A string is kept as it is, unless it
+// happens to begin with the mark.
+
+const MARK = '\u0000json:'
+
+// Old gadgets replace JSON with their own.
+const { parse, stringify } = JSON
+
+/** `null` deletes the key, and `undefined` means that the value is passed over. */
+export function encodeValue(value: unknown): string | null | undefined {
+  if (typeof value === 'string' && !value.startsWith(MARK)) return value
+  const json: string | undefined = stringify(value)
+  if (json === undefined) return undefined
+  if (json === 'null') return null
+  // A Date turns into a string on the way.
+  return typeof value !== 'string' && json.startsWith('"') ? encodeValue(parse(json)) : MARK + json
+}
+
+export function decodeValue(text: string | null): unknown {
+  if (!text?.startsWith(MARK)) return text
+  try {
+    return parse(text.slice(MARK.length))
+  } catch {
+    // Anyone may have written this key, with any client.
+    return text
+  }
+}
