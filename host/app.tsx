@@ -1,0 +1,52 @@
+import type { VNode } from 'preact'
+import { identity } from './identity.ts'
+import { DevicePage } from './pages/device.tsx'
+import { HomePage } from './pages/home.tsx'
+import { JoinPage } from './pages/join.tsx'
+import { WelcomePage } from './pages/welcome.tsx'
+import { ProfileButton } from './profile/profile.tsx'
+import { Link, route } from './router.tsx'
+import logo from './ui/logo.svg'
+import { DeadEnd, Waiting } from './ui/states.tsx'
+import { WavePage } from './wave/wave-page.tsx'
+
+function Page(): VNode {
+  const [who, where] = [identity.value, route.value]
+  if (who === 'unknown') return <Waiting>Loading…</Waiting>
+  if (who === 'unreachable') return <Waiting>The server cannot be reached. Trying again…</Waiting>
+  const me = who === 'nobody' ? undefined : who
+
+  switch (where.page) {
+    case 'home':
+      return me ? <HomePage key={me.id} me={me} /> : <WelcomePage />
+    case 'join':
+      return <JoinPage key={where.code} code={where.code} me={me} />
+    case 'device':
+      return <DevicePage key={where.code} code={where.code} me={me} />
+    case 'wave':
+      if (me) return <WavePage key={`${me.id}/${where.waveId}`} waveId={where.waveId} me={me} />
+      return (
+        <DeadEnd title="You are not signed in on this device">
+          To take part in this wave, ask one of its owners for an invite link.
+        </DeadEnd>
+      )
+  }
+}
+
+export function App(): VNode {
+  const who = identity.value
+  return (
+    <>
+      <header class="top-bar">
+        <Link to="./" class="brand">
+          <img src={logo} alt="" width="26" height="26" />
+          Wavehost
+        </Link>
+        {typeof who === 'object' && <ProfileButton me={who} />}
+      </header>
+      <main>
+        <Page />
+      </main>
+    </>
+  )
+}

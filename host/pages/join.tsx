@@ -1,0 +1,36 @@
+import type { VNode } from 'preact'
+import type { InvitePreview } from '../../protocol/api.ts'
+import type { Person } from '../../protocol/outline.ts'
+import { api } from '../api.ts'
+import { navigate } from '../router.tsx'
+import { useLoaded } from '../ui/async.ts'
+import { NotLoaded } from '../ui/states.tsx'
+import { ROLE_WORDS } from '../ui/wording.ts'
+import { NameForm } from './welcome.tsx'
+
+function Invitation({ code }: { code: string }): VNode {
+  const invite = useLoaded(() => api<InvitePreview>('GET', `invites/${code}`))
+  if (!invite.value) return <NotLoaded loaded={invite} />
+  const { title, invitedBy, role } = invite.value
+  return (
+    <section class="card panel">
+      <h1>{title}</h1>
+      <p>
+        <bdi>{invitedBy}</bdi> invites you to {ROLE_WORDS[role].may}.
+      </p>
+      <NameForm button="Join" />
+    </section>
+  )
+}
+
+function Entering({ code }: { code: string }): VNode {
+  const entering = useLoaded(async () => {
+    const { waveId } = await api<{ waveId: string }>('POST', `invites/${code}/accept`)
+    navigate(`w/${waveId}`, 'replaceState')
+  })
+  return <NotLoaded loaded={entering} />
+}
+
+export function JoinPage({ code, me }: { code: string; me?: Person }): VNode {
+  return me ? <Entering code={code} /> : <Invitation code={code} />
+}

@@ -1,0 +1,82 @@
+import * as decoding from 'lib0/decoding'
+import { WebsocketProvider } from 'y-websocket'
+import type * as Y from 'yjs'
+import type { Notice } from '../../protocol/outline.ts'
+import { closeCodeOf } from '../../protocol/refusal.ts'
+import { encodeFrame, FRAME } from '../../protocol/wire.ts'
+
+export interface UplinkEvents {
+  notice(notice: Notice): void
+  /** All that was sent before this ticket was asked for is on the server's disk. */
+  receipt(ticket: number): void
+  /** The socket is gone, and another will be tried. */
+  dropped(code: number | undefined, reason: string): void
+  /** The server turned us away, and the uplink has stopped. */
+  refused(code: number, reason: string): void
+}
+
+function isFinal(code: number): boolean {
+  return code >= 4400 && code < 4500 && code !== closeCodeOf('tooFast')
+}
+
+/** Keeps one document in sync with the server: y-websocket, with our two extra kinds of frame. */
+export class Uplink {
+  private readonly provider: WebsocketProvider
+  private lastTicket = 0
+  private stopped = false
+
+  constructor(
+    readonly doc: Y.Doc,
+    waveId: string,
+    participantId: string,
+    events: UplinkEvents,
+  ) {
+    const url = new URL('sync', document.baseURI).href.replace(/^http/, 'ws')
+    const provider = new WebsocketProvider(url, waveId, doc, {
+      connect: false,
+      params: { notices: '1', participant: participantId },
+      // Tabs would swap documents behind the server's back, whoever they are signed in as.
+      disableBc: true,
+      // Each page has its own, so that a crowd does not come back all at once after a restart.
+      maxBackoffTime: 2000 + Math.random() * 1000,
+      shouldReconnect: ({ code }) => !isFinal(code),
+    })
+    this.provider = provider
+
+    // Who is here comes in notices, so the page neither announces presence nor echoes that of others.
+    provider.awareness.setLocalState(null)
+    provider.messageHandlers[FRAME.presence] = () => {}
+    provider.messageHandlers[FRAME.receipt] = (_, decoder) => events.receipt(decoding.readVarUint(decoder))
+    provider.messageHandlers[FRAME.notice] = (_, decoder) =>
+      events.notice(JSON.parse(decoding.readVarString(decoder)))
+    provider.on('connection-close', (event) => {
+      if (this.stopped || (event && isFinal(event.code))) return
+      events.dropped(event?.code, event?.reason ?? '')
+    })
+    provider.on('closed', ({ code, reason }) => events.refused(code, reason))
+
+    addEventListener('online', this.redial)
+    addEventListener('offline', this.redial)
+    provider.connect()
+  }
+
+  requestReceipt(): number {
+    this.provider.ws?.send(encodeFrame({ type: 'receipt', ticket: ++this.lastTicket }))
+    return this.lastTicket
+  }
+
+  stop(): void {
+    removeEventListener('online', this.redial)
+    removeEventListener('offline', this.redial)
+    this.stopped = true
+    this.provider.destroy()
+    this.provider.awareness.destroy()
+  }
+
+  /** A socket can take half a minute to notice that its network has gone. Loopback works "offline". */
+  private readonly redial = (): void => {
+    if (!this.provider.shouldConnect) return
+    this.provider.disconnect()
+    this.provider.connect()
+  }
+}

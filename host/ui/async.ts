@@ -1,0 +1,40 @@
+import { useEffect, useState } from 'preact/hooks'
+import { messageOf } from '../api.ts'
+
+export interface Action {
+  busy: boolean
+  error: string | undefined
+  /** Does the work unless earlier work is still under way, and keeps its failure for showing. */
+  run(work: () => Promise<unknown>): void
+}
+
+export function useAction(): Action {
+  const [state, setState] = useState<{ busy: boolean; error?: string }>({ busy: false })
+  function run(work: () => Promise<unknown>): void {
+    if (state.busy) return
+    setState({ busy: true })
+    work().then(
+      () => setState({ busy: false }),
+      (error: unknown) => setState({ busy: false, error: messageOf(error) }),
+    )
+  }
+  return { busy: state.busy, error: state.error, run }
+}
+
+export interface Loaded<T> {
+  value?: T
+  error?: string
+  reload(): Promise<void>
+}
+
+/** Loads something when a component appears. What was loaded stays while it is loaded again. */
+export function useLoaded<T>(load: () => Promise<T>): Loaded<T> {
+  const [state, setState] = useState<{ value?: T; error?: string }>({})
+  const reload = (): Promise<void> =>
+    load().then(
+      (value) => setState({ value }),
+      (error: unknown) => setState({ error: messageOf(error) }),
+    )
+  useEffect(() => void reload(), [])
+  return { ...state, reload }
+}

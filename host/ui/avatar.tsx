@@ -1,0 +1,19 @@
+import type { VNode } from 'preact'
+import type { Person } from '../../protocol/outline.ts'
+
+/** Always shown beside the name or inside something labelled, so it has no text of its own. */
+export function Avatar({
+  person,
+  size = 32,
+  here,
+}: {
+  person: Person
+  size?: number
+  here?: boolean
+}): VNode {
+  return (
+    <span class={here ? 'avatar here' : 'avatar'}>
+      <img src={person.avatar} alt="" width={size} height={size} loading="lazy" />
+    </span>
+  )
+}

@@ -1,0 +1,50 @@
+import type { ComponentChildren, VNode } from 'preact'
+import { Link } from '../router.tsx'
+import type { Loaded } from './async.ts'
+
+export function Waiting({ children }: { children: ComponentChildren }): VNode {
+  return (
+    <p class="waiting" role="status">
+      {children}
+    </p>
+  )
+}
+
+/** Something that went wrong, with at most one thing to do about it. Without text it shows nothing. */
+export function Banner(props: {
+  children: ComponentChildren
+  action?: string
+  onAction?(): void
+}): VNode | null {
+  if (!props.children) return null
+  return (
+    <div class="banner" role="alert">
+      <p>{props.children}</p>
+      {props.action && (
+        <button type="button" onClick={props.onAction}>
+          {props.action}
+        </button>
+      )}
+    </div>
+  )
+}
+
+/** Stands in for something that is still loading, or failed to. */
+export function NotLoaded({ loaded }: { loaded: Loaded<unknown> }): VNode {
+  if (!loaded.error) return <Waiting>Loading…</Waiting>
+  return (
+    <Banner action="Try again" onAction={loaded.reload}>
+      {loaded.error}
+    </Banner>
+  )
+}
+
+export function DeadEnd({ title, children }: { title: string; children: ComponentChildren }): VNode {
+  return (
+    <section class="card panel">
+      <h1>{title}</h1>
+      <p>{children}</p>
+      <Link to="./">Go to the home page</Link>
+    </section>
+  )
+}
