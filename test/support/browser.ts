@@ -1,0 +1,84 @@
+import { chromium } from 'playwright-core'
+import { afterAll, onTestFinished } from 'vitest'
+
+/** A name for loopback that browsers do not trust, so pages run as they do over plain http on a LAN. */
+const LAN_NAME = 'party.test'
+
+export const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true }
+
+let launched: ReturnType<typeof chromium.launch> | undefined
+afterAll(async () => (await launched)?.close())
+
+export function onLan(url) {
+  return url.replace('127.0.0.1', LAN_NAME)
+}
+
+/** A browser profile of its own: its cookies and storage are shared with no other. */
+export async function profile(options = {}) {
+  launched ??= chromium.launch({
+    executablePath: process.env.CHROME_PATH,
+    env: { ...process.env, ...JSON.parse(process.env.CHROME_ENV ?? '{}') },
+    args: [
+      `--host-resolver-rules=MAP ${LAN_NAME} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1`,
+      '--no-proxy-server',
+    ],
+  })
+  const context = await (await launched).newContext({ viewport: { width: 1000, height: 1100 }, ...options })
+  context.setDefaultTimeout(20_000)
+  onTestFinished(() => context.close())
+  return context
+}
+
+/** A tab, with the verbs of someone who uses it. */
+export async function openTab(context, url) {
+  const page = await context.newPage()
+  await page.goto(url)
+  const frameOf = (instance = undefined) =>
+    page.locator(instance ? `iframe[data-gadget-instance="${instance.id}"]` : 'iframe').first()
+  const tab = {
+    page,
+    context,
+    frameOf,
+    gadget: (instance = undefined) => frameOf(instance).contentFrame(),
+    /** Runs a function in a gadget's frame, once the gadget has started. */
+    async inFrame(instance, work, argument = undefined) {
+      await tab.gadget(instance).locator('script[src*="sdk/"]').waitFor({ state: 'attached' })
+      const frame = await (await frameOf(instance).elementHandle()).contentFrame()
+      await frame.evaluate('wavehost.connect().then((gadget) => { window.gadget = gadget })')
+      return frame.evaluate(work, argument)
+    },
+    press: (name, within = page) =>
+      within.getByRole('button', { name, exact: typeof name === 'string' }).click(),
+    confirm: (name) => tab.press(name, page.getByRole('dialog').last()),
+    async giveName(name) {
+      await page.getByLabel('Your name').fill(name)
+      await page.keyboard.press('Enter')
+    },
+    vote: (choice) => tab.gadget().getByRole('radio', { name: choice }).click(),
+    total: async () =>
+      (await tab.gadget().getByText('To sum it up').textContent()).replace(
+        'To sum it up, we will need: ',
+        '',
+      ),
+    votes: () =>
+      tab
+        .gadget()
+        .getByRole('listitem')
+        .evaluateAll((rows) =>
+          rows.map((row) => `${row.querySelector('bdi').textContent}: ${row.lastChild.textContent}`),
+        ),
+    status: () => page.locator('.save-status').textContent(),
+    alerts: async () => (await page.getByRole('alert').locator('p').allTextContents()).join('\n'),
+    text: () => page.locator('main').innerText(),
+    again: () => openTab(context, url),
+  }
+  return tab
+}
+
+/** Opens a wave in a new profile that is signed in as this person. */
+export async function visit(wave, who, { url = wave.server.url, ...options } = {}) {
+  const context = await profile(options)
+  const [name, value] = who.cookie.split('=')
+  await context.addCookies([{ name, value, url: onLan(url), httpOnly: true, sameSite: 'Lax' }])
+  return openTab(context, `${onLan(url)}/w/${wave.id}`)
+}

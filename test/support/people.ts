@@ -1,0 +1,92 @@
+import { serverInProcess } from './server.ts'
+
+/** Calls the API. A body of bytes goes as a file, and anything else as JSON. */
+export async function call(server, method, path, { token = undefined, body = undefined, headers = {} } = {}) {
+  const isFile = body instanceof Uint8Array
+  const response = await fetch(`${server.url}/api/${path}`, {
+    method,
+    headers: {
+      // Tests restart servers on the same port, where a kept connection would be a dead one.
+      Connection: 'close',
+      'Content-Type': isFile ? 'application/octet-stream' : 'application/json',
+      ...(token && { Authorization: `Bearer ${token}` }),
+      ...headers,
+    },
+    body: isFile ? body : JSON.stringify(body),
+  })
+  const isJson = response.headers.get('content-type')?.includes('json')
+  return {
+    status: response.status,
+    headers: response.headers,
+    body: isJson ? await response.json() : undefined,
+  }
+}
+
+/** Signs someone in. `try` returns any answer; `must` returns the body of a good one, and throws on others. */
+export async function person(server, name) {
+  const { body, headers } = await call(server, 'POST', 'sessions', { body: { name } })
+  const self = {
+    id: body.participant.id,
+    name,
+    token: body.token,
+    cookie: headers.get('set-cookie').split(';')[0],
+    try: (method, path, body = undefined) => call(server, method, path, { token: self.token, body }),
+    async must(method, path, body = undefined) {
+      const answer = await self.try(method, path, body)
+      if (answer.status >= 300) throw new Error(`${method} ${path}: ${answer.status} ${answer.body?.detail}`)
+      return answer.body
+    },
+    upload: (file, content, query = '') =>
+      self.try('POST', `gadgets?name=${encodeURIComponent(file)}${query}`, Buffer.from(content)),
+  }
+  return self
+}
+
+/** An instance, as seen over HTTP. */
+function instanceIn(waveId, id, reader) {
+  const path = `waves/${waveId}/gadgets/${id}/state`
+  return {
+    id,
+    path,
+    root: `gadget:${id}`,
+    state: () => reader.must('GET', path),
+    patch: (writer, delta) => writer.try('PATCH', path, delta),
+  }
+}
+
+export async function waveOf(server, owner) {
+  const { id } = await owner.must('POST', 'waves', { title: 'Party' })
+  const wave = {
+    id,
+    server,
+    path: `waves/${id}`,
+    invite: (role, terms = {}) => owner.must('POST', `waves/${id}/invites`, { role, ...terms }),
+    async admit(name, role = 'contributor') {
+      const guest = await person(server, name)
+      await guest.must('POST', `invites/${(await wave.invite(role)).code}/accept`)
+      return guest
+    },
+    add: async (gadget) =>
+      instanceIn(id, (await owner.must('POST', `waves/${id}/gadgets`, { gadget })).id, owner),
+    async addFile(content, name = 'gadget.html') {
+      const { status, body } = await owner.upload(name, content)
+      if (status !== 201) throw new Error(body.detail)
+      return wave.add(body.id)
+    },
+    setRole: (guest, role) => owner.must('PATCH', `waves/${id}/participants/${guest.id}`, { role }),
+    remove: (guest) => owner.must('DELETE', `waves/${id}/participants/${guest.id}`),
+    history: async () => (await owner.must('GET', `waves/${id}/history`)).items,
+  }
+  return wave
+}
+
+/** Ann's wave, with Bob as a contributor, a pizza vote, and a board on which anyone may write any key. */
+export async function party(options = {}) {
+  const server = options.server ?? (await serverInProcess(options))
+  const ann = await person(server, 'Ann')
+  const wave = await waveOf(server, ann)
+  const bob = await wave.admit('Bob')
+  const pizza = await wave.add('pizza-vote')
+  const board = await wave.addFile('<title>Board</title>')
+  return { server, wave, ann, bob, pizza, board }
+}

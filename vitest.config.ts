@@ -1,0 +1,14 @@
+import { defineConfig } from 'vitest/config'
+
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    globalSetup: 'test/support/chromium.ts',
+    // Tests wait for conditions, so these matter only when one fails. They allow for a busy machine.
+    testTimeout: 90_000,
+    hookTimeout: 60_000,
+    expect: { poll: { timeout: 20_000, interval: 20 }, requireAssertions: true },
+    // Much of the time goes on waiting for real timeouts, so this pays even on two cores.
+    maxWorkers: 3,
+  },
+})
