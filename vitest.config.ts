@@ -10,5 +10,6 @@ export default defineConfig({
     expect: { poll: { timeout: 20_000, interval: 20 }, requireAssertions: true },
     // Much of the time goes on waiting for real timeouts, so this pays even on two cores.
     maxWorkers: 3,
+    restoreMocks: true,
   },
 })

@@ -1,8 +1,9 @@
 import type { VNode } from 'preact'
-import { useLayoutEffect, useRef } from 'preact/hooks'
+import { useLayoutEffect, useRef, useState } from 'preact/hooks'
 import { SANDBOX } from '../../protocol/bridge.ts'
 import type { Instance } from '../../protocol/outline.ts'
 import type { Replica } from '../sync/replica.ts'
+import { Waiting } from '../ui/states.tsx'
 import { bridge } from './bridge.ts'
 
 const START_TIMEOUT_MS = 10_000
@@ -22,6 +23,7 @@ interface Props {
 /** A gadget's sandboxed frame. It starts when it nears the screen, and is watched until it has. */
 export function GadgetFrame({ instance, replica, onFault }: Props): VNode {
   const ref = useRef<HTMLIFrameElement>(null)
+  const [starting, setStarting] = useState(true)
 
   // A layout effect, so that the bridge listens before the frame can speak.
   useLayoutEffect(() => {
@@ -30,7 +32,10 @@ export function GadgetFrame({ instance, replica, onFault }: Props): VNode {
     let [greetings, loads] = [0, 0]
     const expectWithin = (milliseconds: number): void => {
       clearTimeout(timer)
-      timer = setTimeout(() => onFault(() => ({ type: 'silent' })), milliseconds)
+      timer = setTimeout(() => {
+        setStarting(false)
+        onFault(() => ({ type: 'silent' }))
+      }, milliseconds)
     }
 
     const disconnect = bridge(frame, instance, replica, {
@@ -40,6 +45,7 @@ export function GadgetFrame({ instance, replica, onFault }: Props): VNode {
         expectWithin(START_TIMEOUT_MS)
       },
       loaded() {
+        setStarting(false)
         clearTimeout(timer)
         onFault((current) => (current?.type === 'silent' ? undefined : current))
       },
@@ -72,5 +78,10 @@ export function GadgetFrame({ instance, replica, onFault }: Props): VNode {
     }
   }, [])
 
-  return <iframe ref={ref} title={instance.title} data-gadget-instance={instance.id} sandbox={SANDBOX} />
+  return (
+    <>
+      <div class="starting">{starting && <Waiting>Starting…</Waiting>}</div>
+      <iframe ref={ref} title={instance.title} data-gadget-instance={instance.id} sandbox={SANDBOX} />
+    </>
+  )
 }

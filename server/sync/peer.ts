@@ -82,10 +82,12 @@ export class Peer implements Member {
   /** Returns what the frame costs its sender. */
   private handle(frame: Frame): number {
     switch (frame.type) {
-      case 'step1':
-        this.connection.sendDownload(downloadFor(this.room.ledger.document, frame.payload))
+      case 'step1': {
+        const frames = downloadFor(this.room.ledger.document, frame.payload)
+        this.connection.sendDownload(frames)
         if (this.visitor.wantsNotices) this.room.welcome(this)
-        return COST.download
+        return COST.downloadPiece * frames.length
+      }
       case 'step2':
       case 'update':
         this.propose(frame.payload, frame.type === 'step2' && this.backlog === 'expected')
@@ -102,7 +104,7 @@ export class Peer implements Member {
       }
       case 'presenceQuery':
         this.room.presence.sendAllTo(this)
-        return COST.download
+        return COST.write
     }
   }
 

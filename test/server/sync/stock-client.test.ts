@@ -1,0 +1,218 @@
+import { expect, test, vi } from 'vitest'
+import * as Y from 'yjs'
+import { Connection } from '../../../server/sync/connection.ts'
+import { frame, joined, rawClient, stockClient, updateFrom } from '../../support/clients.ts'
+import { badLine } from '../../support/network.ts'
+import { party, person } from '../../support/people.ts'
+
+test('sockets and HTTP see each other, and the log knows who wrote what', async () => {
+  const { wave, ann, bob, pizza } = await party()
+  const bobs = await joined(wave, bob)
+  bobs.set(pizza, bob.id, '2')
+  await expect.poll(pizza.state).toEqual({ [bob.id]: '2' })
+  await pizza.patch(ann, { [ann.id]: '3' })
+  await pizza.patch(bob, { [bob.id]: null })
+  await expect.poll(() => bobs.state(pizza)).toEqual({ [ann.id]: '3' })
+
+  expect(await wave.history()).toEqual(
+    [bob, ann, bob].map(({ id }, index) => ({
+      version: index + 1,
+      author: id,
+      time: expect.stringMatching(/Z$/),
+    })),
+  )
+  expect(await ann.must('GET', `${pizza.path}?at=2`)).toEqual({ [ann.id]: '3', [bob.id]: '2' })
+  expect((await ann.try('GET', `${pizza.path}?at=4`)).body.detail).toBe('The wave has not reached version 4.')
+})
+
+test('a delta arrives as one change', async () => {
+  const { wave, ann, bob, board } = await party()
+  const changes = []
+  const bobs = await joined(wave, bob)
+  bobs.doc.getMap(board.root).observe(({ keysChanged }) => changes.push([...keysChanged].sort()))
+  await board.patch(ann, { x: '1', y: '2', z: null })
+  await expect.poll(() => changes).toEqual([['x', 'y', 'z']])
+})
+
+test('two first writes to a gadget, made apart, both survive', async () => {
+  const { wave, ann, bob, board } = await party()
+  const clients = [ann, bob].map((who) => stockClient(wave, who, { connect: false }))
+  for (const [index, client] of clients.entries()) client.set(board, `key${index}`, 'mine')
+  for (const client of clients) client.provider.connect()
+  for (const client of clients)
+    await expect.poll(() => client.state(board)).toEqual({ key0: 'mine', key1: 'mine' })
+})
+
+test('an edit made offline is saved, and so is one that overtakes it at the moment of reconnecting', async () => {
+  const { wave, ann, bob, board } = await party()
+  const bobs = await joined(wave, bob)
+  bobs.provider.disconnect()
+  bobs.set(board, 'offline', '1')
+  bobs.provider.on('status', ({ status }) => status === 'connected' && bobs.set(board, 'online', '2'))
+  bobs.provider.connect()
+
+  await expect.poll(board.state).toEqual({ offline: '1', online: '2' })
+  expect((await joined(wave, ann)).state(board)).toEqual({ offline: '1', online: '2' })
+  expect(bobs.provider.wsconnected).toBe(true)
+})
+
+test('a restart under live clients writes nothing twice', async () => {
+  const { server, wave, ann, bob, board } = await party()
+  const [anns, bobs] = [await joined(wave, ann), await joined(wave, bob)]
+  anns.set(board, 'seed', 'once')
+  await expect.poll(() => bobs.get(board, 'seed')).toBe('once')
+
+  await server.restart()
+  await expect.poll(() => [anns.closes[0], bobs.closes[0]]).toEqual([1001, 1001])
+  await Promise.all([anns.synced(), bobs.synced()])
+  bobs.set(board, 'after', 'restart')
+  await expect.poll(() => anns.state(board)).toEqual({ seed: 'once', after: 'restart' })
+  expect((await wave.history()).map(({ author }) => author)).toEqual([ann.id, bob.id])
+})
+
+test('odd keys and values come back whole, both ways and after a restart', async () => {
+  const { server, wave, ann, bob, board } = await party()
+  const texts = [
+    '__proto__',
+    'constructor',
+    '',
+    'a\0b',
+    '🍕👩‍👩‍👧',
+    '\ufeffbom',
+    ' \r\n',
+    "'); drop table log; --",
+  ]
+  const entries = texts.map((text) => [text, text])
+  await board.patch(ann, Object.fromEntries(entries.slice(0, 5)))
+  const bobs = await rawClient(wave, bob)
+  for (const [key, value] of entries.slice(3)) await bobs.set(board, key, value)
+
+  await server.restart()
+  expect(Object.entries(await board.state()).sort()).toEqual(entries.toSorted())
+  expect([...(await joined(wave, bob)).doc.getMap(board.root)].sort()).toEqual(entries.toSorted())
+})
+
+test('the largest wave allowed reaches a client on a slow line in pieces that each make progress', async () => {
+  const { server, wave, ann, bob, board } = await party({ rateLimits: false })
+  const boards = [board, await wave.addFile('<title>Second</title>')]
+  const value = 'x'.repeat(1_040_000)
+  for (let i = 0; i < 32; i++)
+    await (i % 2 ? ann : bob).must('PATCH', boards[i >> 4].path, { [i]: value, turn: `${i}` })
+  expect((await (await wave.addFile('<p>Third')).patch(ann, { more: value })).body.detail).toMatch(
+    'wave document limit',
+  )
+
+  const line = await badLine(server, { bytesPerSecond: 16_000_000 })
+  const client = stockClient(wave, bob, { url: line.url })
+  const sizes = []
+  client.provider.ws.on('message', ({ byteLength }) => sizes.push(byteLength))
+  let applied = 0
+  client.doc.on('update', () => applied++)
+  await client.synced()
+
+  // At 300 kbit/s, a frame of this size still beats the client's 30 s watchdog.
+  expect(Math.max(...sizes)).toBeLessThan(1_100_000)
+  expect(applied).toBeGreaterThanOrEqual(32)
+  expect(boards.map((each) => Object.keys(client.state(each)).length)).toEqual([17, 17])
+  expect(client.closes).toEqual([])
+})
+
+test('a reader who stalls is dropped, holds nobody up, and catches up on return', async () => {
+  const { server, wave, ann, bob, board } = await party({ rateLimits: false })
+  const stalled = await joined(wave, bob)
+  const socket = stalled.provider.ws
+  socket.pause()
+
+  const isConnected = () => server.rooms.use(wave.id, (room) => room.size > 0)
+  let turn = 0
+  while (turn < 60 && (await isConnected()))
+    await board.patch(ann, { big: 'x'.repeat(1_000_000), turn: `${++turn}` })
+  expect(await isConnected()).toBe(false)
+
+  socket.resume()
+  await expect.poll(() => stalled.get(board, 'turn')).toBe(`${turn}`)
+  expect(stalled.closes).toEqual([1006])
+})
+
+test('a writer who is too fast is held back, and loses nothing', async () => {
+  const { server, wave, bob, board } = await party()
+  const bobs = await rawClient(wave, bob)
+  const debt = () => server.rooms.use(wave.id, (room) => room.pacerOf(bob.id).debt)
+  const updates = Array.from({ length: 3500 }, (_, i) =>
+    updateFrom(bobs.doc, () => bobs.doc.getMap(board.root).set('count', `${i}`)),
+  )
+  // With time standing still, the burst is too fast however slow this machine is.
+  const clock = vi.spyOn(performance, 'now').mockReturnValue(performance.now())
+  const hold = vi.spyOn(Connection.prototype, 'hold')
+  for (const update of updates) bobs.socket.send(frame(0, 2, update))
+  await expect.poll(() => hold).toHaveBeenCalled()
+  expect(await debt()).toBeGreaterThan(0)
+  clock.mockRestore()
+  expect(await bobs.outcome()).toBe('saved')
+  expect(await board.state()).toEqual({ count: '3499' })
+})
+
+test.each([
+  ['no token', 4401, () => ({ query: '' })],
+  ['an unknown token', 4401, () => ({ query: 'token=nonsense' })],
+  ["a stranger's token", 4404, ({ stranger }) => ({ query: `token=${stranger.token}` })],
+  [
+    'a cookie from another site',
+    4403,
+    ({ bob }) => ({ query: '', headers: { cookie: bob.cookie, origin: 'http://other.test' } }),
+  ],
+  [
+    "a cookie from a gadget's frame",
+    4403,
+    ({ bob }) => ({ query: '', headers: { cookie: bob.cookie, origin: 'null' } }),
+  ],
+  [
+    'the cookie of someone other than it expects',
+    4401,
+    ({ ann, bob }) => ({ query: `participant=${ann.id}`, headers: { cookie: bob.cookie } }),
+  ],
+])('a socket with %s is told so, and gets nothing', async (_, code, how) => {
+  const scene = await party()
+  await scene.board.patch(scene.ann, { secret: '1' })
+  const stranger = await person(scene.server, 'Stranger')
+  const client = await rawClient(scene.wave, scene.bob, how({ ...scene, stranger }))
+  expect(await client.closed).toMatchObject({ code })
+  expect(Y.encodeStateVector(client.doc)).toEqual(Uint8Array.of(0))
+})
+
+test('damaged frames close the socket that sent them, and no other', async () => {
+  const { server, wave, ann, bob, board } = await party()
+  const bystander = await joined(wave, ann)
+  const sound = updateFrom(new Y.Doc(), ({ doc }) => doc.getMap(board.root).set('key', 'value'))
+  const frames = [
+    'text',
+    frame(),
+    frame(9),
+    frame(0, 7, sound),
+    frame(0, 2, sound).subarray(0, 20),
+    frame(0, 2, frame()),
+    frame(0, 2, sound.subarray(0, -4)),
+    frame(0, 2, frame(2 ** 50)),
+    frame(0, 2, new Uint8Array(300).fill(0x80)),
+    frame(0, 0, frame(5, 1)),
+    frame(1, frame(1, 5, 0, '{not json')),
+    frame(1, frame(1, 5, 0, '"text"')),
+  ]
+  for (const bytes of frames) {
+    for (const [query, code] of [
+      [`token=${bob.token}`, 4400],
+      ['token=wrong', 4401],
+    ]) {
+      const client = await rawClient(wave, bob, { query, handshake: false })
+      client.socket.send(bytes)
+      expect(await client.closed).toMatchObject({ code })
+    }
+  }
+  const notWebSocket = await rawClient(wave, bob)
+  notWebSocket.socket._socket.write(Buffer.from('ffffffffffff', 'hex'))
+  expect(await notWebSocket.closed).toMatchObject({ code: 4400 })
+
+  await board.patch(ann, { still: 'here' })
+  await expect.poll(() => bystander.state(board)).toEqual({ still: 'here' })
+  expect([bystander.closes, (await wave.history()).length, server.logs]).toEqual([[], 1, []])
+})
