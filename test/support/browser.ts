@@ -4,6 +4,17 @@ import { afterAll, onTestFinished } from 'vitest'
 /** A name for loopback that browsers do not trust, so pages run as they do over plain http on a LAN. */
 const LAN_NAME = 'party.test'
 
+/** The first two start renderers for an address bar. The flag replaces Playwright's, so the rest are from there. */
+const UNWANTED_FEATURES = [
+  'WebUIOmniboxPopup',
+  'WebUIOmniboxAimPopup',
+  'PaintHolding',
+  'HttpsUpgrades',
+  'HttpsFirstBalancedModeAutoEnable',
+  'DestroyProfileOnBrowserClose',
+  'AvoidUnnecessaryBeforeUnloadCheckSync',
+]
+
 export const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true }
 
 let launched: ReturnType<typeof chromium.launch> | undefined
@@ -21,6 +32,7 @@ export async function profile(options = {}) {
     args: [
       `--host-resolver-rules=MAP ${LAN_NAME} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1`,
       '--no-proxy-server',
+      `--disable-features=${UNWANTED_FEATURES}`,
     ],
   })
   const context = await (await launched).newContext({ viewport: { width: 1000, height: 1100 }, ...options })
