@@ -9,6 +9,7 @@ import { Rates } from './access/rates.ts'
 import { Site } from './access/site.ts'
 import { Library } from './gadgets/library.ts'
 import { createApp } from './http/app.ts'
+import { IncomingRequest } from './http/incoming-request.ts'
 import { codeOf, StartupError } from './startup-error.ts'
 import { openSqlite } from './storage/sqlite.ts'
 import { createStore, type Store } from './storage/store.ts'
@@ -65,7 +66,10 @@ async function serve(store: Store, options: ServerOptions): Promise<RunningServe
   const rooms = new Rooms(context, options.idleWaveMs ?? IDLE_WAVE_MS)
   const sync = new SyncEndpoint(context, rooms, access)
 
-  const http = createServer(createApp({ ...access, store, rooms, library, limits, logger, assets }))
+  const http = createServer(
+    { IncomingMessage: IncomingRequest },
+    createApp({ ...access, store, rooms, library, limits, logger, assets }),
+  )
   http.on('upgrade', (request, socket, head) => void sync.upgrade(request, socket as Socket, head))
   await listen(http, options)
 

@@ -231,8 +231,8 @@ export class Replica {
     this.copyTimer ??= setTimeout(() => this.keepCopy(), this.msBetweenCopies)
   }
 
-  /** Only a live document is known to be whole. */
-  private keepCopy(): void {
+  /** Writes the device's copy now, if the document is live and so known to be whole. */
+  keepCopy(): void {
     clearTimeout(this.copyTimer)
     this.copyTimer = undefined
     const outline = this.outline.peek()

@@ -16,11 +16,13 @@ import { Share } from './share.tsx'
 function useReplica(waveId: string, viewerId: string): Replica {
   const replica = useMemo(() => new Replica(waveId, viewerId), [])
   useEffect(() => {
-    const warn = (event: Event): unknown => replica.isAtRisk && event.preventDefault()
+    const listening = new AbortController()
+    const { signal } = listening
+    addEventListener('beforeunload', (event) => replica.isAtRisk && event.preventDefault(), { signal })
+    document.addEventListener('visibilitychange', () => document.hidden && replica.keepCopy(), { signal })
     void replica.open()
-    addEventListener('beforeunload', warn)
     return () => {
-      removeEventListener('beforeunload', warn)
+      listening.abort()
       replica.close()
     }
   }, [])

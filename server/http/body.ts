@@ -8,8 +8,8 @@ import { parse } from '../input.ts'
 const MAX_REQUEST_BYTES = 64 * KiB
 
 /**
- * Reads a request's body. Routes call this once they know the caller, so a stranger's is never held
- * in memory. The content type is not looked at: cross-site requests are stopped by their origin.
+ * Reads a request's body. Routes that allow a large one first find out who is calling.
+ * The content type is not looked at: cross-site requests are stopped by their origin.
  */
 export async function readBytes(request: Request, most: number, tooLarge: Refusal): Promise<Buffer> {
   // Express would take in the whole of a body that is too long before it said so.
@@ -29,7 +29,14 @@ export function parseJson(bytes: Buffer): unknown {
   }
 }
 
+export function readSmallBody(request: Request): Promise<Buffer> {
+  return readBytes(
+    request,
+    MAX_REQUEST_BYTES,
+    new Refusal('tooLarge', 'That is over the request limit of 64 KiB.'),
+  )
+}
+
 export async function readJson<T>(request: Request, schema: z.ZodType<T>): Promise<T> {
-  const tooLarge = new Refusal('tooLarge', 'That is over the request limit of 64 KiB.')
-  return parse(schema, parseJson(await readBytes(request, MAX_REQUEST_BYTES, tooLarge)))
+  return parse(schema, parseJson(await readSmallBody(request)))
 }

@@ -1,8 +1,11 @@
 import type { Request } from 'express'
+import type { z } from 'zod'
 import { Refusal } from '../../protocol/refusal.ts'
 import { atLeast, type Role } from '../../protocol/roles.ts'
+import { parse } from '../input.ts'
 import type { Session } from '../storage/sessions.ts'
 import { noSuchWave } from '../sync/roster.ts'
+import { parseJson, readSmallBody } from './body.ts'
 import type { Services } from './services.ts'
 
 export interface Member {
@@ -32,4 +35,15 @@ export async function memberOf(
   if (!atLeast(role, needed))
     throw new Refusal('forbidden', `That needs the role ${needed}, and yours is ${role}.`)
   return { waveId, id: person.id, role }
+}
+
+/** The role is looked up once the body is in, or a request sent slowly would outlast its sender's demotion. */
+export async function memberWithBody<T>(
+  services: Services,
+  request: Request<{ wave: string }>,
+  needed: Role,
+  schema: z.ZodType<T>,
+): Promise<Member & { body: T }> {
+  const bytes = await readSmallBody(request)
+  return { ...(await memberOf(services, request, needed)), body: parse(schema, parseJson(bytes)) }
 }

@@ -6,8 +6,8 @@ import { type Delta, rootOf, wellFormed } from '../../protocol/state.ts'
 import { parse } from '../input.ts'
 import { Ledger } from '../sync/ledger.ts'
 import type { Room } from '../sync/room.ts'
-import { parseJson, readBytes, readJson } from './body.ts'
-import { callerOf, memberOf } from './caller.ts'
+import { parseJson, readBytes } from './body.ts'
+import { callerOf, memberOf, memberWithBody } from './caller.ts'
 import type { Services } from './services.ts'
 
 const HISTORY_PAGE = 1000
@@ -52,9 +52,12 @@ export function gadgetRoutes(services: Services): Router {
   })
 
   router.post('/waves/:wave/gadgets', async (request, response) => {
-    const { gadget } = await readJson(request, z.object({ gadget: z.string() }))
-    const member = await memberOf(services, request, 'editor')
-    const id = await store.instances.add(member.waveId, await library.packageIdOf(gadget), member.id)
+    const member = await memberWithBody(services, request, 'editor', z.object({ gadget: z.string() }))
+    const id = await store.instances.add(
+      member.waveId,
+      await library.packageIdOf(member.body.gadget),
+      member.id,
+    )
     await rooms.refresh(member.waveId)
     response.status(201).json({ id })
   })

@@ -8,7 +8,7 @@ import { lineOfText } from '../input.ts'
 import type { StoredInvite } from '../storage/invites.ts'
 import { Roster } from '../sync/roster.ts'
 import { readJson } from './body.ts'
-import { callerOf, memberOf } from './caller.ts'
+import { callerOf, memberOf, memberWithBody } from './caller.ts'
 import type { Services } from './services.ts'
 
 const LONGEST_INVITE_SECONDS = 10 * 365 * 24 * 60 * 60
@@ -54,8 +54,8 @@ export function waveRoutes(services: Services): Router {
   })
 
   router.patch('/waves/:wave', async (request, response) => {
-    const { waveId } = await memberOf(services, request, 'owner')
-    await store.waves.rename(waveId, (await readJson(request, titled)).title)
+    const { waveId, body } = await memberWithBody(services, request, 'owner', titled)
+    await store.waves.rename(waveId, body.title)
     await rooms.refresh(waveId)
     response.sendStatus(204)
   })
@@ -68,9 +68,8 @@ export function waveRoutes(services: Services): Router {
   })
 
   router.patch('/waves/:wave/participants/:participant', async (request, response) => {
-    const { role } = await readJson(request, withRole)
-    const { waveId, id } = await memberOf(services, request, 'owner')
-    await store.waves.setRole(waveId, request.params.participant, role, id)
+    const { waveId, id, body } = await memberWithBody(services, request, 'owner', withRole)
+    await store.waves.setRole(waveId, request.params.participant, body.role, id)
     await rooms.refresh(waveId)
     response.sendStatus(204)
   })
@@ -86,8 +85,8 @@ export function waveRoutes(services: Services): Router {
   })
 
   router.post('/waves/:wave/invites', async (request, response) => {
-    const { role, expiresIn } = await readJson(request, inviteTerms)
-    const { waveId, id } = await memberOf(services, request, 'owner')
+    const { waveId, id, body } = await memberWithBody(services, request, 'owner', inviteTerms)
+    const { role, expiresIn } = body
     const expiresAt = expiresIn ? Math.round(Date.now() + expiresIn * 1000) : null
     response.status(201).json(showInvite(request, await store.invites.create(waveId, id, role, expiresAt)))
   })

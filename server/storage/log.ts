@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises'
 import type { Database } from './schema.ts'
 
 /** Rows in one statement, and in one page of reading. */
@@ -57,7 +58,7 @@ export class Log {
     })
   }
 
-  /** The entries after one version and up to another, a page at a time. */
+  /** The entries after one version and up to another, a page at a time, with other work let in between. */
   async *read(waveId: string, after: number, upTo = Number.MAX_SAFE_INTEGER): AsyncGenerator<Entry[]> {
     for (let last = after; ; ) {
       const page = await this.database
@@ -72,7 +73,9 @@ export class Log {
       const end = page.at(-1)
       if (!end) return
       yield page
+      if (page.length < PAGE) return
       last = end.version
+      await setImmediate()
     }
   }
 

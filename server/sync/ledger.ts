@@ -69,7 +69,8 @@ export class Ledger {
 
   /** A commit that reported failure may have reached the disk all the same. */
   async isBehindLog(): Promise<boolean> {
-    return (await this.log.history(this.waveId, this.version, 1)).length > 0
+    const laterEntries = await this.log.history(this.waveId, this.version, 1)
+    return laterEntries.length > 0 || (await this.log.claimsOf(this.waveId)).length > this.claims.own.length
   }
 
   async snapshotIfDue(): Promise<void> {

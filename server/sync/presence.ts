@@ -5,6 +5,7 @@ import { Refusal } from '../../protocol/refusal.ts'
 import { decodeOrRefuse, encodeFrame, readBytes, readNumber } from '../../protocol/wire.ts'
 
 const MAX_STATE_BYTES = 16 * KiB
+const MAX_STATE_DEPTH = 32
 const LONGEST_TICK_MS = 200
 
 /**
@@ -50,10 +51,19 @@ export function readAnnouncement(
       }
       const state: unknown = JSON.parse(decodeUtf8(json))
       if (typeof state !== 'object' || Array.isArray(state)) throw new TypeError('A state must be an object.')
+      if (!nestsWithin(state, MAX_STATE_DEPTH)) {
+        throw new Refusal('tooLarge', `That is over the presence limit of ${MAX_STATE_DEPTH} levels.`)
+      }
       return { client, state: state as State | null }
     }
     return undefined
   })
+}
+
+/** Writing a state out, here and comparing it in clients, takes a stack as deep as the state. */
+function nestsWithin(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return true
+  return depth > 0 && Object.values(value).every((inner) => nestsWithin(inner, depth - 1))
 }
 
 function frameOf(entries: Uint8Array[]): Uint8Array {

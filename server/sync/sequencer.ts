@@ -67,7 +67,13 @@ export class Sequencer {
         this.audience.abandon(error)
         return submissions.map(() => new NotSaved(error))
       })
-      for (const [index, submission] of submissions.entries()) submission.settle(failures[index])
+      for (const [index, submission] of submissions.entries()) {
+        try {
+          submission.settle(failures[index])
+        } catch (error) {
+          this.audience.abandon(error)
+        }
+      }
       await this.ledger.snapshotIfDue().catch((error: unknown) => {
         this.context.logger.warn(
           { err: error },

@@ -1,3 +1,5 @@
+import { once } from 'node:events'
+import { request } from 'node:http'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { frame, rawClient, updateFrom } from '../../support/clients.ts'
 import { call, party, person } from '../../support/people.ts'
@@ -164,4 +166,25 @@ test.each([
 ])('the address %s gets a problem with status %i', async (path, status) => {
   const { server, bob } = await party()
   expect([(await bob.try('GET', path)).body.status, server.logs]).toEqual([status, []])
+})
+
+test('a request that was begun as an owner and finished after a demotion is refused', async () => {
+  const { server, wave, bob } = await party()
+  await wave.setRole(bob, 'owner')
+  const headers = { Authorization: `Bearer ${bob.token}`, Expect: '100-continue' }
+  const slow = request(`${server.url}/api/${wave.path}/participants/${bob.id}`, { method: 'PATCH', headers })
+  await once(slow, 'continue')
+  await wave.setRole(bob, 'viewer')
+  const [response] = await once(slow.end('{"role": "owner"}'), 'response')
+  expect(response.resume().statusCode).toBe(403)
+})
+
+test('a client that offers to upgrade to HTTP/2 gets an ordinary answer', async () => {
+  const { server } = await party()
+  const headers = { Connection: 'Upgrade', Upgrade: 'h2c' }
+  const [response] = await once(
+    request(`${server.url}/api/sessions`, { method: 'POST', headers }).end('{"name": "Robot"}'),
+    'response',
+  )
+  expect(response.resume().statusCode).toBe(201)
 })

@@ -57,6 +57,16 @@ test("a name is the session's, and nobody can set or take away the presence of a
   expect(states.get(anns.doc.clientID)).toEqual({ user: { id: ann.id, name: 'Ann' } })
 })
 
+test.each([
+  ['16 KiB', JSON.stringify({ text: 'x'.repeat(17_000) })],
+  ['32 levels', `{"deep": ${'['.repeat(8000)}${']'.repeat(8000)}}`],
+])('a state past %s is refused', async (limit, json) => {
+  const { wave, bob } = await party()
+  const client = await rawClient(wave, bob)
+  client.socket.send(frame(1, frame(1, 5, 0, json)))
+  expect(await client.closed).toEqual({ code: 4413, reason: `That is over the presence limit of ${limit}.` })
+})
+
 test('when 100 stock clients all move, frames grow with people and not with their square', async () => {
   const { wave, ann, board } = await party()
   const clients = await Promise.all(
