@@ -5,6 +5,7 @@ import { createHash } from 'node:crypto'
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { provideExec, unlinkTemporaryClone } from './npm-quirks.js'
 
 const SOURCES = ['protocol', 'server', 'host', 'sdk', 'gadgets', 'scripts', 'tsconfig.json', 'package.json']
 const LOCK = 'package-lock.json'
@@ -48,3 +49,5 @@ await ifStale('dist/.sources', [...SOURCES, LOCK], async () => {
   const { buildAll } = await import('./build.js')
   await buildAll()
 })
+provideExec()
+unlinkTemporaryClone()

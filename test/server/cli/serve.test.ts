@@ -3,9 +3,9 @@ import { join } from 'node:path'
 import Libsql from 'libsql'
 import { expect, test } from 'vitest'
 import { lanAddresses } from '../../../server/access/site.ts'
-import { scratchFolder } from '../../support/folders.ts'
+import { ROOT, scratchFolder } from '../../support/folders.ts'
 import { party } from '../../support/people.ts'
-import { serverProcess, wavehost } from '../../support/server.ts'
+import { launch, serverProcess, wavehost } from '../../support/server.ts'
 
 /** What the command says when it does not start. It must be one line, with a failing exit code. */
 async function complaint(flags, env = {}) {
@@ -24,6 +24,15 @@ test('it says where it listens and where the data is, which by default is ./data
   expect((await fetch(`${server.url}/healthz`)).status).toBe(200)
   expect(existsSync(join(cwd, 'data', 'wavehost.db'))).toBe(true)
   expect(await server.kill('SIGINT')).toMatchObject({ code: 0, stderr: '' })
+})
+
+test('SIGTERM to npm start reaches the server', async () => {
+  const command = ['npm', 'start', '--ignore-scripts', '--', '--port', '0', '--data', scratchFolder()]
+  const server = await launch(command, { cwd: ROOT }).listening()
+  expect(await server.kill('SIGTERM')).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining('has stopped'),
+  })
 })
 
 test('open to the network, it prints its addresses there and puts one in invite links', async () => {
