@@ -1,5 +1,5 @@
 // Two things that npm needs help with, for `npm start` and `npm install -g` to do what they say.
-import { existsSync, lstatSync, mkdirSync, realpathSync, unlinkSync, writeFileSync } from 'node:fs'
+import { cpSync, existsSync, lstatSync, readFileSync, realpathSync, unlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 
 /**
@@ -13,7 +13,8 @@ export function provideExec() {
 
 /**
  * For a global install from git, npm links its temporary clone into place, unpacks the package
- * through that link, and then deletes the clone. This puts back the folder that it meant to unpack into.
+ * through that link, and then deletes the clone. This puts back the folder that it meant to unpack into,
+ * with the dependencies that were in it.
  * @type {() => void}
  */
 export function unlinkTemporaryClone() {
@@ -23,5 +24,9 @@ export function unlinkTemporaryClone() {
   if (!existsSync(installed) || !lstatSync(installed).isSymbolicLink()) return
   if (realpathSync(installed) !== realpathSync('.')) return
   unlinkSync(installed)
-  mkdirSync(installed)
+  /** @type {{ packages: Record<string, { dev?: boolean }> }} */
+  const { packages } = JSON.parse(readFileSync('package-lock.json', 'utf8'))
+  for (const [path, { dev }] of Object.entries(packages)) {
+    if (path && !dev && existsSync(path)) cpSync(path, join(installed, path), { recursive: true })
+  }
 }
