@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer'
 import { getBOMEncoding, legacyHookDecode, normalizeEncoding } from '@exodus/bytes/encoding.js'
 
+const SAMPLE_BYTES = 1_000_000
 const TEXT_FILE = /\.(html?|m?js|css|json)$/i
 const DECLARED_ENCODING = /(?:<meta[^>]+charset\s*=|^@charset)\s*["']?\s*([\w:.-]+)/i
 
@@ -23,8 +24,18 @@ function encodingOf(bytes: Uint8Array): string {
   // Source code starts with ASCII, which in UTF-16 has a zero for every other byte.
   if (bytes[0] && bytes[1] === 0 && bytes[3] === 0) return 'utf-16le'
   if (bytes[0] === 0 && bytes[1] && bytes[2] === 0) return 'utf-16be'
-  if (isUtf8(bytes)) return 'utf-8'
+  if (isUtf8(bytes) || isMostlyUtf8(bytes)) return 'utf-8'
   const head = Buffer.from(bytes.subarray(0, 1024)).toString('latin1')
   const declared = normalizeEncoding(DECLARED_ENCODING.exec(head)?.[1] ?? '')
   return declared && !/^(utf-|replacement)/.test(declared) ? declared : 'windows-1252'
+}
+
+/** A stray byte pasted into a UTF-8 file must not garble the rest. Legacy text is seldom valid by chance. */
+function isMostlyUtf8(bytes: Uint8Array): boolean {
+  let balance = 0
+  for (const character of legacyHookDecode(bytes.subarray(0, SAMPLE_BYTES), 'utf-8')) {
+    if (character === '\ufffd') balance -= 2
+    else if (character > '\x7f') balance++
+  }
+  return balance > 0
 }

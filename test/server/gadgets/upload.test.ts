@@ -33,6 +33,12 @@ describe('files as people save them', () => {
     expect((await bob.upload('B.HTM', bytes)).body).toEqual(clean)
   })
 
+  test('one stray byte does not garble a UTF-8 page', async () => {
+    const { bob } = await party()
+    const page = Buffer.concat([Buffer.from(PAGE), Buffer.of(0x92)])
+    expect((await bob.upload('a.html', page)).body.title).toBe('Café & crêpes – 5 €')
+  })
+
   test('a page in the legacy encoding that it declares is read in that', async () => {
     const { bob } = await party()
     const page = Buffer.from('<meta charset=windows-1251><title>\xcf\xe8\xf6\xf6\xe0</title>', 'latin1')
