@@ -1,10 +1,19 @@
+import type { EntryChoice } from '../protocol/api.ts'
+
 /** A call that failed, with a sentence to show. The status is 0 where the server was not reached. */
 export class ApiError extends Error {
   constructor(
     readonly status: number,
     message: string,
+    /** The gadgets to choose from, where a zip was refused for holding several. */
+    readonly entries?: EntryChoice[],
   ) {
     super(message)
+  }
+
+  /** Whether the same call would be refused again, as opposed to having met a passing trouble. */
+  get isFinal(): boolean {
+    return this.status >= 400 && this.status < 500 && this.status !== 429
   }
 }
 
@@ -25,8 +34,12 @@ export async function api<Answer = void>(
     throw new ApiError(0, 'The server cannot be reached. Check your connection and try again.')
   })
   if (response.ok) return (response.status === 204 ? undefined : await response.json()) as Answer
-  const problem: { detail?: string } = await response.json().catch(() => ({}))
-  throw new ApiError(response.status, problem.detail ?? `The server answered with status ${response.status}.`)
+  const problem: { detail?: string; entries?: EntryChoice[] } = await response.json().catch(() => ({}))
+  throw new ApiError(
+    response.status,
+    problem.detail ?? `The server answered with status ${response.status}.`,
+    problem.entries,
+  )
 }
 
 export async function list<Item>(path: string): Promise<Item[]> {

@@ -2,5 +2,10 @@ import { render } from 'preact'
 import { App } from './app.tsx'
 import { identify } from './identity.ts'
 
+// After the first click of two, a list has often moved, and the second would land on the next row's button.
+const isSecondClick = ({ detail, target }: MouseEvent): boolean =>
+  detail > 1 && (target as Element).closest('button') !== null
+addEventListener('click', (event) => isSecondClick(event) && event.stopPropagation(), { capture: true })
+
 void identify()
 render(<App />, document.body)

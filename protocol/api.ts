@@ -34,3 +34,9 @@ export interface DeviceLink {
   url: string
   expiresAt: string
 }
+
+/** One of the gadgets in a zip that holds several. The refusal of such a zip lists them as `entries`. */
+export interface EntryChoice {
+  entry: string
+  title: string
+}

@@ -1,6 +1,7 @@
 import type { Participant } from './outline.ts'
 import type { Delta } from './state.ts'
 import type { WriteRule } from './write-rules.ts'
+import type { OutsideAnswer } from './xml-gadget.ts'
 
 /** What a frame may do, both as the iframe's attribute and in the header of every file it loads. */
 export const SANDBOX = 'allow-scripts allow-forms allow-modals'
@@ -8,40 +9,84 @@ export const SANDBOX = 'allow-scripts allow-forms allow-modals'
 /** A frame posts this to its parent with a port, each time it loads. All else goes over that port. */
 export const HELLO = 'wavehost:hello'
 
+export const LOG_LEVELS = ['debug', 'info', 'warning', 'error'] as const
+export type LogLevel = (typeof LOG_LEVELS)[number]
+
+export const MAX_TEXT_LENGTH = 2000
+
 /** Who is in the wave, as a frame learns it. Avatars are absolute URLs. */
 export interface Company {
   participants: Participant[]
   viewerId: string
 }
 
+export type Mode = 'view' | 'edit'
+
 export type HostMessage =
   | { type: 'start'; state: Delta; company: Company; writeRules: WriteRule[]; addedBy: string }
   | { type: 'state'; changes: Delta }
   | { type: 'company'; company: Company }
-  | { type: 'outcome'; id: number; refusal?: string }
+  | { type: 'mode'; mode: Mode }
+  /** The first of these holds the whole private state, once the frame has asked to watch it. */
+  | { type: 'privateState'; changes: Delta }
+  | { type: 'outcome'; id: number; refusal?: string; answer?: OutsideAnswer }
 
-export type FrameMessage =
-  | { type: 'loaded' }
-  | { type: 'delta'; id: number; delta: Delta }
-  | { type: 'height'; pixels: number }
-  | { type: 'error'; message: string }
+/** What a frame asks for and is told the outcome of. */
+export type Question =
+  | { type: 'delta' | 'privateDelta'; delta: Delta; fromCallback: boolean }
+  /** The request is JSON, which only the server reads. */
+  | { type: 'request'; text: string }
+
+/** What a frame says about itself, for its card. */
+export type Report =
+  | { type: 'loaded' | 'hasModes' }
+  | { type: 'height' | 'width'; pixels: number }
+  | { type: 'error' | 'title' | 'snippet' | 'link'; text: string }
+  | { type: 'log'; level: LogLevel; text: string }
+
+export type FrameMessage = Report | { type: 'watchPrivate' } | (Question & { id: number })
 
 function isDelta(delta: unknown): delta is Delta {
-  const isChange = (change: unknown): boolean =>
-    Array.isArray(change) &&
-    typeof change[0] === 'string' &&
-    (change[1] === null || typeof change[1] === 'string')
-  // findIndex, unlike every, does not pass over the holes of a sparse array.
-  return Array.isArray(delta) && delta.findIndex((change) => !isChange(change)) === -1
+  if (!Array.isArray(delta)) return false
+  // A loop, since `every` would pass over the holes of a sparse array.
+  for (const change of delta) {
+    if (!Array.isArray(change) || typeof change[0] !== 'string') return false
+    if (change[1] !== null && typeof change[1] !== 'string') return false
+  }
+  return true
 }
 
 /** A frame runs a stranger's code, so nothing it sends is believed until it has been through here. */
 export function parseFrameMessage(data: unknown): FrameMessage | undefined {
   if (typeof data !== 'object' || data === null) return undefined
-  const { type, id, delta, pixels, message } = data as Record<string, unknown>
-  if (type === 'loaded') return { type }
-  if (type === 'delta' && typeof id === 'number' && isDelta(delta)) return { type, id, delta }
-  if (type === 'height' && typeof pixels === 'number' && pixels >= 0) return { type, pixels }
-  if (type === 'error' && typeof message === 'string') return { type, message: message.slice(0, 500) }
-  return undefined
+  const { type, id, delta, fromCallback, pixels, text, level } = data as Record<string, unknown>
+  switch (type) {
+    case 'loaded':
+    case 'hasModes':
+    case 'watchPrivate':
+      return { type }
+    case 'delta':
+    case 'privateDelta':
+      return typeof id === 'number' && isDelta(delta)
+        ? { type, id, delta, fromCallback: !!fromCallback }
+        : undefined
+    case 'request':
+      return typeof id === 'number' && typeof text === 'string' ? { type, id, text } : undefined
+    case 'height':
+    case 'width':
+      return typeof pixels === 'number' && pixels >= 0 ? { type, pixels } : undefined
+    case 'error':
+    case 'title':
+    case 'snippet':
+    case 'link':
+      return typeof text === 'string' ? { type, text: text.slice(0, MAX_TEXT_LENGTH) } : undefined
+    case 'log': {
+      const known = LOG_LEVELS.find((name) => name === level)
+      return known && typeof text === 'string'
+        ? { type, level: known, text: text.slice(0, MAX_TEXT_LENGTH) }
+        : undefined
+    }
+    default:
+      return undefined
+  }
 }

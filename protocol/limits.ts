@@ -13,6 +13,9 @@ export const LIMITS = {
   package: { name: 'package', unit: 'bytes', default: 50 * MiB },
   unpacked: { name: 'unpacked package', unit: 'bytes', default: 200 * MiB },
   files: { name: 'package file', unit: 'files', default: 10_000 },
+  xml: { name: 'gadget XML', unit: 'bytes', default: 2 * MiB },
+  fetched: { name: 'outside answer', unit: 'bytes', default: 10 * MiB },
+  private: { name: 'private state', unit: 'bytes', default: MiB },
   picture: { name: 'picture', unit: 'bytes', default: 256 * KiB },
 } as const
 

@@ -1,6 +1,7 @@
 import { z } from 'zod'
 import { MAX_TITLE_LENGTH } from './limits.ts'
 import { flawIn, WRITERS } from './write-rules.ts'
+import type { XmlSummary } from './xml-gadget.ts'
 
 export const MANIFEST_FILE = 'gadget.json'
 
@@ -26,4 +27,10 @@ export const manifestSchema = z.strictObject({
 export type DeclaredManifest = z.infer<typeof manifestSchema>
 
 /** A manifest with its defaults filled in from the package. */
-export type Manifest = DeclaredManifest & { title: string; entry: string }
+export interface Manifest extends DeclaredManifest {
+  title: string
+  entry: string
+  xml?: XmlSummary
+  /** The origin that the gadget was added from, which has the files that its package lacks. */
+  origin?: string
+}

@@ -1,6 +1,7 @@
 import type { Limits } from './limits.ts'
 import type { Role } from './roles.ts'
 import type { WriteRule } from './write-rules.ts'
+import type { XmlSummary } from './xml-gadget.ts'
 
 export interface Person {
   id: string
@@ -22,6 +23,8 @@ export interface Instance {
   frame: string
   writeRules: WriteRule[]
   addedBy: string
+  /** Only for a gadget in Google Wave's format. */
+  xml?: XmlSummary
 }
 
 /** All that a wave is apart from its document. It comes from the database, so no client can write it. */
@@ -32,9 +35,13 @@ export interface Outline {
   instances: Instance[]
 }
 
+export type KeyOrder = Array<[root: string, keys: string[]]>
+
 /** What the server tells a page beside the document: `welcome` ends the first sync, and the rest follow. */
 export type Notice =
-  | { type: 'welcome'; outline: Outline; here: string[]; limits: Limits }
+  | { type: 'welcome'; outline: Outline; here: string[]; limits: Limits; keyOrder: KeyOrder }
+  /** Goes only to the sockets of the person whose private state has changed. */
+  | { type: 'private'; instanceId: string }
   | { type: 'outline'; change: OutlineChange }
   | { type: 'here'; arrived: string[]; left: string[] }
 

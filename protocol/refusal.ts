@@ -7,6 +7,7 @@ const STATUS = {
   gone: 410,
   tooLarge: 413,
   tooFast: 429,
+  unreachable: 502,
 } as const
 
 export type RefusalKind = keyof typeof STATUS
@@ -23,6 +24,8 @@ export class Refusal extends Error {
   constructor(
     readonly kind: RefusalKind,
     message: string,
+    /** More for a program to go on, which joins the fields of an HTTP problem. */
+    readonly details?: object,
   ) {
     super(message)
   }

@@ -72,3 +72,20 @@ export function checkChanges(
   }
   return total
 }
+
+export function applyDelta(state: Map<string, string>, delta: Delta): void {
+  for (const [key, value] of delta) {
+    if (value === null) state.delete(key)
+    else state.set(key, value)
+  }
+}
+
+/** A private state is its writer's own, whatever their role, so only sizes stand in the way. */
+export function checkPrivateState(state: ReadonlyMap<string, string>, limits: Limits): void {
+  let size = 0
+  for (const [key, value] of state) {
+    checkLimit(limits, 'key', byteLength(key))
+    size += sizeOfEntry(key, value)
+  }
+  checkLimit(limits, 'private', size)
+}

@@ -25,6 +25,7 @@ const LEAST_ROLE = { contributors: 'contributor', editors: 'editor', owners: 'ow
 export function flawIn({ keys, writers }: WriteRule): string | undefined {
   const placeholders = keys.split(PLACEHOLDER).length - 1
   if (keys.slice(0, -1).includes('*')) return 'a * may stand only at the end of "keys"'
+  if (/\{\w+\}/.test(keys.replaceAll(PLACEHOLDER, ''))) return `the only placeholder is ${PLACEHOLDER}`
   if (placeholders > 1) return `${PLACEHOLDER} may stand only once in "keys"`
   if (writers === 'participant' && placeholders === 0)
     return `"keys" needs ${PLACEHOLDER} to say whose key it is`

@@ -1,10 +1,15 @@
-// Builds the four things that ship into dist/: the server, the page, the SDK and the built-in gadgets.
-import { chmod, copyFile, readdir, rm } from 'node:fs/promises'
+// Builds what ships into dist/: the server, the page, the SDK, old gadgets' libraries and the built-in gadgets.
+import { execFileSync } from 'node:child_process'
+import { chmod, copyFile, cp, readdir, readFile, rm, writeFile } from 'node:fs/promises'
 import { resolve } from 'node:path'
 import { build } from 'vite'
 
 /** The notices of the libraries that a bundle holds go beside it. */
 const LICENSES = { fileName: 'LICENSES.md' }
+
+/** Gadgets have their own things by these names, so the SDK takes the browser's before they run. */
+const GLOBALS_TO_KEEP =
+  'Map, Set, Promise, URL, URLSearchParams, Node, Element, Error, Reflect, fetch, setTimeout'
 
 /** @type {(root: string, options: import('vite').BuildEnvironmentOptions) => Promise<unknown>} */
 const bundle = (root, options) =>
@@ -24,6 +29,27 @@ const bundle = (root, options) =>
     },
   })
 
+/**
+ * The libraries that old gadgets load from CDNs. jQuery 1.9 with its migration plug-in behaves like
+ * every version back to 1.3. Each file keeps its licence notice.
+ * @type {() => Promise<void>}
+ */
+async function copyLibraries() {
+  const files = {
+    'jquery.js': ['jquery/jquery.min.js', 'jquery/jquery-migrate.min.js'],
+    'jquery-ui.js': ['jqueryui/jquery-ui.min.js'],
+    'jquery-ui.css': ['jqueryui/jquery-ui.min.css'],
+    'nothing.js': [],
+    'nothing.css': [],
+  }
+  await cp('node_modules/jqueryui/images', 'dist/libraries', { recursive: true })
+  await copyFile('server/gadgets/xml/nobody.svg', 'dist/libraries/nobody.svg')
+  for (const [name, sources] of Object.entries(files)) {
+    const texts = await Promise.all(sources.map((source) => readFile(`node_modules/${source}`, 'utf8')))
+    await writeFile(`dist/libraries/${name}`, texts.join('\n;jQuery.migrateMute = true;\n'))
+  }
+}
+
 /** @type {() => Promise<void>} */
 export async function buildAll() {
   await rm('dist', { recursive: true, force: true })
@@ -32,9 +58,17 @@ export async function buildAll() {
   await chmod('dist/server/main.js', 0o755)
 
   await bundle('host', { assetsInlineLimit: 0, license: LICENSES })
-  await bundle('sdk', {
-    lib: { entry: 'frame.ts', formats: ['iife'], name: 'frame', fileName: () => 'frame.js' },
+  for (const name of ['frame', 'xml-frame']) {
+    await bundle('sdk', {
+      lib: { entry: `${name}.ts`, formats: ['iife'], name: 'sdk', fileName: () => `${name}.js` },
+      rolldownOptions: { output: { intro: `const { ${GLOBALS_TO_KEEP} } = globalThis;` } },
+      emptyOutDir: false,
+    })
+  }
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'sdk/tsconfig.types.json'], {
+    stdio: 'inherit',
   })
+  await copyLibraries()
 
   for (const gadget of await readdir('gadgets', { withFileTypes: true })) {
     if (!gadget.isDirectory()) continue

@@ -1,23 +1,17 @@
-// The script that runs in every frame before the gadget's own.
-import { openChannel } from './core/channel.ts'
-import { reportErrors } from './core/errors.ts'
-import { startGadget } from './core/gadget.ts'
-import { reportHeight } from './core/height.ts'
-import { whenParsed } from './core/page.ts'
+// The script that runs in the frame of an HTML gadget, before the gadget's own.
+
+import { fitToContent } from './core/height.ts'
+import { addStyle, whenParsed } from './core/page.ts'
+import { startCore } from './core/start.ts'
 import theme from './core/theme.css?inline'
 import { createWave } from './wave/wave.ts'
 
-const channel = openChannel()
-const gadget = startGadget(channel)
+const { channel, gadget } = startCore()
 const parsed = whenParsed()
 
-Object.assign(globalThis, {
-  wavehost: { connect: () => gadget },
-  wave: createWave(parsed.then(() => gadget)),
-})
-document.head.append(Object.assign(document.createElement('style'), { textContent: theme }))
-reportErrors(channel)
+Object.assign(globalThis, { wave: createWave(parsed.then(() => gadget)).wave })
+addStyle(theme)
 void parsed.then(() => {
   channel.send({ type: 'loaded' })
-  reportHeight(channel)
+  fitToContent(channel)
 })

@@ -21,7 +21,7 @@ export function oneLine(text: string): string {
 export function lineOfText(longest: number): z.ZodType<string> {
   const length = z
     .string()
-    .min(1, 'it is empty')
+    .regex(/[^\s\p{Default_Ignorable_Code_Point}]/u, 'it is empty')
     .max(longest, `it is over the limit of ${longest} characters`)
   return z.string().transform(oneLine).pipe(length)
 }

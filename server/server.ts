@@ -8,8 +8,11 @@ import { Credentials } from './access/credentials.ts'
 import { Rates } from './access/rates.ts'
 import { Site } from './access/site.ts'
 import { Library } from './gadgets/library.ts'
+import { XmlGadgets } from './gadgets/xml/xml-gadgets.ts'
 import { createApp } from './http/app.ts'
 import { IncomingRequest } from './http/incoming-request.ts'
+import { AllowedOrigins } from './outside/allowed-origins.ts'
+import { Outside, type OutsideOptions } from './outside/outside.ts'
 import { codeOf, StartupError } from './startup-error.ts'
 import { openSqlite } from './storage/sqlite.ts'
 import { createStore, type Store } from './storage/store.ts'
@@ -28,12 +31,15 @@ export interface ServerOptions {
   host: string
   data: string
   publicUrl?: URL
+  /** The origins that the server may fetch from for gadgets. `*` is every public one. */
+  allowedOrigins: string[]
   rateLimits: boolean
   limits: Limits
   /** The folder that holds the built host, SDK and gadgets. */
   assets: string
   logger: Logger
   idleWaveMs?: number
+  outside?: OutsideOptions
 }
 
 export interface RunningServer {
@@ -56,7 +62,9 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
 
 async function serve(store: Store, options: ServerOptions): Promise<RunningServer> {
   const { limits, logger, assets, rateLimits } = options
-  const library = new Library(store.packages, limits)
+  const outside = new Outside(new AllowedOrigins(options.allowedOrigins), options.outside)
+  const library = new Library(store.packages, outside, limits)
+  const xmlGadgets = new XmlGadgets(store.packages, join(assets, 'libraries'))
   await store.packages.sweep()
   await library.installBuiltIn(join(assets, 'gadgets'))
 
@@ -68,7 +76,7 @@ async function serve(store: Store, options: ServerOptions): Promise<RunningServe
 
   const http = createServer(
     { IncomingMessage: IncomingRequest },
-    createApp({ ...access, store, rooms, library, limits, logger, assets }),
+    createApp({ ...access, store, rooms, library, xmlGadgets, outside, limits, logger, assets }),
   )
   http.on('upgrade', (request, socket, head) => void sync.upgrade(request, socket as Socket, head))
   await listen(http, options)

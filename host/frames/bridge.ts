@@ -1,40 +1,39 @@
 import { computed, effect } from '@preact/signals'
 import {
   type Company,
-  type FrameMessage,
   HELLO,
   type HostMessage,
   parseFrameMessage,
+  type Question,
+  type Report,
 } from '../../protocol/bridge.ts'
 import type { Instance } from '../../protocol/outline.ts'
-import { messageOf } from '../api.ts'
+import { wellFormed } from '../../protocol/state.ts'
+import type { OutsideAnswer } from '../../protocol/xml-gadget.ts'
+import { api, messageOf } from '../api.ts'
 import type { Replica } from '../sync/replica.ts'
+import type { FrameStatus } from './frame-status.ts'
+import { Throttle, type ThrottleOptions } from './throttle.ts'
 
-export interface FrameEvents {
+export interface Ends {
+  instance: Instance
+  replica: Replica
+  status: FrameStatus
   /** A page in the frame has reached the SDK: the first, or one that it reloaded or went on to. */
-  greeted(): void
-  loaded(): void
-  resized(pixels: number): void
-  threw(message: string): void
-  /** A delta was turned down on the spot. Those that fail later are the replica's losses. */
-  refused(reason: string): void
+  onGreeting(): void
+  onReport(report: Report): void
 }
 
 /** Connects a frame to its own instance and to nothing else. Returns a way to disconnect it. */
-export function bridge(
-  frame: HTMLIFrameElement,
-  instance: Instance,
-  replica: Replica,
-  events: FrameEvents,
-): () => void {
+export function bridge(frame: HTMLIFrameElement, ends: Ends): () => void {
   let hangUp: (() => void) | undefined
 
   // Every frame's origin is "null", so only the source says which one this is.
   function onMessage({ source, data, ports: [port] }: MessageEvent<unknown>): void {
     if (source !== frame.contentWindow || data !== HELLO || !port) return
     hangUp?.()
-    events.greeted()
-    hangUp = converse(port, instance, replica, events)
+    ends.onGreeting()
+    hangUp = converse(port, ends)
   }
 
   addEventListener('message', onMessage)
@@ -44,56 +43,84 @@ export function bridge(
   }
 }
 
-function converse(port: MessagePort, instance: Instance, replica: Replica, events: FrameEvents): () => void {
-  const send = (message: HostMessage): void => port.postMessage(message)
+function companyOf(replica: Replica): Company {
+  const participants = (replica.outline.peek()?.participants ?? []).map((participant) => ({
+    ...participant,
+    avatar: new URL(participant.avatar, document.baseURI).href,
+  }))
+  return { viewerId: replica.viewerId, participants }
+}
 
-  function receive(message: FrameMessage): void {
-    if (message.type === 'loaded') events.loaded()
-    if (message.type === 'height') events.resized(message.pixels)
-    if (message.type === 'error') events.threw(message.message)
-    if (message.type !== 'delta') return
-    const { id, delta } = message
-    const answer = (refusal?: unknown): void =>
-      send({ type: 'outcome', id, refusal: refusal ? messageOf(refusal) : undefined })
-    try {
-      replica.submit(instance.id, delta).then(answer, answer)
-    } catch (refusal) {
-      events.refused(messageOf(refusal))
-      answer(refusal)
+function converse(port: MessagePort, { instance, replica, status, onReport }: Ends): () => void {
+  const send = (message: HostMessage): void => port.postMessage(message)
+  const throttled = (submit: ThrottleOptions['submit'], most: number): Throttle =>
+    new Throttle({
+      submit,
+      most,
+      held: replica.held,
+      onSlowed: () => status.log('warning', 'The gadget writes so often that it is being slowed down.'),
+    })
+  const shared = throttled(async (delta) => replica.submit(instance.id, delta), replica.limits.delta)
+  const personal = throttled(
+    async (delta) => replica.privateStates.submit(instance.id, wellFormed(delta)),
+    replica.limits.private,
+  )
+
+  async function answer(question: Question): Promise<OutsideAnswer | undefined> {
+    if (question.type === 'request') {
+      return api('POST', `waves/${replica.waveId}/gadgets/${instance.id}/requests`, new Blob([question.text]))
     }
+    try {
+      // Each is checked before it can be merged with others. Those that fail later are the replica's losses.
+      if (question.type === 'delta') replica.check(instance.id, question.delta)
+    } catch (refusal) {
+      status.fail({ type: 'refused', text: messageOf(refusal) })
+      throw refusal
+    }
+    await (question.type === 'delta' ? shared : personal).push(question.delta, question.fromCallback)
+    return undefined
   }
+
+  let stopPrivate: (() => void) | undefined
   port.onmessage = ({ data }: MessageEvent<unknown>) => {
     const message = parseFrameMessage(data)
-    if (message) receive(message)
+    if (message?.type === 'watchPrivate') {
+      stopPrivate ??= replica.privateStates.watch(instance.id, (changes) =>
+        send({ type: 'privateState', changes }),
+      )
+    } else if (message && 'id' in message) {
+      answer(message).then(
+        (answer) => send({ type: 'outcome', id: message.id, answer }),
+        (refusal: unknown) => send({ type: 'outcome', id: message.id, refusal: messageOf(refusal) }),
+      )
+    } else if (message) {
+      onReport(message)
+    }
   }
 
-  const company = (): Company => ({
-    viewerId: replica.viewerId,
-    participants: (replica.outline.peek()?.participants ?? []).map((participant) => ({
-      ...participant,
-      avatar: new URL(participant.avatar, document.baseURI).href,
-    })),
-  })
-  const { state, stop } = replica.watch(instance.id, (changes) => send({ type: 'state', changes }))
+  const stopMode = effect(() => send({ type: 'mode', mode: status.mode.value }))
+  const stopState = replica.watch(instance.id, (changes) => send({ type: 'state', changes }))
+  const { writeRules, addedBy } = instance
   send({
     type: 'start',
-    state,
-    company: company(),
-    writeRules: instance.writeRules,
-    addedBy: instance.addedBy,
+    state: replica.stateOf(instance.id),
+    company: companyOf(replica),
+    writeRules,
+    addedBy,
   })
 
   // Compared as text, so that a new title or a reconnection is not news of people.
   const people = computed(() => JSON.stringify(replica.outline.value?.participants))
   let told = people.value
-  const stopTelling = effect(() => {
-    if (people.value !== told) send({ type: 'company', company: company() })
+  const stopPeople = effect(() => {
+    if (people.value !== told) send({ type: 'company', company: companyOf(replica) })
     told = people.value
   })
 
   return () => {
-    stop()
-    stopTelling()
+    for (const stop of [stopMode, stopState, stopPeople, stopPrivate]) stop?.()
+    shared.flush()
+    personal.flush()
     port.close()
   }
 }

@@ -1,16 +1,79 @@
 import type { VNode } from 'preact'
-import { useState } from 'preact/hooks'
+import { useEffect, useMemo, useState } from 'preact/hooks'
 import type { Instance } from '../../protocol/outline.ts'
 import { atLeast, type Role } from '../../protocol/roles.ts'
 import { api } from '../api.ts'
 import type { Replica } from '../sync/replica.ts'
-import { ConfirmButton } from '../ui/dialog.tsx'
-import { Banner, Waiting } from '../ui/states.tsx'
-import { type Fault, GadgetFrame } from './gadget-frame.tsx'
+import { ConfirmButton, Dialog } from '../ui/dialog.tsx'
+import { Waiting } from '../ui/states.tsx'
+import { type Fault, FrameStatus } from './frame-status.ts'
+import { GadgetFrame } from './gadget-frame.tsx'
+import { LogPanel } from './log-panel.tsx'
+import { PrefsForm, visiblePrefs } from './prefs-form.tsx'
 
 function describe(fault: Fault): string {
   if (fault.type === 'silent') return 'This gadget did not start.'
-  return `${fault.type === 'threw' ? 'This gadget hit an error:' : 'That change was not saved.'} ${fault.message}`
+  return `${fault.type === 'threw' ? 'This gadget hit an error:' : 'That change was not saved.'} ${fault.text}`
+}
+
+/** A fault that is not worth a banner is still in the log. */
+function isWorthBanner({ type }: Fault, instance: Instance, viewerId: string, role: Role): boolean {
+  // Gadgets write on their own, for viewers too, and a viewer has been told that they only watch.
+  if (type === 'refused') return role !== 'viewer'
+  // Many old gadgets throw and then work, which concerns only those who could replace them.
+  return type === 'silent' || !instance.xml || instance.addedBy === viewerId || atLeast(role, 'editor')
+}
+
+function FaultBanner({ status, fault }: { status: FrameStatus; fault: Fault }): VNode {
+  const dismiss = (): void => {
+    status.fault.value = undefined
+  }
+  return (
+    <div class="banner" role="alert">
+      <p>{describe(fault)}</p>
+      {fault.type !== 'silent' && (
+        <button type="button" class="quiet" onClick={dismiss}>
+          Dismiss
+        </button>
+      )}
+      {fault.type !== 'refused' && (
+        <button type="button" onClick={() => status.restart()}>
+          Restart
+        </button>
+      )}
+    </div>
+  )
+}
+
+/** A link can carry the gadget's state away, so it takes the person's own click on the whole address. */
+function LinkOffer({ status }: { status: FrameStatus }): VNode | null {
+  const url = status.link.value
+  if (!url) return null
+  const close = (): void => {
+    status.link.value = undefined
+  }
+  return (
+    <div class="note" role="status">
+      <p>
+        This link leads out of Wavehost:{' '}
+        <a href={url} target="_blank" rel="noopener noreferrer" onClick={() => setTimeout(close)}>
+          {url}
+        </a>
+      </p>
+      <button type="button" class="quiet" onClick={close}>
+        Dismiss
+      </button>
+    </div>
+  )
+}
+
+/** A frame that could not load while the server was away gets another try when it is back. */
+function useRestartAfterOutage(replica: Replica, status: FrameStatus): void {
+  const isOffline = replica.status.value === 'offline'
+  useEffect(() => {
+    if (!isOffline) return undefined
+    return () => (status.starting.value || status.fault.value?.type === 'silent') && status.restart()
+  }, [isOffline])
 }
 
 export function GadgetCard({
@@ -22,21 +85,48 @@ export function GadgetCard({
   replica: Replica
   role: Role
 }): VNode {
-  const [run, setRun] = useState(0)
-  const [fault, setFault] = useState<Fault>()
-  const restart = (): void => {
-    setFault(undefined)
-    setRun(run + 1)
+  const status = useMemo(() => new FrameStatus(), [])
+  const [showingLog, setShowingLog] = useState(false)
+  const [showingPrefs, setShowingPrefs] = useState(false)
+  useRestartAfterOutage(replica, status)
+
+  const isEditor = atLeast(role, 'editor')
+  const isEditing = status.mode.value === 'edit'
+  const setEditing = (editing: boolean): void => {
+    status.mode.value = editing ? 'edit' : 'view'
   }
-  // Gadgets write on their own, for viewers too, and a viewer has been told that they only watch.
-  const shown = fault?.type === 'refused' && role === 'viewer' ? undefined : fault
+  useEffect(() => setEditing(false), [isEditor])
+  const fault = status.fault.value
+  const title = status.title.value.trim() || instance.title
 
   return (
-    <article class="card gadget" aria-label={instance.title}>
+    <article class="card gadget" aria-label={title}>
       <header>
-        <h2>{instance.title}</h2>
+        <h2>
+          {title} {status.snippet.value && <span class="snippet">· {status.snippet.value}</span>}
+        </h2>
         {role === 'viewer' && <span class="tag">View only</span>}
-        {atLeast(role, 'editor') && (
+        {isEditor && status.hasModes.value && (
+          <button type="button" class="quiet" aria-pressed={isEditing} onClick={() => setEditing(!isEditing)}>
+            Edit
+          </button>
+        )}
+        {isEditor && visiblePrefs(instance).length > 0 && (
+          <button type="button" class="quiet" onClick={() => setShowingPrefs(true)}>
+            Settings
+          </button>
+        )}
+        {(isEditor || showingLog || status.lines.value.length > 0) && (
+          <button
+            type="button"
+            class="quiet"
+            aria-expanded={showingLog}
+            onClick={() => setShowingLog(!showingLog)}
+          >
+            Log
+          </button>
+        )}
+        {isEditor && (
           <ConfirmButton
             label="Remove"
             question={`Remove “${instance.title}” for everyone?`}
@@ -45,18 +135,20 @@ export function GadgetCard({
           />
         )}
       </header>
-      {shown && (
-        <Banner
-          action={shown.type === 'refused' ? 'Dismiss' : 'Restart'}
-          onAction={shown.type === 'refused' ? () => setFault(undefined) : restart}
-        >
-          {describe(shown)}
-        </Banner>
+      {fault && isWorthBanner(fault, instance, replica.viewerId, role) && (
+        <FaultBanner status={status} fault={fault} />
       )}
+      <LinkOffer status={status} />
       {replica.knowsState(instance.id) ? (
-        <GadgetFrame key={run} instance={instance} replica={replica} onFault={setFault} />
+        <GadgetFrame key={status.run.value} instance={instance} replica={replica} status={status} />
       ) : (
         <Waiting>This gadget starts when the server can be reached.</Waiting>
+      )}
+      {showingLog && <LogPanel status={status} />}
+      {showingPrefs && (
+        <Dialog title={`Settings of ${instance.title}`} onClose={() => setShowingPrefs(false)}>
+          <PrefsForm instance={instance} replica={replica} onDone={() => setShowingPrefs(false)} />
+        </Dialog>
       )}
     </article>
   )

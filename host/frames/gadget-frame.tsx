@@ -1,86 +1,104 @@
 import type { VNode } from 'preact'
-import { useLayoutEffect, useRef, useState } from 'preact/hooks'
-import { SANDBOX } from '../../protocol/bridge.ts'
+import { useLayoutEffect, useRef } from 'preact/hooks'
+import { type Report, SANDBOX } from '../../protocol/bridge.ts'
 import type { Instance } from '../../protocol/outline.ts'
+import { SETTINGS_KEY } from '../../protocol/xml-gadget.ts'
 import type { Replica } from '../sync/replica.ts'
 import { Waiting } from '../ui/states.tsx'
 import { bridge } from './bridge.ts'
+import type { FrameStatus } from './frame-status.ts'
+import { frameUrl } from './frame-url.ts'
 
 const START_TIMEOUT_MS = 10_000
 /** A page's greeting may be delivered a little after its load event. */
 const GREETING_TIMEOUT_MS = 2000
-const HEIGHT = { least: 24, most: 20_000 }
+const PIXELS = { least: 24, most: 20_000 }
 
-export type Fault = { type: 'silent' } | { type: 'threw' | 'refused'; message: string }
-
-interface Props {
+export interface FrameProps {
   instance: Instance
   replica: Replica
-  /** Gets a function from the fault shown so far to the one to show. */
-  onFault(change: (current: Fault | undefined) => Fault | undefined): void
+  status: FrameStatus
 }
 
-/** A gadget's sandboxed frame. It starts when it nears the screen, and is watched until it has. */
-export function GadgetFrame({ instance, replica, onFault }: Props): VNode {
-  const ref = useRef<HTMLIFrameElement>(null)
-  const [starting, setStarting] = useState(true)
+function resize(frame: HTMLIFrameElement, side: 'height' | 'width', pixels: number | undefined): void {
+  if (pixels !== undefined) frame.style[side] = `${Math.max(PIXELS.least, Math.min(PIXELS.most, pixels))}px`
+}
 
-  // A layout effect, so that the bridge listens before the frame can speak.
-  useLayoutEffect(() => {
-    const frame = ref.current as HTMLIFrameElement
-    let timer: number | undefined
-    let [greetings, loads] = [0, 0]
-    const expectWithin = (milliseconds: number): void => {
+function show(report: Report, frame: HTMLIFrameElement, status: FrameStatus): void {
+  if (report.type === 'height' || report.type === 'width') resize(frame, report.type, report.pixels)
+  if (report.type === 'title' || report.type === 'snippet') status[report.type].value = report.text
+  if (report.type === 'link' && /^(https?:\/\/|mailto:)/i.test(report.text)) {
+    // As the browser will read it, with look-alike letters in the host spelt out.
+    status.link.value = Object.assign(document.createElement('a'), { href: report.text }).href
+  }
+  if (report.type === 'hasModes') status.hasModes.value = true
+  if (report.type === 'log') status.log(report.level, report.text)
+  if (report.type === 'error') status.fail({ type: 'threw', text: report.text })
+}
+
+/** Starts a frame when it nears the screen, and watches it until it has started. Returns a way to stop. */
+function run(frame: HTMLIFrameElement, { instance, replica, status }: FrameProps): () => void {
+  let timer: number | undefined
+  let [greetings, loads] = [0, 0]
+  const expectWithin = (milliseconds: number): void => {
+    clearTimeout(timer)
+    timer = setTimeout(() => status.fail({ type: 'silent' }), milliseconds)
+  }
+  resize(frame, 'height', instance.xml?.height)
+  resize(frame, 'width', instance.xml?.width)
+
+  const disconnect = bridge(frame, {
+    instance,
+    replica,
+    status,
+    onGreeting() {
+      greetings++
+      status.fault.value = undefined
+      expectWithin(START_TIMEOUT_MS)
+    },
+    onReport(report) {
+      show(report, frame, status)
+      if (report.type !== 'loaded') return
       clearTimeout(timer)
-      timer = setTimeout(() => {
-        setStarting(false)
-        onFault(() => ({ type: 'silent' }))
-      }, milliseconds)
-    }
+      status.starting.value = false
+      if (status.fault.value?.type === 'silent') status.fault.value = undefined
+    },
+  })
+  // A gadget reads its settings as it starts.
+  const stopWatching =
+    instance.xml &&
+    replica.watch(instance.id, (changes) => changes.some(([key]) => key === SETTINGS_KEY) && status.restart())
 
-    const disconnect = bridge(frame, instance, replica, {
-      greeted() {
-        greetings++
-        onFault(() => undefined)
-        expectWithin(START_TIMEOUT_MS)
-      },
-      loaded() {
-        setStarting(false)
-        clearTimeout(timer)
-        onFault((current) => (current?.type === 'silent' ? undefined : current))
-      },
-      resized(pixels) {
-        frame.style.height = `${Math.max(HEIGHT.least, Math.min(HEIGHT.most, pixels))}px`
-      },
-      // The first exception is usually the cause of the others.
-      threw: (message) =>
-        onFault((current) => (current?.type === 'threw' ? current : { type: 'threw', message })),
-      refused: (message) => onFault((current) => current ?? { type: 'refused', message }),
-    })
-
-    const nearing = new IntersectionObserver(
-      (entries) => {
-        if (!entries.some(({ isIntersecting }) => isIntersecting)) return
-        nearing.disconnect()
-        // An error page loads too, but never greets us.
-        frame.onload = () => ++loads > greetings && expectWithin(GREETING_TIMEOUT_MS)
-        frame.src = instance.frame
-        expectWithin(START_TIMEOUT_MS)
-      },
-      { rootMargin: '100% 0px' },
-    )
-    nearing.observe(frame)
-
-    return () => {
+  const nearing = new IntersectionObserver(
+    (entries) => {
+      if (!entries.some(({ isIntersecting }) => isIntersecting)) return
       nearing.disconnect()
-      clearTimeout(timer)
-      disconnect()
-    }
-  }, [])
+      // An error page loads too, but never greets us.
+      frame.onload = () => ++loads > greetings && expectWithin(GREETING_TIMEOUT_MS)
+      frame.src = frameUrl(instance, replica)
+      expectWithin(START_TIMEOUT_MS)
+    },
+    { rootMargin: '100% 0px' },
+  )
+  nearing.observe(frame)
+
+  return () => {
+    nearing.disconnect()
+    clearTimeout(timer)
+    stopWatching?.()
+    disconnect()
+  }
+}
+
+export function GadgetFrame(props: FrameProps): VNode {
+  const { instance, status } = props
+  const ref = useRef<HTMLIFrameElement>(null)
+  // A layout effect, so that the bridge listens before the frame can speak.
+  useLayoutEffect(() => run(ref.current as HTMLIFrameElement, props), [])
 
   return (
     <>
-      <div class="starting">{starting && <Waiting>Starting…</Waiting>}</div>
+      <div class="starting">{status.starting.value && <Waiting>Starting…</Waiting>}</div>
       <iframe ref={ref} title={instance.title} data-gadget-instance={instance.id} sandbox={SANDBOX} />
     </>
   )

@@ -4,14 +4,28 @@ import type { Person } from '../../protocol/outline.ts'
 import { api, list } from '../api.ts'
 import { Link, navigate } from '../router.tsx'
 import { wavesWithUnsavedDeltas } from '../sync/device-store.ts'
+import { useReplica } from '../sync/use-replica.ts'
 import { useAction, useLoaded } from '../ui/async.ts'
 import { Banner, NotLoaded } from '../ui/states.tsx'
 import { counted, formatTime, ROLE_WORDS } from '../ui/wording.ts'
+import { SaveNotices, SaveStatus } from '../wave/save-status.tsx'
 
 async function startWave(title: string, gadget?: string): Promise<void> {
   const { id } = await api<{ id: string }>('POST', 'waves', { title })
   if (gadget) await api('POST', `waves/${id}/gadgets`, { gadget })
   navigate(`w/${id}`)
+}
+
+/** Sends what an earlier visit left unsaved, without waiting for the wave to be opened. */
+function Sending({ waveId, me }: { waveId: string; me: Person }): VNode {
+  const replica = useReplica(waveId, me.id)
+  return (
+    <div class="sending">
+      <span class="hint">Your changes from last time:</span>
+      <SaveStatus replica={replica} />
+      <SaveNotices replica={replica} instances={replica.outline.value?.instances ?? []} />
+    </div>
+  )
 }
 
 function WaveList({ me }: { me: Person }): VNode {
@@ -31,8 +45,8 @@ function WaveList({ me }: { me: Person }): VNode {
               {ROLE_WORDS[role].name} · {counted(participantCount, 'person', 'people')} ·{' '}
               {formatTime(joinedAt)}
             </span>
-            {unsaved.has(id) && <span class="tag">Open to send your changes</span>}
           </Link>
+          {unsaved.has(id) && <Sending waveId={id} me={me} />}
         </li>
       ))}
     </ul>

@@ -1,6 +1,6 @@
 import { type DBSchema, type IDBPDatabase, openDB } from 'idb'
 import type { Limits } from '../../protocol/limits.ts'
-import type { Outline } from '../../protocol/outline.ts'
+import type { KeyOrder, Outline } from '../../protocol/outline.ts'
 import type { Delta } from '../../protocol/state.ts'
 
 type Scope = [participantId: string, waveId: string]
@@ -8,6 +8,7 @@ type Scope = [participantId: string, waveId: string]
 /** A wave as this device last saw it. It can be thrown away at any time. */
 export interface Copy {
   document: Uint8Array
+  keyOrder: KeyOrder
   outline: Outline
   limits: Limits
 }
@@ -24,10 +25,20 @@ export interface UnsavedDelta {
   endClock: number
 }
 
+/** A change to a private state that the server has not yet confirmed. */
+export interface UnsavedPrivateDelta {
+  order: [time: number, serial: number]
+  instanceId: string
+  delta: Delta
+}
+
 interface Stores extends DBSchema {
+  unsavedPrivate: { key: [...Scope, UnsavedPrivateDelta['order']]; value: UnsavedPrivateDelta }
   copies: { key: Scope; value: Copy }
   unsaved: { key: [...Scope, UnsavedDelta['order']]; value: UnsavedDelta }
 }
+
+type Queue = 'unsaved' | 'unsavedPrivate'
 
 let opening: Promise<IDBPDatabase<Stores>> | undefined
 
@@ -38,6 +49,7 @@ async function attempt<T>(work: (database: IDBPDatabase<Stores>) => Promise<T>):
       upgrade(database) {
         database.createObjectStore('copies')
         database.createObjectStore('unsaved')
+        database.createObjectStore('unsavedPrivate')
       },
       terminated() {
         opening = undefined
@@ -69,20 +81,23 @@ export async function wavesWithUnsavedDeltas(participantId: string): Promise<Set
 export class DeviceStore {
   constructor(private readonly scope: Scope) {}
 
-  async load(): Promise<{ copy?: Copy; unsaved: UnsavedDelta[] }> {
+  async load(): Promise<{ copy?: Copy; unsaved: UnsavedDelta[]; unsavedPrivate: UnsavedPrivateDelta[] }> {
     const loaded = await attempt(async (database) => {
-      const transaction = database.transaction(['copies', 'unsaved'])
-      const copy = await transaction.objectStore('copies').get(this.scope)
-      return { copy, unsaved: await transaction.objectStore('unsaved').getAll(under(this.scope)) }
+      const transaction = database.transaction(['copies', 'unsaved', 'unsavedPrivate'])
+      return {
+        copy: await transaction.objectStore('copies').get(this.scope),
+        unsaved: await transaction.objectStore('unsaved').getAll(under(this.scope)),
+        unsavedPrivate: await transaction.objectStore('unsavedPrivate').getAll(under(this.scope)),
+      }
     })
-    return loaded ?? { unsaved: [] }
+    return loaded ?? { unsaved: [], unsavedPrivate: [] }
   }
 
   /** Says whether the delta will outlive the tab. */
-  async putUnsaved(unsaved: UnsavedDelta): Promise<boolean> {
+  async put<Name extends Queue>(queue: Name, record: Stores[Name]['value']): Promise<boolean> {
     const stored = await attempt(async (database) => {
-      const transaction = database.transaction('unsaved', 'readwrite', { durability: 'strict' })
-      const put = transaction.store.put(unsaved, [...this.scope, unsaved.order])
+      const transaction = database.transaction(queue as Queue, 'readwrite', { durability: 'strict' })
+      const put = transaction.store.put(record, this.keyOf(record))
       // Without this the commit waits for one more turn of a page that may be closing.
       transaction.commit()
       return Promise.all([put, transaction.done])
@@ -103,13 +118,17 @@ export class DeviceStore {
     })
   }
 
-  async removeUnsaved({ order }: UnsavedDelta): Promise<void> {
-    await attempt((database) => database.delete('unsaved', [...this.scope, order]))
+  async remove<Name extends Queue>(queue: Name, record: Stores[Name]['value']): Promise<void> {
+    await attempt((database) => database.delete(queue as Queue, this.keyOf(record)))
   }
 
   async clear(): Promise<void> {
     await attempt((database) =>
-      Promise.all([database.delete('copies', this.scope), database.delete('unsaved', under(this.scope))]),
+      Promise.all([...database.objectStoreNames].map((name) => database.delete(name, under(this.scope)))),
     )
+  }
+
+  private keyOf({ order }: Stores[Queue]['value']): Stores[Queue]['key'] {
+    return [...this.scope, order] as Stores[Queue]['key']
   }
 }

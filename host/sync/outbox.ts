@@ -3,6 +3,12 @@ import * as Y from 'yjs'
 import { type Delta, rootOf } from '../../protocol/state.ts'
 import type { DeviceStore, UnsavedDelta } from './device-store.ts'
 
+/** A delta that was shown as made, and then turned out not to be allowed. */
+export interface Loss {
+  instanceId: string
+  reason: string
+}
+
 export interface Pending {
   record: UnsavedDelta
   /** The receipt that will cover it, while it is on its way over the current socket. */
@@ -53,6 +59,18 @@ export class Outbox {
     return pending
   }
 
+  /** Takes up a delta that another tab has just made, if the document has all that it builds on. */
+  adopt(doc: Y.Doc, record: UnsavedDelta): Pending | undefined {
+    const has = ({ client, clock }: Y.ID): boolean => clock < Y.getState(doc.store, client)
+    const writes = Y.decodeUpdate(record.update).structs as Y.Item[]
+    if (writes[0]?.id.clock !== Y.getState(doc.store, record.client)) return undefined
+    if (!writes.every(({ origin }) => !origin || origin.client === record.client || has(origin)))
+      return undefined
+    Y.applyUpdate(doc, record.update)
+    this.restore([record])
+    return this.all.at(-1)
+  }
+
   /** Makes a delta again, in a document that lacks it. */
   rewrite(doc: Y.Doc, pending: Pending): void {
     const { instanceId, delta, order } = pending.record
@@ -77,7 +95,7 @@ export class Outbox {
   reject(pending: Pending, refusal: Error): void {
     this.pending.delete(pending)
     this.size.value = this.pending.size
-    void this.store.removeUnsaved(pending.record)
+    void this.store.remove('unsaved', pending.record)
     pending.settle?.(refusal)
   }
 
@@ -87,6 +105,6 @@ export class Outbox {
   }
 
   private async persist(pending: Pending): Promise<void> {
-    pending.stored = await this.store.putUnsaved(pending.record)
+    pending.stored = await this.store.put('unsaved', pending.record)
   }
 }

@@ -1,30 +1,31 @@
 import { batch, computed, signal } from '@preact/signals'
 import * as Y from 'yjs'
+import { keyOrderOf, restoreKeyOrder, rootsWithKeyOrder } from '../../protocol/key-order.ts'
 import { checkLimit, DEFAULT_LIMITS, type Limits } from '../../protocol/limits.ts'
 import { type Notice, type Outline, patchOutline } from '../../protocol/outline.ts'
 import { closeCodeOf } from '../../protocol/refusal.ts'
-import { checkChanges, type Delta, noSuchInstance, rootOf, wellFormed } from '../../protocol/state.ts'
+import {
+  checkChanges,
+  type Delta,
+  liveEntries,
+  noSuchInstance,
+  rootOf,
+  wellFormed,
+} from '../../protocol/state.ts'
 import { TRY_AGAIN_LATER } from '../../protocol/wire.ts'
-import { DeviceStore } from './device-store.ts'
-import { Outbox, type Pending } from './outbox.ts'
+import { CopyKeeper } from './copy-keeper.ts'
+import { type Copy, DeviceStore, type UnsavedDelta } from './device-store.ts'
+import { type Loss, Outbox, type Pending } from './outbox.ts'
+import { PrivateStates } from './private-states.ts'
 import { StateFeed } from './state-feed.ts'
 import { Uplink } from './uplink.ts'
 
-/** The device's copy is written at most this often, and for a large wave in a fiftieth of the time. */
-const LEAST_MS_BETWEEN_COPIES = 1000
-const COPY_TIME_SHARE = 50
 const REBUILD_RETRY_MS = 2000
 
 export type SaveStatus = 'connecting' | 'offline' | 'saving' | 'saved'
 
 /** Why a wave can no longer be followed. */
 export type Ending = { signedOut: true } | { signedOut: false; reason: string }
-
-/** A delta that was shown as made, and then turned out not to be allowed. */
-export interface Loss {
-  instanceId: string
-  reason: string
-}
 
 /**
  * One person's copy of a wave. Their deltas show at once and wait in the outbox for the server's receipt.
@@ -38,26 +39,32 @@ export class Replica {
   readonly ending = signal<Ending | undefined>()
   /** What the server said when it last could not save, until it can again. */
   readonly trouble = signal<string | undefined>()
+  /** Counts deltas that have been accepted from frames, and are being held back a moment. */
+  readonly held = signal(0)
+  readonly privateStates: PrivateStates
+  readonly copies: CopyKeeper
   limits: Limits = DEFAULT_LIMITS
 
   private readonly connection = signal<'connecting' | 'offline' | 'live'>('connecting')
   private readonly hasSynced = signal(false)
   private readonly store: DeviceStore
   private readonly outbox: Outbox
+  /** This person's other tabs on the wave. Offline, a later delta must follow theirs, and not compete with it. */
+  private readonly tabs: BroadcastChannel
   private readonly feeds = new Set<StateFeed>()
   /** What the page shows. During a rebuild the uplink fills another, which takes over once it is whole. */
   private doc = new Y.Doc()
   private uplink: Uplink | undefined
   private backlogSaved = false
-  private copyTimer: number | undefined
-  private msBetweenCopies = LEAST_MS_BETWEEN_COPIES
   private closed = false
 
   readonly status = computed((): SaveStatus => {
     const connection = this.connection.value
     if (this.trouble.value) return 'saving'
     if (connection !== 'live') return connection
-    return this.outbox.size.value > 0 ? 'saving' : 'saved'
+    return this.outbox.size.value + this.privateStates.unsaved.value + this.held.value > 0
+      ? 'saving'
+      : 'saved'
   })
 
   constructor(
@@ -66,10 +73,19 @@ export class Replica {
   ) {
     this.store = new DeviceStore([viewerId, waveId])
     this.outbox = new Outbox(this.store)
+    this.privateStates = new PrivateStates(waveId, this.store, (loss) => this.lose(loss))
+    this.copies = new CopyKeeper(() => {
+      const copy = this.copy()
+      if (copy) void this.store.putCopy(copy, this.outbox.takeSaved())
+    })
+    this.tabs = new BroadcastChannel(`wavehost/${viewerId}/${waveId}`)
   }
 
   async open(): Promise<void> {
-    const { copy, unsaved } = await this.store.load()
+    const { copy, unsaved, unsavedPrivate } = await this.store.load()
+    this.privateStates.restore(unsavedPrivate)
+    this.tabs.onmessage = ({ data }: MessageEvent<UnsavedDelta>) =>
+      this.track(this.outbox.adopt(this.doc, data))
     this.outbox.restore(unsaved)
     try {
       if (copy) Y.applyUpdate(this.doc, copy.document)
@@ -80,6 +96,7 @@ export class Replica {
     }
     // Another tab may have replaced the copy that an unsaved delta builds on.
     if (copy && !this.doc.store.pendingStructs && !this.doc.store.pendingDs) {
+      restoreKeyOrder(this.doc, copy.keyOrder)
       this.limits = copy.limits
       this.outline.value = copy.outline
     }
@@ -87,14 +104,16 @@ export class Replica {
   }
 
   close(): void {
-    this.keepCopy()
+    this.copies.keepNow()
     this.closed = true
+    this.tabs.close()
+    this.privateStates.close()
     this.uplink?.stop()
   }
 
   /** Whether closing the tab now would lose a change. */
   get isAtRisk(): boolean {
-    return this.outbox.all.some(({ stored }) => !stored)
+    return this.held.peek() > 0 || this.outbox.all.some(({ stored }) => !stored)
   }
 
   /** An empty state in an old copy may have been filled since, and a gadget would write defaults over it. */
@@ -102,23 +121,36 @@ export class Replica {
     return this.hasSynced.value || this.doc.getMap(rootOf(instanceId)).size > 0
   }
 
-  watch(instanceId: string, listener: (changes: Delta) => void): { state: Delta; stop(): void } {
+  stateOf(instanceId: string): Delta {
+    return liveEntries(this.doc.getMap(rootOf(instanceId)))
+  }
+
+  /** Reports how the state changes from now on. Returns a way to stop. */
+  watch(instanceId: string, listener: (changes: Delta) => void): () => void {
     const feed = new StateFeed(this.doc, instanceId, () => this.isLive, listener)
     this.feeds.add(feed)
-    return { state: [...feed.known], stop: () => this.feeds.delete(feed) && feed.stop() }
+    return () => this.feeds.delete(feed) && feed.stop()
   }
 
   /** Throws if the delta is not allowed. The promise settles when the server has saved or refused it. */
   submit(instanceId: string, changes: Delta): Promise<void> {
     const delta = wellFormed(changes)
     this.check(instanceId, delta)
-    if (delta.length === 0) return Promise.resolve()
+    // Old gadgets write what is already there each time they are called back.
+    const map = this.doc.getMap(rootOf(instanceId))
+    const isSaved = this.outbox.size.peek() === 0 && this.isLive
+    if (delta.every(([key, value]) => isSaved && value === (map.get(key) ?? null))) return Promise.resolve()
     return new Promise((resolve, reject) => {
       const pending = this.outbox.add(this.doc, instanceId, delta, (refusal) =>
         refusal ? reject(refusal) : resolve(),
       )
-      if (this.isLive) pending.ticket = this.uplink?.requestReceipt()
+      this.track(pending)
+      if (!this.isLive && !this.closed) this.tabs.postMessage(pending.record)
     })
+  }
+
+  private track(pending: Pending | undefined): void {
+    if (pending && this.isLive) pending.ticket = this.uplink?.requestReceipt()
   }
 
   private get isLive(): boolean {
@@ -126,7 +158,7 @@ export class Replica {
   }
 
   /** The rules that the gate will apply, as far as they can be known here. */
-  private check(instanceId: string, delta: Delta): void {
+  check(instanceId: string, delta: Delta): void {
     const outline = this.outline.peek()
     const instance = outline?.instances.find(({ id }) => id === instanceId)
     const viewer = outline?.participants.find(({ id }) => id === this.viewerId)
@@ -136,18 +168,18 @@ export class Replica {
 
   private connect(doc: Y.Doc): void {
     if (this.closed) return
-    doc.on('update', () => this.keepCopySoon())
+    doc.on('update', () => this.copies.keepSoon())
     this.uplink = new Uplink(doc, this.waveId, this.viewerId, {
       notice: (notice) => batch(() => this.hear(notice, doc)),
       receipt: (ticket) => {
         this.backlogSaved = true
         this.trouble.value = undefined
         this.outbox.confirm(ticket)
-        this.keepCopySoon()
+        this.copies.keepSoon()
       },
       dropped: (code, reason) => {
         this.trouble.value = code === TRY_AGAIN_LATER ? reason : undefined
-        this.keepCopy()
+        this.copies.keepNow()
         this.disconnect('offline')
       },
       refused: (code, reason) => batch(() => this.recover(code, reason)),
@@ -166,11 +198,15 @@ export class Replica {
       this.here.value = new Set(
         [...this.here.value, ...notice.arrived].filter((id) => !notice.left.includes(id)),
       )
+    } else if (notice.type === 'private') {
+      this.privateStates.refresh(notice.instanceId)
     } else if (notice.type === 'outline') {
       this.outline.value &&= patchOutline(this.outline.value, notice.change)
-      this.keepCopySoon()
+      this.copies.keepSoon()
     } else {
       this.doc = doc
+      restoreKeyOrder(doc, notice.keyOrder)
+      this.privateStates.refresh()
       this.limits = notice.limits
       this.outline.value = notice.outline
       this.here.value = new Set(notice.here)
@@ -178,7 +214,7 @@ export class Replica {
       this.connection.value = 'live'
       this.hasSynced.value = true
       for (const feed of this.feeds) feed.catchUp(doc)
-      this.keepCopy()
+      this.copies.keepNow()
     }
   }
 
@@ -221,25 +257,18 @@ export class Replica {
 
   private giveUp(pending: Pending, refusal: Error): void {
     this.outbox.reject(pending, refusal)
-    this.losses.value = [
-      ...this.losses.value,
-      { instanceId: pending.record.instanceId, reason: refusal.message },
-    ]
+    this.lose({ instanceId: pending.record.instanceId, reason: refusal.message })
   }
 
-  private keepCopySoon(): void {
-    this.copyTimer ??= setTimeout(() => this.keepCopy(), this.msBetweenCopies)
+  private lose(loss: Loss): void {
+    this.losses.value = [...this.losses.value, loss]
   }
 
-  /** Writes the device's copy now, if the document is live and so known to be whole. */
-  keepCopy(): void {
-    clearTimeout(this.copyTimer)
-    this.copyTimer = undefined
+  /** Only a live document is known to be whole. */
+  private copy(): Copy | undefined {
     const outline = this.outline.peek()
-    if (!outline || !this.isLive || this.closed) return
-    const start = performance.now()
-    const copy = { document: Y.encodeStateAsUpdate(this.doc), outline, limits: this.limits }
-    this.msBetweenCopies = Math.max(LEAST_MS_BETWEEN_COPIES, (performance.now() - start) * COPY_TIME_SHARE)
-    void this.store.putCopy(copy, this.outbox.takeSaved())
+    if (!outline || !this.isLive || this.closed) return undefined
+    const keyOrder = keyOrderOf(this.doc, rootsWithKeyOrder(outline))
+    return { document: Y.encodeStateAsUpdate(this.doc), keyOrder, outline, limits: this.limits }
   }
 }

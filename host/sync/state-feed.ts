@@ -4,7 +4,7 @@ import { type Delta, liveEntries, rootOf, type Value } from '../../protocol/stat
 /** Tells one listener how an instance's state changes, even when the document under it is replaced. */
 export class StateFeed {
   /** The state as the listener knows it. */
-  readonly known: Map<string, string>
+  private readonly known: Map<string, string>
   private readonly held = new Set<string>()
   private map: Y.Map<unknown>
 
@@ -36,8 +36,9 @@ export class StateFeed {
     this.map.unobserve(this.observe)
   }
 
-  private readonly observe = ({ keysChanged }: Y.YMapEvent<unknown>, { local }: Y.Transaction): void => {
-    if (local || this.isWhole()) this.report(keysChanged)
+  private readonly observe = ({ keysChanged }: Y.YMapEvent<unknown>, { origin }: Y.Transaction): void => {
+    // Only what comes from the server has an origin.
+    if (origin === null || this.isWhole()) this.report(keysChanged)
     else for (const key of keysChanged) this.held.add(key)
   }
 

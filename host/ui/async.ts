@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks'
-import { messageOf } from '../api.ts'
+import { ApiError, messageOf } from '../api.ts'
 
 export interface Action {
   busy: boolean
@@ -24,16 +24,23 @@ export function useAction(): Action {
 export interface Loaded<T> {
   value?: T
   error?: string
+  /** Whether trying again cannot help. */
+  isFinal?: boolean
   reload(): Promise<void>
 }
 
 /** Loads something when a component appears. What was loaded stays while it is loaded again. */
 export function useLoaded<T>(load: () => Promise<T>): Loaded<T> {
-  const [state, setState] = useState<{ value?: T; error?: string }>({})
+  const [state, setState] = useState<Omit<Loaded<T>, 'reload'>>({})
   const reload = (): Promise<void> =>
     load().then(
       (value) => setState({ value }),
-      (error: unknown) => setState({ error: messageOf(error) }),
+      (error: unknown) =>
+        setState(({ value }) => ({
+          value,
+          error: messageOf(error),
+          isFinal: error instanceof ApiError && error.isFinal,
+        })),
     )
   useEffect(() => void reload(), [])
   return { ...state, reload }

@@ -32,6 +32,13 @@ export function Banner(props: {
 /** Stands in for something that is still loading, or failed to. */
 export function NotLoaded({ loaded }: { loaded: Loaded<unknown> }): VNode {
   if (!loaded.error) return <Waiting>Loading…</Waiting>
+  if (loaded.isFinal)
+    return (
+      <>
+        <Banner>{loaded.error}</Banner>
+        <Link to="./">Go to the home page</Link>
+      </>
+    )
   return (
     <Banner action="Try again" onAction={loaded.reload}>
       {loaded.error}

@@ -1,10 +1,12 @@
 import type { VNode } from 'preact'
 import { useEffect, useRef, useState } from 'preact/hooks'
+import type { EntryChoice } from '../../protocol/api.ts'
 import { checkLimit } from '../../protocol/limits.ts'
-import { api } from '../api.ts'
+import { ApiError, api } from '../api.ts'
 import type { Replica } from '../sync/replica.ts'
 import { useAction } from '../ui/async.ts'
-import { FileButton } from '../ui/fields.tsx'
+import { Dialog } from '../ui/dialog.tsx'
+import { FileButton, TextForm } from '../ui/fields.tsx'
 import { Banner } from '../ui/states.tsx'
 
 /** Takes files dropped anywhere on the page, and says whether some are being dragged over it. */
@@ -34,21 +36,39 @@ function useFileDrop(onFiles: (files: File[]) => void): boolean {
   return dragging
 }
 
+/** Where a gadget comes from: a file, or a URL that the server fetches. */
+type Source = File | string
+
 export function AddGadget({ replica }: { replica: Replica }): VNode {
   const { run, busy, error } = useAction()
+  const [askingForUrl, setAskingForUrl] = useState(false)
+  const [choice, setChoice] = useState<{ source: Source; entries: EntryChoice[] }>()
   const ref = useRef<HTMLElement>(null)
   const add = (gadget: string): Promise<void> => api('POST', `waves/${replica.waveId}/gadgets`, { gadget })
 
+  async function addFrom(source: Source, entry?: string): Promise<void> {
+    const file = typeof source === 'string' ? undefined : source
+    const query = new URLSearchParams({
+      ...(file ? { name: file.name } : { url: String(source) }),
+      ...(entry && { entry }),
+    })
+    checkLimit(replica.limits, 'package', file?.size ?? 0)
+    try {
+      await add((await api<{ id: string }>('POST', `gadgets?${query}`, file)).id)
+    } catch (error) {
+      if (!(error instanceof ApiError && error.entries) || entry) throw error
+      setChoice({ source, entries: error.entries })
+    }
+  }
   const upload = (files: File[]): void =>
     run(async () => {
       ref.current?.scrollIntoView({ block: 'nearest' })
-      for (const file of files) {
-        checkLimit(replica.limits, 'package', file.size)
-        await add(
-          (await api<{ id: string }>('POST', `gadgets?name=${encodeURIComponent(file.name)}`, file)).id,
-        )
-      }
+      for (const file of files) await addFrom(file)
     })
+  const choose = (source: Source, entry: string): void => {
+    setChoice(undefined)
+    run(() => addFrom(source, entry))
+  }
   const dragging = useFileDrop(upload)
 
   return (
@@ -58,13 +78,42 @@ export function AddGadget({ replica }: { replica: Replica }): VNode {
         <button type="button" disabled={busy} onClick={() => run(() => add('pizza-vote'))}>
           Add a pizza vote
         </button>
-        <FileButton accept=".html,.htm,.zip" onFile={(file) => upload([file])}>
+        <FileButton accept=".html,.htm,.xml,.zip" onFile={(file) => upload([file])}>
           Upload a gadget
         </FileButton>
+        <button type="button" onClick={() => setAskingForUrl(true)}>
+          Add by URL
+        </button>
       </div>
       <p class="hint" role="status">
-        {busy ? 'Adding…' : 'A gadget is one HTML file or a zip. You can also drop it on this page.'}
+        {busy
+          ? 'Adding…'
+          : 'A gadget is an HTML file, a Google Wave XML file, or a zip. You can also drop it on this page.'}
       </p>
+      {askingForUrl && (
+        <Dialog title="Add a gadget by URL" onClose={() => setAskingForUrl(false)}>
+          <TextForm
+            label="Address"
+            button="Add"
+            maxLength={2000}
+            leading
+            onSubmit={(url) => addFrom(url).then(() => setAskingForUrl(false))}
+          />
+          <p class="hint">This works for sites that the server’s operator has allowed.</p>
+        </Dialog>
+      )}
+      {choice && (
+        <Dialog title="Which gadget?" onClose={() => setChoice(undefined)}>
+          <p>The zip holds several.</p>
+          <div class="choices">
+            {choice.entries.map(({ entry, title }) => (
+              <button key={entry} type="button" onClick={() => choose(choice.source, entry)}>
+                {title} <span class="hint">{entry}</span>
+              </button>
+            ))}
+          </div>
+        </Dialog>
+      )}
       {/* This covers the frames too, which would otherwise swallow the drop. */}
       {dragging && <div class="drop-cover">Drop to add the gadget</div>}
     </section>

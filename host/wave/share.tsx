@@ -16,8 +16,9 @@ interface Terms {
   expiresIn?: number
 }
 
-function expiryOf({ expiresAt }: Invite): string {
-  return expiresAt ? `Expires ${formatTime(expiresAt)}` : 'Does not expire'
+/** The end of the code tells apart links that are otherwise alike. */
+function describe({ code, expiresAt }: Invite): string {
+  return `Ends in ${code.slice(-4)} · ${expiresAt ? `Expires ${formatTime(expiresAt)}` : 'Does not expire'}`
 }
 
 function NewLink({ onCreate }: { onCreate(terms: Terms): void }): VNode {
@@ -97,7 +98,7 @@ export function Share({ waveId }: { waveId: string }): VNode {
           <li key={invite.code}>
             <div>
               {ROLE_WORDS[invite.role].name} {invite === shown && <span class="tag">Shown above</span>}
-              <span class="hint">{expiryOf(invite)}</span>
+              <span class="hint">{describe(invite)}</span>
             </div>
             {invite !== shown && (
               <button type="button" class="quiet" onClick={() => setShown(invite)}>

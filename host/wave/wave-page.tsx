@@ -1,10 +1,11 @@
 import type { VNode } from 'preact'
-import { useEffect, useMemo, useState } from 'preact/hooks'
+import { useEffect, useState } from 'preact/hooks'
 import type { Outline, Person } from '../../protocol/outline.ts'
 import { atLeast } from '../../protocol/roles.ts'
 import { GadgetCard } from '../frames/gadget-card.tsx'
 import { identify } from '../identity.ts'
-import { Replica } from '../sync/replica.ts'
+import type { Replica } from '../sync/replica.ts'
+import { useReplica } from '../sync/use-replica.ts'
 import { Dialog } from '../ui/dialog.tsx'
 import { DeadEnd, Waiting } from '../ui/states.tsx'
 import { AddGadget } from './add-gadget.tsx'
@@ -12,22 +13,6 @@ import { People, PeopleButton } from './people.tsx'
 import { SaveNotices, SaveStatus } from './save-status.tsx'
 import { Settings } from './settings.tsx'
 import { Share } from './share.tsx'
-
-function useReplica(waveId: string, viewerId: string): Replica {
-  const replica = useMemo(() => new Replica(waveId, viewerId), [])
-  useEffect(() => {
-    const listening = new AbortController()
-    const { signal } = listening
-    addEventListener('beforeunload', (event) => replica.isAtRisk && event.preventDefault(), { signal })
-    document.addEventListener('visibilitychange', () => document.hidden && replica.keepCopy(), { signal })
-    void replica.open()
-    return () => {
-      listening.abort()
-      replica.close()
-    }
-  }, [])
-  return replica
-}
 
 function Wave({ replica, outline }: { replica: Replica; outline: Outline }): VNode {
   const { waveId, viewerId } = replica

@@ -1,19 +1,40 @@
-import { type FrameMessage, HELLO, type HostMessage } from '../../protocol/bridge.ts'
+import { type FrameMessage, HELLO, type HostMessage, type Question } from '../../protocol/bridge.ts'
+import type { OutsideAnswer } from '../../protocol/xml-gadget.ts'
+
+type Of<Type> = Extract<HostMessage, { type: Type }>
 
 /** A frame's line to its host. */
 export interface Channel {
   send(message: FrameMessage): void
-  listen(receive: (message: HostMessage) => void): void
+  /** Rejects with the reason if the host or the server says no. */
+  ask(question: Question): Promise<OutsideAnswer | undefined>
+  /** Each type of message has one receiver. */
+  on<Type extends HostMessage['type']>(type: Type, receive: (message: Of<Type>) => void): void
 }
 
 /** The port is new with each load of the frame, and holds messages until the host has taken it. */
 export function openChannel(): Channel {
   const { port1: port, port2: hostPort } = new MessageChannel()
-  if (parent !== window) parent.postMessage(HELLO, '*', [hostPort])
-  return {
+  const receivers = new Map<string, (message: never) => void>()
+  const outcomes = new Map<number, (outcome: Of<'outcome'>) => void>()
+  let lastId = 0
+
+  const channel: Channel = {
     send: (message) => port.postMessage(message),
-    listen(receive) {
-      port.onmessage = ({ data }: MessageEvent<HostMessage>) => receive(data)
-    },
+    on: (type, receive) => void receivers.set(type, receive),
+    ask: (question) =>
+      new Promise((resolve, reject) => {
+        channel.send({ ...question, id: ++lastId })
+        outcomes.set(lastId, ({ refusal, answer }) =>
+          refusal === undefined ? resolve(answer) : reject(new Error(refusal)),
+        )
+      }),
   }
+  channel.on('outcome', (outcome) => {
+    outcomes.get(outcome.id)?.(outcome)
+    outcomes.delete(outcome.id)
+  })
+  port.onmessage = ({ data }: MessageEvent<HostMessage>) => receivers.get(data.type)?.(data as never)
+  if (parent !== window) parent.postMessage(HELLO, '*', [hostPort])
+  return channel
 }

@@ -1,32 +1,85 @@
 import type { Channel } from './channel.ts'
+import type { Log } from './log.ts'
+
+export interface ErrorOptions {
+  /** The file that the page was made from, if that is not the one in its URL. */
+  file?: string
+  /** Old gadgets name scripts that they do without, so a missing one is then only logged. */
+  toleratesMissingScripts?: boolean
+}
+
+let callbacksRunning = 0
 
 /** Runs a gadget's callback so that an exception in it is reported, and stops nothing else. */
 export function guarded(callback: () => void): void {
+  callbacksRunning++
   try {
     callback()
   } catch (error) {
     reportError(error)
+  } finally {
+    callbacksRunning--
   }
 }
 
-function fileOf(url: string): string {
-  return url.replace(/[?#].*/, '').replace(/.*\//, '')
+/** A write made now is the gadget's own doing, and may be one turn of a loop. */
+export function isInCallback(): boolean {
+  return callbacksRunning > 0
+}
+
+function withoutQuery(url: string): string {
+  return url.replace(/[?#].*/, '')
 }
 
 /** Tells the host of what would otherwise show only in a console that nobody has open. */
-export function reportErrors(channel: Channel): void {
-  const report = (message: string): void => channel.send({ type: 'error', message })
-  addEventListener(
-    'error',
-    (event) => {
-      if (event.target instanceof HTMLScriptElement) {
-        report(`The script ${fileOf(event.target.src) || 'module'} could not be loaded.`)
-      } else if (event.target === window && !event.message.startsWith('ResizeObserver loop')) {
-        const where = event.filename ? ` (${fileOf(event.filename)}, line ${event.lineno})` : ''
-        report(event.message.replace(/^Uncaught /, '') + where)
-      }
-    },
-    { capture: true },
-  )
+export function reportErrors(
+  channel: Channel,
+  log: Log,
+  { file, toleratesMissingScripts }: ErrorOptions,
+): void {
+  const report = (text: string): void => channel.send({ type: 'error', text })
+  const nameOf = (url: string): string =>
+    (withoutQuery(url) === withoutQuery(location.href) && file) || withoutQuery(url).replace(/.*\//, '')
+  const packageUrl = location.href.replace(/(\/gadgets\/[\da-f]{40}\/).*/, '$1')
+  const explained = new Set<string>()
+
+  /** An element does not say why its file failed, but the server's answer does. */
+  async function explain(url: string): Promise<void> {
+    if (!url.startsWith(packageUrl) || explained.has(url)) return
+    explained.add(url)
+    const response = await fetch(url).catch(() => undefined)
+    if (response?.ok) return
+    const problem: { detail?: string } | undefined = await response?.json().catch(() => undefined)
+    log('warning', problem?.detail ?? `${nameOf(url)} could not be loaded.`)
+  }
+
+  function onError({ target, message, filename, lineno }: ErrorEvent): void {
+    if (target === window) {
+      if (message.startsWith('ResizeObserver loop')) return
+      report(message.replace(/^Uncaught /, '') + (filename ? ` (${nameOf(filename)}, line ${lineno})` : ''))
+      return
+    }
+    const { attributes, localName } = target as Element
+    const source = (attributes.getNamedItem('src') ?? attributes.getNamedItem('href'))?.value
+    if (source) void explain(new URL(source, location.href).href).catch(() => {})
+    if (localName === 'script' && !toleratesMissingScripts)
+      report(`The script ${nameOf(source ?? 'module')} could not be loaded.`)
+  }
+
+  addEventListener('error', onError, { capture: true })
   addEventListener('unhandledrejection', ({ reason }) => report(String(reason)))
+  addEventListener('securitypolicyviolation', ({ blockedURI }) => {
+    if (blockedURI.includes('//')) log('warning', `The sandbox blocked ${blockedURI}`)
+  })
+  // What a style sheet loads fails without any event.
+  new PerformanceObserver((list) => {
+    for (const {
+      initiatorType,
+      decodedBodySize,
+      responseStatus,
+      name,
+    } of list.getEntries() as PerformanceResourceTiming[]) {
+      if (initiatorType === 'css' && (decodedBodySize === 0 || responseStatus >= 400)) void explain(name)
+    }
+  }).observe({ type: 'resource' })
 }

@@ -1,20 +1,16 @@
 import type { Company, HostMessage } from '../../protocol/bridge.ts'
 import { atLeast } from '../../protocol/roles.ts'
-import type { Delta } from '../../protocol/state.ts'
+import { applyDelta, type Delta } from '../../protocol/state.ts'
 import { objectionTo } from '../../protocol/write-rules.ts'
 import type { Changes, Gadget, Participant } from '../index.ts'
 import type { Channel } from './channel.ts'
-import { guarded } from './errors.ts'
+import { guarded, isInCallback } from './errors.ts'
 
 type Start = Extract<HostMessage, { type: 'start' }>
 
 /** Resolves with the gadget's view of its instance, once the host has sent all that it starts from. */
 export function startGadget(channel: Channel): Promise<Gadget> {
-  return new Promise((resolve) => {
-    channel.listen((message) => {
-      if (message.type === 'start') resolve(createGadget(channel, message))
-    })
-  })
+  return new Promise((resolve) => channel.on('start', (start) => resolve(createGadget(channel, start))))
 }
 
 function toDelta(delta: Parameters<Gadget['submitDelta']>[0]): Delta {
@@ -32,27 +28,17 @@ function createGadget(channel: Channel, start: Start): Gadget {
   const state = new Map<string, string>()
   const stateCallbacks = new Set<Parameters<Gadget['onState']>[0]>()
   const participantCallbacks = new Set<Parameters<Gadget['onParticipants']>[0]>()
-  const outcomes = new Map<number, (refusal?: string) => void>()
   let company: Company = start.company
-  let lastId = 0
 
-  function apply(delta: Delta): void {
-    for (const [key, value] of delta) {
-      if (value === null) state.delete(key)
-      else state.set(key, value)
-    }
-    const changes: Changes = new Map(delta)
+  applyDelta(state, start.state)
+  channel.on('state', (message) => {
+    applyDelta(state, message.changes)
+    const changes: Changes = new Map(message.changes)
     for (const callback of [...stateCallbacks]) guarded(() => callback(state, changes))
-  }
-
-  apply(start.state)
-  channel.listen((message) => {
-    if (message.type === 'state') apply(message.changes)
-    if (message.type === 'outcome') outcomes.get(message.id)?.(message.refusal)
-    if (message.type === 'company') {
-      company = message.company
-      for (const callback of [...participantCallbacks]) guarded(() => callback(company.participants))
-    }
+  })
+  channel.on('company', (message) => {
+    company = message.company
+    for (const callback of [...participantCallbacks]) guarded(() => callback(company.participants))
   })
 
   const viewer = (): Participant =>
@@ -73,15 +59,9 @@ function createGadget(channel: Channel, start: Start): Gadget {
         : !objectionTo(viewer(), key, start.writeRules),
 
     submitDelta(delta) {
-      const id = ++lastId
-      channel.send({ type: 'delta', id, delta: toDelta(delta) })
-      const saved = new Promise<void>((resolve, reject) => {
-        outcomes.set(id, (refusal) => {
-          outcomes.delete(id)
-          if (refusal === undefined) resolve()
-          else reject(new Error(refusal))
-        })
-      })
+      const saved = channel
+        .ask({ type: 'delta', delta: toDelta(delta), fromCallback: isInCallback() })
+        .then(() => {})
       // The host tells the person of a refusal, so a gadget that does not look has done nothing wrong.
       saved.catch(() => {})
       return saved

@@ -5,33 +5,39 @@ const MEASURE_AFTER_MS = 16
 /** The root's box, or the lowest thing that has been positioned out of it. */
 function contentHeight(): number {
   let { bottom } = document.documentElement.getBoundingClientRect()
+  let fixedToFrame = 0
   for (const child of document.body?.children ?? []) {
-    if (getComputedStyle(child).position !== 'absolute') continue
-    bottom = Math.max(bottom, child.getBoundingClientRect().bottom)
+    const { position } = getComputedStyle(child)
+    if (position === 'absolute') bottom = Math.max(bottom, child.getBoundingClientRect().bottom)
+    if (position === 'fixed') fixedToFrame = Math.max(fixedToFrame, child.scrollHeight)
   }
-  return Math.ceil(bottom + scrollY)
+  // A page that is all fixed to its frame has no height of its own.
+  return Math.ceil(bottom + scrollY > 16 ? bottom + scrollY : Math.max(bottom, fixedToFrame))
 }
 
-/** Keeps the frame as tall as its content. */
-export function reportHeight(channel: Channel): void {
+/** Keeps the frame as tall as `measure` says, each time the page changes. `undefined` leaves it as it is. */
+export function fitToContent(channel: Channel, measure: () => number | undefined = contentHeight): void {
   let last = { pixels: -1, viewport: innerHeight }
   let timer: number | undefined
 
-  function measure(): void {
+  function fit(): void {
     timer = undefined
-    const now = { pixels: contentHeight(), viewport: innerHeight }
+    const pixels = measure()
     // Content sized in vh grows with the frame, and would have the frame grow again for ever.
-    const growth = now.viewport - last.viewport
-    const followsFrame = growth > 0 && now.pixels - last.pixels >= growth && last.pixels >= 0
-    if (now.pixels !== last.pixels && !followsFrame) channel.send({ type: 'height', pixels: now.pixels })
-    last = now
+    const growth = innerHeight - last.viewport
+    const followsFrame =
+      pixels !== undefined && growth > 0 && pixels - last.pixels >= growth && last.pixels >= 0
+    if (pixels !== undefined && pixels !== last.pixels && !followsFrame)
+      channel.send({ type: 'height', pixels })
+    last = { pixels: pixels ?? -1, viewport: innerHeight }
   }
   const schedule = (): void => {
-    if (timer === undefined) timer = setTimeout(measure, MEASURE_AFTER_MS)
+    if (timer === undefined) timer = setTimeout(fit, MEASURE_AFTER_MS)
   }
 
   new ResizeObserver(schedule).observe(document.documentElement)
   new MutationObserver(schedule).observe(document, { subtree: true, childList: true, attributes: true })
   addEventListener('resize', schedule)
-  measure()
+  document.addEventListener('load', schedule, { capture: true })
+  fit()
 }

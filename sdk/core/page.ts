@@ -4,3 +4,10 @@ export function whenParsed(): Promise<void> {
     document.addEventListener('DOMContentLoaded', () => resolve(), { once: true }),
   )
 }
+
+/** Adds a style sheet ahead of the page's own, which therefore count over it. */
+export function addStyle(css: string): void {
+  const style = document.createElement('style')
+  style.textContent = css
+  document.head.insertBefore(style, document.head.firstChild)
+}

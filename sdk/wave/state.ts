@@ -1,33 +1,33 @@
-import type { Changes } from '../index.ts'
+import type { Delta } from '../../protocol/state.ts'
+import { isReservedKey } from '../../protocol/xml-gadget.ts'
+import { guarded } from '../core/errors.ts'
+import { printJson } from './print-json.ts'
 import { decodeValue, encodeValue } from './values.ts'
 
 export type WaveDelta = Record<string, unknown>
+export type StateCallback = (state: WaveState, delta: WaveDelta) => void
 
 /** Wave's `State`: one long-lived object, which shows a write only once it has come back from the host. */
 export class WaveState {
-  /** Private in Wave, but gadgets read it. */
-  readonly state_: WaveDelta = Object.create(null)
-  readonly #submit: (delta: Changes) => void
+  /** Private in Wave, but gadgets read it, and call `hasOwnProperty` on it. */
+  state_: WaveDelta = {}
+  readonly #submit: (delta: Delta) => void
 
-  constructor(submit: (delta: Changes) => void) {
+  constructor(submit: (delta: Delta) => void) {
     this.#submit = submit
   }
 
   get(key: string, fallback: unknown = null): unknown {
-    return key in this.state_ ? this.state_[key] : fallback
+    return Object.hasOwn(this.state_, key) ? this.state_[key] : fallback
   }
 
   getKeys(): string[] {
     return Object.keys(this.state_)
   }
 
-  submitDelta(delta: WaveDelta): void {
-    const changes = new Map<string, string | null>()
-    for (const [key, value] of Object.entries(delta)) {
-      const encoded = encodeValue(value)
-      if (encoded !== undefined) changes.set(key, encoded)
-    }
-    this.#submit(changes)
+  /** Some gadgets change the state object itself, and then submit that. */
+  submitDelta(delta: WaveDelta | WaveState | null): void {
+    this.#submit(encodeDelta(delta instanceof WaveState ? delta.state_ : (delta ?? {})))
   }
 
   submitValue(key: string, value: unknown): void {
@@ -35,16 +35,60 @@ export class WaveState {
   }
 
   reset(): void {
-    this.#submit(new Map(this.getKeys().map((key) => [key, null])))
+    this.#submit(this.getKeys().map((key) => [key, null]))
+  }
+
+  toString(): string {
+    return printJson(this.state_, true)
   }
 }
 
-/** Takes changes into a state, and returns them as Wave's callbacks get them. */
-export function receive({ state_ }: WaveState, changes: Changes): WaveDelta {
-  const delta = Object.fromEntries([...changes].map(([key, text]) => [key, decodeValue(text)]))
-  for (const [key, text] of changes) {
-    if (text === null) delete state_[key]
-    else state_[key] = delta[key]
+export function encodeDelta(delta: WaveDelta): Delta {
+  const changes: Array<[string, string | null]> = []
+  for (const [key, value] of Object.entries(delta)) {
+    const encoded = encodeValue(value)
+    if (encoded !== undefined) changes.push([key, encoded])
   }
-  return delta
+  return changes
+}
+
+/** A state, shared or private, and the one callback that Wave allows for it. */
+export class StateSlot {
+  state: WaveState | null = null
+  #callback: StateCallback | null | undefined
+  #context: unknown
+
+  constructor(readonly submit: (delta: Delta) => void) {}
+
+  setCallback(callback: StateCallback | null | undefined, context: unknown): void {
+    this.#callback = callback
+    this.#context = context
+    this.tell({ ...this.state?.state_ })
+  }
+
+  /** Takes changes in without a word, and returns them as a callback gets them. */
+  take(changes: Iterable<readonly [string, string | null]>): WaveDelta {
+    this.state ??= new WaveState(this.submit)
+    const delta: WaveDelta = {}
+    for (const [key, text] of changes) {
+      if (isReservedKey(key)) continue
+      // Assigning to "__proto__" would not make a key.
+      const property = { value: decodeValue(text), enumerable: true, writable: true, configurable: true }
+      Object.defineProperty(delta, key, property)
+      if (text === null) delete this.state.state_[key]
+      else Object.defineProperty(this.state.state_, key, property)
+    }
+    return delta
+  }
+
+  receive(changes: Iterable<readonly [string, string | null]>): void {
+    const isFirst = !this.state
+    const delta = this.take(changes)
+    if (isFirst || Object.keys(delta).length > 0) this.tell(delta)
+  }
+
+  tell(delta: WaveDelta): void {
+    const { state } = this
+    if (state) guarded(() => this.#callback?.call(this.#context, state, delta))
+  }
 }

@@ -7,10 +7,19 @@ const MARK = '\u0000json:'
 // Old gadgets replace JSON with their own.
 const { parse, stringify } = JSON
 
+/** Libraries of the period gave arrays and dates a `toJSON` that returns JSON, which would be encoded twice. */
+export function toJson(value: unknown): string | undefined {
+  return stringify(value, function (this: Record<string, unknown>, key, converted: unknown) {
+    const original = this[key]
+    if (original instanceof Date) return Number.isNaN(original.getTime()) ? null : original.toISOString()
+    return Array.isArray(original) ? original : converted
+  })
+}
+
 /** `null` deletes the key, and `undefined` means that the value is passed over. */
 export function encodeValue(value: unknown): string | null | undefined {
   if (typeof value === 'string' && !value.startsWith(MARK)) return value
-  const json: string | undefined = stringify(value)
+  const json = toJson(value)
   if (json === undefined) return undefined
   if (json === 'null') return null
   // A Date turns into a string on the way.

@@ -1,6 +1,6 @@
 import { guarded } from '../core/errors.ts'
 import type { Gadget } from '../index.ts'
-import { receive, type WaveDelta, WaveState } from './state.ts'
+import { type StateCallback, StateSlot, type WaveState } from './state.ts'
 
 export class WaveParticipant {
   constructor(
@@ -22,7 +22,6 @@ export class WaveParticipant {
   }
 }
 
-type StateCallback = (state: WaveState, delta: WaveDelta) => void
 type ParticipantCallback = (participants: WaveParticipant[]) => void
 
 /** Each kind of callback has one slot: a second call replaces the first, and `null` clears it. */
@@ -38,49 +37,63 @@ export interface Wave {
   setParticipantCallback(callback: ParticipantCallback | null, context?: unknown): void
 }
 
-/** Google Wave's names for the core. Until `ready`, there is no state and there are no people. */
-export function createWave(ready: Promise<Gadget>): Wave {
-  let gadget: Gadget | undefined
-  let state: WaveState | null = null
-  let participants: WaveParticipant[] = []
-  let onState: StateCallback | undefined
-  let onParticipants: ParticipantCallback | undefined
+export interface People {
+  all: WaveParticipant[]
+  viewerId: string
+  hostId: string
+}
 
+/** `wave`, and the two ways in which data reaches it. */
+export interface WaveParts {
+  wave: Wave
+  shared: StateSlot
+  receivePeople(people: People): void
+}
+
+/** Google Wave's names for the core. Until `ready`, there is no state and there are no people. */
+export function createWave(ready: Promise<Gadget>): WaveParts {
+  let gadget: Gadget | undefined
+  let people: People | undefined
+  let onParticipants: { callback: ParticipantCallback; context: unknown } | undefined
+
+  // Gadgets write from their callbacks, for viewers too, and have no way to hear of a refusal.
+  const shared = new StateSlot((delta) => gadget?.canWrite() && gadget.submitDelta(new Map(delta)))
   const byId = (id: string | undefined): WaveParticipant | undefined =>
-    participants.find(({ id_ }) => id_ === id)
-  const tellState = (delta: WaveDelta): void => guarded(() => state && onState?.(state, delta))
-  const tellParticipants = (): void => guarded(() => gadget && onParticipants?.(participants))
+    people?.all.find(({ id_ }) => id_ === id)
+  const tellParticipants = (): void =>
+    guarded(() => people && onParticipants?.callback.call(onParticipants.context, [...people.all]))
+
+  function receivePeople(latest: People): void {
+    people = latest
+    // Some gadgets list people from the state callback alone.
+    if (onParticipants) tellParticipants()
+    else shared.tell({})
+  }
 
   // Gadgets expect the people first, while there is no state yet.
   void ready.then((connected) => {
     gadget = connected
-    connected.onParticipants((people) => {
-      participants = people.map(({ id, name, avatar }) => new WaveParticipant(id, name, avatar))
-      // Some gadgets list people from the state callback alone.
-      if (onParticipants) tellParticipants()
-      else tellState({})
+    connected.onParticipants((participants) => {
+      const all = participants.map(({ id, name, avatar }) => new WaveParticipant(id, name, avatar))
+      receivePeople({ all, viewerId: connected.viewer.id, hostId: connected.addedBy })
     })
-    connected.onState((_, changes) => {
-      state ??= new WaveState((delta) => void connected.submitDelta(delta))
-      tellState(receive(state, changes))
-    })
+    connected.onState((_, changes) => shared.receive(changes))
   })
 
-  return {
-    isInWaveContainer: () => parent !== window,
+  const isFramed = parent !== window
+  const wave: Wave = {
+    isInWaveContainer: () => isFramed,
     getTime: () => Date.now(),
-    getState: () => state,
-    getViewer: () => byId(gadget?.viewer.id) ?? null,
-    getHost: () => byId(gadget?.addedBy) ?? null,
-    getParticipants: () => participants,
+    getState: () => shared.state,
+    getViewer: () => byId(people?.viewerId) ?? null,
+    getHost: () => byId(people?.hostId) ?? null,
+    getParticipants: () => [...(people?.all ?? [])],
     getParticipantById: byId,
-    setStateCallback(callback, context) {
-      onState = callback?.bind(context)
-      tellState({ ...state?.state_ })
-    },
+    setStateCallback: (callback, context) => shared.setCallback(callback, context),
     setParticipantCallback(callback, context) {
-      onParticipants = callback?.bind(context)
+      onParticipants = callback ? { callback, context } : undefined
       tellParticipants()
     },
   }
+  return { wave, shared, receivePeople }
 }

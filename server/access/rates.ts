@@ -7,6 +7,8 @@ const RATES = {
   sockets: { points: 6000, what: 'new sockets a minute from one address' },
   changes: { points: 1200, what: 'changes to waves and profiles a minute for one person' },
   uploads: { points: 60, what: 'uploads a minute for one person' },
+  privateDeltas: { points: 3000, what: 'changes to private state a minute for one person' },
+  fetches: { points: 1200, what: 'requests to other sites a minute for one person or address' },
 } as const
 
 const MAX_SOCKETS_PER_PERSON = 200

@@ -5,7 +5,10 @@ import { quote } from '../../protocol/refusal.ts'
 import type { ServerOptions } from '../server.ts'
 import { StartupError } from '../startup-error.ts'
 
-export type Settings = Pick<ServerOptions, 'port' | 'host' | 'data' | 'publicUrl' | 'rateLimits' | 'limits'>
+export type Settings = Pick<
+  ServerOptions,
+  'port' | 'host' | 'data' | 'publicUrl' | 'allowedOrigins' | 'rateLimits' | 'limits'
+>
 
 const UNITS: Record<string, number> = { '': 1, b: 1, kib: KiB, mib: MiB, gib: 1024 * MiB }
 const MAX_AMOUNT = 1024 * MiB
@@ -24,6 +27,11 @@ export function addSettings(command: Command): Command {
     )
     .option('--data <folder>', 'where everything is kept (default: ./data)')
     .option('--public-url <url>', 'the address at which people reach the server through a proxy')
+    .option(
+      '--allow-origin <origins>',
+      'sites that the server may fetch from for gadgets, with commas between (default: none)',
+      (more, earlier) => (earlier ? `${earlier},${more}` : more),
+    )
     .option('--no-rate-limits', 'lift the limits on rates and connection counts, for load tests')
     .addOption(new Option('--database-url <url>').hideHelp())
     .addOption(new Option('--redis-url <url>').hideHelp())
@@ -70,9 +78,10 @@ export function readSettings(command: Command, environment: NodeJS.ProcessEnv): 
     data: resolve(read('data', 'a folder', (text) => text || undefined) ?? 'data'),
     publicUrl: read(
       'public-url',
-      'an http or https URL with a plain path, such as https://example.org/waves',
-      parseUrl,
+      'an http or https URL with a plain path that is not one of the server’s own, such as https://example.org/waves',
+      parsePublicUrl,
     ),
+    allowedOrigins: read('allow-origin', 'origins such as https://example.org, or *', parseOrigins) ?? [],
     rateLimits: command.getOptionValue('rateLimits') && !read('no-rate-limits', 'true or false', parseSwitch),
     limits: Object.fromEntries(limits) as Limits,
   }
@@ -99,4 +108,23 @@ function parseUrl(text: string): URL | undefined {
   const url = new URL(text)
   const isPlain = url.href === url.origin + url.pathname && /^(\/[\w.~-]+)*\/?$/.test(url.pathname)
   return isPlain && /^https?:$/.test(url.protocol) ? url : undefined
+}
+
+function parseOrigins(text: string): string[] | undefined {
+  const origins = text
+    .split(/[\s,]+/)
+    .filter(Boolean)
+    .map((item) => {
+      const url = parseUrl(item)
+      return item === '*' ? item : url?.pathname === '/' && !url.host.includes('*') && url.origin
+    })
+  return origins.every((origin) => typeof origin === 'string') ? origins : undefined
+}
+
+/** A proxy may strip the path or not, so under one of our own a request could be read in two ways. */
+function parsePublicUrl(text: string): URL | undefined {
+  const url = parseUrl(text)
+  return url && !/^\/(api|assets|avatars|device|gadgets|healthz|join|sdk|sync|w)(\/|$)/i.test(url.pathname)
+    ? url
+    : undefined
 }

@@ -1,7 +1,10 @@
 import type { DefaultTreeAdapterTypes } from 'parse5'
 import { KiB } from '../../protocol/limits.ts'
 import { MANIFEST_SCRIPT_TYPE } from '../../protocol/manifest.ts'
+import { rewriteHtml } from '../../protocol/markup-urls.ts'
 import { Refusal } from '../../protocol/refusal.ts'
+import { type Content, readStart } from './files.ts'
+import { toUtf8 } from './text.ts'
 
 /** A page may be megabytes of inlined script; what describes it is near the top. */
 const HEAD_LENGTH = 64 * KiB
@@ -14,11 +17,16 @@ export function isHtml(path: string): boolean {
   return /\.html?$/i.test(path)
 }
 
+export function prologueOf(page: string): string {
+  return PROLOGUE.exec(page.slice(0, HEAD_LENGTH))?.[0] ?? ''
+}
+
 /** A page's title, and the text of the manifest in it. */
-export async function describePage(html: string): Promise<{ title?: string; manifest?: string }> {
+export async function describePage(content: Content): Promise<{ title?: string; manifest?: string }> {
   const { parse } = await import('parse5')
+  const { text: head, isWhole } = await readStart(content, HEAD_LENGTH)
   const found: { title?: string; manifest?: string } = {}
-  const stack: DefaultTreeAdapterTypes.Node[] = [parse(html.slice(0, HEAD_LENGTH))]
+  const stack: DefaultTreeAdapterTypes.Node[] = [parse(head)]
   for (let node = stack.pop(); node; node = stack.pop()) {
     if (!('childNodes' in node) || node.nodeName === 'svg') continue
     const text = node.childNodes.map((child) => ('value' in child ? child.value : '')).join('')
@@ -28,19 +36,30 @@ export async function describePage(html: string): Promise<{ title?: string; mani
       found.manifest ??= text
     stack.push(...node.childNodes.toReversed())
   }
-  if (found.manifest === undefined && html.length > HEAD_LENGTH && MANIFEST_TAG.test(html)) {
+  if (found.manifest === undefined && !isWhole && (await hasManifestTag(content))) {
     throw new Refusal('malformed', 'The manifest must stand in the first 64 KiB of the page.')
   }
   return found
 }
 
-/** Puts a script ahead of all of a page's own, on the same line, so that errors keep their line numbers. */
-export function withScript(page: Uint8Array, url: string): Buffer {
-  const head = Buffer.from(page.subarray(0, HEAD_LENGTH)).toString('latin1')
-  const at = PROLOGUE.exec(head)?.[0].length ?? 0
-  return Buffer.concat([
-    page.subarray(0, at),
-    Buffer.from(`<script src="${url}"></script>`),
-    page.subarray(at),
-  ])
+async function hasManifestTag(content: Content): Promise<boolean> {
+  let text = ''
+  for await (const piece of toUtf8(content())) {
+    text = text.slice(-300) + Buffer.from(piece).toString('latin1')
+    if (MANIFEST_TAG.test(text)) return true
+  }
+  return false
+}
+
+/**
+ * Puts a script ahead of all of a page's own, on the same line, so that errors keep their line numbers.
+ * `start` may end in the middle of a character, which Latin-1 carries through untouched.
+ */
+export function withScript(start: Uint8Array, url: string): Buffer {
+  const page = Buffer.from(start).toString('latin1')
+  const at = prologueOf(page).length
+  return Buffer.from(
+    rewriteHtml(`${page.slice(0, at)}<script src="${url}"></script>${page.slice(at)}`, String),
+    'latin1',
+  )
 }

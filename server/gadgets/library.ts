@@ -1,13 +1,16 @@
 import { createHash } from 'node:crypto'
-import { readdir, readFile } from 'node:fs/promises'
+import { createReadStream } from 'node:fs'
+import { readdir } from 'node:fs/promises'
 import { join, relative, sep } from 'node:path'
-import type { Limits } from '../../protocol/limits.ts'
+import { unescape as unescapePath } from 'node:querystring'
+import { type Limits, overLimit } from '../../protocol/limits.ts'
 import type { Manifest } from '../../protocol/manifest.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
+import type { Outside } from '../outside/outside.ts'
 import type { PackageFile, Packages } from '../storage/packages.ts'
-import { decodeText, isText } from './text.ts'
+import type { Files } from './files.ts'
+import { isText, toUtf8 } from './text.ts'
 import { filesOf, manifestOf, type Upload } from './unpack.ts'
-import type { Files } from './zip.ts'
 
 export interface Gadget {
   id: string
@@ -21,6 +24,7 @@ export class Library {
 
   constructor(
     private readonly packages: Packages,
+    private readonly outside: Outside,
     private readonly limits: Limits,
   ) {}
 
@@ -31,20 +35,29 @@ export class Library {
       const files: Files = new Map()
       for (const file of await readdir(root, { recursive: true, withFileTypes: true })) {
         const path = join(file.parentPath, file.name)
-        if (file.isFile()) files.set(relative(root, path).replaceAll(sep, '/'), () => readFile(path))
+        if (file.isFile()) files.set(relative(root, path).replaceAll(sep, '/'), () => createReadStream(path))
       }
-      this.builtIn.set(name, (await this.store(files, await manifestOf(files, name), null)).id)
+      this.builtIn.set(name, (await this.store(files, { name }, null)).id)
     }
   }
 
   async upload(upload: Upload, participantId: string): Promise<Gadget> {
-    const files = await filesOf(upload, this.limits)
-    return this.store(files, await manifestOf(files, upload.name, upload.entry), participantId)
+    return this.store(await filesOf(upload, this.limits), upload, participantId)
+  }
+
+  /** Gadget XML was often served by a script, so what has no telling name is taken for that. */
+  async download(address: string, entry: string | undefined, participantId: string): Promise<Gadget> {
+    const cap = { most: this.limits.package, tooLarge: overLimit(this.limits, 'package') }
+    const { url, bytes } = await this.outside.get(address, cap)
+    const path = unescapePath(url.pathname).replace(/\/$/, '/gadget')
+    const ending = bytes.subarray(0, 2).toString() === 'PK' ? '.zip' : '.xml'
+    const name = /\.(html?|xml|zip)$/i.test(path) ? path : path + ending
+    return this.upload({ name, bytes, entry, origin: url.origin }, participantId)
   }
 
   async packageIdOf(gadget: string): Promise<string> {
     const id = this.builtIn.get(gadget) ?? gadget
-    if (await this.packages.manifestOf(id)) return id
+    if (/^[\da-f]+$/.test(id) && (await this.packages.manifestOf(id))) return id
     const names = [...this.builtIn.keys()].join(', ')
     throw new Refusal(
       'missing',
@@ -53,15 +66,16 @@ export class Library {
   }
 
   /** Reads every file twice: once for the id, which also finds damage before anything is stored. */
-  private async store(files: Files, manifest: Manifest, uploadedBy: string | null): Promise<Gadget> {
-    const hash = createHash('sha256').update(JSON.stringify(manifest))
-    for await (const { path, bytes } of contentsOf(files))
-      hash.update(`\0${path}\0${bytes.length}\0`).update(bytes)
-    const id = hash.digest('hex').slice(0, 40)
-
+  private async store(
+    files: Files,
+    upload: Omit<Upload, 'bytes'>,
+    uploadedBy: string | null,
+  ): Promise<Gadget> {
+    const manifest = await manifestOf(files, upload, { limits: this.limits, outside: this.outside })
+    const id = await idOf(manifest, files)
     const add = async (): Promise<void> => {
       if (!(await this.packages.manifestOf(id)))
-        await this.packages.add(id, manifest, contentsOf(files), uploadedBy)
+        await this.packages.add(id, manifest, asStored(files), uploadedBy)
     }
     const storing = this.storing.get(id) ?? add().finally(() => this.storing.delete(id))
     this.storing.set(id, storing)
@@ -70,9 +84,18 @@ export class Library {
   }
 }
 
-async function* contentsOf(files: Files): AsyncGenerator<PackageFile> {
-  for (const [path, read] of [...files].sort(([a], [b]) => (a < b ? -1 : 1))) {
-    const bytes = await read()
-    yield { path, bytes: isText(path) ? Buffer.from(decodeText(bytes)) : bytes }
+async function idOf(manifest: Manifest, files: Files): Promise<string> {
+  const whole = createHash('sha256').update(JSON.stringify(manifest))
+  for (const { path, content } of asStored(files)) {
+    const hash = createHash('sha256')
+    for await (const piece of content) hash.update(piece)
+    whole.update(`\0${path}\0`).update(hash.digest())
+  }
+  return whole.digest('hex').slice(0, 40)
+}
+
+function* asStored(files: Files): Generator<PackageFile> {
+  for (const [path, content] of [...files].sort(([a], [b]) => (a < b ? -1 : 1))) {
+    yield { path, content: isText(path) ? toUtf8(content()) : content() }
   }
 }

@@ -1,9 +1,11 @@
 import { isUtf8 } from 'node:buffer'
-import { getBOMEncoding, legacyHookDecode, normalizeEncoding } from '@exodus/bytes/encoding.js'
+import { getBOMEncoding, legacyHookDecode, normalizeEncoding, TextDecoder } from '@exodus/bytes/encoding.js'
+import { MiB } from '../../protocol/limits.ts'
 
-const SAMPLE_BYTES = 1_000_000
+/** A file's encoding is told from this much of it. */
+const SAMPLE_BYTES = MiB
 const TEXT_FILE = /\.(html?|m?js|css|json)$/i
-const DECLARED_ENCODING = /(?:<meta[^>]+charset\s*=|^@charset)\s*["']?\s*([\w:.-]+)/i
+const DECLARED_ENCODING = /(?:<meta[^>]+charset\s*=|^@charset|<\?xml[^>]+encoding\s*=)\s*["']?\s*([\w:.-]+)/i
 
 /** Whether a package's file is stored as UTF-8, whatever it was saved in. */
 export function isText(path: string): boolean {
@@ -14,11 +16,29 @@ export function isText(path: string): boolean {
  * Reads a file as its author's editor wrote it. The bytes count for more than a declaration, which
  * editors leave alone when they save in another encoding. The last resort is that of browsers.
  */
-export function decodeText(bytes: Uint8Array): string {
-  return legacyHookDecode(bytes, encodingOf(bytes))
+export function decodeText(bytes: Uint8Array, declared?: string): string {
+  return legacyHookDecode(bytes, encodingOf(bytes, declared))
 }
 
-function encodingOf(bytes: Uint8Array): string {
+/** The same, a piece at a time, and into UTF-8. */
+export async function* toUtf8(content: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  let decoder: InstanceType<typeof TextDecoder> | undefined
+  const held: Uint8Array[] = []
+  let size = 0
+  const decode = (stream: boolean): Uint8Array => {
+    const bytes = Buffer.concat(held.splice(0))
+    decoder ??= new TextDecoder(encodingOf(bytes))
+    return Buffer.from(decoder.decode(bytes, { stream }))
+  }
+  for await (const piece of content) {
+    held.push(piece)
+    size += piece.length
+    if (size >= SAMPLE_BYTES) yield decode(true)
+  }
+  yield decode(false)
+}
+
+function encodingOf(bytes: Uint8Array, declared?: string): string {
   const marked = getBOMEncoding(bytes)
   if (marked) return marked
   // Source code starts with ASCII, which in UTF-16 has a zero for every other byte.
@@ -26,16 +46,20 @@ function encodingOf(bytes: Uint8Array): string {
   if (bytes[0] === 0 && bytes[1] && bytes[2] === 0) return 'utf-16be'
   if (isUtf8(bytes) || isMostlyUtf8(bytes)) return 'utf-8'
   const head = Buffer.from(bytes.subarray(0, 1024)).toString('latin1')
-  const declared = normalizeEncoding(DECLARED_ENCODING.exec(head)?.[1] ?? '')
-  return declared && !/^(utf-|replacement)/.test(declared) ? declared : 'windows-1252'
+  const legacy = normalizeEncoding(declared ?? DECLARED_ENCODING.exec(head)?.[1] ?? '')
+  return legacy && !/^(utf-|replacement)/.test(legacy) ? legacy : 'windows-1252'
 }
 
 /** A stray byte pasted into a UTF-8 file must not garble the rest. Legacy text is seldom valid by chance. */
 function isMostlyUtf8(bytes: Uint8Array): boolean {
+  // As a stream, so that a character which the sample's end cuts in two is not counted as broken.
+  const text = new TextDecoder().decode(bytes.subarray(0, SAMPLE_BYTES), {
+    stream: bytes.length >= SAMPLE_BYTES,
+  })
   let balance = 0
-  for (const character of legacyHookDecode(bytes.subarray(0, SAMPLE_BYTES), 'utf-8')) {
-    if (character === '\ufffd') balance -= 2
-    else if (character > '\x7f') balance++
+  for (let i = 0; i < text.length; i++) {
+    const unit = text.charCodeAt(i)
+    if (unit > 0x7f) balance += unit === 0xfffd ? -2 : 1
   }
-  return balance > 0
+  return balance > 0 || !text.includes('\ufffd')
 }

@@ -1,4 +1,4 @@
-import { type Limits, MAX_TITLE_LENGTH } from '../../protocol/limits.ts'
+import { KiB, type Limits, MAX_TITLE_LENGTH } from '../../protocol/limits.ts'
 import {
   type DeclaredManifest,
   MANIFEST_FILE,
@@ -7,9 +7,14 @@ import {
 } from '../../protocol/manifest.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
 import { oneLine, parse } from '../input.ts'
+import type { Outside } from '../outside/outside.ts'
+import { entryOf, isXml } from './entry.ts'
+import { type Content, contentOf, type Files, readStart } from './files.ts'
 import { describePage, isHtml } from './html.ts'
-import { decodeText } from './text.ts'
-import { type Files, openZip } from './zip.ts'
+import { adoptXmlGadget } from './xml/adopt.ts'
+import { openZip } from './zip.ts'
+
+const MAX_MANIFEST_BYTES = 64 * KiB
 
 export interface Upload {
   /** The file's name, whose ending says what it is. */
@@ -17,25 +22,53 @@ export interface Upload {
   bytes: Buffer
   /** Picks the gadget in a zip that holds several. */
   entry?: string
+  /** The origin that it was fetched from, if it was. Its name is then its path there. */
+  origin?: string
 }
 
-export async function filesOf({ name, bytes }: Upload, limits: Limits): Promise<Files> {
-  if (!isHtml(name) && !/\.zip$/i.test(name)) {
-    throw new Refusal('malformed', `A gadget is an .html file or a .zip, and ${quote(name)} is neither.`)
+export async function filesOf({ name, bytes, origin }: Upload, limits: Limits): Promise<Files> {
+  if (!isHtml(name) && !isXml(name) && !/\.zip$/i.test(name)) {
+    throw new Refusal(
+      'malformed',
+      `A gadget is an .html, .xml or .zip file, and ${quote(name)} is none of those.`,
+    )
   }
   if (bytes.length === 0) throw new Refusal('malformed', `${quote(name)} is empty.`)
-  return isHtml(name) ? new Map([['index.html', async () => bytes]]) : openZip(bytes, limits)
+  if (isHtml(name)) return new Map([['index.html', contentOf(bytes)]])
+  if (!isXml(name)) return openZip(bytes, limits)
+  // An XML gadget keeps its name, by which its errors are reported.
+  const segments = oneLine(name)
+    .normalize('NFC')
+    .split(/[\\/]/)
+    .filter((segment) => !/^\.{0,2}$/.test(segment))
+  return new Map([[segments.slice(origin ? 0 : -1).join('/'), contentOf(bytes)]])
 }
 
 /** Reads a package's manifest, and fills in from its files what the manifest leaves out. */
-export async function manifestOf(files: Files, name: string, chosenEntry?: string): Promise<Manifest> {
-  const read = async (path: string): Promise<string | undefined> => {
-    const bytes = await files.get(path)?.()
-    return bytes && decodeText(bytes)
+export async function manifestOf(
+  files: Files,
+  { name, entry: chosen, origin }: Omit<Upload, 'bytes'>,
+  means: { limits: Limits; outside: Outside },
+): Promise<Manifest> {
+  const manifestFile = files.get(MANIFEST_FILE)
+  const inFile = parseManifest(
+    manifestFile && (await readStart(manifestFile, MAX_MANIFEST_BYTES)).text,
+    MANIFEST_FILE,
+  )
+  const entry = await entryOf(files, chosen ?? inFile?.entry)
+  const titled = (...titles: Array<string | undefined>): string => {
+    const title = [...titles, name.replace(/^.*\/|\.\w+$/g, '')]
+      .map((each) => oneLine(each ?? ''))
+      .find(Boolean)
+    return (title ?? 'Gadget').slice(0, MAX_TITLE_LENGTH).toWellFormed()
   }
-  const inFile = parseManifest(await read(MANIFEST_FILE), MANIFEST_FILE)
-  const entry = entryOf(files, chosenEntry ?? inFile?.entry)
-  const page = await describePage((await read(entry)) ?? '')
+
+  if (isXml(entry)) {
+    const source = isXml(name) ? origin : undefined
+    const { title, xml } = await adoptXmlGadget(files, entry, source, means)
+    return { writeRules: [], ...inFile, title: titled(inFile?.title, title), entry, xml, origin: source }
+  }
+  const page = await describePage(files.get(entry) as Content)
   const inPage = parseManifest(page.manifest, `The manifest in ${quote(entry)}`)
   if (inFile && inPage) {
     throw new Refusal(
@@ -44,9 +77,7 @@ export async function manifestOf(files: Files, name: string, chosenEntry?: strin
     )
   }
   const declared = inFile ?? inPage ?? { writeRules: [] }
-  const titles = [declared.title, page.title, name.replace(/\.\w+$/, '')].map((title) => oneLine(title ?? ''))
-  const title = (titles.find(Boolean) ?? 'Gadget').slice(0, MAX_TITLE_LENGTH).toWellFormed()
-  return { ...declared, title, entry }
+  return { ...declared, title: titled(declared.title, page.title), entry }
 }
 
 function parseManifest(text: string | undefined, where: string): DeclaredManifest | undefined {
@@ -57,26 +88,4 @@ function parseManifest(text: string | undefined, where: string): DeclaredManifes
     if (!(error instanceof SyntaxError)) throw error
     throw new Refusal('malformed', `${where} is not valid JSON: ${error.message}.`)
   }
-}
-
-function entryOf(files: Files, named: string | undefined): string {
-  const pages = [...files.keys()].filter(isHtml)
-  const choices = pages.slice(0, 10).map((page) => quote(page, 80))
-  if (pages.length === 0) throw new Refusal('malformed', 'The zip holds no HTML page.')
-  if (named === undefined) {
-    const entry = pages.length === 1 ? pages[0] : pages.find((page) => /^index\.html?$/i.test(page))
-    if (entry) return entry
-    throw new Refusal(
-      'malformed',
-      `The zip has no index.html, so name one of these as "entry": ${choices.join(', ')}.`,
-    )
-  }
-  // The name may include a wrapping folder, which the paths have lost.
-  const path = `/${named.replaceAll('\\', '/').normalize('NFC')}`
-  const entry = pages.filter((page) => path.endsWith(`/${page}`)).sort((a, b) => b.length - a.length)[0]
-  if (entry) return entry
-  throw new Refusal(
-    'malformed',
-    `The entry ${quote(named, 80)} is not one of the pages: ${choices.join(', ')}.`,
-  )
 }

@@ -1,12 +1,10 @@
 import { isUtf8 } from 'node:buffer'
-import { buffer } from 'node:stream/consumers'
+import { posix } from 'node:path'
 import { crc32 } from 'node:zlib'
 import yauzl, { type Entry, type ZipFile } from 'yauzl'
 import { checkLimit, type Limits } from '../../protocol/limits.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
-
-/** Files by path, each read only when it is asked for. */
-export type Files = Map<string, () => Promise<Uint8Array>>
+import { type Content, contentOf, type Files, readStart } from './files.ts'
 
 /** What file managers and version control leave in a folder. None of it should be served to a wave. */
 const CLUTTER = /(^|\/)(__MACOSX\/|\.git\/|\.DS_Store$|\._|Thumbs\.db$|desktop\.ini$)/i
@@ -17,7 +15,8 @@ const SYMBOLIC_LINK = 0o120000
 /** Lists a zip, and refuses it from its table of contents alone if it is unsafe or too large. */
 export async function openZip(bytes: Buffer, limits: Limits): Promise<Files> {
   const files: Files = new Map()
-  await refusingDamage(async () => {
+  const links: Files = new Map()
+  try {
     const zip = await yauzl.fromBufferPromise(bytes, { decodeStrings: false })
     let [count, unpacked] = [0, 0]
     for await (const entry of zip.eachEntry()) {
@@ -28,10 +27,24 @@ export async function openZip(bytes: Buffer, limits: Limits): Promise<Files> {
       checkLimit(limits, 'unpacked', unpacked)
       checkEntry(entry, path)
       if (files.has(path)) throw new Refusal('malformed', `The zip holds ${quote(path)} twice.`)
-      files.set(path, () => refusingDamage(() => unpack(zip, entry, path)))
+      const isLink = ((entry.externalFileAttributes >>> 16) & FILE_TYPE_BITS) === SYMBOLIC_LINK
+      ;(isLink ? links : files).set(path, () => unpack(bytes, zip, entry, path))
     }
-  })
+  } catch (error) {
+    throw asDamage(error)
+  }
+  for (const [path, content] of links) await checkLink(path, content)
   return withoutWrappingFolders(files)
+}
+
+/** Repositories hold links. They are left out, and an old gadget finds their targets by name. */
+async function checkLink(path: string, content: Content): Promise<void> {
+  const { text: target } = await readStart(content, 4096)
+  if (!target.startsWith('/') && !posix.join(posix.dirname(path), target).startsWith('..')) return
+  throw new Refusal(
+    'malformed',
+    `${quote(path)} in the zip is a symbolic link that leads outside its folder.`,
+  )
 }
 
 /** Many tools write UTF-8 names without saying so, and Windows has written backslashes. */
@@ -51,28 +64,35 @@ function checkEntry(entry: Entry, path: string): void {
   const refuse = (why: string): never => {
     throw new Refusal('malformed', `${quote(path)} in the zip ${why}.`)
   }
-  if (((entry.externalFileAttributes >>> 16) & FILE_TYPE_BITS) === SYMBOLIC_LINK) {
-    refuse('is a symbolic link, so put the file itself in its place')
-  }
   if (entry.isEncrypted()) refuse('needs a password, so zip it again without one')
   if (!entry.canDecodeFileData())
     refuse('is not compressed with Deflate, so zip it again with the usual settings')
 }
 
 /** yauzl stops a file that is longer than the table of contents says, but leaves checksums to us. */
-async function unpack(zip: ZipFile, entry: Entry, path: string): Promise<Uint8Array> {
-  const bytes = await buffer(await zip.openReadStreamPromise(entry))
-  if (crc32(bytes) !== entry.crc32) throw new Error(`${quote(path)} fails its checksum`)
-  return bytes
+async function* unpack(bytes: Buffer, zip: ZipFile, entry: Entry, path: string): AsyncGenerator<Uint8Array> {
+  try {
+    let checksum = 0
+    for await (const piece of await piecesOf(bytes, zip, entry)) {
+      checksum = crc32(piece, checksum)
+      yield piece
+    }
+    if (checksum !== entry.crc32) throw new Error(`${quote(path)} fails its checksum`)
+  } catch (error) {
+    throw asDamage(error)
+  }
 }
 
-async function refusingDamage<T>(read: () => Promise<T>): Promise<T> {
-  try {
-    return await read()
-  } catch (error) {
-    if (error instanceof Refusal) throw error
-    throw new Refusal('malformed', `The zip is damaged: ${(error as Error).message.replace(/\.$/, '')}.`)
-  }
+/** yauzl would hand over a file that is not compressed all at once. */
+async function piecesOf(bytes: Buffer, zip: ZipFile, entry: Entry): Promise<AsyncIterable<Uint8Array>> {
+  if (entry.isCompressed()) return zip.openReadStreamPromise(entry)
+  const { fileDataStart } = await zip.readLocalFileHeaderPromise(entry, { minimal: true })
+  return contentOf(bytes.subarray(fileDataStart, fileDataStart + entry.uncompressedSize))()
+}
+
+function asDamage(error: unknown): Refusal {
+  if (error instanceof Refusal) return error
+  return new Refusal('malformed', `The zip is damaged: ${(error as Error).message.replace(/\.$/, '')}.`)
 }
 
 /** People zip a folder as often as its contents. */

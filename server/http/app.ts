@@ -9,6 +9,7 @@ import { pageRoutes } from './page.ts'
 import { peopleRoutes } from './people-routes.ts'
 import { answerWithProblem } from './problem.ts'
 import type { Services } from './services.ts'
+import { stateRoutes } from './state-routes.ts'
 import { waveRoutes } from './wave-routes.ts'
 
 export function createApp(services: Services): Express {
@@ -41,7 +42,7 @@ export function createApp(services: Services): Express {
     response.set('Cache-Control', 'no-store')
     next()
   })
-  app.use('/api', peopleRoutes(services), waveRoutes(services), gadgetRoutes(services))
+  app.use('/api', peopleRoutes(services), waveRoutes(services), gadgetRoutes(services), stateRoutes(services))
   app.use(avatarRoutes(services), frameRoutes(services), pageRoutes(services))
 
   app.use((request) => {

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto'
 import { Router } from 'express'
 import { Refusal } from '../../protocol/refusal.ts'
+import { OPEN_TO_FRAMES } from './frame-headers.ts'
 import type { Services } from './services.ts'
 
 /** Formats that cannot hold a script, by how they begin. */
@@ -35,7 +36,7 @@ export function avatarRoutes({ store }: Services): Router {
     response
       .set({
         'Cache-Control': 'private, max-age=31536000, immutable',
-        'Cross-Origin-Resource-Policy': 'cross-origin',
+        ...OPEN_TO_FRAMES,
       })
       .type((picture && pictureTypeOf(picture)) ?? 'image/svg+xml')
       .send(picture ? Buffer.from(picture) : generatedAvatar(request.params.id, name))

@@ -1,8 +1,9 @@
-import express, { type Request, type RequestHandler, type Response } from 'express'
+import type { Request } from 'express'
 import type { z } from 'zod'
 import { KiB } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { decodeText } from '../gadgets/text.ts'
+import { gather } from '../gather.ts'
 import { parse } from '../input.ts'
 
 const MAX_REQUEST_BYTES = 64 * KiB
@@ -12,13 +13,19 @@ const MAX_REQUEST_BYTES = 64 * KiB
  * The content type is not looked at: cross-site requests are stopped by their origin.
  */
 export async function readBytes(request: Request, most: number, tooLarge: Refusal): Promise<Buffer> {
-  // Express would take in the whole of a body that is too long before it said so.
-  if (Number(request.headers['content-length']) > most) throw tooLarge
-  const read: RequestHandler = express.raw({ type: () => true, limit: most })
-  const error = await new Promise((resolve) => read(request, request.res as Response, resolve))
-  if (!error) return Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0)
-  if ((error as { status?: number }).status === 413) throw tooLarge
-  throw new Refusal('malformed', `The request's body cannot be read: ${(error as Error).message}.`)
+  const encoding = request.headers['content-encoding'] ?? 'identity'
+  if (encoding !== 'identity')
+    throw new Refusal('malformed', 'Send the body as it is, without a Content-Encoding.')
+  return gather(
+    request.iterator({ destroyOnReturn: false }),
+    Number(request.headers['content-length']),
+    most,
+    tooLarge,
+  ).catch((error: unknown) => {
+    // What is still coming is read and dropped, so that the sender gets as far as our answer.
+    request.resume()
+    throw error instanceof Refusal ? error : new Refusal('malformed', "The request's body was cut short.")
+  })
 }
 
 export function parseJson(bytes: Buffer): unknown {

@@ -14,10 +14,13 @@ export interface Member {
   role: Role
 }
 
-/** Who is calling. Every call but a read counts towards their rate, except deltas, which are paced. */
+/** What gadgets do must not use up the rate at which their viewer may act. */
+const HAS_OWN_RATE = /\/(state|private-state|requests)$/
+
+/** Who is calling. Every call but a read counts towards their rate. */
 export async function callerOf({ credentials, rates }: Services, request: Request): Promise<Session> {
   const session = await credentials.sessionFor(credentials.tokenOf(request))
-  if (request.method !== 'GET' && !request.path.endsWith('/state'))
+  if (request.method !== 'GET' && !HAS_OWN_RATE.test(request.path))
     await rates.spend('changes', session.person.id)
   return session
 }

@@ -2,74 +2,147 @@ import { createHash } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
-import { type Request, Router } from 'express'
+import { type Request, type Response, Router } from 'express'
 import { lookup } from 'mime-types'
-import { SANDBOX } from '../../protocol/bridge.ts'
+import { overLimit } from '../../protocol/limits.ts'
+import { toLocalUrl, toOutsideUrl } from '../../protocol/local-urls.ts'
+import { rewriteCss } from '../../protocol/markup-urls.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
-import type { Site } from '../access/site.ts'
 import { isHtml, withScript } from '../gadgets/html.ts'
 import { isText } from '../gadgets/text.ts'
+import type { XmlGadget } from '../gadgets/xml/xml-gadgets.ts'
 import { codeOf } from '../startup-error.ts'
+import { confinement, OPEN_TO_FRAMES } from './frame-headers.ts'
 import type { Services } from './services.ts'
 
 const FOR_GOOD = 'public, max-age=31536000, immutable'
 
-/** A frame's origin is opaque, so even its own files are cross-origin to it. */
-const OPEN_TO_FRAMES = { 'Access-Control-Allow-Origin': '*', 'Cross-Origin-Resource-Policy': 'cross-origin' }
+/** For what a later version of the server, or another site, may answer differently. */
+const FOR_AN_HOUR = 'public, max-age=3600'
 
-/** A gadget may load its own files, the SDK and avatars. It can reach nothing else, not even our API. */
-function confinement(site: Site, request: Request, packageId: string): Record<string, string> {
-  const own = [...site.sources(request, `gadgets/${packageId}/`), 'data:', 'blob:'].join(' ')
-  const policy = [
-    `sandbox ${SANDBOX}`,
-    `default-src ${own}`,
-    `script-src ${own} ${site.sources(request, 'sdk/').join(' ')} 'unsafe-inline' 'unsafe-eval'`,
-    `style-src ${own} 'unsafe-inline'`,
-    `img-src ${own} ${site.sources(request, 'avatars/').join(' ')}`,
-    "object-src 'none'",
-    "form-action 'none'",
-  ]
-  // Connection-Allowlist stops WebRTC, which a Content-Security-Policy does not.
-  return { 'Content-Security-Policy': policy.join('; '), 'Connection-Allowlist': '(response-origin)' }
+function typeOf(path: string): string {
+  const type = lookup(path) || 'application/octet-stream'
+  return isText(path) ? `${type}; charset=utf-8` : type
+}
+
+async function stream(response: Response, type: string, content: AsyncIterable<Uint8Array>): Promise<void> {
+  response.setHeader('Content-Type', type)
+  await pipeline(content, response).catch((error: unknown) => {
+    if (codeOf(error) !== 'ERR_STREAM_PREMATURE_CLOSE') throw error
+  })
+}
+
+/** Style sheets name dead hosts too. Latin-1 carries the bytes through, whatever they encode. */
+async function* withLocalUrls(
+  content: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
+  type: string,
+  root: string,
+): AsyncGenerator<Uint8Array> {
+  if (!type.startsWith('text/css')) return yield* content
+  for await (const piece of content) {
+    yield Buffer.from(
+      rewriteCss(Buffer.from(piece).toString('latin1'), (url) => toLocalUrl(url, root)),
+      'latin1',
+    )
+  }
 }
 
 /** Serves what runs inside frames: the SDK, and the files of packages, each confined by its own headers. */
-export function frameRoutes({ store, site, assets }: Services): Router {
-  const sdk = readFileSync(join(assets, 'sdk', 'frame.js'))
-  const sdkName = `frame-${createHash('sha256').update(sdk).digest('hex').slice(0, 12)}.js`
+export function frameRoutes({ store, xmlGadgets, outside, rates, limits, site, assets }: Services): Router {
   const router = Router()
 
-  router.get(`/sdk/${sdkName}`, (_request, response) => {
-    response
-      .set({ ...OPEN_TO_FRAMES, 'Cache-Control': FOR_GOOD })
-      .type('js')
-      .send(sdk)
-  })
+  /** Serves one of the SDK's scripts under its hash, and returns its URL. */
+  function publish(name: string): string {
+    const script = readFileSync(join(assets, 'sdk', `${name}.js`))
+    const path = `sdk/${name}-${createHash('sha256').update(script).digest('hex').slice(0, 12)}.js`
+    router.get(`/${path}`, (_request, response) => {
+      response
+        .set({ ...OPEN_TO_FRAMES, 'Cache-Control': FOR_GOOD })
+        .type('js')
+        .send(script)
+    })
+    return site.basePath + path
+  }
+  const sdk = { html: publish('frame'), xml: publish('xml-frame') }
 
-  router.get('/gadgets/:package/*path', async (request, response) => {
-    const id = request.params.package
-    const path = request.params.path.join('/').normalize('NFC')
-    if (!/^[\da-f]+$/.test(id)) throw new Refusal('missing', 'There is no such gadget.')
-    response.set({ ...OPEN_TO_FRAMES, ...confinement(site, request, id) })
-    // The host frames this page, and a page in a frame may frame another of its package.
-    response.removeHeader('X-Frame-Options')
-
+  async function serveFile(request: Request, response: Response, id: string, path: string): Promise<void> {
     const chunks = store.packages.read(id, path)
     const { value: first } = await chunks.next()
-    if (!first) throw new Refusal('missing', `The gadget has no file ${quote(path, 200)}.`)
+    if (!first) throw new Refusal('missing', `The file ${quote(path, 200)} is not in the package.`)
 
     // A page names the current SDK, so unlike other files it changes with the server's version.
     response.set(
-      isHtml(path) ? { 'Cache-Control': 'no-cache', ETag: `W/"${sdkName}"` } : { 'Cache-Control': FOR_GOOD },
+      isHtml(path) ? { 'Cache-Control': 'no-cache', ETag: `W/"${sdk.html}"` } : { 'Cache-Control': FOR_GOOD },
     )
     if (request.fresh) return void response.sendStatus(304)
-    const type = lookup(path) || 'application/octet-stream'
-    response.setHeader('Content-Type', isText(path) ? `${type}; charset=utf-8` : type)
-    response.write(isHtml(path) ? withScript(first, `${site.basePath}sdk/${sdkName}`) : first)
-    await pipeline(chunks, response).catch((error: unknown) => {
-      if (codeOf(error) !== 'ERR_STREAM_PREMATURE_CLOSE') throw error
+    async function* content(start: Uint8Array): AsyncGenerator<Uint8Array> {
+      yield isHtml(path) ? withScript(start, sdk.html) : start
+      yield* chunks
+    }
+    await stream(response, typeOf(path), content(first))
+  }
+
+  /** An old gadget gets the file it means from its package, our libraries, or a site that is allowed. */
+  async function serveXml(
+    request: Request,
+    response: Response,
+    gadget: XmlGadget,
+    id: string,
+    path: string,
+  ): Promise<void> {
+    const { entry, origin } = gadget.manifest
+    const root = `${site.basePath}gadgets/${id}/`
+    const url = site.basePath + request.url.slice(1)
+    const { searchParams: parameters } = new URL(url, 'http://server')
+    if (path === entry && parameters.has('mid')) {
+      return void response
+        .set('Cache-Control', 'no-cache')
+        .send(await gadget.render({ parameters, root, sdkUrl: sdk.xml }))
+    }
+
+    // Scripts were served under any name and type, and browsers ran them.
+    response.removeHeader('X-Content-Type-Options')
+    const outsideUrl = toOutsideUrl(url, root)
+    const found = gadget.find(outsideUrl ? gadget.finder.pathFor(outsideUrl) : path)
+    if (found) {
+      const type = typeOf(found.name)
+      response.set(
+        'Cache-Control',
+        found.name === path && !type.startsWith('text/css') ? FOR_GOOD : FOR_AN_HOUR,
+      )
+      return stream(response, type, withLocalUrls(found.content(), type, root))
+    }
+
+    const source = outsideUrl ?? (origin && `${origin}/${url.slice(root.length).replace(/^~\//, '')}`)
+    if (!source)
+      throw new Refusal('missing', `The file ${quote(path.replace(/^~/, ''), 200)} is not in the package.`)
+    if (!outside.allows(source)) {
+      throw new Refusal('missing', `${quote(source, 200)} is not in the package, and its host is blocked.`)
+    }
+    await rates.spend('fetches', request.socket.remoteAddress)
+    const { headers, bytes } = await outside.get(source, {
+      most: limits.fetched,
+      tooLarge: overLimit(limits, 'fetched'),
     })
-  })
+    // Code hosts send every source file as plain text, which browsers do not take for a style sheet.
+    const declared = headers['content-type']
+    const type = declared && !declared.startsWith('text/plain') ? declared : typeOf(path)
+    await stream(response.set('Cache-Control', FOR_AN_HOUR), type, withLocalUrls([bytes], type, root))
+  }
+
+  router
+    .route('/gadgets/:package/*path')
+    .options((_request, response) => void response.set(OPEN_TO_FRAMES).sendStatus(204))
+    .get(async (request, response) => {
+      const id = request.params.package
+      const path = request.params.path.join('/').normalize('NFC')
+      if (!/^[\da-f]+$/.test(id)) throw new Refusal('missing', 'There is no such gadget.')
+      response.set({ ...OPEN_TO_FRAMES, ...confinement(site, request, id) })
+      // The host frames this page, and a page in a frame may frame another of its package.
+      response.removeHeader('X-Frame-Options')
+      const gadget = await xmlGadgets.open(id)
+      await (gadget ? serveXml(request, response, gadget, id, path) : serveFile(request, response, id, path))
+    })
 
   return router
 }

@@ -1,51 +1,40 @@
 import { Router } from 'express'
 import { z } from 'zod'
-import { KiB, overLimit } from '../../protocol/limits.ts'
-import { quote, Refusal } from '../../protocol/refusal.ts'
-import { type Delta, rootOf, wellFormed } from '../../protocol/state.ts'
+import { MiB, overLimit } from '../../protocol/limits.ts'
+import { Refusal } from '../../protocol/refusal.ts'
+import type { OutsideAnswer } from '../../protocol/xml-gadget.ts'
+import { readStart } from '../gadgets/files.ts'
+import { decodeText } from '../gadgets/text.ts'
 import { parse } from '../input.ts'
-import { Ledger } from '../sync/ledger.ts'
-import type { Room } from '../sync/room.ts'
 import { parseJson, readBytes } from './body.ts'
 import { callerOf, memberOf, memberWithBody } from './caller.ts'
 import type { Services } from './services.ts'
 
-const HISTORY_PAGE = 1000
+const MAX_OUTSIDE_REQUEST_BYTES = MiB
 
-/** JSON may spell a byte with six characters. */
-const JSON_EXPANSION = 6
+const entry = z.string().min(1).optional()
+const uploadQuery = z.object({ name: z.string().min(1).max(500), entry })
+const downloadQuery = z.object({ url: z.string().trim(), entry })
 
-const version = z
-  .string()
-  .regex(/^\d{1,15}$/, 'it must be a whole number')
-  .transform(Number)
-const uploadQuery = z.object({ name: z.string().min(1).max(500), entry: z.string().min(1).optional() })
+const outsideRequest = z.object({
+  url: z.string(),
+  method: z.enum(['GET', 'HEAD', 'POST', 'PUT', 'DELETE']),
+  headers: z.record(z.string().regex(/^[\w-]+$/), z.string().regex(/^[\t -~]*$/)),
+  body: z.string().optional(),
+})
 
-/** By hand, because zod leaves out the key `__proto__`. */
-function parseDelta(body: unknown): Delta {
-  if (typeof body !== 'object' || body === null || Array.isArray(body)) {
-    throw new Refusal('malformed', 'A delta is a JSON object of keys and values.')
-  }
-  const delta = Object.entries(body)
-  for (const [key, value] of delta) {
-    if (value === null || typeof value === 'string') continue
-    throw new Refusal('malformed', `The value of ${quote(key)} must be a string, or null to delete it.`)
-  }
-  return [...new Map(wellFormed(delta))]
-}
-
-function checkInstance(room: Room, id: string): void {
-  if (!room.roster.instances.has(id)) throw new Refusal('missing', 'That gadget is not in this wave.')
-}
-
-/** Packages, their instances in waves, and those instances' state. */
+/** Packages, and their instances in waves. */
 export function gadgetRoutes(services: Services): Router {
-  const { store, rooms, library, rates, limits } = services
+  const { store, rooms, library, xmlGadgets, outside, rates, limits } = services
   const router = Router()
 
   router.post('/gadgets', async (request, response) => {
     const { person } = await callerOf(services, request)
     await rates.spend('uploads', person.id)
+    if ('url' in request.query) {
+      const { url, entry } = parse(downloadQuery, request.query, 'The query')
+      return void response.status(201).json(await library.download(url, entry, person.id))
+    }
     const query = parse(uploadQuery, request.query, 'The query')
     const bytes = await readBytes(request, limits.package, overLimit(limits, 'package'))
     response.status(201).json(await library.upload({ ...query, bytes }, person.id))
@@ -64,9 +53,8 @@ export function gadgetRoutes(services: Services): Router {
 
   router.delete('/waves/:wave/gadgets/:instance', async (request, response) => {
     const { waveId, id } = await memberOf(services, request, 'editor')
-    const instanceId = request.params.instance
     await rooms.use(waveId, async (room) => {
-      checkInstance(room, instanceId)
+      const { id: instanceId } = room.roster.instance(request.params.instance)
       await store.instances.remove(waveId, instanceId)
       await room.refresh()
       await room.commit(id, { type: 'clear', instanceId })
@@ -74,40 +62,29 @@ export function gadgetRoutes(services: Services): Router {
     response.sendStatus(204)
   })
 
-  router.get('/waves/:wave/gadgets/:instance/state', async (request, response) => {
-    const { waveId } = await memberOf(services, request, 'viewer')
-    const { at } = parse(z.object({ at: version.optional() }), request.query, 'The query')
-    const state = await rooms.use(waveId, async (room) => {
-      checkInstance(room, request.params.instance)
-      const document =
-        at === undefined ? room.ledger.document : await Ledger.documentAt(store.log, waveId, at)
-      if (!document) throw new Refusal('missing', `The wave has not reached version ${at}.`)
-      return document.state(rootOf(request.params.instance))
-    })
-    response.json(Object.fromEntries(state))
-  })
+  // The server's half of gadgets.io.makeRequest. As for any URL, a file in the package comes first.
+  router.post('/waves/:wave/gadgets/:instance/requests', async (request, response) => {
+    const { waveId, id } = await memberOf(services, request, 'viewer')
+    await rates.spend('fetches', id)
+    const tooLarge = new Refusal('tooLarge', 'That is over the outside request limit of 1 MiB.')
+    const asked = parse(
+      outsideRequest,
+      parseJson(await readBytes(request, MAX_OUTSIDE_REQUEST_BYTES, tooLarge)),
+    )
+    const instance = await rooms.use(waveId, ({ roster }) => roster.instance(request.params.instance))
+    const gadget = await xmlGadgets.open(instance.gadget)
+    if (!gadget) throw new Refusal('forbidden', 'Only gadgets in XML can make requests.')
 
-  router.patch('/waves/:wave/gadgets/:instance/state', async (request, response) => {
-    const { waveId, id } = await memberOf(services, request, 'contributor')
-    const instanceId = request.params.instance
-    const body = await readBytes(request, limits.delta * JSON_EXPANSION + KiB, overLimit(limits, 'delta'))
-    const delta = parseDelta(parseJson(body))
-    await rooms.use(waveId, (room) => {
-      checkInstance(room, instanceId)
-      return room.commit(id, { type: 'delta', instanceId, delta }, body.length)
-    })
-    response.sendStatus(204)
-  })
-
-  router.get('/waves/:wave/history', async (request, response) => {
-    const { waveId } = await memberOf(services, request, 'viewer')
-    const { after = 0 } = parse(z.object({ after: version.optional() }), request.query, 'The query')
-    const entries = await store.log.history(waveId, after, HISTORY_PAGE + 1)
-    const items = entries
-      .slice(0, HISTORY_PAGE)
-      .map((entry) => ({ ...entry, time: new Date(entry.time).toISOString() }))
-    const next = `${services.site.basePath}api/waves/${waveId}/history?after=${items.at(-1)?.version}`
-    response.json({ items, next: entries.length > HISTORY_PAGE ? next : undefined })
+    const cap = { most: limits.fetched, tooLarge: overLimit(limits, 'fetched') }
+    const found = asked.method === 'GET' && gadget.find(gadget.finder.pathFor(asked.url))
+    if (found) {
+      const { text, isWhole } = await readStart(found.content, cap.most)
+      if (!isWhole) throw cap.tooLarge
+      return void response.json({ status: 200, headers: {}, text } satisfies OutsideAnswer)
+    }
+    const { status, headers, bytes } = await outside.fetch(asked, cap)
+    const charset = /charset="?([\w:.-]+)/i.exec(headers['content-type'] ?? '')?.[1]
+    response.json({ status, headers, text: decodeText(bytes, charset) } satisfies OutsideAnswer)
   })
 
   return router

@@ -18,6 +18,8 @@ export function pageRoutes({ site, assets }: Services): Router {
     .get(PAGES, (request, response) => {
       const policy = [
         "default-src 'self'",
+        // Not all of 'self', which also serves the scripts that people upload.
+        `script-src ${site.sources(request, 'assets/').join(' ')}`,
         "img-src 'self' blob: data:",
         // This is what keeps a frame from navigating itself to another site with its state in the URL.
         `frame-src ${site.sources(request, 'gadgets/').join(' ')}`,

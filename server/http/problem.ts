@@ -18,7 +18,10 @@ function explain(error: unknown): { status: number; message: string } {
 export function answerWithProblem(logger: Logger): ErrorRequestHandler {
   return (error: unknown, request, response, _next) => {
     const { status, message } = explain(error)
-    if (status >= 500 && !(error instanceof NotSaved || error instanceof ShuttingDown)) {
+    if (
+      status >= 500 &&
+      !(error instanceof Refusal || error instanceof NotSaved || error instanceof ShuttingDown)
+    ) {
       logger.error({ err: error, method: request.method, route: request.route?.path }, 'A request failed.')
     }
     if (response.headersSent) return void response.destroy()
@@ -28,6 +31,12 @@ export function answerWithProblem(logger: Logger): ErrorRequestHandler {
       .status(status)
       .set('Cache-Control', 'no-store')
       .type('application/problem+json')
-      .json({ type: 'about:blank', title: STATUS_CODES[status], status, detail: message })
+      .json({
+        type: 'about:blank',
+        title: STATUS_CODES[status],
+        status,
+        detail: message,
+        ...(error instanceof Refusal && error.details),
+      })
   }
 }

@@ -4,6 +4,8 @@ import type { Credentials } from '../access/credentials.ts'
 import type { Rates } from '../access/rates.ts'
 import type { Site } from '../access/site.ts'
 import type { Library } from '../gadgets/library.ts'
+import type { XmlGadgets } from '../gadgets/xml/xml-gadgets.ts'
+import type { Outside } from '../outside/outside.ts'
 import type { Store } from '../storage/store.ts'
 import type { Rooms } from '../sync/rooms.ts'
 
@@ -12,6 +14,8 @@ export interface Services {
   store: Store
   rooms: Rooms
   library: Library
+  xmlGadgets: XmlGadgets
+  outside: Outside
   site: Site
   credentials: Credentials
   rates: Rates

@@ -28,12 +28,18 @@ export class Instances {
     return id
   }
 
+  /** Private states have no history, so they go with it. */
   async remove(waveId: string, id: string): Promise<void> {
     await this.database
       .updateTable('instances')
       .set({ removed_at: Date.now() })
       .where('wave_id', '=', waveId)
       .where('id', '=', id)
+      .execute()
+    await this.database
+      .deleteFrom('private_states')
+      .where('wave_id', '=', waveId)
+      .where('instance_id', '=', id)
       .execute()
   }
 
@@ -47,9 +53,9 @@ export class Instances {
       .orderBy('position')
       .execute()
     return rows.map(({ manifest, ...instance }) => {
-      const { title, entry, writeRules } = JSON.parse(manifest) as Manifest
+      const { title, entry, writeRules, xml } = JSON.parse(manifest) as Manifest
       const frame = `gadgets/${instance.gadget}/${entry.split('/').map(encodeURIComponent).join('/')}`
-      return { ...instance, title, frame, writeRules }
+      return { ...instance, title, frame, writeRules, xml }
     })
   }
 }

@@ -1,4 +1,5 @@
 import { setImmediate } from 'node:timers/promises'
+import type { KeyOrder } from '../../protocol/outline.ts'
 import type { Database } from './schema.ts'
 
 /** Rows in one statement, and in one page of reading. */
@@ -28,6 +29,7 @@ export interface Append {
 
 export interface Snapshot {
   version: number
+  keyOrder: KeyOrder
   bytes: Uint8Array
 }
 
@@ -99,22 +101,24 @@ export class Log {
     return rows.map((row) => ({ ...row, http: row.http === 1 }))
   }
 
-  snapshotOf(waveId: string): Promise<Snapshot | undefined> {
-    return this.database
+  async snapshotOf(waveId: string): Promise<Snapshot | undefined> {
+    const row = await this.database
       .selectFrom('snapshots')
-      .select(['version', 'bytes'])
+      .selectAll()
       .where('wave_id', '=', waveId)
       .executeTakeFirst()
+    return row && { version: row.version, bytes: row.bytes, keyOrder: JSON.parse(row.key_order) as KeyOrder }
   }
 
-  async saveSnapshot(waveId: string, snapshot: Snapshot): Promise<void> {
+  async saveSnapshot(waveId: string, { version, bytes, keyOrder }: Snapshot): Promise<void> {
     await this.database
       .insertInto('snapshots')
-      .values({ wave_id: waveId, ...snapshot })
+      .values({ wave_id: waveId, version, bytes, key_order: JSON.stringify(keyOrder) })
       .onConflict((conflict) =>
         conflict.column('wave_id').doUpdateSet((column) => ({
           version: column.ref('excluded.version'),
           bytes: column.ref('excluded.bytes'),
+          key_order: column.ref('excluded.key_order'),
         })),
       )
       .execute()

@@ -101,7 +101,15 @@ async function createTables({ schema }: Database): Promise<void> {
       .createTable('snapshots')
       .addColumn('wave_id', 'text', (column) => partOf('waves.id')(column).primaryKey())
       .addColumn('version', 'bigint', required)
-      .addColumn('bytes', 'bytea', required),
+      .addColumn('bytes', 'bytea', required)
+      .addColumn('key_order', 'text', required),
+    schema
+      .createTable('private_states')
+      .addColumn('wave_id', 'text', partOf('waves.id'))
+      .addColumn('instance_id', 'text', required)
+      .addColumn('participant_id', 'text', partOf('participants.id'))
+      .addColumn('entries', 'text', required)
+      .addPrimaryKeyConstraint('private_states_key', ['wave_id', 'instance_id', 'participant_id']),
     schema
       .createTable('clients')
       .addColumn('wave_id', 'text', partOf('waves.id'))

@@ -9,7 +9,7 @@ const ROWS_PER_INSERT = 100
 
 export interface PackageFile {
   path: string
-  bytes: Uint8Array
+  content: AsyncIterable<Uint8Array>
 }
 
 /** Gadget packages, which never change. One exists from the moment its row follows its last chunk. */
@@ -29,7 +29,7 @@ export class Packages {
   async add(
     id: string,
     manifest: Manifest,
-    files: AsyncIterable<PackageFile>,
+    files: Iterable<PackageFile>,
     uploadedBy: string | null,
   ): Promise<void> {
     try {
@@ -55,6 +55,16 @@ export class Packages {
     await (id ? unfinished.where('package_id', '=', id) : unfinished).execute()
   }
 
+  async pathsOf(id: string): Promise<string[]> {
+    const rows = await this.database
+      .selectFrom('package_chunks')
+      .select('path')
+      .where('package_id', '=', id)
+      .where('position', '=', 0)
+      .execute()
+    return rows.map(({ path }) => path)
+  }
+
   /** A file's bytes, a chunk at a time. There is at least one chunk if the file exists. */
   async *read(id: string, path: string): AsyncGenerator<Uint8Array, void> {
     for (let position = 0; ; position++) {
@@ -72,17 +82,32 @@ export class Packages {
   }
 }
 
+/** Whole chunks, and a last one that is shorter, if need be empty. */
+async function* inChunks(content: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  let pieces: Uint8Array[] = []
+  let size = 0
+  for await (const piece of content) {
+    pieces.push(piece)
+    for (size += piece.length; size >= CHUNK_BYTES; size -= CHUNK_BYTES) {
+      const joined = Buffer.concat(pieces)
+      yield joined.subarray(0, CHUNK_BYTES)
+      pieces = [joined.subarray(CHUNK_BYTES)]
+    }
+  }
+  yield Buffer.concat(pieces)
+}
+
 async function* inRows(
   id: string,
-  files: AsyncIterable<PackageFile>,
+  files: Iterable<PackageFile>,
 ): AsyncGenerator<Array<Schema['package_chunks']>> {
   let rows: Array<Schema['package_chunks']> = []
   let size = 0
-  for await (const { path, bytes } of files) {
-    for (let position = 0; position * CHUNK_BYTES <= bytes.length; position++) {
-      const chunk = bytes.subarray(position * CHUNK_BYTES, (position + 1) * CHUNK_BYTES)
-      rows.push({ package_id: id, path, position, bytes: chunk })
-      size += chunk.length
+  for (const { path, content } of files) {
+    let position = 0
+    for await (const bytes of inChunks(content)) {
+      rows.push({ package_id: id, path, position: position++, bytes })
+      size += bytes.length
       if (size < CHUNK_BYTES && rows.length < ROWS_PER_INSERT) continue
       yield rows
       rows = []

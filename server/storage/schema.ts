@@ -34,7 +34,9 @@ export interface Schema {
     removed_at: Time | null
   }
   log: { wave_id: string; version: number; author: string; time: Time; bytes: Uint8Array }
-  snapshots: { wave_id: string; version: number; bytes: Uint8Array }
+  snapshots: { wave_id: string; version: number; bytes: Uint8Array; key_order: string }
+  /** `entries` is JSON, which has no trouble with NULs. */
+  private_states: { wave_id: string; instance_id: string; participant_id: string; entries: string }
   clients: { wave_id: string; client: number; participant_id: string; http: ColumnType<number, 0 | 1> }
 }
 

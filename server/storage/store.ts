@@ -4,6 +4,7 @@ import { Invites } from './invites.ts'
 import { Log } from './log.ts'
 import { Packages } from './packages.ts'
 import { People } from './people.ts'
+import { PrivateStates } from './private-states.ts'
 import type { Database } from './schema.ts'
 import { Sessions } from './sessions.ts'
 import { Waves } from './waves.ts'
@@ -19,6 +20,7 @@ export interface Store {
   instances: Instances
   packages: Packages
   log: Log
+  privateStates: PrivateStates
   close(): Promise<void>
 }
 
@@ -45,6 +47,7 @@ export async function createStore(database: Database): Promise<Store> {
     instances: new Instances(database),
     packages: new Packages(database),
     log: new Log(database),
+    privateStates: new PrivateStates(database),
     close: () => database.destroy(),
   }
 }

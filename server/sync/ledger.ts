@@ -30,6 +30,7 @@ export class Ledger {
     const snapshot = await log.snapshotOf(waveId)
     if (snapshot) {
       ledger.document.restore([snapshot.bytes])
+      ledger.document.restoreKeyOrder(snapshot.keyOrder)
       ledger.version = snapshot.version
       ledger.snapshotBytes = snapshot.bytes.length
     }
@@ -78,7 +79,11 @@ export class Ledger {
     const bytes = this.document.encode()
     this.snapshotBytes = bytes.length
     this.bytesSinceSnapshot = 0
-    await this.log.saveSnapshot(this.waveId, { version: this.version, bytes })
+    await this.log.saveSnapshot(this.waveId, {
+      version: this.version,
+      bytes,
+      keyOrder: this.document.keyOrder(),
+    })
   }
 
   private advance(update: Uint8Array): void {

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Logger } from 'pino'
+import { rootsWithKeyOrder } from '../../protocol/key-order.ts'
 import { diffOutline, type Notice } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { encodeFrame } from '../../protocol/wire.ts'
@@ -14,6 +15,9 @@ import { type Audience, Sequencer } from './sequencer.ts'
 
 /** An HTTP caller is kept waiting rather than refused, up to this long. */
 const LONGEST_HTTP_WAIT_MS = 10_000
+
+/** The welcome is one frame, and must not outlast a slow client's watchdog. */
+const MAX_KEY_ORDER_LENGTH = 250_000
 
 /** A socket in a room. */
 export interface Member extends Listener {
@@ -76,14 +80,20 @@ export class Room implements Audience {
 
   /** Follows a member's download, so that they never hear of a gadget before they have its state. */
   welcome(member: Member): void {
-    const { limits } = this.context
+    const { outline } = this.roster
     const here = [...this.socketCounts.keys()]
+    const keyOrder = this.ledger.document
+      .keyOrder(rootsWithKeyOrder(outline))
+      .filter(([, keys]) => keys.join('').length <= MAX_KEY_ORDER_LENGTH)
     this.welcomed.add(member)
-    member.send(
-      encodeFrame({
-        type: 'notice',
-        notice: { type: 'welcome', outline: this.roster.outline, here, limits },
-      }),
+    this.notify({ type: 'welcome', outline, here, keyOrder, limits: this.context.limits }, [member])
+  }
+
+  /** Tells one participant something, on all their devices. */
+  whisper(participantId: string, notice: Notice): void {
+    this.notify(
+      notice,
+      [...this.welcomed].filter((member) => member.participantId === participantId),
     )
   }
 
@@ -170,9 +180,9 @@ export class Room implements Audience {
     this.notify({ type: 'outline', change })
   }
 
-  private notify(notice: Notice): void {
-    if (this.welcomed.size === 0) return
+  private notify(notice: Notice, members = [...this.welcomed]): void {
+    if (members.length === 0) return
     const frame = encodeFrame({ type: 'notice', notice })
-    for (const member of this.welcomed) member.send(frame)
+    for (const member of members) member.send(frame)
   }
 }

@@ -24,6 +24,12 @@ export class Roster {
     return new Roster({ title, participants, instances: await store.instances.of(waveId) })
   }
 
+  instance(id: string): Instance {
+    const instance = this.instances.get(id)
+    if (!instance) throw new Refusal('missing', 'That gadget is not in this wave.')
+    return instance
+  }
+
   participant(id: string): Participant {
     const participant = this.participants.get(id)
     if (!participant) throw noSuchWave()

@@ -1,4 +1,6 @@
 import * as Y from 'yjs'
+import { keyOrderOf, restoreKeyOrder } from '../../protocol/key-order.ts'
+import type { KeyOrder } from '../../protocol/outline.ts'
 import { byteLength, liveEntries, sizeOfEntry } from '../../protocol/state.ts'
 import { endOf, type Id, type Place, type Span } from './update.ts'
 
@@ -31,6 +33,14 @@ export class WaveDocument {
     })
     const { pendingStructs, pendingDs } = this.doc.store
     if (pendingStructs || pendingDs) throw new Error('A stored update depends on one that is missing.')
+  }
+
+  keyOrder(roots: Iterable<string> = this.doc.share.keys()): KeyOrder {
+    return keyOrderOf(this.doc, roots)
+  }
+
+  restoreKeyOrder(order: KeyOrder): void {
+    restoreKeyOrder(this.doc, order)
   }
 
   measure(): void {

@@ -1,0 +1,54 @@
+import { signal } from '@preact/signals'
+import type { LogLevel, Mode } from '../../protocol/bridge.ts'
+
+const LOG_LINES = 300
+
+export type Fault = { type: 'silent' } | { type: 'threw' | 'refused'; text: string }
+
+export interface LogLine {
+  id: number
+  level: LogLevel
+  text: string
+  /** How many times in a row it was logged. */
+  count: number
+}
+
+/** What a card knows of its gadget in this tab. It outlives the frame, so that the log survives a restart. */
+export class FrameStatus {
+  /** Goes up to have the frame made anew. */
+  readonly run = signal(0)
+  readonly starting = signal(true)
+  readonly fault = signal<Fault | undefined>()
+  readonly lines = signal<readonly LogLine[]>([])
+  readonly title = signal('')
+  readonly snippet = signal('')
+  /** An outside address that the gadget wants opened. */
+  readonly link = signal<string | undefined>()
+  readonly hasModes = signal(false)
+  readonly mode = signal<Mode>('view')
+
+  log(level: LogLevel, text: string): void {
+    const lines = this.lines.peek()
+    const last = lines.at(-1)
+    this.lines.value =
+      last?.level === level && last.text === text
+        ? [...lines.slice(0, -1), { ...last, count: last.count + 1 }]
+        : [...lines.slice(1 - LOG_LINES), { id: (last?.id ?? 0) + 1, level, text, count: 1 }]
+  }
+
+  /** The card shows the first exception, which is usually the cause of the others. */
+  fail(fault: Fault): void {
+    this.log(
+      fault.type === 'refused' ? 'warning' : 'error',
+      'text' in fault ? fault.text : 'The gadget did not start.',
+    )
+    if (fault.type === 'silent') this.starting.value = false
+    if (fault.type === 'silent' || this.fault.peek()?.type !== 'threw') this.fault.value = fault
+  }
+
+  restart(): void {
+    this.fault.value = undefined
+    this.starting.value = true
+    this.run.value = this.run.peek() + 1
+  }
+}

@@ -1,0 +1,136 @@
+import { signal } from '@preact/signals'
+import { applyDelta, type Delta, type Value } from '../../protocol/state.ts'
+import { ApiError, api } from '../api.ts'
+import type { DeviceStore, UnsavedPrivateDelta } from './device-store.ts'
+import type { Loss } from './outbox.ts'
+
+const RETRY_MS = 3000
+
+interface Watcher {
+  instanceId: string
+  /** The state as the listener knows it, once it has been told. */
+  known?: Map<string, string>
+  listener(changes: Delta): void
+}
+
+function difference(before: ReadonlyMap<string, string>, after: ReadonlyMap<string, string>): Delta {
+  const keys = [...new Set([...after.keys(), ...before.keys()])]
+  return keys
+    .filter((key) => before.get(key) !== after.get(key))
+    .map((key): [string, Value] => [key, after.get(key) ?? null])
+}
+
+/**
+ * One person's private states in a wave. Each is what the server last said, with this device's unsaved
+ * deltas on top. Calls go one at a time and each answer is a whole state, so none can overtake another.
+ */
+export class PrivateStates {
+  readonly unsaved = signal(0)
+  private readonly confirmed = new Map<string, Map<string, string>>()
+  private readonly stale = new Set<string>()
+  private readonly watchers = new Set<Watcher>()
+  private readonly queue: UnsavedPrivateDelta[] = []
+  /** Starts at random, so that two tabs do not give their deltas one key. */
+  private serial = Math.floor(Math.random() * 2 ** 40)
+  private phase: 'idle' | 'calling' | 'closed' = 'idle'
+  private retryTimer: number | undefined
+
+  constructor(
+    private readonly waveId: string,
+    private readonly store: DeviceStore,
+    private readonly onLoss: (loss: Loss) => void,
+  ) {}
+
+  restore(records: UnsavedPrivateDelta[]): void {
+    this.queue.push(...records)
+    this.unsaved.value = this.queue.length
+  }
+
+  /** The listener gets the whole state first, and not before the server has been heard. */
+  watch(instanceId: string, listener: Watcher['listener']): () => void {
+    const watcher = { instanceId, listener }
+    this.watchers.add(watcher)
+    this.refresh(instanceId)
+    return () => this.watchers.delete(watcher)
+  }
+
+  submit(instanceId: string, delta: Delta): void {
+    const before = this.stateOf(instanceId)
+    if (delta.every(([key, value]) => before && value === (before.get(key) ?? null))) return
+    const record: UnsavedPrivateDelta = { order: [Date.now(), this.serial++], instanceId, delta }
+    this.queue.push(record)
+    void this.store.put('unsavedPrivate', record)
+    this.tell()
+    void this.exchange()
+  }
+
+  /** Fetches again one state that is being watched, or all of them. */
+  refresh(only?: string): void {
+    for (const { instanceId } of this.watchers)
+      if (instanceId === (only ?? instanceId)) this.stale.add(instanceId)
+    void this.exchange()
+  }
+
+  close(): void {
+    this.phase = 'closed'
+  }
+
+  private stateOf(instanceId: string): Map<string, string> | undefined {
+    const confirmed = this.confirmed.get(instanceId)
+    if (!confirmed) return undefined
+    const state = new Map(confirmed)
+    for (const record of this.queue) if (record.instanceId === instanceId) applyDelta(state, record.delta)
+    return state
+  }
+
+  private tell(): void {
+    this.unsaved.value = this.queue.length
+    for (const watcher of this.watchers) {
+      const state = this.stateOf(watcher.instanceId)
+      if (!state) continue
+      const changes = difference(watcher.known ?? new Map(), state)
+      if (changes.length > 0 || !watcher.known) watcher.listener(changes)
+      watcher.known = state
+    }
+  }
+
+  private async exchange(): Promise<void> {
+    const [record] = this.queue
+    const [instanceId] = record ? [record.instanceId] : this.stale
+    if (this.phase !== 'idle' || instanceId === undefined) return
+    clearTimeout(this.retryTimer)
+    this.phase = 'calling'
+    const isSettled = await this.call(instanceId, record?.delta)
+    if (this.phase === 'calling') this.phase = 'idle'
+    if (!isSettled) {
+      this.stale.add(instanceId)
+      this.retryTimer = setTimeout(() => this.exchange(), RETRY_MS)
+      return
+    }
+    if (record) {
+      this.queue.shift()
+      void this.store.remove('unsavedPrivate', record)
+    }
+    this.tell()
+    void this.exchange()
+  }
+
+  /** Says whether the server has given its last word on it. */
+  private async call(instanceId: string, delta: Delta | undefined): Promise<boolean> {
+    const path = `waves/${this.waveId}/gadgets/${instanceId}/private-state`
+    const wasStale = this.stale.delete(instanceId)
+    try {
+      const state = await api<Record<string, string>>(
+        delta ? 'PATCH' : 'GET',
+        path,
+        delta && Object.fromEntries(delta),
+      )
+      this.confirmed.set(instanceId, new Map(Object.entries(state)))
+    } catch (error) {
+      if (!(error instanceof ApiError && error.isFinal) || error.status === 401) return false
+      if (delta) this.onLoss({ instanceId, reason: error.message })
+      if (delta && wasStale) this.stale.add(instanceId)
+    }
+    return true
+  }
+}

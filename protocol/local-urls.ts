@@ -1,0 +1,34 @@
+// An old gadget names its files on hosts that are gone. Each such URL is turned into one under the
+// package's root, where the server looks for the file: http://host/a.png becomes ROOT~http/host/a.png.
+// The host stays in the path, because some gadgets parse it back out.
+
+const ABSOLUTE = /^(https?:)?\/\//i
+const AVATAR = /\/avatars\/\w{16}\/\d+$/
+
+/** `root` is the path of a package's files. A URL that needs no help is returned as it is. */
+export function toLocalUrl(text: string, root: string): string {
+  const url = text.trim()
+  if (!ABSOLUTE.test(url)) {
+    const isOurs = url.startsWith(root) || AVATAR.test(url)
+    return url.startsWith('/') && !isOurs ? `${root}~${url}` : text
+  }
+  let parsed: URL
+  try {
+    parsed = new URL(url, 'http://base')
+  } catch {
+    return text
+  }
+  const { protocol, host, pathname, search, hash } = parsed
+  // Gadgets keep our own URLs in their state, where the next person may know the server by another name.
+  if (pathname.startsWith(root)) return pathname + search + hash
+  const avatar = AVATAR.exec(pathname)?.[0]
+  if (avatar) return root.replace(/\/gadgets\/\w+\/$/, avatar)
+  return `${root}~${protocol.slice(0, -1)}/${host}${pathname}${search}${hash}`
+}
+
+/** The outside URL that a local one stands for, if it stands for one. */
+export function toOutsideUrl(url: string, root: string): string | undefined {
+  const at = url.indexOf(`${root}~http`)
+  const [, scheme, rest] = (at >= 0 && /^~(https?)\/(.+)/.exec(url.slice(at + root.length))) || []
+  return scheme && `${scheme}://${rest}`
+}

@@ -1,0 +1,71 @@
+// Changes the URLs that HTML and CSS load, and leaves every other character, and so every line, in place.
+// It takes fragments too, as innerHTML and document.write get them, which a parser would rearrange.
+// Each pattern moves on through its input without going back, whatever that input is.
+
+export type UrlMap = (url: string) => string
+
+const TAG_OR_COMMENT = /<!--|<([a-z][^\s/>]*)/gi
+const ATTRIBUTE = /[\s/]*([^\s/>][^\s/>=]*)(?:\s*=\s*("[^"]*"?|'[^']*'?|[^\s>]*))?/y
+const CSS_URL = /(url\(\s*(?:["']|&quot;)?|@import\s*["'])((?:https?:)?\/[^"'()\s&]*)/gi
+
+/** The content of these is text, in which anything that looks like a tag is not one. */
+const TEXT_ELEMENTS = ['script', 'style', 'textarea', 'title', 'xmp']
+
+export function loadsUrl(tag: string, attribute: string): boolean {
+  return /^(src|background|poster)$/i.test(attribute) || (/^link$/i.test(tag) && /^href$/i.test(attribute))
+}
+
+/**
+ * To an opaque origin even its own files are foreign. Unless they are asked for with `crossorigin`, browsers
+ * hide a script's errors and a style sheet's rules, and refuse to read back a canvas that shows an image.
+ */
+export function needsCrossOrigin(tag: string, url: string): boolean {
+  return /^(script|link|img)$/.test(tag) && !/^\s*(data|blob):/i.test(url)
+}
+
+export function rewriteCss(css: string, map: UrlMap): string {
+  return css.replace(CSS_URL, (_, before: string, url: string) => before + map(url))
+}
+
+export function rewriteHtml(html: string, map: UrlMap): string {
+  let output = ''
+  let copied = 0
+  const replace = (start: number, end: number, text: string): void => {
+    output += html.slice(copied, start) + text
+    copied = end
+  }
+  const find = (pattern: RegExp, from: number): RegExpExecArray | null => {
+    pattern.lastIndex = from
+    return pattern.exec(html)
+  }
+
+  let at = 0
+  for (let open = find(TAG_OR_COMMENT, 0); open; open = find(TAG_OR_COMMENT, at)) {
+    at = open.index + open[0].length
+    const tag = open[1]?.toLowerCase()
+    if (!tag) {
+      at = find(/--!?>/g, at - 2)?.index ?? html.length
+      continue
+    }
+    for (let attribute = find(ATTRIBUTE, at); attribute; attribute = find(ATTRIBUTE, at)) {
+      const [whole, name = '', raw = ''] = attribute
+      at += whole.length
+      const [, quote = '', value = ''] = /^(["']?)(.*?)\1?$/s.exec(raw) ?? []
+      const start = at - raw.length + quote.length
+      if (loadsUrl(tag, name) && needsCrossOrigin(tag, value))
+        replace(attribute.index, attribute.index, /^\s/.test(whole) ? ' crossorigin' : ' crossorigin ')
+      if (loadsUrl(tag, name)) replace(start, start + value.length, map(value))
+      if (/^style$/i.test(name)) replace(start, start + value.length, rewriteCss(value, map))
+    }
+    if (TEXT_ELEMENTS.includes(tag)) {
+      const end = find(new RegExp(`</${tag}`, 'gi'), at)?.index ?? html.length
+      if (tag === 'style') replace(at, end, rewriteCss(html.slice(at, end), map))
+      at = end
+    }
+  }
+  return output + html.slice(copied)
+}
+
+export function escapeHtml(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
+}

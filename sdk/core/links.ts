@@ -1,0 +1,19 @@
+import type { Channel } from './channel.ts'
+
+/** The link that a click was on, unless the page has dealt with the click itself. */
+export function clickedLink(event: Event): HTMLAnchorElement | null {
+  const { target, defaultPrevented } = event
+  return !defaultPrevented && target && 'closest' in target
+    ? (target as Element).closest('a[href], area[href]')
+    : null
+}
+
+/** Following a link to another site would only put an error page in the frame, so the host offers it instead. */
+export function catchLinks(channel: Channel): void {
+  addEventListener('click', (event) => {
+    const link = clickedLink(event)
+    if (!link || !/^(https?|mailto):$/.test(link.protocol) || link.host === location.host) return
+    event.preventDefault()
+    channel.send({ type: 'link', text: link.href })
+  })
+}

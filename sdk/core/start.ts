@@ -1,0 +1,24 @@
+import type { Gadget, Runtime } from '../index.ts'
+import { type Channel, openChannel } from './channel.ts'
+import { type ErrorOptions, reportErrors } from './errors.ts'
+import { startGadget } from './gadget.ts'
+import { catchLinks } from './links.ts'
+import { createLog, type Log, mirrorConsole } from './log.ts'
+
+export interface Core {
+  channel: Channel
+  log: Log
+  gadget: Promise<Gadget>
+}
+
+/** What every frame has, whatever format its gadget is in. It must run before the gadget's scripts. */
+export function startCore(options: ErrorOptions = {}): Core {
+  const channel = openChannel()
+  const log = createLog(channel)
+  const gadget = startGadget(channel)
+  globalThis.wavehost = { connect: () => gadget } satisfies Runtime
+  mirrorConsole(log)
+  reportErrors(channel, log, options)
+  catchLinks(channel)
+  return { channel, log, gadget }
+}

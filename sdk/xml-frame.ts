@@ -1,0 +1,33 @@
+// The script that runs in the frame of an XML gadget, before the gadget's own: the core, and over it
+// all that Google Wave and the browsers of its day provided.
+import type { XmlFrameConfig } from '../protocol/xml-gadget.ts'
+import { addStyle, whenParsed } from './core/page.ts'
+import { startCore } from './core/start.ts'
+import { createGlobals } from './xml/globals.ts'
+import { standInForGwtFrames } from './xml/gwt.ts'
+import { actAsOldBrowser } from './xml/old-browser.ts'
+import { localiseUrls } from './xml/urls.ts'
+import widgets from './xml/widgets.css?inline'
+
+/** Data comes after the page's load event, as it did in Wave, but does not wait long for a slow picture. */
+const LONGEST_LOAD_MS = 2000
+
+const config: XmlFrameConfig = JSON.parse(document.currentScript?.dataset.config ?? '')
+const core = startCore({ file: config.file, toleratesMissingScripts: true })
+
+const loaded = new Promise<void>((resolve) => {
+  // A task later, so that the gadget's own load handlers have run.
+  addEventListener('load', () => setTimeout(resolve))
+  void whenParsed().then(() => setTimeout(resolve, LONGEST_LOAD_MS))
+})
+const ready = loaded.then(() => core.gadget)
+
+for (const warning of config.warnings) core.log('warning', warning)
+addStyle(widgets)
+localiseUrls(config.root)
+actAsOldBrowser(core.channel)
+standInForGwtFrames(core.log)
+Object.assign(globalThis, createGlobals({ ...core, config, ready }))
+
+// Registered last, so that it follows the delivery of the data.
+void ready.then(() => core.channel.send({ type: 'loaded' }))

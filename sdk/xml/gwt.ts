@@ -1,0 +1,51 @@
+// From 2011, GWT's loader writes the compiled code into a blank frame, to keep its names apart from the
+// page's. In the sandbox that frame has an origin of its own, and cannot be written to. So the loader is
+// handed a stand-in for the frame's document, which runs the code in this page.
+import type { Log } from '../core/log.ts'
+import { runScript } from './old-browser.ts'
+
+/** The loader names its frame after the module, whose function is a global by that name. */
+function isModuleFrame(frame: HTMLIFrameElement): boolean {
+  const module: unknown = Reflect.get(window, frame.id.replaceAll('.', '_'))
+  return typeof module === 'function' && '__moduleBase' in module
+}
+
+/** The code takes `$wnd`, or in early versions `window.parent`, for the gadget's window. */
+function install(script: HTMLScriptElement): HTMLScriptElement {
+  const host = window.parent
+  Object.assign(window, { $wnd: window, parent: window })
+  if (script.src) document.head.appendChild(script)
+  else runScript(script.text)
+  Object.assign(window, { parent: host })
+  return script
+}
+
+export function standInForGwtFrames(log: Log): void {
+  const body = { appendChild: install, removeChild: (script: HTMLScriptElement) => script.remove() }
+  const standIn = {
+    body,
+    getElementsByTagName: () => [body],
+    createElement: (tag: string) => document.createElement(tag),
+    createTextNode: (text: string) => document.createTextNode(text),
+    createDocumentFragment: () => document.createDocumentFragment(),
+    open: () =>
+      log('info', "This gadget's GWT code runs in its own page, since the sandbox closes nested frames."),
+    write: () => {},
+    close: () => {},
+  }
+  for (const [name, value] of Object.entries({
+    contentDocument: standIn,
+    contentWindow: { document: standIn },
+  })) {
+    const { get } = Object.getOwnPropertyDescriptor(HTMLIFrameElement.prototype, name) ?? {}
+    Object.defineProperty(HTMLIFrameElement.prototype, name, {
+      get(this: HTMLIFrameElement) {
+        if (isModuleFrame(this)) return value
+        const own: unknown = get?.call(this)
+        if (!own && this.isConnected)
+          log('warning', 'The gadget reached into a nested frame, which the sandbox does not allow.')
+        return own
+      },
+    })
+  }
+}

@@ -1,0 +1,72 @@
+import { fitToContent } from '../core/height.ts'
+import { addStyle, whenParsed } from '../core/page.ts'
+import type { Context } from './context.ts'
+
+const DEFAULT_HEIGHT = 100
+
+export interface GadgetWindow {
+  /** Without a number, each measures the content. */
+  adjustHeight(pixels?: number | string): void
+  adjustWidth(pixels?: number | string): void
+  getViewportDimensions(): { width: number; height: number }
+  setTitle(title: string): void
+}
+
+/** How far down the content reaches. The body is no guide: in quirks mode it fills the frame. */
+function contentHeight(): number {
+  const { body } = document
+  if (!body) return 0
+  const range = document.createRange()
+  range.selectNodeContents(body)
+  let { bottom } = range.getBoundingClientRect()
+  const waiting = [...body.children]
+  for (let element = waiting.pop(); element; element = waiting.pop()) {
+    const { display, position, overflowY, marginBottom } = getComputedStyle(element)
+    if (display === 'none' || position === 'fixed') continue
+    bottom = Math.max(bottom, element.getBoundingClientRect().bottom + (Number.parseFloat(marginBottom) || 0))
+    if (overflowY === 'visible') for (const child of element.children) waiting.push(child)
+  }
+  const { marginBottom, paddingBottom } = getComputedStyle(body)
+  return Math.ceil(bottom + scrollY + Number.parseFloat(marginBottom) + Number.parseFloat(paddingBottom))
+}
+
+/**
+ * A frame has the height that its gadget declares or asks for. Unless it scrolls, it also grows when its
+ * content does not fit, since text takes more room on a phone, and in other fonts, than its author saw.
+ */
+export function createWindow({ config, channel }: Context): GadgetWindow {
+  const sent = { height: -1, width: -1 }
+  let isExact = false
+
+  function resize(type: 'height' | 'width', pixels: number): void {
+    const now = type === 'height' ? innerHeight : innerWidth
+    if (pixels !== sent[type] || pixels !== now) channel.send({ type, pixels })
+    sent[type] = pixels
+  }
+
+  resize('height', config.height ?? (config.scrolling ? 2 * DEFAULT_HEIGHT : DEFAULT_HEIGHT))
+  if (!config.scrolling) {
+    addStyle('html{overflow-y:hidden}')
+    void whenParsed().then(() =>
+      fitToContent(channel, () => {
+        const { scrollHeight, clientHeight } = document.scrollingElement ?? document.documentElement
+        // A scroll bar along the bottom takes some of the frame.
+        return isExact || scrollHeight <= clientHeight ? undefined : scrollHeight + innerHeight - clientHeight
+      }),
+    )
+  }
+
+  return {
+    adjustHeight(pixels) {
+      const asked = Number.parseInt(String(pixels), 10)
+      isExact = asked >= 0
+      resize('height', isExact ? asked : contentHeight())
+    },
+    adjustWidth(pixels) {
+      const asked = Number.parseInt(String(pixels), 10)
+      resize('width', asked >= 0 ? asked : document.documentElement.scrollWidth)
+    },
+    getViewportDimensions: () => ({ width: innerWidth, height: innerHeight }),
+    setTitle: (title) => channel.send({ type: 'title', text: String(title) }),
+  }
+}

@@ -1,0 +1,59 @@
+import { unescape as unescapePath } from 'node:querystring'
+
+function segmentsOf(path: string): string[] {
+  return path.toLowerCase().split('/')
+}
+
+function sharedStart(a: string[], b: string[]): number {
+  const differing = a.findIndex((segment, index) => segment !== b[index])
+  return differing < 0 ? a.length : differing
+}
+
+/** Finds the file in a package that a gadget means by a URL from the place where it once lived. */
+export class FileFinder {
+  private readonly byName = new Map<string, string[]>()
+
+  constructor(
+    paths: Iterable<string>,
+    private readonly entry: string,
+  ) {
+    for (const path of paths) this.add(path)
+  }
+
+  add(path: string): void {
+    const name = segmentsOf(path).at(-1) ?? ''
+    const namesakes = this.byName.get(name)
+    if (namesakes) namesakes.push(path)
+    else this.byName.set(name, [path])
+  }
+
+  /** A URL as a path, with its host as the first segment. One that is relative starts from the XML. */
+  pathFor(url: string): string {
+    const base = `http://package/${this.entry.split('/').map(encodeURIComponent).join('/')}`
+    if (!URL.canParse(url, base)) return ''
+    const { host, pathname } = new URL(url, base)
+    const path = unescapePath(pathname).normalize('NFC').replaceAll('\0', '')
+    return host === 'package' ? path.slice(1) : host + path
+  }
+
+  findUrl(url: string): string | undefined {
+    return this.find(this.pathFor(url))
+  }
+
+  /**
+   * The file whose path ends in the most of this one's segments, and of those the nearest to the XML.
+   * Case counts only between equals, as many gadgets were served from systems where it did not.
+   */
+  find(path: string): string | undefined {
+    const wanted = segmentsOf(path).reverse()
+    const home = segmentsOf(this.entry).slice(0, -1)
+    const ranked = (this.byName.get(wanted[0] ?? '') ?? []).map((candidate) => {
+      const segments = segmentsOf(candidate)
+      const distance = home.length + segments.length - 2 * sharedStart(home, segments)
+      const shared = candidate === path ? Number.MAX_SAFE_INTEGER : sharedStart(segments.reverse(), wanted)
+      return { candidate, shared, distance, sameCase: Number(path.endsWith(candidate.replace(/.*\//, ''))) }
+    })
+    ranked.sort((a, b) => b.shared - a.shared || a.distance - b.distance || b.sameCase - a.sameCase)
+    return ranked[0]?.candidate
+  }
+}

@@ -1,0 +1,31 @@
+import ipaddr from 'ipaddr.js'
+
+/** The operator's list of origins that the server may fetch from. `*` stands for every public one. */
+export class AllowedOrigins {
+  constructor(private readonly origins: readonly string[]) {}
+
+  includes({ origin, protocol }: URL): boolean {
+    return /^https?:$/.test(protocol) && (this.origins.includes(origin) || this.origins.includes('*'))
+  }
+
+  /**
+   * Whoever runs a name's DNS chooses its address, so listing a name does not open the operator's own
+   * network. A private address counts only if it is listed itself, with the same scheme and port.
+   */
+  mayConnect(url: URL, address: string): boolean {
+    const parsed = ipaddr.process(address)
+    if (isPublic(parsed)) return true
+    const port = url.port && `:${url.port}`
+    const hosts = [parsed.kind() === 'ipv6' ? `[${parsed}]` : `${parsed}`]
+    if (parsed.range() === 'loopback' && url.hostname === 'localhost') hosts.push('localhost')
+    return hosts.some((host) => this.origins.includes(`${url.protocol}//${host}${port}`))
+  }
+}
+
+/** Of IPv6, only 2000::/3 is in public use. Much of the rest is IPv4 in one disguise or another. */
+function isPublic(address: ipaddr.IPv4 | ipaddr.IPv6): boolean {
+  return (
+    address.range() === 'unicast' &&
+    (address.kind() === 'ipv4' || address.match(ipaddr.parseCIDR('2000::/3')))
+  )
+}
