@@ -16,7 +16,7 @@ export function report(what, runs, unit, target = undefined) {
   const median = percentile(runs, 50)
   const range = runs.length > 1 ? ` (${show(Math.min(...runs))} to ${show(Math.max(...runs))})` : ''
   console.log(
-    `${what.padEnd(58)}${`${show(median)} ${unit}${range}`.padEnd(30)}${target ? `target ${target} ${unit}` : ''}`,
+    `${what.padEnd(62)}${`${show(median)} ${unit}${range}`.padEnd(30)}${target ? `target ${target} ${unit}` : ''}`,
   )
   if (target) expect.soft(median, what).toBeLessThanOrEqual(target)
 }

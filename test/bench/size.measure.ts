@@ -3,6 +3,7 @@ import { test } from 'vitest'
 import { visit } from '../support/browser.ts'
 import { person, waveOf } from '../support/people.ts'
 import { serverProcess } from '../support/server.ts'
+import { gadgetXml } from '../support/xml.ts'
 import { report } from './figures.ts'
 
 test('the script that a pizza vote loads', async () => {
@@ -31,4 +32,12 @@ test('the script that a pizza vote loads', async () => {
   report('Script of the wave page with its frame, gzipped', await kilobytes('/'), 'KB', 120)
   report("Of that, the SDK's core with Wave's names", await kilobytes('/sdk/'), 'KB', 10)
   report('Of that, pizza-vote', await kilobytes('/gadgets/'), 'KB')
+})
+
+test('the script that an XML gadget loads', async () => {
+  const server = await serverProcess()
+  const { id } = (await (await person(server, 'Ann')).upload('g.xml', gadgetXml(''))).body
+  const [, url] = /src="(.*?)"/.exec(await (await fetch(`${server.url}/gadgets/${id}/g.xml?mid=0`)).text())
+  const script = await (await fetch(server.url + url)).arrayBuffer()
+  report('The layer for XML gadgets with the core, gzipped', [gzipSync(script).length / 1000], 'KB', 20)
 })

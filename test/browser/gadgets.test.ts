@@ -178,6 +178,15 @@ test('a frame grows and shrinks with its content, in both modes, and does not ch
   expect(await heightOf(tab, instances[0])).toBe(410)
 })
 
+test('a page that is all fixed to its frame gets room for its content', async () => {
+  const { wave, ann } = await party()
+  const fixed = await wave.addFile(
+    '<!doctype html><div style="position:fixed;inset:0"><div style="height:300px"></div></div>',
+  )
+  const tab = await visit(wave, ann)
+  await expect.poll(() => heightOf(tab, fixed)).toBe(300)
+})
+
 test('a frame that reloads picks up where it was', async () => {
   const { wave, bob, pizza } = await party()
   const tab = await visit(wave, bob)
@@ -217,4 +226,19 @@ test('a gadget that throws or never starts says so, can be restarted, and distur
   await tab.gadget(faulty).getByText('Mended').waitFor()
   await tab.gadget(lost).getByText('Found').waitFor()
   expect(await tab.alerts()).toBe('')
+})
+
+test('a link out of a gadget is offered on the card, and an error in a script file has its line', async () => {
+  const { wave, bob } = await party()
+  const files = {
+    'index.html': '<a href="https://example.test/menu">Menu</a><script src="a.js"></script>',
+    'a.js': '\nwavehost.connect().then((gadget) => setTimeout(() => gadget.onState(() => gadget.missing())))',
+  }
+  const linking = await wave.addFile(zip(files), 'g.zip')
+  const tab = await visit(wave, bob)
+  await expect.poll(tab.alerts).toMatch('gadget.missing is not a function (a.js, line 2)')
+  await tab.gadget(linking).getByRole('link').press('Enter')
+  const offer = tab.page.getByRole('link', { name: 'https://example.test/menu' })
+  expect(await offer.getAttribute('rel')).toBe('noopener noreferrer')
+  expect(await tab.gadget(linking).getByRole('link').count()).toBe(1)
 })

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest'
-import { visit } from '../support/browser.ts'
+import { onLan, openTab, visit } from '../support/browser.ts'
 import { badLine } from '../support/network.ts'
 import { party } from '../support/people.ts'
 
@@ -84,17 +84,20 @@ test('two tabs of one person agree, and what each did offline arrives once', asy
   await expect.poll(second.status).toBe('Offline')
   await first.vote('4 pizzas')
   await second.inFrame(board, () => void gadget.submitDelta({ note: 'from the second tab' }))
-  await expect.poll(first.total).toBe('4 pizzas')
+  // The second tab knows of the first's vote, so its own later one wins, whatever their client ids.
+  await expect.poll(second.total).toBe('4 pizzas')
+  await second.vote('3 pizzas')
+  await expect.poll(first.total).toBe('3 pizzas')
   await expect.poll(() => second.inFrame(board, () => gadget.state.size)).toBe(1)
   await unsavedOnDevice(second)
   await second.page.close()
 
   await first.context.setOffline(false)
-  await expect.poll(pizza.state).toEqual({ [bob.id]: '4' })
+  await expect.poll(pizza.state).toEqual({ [bob.id]: '3' })
   const third = await first.again()
   await expect.poll(board.state).toEqual({ note: 'from the second tab' })
   await expect.poll(third.status).toBe('Saved')
-  expect(await wave.history()).toHaveLength(4)
+  expect(await wave.history()).toHaveLength(3)
 })
 
 test('someone demoted while offline keeps what is still allowed, and is told of the rest', async () => {
@@ -171,4 +174,33 @@ test('a browser that withholds its storage still takes part', async () => {
   await tab.vote('2 pizzas')
   await expect.poll(pizza.state).toEqual({ [bob.id]: '2' })
   await expect.poll(tab.status).toBe('Saved')
+})
+
+test('a vote cast offline is sent from the home page too', async () => {
+  const { server, wave, bob, pizza } = await party()
+  const tab = await visit(wave, bob)
+  await offline(tab)
+  await tab.vote('2 pizzas')
+  await expect.poll(() => unsavedOnDevice(tab)).toBe(1)
+  await tab.page.close()
+
+  await tab.context.setOffline(false)
+  const home = await openTab(tab.context, onLan(server.url))
+  await expect.poll(home.status).toBe('Saved')
+  expect(await pizza.state()).toEqual({ [bob.id]: '2' })
+})
+
+test('a gadget that could not load during an outage starts by itself afterwards', async () => {
+  const { server, wave, ann, bob, pizza } = await party()
+  await pizza.patch(ann, { [ann.id]: '2' })
+  const tab = await visit(wave, bob)
+  await tab.total()
+  await tab.page.getByRole('link', { name: 'Wavehost' }).click()
+  await server.stop()
+  await tab.page.goBack()
+  await expect.poll(tab.alerts).toBe('This gadget did not start.')
+  await server.restart()
+  await expect.poll(tab.status).toBe('Saved')
+  await expect.poll(tab.alerts).toBe('')
+  expect(await tab.total()).toBe('2 pizzas')
 })

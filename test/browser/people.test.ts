@@ -147,3 +147,17 @@ test.each(['light', 'dark'])(
     expect(await faults(page)).toEqual([])
   },
 )
+
+test('a double click does not also press the button that moves under it', async () => {
+  const { wave, ann } = await party()
+  for (let i = 0; i < 3; i++) await wave.invite('contributor')
+  const tab = await visit(wave, ann)
+  await tab.press('Invite')
+  const buttons = tab.page.getByRole('button', { name: 'Revoke' })
+  await buttons.first().click()
+  await expect.poll(() => buttons.count()).toBe(3)
+  await buttons.first().dispatchEvent('click', { detail: 2 })
+  await tab.press('New link')
+  await expect.poll(() => buttons.count()).toBe(4)
+  expect((await ann.must('GET', `${wave.path}/invites`)).items).toHaveLength(4)
+})

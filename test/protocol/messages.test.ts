@@ -43,7 +43,7 @@ test.each([
   { type: 'delta', id: 1, delta: [['key', 2]] },
   { type: 'delta', id: 1, delta: new Array(3) },
   { type: 'height', pixels: Number.NaN },
-  { type: 'error', message: {} },
+  { type: 'error', text: {} },
 ])('a gadget that sends %j is ignored', (message) => {
   expect(parseFrameMessage(message)).toBeUndefined()
 })

@@ -47,6 +47,7 @@ test('no key under a participant rule is open to two people, unless the rule doe
 test.each([
   ['*:{participant}', 'participant', /only at the end/],
   ['{participant}:{participant}', 'participant', /only once/],
+  ['vote:{participantId}', 'owners', /only placeholder/],
   ['vote', 'participant', /needs \{participant\}/],
 ])('the pattern %s is flawed', (keys, writers, flaw) => {
   expect(flawIn({ keys, writers })).toMatch(flaw)

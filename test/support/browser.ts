@@ -81,6 +81,13 @@ export async function openTab(context, url) {
         ),
     status: () => page.locator('.save-status').textContent(),
     alerts: async () => (await page.getByRole('alert').locator('p').allTextContents()).join('\n'),
+    /** Opens a gadget's log if it is closed, and reads it. */
+    async log(instance) {
+      const card = page.getByRole('article').filter({ has: frameOf(instance) })
+      const button = card.getByRole('button', { name: 'Log', exact: true })
+      if ((await button.getAttribute('aria-expanded')) === 'false') await button.press('Enter')
+      return (await card.getByRole('log').locator('p').allTextContents()).map((line) => line.trim())
+    },
     text: () => page.locator('main').innerText(),
     again: () => openTab(context, url),
   }

@@ -81,12 +81,17 @@ export async function subPathProxy(prefix, { strip }) {
   return Object.assign(route, await listening(proxy))
 }
 
-/** Another site, on this machine, that notes every request it gets. */
-export async function otherSite(page = '') {
+/** Another site, on this machine, that notes every request it gets. A path's answer is a body or a handler. */
+export async function otherSite(answers = {}) {
   const requests = []
-  const site = createHttpServer(({ url }, response) => {
-    requests.push(url)
-    response.writeHead(200, { 'Content-Type': 'text/html', 'Access-Control-Allow-Origin': '*' }).end(page)
+  const site = createHttpServer((request, response) => {
+    requests.push(request.url)
+    const answer = answers[request.url.replace(/\?.*/, '')] ?? ''
+    if (typeof answer === 'function') answer(request, response)
+    else
+      response
+        .writeHead(200, { 'Content-Type': 'text/plain', 'Access-Control-Allow-Origin': '*' })
+        .end(answer)
   })
   site.on('upgrade', ({ url }, socket) => requests.push(url) && socket.destroy())
   return { requests, ...(await listening(site)) }

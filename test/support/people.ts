@@ -48,6 +48,7 @@ function instanceIn(waveId, id, reader) {
   return {
     id,
     path,
+    privatePath: path.replace(/state$/, 'private-state'),
     root: `gadget:${id}`,
     state: () => reader.must('GET', path),
     patch: (writer, delta) => writer.try('PATCH', path, delta),

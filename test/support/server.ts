@@ -15,6 +15,7 @@ export async function serverInProcess({ limits = {}, publicUrl = undefined, ...o
     host: '127.0.0.1',
     data: scratchFolder(),
     rateLimits: true,
+    allowedOrigins: [],
     limits: { ...DEFAULT_LIMITS, ...limits },
     publicUrl: publicUrl && new URL(publicUrl),
     assets: DIST,

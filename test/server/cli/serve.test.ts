@@ -96,6 +96,8 @@ test('a file that is not a database gets a sentence', async () => {
 test.each([
   [['--port', 'abc'], {}, '--port must be a number from 0 to 65535, and "abc" is not.'],
   [[], { WAVEHOST_MAX_STATE: 'lots' }, 'WAVEHOST_MAX_STATE must be a size'],
+  [['--public-url', 'http://example.org/api'], {}, 'not one of the server’s own'],
+  [['--allow-origin', 'https://example.org/feed'], {}, '--allow-origin must be origins such as'],
   [['--public-url', 'example.org'], {}, '--public-url must be an http or https URL'],
   [
     ['--database-url', 'postgres://user:secret@localhost/db'],

@@ -61,6 +61,7 @@ describe('files as people save them', () => {
     ],
     ['backslashes', renamed((path) => `g\\${path.replace('/', '\\')}`)],
     ['paths that start with ./', renamed((path) => `./${path}`)],
+    ['a link within it', { ...files, 'latest.html': ['index.html', { os: 3, attrs: 0o120777 * 2 ** 16 }] }],
     ['a repository', { ...files, '.git/config': 'secret' }],
     ['a manifest with a BOM', { ...files, 'gadget.json': `\ufeff${MANIFEST}` }],
   ])('a zip with %s is the same gadget as the clean one', async (_, variant) => {
@@ -98,7 +99,7 @@ const withManifest = (manifest) => zip({ 'index.html': PAGE, 'gadget.json': mani
 const stored = zip({ 'index.html': [PAGE, { level: 0 }] })
 
 test.each([
-  ['a.pdf', 'x', '"a.pdf" is neither'],
+  ['a.pdf', 'x', '"a.pdf" is none of those'],
   ['a.html', '', '"a.html" is empty'],
   ['a.zip', 'not a zip', 'The zip is damaged'],
   ['a.zip', stored.subarray(0, -30), 'The zip is damaged'],
@@ -116,12 +117,16 @@ test.each([
   ['a.zip', zip({ 'index.html': PAGE, '..\\evil.js': '' }), 'outside its folder'],
   ['a.zip', zip({ 'index.html': PAGE, '/etc/evil.js': '' }), 'outside its folder'],
   ['a.zip', zip({ 'index.html': PAGE, 'C:/evil.js': '' }), 'outside its folder'],
-  ['a.zip', zip({ 'index.html': ['../secret', { os: 3, attrs: 0o120777 * 2 ** 16 }] }), 'is a symbolic link'],
+  [
+    'a.zip',
+    zip({ 'index.html': ['../secret', { os: 3, attrs: 0o120777 * 2 ** 16 }] }),
+    'is a symbolic link that leads outside',
+  ],
   ['a.zip', zip({ 'index.html': PAGE, './index.html': '' }), '"index.html" twice'],
   ['a.zip', zip({ 'readme.txt': '' }), 'holds no HTML page'],
   ['a.zip', withManifest('{"title": }'), 'gadget.json is not valid JSON'],
   ['a.zip', withManifest('{"writeRule": []}'), 'Unrecognized key: "writeRule"'],
-  ['a.zip', withManifest('{"entry": "main.html"}'), 'The entry "main.html" is not one of the pages'],
+  ['a.zip', withManifest('{"entry": "main.html"}'), 'The zip holds no "main.html"'],
   [
     'a.zip',
     withManifest('{"writeRules": [{"keys": "a", "writers": "me"}]}'),
@@ -173,7 +178,7 @@ test('an upload that fails halfway leaves nothing, and can be made again', async
   const bytes = zip({ 'index.html': PAGE, 'big.bin': big, 'empty.txt': '' })
   const { packages } = server.store
   const add = packages.add.bind(packages)
-  async function* failing(files) {
+  function* failing(files) {
     yield* files
     throw Object.assign(new Error('full'), { code: 'SQLITE_FULL' })
   }
@@ -203,7 +208,7 @@ test('every answer from a package is confined, and pages get the SDK without los
     expect(headers.get('connection-allowlist')).toBe('(response-origin)')
   }
   const text = async (path) =>
-    (await (await file(server, id, path)).text()).replace(/<script src="\/sdk\/.*?script>/, 'SDK')
+    (await (await file(server, id, path)).text()).replace(/<script crossorigin src="\/sdk\/.*?script>/, 'SDK')
   expect(await text('index.html')).toBe(pages['index.html'].replace('html>', 'html>SDK'))
   expect(await text('old.html')).toBe('SDK<p>Quirks')
   expect((await file(server, id, 'a.js')).headers.get('cache-control')).toMatch('immutable')

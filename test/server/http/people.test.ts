@@ -34,6 +34,7 @@ test('the cookie is Secure behind TLS', async () => {
 
 test.each([
   [{ name: ' \t' }, 'The request is wrong at "name": it is empty.'],
+  [{ name: '\u200b' }, 'The request is wrong at "name": it is empty.'],
   [{ name: 'x'.repeat(81) }, 'The request is wrong at "name": it is over the limit of 80 characters.'],
   [{}, expect.stringMatching(/"name".*expected string/)],
   [Buffer.from('{"name":'), expect.stringMatching(/not valid JSON/)],
