@@ -66,6 +66,12 @@ function converse(port: MessagePort, { instance, replica, status, onReport }: En
     replica.limits.private,
   )
 
+  function flush(): void {
+    shared.flush()
+    personal.flush()
+  }
+  addEventListener('pagehide', flush)
+
   async function answer(question: Question): Promise<OutsideAnswer | undefined> {
     if (question.type === 'request') {
       return api('POST', `waves/${replica.waveId}/gadgets/${instance.id}/requests`, new Blob([question.text]))
@@ -119,8 +125,8 @@ function converse(port: MessagePort, { instance, replica, status, onReport }: En
 
   return () => {
     for (const stop of [stopMode, stopState, stopPeople, stopPrivate]) stop?.()
-    shared.flush()
-    personal.flush()
+    removeEventListener('pagehide', flush)
+    flush()
     port.close()
   }
 }

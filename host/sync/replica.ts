@@ -113,7 +113,7 @@ export class Replica {
 
   /** Whether closing the tab now would lose a change. */
   get isAtRisk(): boolean {
-    return this.held.peek() > 0 || this.outbox.all.some(({ stored }) => !stored)
+    return this.outbox.all.some(({ stored }) => !stored)
   }
 
   /** An empty state in an old copy may have been filled since, and a gadget would write defaults over it. */
