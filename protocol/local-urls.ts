@@ -5,9 +5,13 @@
 const ABSOLUTE = /^(https?:)?\/\//i
 const AVATAR = /\/avatars\/\w{16}\/\d+$/
 
-/** `root` is the path of a package's files. A URL that needs no help is returned as it is. */
-export function toLocalUrl(text: string, root: string): string {
+/** `root` is the path of a package's files, and `from` that of the file that names the URL. */
+export function toLocalUrl(text: string, root: string, from: string): string {
   const url = text.trim()
+  if (url.startsWith('../')) {
+    const staysInside = new URL(url, `http://base${from}`).pathname.startsWith(root)
+    return staysInside ? text : `${root}~/${url.replace(/^(\.\.\/)+/, '')}`
+  }
   if (!ABSOLUTE.test(url)) {
     const isOurs = url.startsWith(root) || AVATAR.test(url)
     return url.startsWith('/') && !isOurs ? `${root}~${url}` : text

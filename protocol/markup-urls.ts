@@ -6,7 +6,7 @@ export type UrlMap = (url: string) => string
 
 const TAG_OR_COMMENT = /<!--|<([a-z][^\s/>]*)/gi
 const ATTRIBUTE = /[\s/]*([^\s/>][^\s/>=]*)(?:\s*=\s*("[^"]*"?|'[^']*'?|[^\s>]*))?/y
-const CSS_URL = /(url\(\s*(?:["']|&quot;)?|@import\s*["'])((?:https?:)?\/[^"'()\s&]*)/gi
+const CSS_URL = /(url\(\s*(?:["']|&quot;)?|@import\s*["'])((?:https?:|\.\.)?\/[^"'()\s&]*)/gi
 
 /** The content of these is text, in which anything that looks like a tag is not one. */
 const TEXT_ELEMENTS = ['script', 'style', 'textarea', 'title', 'xmp']

@@ -24,6 +24,8 @@ export interface XmlFrameConfig {
   root: string
   /** The file whose lines the page's lines are. */
   file: string
+  /** The title, if it names a pref and so may differ from the one that the card has. */
+  title?: string
   features: Record<string, Record<string, string>>
   messages: Record<string, string>
   views: string[]

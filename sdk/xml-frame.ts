@@ -13,7 +13,7 @@ import widgets from './xml/widgets.css?inline'
 const LONGEST_LOAD_MS = 2000
 
 const config: XmlFrameConfig = JSON.parse(document.currentScript?.dataset.config ?? '')
-const core = startCore({ file: config.file, toleratesMissingScripts: true })
+const core = startCore({ file: config.file, isOld: true })
 
 const loaded = new Promise<void>((resolve) => {
   // A task later, so that the gadget's own load handlers have run.

@@ -47,6 +47,7 @@ export class FrameStatus {
   }
 
   restart(): void {
+    if (this.lines.peek().length > 0) this.log('info', 'The gadget was restarted.')
     this.fault.value = undefined
     this.starting.value = true
     this.run.value = this.run.peek() + 1

@@ -31,16 +31,18 @@ function FaultBanner({ status, fault }: { status: FrameStatus; fault: Fault }): 
   return (
     <div class="banner" role="alert">
       <p>{describe(fault)}</p>
-      {fault.type !== 'silent' && (
-        <button type="button" class="quiet" onClick={dismiss}>
-          Dismiss
-        </button>
-      )}
-      {fault.type !== 'refused' && (
-        <button type="button" onClick={() => status.restart()}>
-          Restart
-        </button>
-      )}
+      <div class="row">
+        {fault.type !== 'silent' && (
+          <button type="button" class="quiet" onClick={dismiss}>
+            Dismiss
+          </button>
+        )}
+        {fault.type !== 'refused' && (
+          <button type="button" onClick={() => status.restart()}>
+            Restart
+          </button>
+        )}
+      </div>
     </div>
   )
 }
@@ -107,8 +109,8 @@ export function GadgetCard({
         </h2>
         {role === 'viewer' && <span class="tag">View only</span>}
         {isEditor && status.hasModes.value && (
-          <button type="button" class="quiet" aria-pressed={isEditing} onClick={() => setEditing(!isEditing)}>
-            Edit
+          <button type="button" class="quiet" onClick={() => setEditing(!isEditing)}>
+            {isEditing ? 'Done' : 'Edit'}
           </button>
         )}
         {isEditor && visiblePrefs(instance).length > 0 && (

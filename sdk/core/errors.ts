@@ -4,8 +4,8 @@ import type { Log } from './log.ts'
 export interface ErrorOptions {
   /** The file that the page was made from, if that is not the one in its URL. */
   file?: string
-  /** Old gadgets name scripts that they do without, so a missing one is then only logged. */
-  toleratesMissingScripts?: boolean
+  /** Old gadgets name scripts that they do without, and a blocked image of theirs is tried again in the package. */
+  isOld?: boolean
 }
 
 let callbacksRunning = 0
@@ -32,11 +32,7 @@ function withoutQuery(url: string): string {
 }
 
 /** Tells the host of what would otherwise show only in a console that nobody has open. */
-export function reportErrors(
-  channel: Channel,
-  log: Log,
-  { file, toleratesMissingScripts }: ErrorOptions,
-): void {
+export function reportErrors(channel: Channel, log: Log, { file, isOld }: ErrorOptions): void {
   const report = (text: string): void => channel.send({ type: 'error', text })
   const nameOf = (url: string): string =>
     (withoutQuery(url) === withoutQuery(location.href) && file) || withoutQuery(url).replace(/.*\//, '')
@@ -56,20 +52,26 @@ export function reportErrors(
   function onError({ target, message, filename, lineno }: ErrorEvent): void {
     if (target === window) {
       if (message.startsWith('ResizeObserver loop')) return
-      report(message.replace(/^Uncaught /, '') + (filename ? ` (${nameOf(filename)}, line ${lineno})` : ''))
+      report(
+        message.replace(/^Uncaught (Error: )?/, '') +
+          (filename ? ` (${nameOf(filename)}, line ${lineno})` : ''),
+      )
       return
     }
     const { attributes, localName } = target as Element
     const source = (attributes.getNamedItem('src') ?? attributes.getNamedItem('href'))?.value
     if (source) void explain(new URL(source, location.href).href).catch(() => {})
-    if (localName === 'script' && !toleratesMissingScripts)
+    if (localName === 'script' && !isOld)
       report(`The script ${nameOf(source ?? 'module')} could not be loaded.`)
   }
 
   addEventListener('error', onError, { capture: true })
   addEventListener('unhandledrejection', ({ reason }) => report(String(reason)))
-  addEventListener('securitypolicyviolation', ({ blockedURI }) => {
-    if (blockedURI.includes('//')) log('warning', `The sandbox blocked ${blockedURI}`)
+  addEventListener('securitypolicyviolation', ({ blockedURI, effectiveDirective }) => {
+    if (effectiveDirective === 'form-action')
+      log('warning', 'A form was not sent, since a gadget cannot send one anywhere.')
+    else if (blockedURI.includes('//') && !(isOld && effectiveDirective === 'img-src'))
+      log('warning', `The sandbox blocked ${blockedURI}`)
   })
   // What a style sheet loads fails without any event.
   new PerformanceObserver((list) => {

@@ -12,9 +12,12 @@ export class WaveState {
   /** Private in Wave, but gadgets read it, and call `hasOwnProperty` on it. */
   state_: WaveDelta = {}
   readonly #submit: (delta: Delta) => void
+  readonly #order: ReadonlySet<string>
 
-  constructor(submit: (delta: Delta) => void) {
+  /** `order` has the keys as they were created. An object would put those that look like numbers first. */
+  constructor(submit: (delta: Delta) => void, order: ReadonlySet<string> = new Set()) {
     this.#submit = submit
+    this.#order = order
   }
 
   get(key: string, fallback: unknown = null): unknown {
@@ -22,7 +25,9 @@ export class WaveState {
   }
 
   getKeys(): string[] {
-    return Object.keys(this.state_)
+    return [...new Set([...this.#order, ...Object.keys(this.state_)])].filter((key) =>
+      Object.hasOwn(this.state_, key),
+    )
   }
 
   /** Some gadgets change the state object itself, and then submit that. */
@@ -57,6 +62,7 @@ export class StateSlot {
   state: WaveState | null = null
   #callback: StateCallback | null | undefined
   #context: unknown
+  readonly #order = new Set<string>()
 
   constructor(readonly submit: (delta: Delta) => void) {}
 
@@ -68,15 +74,20 @@ export class StateSlot {
 
   /** Takes changes in without a word, and returns them as a callback gets them. */
   take(changes: Iterable<readonly [string, string | null]>): WaveDelta {
-    this.state ??= new WaveState(this.submit)
+    this.state ??= new WaveState(this.submit, this.#order)
     const delta: WaveDelta = {}
     for (const [key, text] of changes) {
       if (isReservedKey(key)) continue
       // Assigning to "__proto__" would not make a key.
       const property = { value: decodeValue(text), enumerable: true, writable: true, configurable: true }
       Object.defineProperty(delta, key, property)
-      if (text === null) delete this.state.state_[key]
-      else Object.defineProperty(this.state.state_, key, property)
+      if (text === null) {
+        delete this.state.state_[key]
+        this.#order.delete(key)
+      } else {
+        Object.defineProperty(this.state.state_, key, property)
+        this.#order.add(key)
+      }
     }
     return delta
   }

@@ -57,7 +57,10 @@ export function createWave(ready: Promise<Gadget>): WaveParts {
   let onParticipants: { callback: ParticipantCallback; context: unknown } | undefined
 
   // Gadgets write from their callbacks, for viewers too, and have no way to hear of a refusal.
-  const shared = new StateSlot((delta) => gadget?.canWrite() && gadget.submitDelta(new Map(delta)))
+  const shared: StateSlot = new StateSlot((delta) => {
+    if (!gadget) void ready.then(() => shared.submit(delta))
+    else if (gadget.canWrite()) void gadget.submitDelta(new Map(delta))
+  })
   const byId = (id: string | undefined): WaveParticipant | undefined =>
     people?.all.find(({ id_ }) => id_ === id)
   const tellParticipants = (): void =>

@@ -62,7 +62,8 @@ function dataOf(
 
 export function createIo({ config, channel, log }: Context): Io {
   const { root } = config
-  const getProxyUrl = (url: string): string => new URL(toLocalUrl(String(url), root), location.href).href
+  const getProxyUrl = (url: string): string =>
+    new URL(toLocalUrl(String(url), root, location.pathname), location.href).href
 
   /** A frame can read its own files. All else goes through the host, which the server knows. */
   async function send(url: string, parameters: RequestParameters): Promise<OutsideAnswer> {

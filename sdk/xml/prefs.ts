@@ -21,7 +21,7 @@ export interface Prefs {
 export type PrefsConstructor = (new (moduleId?: unknown) => Prefs) & (() => Prefs)
 
 /** Both constructors return the one instance. Using the older turns escaping off for good, as it always did. */
-export function createPrefs({ config, gadget }: Context): {
+export function createPrefs({ config, gadget, channel }: Context): {
   Prefs: PrefsConstructor
   LegacyPrefs: PrefsConstructor
 } {
@@ -40,6 +40,12 @@ export function createPrefs({ config, gadget }: Context): {
   const raw = (name: string): string => values.get(name) ?? ''
   const escaped = (text: string): string => (escaping ? escapeString(text) : text)
 
+  const withPrefs = (text: string, encode: (value: string) => string): string =>
+    text.replace(/__UP_([\w.-]+?)__/g, (token, name: string) =>
+      values.has(name) ? encode(raw(name)) : token,
+    )
+  if (config.title) channel.send({ type: 'title', text: withPrefs(config.title, String) })
+
   const prefs: Prefs = {
     getString: (name) => escaped(raw(name)),
     getInt: (name) => Number.parseInt(raw(name), 10) || 0,
@@ -51,7 +57,8 @@ export function createPrefs({ config, gadget }: Context): {
             .split('|')
             .map((item) => escaped(item.replaceAll('%7C', '|')))
         : [],
-    getMsg: (name) => (Object.hasOwn(config.messages, name) && config.messages[name]) || '',
+    getMsg: (name) =>
+      withPrefs((Object.hasOwn(config.messages, name) && config.messages[name]) || '', escapeString),
     getLang: () => parameters.lang ?? 'en',
     getCountry: () => parameters.country ?? 'US',
     getModuleId: () => 0,

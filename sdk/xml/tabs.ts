@@ -109,6 +109,10 @@ export class TabSet {
     this.#header.style.display = isShown ? '' : 'none'
   }
 
+  numTabs(): number {
+    return this.#tabs.length
+  }
+
   getTabs(): Tab[] {
     return this.#tabs
   }

@@ -47,7 +47,7 @@ function wrapMethod(
 
 export function localiseUrls(root: string): void {
   const { getAttribute, setAttribute } = Element.prototype
-  const local: UrlMap = (url) => toLocalUrl(url, root)
+  const local: UrlMap = (url) => toLocalUrl(url, root, location.pathname)
   const original: UrlMap = (url) => toOutsideUrl(url, root) ?? url
   const inHtml = (html: string, into?: Element): string =>
     /^(script|style|textarea|title)$/.test(into?.localName ?? '') ? html : rewriteHtml(html, local)

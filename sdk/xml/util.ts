@@ -52,7 +52,7 @@ function escapeValue(value: unknown, deep = false): unknown {
 }
 
 export function createUtil({ config, log }: Context): Util {
-  const parameters = parametersOf(location.href)
+  const parameters = { libs: '', rpctoken: '0', ...parametersOf(location.href), view: config.view }
   const features = new Map([
     ...IMPLIED_FEATURES.map((name) => [name, {}] as const),
     ...Object.entries(config.features),

@@ -30,6 +30,16 @@ function contentHeight(): number {
   return Math.ceil(bottom + scrollY + Number.parseFloat(marginBottom) + Number.parseFloat(paddingBottom))
 }
 
+/** The same in a frame of this height, so that what is sized in percent does not grow along with the frame. */
+function contentHeightWithin(pixels: number): number {
+  const sheet = new CSSStyleSheet()
+  sheet.replaceSync(`html{height:${pixels}px!important;position:relative!important}`)
+  document.adoptedStyleSheets.push(sheet)
+  const height = contentHeight()
+  document.adoptedStyleSheets.pop()
+  return height
+}
+
 /**
  * A frame has the height that its gadget declares or asks for. Unless it scrolls, it also grows when its
  * content does not fit, since text takes more room on a phone, and in other fonts, than its author saw.
@@ -44,23 +54,28 @@ export function createWindow({ config, channel }: Context): GadgetWindow {
     sent[type] = pixels
   }
 
-  resize('height', config.height ?? (config.scrolling ? 2 * DEFAULT_HEIGHT : DEFAULT_HEIGHT))
+  /** The height to return to when the content fits. */
+  let base = config.height ?? (config.scrolling ? 2 * DEFAULT_HEIGHT : DEFAULT_HEIGHT)
+  function neededHeight(): number | undefined {
+    if (isExact) return undefined
+    const { scrollHeight, clientHeight } = document.scrollingElement ?? document.documentElement
+    if (innerHeight === base && scrollHeight <= clientHeight) return base
+    // A scroll bar along the bottom takes some of the frame.
+    return Math.max(base, contentHeightWithin(base) + innerHeight - clientHeight)
+  }
+
+  resize('height', base)
   if (!config.scrolling) {
     addStyle('html{overflow-y:hidden}')
-    void whenParsed().then(() =>
-      fitToContent(channel, () => {
-        const { scrollHeight, clientHeight } = document.scrollingElement ?? document.documentElement
-        // A scroll bar along the bottom takes some of the frame.
-        return isExact || scrollHeight <= clientHeight ? undefined : scrollHeight + innerHeight - clientHeight
-      }),
-    )
+    void whenParsed().then(() => fitToContent(channel, neededHeight))
   }
 
   return {
     adjustHeight(pixels) {
       const asked = Number.parseInt(String(pixels), 10)
       isExact = asked >= 0
-      resize('height', isExact ? asked : contentHeight())
+      base = isExact ? asked : contentHeight()
+      resize('height', base)
     },
     adjustWidth(pixels) {
       const asked = Number.parseInt(String(pixels), 10)

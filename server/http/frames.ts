@@ -6,7 +6,7 @@ import { type Request, type Response, Router } from 'express'
 import { lookup } from 'mime-types'
 import { overLimit } from '../../protocol/limits.ts'
 import { toLocalUrl, toOutsideUrl } from '../../protocol/local-urls.ts'
-import { rewriteCss } from '../../protocol/markup-urls.ts'
+import { rewriteCss, type UrlMap } from '../../protocol/markup-urls.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
 import { isHtml, withScript } from '../gadgets/html.ts'
 import { isText } from '../gadgets/text.ts'
@@ -36,14 +36,11 @@ async function stream(response: Response, type: string, content: AsyncIterable<U
 async function* withLocalUrls(
   content: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
   type: string,
-  root: string,
+  toLocal: UrlMap,
 ): AsyncGenerator<Uint8Array> {
   if (!type.startsWith('text/css')) return yield* content
   for await (const piece of content) {
-    yield Buffer.from(
-      rewriteCss(Buffer.from(piece).toString('latin1'), (url) => toLocalUrl(url, root)),
-      'latin1',
-    )
+    yield Buffer.from(rewriteCss(Buffer.from(piece).toString('latin1'), toLocal), 'latin1')
   }
 }
 
@@ -102,6 +99,7 @@ export function frameRoutes({ store, xmlGadgets, outside, rates, limits, site, a
 
     // Scripts were served under any name and type, and browsers ran them.
     response.removeHeader('X-Content-Type-Options')
+    const toLocal: UrlMap = (named) => toLocalUrl(named, root, url)
     const outsideUrl = toOutsideUrl(url, root)
     const found = gadget.find(outsideUrl ? gadget.finder.pathFor(outsideUrl) : path)
     if (found) {
@@ -110,7 +108,7 @@ export function frameRoutes({ store, xmlGadgets, outside, rates, limits, site, a
         'Cache-Control',
         found.name === path && !type.startsWith('text/css') ? FOR_GOOD : FOR_AN_HOUR,
       )
-      return stream(response, type, withLocalUrls(found.content(), type, root))
+      return stream(response, type, withLocalUrls(found.content(), type, toLocal))
     }
 
     const source = outsideUrl ?? (origin && `${origin}/${url.slice(root.length).replace(/^~\//, '')}`)
@@ -127,7 +125,7 @@ export function frameRoutes({ store, xmlGadgets, outside, rates, limits, site, a
     // Code hosts send every source file as plain text, which browsers do not take for a style sheet.
     const declared = headers['content-type']
     const type = declared && !declared.startsWith('text/plain') ? declared : typeOf(path)
-    await stream(response.set('Cache-Control', FOR_AN_HOUR), type, withLocalUrls([bytes], type, root))
+    await stream(response.set('Cache-Control', FOR_AN_HOUR), type, withLocalUrls([bytes], type, toLocal))
   }
 
   router

@@ -117,6 +117,7 @@ export class Outside {
       method,
       headers: {
         'User-Agent': 'Wavehost',
+        'Accept-Encoding': 'identity',
         ...Object.fromEntries(Object.entries(headers).filter(([name]) => !OURS_TO_SET.test(name))),
       },
       agent: false,

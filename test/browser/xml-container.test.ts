@@ -21,7 +21,7 @@ test('settings are shared: the form restarts the gadget for everyone, and a pref
   const content = `<p>Hello __UP_who__</p><pre></pre><script>var prefs = new gadgets.Prefs()
     document.querySelector('pre').textContent = [prefs.getString('who'), prefs.getBool('loud'), prefs.getString('size'), prefs.getArray('tops').join('+'), prefs.getFloat('n'), prefs.getString('secret')]</script>`
   const { wave, bob, tab, old, run } = await running(
-    gadgetXml(content, { inside: '<Require feature="setprefs"/>', after }),
+    gadgetXml(content, { about: 'title="For __UP_who__"', inside: '<Require feature="setprefs"/>', after }),
     PHONE,
   )
   const bobs = await visit(wave, bob)
@@ -44,6 +44,7 @@ test('settings are shared: the form restarts the gadget for everyone, and a pref
   await tab.confirm('Save')
   await expect.poll(shown).toEqual(['Hello <b>&', '&#60;b&#62;&,true,l,x|y+z,2.5,h'])
 
+  await bobs.page.getByRole('article', { name: 'For <b>&' }).waitFor()
   await bobs.inFrame(old, 'window.sameRun = true')
   await tab.gadget(old).getByText('Hello <b>&').waitFor()
   expect(await run("prefs.set('secret', 'new'); prefs.getString('secret')")).toBe('new')
@@ -60,6 +61,10 @@ test('a frame has its declared size, grows if it must, and obeys the gadget', as
   expect(await size()).toEqual([300, 120])
   const steps = [
     ["box.style.height = '200px'", [300, 200]],
+    ["box.style.height = '10px'", [300, 120]],
+    ["box.style.height = '100%'; box.style.marginTop = '30px'", [300, 150]],
+    ["box.style.marginTop = '40px'", [300, 160]],
+    ["box.style.marginTop = '0'", [300, 120]],
     ["box.style.height = '80px'; gadgets.window.adjustHeight()", [300, 80]],
     ['gadgets.window.adjustHeight(40); gadgets.window.adjustWidth(250)', [250, 40]],
   ]

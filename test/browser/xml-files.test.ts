@@ -15,15 +15,16 @@ async function running(content, files = {}, { xml = {}, ...options } = {}) {
 }
 
 test('URLs made at run time reach the package, and read back as they were written', async () => {
-  const { run } = await running(
+  const { tab, old, run } = await running(
     `<link rel="stylesheet" href="http://dead.test/css/a.css"><body><p id="box">x</p><script>
       var base = 'http://dead' + '.test/', box = _gel('box')
       document.write('<img src="' + base + 'a.gif"><scr' + 'ipt src="' + base + 'a.js"></scr' + 'ipt>')
       document.body.appendChild(Image()).src = base + 'a.gif'
       document.body.appendChild(new Image()).setAttribute('src', base + 'a.gif')
       document.body.appendChild(document.createElement('div')).innerHTML = '<img src=' + base + 'a.gif>'
-      box.insertAdjacentHTML('afterend', "<img src='/a.gif'>")
+      box.insertAdjacentHTML('afterend', "<img src='../../a.gif'>")
       box.style.backgroundImage = 'url(' + base + 'b.gif)'
+      box.offsetHeight
       var request = new XMLHttpRequest(); request.open('GET', base + 'data.txt', false); request.send()
     </script>`,
     {
@@ -53,6 +54,7 @@ test('URLs made at run time reach the package, and read back as they were writte
     [pen.getImageData(0, 0, 1, 1).width, document.querySelector('link').sheet.cssRules.length]`
   expect(await run(readBack)).toEqual([1, 1])
   expect(await run('document.images[2].outerHTML')).toMatch('dead.test/a.gif')
+  expect(await tab.log(old)).toEqual(['Nothing has been logged in this tab.'])
 })
 
 test('the log has levels, and lists missing files, blocked hosts and unknown features', async () => {

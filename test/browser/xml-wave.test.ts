@@ -125,6 +125,8 @@ test('state keeps its types and its order, in a page that has replaced JSON, Map
     `var state = wave.getState(); state.state_.n += 1; state.state_.hasOwnProperty('n') && state.submitDelta(state)`,
   )
   await expect.poll(async () => (await old.state()).n).toBe('\0json:2')
+  await run("state.submitValue('2010', 'last')")
+  await expect.poll(() => run('state.getKeys().pop()')).toBe('2010')
   await run('wave.getState().reset()')
   await expect.poll(old.state).toEqual({})
   expect(await tab.alerts()).toBe('')
@@ -193,13 +195,14 @@ test("a gadget with its own copy of Wave's library is served through gadgets.rpc
       gadgets.rpc.register('wave_participants', function (data) { heard.me = data.participants[data.myId].displayName; heard.author = data.authorId })
       gadgets.rpc.registerDefault(function (data) { heard[this.s] = Object.values(data) })
       gadgets.rpc.call(null, 'wave_enable')
+      gadgets.rpc.call(null, 'wave_gadget_state', null, { a: 'early' })
     })`
   const old = await wave.addFile(
     zip({ 'g.xml': gadgetXml('<script src="http://dead.test/js/wave.js"></script>'), 'js/wave.js': library }),
     'g.zip',
   )
   const tab = await visit(wave, bob)
-  await expect.poll(() => tab.inFrame(old, 'window.heard?.state')).toEqual({})
+  await expect.poll(() => tab.inFrame(old, 'window.heard?.state')).toEqual({ a: 'early' })
   await tab.inFrame(
     old,
     "gadgets.rpc.call(null, 'wave_gadget_state', null, { a: '1' }); gadgets.rpc.call('..', 'wave_private_gadget_state', null, { b: '2' })",

@@ -4,23 +4,25 @@ import { toLocalUrl, toOutsideUrl } from '../../protocol/local-urls.ts'
 import { rewriteHtml } from '../../protocol/markup-urls.ts'
 
 const ROOT = '/club/gadgets/abc/'
+const PAGE = `${ROOT}app/g.xml`
 
 test.each([
   ['http://dead.test/img/a.png?v=2#x', `${ROOT}~http/dead.test/img/a.png?v=2#x`],
   [' HTTPS://Dead.test:8443/a b.js', `${ROOT}~https/dead.test:8443/a%20b.js`],
   ['//dead.test/../../../api/me', `${ROOT}~http/dead.test/api/me`],
+  ['../../img/a.png', `${ROOT}~/img/a.png`],
   ['/static/a.png', `${ROOT}~/static/a.png`],
   [`http://another.name${ROOT}a.png`, `${ROOT}a.png`],
   ['http://localhost:3000/avatars/0123456789abcdef/2', '/club/avatars/0123456789abcdef/2'],
-  ...['img/a.png', '#', '', 'data:,a', 'http://', `${ROOT}a.png`].map((url) => [url, url]),
+  ...['img/a.png', '../img/a.png', '#', '', 'data:,a', 'http://', `${ROOT}a.png`].map((url) => [url, url]),
 ])('%j is loaded from %j', (url, local) => {
-  expect(toLocalUrl(url, ROOT)).toBe(local)
-  expect(toLocalUrl(local, ROOT)).toBe(local)
+  expect(toLocalUrl(url, ROOT, PAGE)).toBe(local)
+  expect(toLocalUrl(local, ROOT, PAGE)).toBe(local)
 })
 
 test('a local URL leads back to the one it stands for', () => {
   const url = 'https://dead.test/a.png?v=2'
-  expect(toOutsideUrl(`http://server${toLocalUrl(url, ROOT)}`, ROOT)).toBe(url)
+  expect(toOutsideUrl(`http://server${toLocalUrl(url, ROOT, PAGE)}`, ROOT)).toBe(url)
   expect(toOutsideUrl(`${ROOT}a.png`, ROOT)).toBeUndefined()
 })
 

@@ -24,15 +24,19 @@ export interface XmlElement {
 export function readXml(text: string, file: string): XmlElement {
   const source = text.replace(/^\s*<\?xml\s[^>]*>/, (start) => start.replace(/[^\r\n]/g, ''))
   const parser = new SaxesParser()
-  const refuse = (cause: string): never => {
-    throw new Refusal('malformed', `${quote(file, 80)} cannot be read as XML. Line ${parser.line}: ${cause}`)
+  const refuse = (cause: string, line = parser.line): never => {
+    throw new Refusal('malformed', `${quote(file, 80)} cannot be read as XML. Line ${line}: ${cause}`)
   }
   const top: XmlElement = { name: '', attributes: {}, children: [], text: '', markup: '', line: 1 }
   const open = [{ element: top, start: 0 }]
   const current = (): XmlElement => open.at(-1)?.element ?? top
   let count = 0
 
-  parser.on('error', ({ message }) => refuse(message.replace(/^\d+:\d+: /, '')))
+  parser.on('error', ({ message }) => {
+    const line = lineOfBareAmpersand(source)
+    if (line !== undefined && line <= parser.line) refuse('an & must be written as &amp;.', line)
+    refuse(message.replace(/^\d+:\d+: /, ''))
+  })
   parser.on('doctype', (doctype) => defineEntities(doctype, parser.ENTITIES, refuse))
   parser.on('opentag', ({ name, attributes }) => {
     if (open.length > MAX_DEPTH) refuse(`elements nest deeper than the limit of ${MAX_DEPTH}.`)
@@ -54,6 +58,16 @@ export function readXml(text: string, file: string): XmlElement {
   }
   parser.write(source).close()
   return top.children[0] as XmlElement
+}
+
+/** The commonest slip. saxes reads on to the next semicolon, and complains of whatever it finds there. */
+function lineOfBareAmpersand(source: string): number | undefined {
+  for (const { 0: text, index } of source.matchAll(
+    /<!\[CDATA\[.*?(?:\]\]>|$)|<!--.*?(?:-->|$)|&(?!#?[\w.:-]{1,100};)/gs,
+  )) {
+    if (text === '&') return source.slice(0, index).split('\n').length
+  }
+  return undefined
 }
 
 /** saxes leaves the doctype to us. Internal entities expand as text, within limits; external ones never load. */

@@ -46,7 +46,9 @@ export async function render({ spec, entry, read, parameters, root, sdkUrl }: Re
   const prefs = new Map(
     spec.prefs.map(({ name, initial }) => [name, parameters.get(`up_${name}`) ?? initial]),
   )
-  const body = rewriteHtml(substitute(content, wording, prefs), (url) => toLocalUrl(url, root))
+  const body = rewriteHtml(substitute(content, wording, prefs), (url) =>
+    toLocalUrl(url, root, root + encodeURI(entry)),
+  )
   const doctype =
     /<!doctype[^>]*>$/i.exec(prologueOf(body))?.[0].replace(/\s+/g, ' ') ??
     (spec.standardsMode ? '<!doctype html>' : '')
@@ -60,6 +62,7 @@ export async function render({ spec, entry, read, parameters, root, sdkUrl }: Re
   }
   const config: XmlFrameConfig = {
     root,
+    title: spec.title.includes('__UP_') ? substitute(spec.title, wording, new Map()) : undefined,
     file: posix.basename(sections[0]?.href?.replace(/[?#].*/s, '') ?? entry),
     features: Object.fromEntries(known.map(({ name, parameters }) => [name, parameters])),
     messages: Object.fromEntries(wording.messages),

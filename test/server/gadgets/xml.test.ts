@@ -57,6 +57,10 @@ test.each([
     'entities nest deeper than the limit of 10',
   ],
   ['<a>'.repeat(5000), 'elements nest deeper than the limit of 100'],
+  [
+    '<Module><!-- & -->\n<ModulePrefs title="a & b"/>\n<Content>\nx();</Content></Module>',
+    'Line 2: an & must be written as &amp;',
+  ],
   ['<project/>', 'its root element is "project"'],
   ['<Module><ModulePrefs/></Module>', 'it has no Content element'],
   [

@@ -111,6 +111,7 @@ test('a name is resolved once, for the connection itself, and a request carries 
       host: `feeds.test:${site.port}`,
       'x-key': 'k',
       'user-agent': 'Wavehost',
+      'accept-encoding': 'identity',
       connection: 'close',
       'content-length': '2',
     },
