@@ -22,7 +22,8 @@ async function fromNpm() {
   if (process.platform !== 'linux' || process.arch !== 'x64') {
     throw new Error('The browser tests need Chrome or Chromium. Install one, or set CHROME_PATH.')
   }
-  const { inflate } = await import('@sparticuz/chromium')
+  // Its own entry point unpacks the libraries only when it finds itself on AWS Lambda.
+  const { inflate } = await import('../../node_modules/@sparticuz/chromium/build/esm/lambdafs.js')
   const archives = fileURLToPath(new URL('../../node_modules/@sparticuz/chromium/bin', import.meta.url))
   const [browser, libraries, fonts] = await Promise.all(
     ['chromium.br', 'al2023.tar.br', 'fonts.tar.br', 'swiftshader.tar.br'].map((name) =>
