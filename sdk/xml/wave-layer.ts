@@ -11,7 +11,7 @@ const Mode = { UNKNOWN: 0, VIEW: 1, EDIT: 2, DIFF_ON_OPEN: 3, PLAYBACK: 4 } as c
 
 type ModeCallback = (mode: number) => void
 
-export class Callback {
+class Callback {
   constructor(
     private readonly callback_: ((...given: never[]) => unknown) | null,
     private readonly context_: unknown = null,

@@ -9,7 +9,7 @@ import { resolve } from './resolve.ts'
 import type { Roster } from './roster.ts'
 import { decodeUpdate, endOf, type Id, type Update, type Write } from './update.ts'
 
-export const MAX_WRITES_PER_UPDATE = 250_000
+const MAX_WRITES_PER_UPDATE = 250_000
 
 /** What someone asks to have committed. */
 export type Proposal =

@@ -2,6 +2,8 @@ import { expect, test } from 'vitest'
 import { onLan, openTab, PHONE, profile } from '../support/browser.ts'
 import { subPathProxy } from '../support/network.ts'
 import { serverInProcess, serverProcess } from '../support/server.ts'
+import { gadgetXml, PICTURE } from '../support/xml.ts'
+import { zip } from '../support/zip.ts'
 
 async function startVote(url, name) {
   const tab = await openTab(await profile(), url)
@@ -71,5 +73,13 @@ test.each([
   await bob.page.reload()
   const avatar = bob.gadget().locator('img').first()
   await expect.poll(() => avatar.evaluate((image) => image.naturalWidth)).toBeGreaterThan(0)
+
+  const old = zip({
+    'g.xml': gadgetXml('<img src="http://dead.test/a.gif">', { about: 'title="Old"' }),
+    'a.gif': PICTURE,
+  })
+  await ann.page.getByLabel('Upload a gadget').setInputFiles({ name: 'old.zip', mimeType: '', buffer: old })
+  const picture = ann.page.getByTitle('Old').contentFrame().locator('img')
+  await expect.poll(() => picture.evaluate((image) => image.naturalWidth)).toBe(1)
   expect(proxy.strays).toEqual([])
 })
