@@ -29,5 +29,11 @@ actAsOldBrowser(core.channel)
 standInForGwtFrames(core.log)
 Object.assign(globalThis, createGlobals({ ...core, config, ready }))
 
+// An old gadget draws its buttons at once, and a click on one would find no state there yet.
+const untouchable = addStyle('html{pointer-events:none}')
+
 // Registered last, so that it follows the delivery of the data.
-void ready.then(() => core.channel.send({ type: 'loaded' }))
+void ready.then(() => {
+  untouchable.parentNode?.removeChild(untouchable)
+  core.channel.send({ type: 'loaded' })
+})

@@ -6,8 +6,8 @@ export function whenParsed(): Promise<void> {
 }
 
 /** Adds a style sheet ahead of the page's own, which therefore count over it. */
-export function addStyle(css: string): void {
+export function addStyle(css: string): HTMLStyleElement {
   const style = document.createElement('style')
   style.textContent = css
-  document.head.insertBefore(style, document.head.firstChild)
+  return document.head.insertBefore(style, document.head.firstChild)
 }
