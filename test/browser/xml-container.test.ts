@@ -1,6 +1,6 @@
 // What the container gave a gadget besides Wave's API: prefs, sizes, views, widgets and helpers.
 import { expect, test } from 'vitest'
-import { PHONE, visit } from '../support/browser.ts'
+import { clickInFrame, PHONE, visit } from '../support/browser.ts'
 import { party } from '../support/people.ts'
 import { gadgetXml } from '../support/xml.ts'
 
@@ -110,11 +110,11 @@ test('messages, tabs and wave.ui draw their widgets', async () => {
   const gadget = tab.gadget(old)
   const text = async () => (await gadget.locator('body').innerText()).replace(/\s+/g, ' ')
   await expect.poll(text).toBe('Welcome× One Two Second page Go Question× Sure?'.replaceAll('×', ' ×'))
-  await gadget.getByRole('tab', { name: 'One' }).click()
-  for (const index of [1, 0]) await gadget.getByRole('button', { name: 'Close' }).nth(index).click()
+  await clickInFrame(gadget.getByRole('tab', { name: 'One' }))
+  for (const index of [1, 0]) await clickInFrame(gadget.getByRole('button', { name: 'Close' }).nth(index))
   expect(await text()).toBe('Welcome × One Two First page Go')
   await run('allow = true; tabs.swapTabs(0, 1)')
-  await gadget.getByRole('button', { name: 'Close' }).click()
+  await clickInFrame(gadget.getByRole('button', { name: 'Close' }))
   expect(await run('[tabs.getSelectedTab().getIndex(), chosen.length, go.className]')).toEqual([
     1,
     1,

@@ -1,5 +1,5 @@
 import { chromium } from 'playwright-core'
-import { afterAll, onTestFinished } from 'vitest'
+import { afterAll, expect, onTestFinished } from 'vitest'
 
 /** A name for loopback that browsers do not trust, so pages run as they do over plain http on a LAN. */
 const LAN_NAME = 'party.test'
@@ -41,6 +41,17 @@ export async function profile(options = {}) {
   return context
 }
 
+/**
+ * Clicks something in a gadget. A frame is another process, which gets no mouse events until it has been
+ * painted. A person cannot click sooner than that, but Playwright can, and then the click is lost.
+ */
+export async function clickInFrame(target) {
+  await expect
+    .poll(() => target.hover().then(() => target.evaluate((element) => element.matches(':hover'))))
+    .toBe(true)
+  await target.click()
+}
+
 /** A tab, with the verbs of someone who uses it. */
 export async function openTab(context, url) {
   const page = await context.newPage()
@@ -66,7 +77,7 @@ export async function openTab(context, url) {
       await page.getByLabel('Your name').fill(name)
       await page.keyboard.press('Enter')
     },
-    vote: (choice) => tab.gadget().getByRole('radio', { name: choice }).click(),
+    vote: (choice) => clickInFrame(tab.gadget().getByRole('radio', { name: choice })),
     total: async () =>
       (await tab.gadget().getByText('To sum it up').textContent()).replace(
         'To sum it up, we will need: ',
