@@ -46,9 +46,9 @@ export async function profile(options = {}) {
  * painted. A person cannot click sooner than that, but Playwright can, and then the click is lost.
  */
 export async function clickInFrame(target) {
-  await expect
-    .poll(() => target.hover().then(() => target.evaluate((element) => element.matches(':hover'))))
-    .toBe(true)
+  // In quirks mode, a :hover that names no tag matches only links.
+  const isHovered = (element) => element.matches(`${element.localName}:hover`)
+  await expect.poll(() => target.hover().then(() => target.evaluate(isHovered))).toBe(true)
   await target.click()
 }
 
