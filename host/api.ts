@@ -24,22 +24,61 @@ export async function api<Answer = void>(
   method: Method,
   path: string,
   body?: Blob | object,
+  options: Pick<RequestInit, 'keepalive' | 'credentials'> = {},
 ): Promise<Answer> {
   const isFile = body instanceof Blob
   const response = await fetch(`api/${path}`, {
+    ...options,
     method,
     headers: body && { 'Content-Type': isFile ? 'application/octet-stream' : 'application/json' },
     body: isFile ? body : JSON.stringify(body),
   }).catch(() => {
-    throw new ApiError(0, 'The server cannot be reached. Check your connection and try again.')
+    throw unreachable()
   })
-  if (response.ok) return (response.status === 204 ? undefined : await response.json()) as Answer
-  const problem: { detail?: string; entries?: EntryChoice[] } = await response.json().catch(() => ({}))
-  throw new ApiError(
-    response.status,
-    problem.detail ?? `The server answered with status ${response.status}.`,
-    problem.entries,
-  )
+  const text = await response.text().catch(() => {
+    throw unreachable()
+  })
+  return answerOf(response.status, text)
+}
+
+/** Sends a file, and says how much of it has gone, which `fetch` cannot. */
+export function upload<Answer>(
+  path: string,
+  file: Blob,
+  onProgress: (share: number) => void,
+  signal?: AbortSignal,
+): Promise<Answer> {
+  const request = new XMLHttpRequest()
+  request.open('POST', `api/${path}`)
+  request.setRequestHeader('Content-Type', 'application/octet-stream')
+  request.upload.onprogress = ({ loaded, total }) => onProgress(total > 0 ? loaded / total : 0)
+  signal?.addEventListener('abort', () => request.abort())
+  return new Promise((resolve) => {
+    request.onloadend = resolve
+    request.send(file)
+  }).then(() => {
+    if (request.status === 0) throw unreachable()
+    return answerOf(request.status, request.responseText)
+  })
+}
+
+function unreachable(): ApiError {
+  return new ApiError(0, 'The server cannot be reached. Check your connection and try again.')
+}
+
+function answerOf<Answer>(status: number, text: string): Answer {
+  if (status < 300) return (text ? JSON.parse(text) : undefined) as Answer
+  let problem: { detail?: string; entries?: EntryChoice[] } = {}
+  try {
+    problem = Object(JSON.parse(text))
+  } catch {
+    // A proxy answers with a page of its own.
+  }
+  throw new ApiError(status, problem.detail ?? `The server answered with status ${status}.`, problem.entries)
+}
+
+export function socketUrl(path: string): string {
+  return new URL(path, document.baseURI).href.replace(/^http/, 'ws')
 }
 
 export async function list<Item>(path: string): Promise<Item[]> {

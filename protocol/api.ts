@@ -1,12 +1,86 @@
 // The answers of the HTTP API that the page reads. Times are ISO 8601.
+import type { Absentee, Instance, Participant, Person } from './outline.ts'
+import type { Action, Post } from './posts.ts'
+import type { Body } from './rich-text/vocabulary.ts'
 import type { Role } from './roles.ts'
 
-export interface WaveSummary {
+/** How someone has filed a wave in their inbox. */
+export interface Filing {
+  pinned: boolean
+  /** A muted wave counts towards nothing and stays archived, unless it mentions them. */
+  muted: boolean
+  /** An archived wave comes back when there is news. */
+  archived: boolean
+}
+
+export interface WaveSummary extends Filing {
   id: string
   title: string
   role: Role
   participantCount: number
+  /** The first few who joined. */
+  people: Person[]
   joinedAt: string
+  /** When something last happened. */
+  time: string
+  latest: { kind: Post['kind']; action: Action; author: string; snippet: string } | null
+  unread: number
+  /** How many of the unread posts mention the caller. */
+  mentions: number
+}
+
+export interface SearchHit {
+  waveId: string
+  title: string
+  /** The message or gadget that holds the words, or `null` if the title does. */
+  postId: string | null
+  author: string | null
+  time: string
+  excerpt: Array<{ text: string; isMatch: boolean }>
+}
+
+export interface Attachment {
+  id: string
+  name: string
+  size: number
+}
+
+export interface Version {
+  version: number
+  author: string
+  time: string
+  action: Action
+  /** The id of the message or gadget. It is empty for an edit to text that had been deleted by then. */
+  subject: string
+}
+
+/** A wave's flow as it was at a version. */
+export interface Moment extends Version {
+  /** The wave's newest version. */
+  last: number
+  /** Each post, with the version of its latest change by then, and whether none has come since. */
+  posts: Array<[id: string, post: Post, version: number, isCurrent: boolean]>
+  /** Those removed since, too. */
+  instances: Instance[]
+}
+
+export interface Publication {
+  code: string
+  url: string
+  /** The one gadget that is published, or `null` for the whole wave. */
+  instance: string | null
+}
+
+/** What anyone with a publication's link gets. */
+export interface Published {
+  title: string
+  isWholeWave: boolean
+  participants: Participant[]
+  absentees: Absentee[]
+  instances: Instance[]
+  posts: Array<[id: string, post: Post]>
+  bodies: Array<[id: string, body: Body]>
+  states: Array<[id: string, state: Array<[key: string, value: string]>]>
 }
 
 export interface Invite {

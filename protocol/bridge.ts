@@ -17,13 +17,21 @@ export const MAX_TEXT_LENGTH = 2000
 /** Who is in the wave, as a frame learns it. Avatars are absolute URLs. */
 export interface Company {
   participants: Participant[]
-  viewerId: string
+  /** One of them, except on a published page. */
+  viewer: Participant
 }
 
-export type Mode = 'view' | 'edit'
+export type Mode = 'view' | 'edit' | 'playback'
 
 export type HostMessage =
-  | { type: 'start'; state: Delta; company: Company; writeRules: WriteRule[]; addedBy: string }
+  | {
+      type: 'start'
+      state: Delta
+      company: Company
+      writeRules: WriteRule[]
+      addedBy: string
+      isPlayback: boolean
+    }
   | { type: 'state'; changes: Delta }
   | { type: 'company'; company: Company }
   | { type: 'mode'; mode: Mode }

@@ -16,6 +16,9 @@ export const LIMITS = {
   xml: { name: 'gadget XML', unit: 'bytes', default: 2 * MiB },
   fetched: { name: 'outside answer', unit: 'bytes', default: 10 * MiB },
   private: { name: 'private state', unit: 'bytes', default: MiB },
+  message: { name: 'message', unit: 'characters', default: 100_000 },
+  attachment: { name: 'attachment', unit: 'bytes', default: 25 * MiB },
+  import: { name: 'import', unit: 'bytes', default: 256 * MiB },
   picture: { name: 'picture', unit: 'bytes', default: 256 * KiB },
 } as const
 
@@ -30,10 +33,15 @@ export const DEFAULT_LIMITS = Object.fromEntries(
 export const MAX_NAME_LENGTH = 80
 export const MAX_TITLE_LENGTH = 200
 
-export function formatAmount(amount: number, unit: 'bytes' | 'files' = 'bytes'): string {
+export function formatAmount(amount: number, unit: (typeof LIMITS)[Limit]['unit'] = 'bytes'): string {
   if (unit === 'bytes' && amount % MiB === 0) return `${amount / MiB} MiB`
   if (unit === 'bytes' && amount % KiB === 0) return `${amount / KiB} KiB`
   return `${amount.toLocaleString('en')} ${unit}`
+}
+
+/** A file's size, roughly. */
+export function formatSize(bytes: number): string {
+  return bytes < MiB ? `${Math.ceil(bytes / KiB)} KiB` : `${(bytes / MiB).toFixed(1)} MiB`
 }
 
 export function overLimit(limits: Limits, limit: Limit): Refusal {

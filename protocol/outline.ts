@@ -1,4 +1,5 @@
 import type { Limits } from './limits.ts'
+import type { Action, Post } from './posts.ts'
 import type { Role } from './roles.ts'
 import type { WriteRule } from './write-rules.ts'
 import type { XmlSummary } from './xml-gadget.ts'
@@ -12,6 +13,24 @@ export interface Person {
 
 export interface Participant extends Person {
   role: Role
+}
+
+/** Someone who wrote in a wave and is not in it: they have left, or came in an import and cannot sign in. */
+export interface Absentee extends Person {
+  /** For someone who took part in the wave that was imported, the id by which its gadgets know them. */
+  knownAs?: string
+}
+
+/** No local id has a hyphen. */
+export const IMPORTED_PREFIX = 'imported-'
+
+export function isImported({ id }: Pick<Person, 'id'>): boolean {
+  return id.startsWith(IMPORTED_PREFIX)
+}
+
+/** A name for places where no tag can stand beside it. */
+export function fullName(person: Pick<Person, 'id' | 'name'>): string {
+  return isImported(person) ? `${person.name} (imported)` : person.name
 }
 
 export interface Instance {
@@ -32,16 +51,37 @@ export interface Outline {
   title: string
   /** In the order in which they joined. */
   participants: Participant[]
+  absentees: Absentee[]
   instances: Instance[]
 }
 
 export type KeyOrder = Array<[root: string, keys: string[]]>
+
+/** The latest change to a post that is worth reading. */
+export interface Activity {
+  id: string
+  kind: Post['kind']
+  action: Action
+  version: number
+  author: string
+  mentions: string[]
+}
+
+/** For each post, the version up to which someone has read it. `all` holds for every post. */
+export interface ReadMarks {
+  posts?: Record<string, number>
+  all?: number
+}
 
 /** What the server tells a page beside the document: `welcome` ends the first sync, and the rest follow. */
 export type Notice =
   | { type: 'welcome'; outline: Outline; here: string[]; limits: Limits; keyOrder: KeyOrder }
   /** Goes only to the sockets of the person whose private state has changed. */
   | { type: 'private'; instanceId: string }
+  /** So does this, to those of the person who has read something. */
+  | { type: 'read'; marks: ReadMarks }
+  /** Follows the updates that it speaks of by a moment. */
+  | { type: 'activity'; posts: Activity[] }
   | { type: 'outline'; change: OutlineChange }
   | { type: 'here'; arrived: string[]; left: string[] }
 

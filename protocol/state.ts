@@ -80,6 +80,16 @@ export function applyDelta(state: Map<string, string>, delta: Delta): void {
   }
 }
 
+/** The delta that turns one state into another. */
+export function differenceBetween(
+  before: ReadonlyMap<string, string>,
+  after: ReadonlyMap<string, string>,
+): Delta {
+  return [...new Set([...after.keys(), ...before.keys()])]
+    .filter((key) => before.get(key) !== after.get(key))
+    .map((key) => [key, after.get(key) ?? null])
+}
+
 /** A private state is its writer's own, whatever their role, so only sizes stand in the way. */
 export function checkPrivateState(state: ReadonlyMap<string, string>, limits: Limits): void {
   let size = 0

@@ -43,10 +43,20 @@ function matches(pattern: string, key: string, id?: string): boolean {
   return openEnded ? rest.startsWith(id + after) : rest === id + after
 }
 
+export function ruleFor(key: string, rules: readonly WriteRule[]): WriteRule | undefined {
+  return rules.find(({ keys }) => matches(keys, key))
+}
+
+/** Whether the rules give this key to this participant alone. */
+export function belongsTo(id: string, key: string, rules: readonly WriteRule[]): boolean {
+  const rule = ruleFor(key, rules)
+  return rule?.writers === 'participant' && matches(rule.keys, key, id)
+}
+
 /** Why this writer may not write this key, or `undefined` if they may. */
 export function objectionTo(writer: Writer, key: string, rules: readonly WriteRule[]): Refusal | undefined {
   if (!atLeast(writer.role, 'contributor')) return new Refusal('forbidden', 'Viewers cannot make changes.')
-  const rule = rules.find(({ keys }) => matches(keys, key))
+  const rule = ruleFor(key, rules)
   if (!rule) return undefined
   if (rule.writers === 'participant') {
     if (matches(rule.keys, key, writer.id)) return undefined

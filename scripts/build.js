@@ -57,7 +57,8 @@ export async function buildAll() {
   await bundle('server', { ssr: 'main.ts', target: 'node20', license: LICENSES })
   await chmod('dist/server/main.js', 0o755)
 
-  await bundle('host', { assetsInlineLimit: 0, license: LICENSES })
+  const pages = ['host/index.html', 'host/published.html'].map((page) => resolve(page))
+  await bundle('host', { assetsInlineLimit: 0, license: LICENSES, rolldownOptions: { input: pages } })
   for (const name of ['frame', 'xml-frame']) {
     await bundle('sdk', {
       lib: { entry: `${name}.ts`, formats: ['iife'], name: 'sdk', fileName: () => `${name}.js` },

@@ -14,10 +14,12 @@ export interface Gadget {
   readonly state: State
   /** Everyone in the wave, present or not, in the order in which they joined. */
   readonly participants: readonly Participant[]
-  /** The participant in front of this screen. */
+  /** The participant in front of this screen. On a published page, a visitor who is not among them. */
   readonly viewer: Participant
   /** The id of the participant who added the gadget to the wave. */
   readonly addedBy: string
+  /** Whether the frame is replaying the past. Its viewer then has the role `viewer`, and its state may go backwards. */
+  readonly isPlayback: boolean
 
   /** Whether the viewer may write this key or, without a key, is more than a spectator. */
   canWrite(key?: string): boolean

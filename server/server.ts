@@ -9,8 +9,12 @@ import { Rates } from './access/rates.ts'
 import { Site } from './access/site.ts'
 import { Library } from './gadgets/library.ts'
 import { XmlGadgets } from './gadgets/xml/xml-gadgets.ts'
+import { Eraser } from './history/eraser.ts'
+import { History } from './history/history.ts'
 import { createApp } from './http/app.ts'
 import { IncomingRequest } from './http/incoming-request.ts'
+import { Digests } from './inbox/digests.ts'
+import { Doorbells } from './inbox/doorbells.ts'
 import { AllowedOrigins } from './outside/allowed-origins.ts'
 import { Outside, type OutsideOptions } from './outside/outside.ts'
 import { codeOf, StartupError } from './startup-error.ts'
@@ -19,6 +23,7 @@ import { createStore, type Store } from './storage/store.ts'
 import { SyncEndpoint } from './sync/endpoint.ts'
 import { GroupCommit } from './sync/group-commit.ts'
 import { Rooms } from './sync/rooms.ts'
+import { Importer } from './transfer/import.ts'
 
 /** How long a wave that nobody has open stays in memory. */
 const IDLE_WAVE_MS = 30_000
@@ -65,18 +70,41 @@ async function serve(store: Store, options: ServerOptions): Promise<RunningServe
   const outside = new Outside(new AllowedOrigins(options.allowedOrigins), options.outside)
   const library = new Library(store.packages, outside, limits)
   const xmlGadgets = new XmlGadgets(store.packages, join(assets, 'libraries'))
-  await store.packages.sweep()
+  for (const unfinished of [store.waves, store.packages, store.attachments]) await unfinished.sweep()
   await library.installBuiltIn(join(assets, 'gadgets'))
 
   const site = new Site(options.host, options.publicUrl)
   const access = { site, credentials: new Credentials(store, site), rates: new Rates(rateLimits) }
-  const context = { store, commits: new GroupCommit(store.log, logger), logger, limits, rateLimits }
+  const [history, doorbells] = [new History(store), new Doorbells()]
+  const digests = new Digests(store, history, doorbells, logger)
+  const commits = new GroupCommit(store.log, logger)
+  const context = { store, commits, digests, doorbells, logger, limits, rateLimits }
   const rooms = new Rooms(context, options.idleWaveMs ?? IDLE_WAVE_MS)
   const sync = new SyncEndpoint(context, rooms, access)
+  const eraser = new Eraser(store, rooms, digests)
+  const importer = new Importer(store, library, commits, limits)
+
+  // One wave that cannot be read, or a full disk, must not keep the server from serving the rest.
+  const warn = (err: unknown): void =>
+    logger.warn({ err }, 'Work left over from the last run could not be finished.')
+  for (const waveId of await store.activities.behind())
+    await rooms.use(waveId, (room) => digests.note(room)).catch(warn)
+  for (const subject of await store.past.unfinishedErasures()) await eraser.resume(subject).catch(warn)
 
   const http = createServer(
     { IncomingMessage: IncomingRequest },
-    createApp({ ...access, store, rooms, library, xmlGadgets, outside, limits, logger, assets }),
+    createApp({
+      ...access,
+      ...context,
+      rooms,
+      history,
+      eraser,
+      importer,
+      library,
+      xmlGadgets,
+      outside,
+      assets,
+    }),
   )
   http.on('upgrade', (request, socket, head) => void sync.upgrade(request, socket as Socket, head))
   await listen(http, options)
@@ -92,6 +120,7 @@ async function serve(store: Store, options: ServerOptions): Promise<RunningServe
     await closed
     clearInterval(sweep)
     clearTimeout(deadline)
+    await digests.stop()
     await store.close()
   }
   return { port: (http.address() as AddressInfo).port, store, rooms, stop }

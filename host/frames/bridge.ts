@@ -1,6 +1,5 @@
 import { computed, effect } from '@preact/signals'
 import {
-  type Company,
   HELLO,
   type HostMessage,
   parseFrameMessage,
@@ -11,13 +10,13 @@ import type { Instance } from '../../protocol/outline.ts'
 import { wellFormed } from '../../protocol/state.ts'
 import type { OutsideAnswer } from '../../protocol/xml-gadget.ts'
 import { api, messageOf } from '../api.ts'
-import type { Replica } from '../sync/replica.ts'
 import type { FrameStatus } from './frame-status.ts'
+import type { FrameSource } from './source.ts'
 import { Throttle, type ThrottleOptions } from './throttle.ts'
 
 export interface Ends {
   instance: Instance
-  replica: Replica
+  source: FrameSource
   status: FrameStatus
   /** A page in the frame has reached the SDK: the first, or one that it reloaded or went on to. */
   onGreeting(): void
@@ -28,9 +27,9 @@ export interface Ends {
 export function bridge(frame: HTMLIFrameElement, ends: Ends): () => void {
   let hangUp: (() => void) | undefined
 
-  // Every frame's origin is "null", so only the source says which one this is.
-  function onMessage({ source, data, ports: [port] }: MessageEvent<unknown>): void {
-    if (source !== frame.contentWindow || data !== HELLO || !port) return
+  // Every frame's origin is "null", so only the sending window says which one this is.
+  function onMessage({ source: sender, data, ports: [port] }: MessageEvent<unknown>): void {
+    if (sender !== frame.contentWindow || data !== HELLO || !port) return
     hangUp?.()
     ends.onGreeting()
     hangUp = converse(port, ends)
@@ -43,27 +42,19 @@ export function bridge(frame: HTMLIFrameElement, ends: Ends): () => void {
   }
 }
 
-function companyOf(replica: Replica): Company {
-  const participants = (replica.outline.peek()?.participants ?? []).map((participant) => ({
-    ...participant,
-    avatar: new URL(participant.avatar, document.baseURI).href,
-  }))
-  return { viewerId: replica.viewerId, participants }
-}
-
-function converse(port: MessagePort, { instance, replica, status, onReport }: Ends): () => void {
+function converse(port: MessagePort, { instance, source, status, onReport }: Ends): () => void {
   const send = (message: HostMessage): void => port.postMessage(message)
   const throttled = (submit: ThrottleOptions['submit'], most: number): Throttle =>
     new Throttle({
       submit,
       most,
-      held: replica.held,
+      held: source.held,
       onSlowed: () => status.log('warning', 'The gadget writes so often that it is being slowed down.'),
     })
-  const shared = throttled(async (delta) => replica.submit(instance.id, delta), replica.limits.delta)
+  const shared = throttled(async (delta) => source.submit(instance.id, delta), source.limits.delta)
   const personal = throttled(
-    async (delta) => replica.privateStates.submit(instance.id, wellFormed(delta)),
-    replica.limits.private,
+    async (delta) => source.privateStates.submit(instance.id, wellFormed(delta)),
+    source.limits.private,
   )
 
   function flush(): void {
@@ -74,11 +65,11 @@ function converse(port: MessagePort, { instance, replica, status, onReport }: En
 
   async function answer(question: Question): Promise<OutsideAnswer | undefined> {
     if (question.type === 'request') {
-      return api('POST', `waves/${replica.waveId}/gadgets/${instance.id}/requests`, new Blob([question.text]))
+      return api('POST', `waves/${source.waveId}/gadgets/${instance.id}/requests`, new Blob([question.text]))
     }
     try {
       // Each is checked before it can be merged with others. Those that fail later are the replica's losses.
-      if (question.type === 'delta') replica.check(instance.id, question.delta)
+      if (question.type === 'delta') source.check(instance.id, question.delta)
     } catch (refusal) {
       status.fail({ type: 'refused', text: messageOf(refusal) })
       throw refusal
@@ -91,7 +82,7 @@ function converse(port: MessagePort, { instance, replica, status, onReport }: En
   port.onmessage = ({ data }: MessageEvent<unknown>) => {
     const message = parseFrameMessage(data)
     if (message?.type === 'watchPrivate') {
-      stopPrivate ??= replica.privateStates.watch(instance.id, (changes) =>
+      stopPrivate ??= source.privateStates.watch(instance.id, (changes) =>
         send({ type: 'privateState', changes }),
       )
     } else if (message && 'id' in message) {
@@ -104,23 +95,26 @@ function converse(port: MessagePort, { instance, replica, status, onReport }: En
     }
   }
 
-  const stopMode = effect(() => send({ type: 'mode', mode: status.mode.value }))
-  const stopState = replica.watch(instance.id, (changes) => send({ type: 'state', changes }))
-  const { writeRules, addedBy } = instance
+  const stopMode = effect(() =>
+    send({ type: 'mode', mode: source.isPlayback ? 'playback' : status.mode.value }),
+  )
+  const stopState = source.watch(instance.id, (changes) => send({ type: 'state', changes }))
+  const company = computed(() => source.cast.value.companyFor(source.viewer.value))
   send({
     type: 'start',
-    state: replica.stateOf(instance.id),
-    company: companyOf(replica),
-    writeRules,
-    addedBy,
+    state: source.stateOf(instance.id),
+    company: company.peek(),
+    writeRules: instance.writeRules,
+    addedBy: source.cast.peek().idForGadgets(instance.addedBy),
+    isPlayback: source.isPlayback,
   })
 
   // Compared as text, so that a new title or a reconnection is not news of people.
-  const people = computed(() => JSON.stringify(replica.outline.value?.participants))
-  let told = people.value
+  let told = JSON.stringify(company.peek())
   const stopPeople = effect(() => {
-    if (people.value !== told) send({ type: 'company', company: companyOf(replica) })
-    told = people.value
+    const people = JSON.stringify(company.value)
+    if (people !== told) send({ type: 'company', company: company.value })
+    told = people
   })
 
   return () => {

@@ -1,29 +1,29 @@
 import type { Instance } from '../../protocol/outline.ts'
 import { prefsIn } from '../../protocol/xml-gadget.ts'
-import type { Replica } from '../sync/replica.ts'
+import type { FrameSource } from './source.ts'
 
 /** Servers take a URL of only so many kilobytes. */
 const MAX_QUERY_LENGTH = 6000
 
 /** An instance's user prefs: those that have been set, over the gadget's own defaults. */
-export function prefsOf({ id, xml }: Instance, replica: Replica): Map<string, string> {
+export function prefsOf({ id, xml }: Instance, source: FrameSource): Map<string, string> {
   const defaults = (xml?.prefs ?? []).map(({ name, initial }): [string, string] => [name, initial])
-  return new Map([...defaults, ...prefsIn(replica.stateOf(id))])
+  return new Map([...defaults, ...prefsIn(source.stateOf(id))])
 }
 
 /** An XML gadget reads its circumstances from its URL. Its prefs are in the fragment, and for `__UP_` in the query. */
-export function frameUrl(instance: Instance, replica: Replica): string {
+export function frameUrl(instance: Instance, source: FrameSource): string {
   const url = new URL(instance.frame, document.baseURI)
   if (!instance.xml) return url.href
 
   const { language, region = 'ALL' } = new Intl.Locale(navigator.language.replace(/[@.].*/, '') || 'en')
-  const prefs = prefsOf(instance, replica)
+  const prefs = prefsOf(instance, source)
   const query = new URLSearchParams({
     lang: language,
     country: region,
     mid: '0',
     wave: '1',
-    waveId: replica.waveId,
+    waveId: source.waveId,
     url: url.href,
     parent: url.origin,
   })

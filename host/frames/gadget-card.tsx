@@ -1,15 +1,14 @@
-import type { VNode } from 'preact'
+import type { ComponentChildren, VNode } from 'preact'
 import { useEffect, useMemo, useState } from 'preact/hooks'
 import type { Instance } from '../../protocol/outline.ts'
 import { atLeast, type Role } from '../../protocol/roles.ts'
-import { api } from '../api.ts'
-import type { Replica } from '../sync/replica.ts'
-import { ConfirmButton, Dialog } from '../ui/dialog.tsx'
+import { Dialog } from '../ui/dialog.tsx'
 import { Waiting } from '../ui/states.tsx'
 import { type Fault, FrameStatus } from './frame-status.ts'
 import { GadgetFrame } from './gadget-frame.tsx'
 import { LogPanel } from './log-panel.tsx'
 import { PrefsForm, visiblePrefs } from './prefs-form.tsx'
+import type { FrameSource } from './source.ts'
 
 function describe(fault: Fault): string {
   if (fault.type === 'silent') return 'This gadget did not start.'
@@ -70,27 +69,29 @@ function LinkOffer({ status }: { status: FrameStatus }): VNode | null {
 }
 
 /** A frame that could not load while the server was away gets another try when it is back. */
-function useRestartAfterOutage(replica: Replica, status: FrameStatus): void {
-  const isOffline = replica.status.value === 'offline'
+function useRestartAfterOutage(source: FrameSource, status: FrameStatus): void {
+  const isOffline = source.isOffline.value
   useEffect(() => {
     if (!isOffline) return undefined
     return () => (status.starting.value || status.fault.value?.type === 'silent') && status.restart()
   }, [isOffline])
 }
 
-export function GadgetCard({
-  instance,
-  replica,
-  role,
-}: {
+interface GadgetCardProps {
   instance: Instance
-  replica: Replica
-  role: Role
-}): VNode {
+  source: FrameSource
+  /** What stands after the title. */
+  tags?: ComponentChildren
+  /** What can be done to it as a post. */
+  actions?: ComponentChildren
+}
+
+export function GadgetCard({ instance, source, tags, actions }: GadgetCardProps): VNode {
+  const { id: viewerId, role } = source.viewer.value
   const status = useMemo(() => new FrameStatus(), [])
   const [showingLog, setShowingLog] = useState(false)
   const [showingPrefs, setShowingPrefs] = useState(false)
-  useRestartAfterOutage(replica, status)
+  useRestartAfterOutage(source, status)
 
   const isEditor = atLeast(role, 'editor')
   const isEditing = status.mode.value === 'edit'
@@ -104,10 +105,12 @@ export function GadgetCard({
   return (
     <article class="card gadget" aria-label={title}>
       <header>
-        <h2>
-          {title} {status.snippet.value && <span class="snippet">· {status.snippet.value}</span>}
-        </h2>
-        {role === 'viewer' && <span class="tag">View only</span>}
+        <div class="heading">
+          <h2>
+            {title} {status.snippet.value && <span class="snippet">· {status.snippet.value}</span>}
+          </h2>
+          {tags}
+        </div>
         {isEditor && status.hasModes.value && (
           <button type="button" class="quiet" onClick={() => setEditing(!isEditing)}>
             {isEditing ? 'Done' : 'Edit'}
@@ -128,28 +131,21 @@ export function GadgetCard({
             Log
           </button>
         )}
-        {isEditor && (
-          <ConfirmButton
-            label="Remove"
-            question={`Remove “${instance.title}” for everyone?`}
-            consequence="It will be gone from the wave, with what people have entered in it."
-            action={() => api('DELETE', `waves/${replica.waveId}/gadgets/${instance.id}`)}
-          />
-        )}
+        {actions}
       </header>
-      {fault && isWorthBanner(fault, instance, replica.viewerId, role) && (
+      {fault && isWorthBanner(fault, instance, viewerId, role) && (
         <FaultBanner status={status} fault={fault} />
       )}
       <LinkOffer status={status} />
-      {replica.knowsState(instance.id) ? (
-        <GadgetFrame key={status.run.value} instance={instance} replica={replica} status={status} />
+      {source.knowsState(instance.id) ? (
+        <GadgetFrame key={status.run.value} instance={instance} source={source} status={status} />
       ) : (
         <Waiting>This gadget starts when the server can be reached.</Waiting>
       )}
       {showingLog && <LogPanel status={status} />}
       {showingPrefs && (
         <Dialog title={`Settings of ${instance.title}`} onClose={() => setShowingPrefs(false)}>
-          <PrefsForm instance={instance} replica={replica} onDone={() => setShowingPrefs(false)} />
+          <PrefsForm instance={instance} source={source} onDone={() => setShowingPrefs(false)} />
         </Dialog>
       )}
     </article>

@@ -3,11 +3,11 @@ import { useLayoutEffect, useRef } from 'preact/hooks'
 import { type Report, SANDBOX } from '../../protocol/bridge.ts'
 import type { Instance } from '../../protocol/outline.ts'
 import { SETTINGS_KEY } from '../../protocol/xml-gadget.ts'
-import type { Replica } from '../sync/replica.ts'
 import { Waiting } from '../ui/states.tsx'
 import { bridge } from './bridge.ts'
 import type { FrameStatus } from './frame-status.ts'
 import { frameUrl } from './frame-url.ts'
+import type { FrameSource } from './source.ts'
 
 const START_TIMEOUT_MS = 10_000
 /** A page's greeting may be delivered a little after its load event. */
@@ -16,7 +16,7 @@ const PIXELS = { least: 24, most: 20_000 }
 
 export interface FrameProps {
   instance: Instance
-  replica: Replica
+  source: FrameSource
   status: FrameStatus
 }
 
@@ -37,7 +37,7 @@ function show(report: Report, frame: HTMLIFrameElement, status: FrameStatus): vo
 }
 
 /** Starts a frame when it nears the screen, and watches it until it has started. Returns a way to stop. */
-function run(frame: HTMLIFrameElement, { instance, replica, status }: FrameProps): () => void {
+function run(frame: HTMLIFrameElement, { instance, source, status }: FrameProps): () => void {
   let timer: number | undefined
   let [greetings, loads] = [0, 0]
   const expectWithin = (milliseconds: number): void => {
@@ -49,7 +49,7 @@ function run(frame: HTMLIFrameElement, { instance, replica, status }: FrameProps
 
   const disconnect = bridge(frame, {
     instance,
-    replica,
+    source,
     status,
     onGreeting() {
       greetings++
@@ -67,7 +67,7 @@ function run(frame: HTMLIFrameElement, { instance, replica, status }: FrameProps
   // A gadget reads its settings as it starts.
   const stopWatching =
     instance.xml &&
-    replica.watch(instance.id, (changes) => changes.some(([key]) => key === SETTINGS_KEY) && status.restart())
+    source.watch(instance.id, (changes) => changes.some(([key]) => key === SETTINGS_KEY) && status.restart())
 
   const nearing = new IntersectionObserver(
     (entries) => {
@@ -75,7 +75,7 @@ function run(frame: HTMLIFrameElement, { instance, replica, status }: FrameProps
       nearing.disconnect()
       // An error page loads too, but never greets us.
       frame.onload = () => ++loads > greetings && expectWithin(GREETING_TIMEOUT_MS)
-      frame.src = frameUrl(instance, replica)
+      frame.src = frameUrl(instance, source)
       expectWithin(START_TIMEOUT_MS)
     },
     { rootMargin: '100% 0px' },

@@ -2,10 +2,10 @@ import type { VNode } from 'preact'
 import { useMemo } from 'preact/hooks'
 import type { Instance } from '../../protocol/outline.ts'
 import { PREF_KEY_PREFIX, SETTINGS_KEY, type UserPref } from '../../protocol/xml-gadget.ts'
-import type { Replica } from '../sync/replica.ts'
 import { useAction } from '../ui/async.ts'
 import { Banner } from '../ui/states.tsx'
 import { prefsOf } from './frame-url.ts'
+import type { FrameSource } from './source.ts'
 
 export function visiblePrefs({ xml }: Instance): UserPref[] {
   return xml?.prefs.filter(({ type }) => type !== 'hidden') ?? []
@@ -49,16 +49,16 @@ function entered({ name, type }: UserPref, form: FormData): string {
 /** An XML gadget's user prefs. They are kept in its state, so they are saved and shared like any change. */
 export function PrefsForm({
   instance,
-  replica,
+  source,
   onDone,
 }: {
   instance: Instance
-  replica: Replica
+  source: FrameSource
   onDone(): void
 }): VNode {
   const { run, error } = useAction()
   const prefs = visiblePrefs(instance)
-  const values = useMemo(() => prefsOf(instance, replica), [])
+  const values = useMemo(() => prefsOf(instance, source), [])
 
   function submit(event: Event): void {
     event.preventDefault()
@@ -66,7 +66,7 @@ export function PrefsForm({
     const delta = prefs.map((pref) => [PREF_KEY_PREFIX + pref.name, entered(pref, form)] as const)
     run(async () => {
       // A refusal that comes later is one of the replica's losses.
-      replica.submit(instance.id, [...delta, [SETTINGS_KEY, String(Date.now())]]).catch(() => {})
+      source.submit(instance.id, [...delta, [SETTINGS_KEY, String(Date.now())]]).catch(() => {})
       onDone()
     })
   }

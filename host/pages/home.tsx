@@ -1,14 +1,13 @@
 import type { VNode } from 'preact'
-import type { WaveSummary } from '../../protocol/api.ts'
+import { useState } from 'preact/hooks'
 import type { Person } from '../../protocol/outline.ts'
-import { api, list } from '../api.ts'
-import { Link, navigate } from '../router.tsx'
-import { wavesWithUnsavedDeltas } from '../sync/device-store.ts'
-import { useReplica } from '../sync/use-replica.ts'
-import { useAction, useLoaded } from '../ui/async.ts'
-import { Banner, NotLoaded } from '../ui/states.tsx'
-import { counted, formatTime, ROLE_WORDS } from '../ui/wording.ts'
-import { SaveNotices, SaveStatus } from '../wave/save-status.tsx'
+import { api, upload } from '../api.ts'
+import { Inbox } from '../inbox/inbox.tsx'
+import { SearchResults } from '../inbox/search.tsx'
+import { navigate } from '../router.tsx'
+import { useAction } from '../ui/async.ts'
+import { FileButton } from '../ui/fields.tsx'
+import { Banner } from '../ui/states.tsx'
 
 async function startWave(title: string, gadget?: string): Promise<void> {
   const { id } = await api<{ id: string }>('POST', 'waves', { title })
@@ -16,45 +15,26 @@ async function startWave(title: string, gadget?: string): Promise<void> {
   navigate(`w/${id}`)
 }
 
-/** Sends what an earlier visit left unsaved, without waiting for the wave to be opened. */
-function Sending({ waveId, me }: { waveId: string; me: Person }): VNode {
-  const replica = useReplica(waveId, me.id)
-  return (
-    <div class="sending">
-      <span class="hint">Your changes from last time:</span>
-      <SaveStatus replica={replica} />
-      <SaveNotices replica={replica} instances={replica.outline.value?.instances ?? []} />
-    </div>
-  )
-}
-
-function WaveList({ me }: { me: Person }): VNode {
-  const loaded = useLoaded(() => Promise.all([list<WaveSummary>('waves'), wavesWithUnsavedDeltas(me.id)]))
-  if (!loaded.value) return <NotLoaded loaded={loaded} />
-  const [waves, unsaved] = loaded.value
-  if (waves.length === 0)
-    return <p class="empty">No waves yet. Start one, or open a link that someone sent you.</p>
-
-  return (
-    <ul class="card wave-list">
-      {waves.map(({ id, title, role, participantCount, joinedAt }) => (
-        <li key={id}>
-          <Link to={`w/${id}`}>
-            <strong>{title}</strong>
-            <span class="hint">
-              {ROLE_WORDS[role].name} · {counted(participantCount, 'person', 'people')} ·{' '}
-              {formatTime(joinedAt)}
-            </span>
-          </Link>
-          {unsaved.has(id) && <Sending waveId={id} me={me} />}
-        </li>
-      ))}
-    </ul>
-  )
-}
-
 export function HomePage({ me }: { me: Person }): VNode {
   const { run, busy, error } = useAction()
+  const [imported, setImported] = useState<number>()
+  // Kept in the history entry and not in the URL, so that Back finds it and no log does.
+  const [query, setQuery] = useState<string>(history.state?.query ?? '')
+  const isSearching = query.trim() !== ''
+
+  const search = (query: string): void => {
+    setQuery(query)
+    history.replaceState({ query }, '')
+  }
+  const importWave = (zip: File): void =>
+    run(async () => {
+      setImported(0)
+      const { id } = await upload<{ id: string }>('waves/import', zip, setImported).finally(() =>
+        setImported(undefined),
+      )
+      navigate(`w/${id}`)
+    })
+
   return (
     <>
       <h1>Your waves</h1>
@@ -70,9 +50,28 @@ export function HomePage({ me }: { me: Person }): VNode {
         <button type="button" disabled={busy} onClick={() => run(() => startWave('Untitled wave'))}>
           New empty wave
         </button>
+        <FileButton accept=".zip" onFile={importWave}>
+          Import
+        </FileButton>
       </div>
+      {imported !== undefined && (
+        <label class="row upload">
+          Importing… <progress value={imported < 1 ? imported : undefined} />
+        </label>
+      )}
       <Banner>{error}</Banner>
-      <WaveList me={me} />
+      <search class="row">
+        <input
+          type="search"
+          aria-label="Search your waves"
+          placeholder="Search your waves"
+          maxLength={500}
+          value={query}
+          onInput={({ currentTarget }) => search(currentTarget.value)}
+        />
+      </search>
+      {isSearching && <SearchResults query={query.trim()} />}
+      <Inbox me={me} isHidden={isSearching} />
     </>
   )
 }

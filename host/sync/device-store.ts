@@ -1,6 +1,7 @@
 import { type DBSchema, type IDBPDatabase, openDB } from 'idb'
 import type { Limits } from '../../protocol/limits.ts'
 import type { KeyOrder, Outline } from '../../protocol/outline.ts'
+import type { Body } from '../../protocol/rich-text/vocabulary.ts'
 import type { Delta } from '../../protocol/state.ts'
 
 type Scope = [participantId: string, waveId: string]
@@ -13,16 +14,31 @@ export interface Copy {
   limits: Limits
 }
 
-/** A delta that the server has not yet confirmed. This may be the only record of it. */
-export interface UnsavedDelta {
-  /** Sorts in the order in which deltas were made, and is unique across tabs. */
-  order: [time: number, client: number, clock: number]
-  instanceId: string
-  delta: Delta
-  /** The delta as it was written into the document. Sent twice, this is applied once. */
+/** A change that the server has not yet confirmed. This may be the only record of it. */
+export interface Written {
+  /** Sorts in the order in which changes were made, and is unique across tabs. */
+  order: [time: number, client: number, serial: number]
+  postId: string
+  /** The change as it was written into the document. Sent twice, this is applied once. */
   update: Uint8Array
   client: number
   endClock: number
+}
+
+export type UnsavedDelta = Written & { delta: Delta }
+export type UnsavedEdit = Written & { bodyId: string | undefined }
+export type Unsaved = UnsavedDelta | UnsavedEdit
+
+/** A message that is not in the wave yet. */
+export interface Draft {
+  order: [id: string]
+  id: string
+  time: number
+  parent: string | null
+  body: Body
+  state: 'writing' | 'sending'
+  /** Why the server would not have it. */
+  refusal?: string
 }
 
 /** A change to a private state that the server has not yet confirmed. */
@@ -35,10 +51,11 @@ export interface UnsavedPrivateDelta {
 interface Stores extends DBSchema {
   unsavedPrivate: { key: [...Scope, UnsavedPrivateDelta['order']]; value: UnsavedPrivateDelta }
   copies: { key: Scope; value: Copy }
-  unsaved: { key: [...Scope, UnsavedDelta['order']]; value: UnsavedDelta }
+  unsaved: { key: [...Scope, Unsaved['order']]; value: Unsaved }
+  drafts: { key: [...Scope, Draft['order']]; value: Draft }
 }
 
-type Queue = 'unsaved' | 'unsavedPrivate'
+type Queue = 'unsaved' | 'unsavedPrivate' | 'drafts'
 
 let opening: Promise<IDBPDatabase<Stores>> | undefined
 
@@ -49,6 +66,7 @@ async function attempt<T>(work: (database: IDBPDatabase<Stores>) => Promise<T>):
       upgrade(database) {
         database.createObjectStore('copies')
         database.createObjectStore('unsaved')
+        database.createObjectStore('drafts')
         database.createObjectStore('unsavedPrivate')
       },
       terminated() {
@@ -67,13 +85,19 @@ function under(prefix: string[]): IDBKeyRange {
   return IDBKeyRange.bound(prefix, [...prefix, [[]]])
 }
 
-/** For a device that is signed out. Unsaved deltas stay, in case their writer signs in here again. */
+/** For a device that is signed out. Unsaved changes and drafts stay, in case their writer signs in here again. */
 export async function forgetCopies(): Promise<void> {
   await attempt((database) => database.clear('copies'))
 }
 
-export async function wavesWithUnsavedDeltas(participantId: string): Promise<Set<string>> {
-  const keys = await attempt((database) => database.getAllKeys('unsaved', under([participantId])))
+export async function wavesWithUnsavedChanges(participantId: string): Promise<Set<string>> {
+  const keys = await attempt(async (database) => {
+    const mine = under([participantId])
+    const drafts = database.transaction('drafts').store
+    const [draftKeys, records] = await Promise.all([drafts.getAllKeys(mine), drafts.getAll(mine)])
+    const posted = draftKeys.filter((_, index) => records[index]?.state === 'sending')
+    return [...posted, ...(await database.getAllKeys('unsaved', mine))]
+  })
   return new Set(keys?.map(([, waveId]) => waveId))
 }
 
@@ -81,19 +105,25 @@ export async function wavesWithUnsavedDeltas(participantId: string): Promise<Set
 export class DeviceStore {
   constructor(private readonly scope: Scope) {}
 
-  async load(): Promise<{ copy?: Copy; unsaved: UnsavedDelta[]; unsavedPrivate: UnsavedPrivateDelta[] }> {
+  async load(): Promise<{
+    copy?: Copy
+    unsaved: Unsaved[]
+    unsavedPrivate: UnsavedPrivateDelta[]
+    drafts: Draft[]
+  }> {
     const loaded = await attempt(async (database) => {
-      const transaction = database.transaction(['copies', 'unsaved', 'unsavedPrivate'])
+      const transaction = database.transaction(['copies', 'unsaved', 'unsavedPrivate', 'drafts'])
       return {
         copy: await transaction.objectStore('copies').get(this.scope),
         unsaved: await transaction.objectStore('unsaved').getAll(under(this.scope)),
         unsavedPrivate: await transaction.objectStore('unsavedPrivate').getAll(under(this.scope)),
+        drafts: await transaction.objectStore('drafts').getAll(under(this.scope)),
       }
     })
-    return loaded ?? { unsaved: [], unsavedPrivate: [] }
+    return loaded ?? { unsaved: [], unsavedPrivate: [], drafts: [] }
   }
 
-  /** Says whether the delta will outlive the tab. */
+  /** Says whether the record will outlive the tab. */
   async put<Name extends Queue>(queue: Name, record: Stores[Name]['value']): Promise<boolean> {
     const stored = await attempt(async (database) => {
       const transaction = database.transaction(queue as Queue, 'readwrite', { durability: 'strict' })
@@ -105,8 +135,8 @@ export class DeviceStore {
     return stored !== undefined
   }
 
-  /** Settled deltas leave together with the arrival of a copy that reflects them. */
-  async putCopy(copy: Copy, settled: UnsavedDelta[]): Promise<void> {
+  /** Settled changes leave together with the arrival of a copy that reflects them. */
+  async putCopy(copy: Copy, settled: Unsaved[]): Promise<void> {
     await attempt((database) => {
       const transaction = database.transaction(['copies', 'unsaved'], 'readwrite')
       const requests = [

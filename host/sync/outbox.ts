@@ -1,16 +1,19 @@
 import { signal } from '@preact/signals'
 import * as Y from 'yjs'
 import { type Delta, rootOf } from '../../protocol/state.ts'
-import type { DeviceStore, UnsavedDelta } from './device-store.ts'
+import type { DeviceStore, Unsaved, UnsavedDelta, Written } from './device-store.ts'
+import { canApply, clocksOf } from './edits.ts'
 
-/** A delta that was shown as made, and then turned out not to be allowed. */
+/** A change that was shown as made, and then turned out not to be allowed. */
 export interface Loss {
-  instanceId: string
+  postId: string
   reason: string
+  /** For a message, all that it said with the change. */
+  text?: string
 }
 
 export interface Pending {
-  record: UnsavedDelta
+  record: Unsaved
   /** The receipt that will cover it, while it is on its way over the current socket. */
   ticket?: number
   /** Whether it would outlive the tab. */
@@ -18,7 +21,11 @@ export interface Pending {
   settle?(refusal?: Error): void
 }
 
-function write(doc: Y.Doc, instanceId: string, delta: Delta): Omit<UnsavedDelta, 'order'> {
+export function writtenBy(doc: Y.Doc, postId: string, update: Uint8Array): Omit<Written, 'order'> {
+  return { postId, update, client: doc.clientID, endClock: Y.getState(doc.store, doc.clientID) }
+}
+
+export function writeDelta(doc: Y.Doc, instanceId: string, delta: Delta): Omit<UnsavedDelta, 'order'> {
   let update: Uint8Array = new Uint8Array()
   doc.once('update', (written: Uint8Array) => {
     update = written
@@ -28,14 +35,15 @@ function write(doc: Y.Doc, instanceId: string, delta: Delta): Omit<UnsavedDelta,
   doc.transact(() => {
     for (const [key, value] of delta) map.set(key, value)
   })
-  return { instanceId, delta, update, client: doc.clientID, endClock: Y.getState(doc.store, doc.clientID) }
+  return { ...writtenBy(doc, instanceId, update), delta }
 }
 
-/** The deltas made on this device that the server has not confirmed, oldest first. */
+/** The changes made on this device that the server has not confirmed, oldest first. */
 export class Outbox {
   readonly size = signal(0)
   private readonly pending = new Set<Pending>()
-  private saved: UnsavedDelta[] = []
+  private saved: Unsaved[] = []
+  private serial = 0
 
   constructor(private readonly store: DeviceStore) {}
 
@@ -43,15 +51,14 @@ export class Outbox {
     return [...this.pending]
   }
 
-  /** Takes up deltas from an earlier visit, or from another tab. */
-  restore(records: UnsavedDelta[]): void {
+  /** Takes up changes from an earlier visit, or from another tab. */
+  restore(records: Unsaved[]): void {
     for (const record of records) this.pending.add({ record, stored: true })
     this.size.value = this.pending.size
   }
 
-  add(doc: Y.Doc, instanceId: string, delta: Delta, settle: Pending['settle']): Pending {
-    const written = write(doc, instanceId, delta)
-    const record: UnsavedDelta = { ...written, order: [Date.now(), written.client, written.endClock] }
+  add<Record extends Unsaved>(written: Omit<Record, 'order'>, settle?: Pending['settle']): Pending {
+    const record = { ...written, order: [Date.now(), written.client, this.serial++] } as Record
     const pending = { record, stored: false, settle }
     this.pending.add(pending)
     this.size.value = this.pending.size
@@ -59,27 +66,19 @@ export class Outbox {
     return pending
   }
 
-  /** Takes up a delta that another tab has just made, if the document has all that it builds on. */
-  adopt(doc: Y.Doc, record: UnsavedDelta): Pending | undefined {
-    const has = ({ client, clock }: Y.ID): boolean => clock < Y.getState(doc.store, client)
-    const writes = Y.decodeUpdate(record.update).structs as Y.Item[]
-    if (writes[0]?.id.clock !== Y.getState(doc.store, record.client)) return undefined
-    if (!writes.every(({ origin }) => !origin || origin.client === record.client || has(origin)))
-      return undefined
+  /** Takes up a change that another tab has just made, if the document has all that it builds on. */
+  adopt(doc: Y.Doc, record: Unsaved): Pending | undefined {
+    const isNext = clocksOf(record).start === Y.getState(doc.store, record.client)
+    if (!isNext || !canApply(doc, record)) return undefined
     Y.applyUpdate(doc, record.update)
     this.restore([record])
     return this.all.at(-1)
   }
 
   /** Makes a delta again, in a document that lacks it. */
-  rewrite(doc: Y.Doc, pending: Pending): void {
-    const { instanceId, delta, order } = pending.record
-    pending.record = { ...write(doc, instanceId, delta), order }
+  rewrite(doc: Y.Doc, pending: Pending, { postId, delta, order }: UnsavedDelta): void {
+    pending.record = { ...writeDelta(doc, postId, delta), order }
     void this.persist(pending)
-  }
-
-  isIn(doc: Y.Doc, { record }: Pending): boolean {
-    return Y.getState(doc.store, record.client) >= record.endClock
   }
 
   confirm(ticket: number): void {
@@ -92,6 +91,10 @@ export class Outbox {
     this.size.value = this.pending.size
   }
 
+  has(pending: Pending): boolean {
+    return this.pending.has(pending)
+  }
+
   reject(pending: Pending, refusal: Error): void {
     this.pending.delete(pending)
     this.size.value = this.pending.size
@@ -99,8 +102,8 @@ export class Outbox {
     pending.settle?.(refusal)
   }
 
-  /** The confirmed deltas whose records are still on the device, for the caller to remove. */
-  takeSaved(): UnsavedDelta[] {
+  /** The confirmed changes whose records are still on the device, for the caller to remove. */
+  takeSaved(): Unsaved[] {
     return this.saved.splice(0)
   }
 

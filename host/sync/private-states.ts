@@ -1,5 +1,5 @@
 import { signal } from '@preact/signals'
-import { applyDelta, type Delta, type Value } from '../../protocol/state.ts'
+import { applyDelta, type Delta, differenceBetween } from '../../protocol/state.ts'
 import { ApiError, api } from '../api.ts'
 import type { DeviceStore, UnsavedPrivateDelta } from './device-store.ts'
 import type { Loss } from './outbox.ts'
@@ -11,13 +11,6 @@ interface Watcher {
   /** The state as the listener knows it, once it has been told. */
   known?: Map<string, string>
   listener(changes: Delta): void
-}
-
-function difference(before: ReadonlyMap<string, string>, after: ReadonlyMap<string, string>): Delta {
-  const keys = [...new Set([...after.keys(), ...before.keys()])]
-  return keys
-    .filter((key) => before.get(key) !== after.get(key))
-    .map((key): [string, Value] => [key, after.get(key) ?? null])
 }
 
 /**
@@ -88,7 +81,7 @@ export class PrivateStates {
     for (const watcher of this.watchers) {
       const state = this.stateOf(watcher.instanceId)
       if (!state) continue
-      const changes = difference(watcher.known ?? new Map(), state)
+      const changes = differenceBetween(watcher.known ?? new Map(), state)
       if (changes.length > 0 || !watcher.known) watcher.listener(changes)
       watcher.known = state
     }
@@ -128,7 +121,7 @@ export class PrivateStates {
       this.confirmed.set(instanceId, new Map(Object.entries(state)))
     } catch (error) {
       if (!(error instanceof ApiError && error.isFinal) || error.status === 401) return false
-      if (delta) this.onLoss({ instanceId, reason: error.message })
+      if (delta) this.onLoss({ postId: instanceId, reason: error.message })
       if (delta && wasStale) this.stale.add(instanceId)
     }
     return true

@@ -2,8 +2,9 @@ import { batch, computed, signal } from '@preact/signals'
 import * as Y from 'yjs'
 import { keyOrderOf, restoreKeyOrder, rootsWithKeyOrder } from '../../protocol/key-order.ts'
 import { checkLimit, DEFAULT_LIMITS, type Limits } from '../../protocol/limits.ts'
-import { type Notice, type Outline, patchOutline } from '../../protocol/outline.ts'
+import { type Notice, type Outline, type Participant, patchOutline } from '../../protocol/outline.ts'
 import { closeCodeOf } from '../../protocol/refusal.ts'
+import { withoutTidying } from '../../protocol/rich-text/reading.ts'
 import {
   checkChanges,
   type Delta,
@@ -13,10 +14,17 @@ import {
   wellFormed,
 } from '../../protocol/state.ts'
 import { TRY_AGAIN_LATER } from '../../protocol/wire.ts'
+import { Cast } from '../cast.ts'
+import type { FrameSource } from '../frames/source.ts'
+import { Conversation } from './conversation.ts'
 import { CopyKeeper } from './copy-keeper.ts'
-import { type Copy, DeviceStore, type UnsavedDelta } from './device-store.ts'
-import { type Loss, Outbox, type Pending } from './outbox.ts'
+import { type Copy, DeviceStore, type Unsaved, type UnsavedDelta, type UnsavedEdit } from './device-store.ts'
+import { Drafts } from './drafts.ts'
+import { bodyIdOf, messagesChangedBy } from './edits.ts'
+import { Outbox, type Pending, writeDelta, writtenBy } from './outbox.ts'
+import { Presence } from './presence.ts'
 import { PrivateStates } from './private-states.ts'
+import { Salvage } from './salvage.ts'
 import { StateFeed } from './state-feed.ts'
 import { Uplink } from './uplink.ts'
 
@@ -28,21 +36,26 @@ export type SaveStatus = 'connecting' | 'offline' | 'saving' | 'saved'
 export type Ending = { signedOut: true } | { signedOut: false; reason: string }
 
 /**
- * One person's copy of a wave. Their deltas show at once and wait in the outbox for the server's receipt.
- * Yjs cannot take a write back, so after a refusal the document is fetched afresh, and the deltas
+ * One person's copy of a wave. Their changes show at once and wait in the outbox for the server's receipt.
+ * Yjs cannot take a write back, so after a refusal the document is fetched afresh, and the changes
  * that are still allowed are made again in it.
  */
-export class Replica {
+export class Replica implements FrameSource {
+  readonly isPlayback = false
   readonly outline = signal<Outline | undefined>()
   readonly here = signal<ReadonlySet<string>>(new Set())
-  readonly losses = signal<readonly Loss[]>([])
   readonly ending = signal<Ending | undefined>()
   /** What the server said when it last could not save, until it can again. */
   readonly trouble = signal<string | undefined>()
-  /** Counts deltas that have been accepted from frames, and are being held back a moment. */
   readonly held = signal(0)
   readonly privateStates: PrivateStates
+  readonly drafts: Drafts
+  readonly salvage: Salvage
   readonly copies: CopyKeeper
+  readonly conversation = new Conversation()
+  readonly presence = new Presence()
+  /** Hears each notice after the replica has. */
+  onNotice: ((notice: Notice) => void) | undefined
   limits: Limits = DEFAULT_LIMITS
 
   private readonly connection = signal<'connecting' | 'offline' | 'live'>('connecting')
@@ -53,7 +66,7 @@ export class Replica {
   private readonly tabs: BroadcastChannel
   private readonly feeds = new Set<StateFeed>()
   /** What the page shows. During a rebuild the uplink fills another, which takes over once it is whole. */
-  private doc = new Y.Doc()
+  private doc = withoutTidying(new Y.Doc())
   private uplink: Uplink | undefined
   private backlogSaved = false
   private closed = false
@@ -62,10 +75,20 @@ export class Replica {
     const connection = this.connection.value
     if (this.trouble.value) return 'saving'
     if (connection !== 'live') return connection
-    return this.outbox.size.value + this.privateStates.unsaved.value + this.held.value > 0
-      ? 'saving'
-      : 'saved'
+    const unsaved = this.outbox.size.value + this.privateStates.unsaved.value + this.held.value
+    return unsaved > 0 || this.drafts.all.value.some(({ state }) => state === 'sending') ? 'saving' : 'saved'
   })
+  readonly isOffline = computed(() => this.status.value === 'offline')
+  readonly cast = computed(() => new Cast(this.outline.value ?? { participants: [], absentees: [] }))
+  readonly viewer = computed(
+    (): Participant =>
+      this.outline.value?.participants.find(({ id }) => id === this.viewerId) ?? {
+        id: this.viewerId,
+        name: '',
+        avatar: '',
+        role: 'viewer',
+      },
+  )
 
   constructor(
     readonly waveId: string,
@@ -73,7 +96,9 @@ export class Replica {
   ) {
     this.store = new DeviceStore([viewerId, waveId])
     this.outbox = new Outbox(this.store)
-    this.privateStates = new PrivateStates(waveId, this.store, (loss) => this.lose(loss))
+    this.salvage = new Salvage(this.outbox, this)
+    this.privateStates = new PrivateStates(waveId, this.store, (loss) => this.salvage.report(loss))
+    this.drafts = new Drafts(waveId, this.store)
     this.copies = new CopyKeeper(() => {
       const copy = this.copy()
       if (copy) void this.store.putCopy(copy, this.outbox.takeSaved())
@@ -82,21 +107,23 @@ export class Replica {
   }
 
   async open(): Promise<void> {
-    const { copy, unsaved, unsavedPrivate } = await this.store.load()
+    const { copy, unsaved, unsavedPrivate, drafts } = await this.store.load()
+    this.drafts.restore(drafts)
     this.privateStates.restore(unsavedPrivate)
-    this.tabs.onmessage = ({ data }: MessageEvent<UnsavedDelta>) =>
-      this.track(this.outbox.adopt(this.doc, data))
+    this.tabs.onmessage = ({ data }: MessageEvent<Unsaved>) => this.track(this.outbox.adopt(this.doc, data))
     this.outbox.restore(unsaved)
     try {
       if (copy) Y.applyUpdate(this.doc, copy.document)
       for (const { update } of unsaved) Y.applyUpdate(this.doc, update)
     } catch (error) {
       console.warn('The copy on this device is damaged, and will be fetched again.', error)
-      return this.connect(new Y.Doc())
+      return this.connect(withoutTidying(new Y.Doc()))
     }
-    // Another tab may have replaced the copy that an unsaved delta builds on.
+    this.salvage.remember(this.doc)
+    // Another tab may have replaced the copy that an unsaved change builds on.
     if (copy && !this.doc.store.pendingStructs && !this.doc.store.pendingDs) {
       restoreKeyOrder(this.doc, copy.keyOrder)
+      this.conversation.follow(this.doc)
       this.limits = copy.limits
       this.outline.value = copy.outline
     }
@@ -108,12 +135,14 @@ export class Replica {
     this.closed = true
     this.tabs.close()
     this.privateStates.close()
+    this.drafts.close()
+    this.presence.close()
     this.uplink?.stop()
   }
 
   /** Whether closing the tab now would lose a change. */
   get isAtRisk(): boolean {
-    return this.outbox.all.some(({ stored }) => !stored)
+    return this.drafts.isAtRisk || this.outbox.all.some(({ stored }) => !stored)
   }
 
   /** An empty state in an old copy may have been filled since, and a gadget would write defaults over it. */
@@ -125,7 +154,6 @@ export class Replica {
     return liveEntries(this.doc.getMap(rootOf(instanceId)))
   }
 
-  /** Reports how the state changes from now on. Returns a way to stop. */
   watch(instanceId: string, listener: (changes: Delta) => void): () => void {
     const feed = new StateFeed(this.doc, instanceId, () => this.isLive, listener)
     this.feeds.add(feed)
@@ -141,12 +169,23 @@ export class Replica {
     const isSaved = this.outbox.size.peek() === 0 && this.isLive
     if (delta.every(([key, value]) => isSaved && value === (map.get(key) ?? null))) return Promise.resolve()
     return new Promise((resolve, reject) => {
-      const pending = this.outbox.add(this.doc, instanceId, delta, (refusal) =>
-        refusal ? reject(refusal) : resolve(),
-      )
-      this.track(pending)
-      if (!this.isLive && !this.closed) this.tabs.postMessage(pending.record)
+      const settle = (refusal?: Error): void => (refusal ? reject(refusal) : resolve())
+      this.dispatch(this.outbox.add<UnsavedDelta>(writeDelta(this.doc, instanceId, delta), settle))
     })
+  }
+
+  /** An editor writes into the document by itself, and what it has written joins the outbox here. */
+  private noteEdit(update: Uint8Array, transaction: Y.Transaction): void {
+    const { doc, local } = transaction
+    const [id] = local ? messagesChangedBy(transaction) : []
+    if (id === undefined) return
+    this.dispatch(this.outbox.add<UnsavedEdit>({ ...writtenBy(doc, id, update), bodyId: bodyIdOf(doc, id) }))
+    if (!this.isLive) this.salvage.remember(doc)
+  }
+
+  private dispatch(pending: Pending): void {
+    this.track(pending)
+    if (!this.isLive && !this.closed) this.tabs.postMessage(pending.record)
   }
 
   private track(pending: Pending | undefined): void {
@@ -168,8 +207,9 @@ export class Replica {
 
   private connect(doc: Y.Doc): void {
     if (this.closed) return
-    doc.on('update', () => this.copies.keepSoon())
+    const presence = this.presence.attach(doc, (payload) => this.uplink?.send({ type: 'presence', payload }))
     this.uplink = new Uplink(doc, this.waveId, this.viewerId, {
+      presence,
       notice: (notice) => batch(() => this.hear(notice, doc)),
       receipt: (ticket) => {
         this.backlogSaved = true
@@ -184,12 +224,18 @@ export class Replica {
       },
       refused: (code, reason) => batch(() => this.recover(code, reason)),
     })
+    // After the uplink's own listener, so that a receipt follows the edit that it is for.
+    doc.on('update', (update: Uint8Array, _origin, _doc, transaction) => {
+      this.noteEdit(update, transaction)
+      this.copies.keepSoon()
+    })
   }
 
   private disconnect(connection: 'connecting' | 'offline'): void {
     this.connection.value = connection
     this.here.value = new Set()
     this.backlogSaved = false
+    this.salvage.remember(this.doc)
     for (const pending of this.outbox.all) pending.ticket = undefined
   }
 
@@ -203,38 +249,24 @@ export class Replica {
     } else if (notice.type === 'outline') {
       this.outline.value &&= patchOutline(this.outline.value, notice.change)
       this.copies.keepSoon()
-    } else {
+    } else if (notice.type === 'welcome') {
       this.doc = doc
+      this.conversation.follow(doc)
       restoreKeyOrder(doc, notice.keyOrder)
       this.privateStates.refresh()
       this.limits = notice.limits
       this.outline.value = notice.outline
       this.here.value = new Set(notice.here)
-      this.resend()
+      this.salvage.resend(doc, () => this.uplink?.requestReceipt())
+      this.presence.announce(this.presence.caret)
+      void this.drafts.send()
       this.connection.value = 'live'
       this.hasSynced.value = true
       for (const feed of this.feeds) feed.catchUp(doc)
-      this.copies.keepNow()
+      // Once the page has been drawn.
+      setTimeout(() => this.copies.keepNow())
     }
-  }
-
-  /** The handshake has uploaded the deltas that are in the document. The rest go one by one. */
-  private resend(): void {
-    const backlogTicket = this.uplink?.requestReceipt()
-    for (const pending of this.outbox.all) {
-      if (this.outbox.isIn(this.doc, pending)) {
-        pending.ticket = backlogTicket
-        continue
-      }
-      try {
-        this.check(pending.record.instanceId, pending.record.delta)
-      } catch (refusal) {
-        this.giveUp(pending, refusal as Error)
-        continue
-      }
-      this.outbox.rewrite(this.doc, pending)
-      pending.ticket = this.uplink?.requestReceipt()
-    }
+    this.onNotice?.(notice)
   }
 
   private recover(code: number, reason: string): void {
@@ -245,23 +277,15 @@ export class Replica {
       this.ending.value = signedOut ? { signedOut } : { signedOut, reason }
       return
     }
-    // Receipts come in order, so once the backlog is through, the first delta without one was the cause.
+    // Receipts come in order, so once the backlog is through, the first change without one was the cause.
     const [culprit] = this.backlogSaved ? this.outbox.all : []
-    if (culprit) this.giveUp(culprit, new Error(reason))
+    this.salvage.remember(this.doc)
+    if (culprit) this.salvage.giveUp(culprit, new Error(reason))
     const wasRebuilding = this.uplink?.doc !== this.doc
     this.uplink?.stop()
     this.trouble.value = undefined
     this.disconnect('connecting')
-    setTimeout(() => this.connect(new Y.Doc()), wasRebuilding ? REBUILD_RETRY_MS : 0)
-  }
-
-  private giveUp(pending: Pending, refusal: Error): void {
-    this.outbox.reject(pending, refusal)
-    this.lose({ instanceId: pending.record.instanceId, reason: refusal.message })
-  }
-
-  private lose(loss: Loss): void {
-    this.losses.value = [...this.losses.value, loss]
+    setTimeout(() => this.connect(withoutTidying(new Y.Doc())), wasRebuilding ? REBUILD_RETRY_MS : 0)
   }
 
   /** Only a live document is known to be whole. */

@@ -3,10 +3,12 @@ import { WebsocketProvider } from 'y-websocket'
 import type * as Y from 'yjs'
 import type { Notice } from '../../protocol/outline.ts'
 import { closeCodeOf } from '../../protocol/refusal.ts'
-import { encodeFrame, FRAME } from '../../protocol/wire.ts'
+import { encodeFrame, FRAME, type Frame } from '../../protocol/wire.ts'
+import { socketUrl } from '../api.ts'
 
 export interface UplinkEvents {
   notice(notice: Notice): void
+  presence(payload: Uint8Array): void
   /** All that was sent before this ticket was asked for is on the server's disk. */
   receipt(ticket: number): void
   /** The socket is gone, and another will be tried. */
@@ -31,8 +33,7 @@ export class Uplink {
     participantId: string,
     events: UplinkEvents,
   ) {
-    const url = new URL('sync', document.baseURI).href.replace(/^http/, 'ws')
-    const provider = new WebsocketProvider(url, waveId, doc, {
+    const provider = new WebsocketProvider(socketUrl('sync'), waveId, doc, {
       connect: false,
       params: { notices: '1', participant: participantId },
       // Tabs would swap documents behind the server's back, whoever they are signed in as.
@@ -43,9 +44,10 @@ export class Uplink {
     })
     this.provider = provider
 
-    // Who is here comes in notices, so the page neither announces presence nor echoes that of others.
+    // The provider's own awareness would echo all that it hears, so it is kept out of this.
     provider.awareness.setLocalState(null)
-    provider.messageHandlers[FRAME.presence] = () => {}
+    provider.messageHandlers[FRAME.presence] = (_, decoder) =>
+      events.presence(decoding.readVarUint8Array(decoder))
     provider.messageHandlers[FRAME.receipt] = (_, decoder) => events.receipt(decoding.readVarUint(decoder))
     provider.messageHandlers[FRAME.notice] = (_, decoder) =>
       events.notice(JSON.parse(decoding.readVarString(decoder)))
@@ -60,8 +62,13 @@ export class Uplink {
     provider.connect()
   }
 
+  send(frame: Frame): void {
+    const { ws } = this.provider
+    if (ws?.readyState === WebSocket.OPEN) ws.send(encodeFrame(frame))
+  }
+
   requestReceipt(): number {
-    this.provider.ws?.send(encodeFrame({ type: 'receipt', ticket: ++this.lastTicket }))
+    this.send({ type: 'receipt', ticket: ++this.lastTicket })
     return this.lastTicket
   }
 

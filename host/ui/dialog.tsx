@@ -32,43 +32,51 @@ export function Dialog({ title, onClose, children }: DialogProps): VNode {
   )
 }
 
-interface ConfirmProps {
+export interface Confirmation {
   label: string
   question: string
   consequence: string
   action(): Promise<unknown>
 }
 
-/** A button for something that cannot be undone, which asks first. */
-export function ConfirmButton({ label, question, consequence, action }: ConfirmProps): VNode {
-  const [asking, setAsking] = useState(false)
+/** Asks before something that cannot be undone. */
+export function ConfirmDialog({
+  label,
+  question,
+  consequence,
+  action,
+  onClose,
+}: Confirmation & { onClose(): void }): VNode {
   const { run, busy, error } = useAction()
-  const close = (): void => setAsking(false)
+  return (
+    <Dialog title={question} onClose={onClose}>
+      <p>{consequence}</p>
+      <Banner>{error}</Banner>
+      <div class="row end">
+        <button type="button" onClick={onClose}>
+          Cancel
+        </button>
+        <button
+          type="button"
+          class="danger"
+          disabled={busy}
+          onClick={() => run(() => action().then(onClose))}
+        >
+          {label}
+        </button>
+      </div>
+    </Dialog>
+  )
+}
 
+export function ConfirmButton(confirmation: Confirmation): VNode {
+  const [asking, setAsking] = useState(false)
   return (
     <>
       <button type="button" class="quiet" onClick={() => setAsking(true)}>
-        {label}
+        {confirmation.label}
       </button>
-      {asking && (
-        <Dialog title={question} onClose={close}>
-          <p>{consequence}</p>
-          <Banner>{error}</Banner>
-          <div class="row end">
-            <button type="button" onClick={close}>
-              Cancel
-            </button>
-            <button
-              type="button"
-              class="danger"
-              disabled={busy}
-              onClick={() => run(() => action().then(close))}
-            >
-              {label}
-            </button>
-          </div>
-        </Dialog>
-      )}
+      {asking && <ConfirmDialog {...confirmation} onClose={() => setAsking(false)} />}
     </>
   )
 }

@@ -52,7 +52,7 @@ export function TextForm({ label, button, initial = '', leading, onSubmit, ...in
 }
 
 interface FileButtonProps {
-  accept: string
+  accept?: string
   onFile(file: File): void
   children: ComponentChildren
 }

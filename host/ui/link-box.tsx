@@ -27,25 +27,30 @@ async function copy(field: HTMLInputElement): Promise<boolean> {
   }
 }
 
-/** A link to pass on, by camera or by copying. */
-export function LinkBox({ url, label }: { url: string; label: string }): VNode {
+export function CopyField({
+  text,
+  label,
+  isLabelShown = true,
+}: {
+  text: string
+  label: string
+  isLabelShown?: boolean
+}): VNode {
   const field = useRef<HTMLInputElement>(null)
   const [outcome, setOutcome] = useState('')
   const onCopy = async (): Promise<void> => {
-    setOutcome(
-      field.current && (await copy(field.current)) ? 'Copied.' : 'The link is selected. Copy it by hand.',
-    )
+    setOutcome(field.current && (await copy(field.current)) ? 'Copied.' : 'It is selected. Copy it by hand.')
   }
 
   return (
     <div class="link-box">
-      <QrCode text={url} />
+      {isLabelShown && <b aria-hidden="true">{label}</b>}
       <div class="row">
         <input
           ref={field}
           type="text"
           readOnly
-          value={url}
+          value={text}
           aria-label={label}
           onFocus={() => field.current?.select()}
         />
@@ -56,6 +61,16 @@ export function LinkBox({ url, label }: { url: string; label: string }): VNode {
       <p class="hint" role="status">
         {outcome}
       </p>
+    </div>
+  )
+}
+
+/** A link to pass on, by camera or by copying. */
+export function LinkBox({ url, label }: { url: string; label: string }): VNode {
+  return (
+    <div class="link-box">
+      <QrCode text={url} />
+      <CopyField text={url} label={label} isLabelShown={false} />
       {/^https?:\/\/(localhost|127\.[\d.]+|\[::1\])[:/]/.test(url) && (
         <p class="hint">
           This link works only on this computer. For phones, start the server with <code>--host 0.0.0.0</code>

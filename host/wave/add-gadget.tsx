@@ -1,49 +1,33 @@
 import type { VNode } from 'preact'
-import { useEffect, useRef, useState } from 'preact/hooks'
+import { useState } from 'preact/hooks'
 import type { EntryChoice } from '../../protocol/api.ts'
 import { checkLimit } from '../../protocol/limits.ts'
 import { ApiError, api } from '../api.ts'
 import type { Replica } from '../sync/replica.ts'
-import { useAction } from '../ui/async.ts'
+import { type Action, useAction } from '../ui/async.ts'
 import { Dialog } from '../ui/dialog.tsx'
 import { FileButton, TextForm } from '../ui/fields.tsx'
 import { Banner } from '../ui/states.tsx'
 
-/** Takes files dropped anywhere on the page, and says whether some are being dragged over it. */
-function useFileDrop(onFiles: (files: File[]) => void): boolean {
-  const [dragging, setDragging] = useState(false)
-  const latest = useRef(onFiles)
-  latest.current = onFiles
-
-  useEffect(() => {
-    const listening = new AbortController()
-    const on = (type: 'dragover' | 'dragleave' | 'drop', handle: (event: DragEvent) => void): void => {
-      const listener = (event: DragEvent): void => {
-        if (!event.dataTransfer?.types.includes('Files')) return
-        event.preventDefault()
-        handle(event)
-      }
-      addEventListener(type, listener, { signal: listening.signal })
-    }
-    on('dragover', () => setDragging(true))
-    on('dragleave', ({ relatedTarget }) => relatedTarget || setDragging(false))
-    on('drop', ({ dataTransfer }) => {
-      setDragging(false)
-      latest.current([...(dataTransfer?.files ?? [])])
-    })
-    return () => listening.abort()
-  }, [])
-  return dragging
-}
-
 /** Where a gadget comes from: a file, or a URL that the server fetches. */
 type Source = File | string
 
-export function AddGadget({ replica }: { replica: Replica }): VNode {
-  const { run, busy, error } = useAction()
-  const [askingForUrl, setAskingForUrl] = useState(false)
-  const [choice, setChoice] = useState<{ source: Source; entries: EntryChoice[] }>()
-  const ref = useRef<HTMLElement>(null)
+export interface GadgetAdder extends Action {
+  /** The gadgets of a zip that holds several, while one is being chosen. */
+  choice: { source: Source; entries: EntryChoice[] } | undefined
+  choose(entry: string | undefined): void
+  add(gadget: string): Promise<void>
+  addFrom(source: Source): Promise<void>
+  upload(files: File[]): void
+}
+
+export function isGadgetFile({ name }: File): boolean {
+  return /\.(html?|xml|zip)$/i.test(name)
+}
+
+export function useGadgetAdder(replica: Replica): GadgetAdder {
+  const action = useAction()
+  const [choice, setChoice] = useState<GadgetAdder['choice']>()
   const add = (gadget: string): Promise<void> => api('POST', `waves/${replica.waveId}/gadgets`, { gadget })
 
   async function addFrom(source: Source, entry?: string): Promise<void> {
@@ -61,18 +45,23 @@ export function AddGadget({ replica }: { replica: Replica }): VNode {
     }
   }
   const upload = (files: File[]): void =>
-    run(async () => {
-      ref.current?.scrollIntoView({ block: 'nearest' })
+    action.run(async () => {
+      document.querySelector('.add-gadget')?.scrollIntoView({ block: 'nearest' })
       for (const file of files) await addFrom(file)
     })
-  const choose = (source: Source, entry: string): void => {
+  const choose = (entry: string | undefined): void => {
     setChoice(undefined)
-    run(() => addFrom(source, entry))
+    if (choice && entry !== undefined) action.run(() => addFrom(choice.source, entry))
   }
-  const dragging = useFileDrop(upload)
+  return { ...action, choice, choose, add, addFrom, upload }
+}
+
+export function AddGadget({ adder }: { adder: GadgetAdder }): VNode {
+  const { run, busy, error, choice, choose, add, addFrom, upload } = adder
+  const [askingForUrl, setAskingForUrl] = useState(false)
 
   return (
-    <section ref={ref} class="add-gadget" aria-label="Add a gadget">
+    <section class="add-gadget" aria-label="Add a gadget">
       <Banner>{error}</Banner>
       <div class="row wrap">
         <button type="button" disabled={busy} onClick={() => run(() => add('pizza-vote'))}>
@@ -103,19 +92,17 @@ export function AddGadget({ replica }: { replica: Replica }): VNode {
         </Dialog>
       )}
       {choice && (
-        <Dialog title="Which gadget?" onClose={() => setChoice(undefined)}>
+        <Dialog title="Which gadget?" onClose={() => choose(undefined)}>
           <p>The zip holds several.</p>
           <div class="choices">
             {choice.entries.map(({ entry, title }) => (
-              <button key={entry} type="button" onClick={() => choose(choice.source, entry)}>
+              <button key={entry} type="button" onClick={() => choose(entry)}>
                 {title} <span class="hint">{entry}</span>
               </button>
             ))}
           </div>
         </Dialog>
       )}
-      {/* This covers the frames too, which would otherwise swallow the drop. */}
-      {dragging && <div class="drop-cover">Drop to add the gadget</div>}
     </section>
   )
 }

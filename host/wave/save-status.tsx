@@ -1,5 +1,4 @@
-import type { VNode } from 'preact'
-import type { Instance } from '../../protocol/outline.ts'
+import type { ComponentChildren, VNode } from 'preact'
 import type { Replica } from '../sync/replica.ts'
 import { Banner } from '../ui/states.tsx'
 import { counted } from '../ui/wording.ts'
@@ -16,16 +15,25 @@ export function SaveStatus({ replica }: { replica: Replica }): VNode {
 }
 
 /** What a person should know about their changes beyond the one word of the status. */
-export function SaveNotices({ replica, instances }: { replica: Replica; instances: Instance[] }): VNode {
+export function SaveNotices({
+  replica,
+  children,
+}: {
+  replica: Replica
+  children?: ComponentChildren
+}): VNode {
   const counts = new Map<string, number>()
-  for (const { instanceId, reason } of replica.losses.value) {
-    const title = instances.find(({ id }) => id === instanceId)?.title
-    const text = `to ${title ? `“${title}”` : 'a gadget'} could not be kept. ${reason}`
+  const { losses: lost } = replica.salvage
+  for (const { postId, reason, text: words } of lost.value) {
+    const title = replica.outline.value?.instances.find(({ id }) => id === postId)?.title
+    const isMessage = words !== undefined || replica.conversation.posts.peek().get(postId)?.kind === 'message'
+    const text = `to ${title ? `“${title}”` : isMessage ? 'a message' : 'a gadget'} could not be kept. ${reason}`
     counts.set(text, (counts.get(text) ?? 0) + 1)
   }
+  const rescued = lost.value.flatMap(({ text }) => text || []).join('\n\n')
   const losses = [...counts].map(([text, count]) => `${counted(count, 'change')} of yours ${text}`)
   const dismiss = (): void => {
-    replica.losses.value = []
+    lost.value = []
   }
 
   return (
@@ -34,6 +42,13 @@ export function SaveNotices({ replica, instances }: { replica: Replica; instance
       <Banner action="Dismiss" onAction={dismiss}>
         {losses.join(' ')}
       </Banner>
+      {rescued && (
+        <label class="note field">
+          What you had written, to copy
+          <textarea readOnly rows={4} value={rescued} />
+        </label>
+      )}
+      {children}
       {replica.status.value === 'offline' && (
         <p class="note">You can carry on. Your changes are sent when the connection is back.</p>
       )}

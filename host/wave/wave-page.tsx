@@ -1,78 +1,59 @@
 import type { VNode } from 'preact'
-import { useEffect, useState } from 'preact/hooks'
+import { useEffect, useMemo, useState } from 'preact/hooks'
 import type { Outline, Person } from '../../protocol/outline.ts'
-import { atLeast } from '../../protocol/roles.ts'
-import { GadgetCard } from '../frames/gadget-card.tsx'
+import { Desk } from '../conversation/desk.ts'
+import { LiveFlow } from '../conversation/live-flow.tsx'
 import { identify } from '../identity.ts'
-import type { Replica } from '../sync/replica.ts'
+import { Playback } from '../playback/playback.tsx'
 import { useReplica } from '../sync/use-replica.ts'
-import { Dialog } from '../ui/dialog.tsx'
 import { DeadEnd, Waiting } from '../ui/states.tsx'
-import { AddGadget } from './add-gadget.tsx'
-import { People, PeopleButton } from './people.tsx'
+import { useTitle } from '../ui/title.ts'
 import { SaveNotices, SaveStatus } from './save-status.tsx'
-import { Settings } from './settings.tsx'
-import { Share } from './share.tsx'
+import { WaveBar } from './wave-bar.tsx'
 
-function Wave({ replica, outline }: { replica: Replica; outline: Outline }): VNode {
-  const { waveId, viewerId } = replica
-  const { title, participants, instances } = outline
-  const role = participants.find(({ id }) => id === viewerId)?.role ?? 'viewer'
-  const [dialog, setDialog] = useState<'people' | 'share' | 'settings'>()
-  const close = (): void => setDialog(undefined)
+function Title({ desk, title }: { desk: Desk; title: string }): VNode {
+  useTitle(title, desk.unreadIds.value.length)
+  return (
+    <div class="wave-title">
+      <h1>{title}</h1>
+      <SaveStatus replica={desk.replica} />
+    </div>
+  )
+}
 
-  useEffect(() => {
-    document.title = `${title} · Wavehost`
-    return () => {
-      document.title = 'Wavehost'
-    }
-  }, [title])
+function Wave({ desk, outline }: { desk: Desk; outline: Outline }): VNode {
+  const [isPlayback, setPlayback] = useState(false)
+  const [note, setNote] = useState<string>()
+  const hasPast = desk.replica.conversation.posts.value.size > 0
+
+  function restored(id: string, note: string | undefined): void {
+    desk.target.value = id
+    setPlayback(false)
+    setNote(note)
+  }
 
   return (
     <>
-      <div class="wave-title">
-        <h1>{title}</h1>
-        <SaveStatus replica={replica} />
-      </div>
-      <div class="row wrap wave-bar">
-        <PeopleButton
-          participants={participants}
-          here={replica.here.value}
-          onClick={() => setDialog('people')}
-        />
-        {role === 'owner' && (
-          <div class="row">
-            <button type="button" onClick={() => setDialog('settings')}>
-              Settings
-            </button>
-            <button type="button" class="primary" onClick={() => setDialog('share')}>
-              Invite
+      <Title desk={desk} title={outline.title} />
+      <WaveBar
+        desk={desk}
+        outline={outline}
+        onPlayback={hasPast && !isPlayback ? () => setPlayback(true) : undefined}
+      />
+      <SaveNotices replica={desk.replica}>
+        {note && (
+          <div class="note row" role="status">
+            <p>{note}</p>
+            <button type="button" class="quiet" onClick={() => setNote(undefined)}>
+              Dismiss
             </button>
           </div>
         )}
-      </div>
-      <SaveNotices replica={replica} instances={instances} />
-
-      {instances.map((instance) => (
-        <GadgetCard key={instance.id} instance={instance} replica={replica} role={role} />
-      ))}
-      {instances.length === 0 && <p class="empty">There are no gadgets in this wave yet.</p>}
-      {atLeast(role, 'editor') && <AddGadget replica={replica} />}
-
-      {dialog === 'people' && (
-        <Dialog title="People" onClose={close}>
-          <People replica={replica} participants={participants} isOwner={role === 'owner'} />
-        </Dialog>
-      )}
-      {dialog === 'share' && role === 'owner' && (
-        <Dialog title="Invite people" onClose={close}>
-          <Share waveId={waveId} />
-        </Dialog>
-      )}
-      {dialog === 'settings' && role === 'owner' && (
-        <Dialog title="Wave settings" onClose={close}>
-          <Settings waveId={waveId} title={title} onRenamed={close} />
-        </Dialog>
+      </SaveNotices>
+      {isPlayback ? (
+        <Playback desk={desk} onRestored={restored} onClose={() => setPlayback(false)} />
+      ) : (
+        <LiveFlow desk={desk} />
       )}
     </>
   )
@@ -80,6 +61,7 @@ function Wave({ replica, outline }: { replica: Replica; outline: Outline }): VNo
 
 export function WavePage({ waveId, me }: { waveId: string; me: Person }): VNode {
   const replica = useReplica(waveId, me.id)
+  const desk = useMemo(() => new Desk(replica), [])
   const [ending, outline] = [replica.ending.value, replica.outline.value]
   useEffect(() => {
     if (ending?.signedOut) void identify()
@@ -94,12 +76,10 @@ export function WavePage({ waveId, me }: { waveId: string; me: Person }): VNode 
       </DeadEnd>
     )
   }
-  if (outline) return <Wave replica={replica} outline={outline} />
+  if (outline) return <Wave desk={desk} outline={outline} />
   return (
     <Waiting>
-      {replica.status.value === 'offline'
-        ? 'Offline. This wave opens when the server can be reached.'
-        : 'Loading…'}
+      {replica.isOffline.value ? 'Offline. This wave opens when the server can be reached.' : 'Loading…'}
     </Waiting>
   )
 }

@@ -2,7 +2,7 @@ import type { Company, HostMessage } from '../../protocol/bridge.ts'
 import { atLeast } from '../../protocol/roles.ts'
 import { applyDelta, type Delta } from '../../protocol/state.ts'
 import { objectionTo } from '../../protocol/write-rules.ts'
-import type { Changes, Gadget, Participant } from '../index.ts'
+import type { Changes, Gadget } from '../index.ts'
 import type { Channel } from './channel.ts'
 import { guarded, isInCallback } from './errors.ts'
 
@@ -41,22 +41,20 @@ function createGadget(channel: Channel, start: Start): Gadget {
     for (const callback of [...participantCallbacks]) guarded(() => callback(company.participants))
   })
 
-  const viewer = (): Participant =>
-    company.participants.find(({ id }) => id === company.viewerId) as Participant
-
   return {
     state,
     addedBy: start.addedBy,
+    isPlayback: start.isPlayback,
     get participants() {
       return company.participants
     },
     get viewer() {
-      return viewer()
+      return company.viewer
     },
     canWrite: (key) =>
       key === undefined
-        ? atLeast(viewer().role, 'contributor')
-        : !objectionTo(viewer(), key, start.writeRules),
+        ? atLeast(company.viewer.role, 'contributor')
+        : !objectionTo(company.viewer, key, start.writeRules),
 
     submitDelta(delta) {
       const saved = channel

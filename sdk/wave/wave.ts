@@ -54,6 +54,8 @@ export interface WaveParts {
 export function createWave(ready: Promise<Gadget>): WaveParts {
   let gadget: Gadget | undefined
   let people: People | undefined
+  /** The viewer of a published page, who is not among the people. */
+  let visitor: WaveParticipant | undefined
   let onParticipants: { callback: ParticipantCallback; context: unknown } | undefined
 
   // Gadgets write from their callbacks, for viewers too, and have no way to hear of a refusal.
@@ -76,6 +78,7 @@ export function createWave(ready: Promise<Gadget>): WaveParts {
   // Gadgets expect the people first, while there is no state yet.
   void ready.then((connected) => {
     gadget = connected
+    visitor = new WaveParticipant(connected.viewer.id, connected.viewer.name, connected.viewer.avatar)
     connected.onParticipants((participants) => {
       const all = participants.map(({ id, name, avatar }) => new WaveParticipant(id, name, avatar))
       receivePeople({ all, viewerId: connected.viewer.id, hostId: connected.addedBy })
@@ -88,7 +91,7 @@ export function createWave(ready: Promise<Gadget>): WaveParts {
     isInWaveContainer: () => isFramed,
     getTime: () => Date.now(),
     getState: () => shared.state,
-    getViewer: () => byId(people?.viewerId) ?? null,
+    getViewer: () => byId(people?.viewerId) ?? visitor ?? null,
     getHost: () => byId(people?.hostId) ?? null,
     getParticipants: () => [...(people?.all ?? [])],
     getParticipantById: byId,

@@ -53,7 +53,7 @@ export function createRpc({ ready, log }: Context, { layer, window, prefs, views
     const { listeners, shared, personal } = layer
     listeners.mode = () =>
       emit('wave_gadget_mode', {
-        [modeKey('playback')]: '0',
+        [modeKey('playback')]: getMode() === Mode.PLAYBACK ? '1' : '0',
         [modeKey('edit')]: getMode() === Mode.EDIT ? '1' : '0',
       })
     listeners.personal = () =>

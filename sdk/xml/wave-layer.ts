@@ -67,7 +67,7 @@ export function createWaveLayer({ channel, log, ready }: Context): WaveLayer {
 
   const tellMode = (): void => guarded(() => mode !== Mode.UNKNOWN && onMode.invoke(mode))
   function adoptMode(): void {
-    mode = hostMode === 'edit' ? Mode.EDIT : Mode.VIEW
+    mode = { view: Mode.VIEW, edit: Mode.EDIT, playback: Mode.PLAYBACK }[hostMode]
     tellMode()
     listeners.mode?.()
   }
@@ -116,7 +116,7 @@ export function createWaveLayer({ channel, log, ready }: Context): WaveLayer {
       usesModes()
       return mode
     },
-    isPlayback: () => mode === Mode.UNKNOWN,
+    isPlayback: () => mode === Mode.UNKNOWN || mode === Mode.PLAYBACK,
     setModeCallback(callback, context) {
       usesModes()
       onMode = new Callback(callback, context)

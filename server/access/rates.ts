@@ -7,6 +7,10 @@ const RATES = {
   sockets: { points: 6000, what: 'new sockets a minute from one address' },
   changes: { points: 1200, what: 'changes to waves and profiles a minute for one person' },
   uploads: { points: 60, what: 'uploads a minute for one person' },
+  transfers: { points: 30, what: 'exports, imports and copies a minute for one person' },
+  searches: { points: 600, what: 'searches a minute for one person' },
+  reads: { points: 600, what: 'read marks a minute for one person' },
+  publicReads: { points: 12_000, what: 'requests for published waves a minute from one address' },
   privateDeltas: { points: 3000, what: 'changes to private state a minute for one person' },
   fetches: { points: 1200, what: 'requests to other sites a minute for one person or address' },
 } as const

@@ -17,6 +17,13 @@ export interface Gadget {
   title: string
 }
 
+/** A package that has been read and found sound, and is not stored yet. */
+export interface Package {
+  id: string
+  manifest: Manifest
+  files: Files
+}
+
 /** The gadgets that can be added to a wave: built-in ones by name, and any package by the hash of its content. */
 export class Library {
   private readonly builtIn = new Map<string, string>()
@@ -37,12 +44,12 @@ export class Library {
         const path = join(file.parentPath, file.name)
         if (file.isFile()) files.set(relative(root, path).replaceAll(sep, '/'), () => createReadStream(path))
       }
-      this.builtIn.set(name, (await this.store(files, { name }, null)).id)
+      this.builtIn.set(name, (await this.store(await this.examine(files, { name }), null)).id)
     }
   }
 
   async upload(upload: Upload, participantId: string): Promise<Gadget> {
-    return this.store(await filesOf(upload, this.limits), upload, participantId)
+    return this.store(await this.examine(await filesOf(upload, this.limits), upload), participantId)
   }
 
   /** Gadget XML was often served by a script, so what has no telling name is taken for that. */
@@ -55,9 +62,10 @@ export class Library {
     return this.upload({ name, bytes, entry, origin: url.origin }, participantId)
   }
 
-  async packageIdOf(gadget: string): Promise<string> {
+  async find(gadget: string): Promise<Gadget> {
     const id = this.builtIn.get(gadget) ?? gadget
-    if (/^[\da-f]+$/.test(id) && (await this.packages.manifestOf(id))) return id
+    const manifest = /^[\da-f]+$/.test(id) && (await this.packages.manifestOf(id))
+    if (manifest) return { id, title: manifest.title }
     const names = [...this.builtIn.keys()].join(', ')
     throw new Refusal(
       'missing',
@@ -65,14 +73,13 @@ export class Library {
     )
   }
 
-  /** Reads every file twice: once for the id, which also finds damage before anything is stored. */
-  private async store(
-    files: Files,
-    upload: Omit<Upload, 'bytes'>,
-    uploadedBy: string | null,
-  ): Promise<Gadget> {
+  /** Reads every file for the id, which also finds damage before anything is stored. */
+  async examine(files: Files, upload: Omit<Upload, 'bytes'>): Promise<Package> {
     const manifest = await manifestOf(files, upload, { limits: this.limits, outside: this.outside })
-    const id = await idOf(manifest, files)
+    return { id: await idOf(manifest, files), manifest, files }
+  }
+
+  async store({ id, manifest, files }: Package, uploadedBy: string | null): Promise<Gadget> {
     const add = async (): Promise<void> => {
       if (!(await this.packages.manifestOf(id)))
         await this.packages.add(id, manifest, asStored(files), uploadedBy)

@@ -22,6 +22,8 @@ export interface Upload {
   bytes: Buffer
   /** Picks the gadget in a zip that holds several. */
   entry?: string
+  /** What to call a gadget that has no title of its own, in place of the file's name. */
+  title?: string
   /** The origin that it was fetched from, if it was. Its name is then its path there. */
   origin?: string
 }
@@ -47,7 +49,7 @@ export async function filesOf({ name, bytes, origin }: Upload, limits: Limits): 
 /** Reads a package's manifest, and fills in from its files what the manifest leaves out. */
 export async function manifestOf(
   files: Files,
-  { name, entry: chosen, origin }: Omit<Upload, 'bytes'>,
+  { name, title: fallback, entry: chosen, origin }: Omit<Upload, 'bytes'>,
   means: { limits: Limits; outside: Outside },
 ): Promise<Manifest> {
   const manifestFile = files.get(MANIFEST_FILE)
@@ -57,7 +59,7 @@ export async function manifestOf(
   )
   const entry = await entryOf(files, chosen ?? inFile?.entry)
   const titled = (...titles: Array<string | undefined>): string => {
-    const title = [...titles, name.replace(/^.*\/|\.\w+$/g, '')]
+    const title = [...titles, fallback, name.replace(/^.*\/|\.\w+$/g, '')]
       .map((each) => oneLine(each ?? ''))
       .find(Boolean)
     return (title ?? 'Gadget').slice(0, MAX_TITLE_LENGTH).toWellFormed()

@@ -2,15 +2,36 @@ import compression from 'compression'
 import express, { type Express } from 'express'
 import helmet from 'helmet'
 import { Refusal } from '../../protocol/refusal.ts'
+import { attachmentRoutes } from './attachment-routes.ts'
 import { avatarRoutes } from './avatars.ts'
 import { frameRoutes } from './frames.ts'
 import { gadgetRoutes } from './gadget-routes.ts'
+import { historyRoutes } from './history-routes.ts'
+import { inboxRoutes } from './inbox-routes.ts'
+import { messageRoutes } from './message-routes.ts'
 import { pageRoutes } from './page.ts'
 import { peopleRoutes } from './people-routes.ts'
+import { postRoutes } from './post-routes.ts'
 import { answerWithProblem } from './problem.ts'
+import { publicationRoutes } from './publication-routes.ts'
 import type { Services } from './services.ts'
 import { stateRoutes } from './state-routes.ts'
+import { transferRoutes } from './transfer-routes.ts'
 import { waveRoutes } from './wave-routes.ts'
+
+const API = [
+  stateRoutes,
+  peopleRoutes,
+  waveRoutes,
+  gadgetRoutes,
+  messageRoutes,
+  postRoutes,
+  attachmentRoutes,
+  inboxRoutes,
+  historyRoutes,
+  transferRoutes,
+  publicationRoutes,
+]
 
 export function createApp(services: Services): Express {
   const app = express()
@@ -32,7 +53,7 @@ export function createApp(services: Services): Express {
   app.use((request, _response, next) => {
     request.url = services.site.localUrl(request.url)
     // SQLite would read such an id only up to the NUL.
-    next(request.url.includes('%00') ? new Refusal('malformed', 'The URL holds a NUL.') : undefined)
+    next(request.path.includes('%00') ? new Refusal('malformed', 'The URL holds a NUL.') : undefined)
   })
 
   app.get('/healthz', (_request, response) => {
@@ -42,7 +63,10 @@ export function createApp(services: Services): Express {
     response.set('Cache-Control', 'no-store')
     next()
   })
-  app.use('/api', peopleRoutes(services), waveRoutes(services), gadgetRoutes(services), stateRoutes(services))
+  app.use(
+    '/api',
+    API.map((routes) => routes(services)),
+  )
   app.use(avatarRoutes(services), frameRoutes(services), pageRoutes(services))
 
   app.use((request) => {

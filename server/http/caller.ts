@@ -1,7 +1,6 @@
 import type { Request } from 'express'
 import type { z } from 'zod'
-import { Refusal } from '../../protocol/refusal.ts'
-import { atLeast, type Role } from '../../protocol/roles.ts'
+import { checkRole, type Role } from '../../protocol/roles.ts'
 import { parse } from '../input.ts'
 import type { Session } from '../storage/sessions.ts'
 import { noSuchWave } from '../sync/roster.ts'
@@ -14,8 +13,8 @@ export interface Member {
   role: Role
 }
 
-/** What gadgets do must not use up the rate at which their viewer may act. */
-const HAS_OWN_RATE = /\/(state|private-state|requests)$/
+/** What gadgets do, and mere reading, must not use up the rate at which a person may act. */
+const HAS_OWN_RATE = /\/(state|private-state|requests|read)$/
 
 /** Who is calling. Every call but a read counts towards their rate. */
 export async function callerOf({ credentials, rates }: Services, request: Request): Promise<Session> {
@@ -35,8 +34,7 @@ export async function memberOf(
   const waveId = request.params.wave
   const role = await services.store.waves.roleOf(waveId, person.id)
   if (!role) throw noSuchWave()
-  if (!atLeast(role, needed))
-    throw new Refusal('forbidden', `That needs the role ${needed}, and yours is ${role}.`)
+  checkRole(role, needed)
   return { waveId, id: person.id, role }
 }
 

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { pipeline } from 'node:stream/promises'
 import { type Request, type Response, Router } from 'express'
 import { lookup } from 'mime-types'
 import { overLimit } from '../../protocol/limits.ts'
@@ -11,9 +10,9 @@ import { quote, Refusal } from '../../protocol/refusal.ts'
 import { isHtml, withScript } from '../gadgets/html.ts'
 import { isText } from '../gadgets/text.ts'
 import type { XmlGadget } from '../gadgets/xml/xml-gadgets.ts'
-import { codeOf } from '../startup-error.ts'
 import { confinement, OPEN_TO_FRAMES } from './frame-headers.ts'
 import type { Services } from './services.ts'
+import { stream } from './stream.ts'
 
 const FOR_GOOD = 'public, max-age=31536000, immutable'
 
@@ -23,13 +22,6 @@ const FOR_AN_HOUR = 'public, max-age=3600'
 function typeOf(path: string): string {
   const type = lookup(path) || 'application/octet-stream'
   return isText(path) ? `${type}; charset=utf-8` : type
-}
-
-async function stream(response: Response, type: string, content: AsyncIterable<Uint8Array>): Promise<void> {
-  response.setHeader('Content-Type', type)
-  await pipeline(content, response).catch((error: unknown) => {
-    if (codeOf(error) !== 'ERR_STREAM_PREMATURE_CLOSE') throw error
-  })
 }
 
 /** Style sheets name dead hosts too. Latin-1 carries the bytes through, whatever they encode. */

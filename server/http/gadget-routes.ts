@@ -5,6 +5,7 @@ import { Refusal } from '../../protocol/refusal.ts'
 import type { OutsideAnswer } from '../../protocol/xml-gadget.ts'
 import { readStart } from '../gadgets/files.ts'
 import { decodeText } from '../gadgets/text.ts'
+import { newId } from '../ids.ts'
 import { parse } from '../input.ts'
 import { parseJson, readBytes } from './body.ts'
 import { callerOf, memberOf, memberWithBody } from './caller.ts'
@@ -42,11 +43,11 @@ export function gadgetRoutes(services: Services): Router {
 
   router.post('/waves/:wave/gadgets', async (request, response) => {
     const member = await memberWithBody(services, request, 'editor', z.object({ gadget: z.string() }))
-    const id = await store.instances.add(
-      member.waveId,
-      await library.packageIdOf(member.body.gadget),
-      member.id,
-    )
+    const { id: gadget, title } = await library.find(member.body.gadget)
+    const id = newId()
+    // A post without its instance is never shown, so a failure between the two steps does no harm.
+    await rooms.use(member.waveId, (room) => room.commit(member.id, { type: 'add', id, parent: null }))
+    await store.instances.add(member.waveId, { id, gadget, title, addedBy: member.id })
     await rooms.refresh(member.waveId)
     response.status(201).json({ id })
   })
@@ -57,7 +58,7 @@ export function gadgetRoutes(services: Services): Router {
       const { id: instanceId } = room.roster.instance(request.params.instance)
       await store.instances.remove(waveId, instanceId)
       await room.refresh()
-      await room.commit(id, { type: 'clear', instanceId })
+      await room.commit(id, { type: 'remove', id: instanceId })
     })
     response.sendStatus(204)
   })

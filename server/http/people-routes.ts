@@ -57,7 +57,7 @@ export function peopleRoutes(services: Services): Router {
 
   async function changeLooks(id: string, looks: Partial<Looks>): Promise<Person> {
     const person = await store.people.change(id, looks)
-    await Promise.all((await store.waves.of(id)).map((wave) => rooms.refresh(wave.id)))
+    await Promise.all((await store.waves.idsOf(id)).map((waveId) => rooms.refresh(waveId)))
     return person
   }
 

@@ -10,21 +10,15 @@ import {
   sizeOfEntry,
   wellFormed,
 } from '../../protocol/state.ts'
-import { parse } from '../input.ts'
-import { Ledger } from '../sync/ledger.ts'
+import { toCsv } from '../transfer/csv.ts'
 import { parseJson, readBytes } from './body.ts'
 import { memberOf } from './caller.ts'
+import { readQuery, wholeNumber } from './query.ts'
 import type { Services } from './services.ts'
-
-const HISTORY_PAGE = 1000
+import { saveAs } from './transfer-routes.ts'
 
 /** JSON may spell a byte with six characters. */
 const JSON_EXPANSION = 6
-
-const version = z
-  .string()
-  .regex(/^\d{1,15}$/, 'it must be a whole number')
-  .transform(Number)
 
 /** Checked by hand, because zod leaves out the key `__proto__`. */
 async function readDelta(request: Request, limits: Limits, limit: Limit): Promise<Delta> {
@@ -42,22 +36,31 @@ async function readDelta(request: Request, limits: Limits, limit: Limit): Promis
   return [...new Map(wellFormed(delta))]
 }
 
-/** What instances hold: their shared state with its history, and each person's private state. */
+/** What instances hold: their shared state, now and earlier, and each person's private state. */
 export function stateRoutes(services: Services): Router {
-  const { store, rooms, rates, limits } = services
+  const { store, rooms, history, rates, limits } = services
   const router = Router()
 
   router.get('/waves/:wave/gadgets/:instance/state', async (request, response) => {
     const { waveId } = await memberOf(services, request, 'viewer')
-    const { at } = parse(z.object({ at: version.optional() }), request.query, 'The query')
-    const state = await rooms.use(waveId, async (room) => {
-      const { id } = room.roster.instance(request.params.instance)
-      const document =
-        at === undefined ? room.ledger.document : await Ledger.documentAt(store.log, waveId, at)
-      if (!document) throw new Refusal('missing', `The wave has not reached version ${at}.`)
-      return document.state(rootOf(id))
+    const { at, download } = readQuery(request, {
+      at: wholeNumber.optional(),
+      download: z.enum(['json', 'csv']).optional(),
     })
-    response.json(Object.fromEntries(state))
+    const { title, state } = await rooms.use(waveId, async ({ roster, ledger }) => {
+      const id = request.params.instance
+      const removed =
+        at !== undefined && !roster.instances.has(id) ? await store.instances.of(waveId, 'ever') : []
+      const { title } = removed.find((each) => each.id === id) ?? roster.instance(id)
+      return {
+        title,
+        state:
+          at === undefined ? ledger.document.state(rootOf(id)) : await history.stateAt({ waveId, id }, at),
+      }
+    })
+    if (download) saveAs(response, title, download)
+    if (download === 'csv') response.send(toCsv([['key', 'value'], ...state]))
+    else response.json(Object.fromEntries(state))
   })
 
   router.patch('/waves/:wave/gadgets/:instance/state', async (request, response) => {
@@ -95,17 +98,6 @@ export function stateRoutes(services: Services): Router {
       response.json(Object.fromEntries(state))
       room.whisper(participantId, { type: 'private', instanceId })
     })
-  })
-
-  router.get('/waves/:wave/history', async (request, response) => {
-    const { waveId } = await memberOf(services, request, 'viewer')
-    const { after = 0 } = parse(z.object({ after: version.optional() }), request.query, 'The query')
-    const entries = await store.log.history(waveId, after, HISTORY_PAGE + 1)
-    const items = entries
-      .slice(0, HISTORY_PAGE)
-      .map((entry) => ({ ...entry, time: new Date(entry.time).toISOString() }))
-    const next = `${services.site.basePath}api/waves/${waveId}/history?after=${items.at(-1)?.version}`
-    response.json({ items, next: entries.length > HISTORY_PAGE ? next : undefined })
   })
 
   return router

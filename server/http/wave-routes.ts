@@ -1,12 +1,14 @@
 import { type Request, Router } from 'express'
 import { z } from 'zod'
-import type { Invite, InvitePreview, WaveSummary } from '../../protocol/api.ts'
+import type { Invite, InvitePreview } from '../../protocol/api.ts'
 import { MAX_TITLE_LENGTH } from '../../protocol/limits.ts'
+import { isImported } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { ROLES } from '../../protocol/roles.ts'
 import { lineOfText } from '../input.ts'
 import type { StoredInvite } from '../storage/invites.ts'
 import { Roster } from '../sync/roster.ts'
+import { makeWayFor } from '../transfer/namesakes.ts'
 import { readJson } from './body.ts'
 import { callerOf, memberOf, memberWithBody } from './caller.ts'
 import type { Services } from './services.ts'
@@ -24,7 +26,7 @@ const inviteTerms = z.strictObject({
 
 /** Waves, their participants, and the links that let people in. */
 export function waveRoutes(services: Services): Router {
-  const { store, rooms, site } = services
+  const { store, rooms, doorbells, site } = services
   const router = Router()
 
   const showInvite = (request: Request, { code, role, expiresAt }: StoredInvite): Invite => ({
@@ -37,15 +39,8 @@ export function waveRoutes(services: Services): Router {
   router.post('/waves', async (request, response) => {
     const { person } = await callerOf(services, request)
     const id = await store.waves.create((await readJson(request, titled)).title, person.id)
+    doorbells.ring([person.id])
     response.status(201).json({ id, url: site.link(request, `w/${id}`) })
-  })
-
-  router.get('/waves', async (request, response) => {
-    const { person } = await callerOf(services, request)
-    const waves = await store.waves.of(person.id)
-    response.json({
-      items: waves.map((wave): WaveSummary => ({ ...wave, joinedAt: new Date(wave.joinedAt).toISOString() })),
-    })
   })
 
   router.get('/waves/:wave', async (request, response) => {
@@ -62,8 +57,10 @@ export function waveRoutes(services: Services): Router {
 
   router.delete('/waves/:wave', async (request, response) => {
     const { waveId } = await memberOf(services, request, 'owner')
+    const participants = await store.waves.participantsOf(waveId)
     await store.waves.delete(waveId)
     await rooms.refresh(waveId)
+    doorbells.ring(participants.map(({ id }) => id))
     response.sendStatus(204)
   })
 
@@ -81,6 +78,7 @@ export function waveRoutes(services: Services): Router {
       throw new Refusal('forbidden', 'Only an owner can remove others.')
     await store.waves.setRole(waveId, participant, null, id)
     await rooms.refresh(waveId)
+    doorbells.ring([participant])
     response.sendStatus(204)
   })
 
@@ -109,6 +107,9 @@ export function waveRoutes(services: Services): Router {
 
   router.post('/invites/:code/accept', async (request, response) => {
     const { person } = await callerOf(services, request)
+    const { waveId } = await store.invites.follow(request.params.code)
+    if ((await store.people.absentFrom(waveId)).some(isImported))
+      await rooms.use(waveId, (room) => makeWayFor(person.id, room, store))
     const admission = await store.invites.accept(request.params.code, person.id)
     await rooms.refresh(admission.waveId)
     response.json(admission)

@@ -1,17 +1,31 @@
 import { setImmediate } from 'node:timers/promises'
 import type { KeyOrder } from '../../protocol/outline.ts'
+import type { Action } from '../../protocol/posts.ts'
+import { PAGE, pagesOf } from './pages.ts'
 import type { Database } from './schema.ts'
 
-/** Rows in one statement, and in one page of reading. */
-const PAGE = 200
-
-/** One accepted update. A wave's versions count up from 1 without gaps. */
-export interface Entry {
+/** Who did what, and when. A wave's versions count up from 1 without gaps. */
+export interface Heading {
   version: number
   author: string
   time: number
-  bytes: Uint8Array
+  /** The one post that it concerns. */
+  subject: string
+  action: Action
 }
+
+/** One accepted update, with what it came to, so that the past can be read without merging it again. */
+export interface Entry extends Heading {
+  bytes: Uint8Array
+  /** The subject's post as JSON, if that changed. */
+  post: string | null
+  /** The delta that a gadget's state underwent, as JSON. */
+  changes: string | null
+}
+
+export type StoredUpdate = Heading & Pick<Entry, 'bytes'>
+
+const HEADING = ['version', 'author', 'time', 'subject', 'action'] as const
 
 /** A Yjs client id, and the participant who has it for good. */
 export interface Claim {
@@ -31,10 +45,6 @@ export interface Snapshot {
   version: number
   keyOrder: KeyOrder
   bytes: Uint8Array
-}
-
-function* pagesOf<Row>(rows: Row[]): Generator<Row[]> {
-  for (let start = 0; start < rows.length; start += PAGE) yield rows.slice(start, start + PAGE)
 }
 
 /** Each wave's updates in order, with the snapshot that spares a reader most of them. */
@@ -61,11 +71,11 @@ export class Log {
   }
 
   /** The entries after one version and up to another, a page at a time, with other work let in between. */
-  async *read(waveId: string, after: number, upTo = Number.MAX_SAFE_INTEGER): AsyncGenerator<Entry[]> {
+  async *read(waveId: string, after: number, upTo = Number.MAX_SAFE_INTEGER): AsyncGenerator<StoredUpdate[]> {
     for (let last = after; ; ) {
       const page = await this.database
         .selectFrom('log')
-        .select(['version', 'author', 'time', 'bytes'])
+        .select([...HEADING, 'bytes'])
         .where('wave_id', '=', waveId)
         .where('version', '>', last)
         .where('version', '<=', upTo)
@@ -81,15 +91,24 @@ export class Log {
     }
   }
 
-  history(waveId: string, after: number, count: number): Promise<Array<Omit<Entry, 'bytes'>>> {
+  history(waveId: string, after: number, count: number): Promise<Heading[]> {
     return this.database
       .selectFrom('log')
-      .select(['version', 'author', 'time'])
+      .select(HEADING)
       .where('wave_id', '=', waveId)
       .where('version', '>', after)
       .orderBy('version')
       .limit(count)
       .execute()
+  }
+
+  async lastVersion(waveId: string): Promise<number> {
+    const { version } = await this.database
+      .selectFrom('log')
+      .select(({ fn }) => fn.max<number | null>('version').as('version'))
+      .where('wave_id', '=', waveId)
+      .executeTakeFirstOrThrow()
+    return version ?? 0
   }
 
   async claimsOf(waveId: string): Promise<Claim[]> {

@@ -1,10 +1,8 @@
 import { setImmediate } from 'node:timers/promises'
-import { KiB } from '../../protocol/limits.ts'
 import type { Manifest } from '../../protocol/manifest.ts'
+import { CHUNK_BYTES, inChunks } from './pages.ts'
 import type { Database, Schema } from './schema.ts'
 
-/** Files are cut into rows of this size, so that no one query holds up the waves for long. */
-const CHUNK_BYTES = 512 * KiB
 const ROWS_PER_INSERT = 100
 
 export interface PackageFile {
@@ -80,21 +78,6 @@ export class Packages {
       if (chunk?.bytes.length !== CHUNK_BYTES) return
     }
   }
-}
-
-/** Whole chunks, and a last one that is shorter, if need be empty. */
-async function* inChunks(content: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  let pieces: Uint8Array[] = []
-  let size = 0
-  for await (const piece of content) {
-    pieces.push(piece)
-    for (size += piece.length; size >= CHUNK_BYTES; size -= CHUNK_BYTES) {
-      const joined = Buffer.concat(pieces)
-      yield joined.subarray(0, CHUNK_BYTES)
-      pieces = [joined.subarray(CHUNK_BYTES)]
-    }
-  }
-  yield Buffer.concat(pieces)
 }
 
 async function* inRows(

@@ -1,4 +1,4 @@
-import type { Person } from '../../protocol/outline.ts'
+import { type Absentee, IMPORTED_PREFIX, type Person } from '../../protocol/outline.ts'
 import { newId } from '../ids.ts'
 import type { Database } from './schema.ts'
 
@@ -22,6 +22,40 @@ export class People {
     const row = { id: newId(), name, picture: null, revision: 1, created_at: Date.now() }
     await this.database.insertInto('participants').values(row).execute()
     return toPerson(row)
+  }
+
+  /** Makes someone who stands for an author of an imported wave, has no way to sign in, and goes with the wave. */
+  async import(waveId: string, name: string, knownAs: string | undefined): Promise<string> {
+    const id = IMPORTED_PREFIX + newId()
+    await this.database
+      .insertInto('participants')
+      .values({ id, name, revision: 1, imported_into: waveId, created_at: Date.now() })
+      .execute()
+    await this.database
+      .insertInto('absentees')
+      .values({ wave_id: waveId, participant_id: id, known_as: knownAs })
+      .execute()
+    return id
+  }
+
+  async absentFrom(waveId: string): Promise<Absentee[]> {
+    const rows = await this.database
+      .selectFrom('absentees')
+      .innerJoin('participants', 'participants.id', 'absentees.participant_id')
+      .select([...PERSON_COLUMNS, 'known_as'])
+      .where('wave_id', '=', waveId)
+      .orderBy('participants.created_at')
+      .execute()
+    return rows.map((row) => ({ ...toPerson(row), knownAs: row.known_as ?? undefined }))
+  }
+
+  async changeKnownAs(waveId: string, from: string, to: string): Promise<void> {
+    await this.database
+      .updateTable('absentees')
+      .set({ known_as: to })
+      .where('wave_id', '=', waveId)
+      .where('known_as', '=', from)
+      .execute()
   }
 
   async change(id: string, looks: Partial<Looks>): Promise<Person> {

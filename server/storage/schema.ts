@@ -1,4 +1,5 @@
-import type { ColumnType, Kysely } from 'kysely'
+import type { ColumnType, Generated, Kysely } from 'kysely'
+import type { Action, Post } from '../../protocol/posts.ts'
 import type { Role } from '../../protocol/roles.ts'
 
 /** Milliseconds since 1970. */
@@ -7,11 +8,31 @@ type Time = number
 /** The tables as the newest migration leaves them. */
 export interface Schema {
   settings: { name: string; value: string }
-  participants: { id: string; name: string; picture: Uint8Array | null; revision: number; created_at: Time }
+  participants: {
+    id: string
+    name: string
+    picture: Uint8Array | null
+    revision: number
+    imported_into: string | null
+    created_at: Time
+  }
   sessions: { id: string; token_hash: string; participant_id: string; label: string; created_at: Time }
   device_links: { code_hash: string; session_id: string; expires_at: Time }
-  waves: { id: string; title: string; created_at: Time }
-  members: { wave_id: string; participant_id: string; role: Role; position: number; joined_at: Time }
+  /** `digested` is the version up to which `activity` and `texts` reflect the log. */
+  waves: { id: string; title: string; created_at: Time; digested: Generated<number> }
+  members: {
+    wave_id: string
+    participant_id: string
+    role: Role
+    position: number
+    joined_at: Time
+    /** They have read all up to this version, and beyond it what `read_marks` says. */
+    read_up_to: Generated<number>
+    pinned: Generated<number>
+    muted: Generated<number>
+    archived: Generated<number>
+  }
+  absentees: { wave_id: string; participant_id: string; known_as: string | null }
   invites: {
     code: string
     wave_id: string
@@ -33,7 +54,54 @@ export interface Schema {
     added_at: Time
     removed_at: Time | null
   }
-  log: { wave_id: string; version: number; author: string; time: Time; bytes: Uint8Array }
+  log: {
+    wave_id: string
+    version: number
+    author: string
+    time: Time
+    subject: string
+    action: Action
+    post: string | null
+    bytes: Uint8Array
+    changes: string | null
+  }
+  stills: { wave_id: string; subject: string; version: number; bytes: Uint8Array }
+  /** Erasures that have begun and not ended. */
+  erasures: { wave_id: string; subject: string }
+  /** Each post's latest change. `weight` is that of its log since its last still. */
+  activity: {
+    wave_id: string
+    post_id: string
+    kind: Post['kind']
+    action: Action
+    version: number
+    author: string
+    time: Time
+    /** Ids, each between spaces. */
+    mentions: string
+    weight: number
+  }
+  read_marks: { wave_id: string; participant_id: string; post_id: string; version: number }
+  /** What search finds: messages, gadgets' titles, and under the empty id each wave's title. */
+  texts: {
+    serial: Generated<number>
+    wave_id: string
+    post_id: string
+    author: string | null
+    time: Time
+    text: string
+    terms: string
+  }
+  attachments: {
+    wave_id: string
+    id: string
+    name: string
+    size: number
+    uploaded_by: string
+    created_at: Time
+  }
+  attachment_chunks: { wave_id: string; attachment_id: string; position: number; bytes: Uint8Array }
+  publications: { code: string; wave_id: string; instance_id: string | null }
   snapshots: { wave_id: string; version: number; bytes: Uint8Array; key_order: string }
   /** `entries` is JSON, which has no trouble with NULs. */
   private_states: { wave_id: string; instance_id: string; participant_id: string; entries: string }

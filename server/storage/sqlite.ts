@@ -101,8 +101,9 @@ export async function openSqlite(folder: string): Promise<Database> {
     lock = lockFolder(folder)
     connection = new Libsql(file)
     // "full" syncs the write-ahead log at each commit; the usual "normal" can lose the last ones.
+    // secure_delete overwrites freed space, or old copies of a row would outlive its erasure.
     connection.exec(`
-      pragma busy_timeout = 2000; pragma journal_mode = wal; pragma synchronous = full;
+      pragma busy_timeout = 2000; pragma journal_mode = wal; pragma synchronous = full; pragma secure_delete = on;
       pragma fullfsync = on; pragma foreign_keys = on; pragma journal_size_limit = ${64 * 1024 * 1024}`)
     const dialect = new SqliteDialect({ database: adapt(connection, () => lock?.close()) })
     const database = new Kysely<Schema>({ dialect })

@@ -1,12 +1,18 @@
 import { newId } from '../ids.ts'
+import { Activities } from './activities.ts'
+import { Attachments } from './attachments.ts'
+import { Inboxes } from './inboxes.ts'
 import { Instances } from './instances.ts'
 import { Invites } from './invites.ts'
 import { Log } from './log.ts'
 import { Packages } from './packages.ts'
+import { Past } from './past.ts'
 import { People } from './people.ts'
 import { PrivateStates } from './private-states.ts'
+import { Publications } from './publications.ts'
 import type { Database } from './schema.ts'
 import { Sessions } from './sessions.ts'
+import { Texts } from './texts.ts'
 import { Waves } from './waves.ts'
 
 /** All that the server keeps. No query stands outside this folder. */
@@ -20,6 +26,12 @@ export interface Store {
   instances: Instances
   packages: Packages
   log: Log
+  past: Past
+  activities: Activities
+  inboxes: Inboxes
+  texts: Texts
+  attachments: Attachments
+  publications: Publications
   privateStates: PrivateStates
   close(): Promise<void>
 }
@@ -47,6 +59,12 @@ export async function createStore(database: Database): Promise<Store> {
     instances: new Instances(database),
     packages: new Packages(database),
     log: new Log(database),
+    past: new Past(database),
+    activities: new Activities(database),
+    inboxes: new Inboxes(database),
+    texts: new Texts(database),
+    attachments: new Attachments(database),
+    publications: new Publications(database),
     privateStates: new PrivateStates(database),
     close: () => database.destroy(),
   }

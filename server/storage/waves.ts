@@ -4,26 +4,30 @@ import type { Role } from '../../protocol/roles.ts'
 import { newId } from '../ids.ts'
 import { PERSON_COLUMNS, toPerson } from './people.ts'
 import type { Database } from './schema.ts'
-
-export interface Membership {
-  id: string
-  title: string
-  role: Role
-  participantCount: number
-  joinedAt: number
-}
+import { Texts, TITLE } from './texts.ts'
 
 /** Waves and who is in them. */
 export class Waves {
   constructor(private readonly database: Database) {}
 
-  async create(title: string, ownerId: string): Promise<string> {
+  /** A wave without an owner is one that is being filled. Nobody can see it, and `sweep` drops it. */
+  async create(title: string, ownerId?: string): Promise<string> {
     const id = newId()
     await this.database.transaction().execute(async (transaction) => {
-      await transaction.insertInto('waves').values({ id, title, created_at: Date.now() }).execute()
-      await new Waves(transaction).admit(id, ownerId, 'owner')
+      const time = Date.now()
+      await transaction.insertInto('waves').values({ id, title, created_at: time }).execute()
+      await new Texts(transaction).put(id, [{ postId: TITLE, author: null, time, text: title }])
+      if (ownerId) await new Waves(transaction).admit(id, ownerId, 'owner')
     })
     return id
+  }
+
+  /** Drops the imports that a crash cut short. */
+  async sweep(): Promise<void> {
+    await this.database
+      .deleteFrom('waves')
+      .where('id', 'not in', this.database.selectFrom('members').select('wave_id'))
+      .execute()
   }
 
   async titleOf(id: string): Promise<string | undefined> {
@@ -36,26 +40,24 @@ export class Waves {
   }
 
   async rename(id: string, title: string): Promise<void> {
-    await this.database.updateTable('waves').set({ title }).where('id', '=', id).execute()
+    await this.database.transaction().execute(async (transaction) => {
+      await transaction.updateTable('waves').set({ title }).where('id', '=', id).execute()
+      await new Texts(transaction).put(id, [{ postId: TITLE, author: null, time: Date.now(), text: title }])
+    })
   }
 
-  /** Takes the wave's members, invites, instances and log with it. */
+  /** Takes all that belongs to the wave with it. */
   async delete(id: string): Promise<void> {
     await this.database.deleteFrom('waves').where('id', '=', id).execute()
   }
 
-  /** A person's waves, the one they joined last first. */
-  of(participantId: string): Promise<Membership[]> {
-    return this.database
-      .selectFrom('members as mine')
-      .innerJoin('waves', 'waves.id', 'mine.wave_id')
-      .innerJoin('members', 'members.wave_id', 'waves.id')
-      .select(['waves.id', 'waves.title', 'mine.role', 'mine.joined_at as joinedAt'])
-      .select(({ fn }) => fn.countAll<number>().as('participantCount'))
-      .where('mine.participant_id', '=', participantId)
-      .groupBy(['waves.id', 'waves.title', 'mine.role', 'mine.joined_at'])
-      .orderBy('mine.joined_at', 'desc')
+  async idsOf(participantId: string): Promise<string[]> {
+    const rows = await this.database
+      .selectFrom('members')
+      .select('wave_id')
+      .where('participant_id', '=', participantId)
       .execute()
+    return rows.map(({ wave_id }) => wave_id)
   }
 
   async participantsOf(waveId: string): Promise<Participant[]> {
@@ -92,6 +94,11 @@ export class Waves {
       .values({ wave_id: waveId, participant_id: participantId, role, position, joined_at: Date.now() })
       .onConflict((conflict) => conflict.columns(['wave_id', 'participant_id']).doUpdateSet({ role }))
       .execute()
+    await this.database
+      .deleteFrom('absentees')
+      .where('wave_id', '=', waveId)
+      .where('participant_id', '=', participantId)
+      .execute()
   }
 
   /**
@@ -116,11 +123,18 @@ export class Waves {
     })
   }
 
+  /** Their name stays, for what they wrote. */
   private async dismiss(waveId: string, participantId: string): Promise<void> {
+    for (const table of ['members', 'read_marks'] as const) {
+      await this.database
+        .deleteFrom(table)
+        .where('wave_id', '=', waveId)
+        .where('participant_id', '=', participantId)
+        .execute()
+    }
     await this.database
-      .deleteFrom('members')
-      .where('wave_id', '=', waveId)
-      .where('participant_id', '=', participantId)
+      .insertInto('absentees')
+      .values({ wave_id: waveId, participant_id: participantId })
       .execute()
   }
 

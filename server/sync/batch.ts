@@ -1,50 +1,39 @@
 import type { Limits } from '../../protocol/limits.ts'
-import type { Claim } from '../storage/log.ts'
+import { type Action, FLOW, type Post } from '../../protocol/posts.ts'
+import { Refusal } from '../../protocol/refusal.ts'
+import type { Claim, Entry } from '../storage/log.ts'
 import { Claims } from './claims.ts'
-import { Forecast, type Placed } from './forecast.ts'
-import { encodeUpdate, endOf, type Id, type Place, type Span, type Write } from './update.ts'
+import { encodeUpdate } from './codec.ts'
+import { Forecast } from './forecast.ts'
+import { PendingWrites, type PlacedDeletion, type PlacedWrite } from './pending.ts'
+import { type Id, type Known, type Place, subjectOf } from './update.ts'
 import type { Changes, WaveDocument } from './wave-document.ts'
 
-/** Writes that have a place but are not in the document yet, each client's in the order of their clocks. */
-export class PendingWrites {
-  private readonly runs = new Map<number, Array<Placed<Write>>>()
-
-  add(write: Placed<Write>): void {
-    const run = this.runs.get(write.client)
-    if (run) run.push(write)
-    else this.runs.set(write.client, [write])
-  }
-
-  of(client: number): ReadonlyArray<Placed<Write>> {
-    return this.runs.get(client) ?? []
-  }
-
-  nextClock(client: number): number | undefined {
-    const last = this.of(client).at(-1)
-    return last && endOf(last)
-  }
-
-  placeOf({ client, clock }: Id): Place | undefined {
-    for (const write of this.overlapping({ client, clock, length: 1 })) return write.place
-    return undefined
-  }
-
-  *overlapping(span: Span): Generator<Placed<Write>> {
-    const run = this.of(span.client)
-    let [low, high] = [0, run.length]
-    while (low < high) {
-      const middle = (low + high) >> 1
-      if (endOf(run[middle] as Write) <= span.clock) low = middle + 1
-      else high = middle
-    }
-    for (let write = run[low]; write && write.clock < endOf(span); write = run[++low]) yield write
-  }
-}
+/** Each part is a row of the log. */
+const MAX_PARTS = 10_000
 
 /** An update with nothing in it that the server had before, and every part traced to its key. */
 export interface Resolved {
-  writes: Array<Placed<Write>>
-  deletions: Array<Placed<Id>>
+  writes: PlacedWrite[]
+  deletions: PlacedDeletion[]
+  /** Knows the update's own writes too. */
+  find(id: Id): Known
+}
+
+/** What the log says of an update. Its time is that of the commit, and its subjects are found in it, unless they are given. */
+export interface Deed {
+  author: string
+  action: Action
+  time?: number
+  subject?: string
+}
+
+export type Accepted = Omit<Entry, 'version' | 'time'> & { time?: number }
+
+interface Part {
+  subject: string | undefined
+  writes: PlacedWrite[]
+  deletions: PlacedDeletion[]
 }
 
 /**
@@ -52,10 +41,13 @@ export interface Resolved {
  * itself is not touched until they are on disk, so a failed commit only has to forget its batch.
  */
 export class Batch {
-  readonly accepted: Array<{ author: string; bytes: Uint8Array }> = []
+  readonly accepted: Accepted[] = []
   readonly claims: Claims
   readonly pending = new PendingWrites()
+  /** No post's order comes after this. */
+  lastOrder: string | null
   private readonly forecast: Forecast
+  private readonly changedPosts = new Map<string, Post>()
 
   constructor(
     readonly document: WaveDocument,
@@ -64,6 +56,7 @@ export class Batch {
   ) {
     this.claims = new Claims(committedClaims)
     this.forecast = new Forecast(document, limits)
+    this.lastOrder = document.lastOrder
   }
 
   get isEmpty(): boolean {
@@ -75,20 +68,86 @@ export class Batch {
     return { updates: this.accepted.map(({ bytes }) => bytes), places, anchorBytes }
   }
 
+  get posts(): Map<string, Post> {
+    return new Map([...this.document.posts, ...this.changedPosts])
+  }
+
+  postOf(id: string): Post | undefined {
+    return this.changedPosts.get(id) ?? this.document.posts.get(id)
+  }
+
   nextClock(client: number): number {
     return this.pending.nextClock(client) ?? this.document.nextClock(client)
   }
 
-  placeOf(id: Id): Place {
-    return this.pending.placeOf(id) ?? this.document.placeOf(id)
+  find(id: Id): Known {
+    return this.pending.find(id) ?? this.document.find(id)
+  }
+
+  latestAt(place: Place): Id | undefined {
+    return this.forecast.latestAt(place)
   }
 
   /** Takes an update that its author may make, unless it would take the wave past a limit. */
-  add(author: string, { writes, deletions }: Resolved, claims: Claim[]): void {
-    this.forecast.add(writes, deletions)
-    for (const write of writes) this.pending.add(write)
+  add({ subject, ...deed }: Deed, resolved: Resolved, claims: Claim[]): void {
+    const parts = subject === undefined ? bySubject(resolved) : [{ ...resolved, subject }]
+    const outcomes = this.forecast.add(
+      parts,
+      resolved.find,
+      deed.action === 'remove' || deed.action === 'erase',
+    )
+    for (const write of resolved.writes) this.pending.add(write)
     for (const claim of claims) this.claims.add(claim)
-    const spans = deletions.map(({ client, clock }) => ({ client, clock, length: 1 }))
-    this.accepted.push({ author, bytes: encodeUpdate({ writes, deletions: spans }) })
+
+    for (const [index, part] of parts.entries()) {
+      const outcome = outcomes[index] ?? []
+      const post = outcome.findLast(([{ root }]) => root === FLOW)?.[1] ?? null
+      const changes = outcome.filter(([{ root }]) => root !== FLOW).map(([{ key }, value]) => [key, value])
+      if (post && part.subject) this.notePost(part.subject, JSON.parse(post))
+      this.accepted.push({
+        ...deed,
+        subject: part.subject ?? '',
+        bytes: encodeUpdate(part),
+        post,
+        changes: changes.length > 0 ? JSON.stringify(changes) : null,
+      })
+    }
   }
+
+  private notePost(id: string, post: Post): void {
+    this.changedPosts.set(id, post)
+    if (this.lastOrder === null || post.order > this.lastOrder) this.lastOrder = post.order
+  }
+}
+
+/**
+ * Cuts an update so that each part concerns one post, which lets a post's past be read, or erased, without
+ * touching another's. Writes keep their order, and a post's deletions follow its last write.
+ */
+function bySubject({ writes, deletions }: Resolved): Part[] {
+  const parts: Part[] = []
+  const lastParts = new Map<string | undefined, Part>()
+  const begin = (subject: string | undefined): Part => {
+    const part = { subject, writes: [], deletions: [] }
+    if (parts.push(part) <= MAX_PARTS) return part
+    throw new Refusal(
+      'tooLarge',
+      'That is over the limit of 10,000 turns from one post to another in one update.',
+    )
+  }
+  for (const write of writes) {
+    const last = parts.at(-1)
+    const subject = write.place ? subjectOf(write.place) : last?.subject
+    const part = last && (last.subject ?? subject) === subject ? last : begin(subject)
+    part.subject = subject
+    part.writes.push(write)
+    lastParts.set(subject, part)
+  }
+  for (const deletion of deletions) {
+    const subject = subjectOf(deletion.place)
+    const part = lastParts.get(subject) ?? begin(subject)
+    part.deletions.push(deletion)
+    lastParts.set(subject, part)
+  }
+  return parts
 }

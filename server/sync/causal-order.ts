@@ -1,5 +1,5 @@
 import { Refusal } from '../../protocol/refusal.ts'
-import { byClient, isId, type Write } from './update.ts'
+import { byClient, type Id, type Write } from './update.ts'
 
 /** An update builds on something that the server does not have. Yjs would park it; the gate refuses it. */
 export class MissingDependency extends Refusal {
@@ -11,6 +11,11 @@ export class MissingDependency extends Refusal {
   }
 }
 
+/** The ids that must be there before a write can be placed. */
+export function dependenciesOf({ origin, rightOrigin, parent }: Write): Id[] {
+  return [origin, rightOrigin, parent].filter((id) => typeof id === 'object')
+}
+
 interface Queue {
   writes: Write[]
   next: number
@@ -19,7 +24,7 @@ interface Queue {
 }
 
 /**
- * Orders writes so that each comes after the one it follows and after its client's earlier ones.
+ * Orders writes so that each comes after those it depends on and after its client's earlier ones.
  * `nextClock` says how much of each client is there already. Gaps and cycles are refused.
  */
 export function inCausalOrder(writes: Write[], nextClock: (client: number) => number): Write[] {
@@ -34,18 +39,19 @@ export function inCausalOrder(writes: Write[], nextClock: (client: number) => nu
   for (let top = stack.at(-1); top; top = stack.at(-1)) {
     const { queue, upTo } = top
     const write = queue.writes[queue.next]
+    const lacking = write && dependenciesOf(write).find(({ client, clock }) => clock >= reached(client))
     queue.waiting = false
     if (!write || write.clock > upTo) {
       stack.pop()
     } else if (write.clock !== reached(write.client)) {
       throw new MissingDependency()
-    } else if (isId(write.follows) && write.follows.clock >= reached(write.follows.client)) {
+    } else if (lacking) {
       queue.waiting = true
-      const needed = queues.get(write.follows.client)
-      if (!needed || needed.waiting || needed.writes[needed.next]?.clock !== reached(write.follows.client)) {
+      const needed = queues.get(lacking.client)
+      if (!needed || needed.waiting || needed.writes[needed.next]?.clock !== reached(lacking.client)) {
         throw new MissingDependency()
       }
-      stack.push({ queue: needed, upTo: write.follows.clock })
+      stack.push({ queue: needed, upTo: lacking.clock })
     } else {
       ordered.push(write)
       clocks.set(write.client, write.clock + write.length)

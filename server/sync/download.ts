@@ -3,7 +3,8 @@ import { KiB, MiB } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { decodeOrRefuse, encodeFrame } from '../../protocol/wire.ts'
 import { inCausalOrder } from './causal-order.ts'
-import { decodeUpdate, encodeUpdate, isId, type Write } from './update.ts'
+import { decodeUpdate, encodeUpdate } from './codec.ts'
+import type { Write } from './update.ts'
 import type { WaveDocument } from './wave-document.ts'
 
 const PIECE_BYTES = 128 * KiB
@@ -28,11 +29,20 @@ export function downloadFor(document: WaveDocument, stateVector: Uint8Array): Ui
   let size = 0
   for (const write of inCausalOrder(writes, (client) => clocks.get(client) ?? 0)) {
     piece.push(write)
-    size += 16 + (write.value?.length ?? 0) + (isId(write.follows) ? 0 : 24 + write.follows.key.length)
+    size += roughSizeOf(write)
     if (size < PIECE_BYTES) continue
     frames.push(encodeFrame({ type: 'update', payload: encodeUpdate({ writes: piece, deletions: [] }) }))
     piece = []
     size = 0
   }
   return [...frames, encodeFrame({ type: 'step2', payload: encodeUpdate({ writes: piece, deletions }) })]
+}
+
+function roughSizeOf({ content, key }: Write): number {
+  const sizeOf = (text: unknown): number => (typeof text === 'string' ? text.length : 0)
+  return (
+    16 +
+    (key === undefined ? 0 : 24 + key.length) +
+    Object.values(content).reduce<number>((sum, part) => sum + sizeOf(part), 0)
+  )
 }

@@ -15,6 +15,9 @@ import { noSuchWave } from './roster.ts'
 /** How long a client has to answer our close before its socket is cut. */
 const CLOSE_TIMEOUT_MS = 5000
 
+/** Stands in a socket's URL in place of a wave's id. */
+const INBOX = 'inbox'
+
 /** ws closes a socket that breaks its rules with codes after which a stock client would resend for ever. */
 function refusingSocket(limits: Limits): typeof WebSocket {
   const damaged = new Refusal('malformed', 'The frame is damaged.')
@@ -95,6 +98,17 @@ export class SyncEndpoint {
     const participantId = session.person.id
     // Another tab may have changed the cookie. One person's edits must not go up under the next one's name.
     if ((parameters.get('participant') ?? participantId) !== participantId) throw signedOut()
+    if (waveId === INBOX) {
+      return rates.whileConnected(participantId, async () => {
+        const socket = accept()
+        if (!socket) return
+        this.context.doorbells.add(participantId, {
+          sessionId: session.id,
+          connection: new Connection(socket, tcp),
+        })
+        await new Promise((resolve) => socket.once('close', resolve))
+      })
+    }
     if (!(await this.context.store.waves.roleOf(waveId, participantId))) throw noSuchWave()
 
     await rates.whileConnected(participantId, () =>

@@ -1,35 +1,33 @@
 import { checkLimit, type Limits } from '../../protocol/limits.ts'
+import { MESSAGES } from '../../protocol/posts.ts'
 import { Refusal } from '../../protocol/refusal.ts'
-import { sizeOfEntry } from '../../protocol/state.ts'
-import { type Id, isId, type Place, type Write } from './update.ts'
+import { instanceOf, type Value } from '../../protocol/state.ts'
+import type { Resolved } from './batch.ts'
+import { KeyForecast } from './key-forecast.ts'
+import { MessageForecast } from './message-forecast.ts'
+import type { Id, Known, Place } from './update.ts'
 import { OVERHEAD, sizeOfAnchor, type WaveDocument } from './wave-document.ts'
 
 /**
  * Yjs places a write that competes with others by stepping over them, so a crafted update can cost the
- * square of its size, and again at every load. No wave within the default limits has a longer chain.
+ * square of its size, and again at every load. No key within the default limits has a longer chain.
  */
 const MAX_STEPS = 2_500_000
 
-export type Placed<T> = T & { place: Place }
+type Part = Pick<Resolved, 'writes' | 'deletions'>
 
-interface Key {
-  place: Place
-  /** The most that the key can hold afterwards. */
-  size: number
-  last: Id | undefined
-  /** Whether some write did not follow the last one, which leaves it to Yjs which of them wins. */
-  contested: boolean
-  writes: number
+/** The keys whose values a part of an update changes, in the order in which it does so. */
+export type Outcome = Array<[place: Place, value: Value]>
+
+function nameOf({ root, key }: Place): string {
+  return `${root}/${key}`
 }
 
-function sameId(a: Id | undefined, b: Id | undefined): boolean {
-  return a?.client === b?.client && a?.clock === b?.clock
-}
-
-/** An upper bound on what a document will hold once the updates accepted so far are applied. */
+/** What a document will hold once the updates accepted so far are applied. */
 export class Forecast {
   anchorBytes = 0
-  private readonly keys = new Map<string, Key>()
+  private readonly keys = new Map<string, KeyForecast>()
+  private readonly messages = new Map<string, MessageForecast>()
   private readonly stateSizes = new Map<string, number>()
   private documentSize: number | undefined
 
@@ -39,86 +37,113 @@ export class Forecast {
   ) {}
 
   get places(): Place[] {
-    return [...this.keys.values()].map(({ place }) => place)
+    const messages = [...this.messages.keys()].map((key) => ({ root: MESSAGES, key }))
+    return [
+      ...[...this.keys.values()].map(({ place }) => place).filter(({ root }) => root !== MESSAGES),
+      ...messages,
+    ]
   }
 
-  /** Counts an update in, or throws and counts none of it. One that shrinks the wave always fits. */
-  add(writes: Array<Placed<Write>>, deletions: Array<Placed<Id>>): void {
-    const touched = this.simulate(writes, deletions)
-    const anchorBytes = writes.reduce(
-      (sum, { follows }) => sum + (isId(follows) ? 0 : sizeOfAnchor(follows)),
-      0,
-    )
-    const newClients = writes.filter(({ clock }) => clock === 0).length
+  latestAt(place: Place): Id | undefined {
+    return this.key(place).latest
+  }
 
-    let growth = anchorBytes + writes.length * OVERHEAD.write + newClients * OVERHEAD.client
+  /**
+   * Counts an update in, or throws and counts none of it. One that shrinks the wave always fits, and so does
+   * one that `mustFit`, such as the few bytes that record a removal.
+   */
+  add(parts: Part[], find: (id: Id) => Known, mustFit: boolean): Outcome[] {
+    const { keys, messages, outcomes } = this.simulate(parts, find)
+    const { limits } = this
+    let [anchorBytes, growth] = [0, 0]
+    for (const { clock, parent, place } of parts.flatMap(({ writes }) => writes)) {
+      if (place && typeof parent === 'string') anchorBytes += sizeOfAnchor(place)
+      growth += OVERHEAD.write + (clock === 0 ? OVERHEAD.client : 0)
+    }
+
     const stateGrowth = new Map<string, number>()
-    for (const [name, { place, size }] of touched) {
-      const change = size - (this.keys.get(name)?.size ?? this.document.sizeAt(place))
-      stateGrowth.set(place.root, (stateGrowth.get(place.root) ?? 0) + change)
-      growth += change
+    for (const { place, size } of keys.values()) {
+      stateGrowth.set(place.root, (stateGrowth.get(place.root) ?? 0) + size - this.key(place).size)
     }
     for (const [root, change] of stateGrowth) {
-      if (change > 0) checkLimit(this.limits, 'state', this.stateSize(root) + change)
+      if (change > 0 && instanceOf(root) !== undefined)
+        checkLimit(limits, 'state', this.stateSize(root) + change)
+      growth += change
     }
+    for (const [id, { size }] of messages) {
+      const change = size - this.message(id).size
+      if (change > 0) checkLimit(limits, 'message', size)
+      growth += change
+    }
+    growth += anchorBytes
     this.documentSize ??= this.document.size
-    if (growth > 0) checkLimit(this.limits, 'document', this.documentSize + growth)
+    if (growth > 0 && !mustFit) checkLimit(limits, 'document', this.documentSize + growth)
 
-    for (const [name, key] of touched) this.keys.set(name, key)
+    for (const [name, key] of keys) this.keys.set(name, key)
+    for (const [id, message] of messages) this.messages.set(id, message)
     for (const [root, change] of stateGrowth) this.stateSizes.set(root, this.stateSize(root) + change)
     this.documentSize += growth
     this.anchorBytes += anchorBytes
+    return outcomes
+  }
+
+  /** Plays an update over copies of the keys and messages that it touches. */
+  private simulate(
+    parts: Part[],
+    find: (id: Id) => Known,
+  ): { keys: Map<string, KeyForecast>; messages: Map<string, MessageForecast>; outcomes: Outcome[] } {
+    const keys = new Map<string, KeyForecast>()
+    const messages = new Map<string, MessageForecast>()
+    const keyAt = (place: Place): KeyForecast => kept(keys, nameOf(place), () => this.key(place).copy())
+    const messageAt = ({ key }: Place): MessageForecast => kept(messages, key, () => this.message(key).copy())
+    let steps = 0
+    const spend = (more: number): void => {
+      steps += more
+      if (steps > MAX_STEPS)
+        throw new Refusal('tooLarge', 'The update competes with too many earlier writes to merge.')
+    }
+
+    const outcomes = parts.map(({ writes, deletions }) => {
+      const outcome: Outcome = []
+      const note = (place: Place, value: Value | undefined): void => {
+        if (value === undefined) return
+        if (place.root === MESSAGES) messageAt(place).restart()
+        else outcome.push([place, value])
+      }
+      for (const write of writes) {
+        const { place } = write
+        if (place?.within) {
+          spend(messageAt(place).write(write, place.within, this.document))
+        } else if (place) {
+          spend(keyAt(place).stepsFor(write, this.document))
+          note(place, keyAt(place).write(write, find))
+        }
+      }
+      for (const deletion of deletions) {
+        const { place, length } = deletion
+        if (place.within) messageAt(place).delete(length)
+        else note(place, keyAt(place).delete(deletion))
+      }
+      return outcome
+    })
+    return { keys, messages, outcomes }
+  }
+
+  private key(place: Place): KeyForecast {
+    return this.keys.get(nameOf(place)) ?? KeyForecast.of(this.document, place)
+  }
+
+  private message(id: string): MessageForecast {
+    return this.messages.get(id) ?? new MessageForecast(this.document.messageSize(id))
   }
 
   private stateSize(root: string): number {
     return this.stateSizes.get(root) ?? this.document.stateSize(root)
   }
+}
 
-  /** Plays an update over copies of the keys that it touches. */
-  private simulate(writes: Array<Placed<Write>>, deletions: Array<Placed<Id>>): Map<string, Key> {
-    const touched = new Map<string, Key>()
-    const keyAt = (place: Place): Key => {
-      const name = `${place.root}/${place.key}`
-      const key = touched.get(name) ?? { ...(this.keys.get(name) ?? this.committed(place)) }
-      touched.set(name, key)
-      return key
-    }
-
-    const rivals: Array<{ key: Key; origin: Id | undefined }> = []
-    for (const { place, follows, value, client, clock, length } of writes) {
-      const key = keyAt(place)
-      const origin = isId(follows) ? follows : undefined
-      if (!sameId(origin, key.last)) {
-        key.contested = true
-        rivals.push({ key, origin })
-      }
-      key.size = Math.max(key.contested ? key.size : 0, sizeOfEntry(place.key, value))
-      key.last = { client, clock: clock + length - 1 }
-      key.writes++
-    }
-    for (const deletion of deletions) {
-      const key = keyAt(deletion.place)
-      if (!key.contested && sameId(deletion, key.last)) key.size = 0
-    }
-
-    let steps = 0
-    for (const { key, origin } of rivals) {
-      const committed = !origin || origin.clock < this.document.nextClock(origin.client)
-      steps += key.writes + (committed ? this.document.writesSince(key.place, origin) : 0)
-      if (steps > MAX_STEPS)
-        throw new Refusal('tooLarge', 'The update competes with too many earlier writes to merge.')
-    }
-    return touched
-  }
-
-  private committed(place: Place): Key {
-    const { document } = this
-    return {
-      place,
-      size: document.sizeAt(place),
-      last: document.latestAt(place),
-      contested: false,
-      writes: 0,
-    }
-  }
+function kept<Item>(items: Map<string, Item>, name: string, make: () => Item): Item {
+  const item = items.get(name) ?? make()
+  items.set(name, item)
+  return item
 }

@@ -1,30 +1,43 @@
-import { randomInt } from 'node:crypto'
 import { checkLimit, type Limits } from '../../protocol/limits.ts'
+import { type Action, FLOW, MESSAGES, objectionToEdit, type Post } from '../../protocol/posts.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
-import { checkChanges, type Delta, instanceOf, noSuchInstance, rootOf } from '../../protocol/state.ts'
-import type { WriteRule } from '../../protocol/write-rules.ts'
+import { atLeast } from '../../protocol/roles.ts'
+import {
+  checkChanges,
+  type Delta,
+  instanceOf,
+  noSuchInstance,
+  rootOf,
+  type Value,
+} from '../../protocol/state.ts'
+import type { WriteRule, Writer } from '../../protocol/write-rules.ts'
 import type { Claim } from '../storage/log.ts'
-import type { Batch } from './batch.ts'
+import type { Batch, Resolved } from './batch.ts'
+import { decodeUpdate } from './codec.ts'
+import { type Command, carryOut, editedBy } from './commands.ts'
+import type { PlacedDeletion } from './pending.ts'
 import { resolve } from './resolve.ts'
 import type { Roster } from './roster.ts'
-import { decodeUpdate, endOf, type Id, type Update, type Write } from './update.ts'
+import { Scribe } from './scribe.ts'
+import { endOf, type Place, type Update } from './update.ts'
 
-const MAX_WRITES_PER_UPDATE = 250_000
+export const MAX_WRITES_PER_UPDATE = 250_000
 
 /** What someone asks to have committed. */
 export type Proposal =
-  /** A Yjs update: one delta, or the backlog of a client that has been away, which may hold many. */
+  /** A Yjs update: one delta or edit, or the backlog of a client that has been away, which may hold many. */
   | { type: 'update' | 'backlog'; bytes: Uint8Array }
-  /** A delta that came over HTTP, which the server turns into an update. */
-  | { type: 'delta'; instanceId: string; delta: Delta }
+  /** A delta that came over HTTP. One that restores or copies a state may be as large as a state. */
+  | { type: 'delta'; instanceId: string; delta: Delta; whole?: Action }
+  /** A delta that the server makes for reasons of its own, in which write rules have no say. */
+  | { type: 'amendment'; instanceId: string; delta: Delta }
   /** A client id that has announced its presence, and must be nobody else's from then on. */
   | { type: 'claim'; client: number }
-  /** Frees the state of an instance that has been removed. The log keeps it. */
-  | { type: 'clear'; instanceId: string }
+  | Command
 
 /**
  * Judges proposals before anything is applied, and adds each to the batch whole or not at all.
- * After any proposal from P that it accepts, all that P may not write is unchanged.
+ * After any update from P that it accepts, all that P may not write is unchanged.
  */
 export class Gate {
   constructor(
@@ -38,39 +51,77 @@ export class Gate {
     switch (proposal.type) {
       case 'update':
       case 'backlog':
-        return this.judge(author, decodeUpdate(proposal.bytes, MAX_WRITES_PER_UPDATE), proposal.type)
-      case 'delta':
-        return this.judge(author, this.asUpdate(author, proposal.instanceId, proposal.delta), proposal.type)
+        return this.judge(
+          this.roster.participant(author),
+          decodeUpdate(proposal.bytes, MAX_WRITES_PER_UPDATE),
+          proposal.type,
+        )
       case 'claim':
-        for (const claim of this.claimsFor(author, [proposal.client], false)) this.batch.claims.add(claim)
+        for (const claim of this.claimsFor(author, [proposal.client])) this.batch.claims.add(claim)
         return true
-      case 'clear':
-        return this.clear(author, proposal.instanceId)
+      case 'delta': {
+        const { instanceId, delta, whole } = proposal
+        const writer = this.roster.participant(author)
+        const size = checkChanges(delta, writer, this.rulesOf(rootOf(instanceId)), this.limits)
+        if (!whole) checkLimit(this.limits, 'delta', size)
+        return this.writeDelta(author, whole ?? 'change', proposal)
+      }
+      case 'amendment':
+        return this.writeDelta(author, 'change', proposal)
+      default: {
+        const scribe = new Scribe(this.batch, author)
+        carryOut(proposal, this.roster.participant(author), this.batch, scribe)
+        return this.write(author, proposal.type, scribe)
+      }
     }
   }
 
-  private judge(author: string, update: Update, via: 'update' | 'backlog' | 'delta'): boolean {
-    const writer = this.roster.participant(author)
-    const resolved = resolve(update, this.batch)
+  private judge(writer: Writer, update: Update, via: 'update' | 'backlog'): boolean {
+    const resolved = this.asFarAsAllowed(writer, resolve(update, this.batch))
     const { writes, deletions } = resolved
     if (writes.length === 0 && deletions.length === 0) {
       return update.writes.some((write) => endOf(write) > this.batch.document.nextClock(write.client))
     }
 
+    if (!atLeast(writer.role, 'contributor')) throw new Refusal('forbidden', 'Viewers cannot make changes.')
     let size = 0
-    for (const { place, value } of writes) {
-      size += checkChanges([[place.key, value ?? null]], writer, this.rulesOf(place.root), this.limits)
+    for (const { place, content } of writes) {
+      if (place) size += this.check(writer, place, content.kind === 'value' ? (content.value as Value) : null)
     }
-    for (const { place } of deletions)
-      checkChanges([[place.key, null]], writer, this.rulesOf(place.root), this.limits)
-    if (via !== 'backlog') checkLimit(this.limits, 'delta', size)
+    for (const { place } of deletions) this.check(writer, place, null)
+    if (via === 'update') checkLimit(this.limits, 'delta', size)
 
-    const clients = new Set(writes.map(({ client }) => client))
-    this.batch.add(author, resolved, this.claimsFor(author, clients, via === 'delta'))
+    const claims = this.claimsFor(writer.id, new Set(writes.map(({ client }) => client)))
+    const scribe = this.signEdits(writer, resolved)
+    if (scribe) {
+      writes.push(...resolve(scribe.update, this.batch).writes)
+      claims.push(...this.claimOf(writer.id, scribe))
+    }
+    this.batch.add({ author: writer.id, action: 'change' }, resolved, claims)
     return true
   }
 
+  /**
+   * A stock Yjs document deletes spare formatting marks from any text that it receives, unasked. Where its
+   * owner may not, those deletions are left out, since refusing them would shut out an honest reader.
+   */
+  private asFarAsAllowed(writer: Writer, resolved: Resolved): Resolved {
+    const isTidying = ({ isFormat, place }: PlacedDeletion): boolean =>
+      isFormat && objectionToEdit(writer, this.batch.postOf(place.key)) !== undefined
+    return { ...resolved, deletions: resolved.deletions.filter((deletion) => !isTidying(deletion)) }
+  }
+
+  /** Throws unless the writer may write here. Returns what it counts towards the delta limit. */
+  private check(writer: Writer, { root, key, within }: Place, value: Value): number {
+    if (!within) return checkChanges([[key, value]], writer, this.rulesOf(root), this.limits)
+    const objection = objectionToEdit(writer, this.batch.postOf(key))
+    if (objection) throw objection
+    return 0
+  }
+
   private rulesOf(root: string): readonly WriteRule[] {
+    if (root === FLOW || root === MESSAGES)
+      throw new Refusal('forbidden', `Only the server writes the keys of ${quote(root)}.`)
     const id = instanceOf(root)
     if (id === undefined) throw new Refusal('malformed', `A wave has no root named ${quote(root)}.`)
     const instance = this.roster.instances.get(id)
@@ -78,51 +129,53 @@ export class Gate {
     return instance.writeRules
   }
 
-  /** The claims that the author makes by using these client ids, none of which may be another's. */
-  private claimsFor(author: string, clients: Iterable<number>, http: boolean): Claim[] {
-    return [...clients].flatMap((client) => {
-      const holder = this.batch.claims.holderOf(client)
-      if (holder === undefined) return [{ client, participantId: author, http }]
-      if (holder === author) return []
-      throw new Refusal('forbidden', `The client id ${client} belongs to another participant.`)
-    })
-  }
-
-  /** Each write follows the key's latest, so the delta wins over all that was saved before it. */
-  private asUpdate(author: string, instanceId: string, delta: Delta): Update {
-    const root = rootOf(instanceId)
-    const client = this.batch.claims.httpClientOf(author) ?? this.unclaimedClient()
-    const start = this.batch.nextClock(client)
-    const earlier = new Map<string, Id>()
-    for (const { place, clock } of this.batch.pending.of(client)) {
-      if (place.root === root) earlier.set(place.key, { client, clock })
+  /** Names the writer on each message that they edit for the first time, in the same commit as the edit. */
+  private signEdits(writer: Writer, { writes, deletions }: Resolved): Scribe | undefined {
+    const edits = [...writes, ...deletions].flatMap(({ place }) => (place?.within ? [place.key] : []))
+    let scribe: Scribe | undefined
+    for (const id of new Set(edits)) {
+      const post = this.batch.postOf(id) as Post
+      const signed = editedBy(post, writer)
+      if (signed === post) continue
+      scribe ??= new Scribe(this.batch, writer.id)
+      scribe.setPost(id, signed)
     }
-    const writes = delta.map(([key, value], index): Write => {
-      const follows = earlier.get(key) ?? this.batch.document.latestAt({ root, key }) ?? { root, key }
-      return { client, clock: start + index, length: 1, value, follows }
-    })
-    return { writes, deletions: [] }
+    return scribe
   }
 
-  private unclaimedClient(): number {
-    for (;;) {
-      const client = randomInt(2 ** 32)
-      if (this.batch.claims.holderOf(client) === undefined) return client
+  private writeDelta(
+    author: string,
+    action: Action,
+    { instanceId, delta }: { instanceId: string; delta: Delta },
+  ): boolean {
+    const scribe = new Scribe(this.batch, author)
+    for (const [key, value] of delta) scribe.set({ root: rootOf(instanceId), key }, value)
+    return this.write(author, action, scribe)
+  }
+
+  /** What the scribe writes has been allowed, and still has its shape and size checked like any update. */
+  private write(author: string, action: Action, scribe: Scribe): boolean {
+    if (scribe.update.writes.length > 0) {
+      this.batch.add({ author, action }, resolve(scribe.update, this.batch), this.claimOf(author, scribe))
     }
-  }
-
-  private clear(author: string, instanceId: string): boolean {
-    if (this.roster.instances.has(instanceId))
-      throw new Refusal('conflict', 'That gadget is still in the wave.')
-    const { document } = this.batch
-    const root = rootOf(instanceId)
-    const deletions = document.keysOf(root).map((key) => {
-      const { client, clock } = document.latestAt({ root, key }) as Id
-      return { client, clock, place: { root, key } }
-    })
-    if (deletions.length === 0) return false
-    deletions.sort((a, b) => a.clock - b.clock)
-    this.batch.add(author, { writes: [], deletions }, [])
     return true
+  }
+
+  private claimOf(participantId: string, { client }: Scribe): Claim[] {
+    return this.batch.claims.holderOf(client) === undefined ? [{ client, participantId, http: true }] : []
+  }
+
+  /** The claims that the author makes by using these client ids, none of which may be another's. */
+  private claimsFor(author: string, clients: Iterable<number>): Claim[] {
+    const { claims } = this.batch
+    return [...clients].flatMap((client) => {
+      const holder = claims.holderOf(client)
+      if (holder === undefined) return [{ client, participantId: author, http: false }]
+      if (holder === author && client !== claims.httpClientOf(author)) return []
+      throw new Refusal(
+        'forbidden',
+        `The client id ${client} belongs to ${holder === author ? 'the server' : 'another participant'}.`,
+      )
+    })
   }
 }

@@ -1,21 +1,23 @@
 import { KiB, type Limits } from '../../protocol/limits.ts'
+import { FLOW } from '../../protocol/posts.ts'
+import { rootOf } from '../../protocol/state.ts'
+import { ENTRY_WEIGHT } from '../storage/activities.ts'
 import type { Log } from '../storage/log.ts'
 import { Batch } from './batch.ts'
 import { Claims } from './claims.ts'
+import { decodeUpdate, encodeUpdate } from './codec.ts'
 import type { GroupCommit } from './group-commit.ts'
+import { collected, subjectOf } from './update.ts'
 import { WaveDocument } from './wave-document.ts'
 
 /** A snapshot is due when the log has outgrown the last one, so the work of taking them stays linear. */
 const LEAST_BYTES_BETWEEN_SNAPSHOTS = 256 * KiB
 
-/** Replaying an entry costs about as much as this many bytes of snapshot, however small it is. */
-const ENTRY_WEIGHT = 128
-
 /** A wave's log, and the document and claims that follow from it. It holds only what is on disk. */
 export class Ledger {
-  readonly document = new WaveDocument()
+  document = new WaveDocument()
   readonly claims = new Claims()
-  private version = 0
+  version = 0
   private snapshotBytes = 0
   private bytesSinceSnapshot = 0
 
@@ -40,13 +42,6 @@ export class Ledger {
     return ledger
   }
 
-  /** The document as it was at a version, or `undefined` if the wave has not reached it. */
-  static async documentAt(log: Log, waveId: string, version: number): Promise<WaveDocument | undefined> {
-    const ledger = new Ledger(log, waveId)
-    await ledger.replay(version)
-    return ledger.version === version ? ledger.document : undefined
-  }
-
   begin(limits: Limits): Batch {
     return new Batch(this.document, this.claims, limits)
   }
@@ -56,7 +51,7 @@ export class Ledger {
     const entries = batch.accepted.map((update, index) => ({
       ...update,
       version: this.version + index + 1,
-      time,
+      time: update.time ?? time,
     }))
     await commits.append({ waveId: this.waveId, entries, claims: batch.claims.own })
   }
@@ -76,6 +71,26 @@ export class Ledger {
 
   async snapshotIfDue(): Promise<void> {
     if (this.bytesSinceSnapshot < Math.max(LEAST_BYTES_BETWEEN_SNAPSHOTS, this.snapshotBytes)) return
+    await this.snapshot()
+  }
+
+  /** Rids the document and its snapshot of all that is left of a post that is gone, such as the names of its keys. */
+  async forget(postId: string): Promise<void> {
+    const { writes, deletions } = decodeUpdate(this.document.encode())
+    const kept = writes.map((write) => {
+      const { place } = this.document.find(write)
+      return place && place.root !== FLOW && subjectOf(place) === postId ? collected(write) : write
+    })
+    const keyOrder = this.document.keyOrder().filter(([root]) => root !== rootOf(postId))
+    const document = new WaveDocument()
+    document.restore([encodeUpdate({ writes: kept, deletions })])
+    document.restoreKeyOrder(keyOrder)
+    document.measure()
+    this.document = document
+    await this.snapshot()
+  }
+
+  private async snapshot(): Promise<void> {
     const bytes = this.document.encode()
     this.snapshotBytes = bytes.length
     this.bytesSinceSnapshot = 0
@@ -91,8 +106,8 @@ export class Ledger {
     this.bytesSinceSnapshot += update.length + ENTRY_WEIGHT
   }
 
-  private async replay(upTo?: number): Promise<void> {
-    for await (const page of this.log.read(this.waveId, this.version, upTo)) {
+  private async replay(): Promise<void> {
+    for await (const page of this.log.read(this.waveId, this.version)) {
       for (const { version, bytes } of page) {
         this.advance(bytes)
         if (version !== this.version) throw new Error(`The log lacks version ${this.version}.`)

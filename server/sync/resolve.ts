@@ -1,52 +1,90 @@
+import { MESSAGES } from '../../protocol/posts.ts'
 import { Refusal } from '../../protocol/refusal.ts'
-import { type Batch, PendingWrites, type Resolved } from './batch.ts'
-import { inCausalOrder, MissingDependency } from './causal-order.ts'
-import { endOf, type Id, isId, type Place, type Update, type Write } from './update.ts'
+import type { Batch, Resolved } from './batch.ts'
+import { dependenciesOf, inCausalOrder, MissingDependency } from './causal-order.ts'
+import { PendingWrites, type PlacedWrite } from './pending.ts'
+import { checkShape, wrongShape } from './shapes.ts'
+import {
+  collected,
+  endOf,
+  type Id,
+  type Known,
+  type Place,
+  sameId,
+  type Update,
+  type Write,
+} from './update.ts'
 
 /**
  * Finds what is new in an update, and the key that each new write and deletion would change.
- * What cannot be traced to a key is refused: Yjs would keep it, and apply it unjudged later.
+ * What cannot be traced is refused: Yjs would keep it, and apply it unjudged later.
  */
 export function resolve(update: Update, batch: Batch): Resolved {
   const own = new PendingWrites()
-  const placeOf = (follows: Id | Place): Place =>
-    isId(follows) ? (own.placeOf(follows) ?? batch.placeOf(follows)) : follows
+  const find = (id: Id): Known => own.find(id) ?? batch.find(id)
 
   const fresh = update.writes.flatMap((write) => unseenPart(write, batch))
   const writes = inCausalOrder(fresh, (client) => batch.nextClock(client)).map((write) => {
-    const placed = { ...write, place: placeOf(write.follows) }
+    const place = placeOf(write, find)
+    if (place) checkShape(write, place)
+    // An edit inside something that has been deleted meanwhile comes to nothing, in Yjs as here. It is kept
+    // without its neighbours, since merely looking for one can cut a character in two.
+    const placed: PlacedWrite = place ? { ...write, place } : collected(write)
     own.add(placed)
     return placed
   })
 
-  const deletions: Resolved['deletions'] = []
-  for (const span of update.deletions) {
+  const deletions = update.deletions.flatMap((span) => {
     if (endOf(span) > (own.nextClock(span.client) ?? batch.nextClock(span.client)))
       throw new MissingDependency()
-    for (const { client, clock } of batch.document.liveIn(span)) {
-      deletions.push({ client, clock, place: batch.document.placeOf({ client, clock }) })
-    }
-    for (const pending of [batch.pending, own]) {
-      for (const { client, clock, place, value } of pending.overlapping(span)) {
-        if (value !== undefined) deletions.push({ client, clock, place })
-      }
-    }
-  }
-  return { writes, deletions }
+    return [...batch.document.liveIn(span), ...batch.pending.liveIn(span), ...own.liveIn(span)]
+  })
+  return { writes, deletions, find }
 }
 
-/** Handshakes repeat what the server has. A run that is partly known goes on from its last known write. */
+function placeOf({ origin, rightOrigin, parent, key }: Write, find: (id: Id) => Known): Place | undefined {
+  if (typeof parent === 'string') {
+    if (key === undefined) throw wrongShape()
+    return { root: parent, key }
+  }
+  if (parent) {
+    const { place, node } = find(parent)
+    if (place && place.root !== MESSAGES) throw wrongShape()
+    if (!place || node === undefined) return undefined
+    const depth = (place.within?.depth ?? 0) + 1
+    return { root: place.root, key: place.key, within: { parent, node, attribute: key, depth } }
+  }
+  const neighbour = origin ?? rightOrigin
+  const place = neighbour && find(neighbour).place
+  if (!place || !origin || !rightOrigin) return place
+  const other = find(rightOrigin).place
+  if (other && !samePlace(place, other))
+    throw new Refusal('malformed', "A write's neighbours are in different places.")
+  return other
+}
+
+function samePlace(a: Place, b: Place): boolean {
+  const isSameNode = sameId(a.within?.parent, b.within?.parent) && a.within?.attribute === b.within?.attribute
+  return a.root === b.root && a.key === b.key && isSameNode
+}
+
+/** Handshakes repeat what the server has. A run that is partly known goes on from its last known clock. */
 function unseenPart(write: Write, batch: Batch): Write[] {
-  const { client, follows } = write
+  const { client, content, rightOrigin } = write
   const clock = batch.nextClock(client)
   if (write.clock >= clock) return [write]
   if (endOf(write) <= clock) return []
 
-  if (isId(follows) && follows.clock >= batch.nextClock(follows.client)) throw new MissingDependency()
-  const claimed = isId(follows) ? batch.placeOf(follows) : follows
-  const actual = batch.placeOf({ client, clock: clock - 1 })
-  if (claimed.root !== actual.root || claimed.key !== actual.key) {
+  const rest = { client, clock, length: endOf(write) - clock }
+  if (content.kind === 'collected') return [collected(rest)]
+  if (dependenciesOf(write).some((id) => id.clock >= batch.nextClock(id.client)))
+    throw new MissingDependency()
+  const origin = { client, clock: clock - 1 }
+  const [claimed, actual] = [placeOf(write, (id) => batch.find(id)), batch.find(origin).place]
+  if (claimed && actual && !samePlace(claimed, actual)) {
     throw new Refusal('conflict', 'The update disagrees with the server about an earlier write.')
   }
-  return [{ ...write, clock, length: endOf(write) - clock, follows: { client, clock: clock - 1 } }]
+  if (content.kind !== 'text') return [{ ...rest, content, origin, rightOrigin }]
+  const text = content.text.slice(clock - write.clock).toWellFormed()
+  return [{ ...rest, content: { kind: 'text', text }, origin, rightOrigin }]
 }

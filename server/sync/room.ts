@@ -40,7 +40,7 @@ export class Room implements Audience {
   private closedBy: Error | undefined
 
   private constructor(
-    private readonly waveId: string,
+    readonly waveId: string,
     readonly ledger: Ledger,
     public roster: Roster,
     private readonly context: SyncContext,
@@ -105,6 +105,7 @@ export class Room implements Audience {
   publish(update: Uint8Array): void {
     const frame = encodeFrame({ type: 'update', payload: update })
     for (const member of this.members) member.send(frame)
+    this.context.digests.note(this)
   }
 
   pacerOf(participantId: string): Pacer | undefined {
@@ -122,7 +123,12 @@ export class Room implements Audience {
     }
     const wait = pacer?.charge(COST.write, size)
     if (wait) await sleep(wait)
-    await new Promise<void>((resolve, reject) => {
+    await this.commitUnpaced(author, proposal)
+  }
+
+  /** For the many parts of what someone has asked for once. */
+  commitUnpaced(author: string, proposal: Proposal): Promise<void> {
+    return new Promise((resolve, reject) => {
       this.sequencer.submit({
         author,
         proposal,
@@ -180,7 +186,7 @@ export class Room implements Audience {
     this.notify({ type: 'outline', change })
   }
 
-  private notify(notice: Notice, members = [...this.welcomed]): void {
+  notify(notice: Notice, members = [...this.welcomed]): void {
     if (members.length === 0) return
     const frame = encodeFrame({ type: 'notice', notice })
     for (const member of members) member.send(frame)

@@ -1,3 +1,4 @@
+import type { Notice } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { ShuttingDown } from './connection.ts'
 import type { SyncContext } from './context.ts'
@@ -44,9 +45,20 @@ export class Rooms {
   async refresh(waveId: string): Promise<void> {
     const room = await this.slots.get(waveId)?.room.catch(() => undefined)
     await room?.refresh()
+    const { store, doorbells } = this.context
+    doorbells.ring(
+      room?.roster.participants.keys() ?? (await store.waves.participantsOf(waveId)).map(({ id }) => id),
+    )
+  }
+
+  /** Tells a participant's open pages of a wave something. */
+  async whisper(waveId: string, participantId: string, notice: Notice): Promise<void> {
+    const room = await this.slots.get(waveId)?.room.catch(() => undefined)
+    room?.whisper(participantId, notice)
   }
 
   async signOut(sessionIds: string[]): Promise<void> {
+    this.context.doorbells.close(signedOut(), sessionIds)
     for (const room of await this.loaded()) {
       for (const member of room.members) {
         if (sessionIds.includes(member.sessionId)) member.close(signedOut())
@@ -56,6 +68,7 @@ export class Rooms {
 
   async stop(): Promise<void> {
     this.stopped = true
+    this.context.doorbells.close(new ShuttingDown())
     const rooms = await this.loaded()
     await Promise.all(rooms.map((room) => room.drain()))
     for (const room of rooms) room.close(new ShuttingDown())

@@ -21,7 +21,8 @@ export class Roster {
     const title = await store.waves.titleOf(waveId)
     if (title === undefined) throw noSuchWave()
     const participants = await store.waves.participantsOf(waveId)
-    return new Roster({ title, participants, instances: await store.instances.of(waveId) })
+    const absentees = await store.people.absentFrom(waveId)
+    return new Roster({ title, participants, absentees, instances: await store.instances.of(waveId) })
   }
 
   instance(id: string): Instance {

@@ -1,10 +1,15 @@
 import * as Y from 'yjs'
 import { keyOrderOf, restoreKeyOrder } from '../../protocol/key-order.ts'
 import type { KeyOrder } from '../../protocol/outline.ts'
-import { byteLength, liveEntries, sizeOfEntry } from '../../protocol/state.ts'
-import { endOf, type Id, type Place, type Span } from './update.ts'
+import { FLOW, MESSAGES, type Post } from '../../protocol/posts.ts'
+import { bodyOf, fragmentOf, withoutTidying } from '../../protocol/rich-text/reading.ts'
+import type { Body } from '../../protocol/rich-text/vocabulary.ts'
+import { byteLength, instanceOf, liveEntries, sizeOfEntry } from '../../protocol/state.ts'
+import { knownOf, placeOf, weightOf, writesBetween } from './items.ts'
+import type { PlacedDeletion } from './pending.ts'
+import { endOf, type Id, type Known, type Place, type Span, type Write } from './update.ts'
 
-/** What the wave document limit counts besides live state, since these stay in memory for good. */
+/** What the wave document limit counts besides live content, since these stay in memory for good. */
 export const OVERHEAD = { write: 16, client: 256 }
 
 /** The first write to a key carries the root's name and the key, and keeps them when it is overwritten. */
@@ -20,10 +25,14 @@ export interface Changes {
   anchorBytes: number
 }
 
-/** A wave's committed state, and the one place on the server that knows how Yjs lays it out. */
+/** A wave's committed state. This and `items.ts` are all on the server that know how Yjs lays it out. */
 export class WaveDocument {
-  private readonly doc = new Y.Doc()
+  readonly posts = new Map<string, Post>()
+  /** No post's order comes after this. */
+  lastOrder: string | null = null
+  private readonly doc = withoutTidying(new Y.Doc())
   private readonly stateSizes = new Map<string, number>()
+  private readonly messageSizes = new Map<string, number>()
   private anchorBytes = 0
 
   /** Applies stored updates. Call `measure` after the last of them. */
@@ -35,7 +44,7 @@ export class WaveDocument {
     if (pendingStructs || pendingDs) throw new Error('A stored update depends on one that is missing.')
   }
 
-  keyOrder(roots: Iterable<string> = this.doc.share.keys()): KeyOrder {
+  keyOrder(roots = [...this.doc.share.keys()].filter((root) => instanceOf(root) !== undefined)): KeyOrder {
     return keyOrderOf(this.doc, roots)
   }
 
@@ -44,16 +53,13 @@ export class WaveDocument {
   }
 
   measure(): void {
-    this.anchorBytes = 0
     for (const root of [...this.doc.share.keys()]) {
-      let size = 0
       for (const [key, latest] of this.chains(root)) {
-        size += this.sizeAt({ root, key })
+        this.countIn({ root, key })
         for (let item: Y.Item | null = latest; item; item = item.left) {
           if (!item.origin) this.anchorBytes += sizeOfAnchor({ root, key })
         }
       }
-      this.stateSizes.set(root, size)
     }
   }
 
@@ -63,15 +69,11 @@ export class WaveDocument {
     const keep = (update: Uint8Array): void => {
       merged = update
     }
-    const count = (sign: number): void => {
-      for (const place of places)
-        this.stateSizes.set(place.root, this.stateSize(place.root) + sign * this.sizeAt(place))
-    }
-    count(-1)
+    for (const place of places) this.grow(place.root, -this.countedAt(place))
     this.doc.on('update', keep)
     this.restore(updates)
     this.doc.off('update', keep)
-    count(+1)
+    for (const place of places) this.countIn(place)
     this.anchorBytes += anchorBytes
     return merged
   }
@@ -89,12 +91,20 @@ export class WaveDocument {
     return this.stateSizes.get(root) ?? 0
   }
 
+  messageSize(id: string): number {
+    return this.messageSizes.get(id) ?? 0
+  }
+
   sizeAt({ root, key }: Place): number {
     return sizeOfEntry(key, this.doc.getMap(root).get(key))
   }
 
   state(root: string): Array<[string, string]> {
     return liveEntries(this.doc.getMap(root))
+  }
+
+  body(messageId: string): Body {
+    return bodyOf(fragmentOf(this.doc, messageId))
   }
 
   keysOf(root: string): string[] {
@@ -112,26 +122,39 @@ export class WaveDocument {
 
   /** How many writes to a key Yjs may have to step over to place one that follows `origin`. */
   writesSince(place: Place, origin: Id | undefined): number {
-    const stop = origin && this.itemAt(origin)
+    const stop = origin && this.structAt(origin)
     let count = 0
     for (let item = this.chains(place.root).get(place.key) ?? null; item && item !== stop; item = item.left)
       count++
     return count
   }
 
-  placeOf(id: Id): Place {
-    const { parent, parentSub } = this.itemAt(id)
-    return { root: Y.findRootTypeKey(parent as Y.Map<unknown>), key: parentSub as string }
+  /** The same for a write inside a message: how many have come between its neighbours. */
+  writesBetween({ origin, rightOrigin }: Write, parent: Id, attribute: string | undefined): number {
+    const itemAt = (id: Id | undefined): Y.Item | undefined =>
+      id && id.clock < this.nextClock(id.client) ? (this.structAt(id) as Y.Item) : undefined
+    const start = itemAt(origin ?? parent)
+    return start
+      ? writesBetween(origin ? { after: start } : { startOf: start, attribute }, itemAt(rightOrigin))
+      : 0
   }
 
-  /** The writes in a span that have not been deleted. Each covers one clock, as only deleted ones merge. */
-  *liveIn(span: Span): Generator<Id> {
-    if (span.clock >= this.nextClock(span.client)) return
-    const items = this.doc.store.clients.get(span.client) ?? []
-    for (let index = Y.findIndexSS(items, span.clock); index < items.length; index++) {
-      const { id, deleted } = items[index] as Y.Item
-      if (id.clock >= endOf(span)) return
-      if (!deleted) yield id
+  find(id: Id): Known {
+    return knownOf(this.structAt(id))
+  }
+
+  /** The parts of a span that have not been deleted. */
+  *liveIn(span: Span): Generator<PlacedDeletion> {
+    const { client } = span
+    if (span.clock >= this.nextClock(client)) return
+    const structs = this.doc.store.clients.get(client) ?? []
+    for (let index = Y.findIndexSS(structs, span.clock); index < structs.length; index++) {
+      const item = structs[index] as Y.Item
+      if (item.id.clock >= endOf(span)) return
+      if (item.deleted) continue
+      const clock = Math.max(item.id.clock, span.clock)
+      const length = Math.min(item.id.clock + item.length, endOf(span)) - clock
+      yield { client, clock, length, place: placeOf(item), isFormat: item.content instanceof Y.ContentFormat }
     }
   }
 
@@ -144,9 +167,27 @@ export class WaveDocument {
     return Y.encodeStateAsUpdate(this.doc, stateVector)
   }
 
-  /** The gate lets in nothing but items under keys of root maps. */
-  private itemAt({ client, clock }: Id): Y.Item {
-    return Y.getItem(this.doc.store, Y.createID(client, clock)) as Y.Item
+  private countIn(place: Place): void {
+    const { root, key } = place
+    if (root === MESSAGES) this.messageSizes.set(key, weightOf(fragmentOf(this.doc, key)))
+    if (root === FLOW) {
+      const post = JSON.parse(this.doc.getMap<string>(FLOW).get(key) as string) as Post
+      this.posts.set(key, post)
+      if (this.lastOrder === null || post.order > this.lastOrder) this.lastOrder = post.order
+    }
+    this.grow(root, this.countedAt(place))
+  }
+
+  private countedAt(place: Place): number {
+    return place.root === MESSAGES ? this.messageSize(place.key) : this.sizeAt(place)
+  }
+
+  private grow(root: string, change: number): void {
+    this.stateSizes.set(root, this.stateSize(root) + change)
+  }
+
+  private structAt({ client, clock }: Id): Y.Item | Y.GC {
+    return Y.getItem(this.doc.store, Y.createID(client, clock))
   }
 
   /** Each key's writes are a linked list, and this is where Yjs keeps their right-hand ends. */

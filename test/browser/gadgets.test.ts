@@ -51,7 +51,7 @@ test('a zip with modules, styles and data is picked, runs, and can be removed; a
   const dish = card.locator('iframe').contentFrame().getByText('Margherita')
   expect(await dish.evaluate((element) => getComputedStyle(element).color)).toBe('rgb(1, 2, 3)')
 
-  await tab.press('Remove', card)
+  await tab.choose('Remove', card)
   await tab.confirm('Remove')
   await expect.poll(() => card.count()).toBe(0)
 })
@@ -121,7 +121,7 @@ test('the core knows who may write, and a refused delta says why without leaving
   await wave.setRole(bob, 'viewer')
   await expect.poll(rights).toEqual([false, false, false])
   expect(await tab.gadget().getByRole('radio', { name: '1 pizza' }).isDisabled()).toBe(true)
-  expect(await wave.history()).toEqual([])
+  expect(await wave.changes()).toEqual([])
 })
 
 test("Wave's names give people first, then the real state, and echo a write with its types", async () => {

@@ -97,7 +97,7 @@ test('two tabs of one person agree, and what each did offline arrives once', asy
   const third = await first.again()
   await expect.poll(board.state).toEqual({ note: 'from the second tab' })
   await expect.poll(third.status).toBe('Saved')
-  expect(await wave.history()).toHaveLength(3)
+  expect(await wave.changes()).toHaveLength(3)
 })
 
 test('someone demoted while offline keeps what is still allowed, and is told of the rest', async () => {

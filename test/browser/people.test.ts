@@ -1,5 +1,5 @@
-import axe from 'axe-core'
 import { expect, test } from 'vitest'
+import { faults } from '../support/accessibility.ts'
 import { onLan, openTab, PHONE, profile, visit } from '../support/browser.ts'
 import { party } from '../support/people.ts'
 
@@ -22,7 +22,7 @@ test('a new name and picture show for everyone, and markup in a name or title st
     )
     .toBe(192)
 
-  await anns.press('Settings')
+  await anns.choose('Wave settings')
   await anns.page.getByLabel('Title').fill(markup)
   await anns.press('Rename')
   await expect.poll(() => bobs.page.title()).toBe(`${markup} · Wavehost`)
@@ -83,12 +83,12 @@ test('an owner changes a role, revokes a link, removes someone and deletes the w
   await expect.poll(anns.total).toBe('0 pizzas')
   await anns.press('Close')
 
-  await anns.press('Settings')
+  await anns.choose('Wave settings')
   await anns.press('Delete wave')
   await anns.confirm('Delete wave')
   await expect.poll(anns.text).toContain('No waves yet')
   await anns.press('New empty wave')
-  await expect.poll(anns.text).toContain('There are no gadgets in this wave yet.')
+  await expect.poll(anns.text).toContain('There is nothing in this wave yet.')
 })
 
 test.each(['light', 'dark'])(
@@ -101,23 +101,6 @@ test.each(['light', 'dark'])(
       onLan((await wave.invite('owner')).url),
     )
     const { page } = tab
-    async function faults(frame) {
-      await frame.evaluate(axe.source)
-      return frame.evaluate(async () => {
-        await Promise.all(document.getAnimations().map(({ finished }) => finished.catch(() => {})))
-        const { violations } = await window.axe.run({
-          iframes: false,
-          runOnly: ['wcag2a', 'wcag2aa', 'wcag21aa'],
-        })
-        const overflowing = [document.documentElement, ...document.querySelectorAll('dialog')].filter(
-          (box) => box.scrollWidth > box.clientWidth,
-        )
-        return [
-          ...violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`),
-          ...overflowing.map(({ tagName }) => `${tagName} overflows`),
-        ]
-      })
-    }
 
     await page.locator('input:focus').waitFor()
     expect(await faults(page)).toEqual([])
@@ -128,7 +111,7 @@ test.each(['light', 'dark'])(
 
     for (const [name, content] of [
       ['Invite', 'Revoke'],
-      ['Settings', 'Rename'],
+      ['More for this wave', 'Export'],
       [/3 people/, 'Leave'],
       [/Your profile/, 'Sign out'],
     ]) {
@@ -143,7 +126,7 @@ test.each(['light', 'dark'])(
         .toBe(true)
     }
     await page.getByRole('link', { name: 'Wavehost' }).press('Enter')
-    await page.getByText('3 people ·').waitFor()
+    await page.getByText('3 people').waitFor()
     expect(await faults(page)).toEqual([])
   },
 )

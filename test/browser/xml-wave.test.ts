@@ -178,7 +178,7 @@ test("a gadget that writes in a loop is slowed and the wave stays usable, while 
   await expect.poll(() => viewer.inFrame(loop, 'wave.getState() !== null')).toBe(true)
   await viewer.inFrame(loop, "gadgets.log('after the write')")
   await expect.poll(() => viewer.log(loop)).toEqual(['info after the write'])
-  expect([await viewer.alerts(), await viewer.status(), await wave.history()]).toEqual(['', 'Saved', []])
+  expect([await viewer.alerts(), await viewer.status(), await wave.changes()]).toEqual(['', 'Saved', []])
   await viewer.page.close()
 
   const bobs = await visit(wave, bob)

@@ -72,6 +72,29 @@ export async function openTab(context, url) {
     },
     press: (name, within = page) =>
       within.getByRole('button', { name, exact: typeof name === 'string' }).click(),
+    /** Picks from the first menu in a card, or in the page. */
+    async choose(name, within = page) {
+      await within
+        .getByRole('button', { name: /^More for/ })
+        .first()
+        .click()
+      await page.locator('dialog.menu').getByText(name, { exact: true }).click()
+    },
+    /** The card of the message that holds some text. */
+    card: (text) =>
+      page.locator('article.message').filter({ has: page.locator('.rich-text', { hasText: text }) }),
+    editor: () => page.locator('.ProseMirror'),
+    /** Presses a button that opens an editor, and waits until that has the keyboard. */
+    async open(name, within = page) {
+      await tab.press(name, within)
+      await page.locator('.ProseMirror:focus').waitFor()
+    },
+    /** Playwright would insert a tab as a character. */
+    async type(keys) {
+      for (const part of keys.split(/(\t)/))
+        await (part === '\t' ? page.keyboard.press('Tab') : page.keyboard.type(part))
+    },
+    messages: () => page.locator('article.message > .rich-text').allTextContents(),
     confirm: (name) => tab.press(name, page.getByRole('dialog').last()),
     async giveName(name) {
       await page.getByLabel('Your name').fill(name)

@@ -18,7 +18,7 @@ export async function call(server, method, path, { token = undefined, body = und
   return {
     status: response.status,
     headers: response.headers,
-    body: isJson ? await response.json() : undefined,
+    body: isJson ? await response.json() : Buffer.from(await response.arrayBuffer()),
   }
 }
 
@@ -49,14 +49,24 @@ function instanceIn(waveId, id, reader) {
     id,
     path,
     privatePath: path.replace(/state$/, 'private-state'),
+    postPath: `waves/${waveId}/gadgets/${id}`,
     root: `gadget:${id}`,
     state: () => reader.must('GET', path),
     patch: (writer, delta) => writer.try('PATCH', path, delta),
   }
 }
 
-export async function waveOf(server, owner) {
-  const { id } = await owner.must('POST', 'waves', { title: 'Party' })
+function messageIn(waveId, id, reader) {
+  const path = `waves/${waveId}/messages/${id}`
+  const read = (at = undefined) => reader.must('GET', at ? `${path}?at=${at}` : path)
+  return { id, path, read, text: async (at = undefined) => (await read(at)).text }
+}
+
+export async function waveOf(server, owner, title = 'Party') {
+  return knownWave(server, owner, (await owner.must('POST', 'waves', { title })).id)
+}
+
+export function knownWave(server, owner, id) {
   const wave = {
     id,
     server,
@@ -74,9 +84,23 @@ export async function waveOf(server, owner) {
       if (status !== 201) throw new Error(body.detail)
       return wave.add(body.id)
     },
+    instance: (instance) => instanceIn(id, instance.id, owner),
     setRole: (guest, role) => owner.must('PATCH', `waves/${id}/participants/${guest.id}`, { role }),
     remove: (guest) => owner.must('DELETE', `waves/${id}/participants/${guest.id}`),
     history: async () => (await owner.must('GET', `waves/${id}/history`)).items,
+    /** The history without the adding of gadgets and messages. */
+    changes: async () => (await wave.history()).filter(({ action }) => action !== 'add'),
+    version: async () => (await owner.must('GET', `waves/${id}/flow`)).last,
+    post: async (writer, text, parent = undefined) =>
+      messageIn(
+        id,
+        (await writer.must('POST', `waves/${id}/messages`, { text, parent: parent?.id })).id,
+        owner,
+      ),
+    messages: async () => (await owner.must('GET', `waves/${id}/messages`)).items,
+    texts: async () => (await wave.messages()).map(({ text }) => text),
+    attach: (writer, name, content) =>
+      writer.must('POST', `waves/${id}/attachments?name=${encodeURIComponent(name)}`, Buffer.from(content)),
   }
   return wave
 }

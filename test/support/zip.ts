@@ -1,4 +1,4 @@
-import { zipSync } from 'fflate'
+import { unzipSync, zipSync } from 'fflate'
 
 /** A zip of these files. A file is text or bytes, alone or with fflate's options in a pair. */
 export function zip(files) {
@@ -7,4 +7,10 @@ export function zip(files) {
     return [path, [new Uint8Array(Buffer.from(content)), options]]
   })
   return Buffer.from(zipSync(Object.fromEntries(entries)))
+}
+
+export function unzipped(bytes) {
+  return Object.fromEntries(
+    Object.entries(unzipSync(bytes)).map(([path, content]) => [path, Buffer.from(content)]),
+  )
 }

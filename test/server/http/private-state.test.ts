@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest'
-import * as Y from 'yjs'
 import { rawClient } from '../../support/clients.ts'
 import { party, person } from '../../support/people.ts'
 
@@ -23,11 +22,7 @@ test("private state is its writer's alone: not the owner's, the document's or th
     {},
     {},
   ])
-  expect([await board.state(), await wave.history(), Y.encodeStateVector(anns.doc).length]).toEqual([
-    {},
-    [],
-    1,
-  ])
+  expect([await board.state(), await wave.changes(), anns.doc.getMap(board.root).size]).toEqual([{}, [], 0])
   expect((await (await person(server, 'Stranger')).try('GET', board.privatePath)).status).toBe(404)
 
   await server.restart()

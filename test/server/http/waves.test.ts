@@ -155,7 +155,7 @@ test('history comes in pages', async () => {
   ).json()
   expect([first.items.length, second]).toEqual([
     1000,
-    { items: [expect.objectContaining({ version: 1001 })] },
+    { items: [1001, 1002, 1003].map((version) => expect.objectContaining({ version })) },
   ])
 })
 

@@ -205,6 +205,7 @@ test('two who join during a slow load share one room, and have everything when t
 
 test('someone removed while the wave is loading does not get in', async () => {
   const { server, wave, bob } = await party()
+  await server.restart()
   const load = holdUp(server.store.log, 'snapshotOf')
   const refresh = vi.spyOn(server.rooms, 'refresh')
   const joining = rawClient(wave, bob, { handshake: false })
@@ -223,8 +224,8 @@ test('a long log is loaded from its snapshot, and stays whole', async () => {
   const read = vi.spyOn(server.store.log, 'read')
   expect((await board.state()).turn).toBe('11')
   expect(read.mock.calls[0][1]).toBeGreaterThan(5)
-  expect(await wave.history()).toHaveLength(12)
-  expect((await bob.must('GET', `${board.path}?at=1`)).turn).toBe('0')
+  expect(await wave.changes()).toHaveLength(12)
+  expect((await bob.must('GET', `${board.path}?at=3`)).turn).toBe('0')
 })
 
 test('after 1,000 joins, of which half fail, no room and no timer is left', async () => {

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest'
 import * as Y from 'yjs'
 import { DEFAULT_LIMITS } from '../../../protocol/limits.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
+import { GadgetReel } from '../../../server/history/reels.ts'
 import { Batch } from '../../../server/sync/batch.ts'
 import { Claims } from '../../../server/sync/claims.ts'
 import { Gate } from '../../../server/sync/gate.ts'
@@ -41,6 +42,7 @@ function table(limits = DEFAULT_LIMITS) {
   const witness = new Y.Doc()
   const listener = new Y.Doc()
   const writers = new Map()
+  const replayed = Object.fromEntries(ROOTS.map((root) => [root, new GadgetReel()]))
   let batch = new Batch(document, claims, limits)
 
   const forbiddenTo = (who) =>
@@ -63,10 +65,13 @@ function table(limits = DEFAULT_LIMITS) {
         expect(batch.accepted.length).toBe(count)
         return false
       }
-      for (const { bytes } of batch.accepted.slice(count)) {
+      for (const { bytes, subject, changes } of batch.accepted.slice(count)) {
         const before = forbiddenTo(who)
         Y.applyUpdate(witness, bytes)
         expect(forbiddenTo(who)).toEqual(before)
+        // What the log says that an entry came to is what Yjs makes of it.
+        replayed[`gadget:${subject}`]?.play([{ changes }])
+        expect(ROOTS.map((root) => Object.fromEntries(replayed[root].state))).toEqual(stateIn(witness))
         expect([witness.store.pendingStructs, witness.store.pendingDs]).toEqual([null, null])
         for (const { id } of Y.decodeUpdate(bytes).structs) {
           expect(writers.get(id.client) ?? who).toBe(who)

@@ -104,7 +104,7 @@ describe('a hand-made client', () => {
     // Nothing was left lying in wait for Ann's next vote, nor written to the log.
     expect(await annsClient.set(pizza, ann.id, '3')).toBe('saved')
     expect(await pizza.state()).toEqual({ [ann.id]: '3' })
-    expect((await wave.history()).map(({ author }) => author)).toEqual([ann.id, ann.id])
+    expect((await wave.changes()).map(({ author }) => author)).toEqual([ann.id, ann.id])
   })
 
   test('cannot park a gap by leaving out the handshake', async () => {

@@ -14,15 +14,17 @@ test('sockets and HTTP see each other, and the log knows who wrote what', async 
   await pizza.patch(bob, { [bob.id]: null })
   await expect.poll(() => bobs.state(pizza)).toEqual({ [ann.id]: '3' })
 
-  expect(await wave.history()).toEqual(
+  expect(await wave.changes()).toEqual(
     [bob, ann, bob].map(({ id }, index) => ({
-      version: index + 1,
+      version: index + 3,
+      action: 'change',
+      subject: pizza.id,
       author: id,
       time: expect.stringMatching(/Z$/),
     })),
   )
-  expect(await ann.must('GET', `${pizza.path}?at=2`)).toEqual({ [ann.id]: '3', [bob.id]: '2' })
-  expect((await ann.try('GET', `${pizza.path}?at=4`)).body.detail).toBe('The wave has not reached version 4.')
+  expect(await ann.must('GET', `${pizza.path}?at=4`)).toEqual({ [ann.id]: '3', [bob.id]: '2' })
+  expect((await ann.try('GET', `${pizza.path}?at=6`)).body.detail).toBe('The wave has not reached version 6.')
 })
 
 test('a delta arrives as one change', async () => {
@@ -67,7 +69,7 @@ test('a restart under live clients writes nothing twice', async () => {
   await Promise.all([anns.synced(), bobs.synced()])
   bobs.set(board, 'after', 'restart')
   await expect.poll(() => anns.state(board)).toEqual({ seed: 'once', after: 'restart' })
-  expect((await wave.history()).map(({ author }) => author)).toEqual([ann.id, bob.id])
+  expect((await wave.changes()).map(({ author }) => author)).toEqual([ann.id, bob.id])
 })
 
 test('odd keys and values come back whole, both ways and after a restart', async () => {
@@ -214,5 +216,5 @@ test('damaged frames close the socket that sent them, and no other', async () =>
 
   await board.patch(ann, { still: 'here' })
   await expect.poll(() => bystander.state(board)).toEqual({ still: 'here' })
-  expect([bystander.closes, (await wave.history()).length, server.logs]).toEqual([[], 1, []])
+  expect([bystander.closes, (await wave.changes()).length, server.logs]).toEqual([[], 1, []])
 })

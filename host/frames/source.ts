@@ -1,0 +1,92 @@
+import { computed, type ReadonlySignal, type Signal, signal } from '@preact/signals'
+import { DEFAULT_LIMITS, type Limits } from '../../protocol/limits.ts'
+import type { Participant } from '../../protocol/outline.ts'
+import { Refusal } from '../../protocol/refusal.ts'
+import { type Delta, differenceBetween } from '../../protocol/state.ts'
+import type { Cast } from '../cast.ts'
+
+type Listener = (changes: Delta) => void
+
+/** Where frames get their state and their people, and where their deltas go. */
+export interface FrameSource {
+  readonly waveId: string
+  readonly limits: Limits
+  readonly isPlayback: boolean
+  readonly cast: ReadonlySignal<Cast>
+  readonly viewer: ReadonlySignal<Participant>
+  readonly isOffline: ReadonlySignal<boolean>
+  /** Counts deltas that have been accepted from frames, and are being held back a moment. */
+  readonly held: Signal<number>
+  readonly privateStates: {
+    watch(instanceId: string, listener: Listener): () => void
+    submit(instanceId: string, delta: Delta): void
+  }
+  knowsState(instanceId: string): boolean
+  stateOf(instanceId: string): Delta
+  /** Reports how the state changes from now on. Returns a way to stop. */
+  watch(instanceId: string, listener: Listener): () => void
+  /** Throws if the delta is not allowed. */
+  check(instanceId: string, delta: Delta): void
+  submit(instanceId: string, delta: Delta): Promise<void>
+}
+
+/** States that frames can watch and never write: those of the past, or of a published wave. */
+export class ReadOnlySource implements FrameSource {
+  readonly limits = DEFAULT_LIMITS
+  readonly isOffline = signal(false)
+  readonly held = signal(0)
+  readonly viewer: ReadonlySignal<Participant>
+  /** Private state has no past and no public side, so it is empty and stays so. */
+  readonly privateStates = {
+    watch(_instanceId: string, listener: Listener): () => void {
+      listener([])
+      return () => {}
+    },
+    submit(): void {},
+  }
+  private readonly states = new Map<string, ReadonlyMap<string, string>>()
+  private readonly known = signal<ReadonlySet<string>>(new Set())
+  private readonly listeners = new Map<Listener, string>()
+
+  constructor(
+    readonly waveId: string,
+    readonly cast: ReadonlySignal<Cast>,
+    viewer: ReadonlySignal<Participant>,
+    readonly isPlayback: boolean,
+  ) {
+    this.viewer = computed(() => ({ ...viewer.value, role: 'viewer' }))
+  }
+
+  /** Frames hear of the difference, as they would of a delta. */
+  show(instanceId: string, state: ReadonlyMap<string, string>): void {
+    const changes = differenceBetween(this.states.get(instanceId) ?? new Map(), state)
+    this.states.set(instanceId, state)
+    if (!this.known.peek().has(instanceId)) this.known.value = new Set(this.states.keys())
+    for (const [listener, id] of this.listeners)
+      if (id === instanceId && changes.length > 0) listener(changes)
+  }
+
+  knowsState(instanceId: string): boolean {
+    return this.known.value.has(instanceId)
+  }
+
+  stateOf(instanceId: string): Delta {
+    return [...(this.states.get(instanceId) ?? [])]
+  }
+
+  watch(instanceId: string, listener: Listener): () => void {
+    this.listeners.set(listener, instanceId)
+    return () => this.listeners.delete(listener)
+  }
+
+  check(): never {
+    throw new Refusal(
+      'forbidden',
+      this.isPlayback ? 'Nothing can be changed during playback.' : 'This is a read-only copy.',
+    )
+  }
+
+  async submit(): Promise<void> {
+    this.check()
+  }
+}

@@ -1,0 +1,83 @@
+import { computed, signal } from '@preact/signals'
+import type { Moment } from '../../protocol/api.ts'
+import { type Post, type Row, threaded } from '../../protocol/posts.ts'
+import type { Body } from '../../protocol/rich-text/vocabulary.ts'
+import { api, messageOf } from '../api.ts'
+import { ReadOnlySource } from '../frames/source.ts'
+import type { Replica } from '../sync/replica.ts'
+
+/** A post as it was, with the version of its latest change by then. */
+export interface PastPost extends Post {
+  version: number
+  /** Whether it has stayed that way since. */
+  isCurrent: boolean
+}
+
+/** Fetches a wave's past. Only the flow comes with each seek: posts ask for their own content when they are in view. */
+export class Projector {
+  readonly moment = signal<Moment | undefined>()
+  /** Where the slider is, which the moment follows. */
+  readonly wanted = signal<number | undefined>()
+  readonly error = signal<string | undefined>()
+  readonly source: ReadOnlySource
+  private posts = new Map<string, PastPost>()
+  private seeking: Promise<void> | undefined
+
+  /** A post that a seek leaves as it was stays the same object, and is not drawn again. */
+  readonly rows = computed((): Row[] => {
+    const earlier = this.posts
+    this.posts = new Map(
+      this.moment.value?.posts.map(([id, post, version, isCurrent]) => {
+        const known = earlier.get(id)
+        return [
+          id,
+          known?.version === version && known.gone === post.gone && known.isCurrent === isCurrent
+            ? known
+            : { ...post, version, isCurrent },
+        ]
+      }),
+    )
+    return threaded(this.posts)
+  })
+
+  constructor(private readonly replica: Replica) {
+    this.source = new ReadOnlySource(replica.waveId, replica.cast, replica.viewer, true)
+  }
+
+  /** One request is under way at a time, and the next is for wherever the slider has got to by then. */
+  seek(version: number | undefined): Promise<void> {
+    this.wanted.value = version
+    this.seeking ??= this.follow().finally(() => {
+      this.seeking = undefined
+    })
+    return this.seeking
+  }
+
+  async bodyOf(id: string, { version, isCurrent }: PastPost): Promise<Body> {
+    if (isCurrent) return this.replica.conversation.bodyOf(id).peek()
+    return (await this.get<{ body: Body }>(`messages/${id}?at=${version}`)).body
+  }
+
+  async stateOf(id: string, { version }: PastPost): Promise<Map<string, string>> {
+    return new Map(
+      Object.entries(await this.get<Record<string, string>>(`gadgets/${id}/state?at=${version}`)),
+    )
+  }
+
+  private async follow(): Promise<void> {
+    try {
+      for (let isThere = false; !isThere; ) {
+        const version = this.wanted.peek()
+        this.moment.value = await this.get<Moment>(version ? `flow?at=${version}` : 'flow')
+        isThere = version === this.wanted.peek()
+      }
+      this.error.value = undefined
+    } catch (error) {
+      this.error.value = messageOf(error)
+    }
+  }
+
+  private get<Answer>(path: string): Promise<Answer> {
+    return api('GET', `waves/${this.replica.waveId}/${path}`)
+  }
+}

@@ -1,0 +1,78 @@
+import { Refusal } from './refusal.ts'
+import { atLeast } from './roles.ts'
+import type { Writer } from './write-rules.ts'
+
+/** The root map that holds each post, as JSON under its id. Only the server writes it. */
+export const FLOW = 'flow'
+
+/** The root map that holds each message's body. The server makes a body, and participants edit inside it. */
+export const MESSAGES = 'messages'
+
+export const MAX_REPLY_DEPTH = 8
+
+/** A message or a gadget, as a part of the conversation. A gadget's post has the id of its instance. */
+export interface Post {
+  kind: 'message' | 'gadget'
+  /** The post that it replies to. */
+  parent: string | null
+  /** A fractional index, which places it among its siblings. */
+  order: string
+  author: string
+  time: number
+  /** Everyone who has changed a message since it was written, so that no words pass for its author's alone. */
+  editors: string[]
+  /** A post that is gone keeps its place, for its replies. */
+  gone?: 'removed' | 'erased'
+}
+
+/** What a version did to its subject, the one post that it concerns. */
+export const ACTIONS = ['add', 'change', 'move', 'remove', 'restore', 'erase'] as const
+export type Action = (typeof ACTIONS)[number]
+
+export function noSuchMessage(): Refusal {
+  return new Refusal('gone', 'That message is not in this wave.')
+}
+
+/** Why this writer may not edit or remove this message, or `undefined` if they may. */
+export function objectionToEdit(writer: Writer, post: Post | undefined): Refusal | undefined {
+  if (!atLeast(writer.role, 'contributor')) return new Refusal('forbidden', 'Viewers cannot make changes.')
+  if (post?.kind !== 'message' || post.gone) return noSuchMessage()
+  if (post.author === writer.id || atLeast(writer.role, 'editor')) return undefined
+  return new Refusal('forbidden', "Only editors can change another's message.")
+}
+
+export interface Row {
+  id: string
+  post: Post
+  /** How many posts stand above it in its thread. */
+  depth: number
+}
+
+type Entry = readonly [id: string, post: Post]
+
+export function byOrder([a, first]: Entry, [b, second]: Entry): number {
+  return (first.order === second.order ? a < b : first.order < second.order) ? -1 : 1
+}
+
+/** Posts in reading order, each before its replies. One that is not shown stays as long as a reply is. */
+export function threaded(
+  posts: Iterable<Entry>,
+  isShown = (_id: string, post: Post): boolean => !post.gone,
+): Row[] {
+  const replies = new Map<string | null, Entry[]>()
+  for (const entry of posts) {
+    const siblings = replies.get(entry[1].parent)
+    if (siblings) siblings.push(entry)
+    else replies.set(entry[1].parent, [entry])
+  }
+  const rows: Row[] = []
+  const list = (parent: string | null, depth: number): void => {
+    for (const [id, post] of replies.get(parent)?.sort(byOrder) ?? []) {
+      const length = rows.push({ id, post, depth })
+      list(id, depth + 1)
+      if (rows.length === length && !isShown(id, post)) rows.pop()
+    }
+  }
+  list(null, 0)
+  return rows
+}

@@ -1,0 +1,120 @@
+// The HTML of each part of a message, for readers, the editor and exports alike. No tag, attribute name or
+// URL here is a message's own but a link's address, which is checked once more.
+import { formatSize } from '../limits.ts'
+import {
+  attributesOf,
+  isSafeLink,
+  type Mark,
+  type MarkName,
+  type NodeName,
+  type RichNode,
+} from './vocabulary.ts'
+
+/** Stands for a node's content. */
+export const HOLE = 0
+
+/** An element, in the form of ProseMirror's `DOMOutputSpec`. A string among its children is text. */
+export type Markup = readonly [tag: string, attributes: Record<string, string>, ...children: Child[]]
+export type Child = Markup | string | typeof HOLE
+
+/** What a message's looks depend on. */
+export interface Setting {
+  /** A mentioned person's name today, if they are known. */
+  nameOf(id: string): string | undefined
+  /** Where an attachment is, if this reader may have it. */
+  urlOf(attachmentId: string): string | undefined
+}
+
+type Shown = Record<string, string>
+
+const cell =
+  (tag: string) =>
+  ({ colspan = '1', rowspan = '1' }: Shown): Markup => [tag, { colspan, rowspan }, HOLE]
+
+function attachment(
+  { id = '', name = '', size, width = '0', height = '0' }: Shown,
+  setting: Setting,
+): Markup {
+  const href = setting.urlOf(id)
+  const label: Child[] = [name || 'A file', ' ', ['small', {}, formatSize(Number(size))]]
+  const marker = {
+    class: 'attachment',
+    'data-attachment': JSON.stringify({
+      id,
+      name,
+      size: Number(size),
+      width: Number(width),
+      height: Number(height),
+    }),
+  }
+  if (!href) return ['div', marker, ['span', { class: 'file' }, ...label]]
+  if (width === '0') return ['div', marker, ['a', { class: 'file', href, download: name }, ...label]]
+  const picture: Markup = ['img', { src: href, alt: name, width, height, loading: 'lazy' }]
+  return ['div', marker, ['a', { href, target: '_blank', rel: 'noopener' }, picture]]
+}
+
+const NODE_MARKUP: Record<NodeName, (attrs: Shown, setting: Setting) => Markup> = {
+  paragraph: () => ['p', { dir: 'auto' }, HOLE],
+  // The wave's title is the page's first heading.
+  heading: ({ level = '1' }) => [`h${Number(level) + 1}`, { dir: 'auto', 'data-level': level }, HOLE],
+  blockquote: () => ['blockquote', {}, HOLE],
+  code_block: () => ['pre', {}, ['code', {}, HOLE]],
+  horizontal_rule: () => ['hr', {}],
+  bullet_list: () => ['ul', {}, HOLE],
+  ordered_list: ({ order = '1' }) => ['ol', { start: order }, HOLE],
+  list_item: ({ checked = 'null' }) =>
+    checked === 'null' ? ['li', {}, HOLE] : ['li', { 'data-checked': checked }, HOLE],
+  table: () => ['div', { class: 'table' }, ['table', {}, ['tbody', {}, HOLE]]],
+  table_row: () => ['tr', {}, HOLE],
+  table_cell: cell('td'),
+  table_header: cell('th'),
+  attachment,
+  mention: ({ id = '', name }, { nameOf }) => [
+    'bdi',
+    { class: 'mention', 'data-mention': id },
+    `@${nameOf(id) ?? name}`,
+  ],
+  hard_break: () => ['br', {}],
+}
+
+export function markupOfNode({ type, attrs }: Pick<RichNode, 'type' | 'attrs'>, setting: Setting): Markup {
+  if (!Object.hasOwn(NODE_MARKUP, type)) return ['div', {}, HOLE]
+  const shown = Object.entries(attributesOf(type, attrs)).map(([name, value]) => [name, String(value)])
+  return NODE_MARKUP[type as NodeName](Object.fromEntries(shown), setting)
+}
+
+const MARK_TAGS = new Map<string, string>(
+  Object.entries({ strong: 'strong', em: 'em', strike: 's', code: 'code' } satisfies Partial<
+    Record<MarkName, string>
+  >),
+)
+
+export function markupOfMark({ type, attrs }: Mark): Markup {
+  const href = type === 'link' && attrs?.href
+  if (isSafeLink(href)) return ['a', { href, target: '_blank', rel: 'noopener noreferrer nofollow' }, HOLE]
+  return [MARK_TAGS.get(type) ?? 'span', {}, HOLE]
+}
+
+/** How to make an element out of others, as a virtual node or as a string. */
+export interface Maker<Made> {
+  text(text: string): Made
+  element(tag: string, attributes: Record<string, string>, children: Made[], node: RichNode): Made
+}
+
+export function draw<Made>(nodes: RichNode[], setting: Setting, maker: Maker<Made>): Made[] {
+  return nodes.map((node) => {
+    const fill = ([tag, attributes, ...children]: Markup, content: Made[]): Made => {
+      const made = children.flatMap((child) => {
+        if (child === HOLE) return content
+        return [typeof child === 'string' ? maker.text(child) : fill(child, content)]
+      })
+      return maker.element(tag, attributes, made, node)
+    }
+    if (node.text === undefined)
+      return fill(markupOfNode(node, setting), draw(node.content ?? [], setting, maker))
+    return (node.marks ?? []).reduceRight(
+      (inner, mark) => fill(markupOfMark(mark), [inner]),
+      maker.text(node.text),
+    )
+  })
+}

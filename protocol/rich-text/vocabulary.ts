@@ -1,0 +1,143 @@
+// All that a message can hold. The gate refuses anything else, and the editor's schema is made from this.
+import { MAX_NAME_LENGTH } from '../limits.ts'
+
+export type Scalar = string | number | boolean | null
+export type Attributes = Record<string, Scalar>
+
+export interface Mark {
+  type: string
+  attrs?: Attributes
+}
+
+/** A part of a message, in ProseMirror's JSON. */
+export interface RichNode {
+  type: string
+  attrs?: Attributes
+  content?: RichNode[]
+  text?: string
+  marks?: Mark[]
+}
+
+/** A message's blocks. */
+export type Body = RichNode[]
+
+export const MAX_NESTING = 32
+export const MAX_FILE_NAME_LENGTH = 200
+
+export interface Attribute {
+  initial: Scalar
+  fits(value: unknown): boolean
+}
+
+type Group = 'block' | 'inline' | 'item' | 'row' | 'cell'
+
+export interface NodeRule {
+  is: Group
+  /** Text may stand among `inline` nodes, and is all that `text` holds. */
+  holds?: Group | 'text'
+  attrs?: Record<string, Attribute>
+}
+
+function whole(initial: number, least: number, most: number): Attribute {
+  return {
+    initial,
+    fits: (value) => Number.isInteger(value) && Number(value) >= least && Number(value) <= most,
+  }
+}
+
+function words(longest: number): Attribute {
+  return { initial: '', fits: (value) => typeof value === 'string' && value.length <= longest }
+}
+
+const id: Attribute = {
+  initial: '',
+  fits: (value) => typeof value === 'string' && /^[\w-]{0,40}$/.test(value),
+}
+const cell: NodeRule = {
+  is: 'cell',
+  holds: 'block',
+  attrs: { colspan: whole(1, 1, 20), rowspan: whole(1, 1, 100) },
+}
+
+export const NODES = {
+  paragraph: { is: 'block', holds: 'inline' },
+  heading: { is: 'block', holds: 'inline', attrs: { level: whole(1, 1, 3) } },
+  blockquote: { is: 'block', holds: 'block' },
+  code_block: { is: 'block', holds: 'text' },
+  horizontal_rule: { is: 'block' },
+  bullet_list: { is: 'block', holds: 'item' },
+  ordered_list: { is: 'block', holds: 'item', attrs: { order: whole(1, 0, 999_999_999) } },
+  list_item: {
+    is: 'item',
+    holds: 'block',
+    attrs: { checked: { initial: null, fits: (value) => typeof value === 'boolean' } },
+  },
+  table: { is: 'block', holds: 'row' },
+  table_row: { is: 'row', holds: 'cell' },
+  table_cell: cell,
+  table_header: cell,
+  attachment: {
+    is: 'block',
+    attrs: {
+      id,
+      name: words(MAX_FILE_NAME_LENGTH),
+      size: whole(0, 0, Number.MAX_SAFE_INTEGER),
+      /** Only a picture has a width and a height. */
+      width: whole(0, 0, 100_000),
+      height: whole(0, 0, 100_000),
+    },
+  },
+  mention: { is: 'inline', attrs: { id, name: words(MAX_NAME_LENGTH) } },
+  hard_break: { is: 'inline' },
+} satisfies Record<string, NodeRule>
+
+export type NodeName = keyof typeof NODES
+
+/** The two kinds of node that have no name in Yjs: a message's fragment, and a run of text. */
+export const BODY = '#body'
+export const TEXT = '#text'
+
+export const MARKS = ['link', 'strong', 'em', 'strike', 'code'] as const
+export type MarkName = (typeof MARKS)[number]
+
+export function isSafeLink(href: unknown): href is string {
+  return (
+    typeof href === 'string' && href.length <= 2000 && /^(https?:\/\/|mailto:|tel:)[^\s\p{Cc}]+$/iu.test(href)
+  )
+}
+
+export function ruleOf(node: string): NodeRule | undefined {
+  return Object.hasOwn(NODES, node) ? NODES[node as NodeName] : undefined
+}
+
+export function attributeOf(node: string, name: string): Attribute | undefined {
+  const attrs = ruleOf(node)?.attrs ?? {}
+  return Object.hasOwn(attrs, name) ? attrs[name] : undefined
+}
+
+/** A node's attributes, with the initial value for each that is missing or does not fit. */
+export function attributesOf(node: string, given: Record<string, unknown> = {}): Attributes {
+  return Object.fromEntries(
+    Object.entries(ruleOf(node)?.attrs ?? {}).map(([name, { initial, fits }]) => [
+      name,
+      fits(given[name]) ? (given[name] as Scalar) : initial,
+    ]),
+  )
+}
+
+export function mayHold(parent: string, child: string): boolean {
+  const holds = parent === BODY ? 'block' : ruleOf(parent)?.holds
+  if (child === TEXT) return holds === 'inline' || holds === 'text'
+  return holds !== undefined && ruleOf(child)?.is === holds
+}
+
+/** `null` ends a mark. */
+export function isMark(name: string, attrs: unknown): boolean {
+  if (!MARKS.includes(name as MarkName) || typeof attrs !== 'object' || Array.isArray(attrs)) return false
+  if (attrs === null) return true
+  const count = Object.keys(attrs).length
+  return name === 'link' ? count === 1 && isSafeLink((attrs as Attributes).href) : count === 0
+}
+
+/** What a node, an attribute or either end of a mark counts towards the message limit, beside its text. */
+export const PART_WEIGHT = 4

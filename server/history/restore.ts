@@ -1,0 +1,58 @@
+import { Refusal } from '../../protocol/refusal.ts'
+import { differenceBetween, rootOf } from '../../protocol/state.ts'
+import { objectionTo } from '../../protocol/write-rules.ts'
+import type { Store } from '../storage/store.ts'
+import { noSuchPost } from '../sync/commands.ts'
+import type { Room } from '../sync/room.ts'
+import type { History } from './history.ts'
+
+interface Means {
+  store: Store
+  history: History
+}
+
+export interface Restoration {
+  id: string
+  version: number
+  editorId: string
+}
+
+/** How many keys differ from that version still, because write rules give them to others. */
+export interface Restored {
+  skipped: number
+}
+
+async function checkWasThere({ store }: Means, waveId: string, { id, version }: Restoration): Promise<void> {
+  const post = await store.past.postAt({ waveId, id }, version)
+  if (!post || post.gone) throw new Refusal('conflict', `That was not in the wave at version ${version}.`)
+}
+
+export async function restoreMessage(means: Means, room: Room, restoration: Restoration): Promise<Restored> {
+  const { id, version, editorId } = restoration
+  await checkWasThere(means, room.waveId, restoration)
+  const body = await means.history.bodyAt({ waveId: room.waveId, id }, version)
+  await room.commit(editorId, { type: 'restore', id, body })
+  return { skipped: 0 }
+}
+
+/** A restore is an ordinary delta by the editor, so it changes only the keys that they could write by hand. */
+export async function restoreGadget(means: Means, room: Room, restoration: Restoration): Promise<Restored> {
+  const { store, history } = means
+  const { id, version, editorId } = restoration
+  const { waveId } = room
+  await checkWasThere(means, waveId, restoration)
+  const then = await history.stateAt({ waveId, id }, version)
+
+  if (!room.roster.instances.has(id)) {
+    const instance = (await store.instances.of(waveId, 'ever')).find((each) => each.id === id)
+    if (!instance) throw noSuchPost()
+    await room.commit(editorId, { type: 'restore', id })
+    await store.instances.add(waveId, instance)
+    await room.refresh()
+  }
+  const [editor, { writeRules }] = [room.roster.participant(editorId), room.roster.instance(id)]
+  const differences = differenceBetween(new Map(room.ledger.document.state(rootOf(id))), then)
+  const delta = differences.filter(([key]) => !objectionTo(editor, key, writeRules))
+  await room.commit(editorId, { type: 'delta', instanceId: id, delta, whole: 'restore' })
+  return { skipped: differences.length - delta.length }
+}

@@ -1,0 +1,15 @@
+import { pipeline } from 'node:stream/promises'
+import type { Response } from 'express'
+import { codeOf } from '../startup-error.ts'
+
+/** A reader who hangs up is no failure of ours. */
+export async function stream(
+  response: Response,
+  type: string,
+  content: AsyncIterable<Uint8Array>,
+): Promise<void> {
+  response.setHeader('Content-Type', type)
+  await pipeline(content, response).catch((error: unknown) => {
+    if (codeOf(error) !== 'ERR_STREAM_PREMATURE_CLOSE') throw error
+  })
+}

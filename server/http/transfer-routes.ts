@@ -1,0 +1,67 @@
+import { type Request, type Response, Router } from 'express'
+import { z } from 'zod'
+import { MAX_TITLE_LENGTH, overLimit } from '../../protocol/limits.ts'
+import { lineOfText } from '../input.ts'
+import { fileNameOf } from '../messages/attachments.ts'
+import { exportWave } from '../transfer/export.ts'
+import { sceneOf } from '../transfer/scene.ts'
+import { copyWave } from '../transfer/template.ts'
+import { readBytes } from './body.ts'
+import { callerOf, memberOf, memberWithBody } from './caller.ts'
+import type { Services } from './services.ts'
+import { stream } from './stream.ts'
+
+const copyTerms = z.strictObject({
+  title: lineOfText(MAX_TITLE_LENGTH).optional(),
+  withState: z.boolean().default(false),
+})
+
+/** Makes an answer a download, named after a title. */
+export function saveAs(response: Response, title: string, ending: string): Response {
+  return response.attachment(fileNameOf(`${title.replace(/[\\/]/g, '_')}.${ending}`))
+}
+
+/** Whole waves going out, coming in, and being copied. */
+export function transferRoutes(services: Services): Router {
+  const { store, rooms, importer, digests, rates, site, limits } = services
+  const router = Router()
+
+  /** What someone has just brought in is no news to them. */
+  async function present(request: Request, response: Response, id: string, ownerId: string): Promise<void> {
+    const version = await rooms.use(id, (room) => {
+      digests.note(room)
+      return room.ledger.version
+    })
+    await digests.flush()
+    await store.inboxes.markRead(id, ownerId, { all: version })
+    response.status(201).json({ id, url: site.link(request, `w/${id}`) })
+  }
+
+  router.get('/waves/:wave/export', async (request, response) => {
+    const { waveId, id } = await memberOf(services, request, 'viewer')
+    await rates.spend('transfers', id)
+    const wave = await rooms.use(waveId, (room) => ({
+      waveId,
+      version: room.ledger.version,
+      scene: sceneOf(room),
+    }))
+    await stream(saveAs(response, wave.scene.title, 'zip'), 'application/zip', exportWave(store, wave))
+  })
+
+  router.post('/waves/import', async (request, response) => {
+    const { person } = await callerOf(services, request)
+    await rates.spend('transfers', person.id)
+    const zip = await readBytes(request, limits.import, overLimit(limits, 'import'))
+    await present(request, response, await importer.import(zip, person.id), person.id)
+  })
+
+  router.post('/waves/:wave/copies', async (request, response) => {
+    const { waveId, id, body } = await memberWithBody(services, request, 'viewer', copyTerms)
+    await rates.spend('transfers', id)
+    const scene = await rooms.use(waveId, (room) => sceneOf(room))
+    const template = { waveId, scene, title: body.title ?? scene.title, withState: body.withState }
+    await present(request, response, await copyWave(store, rooms, template, id), id)
+  })
+
+  return router
+}

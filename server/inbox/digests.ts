@@ -1,0 +1,104 @@
+import type { Logger } from 'pino'
+import { idsIn, plainText } from '../../protocol/rich-text/reading.ts'
+import { type History, LEAST_WEIGHT_BETWEEN_STILLS } from '../history/history.ts'
+import type { Digest } from '../storage/activities.ts'
+import type { Store } from '../storage/store.ts'
+import type { Digestible } from '../sync/context.ts'
+import type { Doorbells } from './doorbells.ts'
+
+/** Long enough to gather a burst of typing or voting into one write. */
+const DELAY_MS = 500
+const RETRY_MS = 5000
+
+/**
+ * Brings inboxes, search and stills up to date with the log, a moment after it and off the way of a delta.
+ * All that it writes follows from the log, so after a failure or a crash it only has to run again.
+ */
+export class Digests {
+  private readonly waiting = new Set<Digestible>()
+  private timer: NodeJS.Timeout | undefined
+  private saved: Promise<void> = Promise.resolve()
+  private filmed: Promise<void> = Promise.resolve()
+
+  constructor(
+    private readonly store: Store,
+    private readonly history: History,
+    private readonly doorbells: Doorbells,
+    private readonly logger: Logger,
+  ) {}
+
+  note(room: Digestible, delay = DELAY_MS): void {
+    this.waiting.add(room)
+    this.timer ??= setTimeout(() => this.catchUp(), delay).unref()
+  }
+
+  /** Resolves when inboxes and search reflect all that was committed before the call, or could not be made to. */
+  catchUp(): Promise<void> {
+    clearTimeout(this.timer)
+    this.timer = undefined
+    this.saved = this.saved.then(async () => {
+      const rooms = [...this.waiting]
+      this.waiting.clear()
+      await this.save(rooms).catch((error: unknown) => {
+        this.logger.warn({ err: error }, 'Inboxes and search could not be updated, and will be later.')
+        for (const room of rooms) this.note(room, RETRY_MS)
+      })
+    })
+    return this.saved
+  }
+
+  /** The same, and waits for stills too. */
+  async flush(): Promise<void> {
+    await this.catchUp()
+    await this.filmed
+  }
+
+  async stop(): Promise<void> {
+    await this.flush()
+    clearTimeout(this.timer)
+  }
+
+  private async save(rooms: Digestible[]): Promise<void> {
+    if (rooms.length === 0) return
+    const digests = await Promise.all(rooms.map((room) => this.digest(room)))
+    const heavy = await this.store.activities.save(digests, LEAST_WEIGHT_BETWEEN_STILLS)
+    for (const [index, room] of rooms.entries()) {
+      const { changed } = digests[index] as Digest
+      const posts = changed.map(({ id, kind, action, version, author, mentions }) => ({
+        id,
+        kind,
+        action,
+        version,
+        author,
+        mentions,
+      }))
+      if (posts.length > 0) room.notify({ type: 'activity', posts })
+      this.doorbells.ring(room.roster.participants.keys())
+    }
+    for (const subject of heavy) {
+      const { kind } =
+        rooms.find(({ waveId }) => waveId === subject.waveId)?.ledger.document.posts.get(subject.id) ?? {}
+      this.filmed = this.filmed
+        .then(() => kind && this.history.keepStills(subject, kind))
+        .catch((error: unknown) =>
+          this.logger.warn({ err: error }, 'A still could not be saved. Playback is slower without it.'),
+        )
+    }
+  }
+
+  private async digest({ waveId, ledger }: Digestible): Promise<Digest> {
+    const digest: Digest = { waveId, version: ledger.version, changed: [], texts: [], gone: [] }
+    for (const touch of await this.store.activities.touched(waveId, digest.version)) {
+      const post = ledger.document.posts.get(touch.id)
+      if (!post || post.gone) {
+        digest.gone.push(touch.id)
+        continue
+      }
+      const body = post.kind === 'message' ? ledger.document.body(touch.id) : []
+      digest.changed.push({ ...touch, kind: post.kind, mentions: idsIn(body, 'mention') })
+      if (post.kind === 'message')
+        digest.texts.push({ postId: touch.id, author: post.author, time: post.time, text: plainText(body) })
+    }
+    return digest
+  }
+}

@@ -1,0 +1,79 @@
+// Text is split and folded here and not by the database, so that indexing, queries and excerpts all agree.
+
+/** Scripts written without spaces, and Korean, whose words carry their particles. Each character is a term. */
+const UNSPACED = String.raw`[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}ーｰ]`
+const ONE_CHARACTER = String.raw`[ᄀ-ᅟ][ᅠ-ᇿ]+|(?=[\p{L}\p{N}])${UNSPACED}[\p{M}ﾞﾟ]*`
+const WORD = new RegExp(
+  String.raw`${ONE_CHARACTER}|\p{Extended_Pictographic}|[\p{L}\p{N}](?:(?!${UNSPACED})[\p{L}\p{N}]|[\p{M}\u00ad])*`,
+  'gu',
+)
+const IS_UNSPACED = new RegExp(`^${UNSPACED}`, 'u')
+
+/** Accents, and the vowel points of Hebrew and Arabic. In kana and Indic scripts a mark makes another letter. */
+const ACCENTS =
+  /[\u0300-\u036f]|[\u0591-\u05c7]|[\u064b-\u065f]|\u0670|\p{Variation_Selector}|[^\p{L}\p{N}\p{M}\p{Extended_Pictographic}]/gu
+
+/** Letters that Unicode does not take apart. */
+const PLAIN: Record<string, string> = {
+  ß: 'ss',
+  æ: 'ae',
+  œ: 'oe',
+  ø: 'o',
+  đ: 'd',
+  ð: 'd',
+  ł: 'l',
+  ħ: 'h',
+  ı: 'i',
+  þ: 'th',
+  ς: 'σ',
+}
+const UNPLAIN = new RegExp(`[${Object.keys(PLAIN).join('')}]`, 'g')
+
+const MAX_TERM_LENGTH = 100
+
+/** A shorter word would begin too many others to be worth looking for as a beginning. */
+const LEAST_PREFIX_LENGTH = 3
+
+export interface Word {
+  term: string
+  start: number
+  end: number
+}
+
+/** Terms that must stand in a row. The last may be only the beginning of a word. */
+export interface Phrase {
+  terms: string[]
+  isPrefix: boolean
+}
+
+function fold(word: string): string {
+  if (/^\w+$/.test(word)) return word.toLowerCase().slice(0, MAX_TERM_LENGTH)
+  const bare = word.normalize('NFKD').toLowerCase().replace(ACCENTS, '').normalize('NFC')
+  return bare
+    .replace(UNPLAIN, (letter) => PLAIN[letter] as string)
+    .slice(0, MAX_TERM_LENGTH)
+    .toWellFormed()
+}
+
+export function wordsOf(text: string): Word[] {
+  return [...text.matchAll(WORD)]
+    .map(({ 0: word, index }) => ({ term: fold(word), start: index, end: index + word.length }))
+    .filter(({ term }) => term !== '')
+}
+
+export function termsOf(text: string): string[] {
+  return wordsOf(text).map(({ term }) => term)
+}
+
+/** Each word is looked for by itself, and so is each unbroken run of an unspaced script. */
+export function phrasesOf(query: string): Phrase[] {
+  const phrases: Phrase[] = []
+  let runEnd = -1
+  for (const { term, start, end } of wordsOf(query)) {
+    const isUnspaced = IS_UNSPACED.test(term)
+    if (isUnspaced && start === runEnd) phrases.at(-1)?.terms.push(term)
+    else phrases.push({ terms: [term], isPrefix: !isUnspaced && term.length >= LEAST_PREFIX_LENGTH })
+    runEnd = isUnspaced ? end : -1
+  }
+  return phrases
+}

@@ -1,0 +1,52 @@
+import { endOf, type Id, type Known, type Place, type Span, type Write } from './update.ts'
+
+/** A write with its place. One that has none is collected. */
+export type PlacedWrite = Write & { place?: Place }
+
+export type PlacedDeletion = Span & { place: Place; isFormat: boolean }
+
+/** Writes that have been traced but are not in the document yet, each client's in the order of their clocks. */
+export class PendingWrites {
+  private readonly runs = new Map<number, PlacedWrite[]>()
+
+  add(write: PlacedWrite): void {
+    const run = this.runs.get(write.client)
+    if (run) run.push(write)
+    else this.runs.set(write.client, [write])
+  }
+
+  nextClock(client: number): number | undefined {
+    const last = this.runs.get(client)?.at(-1)
+    return last && endOf(last)
+  }
+
+  find({ client, clock }: Id): Known | undefined {
+    for (const write of this.overlapping({ client, clock, length: 1 })) {
+      const node = write.content.kind === 'node' ? write.content.node : undefined
+      return { clock: write.clock, origin: write.origin, place: write.place, node }
+    }
+    return undefined
+  }
+
+  /** The parts of a span that hold something to delete. */
+  *liveIn(span: Span): Generator<PlacedDeletion> {
+    for (const write of this.overlapping(span)) {
+      const { client, place, content } = write
+      if (!place || content.kind === 'deleted') continue
+      const clock = Math.max(write.clock, span.clock)
+      const length = Math.min(endOf(write), endOf(span)) - clock
+      yield { client, clock, length, place, isFormat: content.kind === 'format' }
+    }
+  }
+
+  private *overlapping(span: Span): Generator<PlacedWrite> {
+    const run = this.runs.get(span.client) ?? []
+    let [low, high] = [0, run.length]
+    while (low < high) {
+      const middle = (low + high) >> 1
+      if (endOf(run[middle] as Write) <= span.clock) low = middle + 1
+      else high = middle
+    }
+    for (let write = run[low]; write && write.clock < endOf(span); write = run[++low]) yield write
+  }
+}

@@ -1,0 +1,19 @@
+/** What a spreadsheet would run as a formula, even behind spaces or in full-width signs. */
+const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/
+
+/** A number that a spreadsheet shows as it is written. */
+const PLAIN_NUMBER = /^(?=.{1,11}$)(0|[1-9]\d*)(\.\d*[1-9])?$/
+
+/** What it would change: leading zeros, long numbers, exponents, dates, times, percentages and truth values. */
+const RESPELT = /^\s*(?:[\d.,(][\d\s.,:/%()eE+-]*|true|false)\s*$/i
+
+function cellOf(text: string): string {
+  const isAtRisk =
+    FORMULA.test(text) || text.startsWith("'") || (RESPELT.test(text) && !PLAIN_NUMBER.test(text))
+  return `"${(isAtRisk ? `'${text}` : text).replaceAll('"', '""')}"`
+}
+
+/** RFC 4180, with the mark by which Excel knows UTF-8. An apostrophe goes before what would not stay text. */
+export function toCsv(rows: Iterable<readonly string[]>): string {
+  return `\ufeff${[...rows].map((row) => `${row.map(cellOf).join(',')}\r\n`).join('')}`
+}

@@ -1,0 +1,78 @@
+import type { Published } from '../../protocol/api.ts'
+import type { Instance } from '../../protocol/outline.ts'
+import { idsIn } from '../../protocol/rich-text/reading.ts'
+import { objectionTo, ruleFor } from '../../protocol/write-rules.ts'
+import { isReservedKey } from '../../protocol/xml-gadget.ts'
+import { newId } from '../ids.ts'
+import { pagesOf } from '../storage/pages.ts'
+import type { Store } from '../storage/store.ts'
+import type { Proposal } from '../sync/gate.ts'
+import type { Rooms } from '../sync/rooms.ts'
+
+export interface Template {
+  waveId: string
+  scene: Published
+  title: string
+  /** Without it, a gadget keeps only its settings: its prefs, and the keys that belong to editors or owners. */
+  withState: boolean
+}
+
+/** Makes a new wave with the same messages and gadgets, all by its owner, and with no history and no other people. */
+export async function copyWave(
+  store: Store,
+  rooms: Rooms,
+  template: Template,
+  ownerId: string,
+): Promise<string> {
+  const { scene } = template
+  const waveId = await store.waves.create(template.title, ownerId)
+  try {
+    for (const id of new Set(scene.bodies.flatMap(([, body]) => idsIn(body, 'attachment')))) {
+      const attachment = await store.attachments.find(template.waveId, id)
+      if (attachment)
+        await store.attachments.add(waveId, attachment, store.attachments.read(template.waveId, id), ownerId)
+    }
+    const { proposals, instances } = plan(template, ownerId)
+    for (const instance of instances) await store.instances.add(waveId, instance)
+    await rooms.use(waveId, async (room) => {
+      await room.refresh()
+      for (const page of pagesOf(proposals))
+        await Promise.all(page.map((proposal) => room.commitUnpaced(ownerId, proposal)))
+    })
+  } catch (error) {
+    await store.waves.delete(waveId)
+    await rooms.refresh(waveId)
+    throw error
+  }
+  return waveId
+}
+
+function plan(
+  { scene, withState }: Template,
+  ownerId: string,
+): { proposals: Proposal[]; instances: Instance[] } {
+  const [bodies, states] = [new Map(scene.bodies), new Map(scene.states)]
+  const proposals: Proposal[] = []
+  const instances: Instance[] = []
+  /** A post that is gone stands for its nearest ancestor that is not. */
+  const copies = new Map<string | null, string | null>([[null, null]])
+
+  for (const [original, post] of scene.posts) {
+    const [id, parent] = [newId(), copies.get(post.parent) ?? null]
+    const [body, instance] = [bodies.get(original), scene.instances.find((each) => each.id === original)]
+    copies.set(original, body || instance ? id : parent)
+    if (body || instance) proposals.push({ type: 'add', id, parent, body })
+    if (!instance) continue
+
+    const { writeRules } = instance
+    const isSetting = (key: string): boolean =>
+      isReservedKey(key) || /^(editors|owners)$/.test(ruleFor(key, writeRules)?.writers ?? '')
+    const delta = (states.get(original) ?? []).filter(
+      ([key]) =>
+        (withState || isSetting(key)) && !objectionTo({ id: ownerId, role: 'owner' }, key, writeRules),
+    )
+    instances.push({ ...instance, id, addedBy: ownerId })
+    proposals.push({ type: 'delta', instanceId: id, delta, whole: 'change' })
+  }
+  return { proposals, instances }
+}

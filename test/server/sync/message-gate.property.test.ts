@@ -1,0 +1,374 @@
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import * as Y from 'yjs'
+import { DEFAULT_LIMITS } from '../../../protocol/limits.ts'
+import { Refusal } from '../../../protocol/refusal.ts'
+import { bodyOf, plainText, withoutTidying } from '../../../protocol/rich-text/reading.ts'
+import { MessageReel } from '../../../server/history/reels.ts'
+import { Batch } from '../../../server/sync/batch.ts'
+import { Claims } from '../../../server/sync/claims.ts'
+import { downloadFor } from '../../../server/sync/download.ts'
+import { Gate } from '../../../server/sync/gate.ts'
+import { Roster } from '../../../server/sync/roster.ts'
+import { WaveDocument } from '../../../server/sync/wave-document.ts'
+import { updateFrom } from '../../support/clients.ts'
+import { forge } from '../../support/forgery.ts'
+import { element } from '../../support/rich-text.ts'
+
+const PEOPLE = { ann: 'editor', bob: 'contributor', eve: 'contributor', vic: 'viewer' }
+const NAMES = Object.keys(PEOPLE)
+
+/** Each message has its author's name for an id. */
+const MESSAGES = ['ann', 'bob', 'eve']
+
+const roster = new Roster({
+  title: '',
+  participants: NAMES.map((id) => ({ id, role: PEOPLE[id] })),
+  instances: [{ id: 'votes', writeRules: [{ keys: '{participant}', writers: 'participant' }] }],
+})
+
+/** The rule once more, so that the test does not take the gate's word for it. */
+const mayEdit = (who, id) => who === 'ann' || who === id
+
+const bodyCalled = (title) => [
+  { type: 'heading', attrs: { level: 2 }, content: [{ type: 'text', text: title }] },
+  {
+    type: 'paragraph',
+    content: [
+      { type: 'text', text: 'at ' },
+      { type: 'text', text: 'eight', marks: [{ type: 'strong' }] },
+    ],
+  },
+]
+
+const fragmentIn = (doc, id) => doc.getMap('messages').get(id)
+const bodiesIn = (doc) => MESSAGES.map((id) => bodyOf(fragmentIn(doc, id)))
+
+/** What each node may hold, spelt out for the nodes that this test makes. */
+function fitsSchema(type) {
+  const holdsText = ['paragraph', 'heading'].includes(type.nodeName)
+  const attributes = type instanceof Y.XmlElement ? Object.entries(type.getAttributes()) : []
+  const isSound = ({ insert, attributes = {} }) =>
+    typeof insert === 'string' &&
+    Object.entries(attributes).every(
+      ([name, { href }]) => name === 'strong' || (name === 'link' && href.startsWith('https:')),
+    )
+  return (
+    attributes.every(
+      ([name, value]) => type.nodeName === 'heading' && name === 'level' && [1, 2, 3].includes(value),
+    ) &&
+    type
+      .toArray()
+      .every((child) =>
+        child instanceof Y.XmlText
+          ? holdsText && child.toDelta().every(isSound)
+          : !holdsText &&
+            ['paragraph', 'heading', 'blockquote'].includes(child.nodeName) &&
+            fitsSchema(child),
+      )
+  )
+}
+
+/** A gate with a log in memory, and a plain Yjs document that follows the log one entry at a time. */
+function table(limits, body) {
+  const [document, claims] = [new WaveDocument(), new Claims()]
+  const [witness, listener] = [withoutTidying(new Y.Doc()), withoutTidying(new Y.Doc())]
+  const log = []
+  let batch = new Batch(document, claims, limits)
+
+  const postOf = (id) => JSON.parse(witness.getMap('flow').get(id))
+  const forbiddenTo = (who) => [
+    MESSAGES.map((id) => (mayEdit(who, id) ? undefined : [postOf(id), bodyOf(fragmentIn(witness, id))])),
+    MESSAGES.map((id) => [
+      { ...postOf(id), editors: postOf(id).editors.filter((editor) => editor !== who) },
+      fragmentIn(witness, id)?._item.id,
+    ]),
+    [...witness.getMap('gadget:votes')].filter(([key]) => key !== who),
+    [witness.getMap('flow').size, witness.getMap('messages').size],
+  ]
+
+  function offer(who, proposal) {
+    const isUpdate = 'bytes' in proposal
+    const count = batch.accepted.length
+    try {
+      new Gate(batch, roster, limits).admit(who, proposal)
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error
+      expect(batch.accepted.length).toBe(count)
+      return false
+    }
+    const [before, earlier] = isUpdate ? [forbiddenTo(who), bodiesIn(witness)] : []
+    for (const entry of batch.accepted.slice(count)) {
+      Y.applyUpdate(witness, entry.bytes)
+      log.push(entry)
+    }
+    expect([witness.store.pendingStructs, witness.store.pendingDs]).toEqual([null, null])
+    if (!isUpdate) return true
+    expect(forbiddenTo(who)).toEqual(before)
+    for (const [index, id] of MESSAGES.entries()) {
+      const isChanged = JSON.stringify(bodyOf(fragmentIn(witness, id))) !== JSON.stringify(earlier[index])
+      if (isChanged && who !== id) expect(postOf(id).editors).toContain(who)
+    }
+    return true
+  }
+
+  function commit() {
+    for (const claim of batch.claims.own) claims.add(claim)
+    const update = document.apply(batch.changes)
+    if (update) Y.applyUpdate(listener, update)
+    batch = new Batch(document, claims, limits)
+  }
+
+  // The server would pick these ids at random, and a failure could not be run again.
+  for (const [index, participantId] of NAMES.entries())
+    claims.add({ client: 20 + index, participantId, http: true })
+  for (const id of MESSAGES) offer(id, { type: 'add', id, parent: null, body })
+  offer('bob', { type: 'delta', instanceId: 'votes', delta: [['bob', '2']] })
+  commit()
+  return { document, witness, listener, log, offer, commit }
+}
+
+const who = fc.constantFrom(...NAMES)
+const index = fc.nat(1000)
+const pick = (list, index) => list[index % list.length]
+
+const EDITS = {
+  type: (text, at) => text.insert(at % (text.length + 1), 'xyz'),
+  erase: (text, at) => text.delete(at % (text.length + 1), 2),
+  embolden: (text, at) =>
+    text.format(at % (text.length + 1), Math.min(3, text.length - (at % (text.length + 1))), {
+      strong: at % 3 ? {} : null,
+    }),
+  split: (text, at) =>
+    text.parent.parent.insert(0, [
+      at % 2
+        ? element('paragraph', {}, 'new')
+        : element('blockquote', {}, element('heading', { level: 1 }, 'new')),
+    ]),
+  drop: (text) => text.parent.parent.delete(0),
+  level: (text, at) => text.parent.nodeName === 'heading' && text.parent.setAttribute('level', 1 + (at % 3)),
+  vote: (text, at, who) => text.doc.getMap('gadget:votes').set(who, `${at}`),
+}
+
+const honestStep = fc.oneof(
+  {
+    weight: 8,
+    arbitrary: fc.record({
+      do: fc.constant('edit'),
+      who,
+      how: fc.constantFrom(...Object.keys(EDITS)),
+      where: index,
+      at: index,
+      send: fc.boolean(),
+    }),
+  },
+  { weight: 4, arbitrary: fc.record({ do: fc.constantFrom('upload', 'download', 'undo'), who }) },
+  { weight: 3, arbitrary: fc.constant({ do: 'commit' }) },
+)
+
+const command = fc.record({
+  do: fc.constantFrom('change', 'remove', 'restore'),
+  who,
+  id: fc.constantFrom(...MESSAGES),
+})
+
+const content = fc.oneof(
+  {
+    weight: 4,
+    arbitrary: fc.constantFrom(
+      { text: 'forged' },
+      { text: '🍕' },
+      { overwritten: 2 },
+      { format: ['strong', '{}'] },
+      { node: 'paragraph' },
+    ),
+  },
+  fc.constantFrom(
+    ...[
+      { collected: 2 },
+      { node: '#text' },
+      { node: '#body' },
+      { node: 'script' },
+      { values: [2] },
+      { values: ['{}'] },
+      { values: [null] },
+    ],
+    ...['{"href":"https://a.example"}', '{"href":"javascript:go()"}', '{'].map((json) => ({
+      format: ['link', json],
+    })),
+  ),
+)
+
+const craftedStep = fc.record({
+  do: fc.constant('craft'),
+  who,
+  items: fc.array(
+    fc.tuple(
+      content,
+      fc.oneof(
+        { weight: 3, arbitrary: fc.record({ origin: index }) },
+        { weight: 2, arbitrary: fc.record({ origin: index, beside: fc.integer({ min: -3, max: 3 }) }) },
+        fc.record({ origin: index, rightOrigin: index }),
+        fc.record({ rightOrigin: index }),
+        fc.record({ parent: index, key: fc.constantFrom(undefined, undefined, 'level', 'onclick') }),
+        fc.record({ root: fc.constantFrom('flow', 'messages'), key: fc.constantFrom(...MESSAGES, 'new') }),
+      ),
+    ),
+    { maxLength: 2 },
+  ),
+  deletion: fc.option(fc.tuple(index, fc.integer({ min: 1, max: 3 })), { nil: undefined, freq: 2 }),
+})
+
+/** Ids are picked among those that exist, and mostly among the forger's own message, where forgeries get furthest. */
+function craft({ who, items, deletion }, witness) {
+  const all = [...witness.store.clients.keys()]
+    .sort()
+    .flatMap((client) =>
+      Array.from({ length: Y.getState(witness.store, client) }, (_, clock) => [client, clock]),
+    )
+  const own = all.filter(([client]) => client % 10 === NAMES.indexOf(who))
+  const id = (index) =>
+    index === undefined ? undefined : pick(index % 3 && own.length > 0 ? own : all, index >> 1)
+  const client = 10 + NAMES.indexOf(who)
+  const forged = items.map(([content, { origin, beside, rightOrigin, parent, ...place }]) => ({
+    ...content,
+    ...place,
+    origin: id(origin),
+    rightOrigin:
+      beside === undefined ? id(rightOrigin) : [id(origin)[0], Math.max(0, id(origin)[1] + beside)],
+    parent: id(parent),
+  }))
+  return forge(
+    forged.length > 0 ? [{ client, clock: Y.getState(witness.store, client), items: forged }] : [],
+    deletion ? [[...id(deletion[0]), deletion[1]]] : [],
+  )
+}
+
+function play(steps, { limits = DEFAULT_LIMITS, title = 'Pizza' } = {}) {
+  const wave = table(limits, bodyCalled(title))
+  const tally = { forgeriesTaken: 0, forgeriesRefused: 0, honestRefused: 0 }
+  // Ann and Bob have our page, with its undo. Eve and Vic have stock documents, which tidy formatting unasked.
+  const docs = Object.fromEntries(
+    NAMES.map((name, i) => [
+      name,
+      Object.assign(i < 2 ? withoutTidying(new Y.Doc()) : new Y.Doc(), { clientID: 30 + i }),
+    ]),
+  )
+  const undo = Object.fromEntries(
+    ['ann', 'bob'].map((name) => [
+      name,
+      new Y.UndoManager(docs[name].getMap('messages'), { captureTimeout: 0 }),
+    ]),
+  )
+  const behind = new Set()
+  const honestly = (name, type, bytes) => {
+    if (!wave.offer(name, { type, bytes })) tally.honestRefused++
+  }
+  const upload = (name) => {
+    honestly(name, 'backlog', Y.encodeStateAsUpdate(docs[name]))
+    behind.delete(name)
+  }
+  const download = (name) =>
+    Y.applyUpdate(docs[name], wave.document.encode(Y.encodeStateVector(docs[name])), 'server')
+  for (const name of NAMES) download(name)
+
+  for (const step of steps) {
+    if (step.do === 'commit') wave.commit()
+    if (step.do === 'upload') upload(step.who)
+    if (step.do === 'download') download(step.who)
+    if (step.do === 'undo' && undo[step.who]?.undo()) behind.add(step.who)
+    if (step.do === 'craft')
+      tally[
+        wave.offer(step.who, { type: 'update', bytes: craft(step, wave.witness) })
+          ? 'forgeriesTaken'
+          : 'forgeriesRefused'
+      ]++
+    if (
+      'id' in step &&
+      wave.offer(step.who, {
+        type: step.do,
+        id: step.id,
+        body: step.do === 'remove' ? undefined : bodyCalled(title),
+      })
+    ) {
+      expect(step.do === 'restore' ? step.who === 'ann' : mayEdit(step.who, step.id)).toBe(true)
+    }
+    if (step.do === 'edit') {
+      const fragments = MESSAGES.filter((id) => mayEdit(step.who, id)).flatMap(
+        (id) => fragmentIn(docs[step.who], id) ?? [],
+      )
+      const text = pick(
+        fragments.flatMap((fragment) => [...fragment.createTreeWalker((node) => node instanceof Y.XmlText)]),
+        step.where,
+      )
+      const update = text && updateFrom(docs[step.who], () => EDITS[step.how](text, step.at, step.who))
+      if (!step.send || behind.has(step.who)) behind.add(step.who)
+      else if (update) honestly(step.who, 'update', update)
+    }
+  }
+  for (const name of NAMES) upload(name)
+  wave.commit()
+  for (const name of NAMES) download(name)
+  return { wave, docs, tally }
+}
+
+const serverBodies = ({ document }) => MESSAGES.map((id) => document.body(id))
+
+test('whatever the gate takes from someone leaves unchanged every message that they may not edit, and fits the schema', () => {
+  const seen = { forgeriesTaken: 0, forgeriesRefused: 0 }
+  const step = fc.oneof({ weight: 8, arbitrary: honestStep }, { weight: 12, arbitrary: craftedStep }, command)
+  const property = fc.property(fc.array(step, { minLength: 20, maxLength: 60 }), (steps) => {
+    // A character of two code units is spoilt by any write that so much as names its middle.
+    const { wave, tally } = play(steps, { title: '🍕🍕🍕' })
+    seen.forgeriesTaken += tally.forgeriesTaken
+    seen.forgeriesRefused += tally.forgeriesRefused
+    const newcomer = withoutTidying(new Y.Doc())
+    Y.applyUpdate(newcomer, wave.document.encode())
+    expect([newcomer.store.pendingStructs, downloadFor(wave.document, new Uint8Array([0])).length]).toEqual([
+      null,
+      1,
+    ])
+    for (const doc of [wave.witness, wave.listener, newcomer]) {
+      expect(MESSAGES.flatMap((id) => fragmentIn(doc, id) ?? []).every(fitsSchema)).toBe(true)
+    }
+  })
+  fc.assert(property, { seed: 2013, numRuns: 400 })
+  expect(Math.min(seen.forgeriesTaken, seen.forgeriesRefused)).toBeGreaterThan(1000)
+})
+
+test('honest editors and readers are never refused, and agree with the server, its log and playback', () => {
+  const property = fc.property(fc.array(honestStep, { minLength: 20, maxLength: 80 }), (steps) => {
+    const { wave, docs, tally } = play(steps)
+    expect(tally.honestRefused).toBe(0)
+    for (const doc of [docs.ann, docs.bob, wave.witness, wave.listener])
+      expect(bodiesIn(doc)).toEqual(serverBodies(wave))
+    const textsOf = (bodies) => bodies.map(plainText)
+    for (const doc of [docs.eve, docs.vic])
+      expect(textsOf(bodiesIn(doc))).toEqual(textsOf(serverBodies(wave)))
+
+    for (const id of MESSAGES) {
+      const entries = wave.log.filter(({ subject }) => subject === id)
+      const [first, second] = [new MessageReel(id), new MessageReel(id)]
+      first.play(entries.slice(0, entries.length >> 1))
+      second.load(first.still())
+      second.play(entries.slice(entries.length >> 1))
+      expect(second.body).toEqual(wave.document.body(id))
+    }
+    const reloaded = new WaveDocument()
+    reloaded.restore([wave.document.encode()])
+    reloaded.measure()
+    expect(reloaded.stateSize('messages')).toBe(wave.document.stateSize('messages'))
+  })
+  fc.assert(property, { seed: 2014, numRuns: 300 })
+})
+
+test('no mix of updates takes a message past its limit', () => {
+  let largest = 0
+  const step = fc.oneof({ weight: 4, arbitrary: honestStep }, { weight: 2, arbitrary: craftedStep })
+  const property = fc.property(fc.array(step, { minLength: 40, maxLength: 80 }), (steps) => {
+    const { document } = play(steps, { limits: { ...DEFAULT_LIMITS, message: 75 } }).wave
+    largest = Math.max(largest, ...MESSAGES.map((id) => document.messageSize(id)))
+  })
+  fc.assert(property, { seed: 2015, numRuns: 150 })
+  expect(largest).toBe(75)
+})
