@@ -24,7 +24,7 @@ export function MessageCard({ post, cast, tags, actions, children }: MessageCard
   return (
     <article class="card message" aria-label={`Message from ${cast.nameOf(post.author) ?? 'someone'}`}>
       <header>
-        {author && <Avatar person={author} size={26} />}
+        {author && <Avatar person={author} size={26} isEager />}
         <p class="byline">
           <bdi>{author?.name ?? 'Someone'}</bdi>{' '}
           {isImported({ id: post.author }) && <span class="tag imported">Imported</span>}{' '}

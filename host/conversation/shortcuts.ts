@@ -1,5 +1,6 @@
 import { useEffect } from 'preact/hooks'
 import type { Desk } from './desk.ts'
+import { postAround } from './flow.tsx'
 import { postsOnScreen } from './sight.ts'
 
 export const SHORTCUTS = {
@@ -13,7 +14,7 @@ export const SHORTCUTS = {
 
 function press(key: keyof typeof SHORTCUTS, desk: Desk, focus: Element): void {
   const rows = desk.rows.peek()
-  const focused = focus.closest('[data-post]')?.getAttribute('data-post')
+  const focused = postAround(focus)
   const index = rows.findIndex(({ id }) => id === (focused ?? postsOnScreen()[0]))
   const row = rows[index]
   const neighbour = focused ? rows[index + (key === 'j' ? 1 : -1)] : row

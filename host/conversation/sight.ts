@@ -1,5 +1,6 @@
 import { useEffect } from 'preact/hooks'
 import type { Unread } from '../sync/unread.ts'
+import { postAround } from './flow.tsx'
 
 /** A post is read when two looks in a row find it on the screen. One that is only scrolled past is not. */
 const LOOK_MS = 500
@@ -7,23 +8,18 @@ const LOOK_MS = 500
 /** So much of a post must show, unless it is smaller. */
 const LEAST_PIXELS = 80
 
+function pixelsShown(element: Element): number {
+  const { top, bottom } = element.getBoundingClientRect()
+  return Math.min(bottom, innerHeight) - Math.max(top, 0)
+}
+
+/** Only the groups on the screen are looked into, since measuring a post in another would have it laid out. */
 export function postsOnScreen(): string[] {
-  const posts = document.querySelector('.flow')?.children ?? []
-  let [low, high] = [0, posts.length]
-  while (low < high) {
-    const middle = (low + high) >> 1
-    if ((posts[middle] as Element).getBoundingClientRect().bottom <= 0) low = middle + 1
-    else high = middle
-  }
-  const ids: string[] = []
-  for (let post = posts[low]; post; post = posts[++low]) {
-    const { top, bottom, height } = post.getBoundingClientRect()
-    if (top >= innerHeight) break
-    const shown = Math.min(bottom, innerHeight) - Math.max(top, 0)
-    if (post.firstChild && shown >= Math.min(LEAST_PIXELS, height - 1))
-      ids.push(post.getAttribute('data-post') as string)
-  }
-  return ids
+  const groups = [...document.querySelectorAll('.flow > *')].filter((group) => pixelsShown(group) > 0)
+  return groups
+    .flatMap((group) => [...group.children])
+    .filter((post) => pixelsShown(post) >= Math.min(LEAST_PIXELS, post.clientHeight - 1))
+    .flatMap((post) => postAround(post) ?? [])
 }
 
 /** Marks posts as read once they have stayed on the screen of a tab that is in front. */

@@ -1,6 +1,6 @@
-/** A copy is written at most this often, and for a large wave in a fiftieth of the time. */
+/** A copy is written at most this often, and for a large wave in a two-hundredth of the time. */
 const LEAST_MS_BETWEEN_COPIES = 1000
-const TIME_SHARE = 50
+const TIME_SHARE = 200
 
 /** Decides when the device's copy of a wave is written. */
 export class CopyKeeper {

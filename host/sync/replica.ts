@@ -30,6 +30,9 @@ import { Uplink } from './uplink.ts'
 
 const REBUILD_RETRY_MS = 2000
 
+/** The status stays at Saving until typing pauses, so that it does not flicker, or speak, at every key. */
+const TYPING_PAUSE_MS = 600
+
 export type SaveStatus = 'connecting' | 'offline' | 'saving' | 'saved'
 
 /** Why a wave can no longer be followed. */
@@ -181,6 +184,8 @@ export class Replica implements FrameSource {
     if (id === undefined) return
     this.dispatch(this.outbox.add<UnsavedEdit>({ ...writtenBy(doc, id, update), bodyId: bodyIdOf(doc, id) }))
     if (!this.isLive) this.salvage.remember(doc)
+    this.held.value++
+    setTimeout(() => this.held.value--, TYPING_PAUSE_MS)
   }
 
   private dispatch(pending: Pending): void {

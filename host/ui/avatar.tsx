@@ -6,14 +6,17 @@ export function Avatar({
   person,
   size = 32,
   here,
+  isEager,
 }: {
   person: Person
   size?: number
   here?: boolean
+  /** For a picture that repeats down a long page, where watching each for its turn costs more than loading it. */
+  isEager?: boolean
 }): VNode {
   return (
     <span class={here ? 'avatar here' : 'avatar'}>
-      <img src={person.avatar} alt="" width={size} height={size} loading="lazy" />
+      <img src={person.avatar} alt="" width={size} height={size} loading={isEager ? undefined : 'lazy'} />
     </span>
   )
 }

@@ -49,7 +49,7 @@ export function SaveNotices({
         </label>
       )}
       {children}
-      {replica.status.value === 'offline' && (
+      {replica.isOffline.value && (
         <p class="note">You can carry on. Your changes are sent when the connection is back.</p>
       )}
     </div>

@@ -47,11 +47,13 @@ async function measureWave(count) {
     await page.goto(`${first.url()}w/${wave.id}`)
     figures.readable.push(await page.evaluate('readableAt'))
 
-    await expect.poll(() => page.locator('.post:empty').count(), { interval: 500, timeout: 60_000 }).toBe(0)
+    await expect
+      .poll(() => page.locator('.flow > :empty').count(), { interval: 500, timeout: 60_000 })
+      .toBe(0)
     await page
-      .locator('.post.of-message')
+      .locator('.of-messages > .post')
       .nth(count / 2)
-      .getByRole('button', { name: 'Edit' })
+      .locator('.if-wide')
       .click()
     await page.locator('.ProseMirror:focus').waitFor()
     await page.waitForTimeout(1500)
