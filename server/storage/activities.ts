@@ -63,9 +63,12 @@ export class Activities {
       .where('action', '<>', 'move')
       // The expression keeps the planner from walking the subject index through the whole log.
       .groupBy(sql`subject || ''`)
+    // With a plain join, it walks the log and works the stretch out again for each row.
     return this.database
       .selectFrom(stretch.as('stretch'))
-      .innerJoin('log', (join) => join.on('wave_id', '=', waveId).onRef('version', '=', 'last'))
+      .crossJoin('log')
+      .where('wave_id', '=', waveId)
+      .whereRef('version', '=', 'last')
       .select(['stretch.subject as id', 'action', 'version', 'author', 'time', 'weight'])
       .orderBy('version')
       .execute()

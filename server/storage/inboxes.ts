@@ -99,7 +99,7 @@ export class Inboxes {
         await sql`
           insert into read_marks (wave_id, participant_id, post_id, version)
           select wave_id, ${participantId}, post_id, version
-          from ${seen} as seen join activity on wave_id = ${waveId} and post_id = column1
+          from ${seen} as seen cross join activity on wave_id = ${waveId} and post_id = column1
           where version <= column2
           on conflict (wave_id, participant_id, post_id) do update set version = excluded.version`.execute(
           transaction,

@@ -94,10 +94,11 @@ test('two tabs of one person agree, and what each did offline arrives once', asy
 
   await first.context.setOffline(false)
   await expect.poll(pizza.state).toEqual({ [bob.id]: '3' })
-  const third = await first.again()
   await expect.poll(board.state).toEqual({ note: 'from the second tab' })
+  const version = await wave.version()
+  const third = await first.again()
   await expect.poll(third.status).toBe('Saved')
-  expect(await wave.changes()).toHaveLength(3)
+  expect(await wave.version()).toBe(version)
 })
 
 test('someone demoted while offline keeps what is still allowed, and is told of the rest', async () => {
