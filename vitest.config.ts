@@ -1,6 +1,9 @@
 import { defineConfig } from 'vitest/config'
+import { SDK_NAMES } from './scripts/sdk-names.js'
 
 export default defineConfig({
+  resolve: { alias: SDK_NAMES },
+  oxc: { jsx: { runtime: 'automatic', importSource: 'preact' } },
   test: {
     include: ['test/**/*.test.ts'],
     globalSetup: 'test/support/chromium.ts',

@@ -1,12 +1,17 @@
-import type { EntryChoice } from '../protocol/api.ts'
+import type { EntryChoice, PackageChanges } from '../protocol/api.ts'
+
+/** What a refusal may hold beside its sentence. */
+interface Details {
+  entries?: EntryChoice[]
+  changes?: PackageChanges
+}
 
 /** A call that failed, with a sentence to show. The status is 0 where the server was not reached. */
 export class ApiError extends Error {
   constructor(
     readonly status: number,
     message: string,
-    /** The gadgets to choose from, where a zip was refused for holding several. */
-    readonly entries?: EntryChoice[],
+    readonly details: Details = {},
   ) {
     super(message)
   }
@@ -19,18 +24,21 @@ export class ApiError extends Error {
 
 type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'
 
-/** Calls the server as the person whose cookie this browser holds. The URL is relative to the page's base. */
+/** Calls the server as the person whose cookie this browser holds, or by a token. The URL is relative to the page's base. */
 export async function api<Answer = void>(
   method: Method,
   path: string,
   body?: Blob | object,
-  options: Pick<RequestInit, 'keepalive' | 'credentials'> = {},
+  { token, ...options }: Pick<RequestInit, 'keepalive' | 'credentials'> & { token?: string } = {},
 ): Promise<Answer> {
   const isFile = body instanceof Blob
   const response = await fetch(`api/${path}`, {
     ...options,
     method,
-    headers: body && { 'Content-Type': isFile ? 'application/octet-stream' : 'application/json' },
+    headers: {
+      ...(body && { 'Content-Type': isFile ? 'application/octet-stream' : 'application/json' }),
+      ...(token && { Authorization: `Bearer ${token}` }),
+    },
     body: isFile ? body : JSON.stringify(body),
   }).catch(() => {
     throw unreachable()
@@ -62,19 +70,19 @@ export function upload<Answer>(
   })
 }
 
-function unreachable(): ApiError {
+export function unreachable(): ApiError {
   return new ApiError(0, 'The server cannot be reached. Check your connection and try again.')
 }
 
 function answerOf<Answer>(status: number, text: string): Answer {
   if (status < 300) return (text ? JSON.parse(text) : undefined) as Answer
-  let problem: { detail?: string; entries?: EntryChoice[] } = {}
+  let problem: Details & { detail?: string } = {}
   try {
     problem = Object(JSON.parse(text))
   } catch {
     // A proxy answers with a page of its own.
   }
-  throw new ApiError(status, problem.detail ?? `The server answered with status ${status}.`, problem.entries)
+  throw new ApiError(status, problem.detail ?? `The server answered with status ${status}.`, problem)
 }
 
 export function socketUrl(path: string): string {

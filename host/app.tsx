@@ -1,6 +1,7 @@
 import type { VNode } from 'preact'
 import { identity } from './identity.ts'
 import { DevicePage } from './pages/device.tsx'
+import { GadgetPage } from './pages/gadget.tsx'
 import { HomePage } from './pages/home.tsx'
 import { JoinPage } from './pages/join.tsx'
 import { WelcomePage } from './pages/welcome.tsx'
@@ -19,6 +20,8 @@ function Page(): VNode {
   switch (where.page) {
     case 'home':
       return me ? <HomePage key={me.id} me={me} /> : <WelcomePage />
+    case 'gadget':
+      return me ? <GadgetPage key={where.id} id={where.id} /> : <WelcomePage />
     case 'join':
       return <JoinPage key={where.code} code={where.code} me={me} />
     case 'device':

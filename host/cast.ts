@@ -29,8 +29,10 @@ export class Cast {
     return person && fullName(person)
   }
 
+  /** An imported person goes by their old id, unless that is someone's here. */
   idForGadgets(id: string): string {
-    return this.people.get(id)?.knownAs ?? id
+    const person = this.people.get(id)
+    return person?.knownAs && this.people.get(person.knownAs) === person ? person.knownAs : id
   }
 
   /** Gadgets know imported people too, as viewers, so that their votes still count. */

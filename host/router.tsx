@@ -4,12 +4,14 @@ import type { ComponentChildren, VNode } from 'preact'
 export type Route =
   | { page: 'home' }
   | { page: 'wave'; waveId: string }
+  | { page: 'gadget'; id: string }
   | { page: 'join'; code: string }
   | { page: 'device'; code: string }
 
 function current(): Route {
   const [page, id = ''] = location.pathname.slice(new URL(document.baseURI).pathname.length).split('/')
   if (page === 'w') return { page: 'wave', waveId: id }
+  if (page === 'g') return { page: 'gadget', id }
   if (page === 'join') return { page, code: id }
   return page === 'device' ? { page, code: encodeURIComponent(location.hash.slice(1)) } : { page: 'home' }
 }

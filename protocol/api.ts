@@ -3,6 +3,8 @@ import type { Absentee, Instance, Participant, Person } from './outline.ts'
 import type { Action, Post } from './posts.ts'
 import type { Body } from './rich-text/vocabulary.ts'
 import type { Role } from './roles.ts'
+import type { Entry } from './state.ts'
+import type { WriteRule } from './write-rules.ts'
 
 /** How someone has filed a wave in their inbox. */
 export interface Filing {
@@ -80,7 +82,7 @@ export interface Published {
   instances: Instance[]
   posts: Array<[id: string, post: Post]>
   bodies: Array<[id: string, body: Body]>
-  states: Array<[id: string, state: Array<[key: string, value: string]>]>
+  states: Array<[id: string, state: Entry[]]>
 }
 
 export interface Invite {
@@ -113,4 +115,27 @@ export interface DeviceLink {
 export interface EntryChoice {
   entry: string
   title: string
+}
+
+/** A package, as the gallery shows it. */
+export interface GadgetInfo {
+  id: string
+  /** Only a built-in gadget has one. */
+  name?: string
+  title: string
+  description?: string
+  /** A path relative to the server's base URL. */
+  picture?: string
+  writeRules: WriteRule[]
+  network: string[]
+  /** When the caller uploaded it, or put it in their gallery. */
+  keptAt?: string
+}
+
+/** What moving an instance to another package would change. The refusal of such a move holds it as `changes`. */
+export interface PackageChanges {
+  writeRules?: { before: WriteRule[]; after: WriteRule[] }
+  network?: { before: string[]; after: string[] }
+  /** How many values would go, because the new rules give their keys to someone other than their author. */
+  dropped: number
 }

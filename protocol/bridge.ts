@@ -1,5 +1,6 @@
 import type { Participant } from './outline.ts'
-import type { Delta } from './state.ts'
+import { REVEALS, type Reveal, type Round } from './rounds.ts'
+import type { Delta, SignedDelta } from './state.ts'
 import type { WriteRule } from './write-rules.ts'
 import type { OutsideAnswer } from './xml-gadget.ts'
 
@@ -26,13 +27,19 @@ export type Mode = 'view' | 'edit' | 'playback'
 export type HostMessage =
   | {
       type: 'start'
-      state: Delta
+      state: SignedDelta
+      rounds: Round[]
       company: Company
       writeRules: WriteRule[]
       addedBy: string
       isPlayback: boolean
+      locale: string
+      /** Of a fixed length, and new with each load of a frame, which makes its ids from it. */
+      seed: string
     }
-  | { type: 'state'; changes: Delta }
+  | { type: 'state'; changes: SignedDelta }
+  | { type: 'rounds'; rounds: Round[] }
+  | { type: 'broadcast'; text: string; senderId: string }
   | { type: 'company'; company: Company }
   | { type: 'mode'; mode: Mode }
   /** The first of these holds the whole private state, once the frame has asked to watch it. */
@@ -44,6 +51,12 @@ export type Question =
   | { type: 'delta' | 'privateDelta'; delta: Delta; fromCallback: boolean }
   /** The request is JSON, which only the server reads. */
   | { type: 'request'; text: string }
+  | RoundQuestion
+
+export type RoundQuestion =
+  | { type: 'openRound'; reveal: Reveal }
+  | { type: 'answerRound'; json: string | null }
+  | { type: 'closeRound' }
 
 /** What a frame says about itself, for its card. */
 export type Report =
@@ -52,7 +65,8 @@ export type Report =
   | { type: 'error' | 'title' | 'snippet' | 'link'; text: string }
   | { type: 'log'; level: LogLevel; text: string }
 
-export type FrameMessage = Report | { type: 'watchPrivate' } | (Question & { id: number })
+export type FrameMessage =
+  Report | { type: 'watchPrivate' } | { type: 'broadcast'; text: string } | (Question & { id: number })
 
 function isDelta(delta: unknown): delta is Delta {
   if (!Array.isArray(delta)) return false
@@ -67,7 +81,7 @@ function isDelta(delta: unknown): delta is Delta {
 /** A frame runs a stranger's code, so nothing it sends is believed until it has been through here. */
 export function parseFrameMessage(data: unknown): FrameMessage | undefined {
   if (typeof data !== 'object' || data === null) return undefined
-  const { type, id, delta, fromCallback, pixels, text, level } = data as Record<string, unknown>
+  const { type, id, delta, fromCallback, pixels, text, level, reveal, json } = data as Record<string, unknown>
   switch (type) {
     case 'loaded':
     case 'hasModes':
@@ -80,6 +94,18 @@ export function parseFrameMessage(data: unknown): FrameMessage | undefined {
         : undefined
     case 'request':
       return typeof id === 'number' && typeof text === 'string' ? { type, id, text } : undefined
+    case 'broadcast':
+      return typeof text === 'string' ? { type, text } : undefined
+    case 'openRound': {
+      const known = REVEALS.find((name) => name === reveal)
+      return typeof id === 'number' && known ? { type, id, reveal: known } : undefined
+    }
+    case 'answerRound':
+      return typeof id === 'number' && (json === null || typeof json === 'string')
+        ? { type, id, json }
+        : undefined
+    case 'closeRound':
+      return typeof id === 'number' ? { type, id } : undefined
     case 'height':
     case 'width':
       return typeof pixels === 'number' && pixels >= 0 ? { type, pixels } : undefined

@@ -16,6 +16,7 @@ export const LIMITS = {
   xml: { name: 'gadget XML', unit: 'bytes', default: 2 * MiB },
   fetched: { name: 'outside answer', unit: 'bytes', default: 10 * MiB },
   private: { name: 'private state', unit: 'bytes', default: MiB },
+  broadcast: { name: 'broadcast', unit: 'bytes', default: 16 * KiB },
   message: { name: 'message', unit: 'characters', default: 100_000 },
   attachment: { name: 'attachment', unit: 'bytes', default: 25 * MiB },
   import: { name: 'import', unit: 'bytes', default: 256 * MiB },

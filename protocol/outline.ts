@@ -1,3 +1,4 @@
+import type { ClientIds } from './authors.ts'
 import type { Limits } from './limits.ts'
 import type { Action, Post } from './posts.ts'
 import type { Role } from './roles.ts'
@@ -41,6 +42,11 @@ export interface Instance {
   /** The path of the frame's page, relative to the server's base URL. */
   frame: string
   writeRules: WriteRule[]
+  /** The origins that its manifest names, and whether an editor has accepted them. */
+  network: string[]
+  isNetworkOpen: boolean
+  /** The package that it was last moved from. */
+  previous?: string
   addedBy: string
   /** Only for a gadget in Google Wave's format. */
   xml?: XmlSummary
@@ -73,9 +79,21 @@ export interface ReadMarks {
   all?: number
 }
 
+export type Broadcast = [instanceId: string, senderId: string, text: string]
+
 /** What the server tells a page beside the document: `welcome` ends the first sync, and the rest follow. */
 export type Notice =
-  | { type: 'welcome'; outline: Outline; here: string[]; limits: Limits; keyOrder: KeyOrder }
+  | {
+      type: 'welcome'
+      outline: Outline
+      here: string[]
+      limits: Limits
+      keyOrder: KeyOrder
+      clients: ClientIds
+    }
+  /** Comes before the first update under any of these ids. */
+  | { type: 'clients'; clients: ClientIds }
+  | { type: 'broadcasts'; items: Broadcast[] }
   /** Goes only to the sockets of the person whose private state has changed. */
   | { type: 'private'; instanceId: string }
   /** So does this, to those of the person who has read something. */

@@ -26,7 +26,7 @@ export interface Post {
 }
 
 /** What a version did to its subject, the one post that it concerns. */
-export const ACTIONS = ['add', 'change', 'move', 'remove', 'restore', 'erase'] as const
+export const ACTIONS = ['add', 'change', 'move', 'remove', 'restore', 'erase', 'repackage'] as const
 export type Action = (typeof ACTIONS)[number]
 
 export function noSuchMessage(): Refusal {

@@ -8,6 +8,12 @@ export type Value = string | null
 /** Changes to an instance's state. Pairs and not an object, so that `__proto__` is a key like any other. */
 export type Delta = ReadonlyArray<readonly [key: string, value: Value]>
 
+/** The same as the host reports it, with the id of the participant who wrote each value. */
+export type SignedDelta = ReadonlyArray<readonly [key: string, value: Value, author?: string]>
+
+/** A key that holds a value. */
+export type Entry = readonly [key: string, value: string, author?: string]
+
 const ROOT_PREFIX = 'gadget:'
 
 /** The name of the root map that holds an instance's state. */
@@ -73,7 +79,7 @@ export function checkChanges(
   return total
 }
 
-export function applyDelta(state: Map<string, string>, delta: Delta): void {
+export function applyDelta(state: Map<string, string>, delta: Iterable<SignedDelta[number]>): void {
   for (const [key, value] of delta) {
     if (value === null) state.delete(key)
     else state.set(key, value)

@@ -4,7 +4,14 @@ import type { Notice } from './outline.ts'
 import { Refusal } from './refusal.ts'
 
 /** The first number of a frame. Up to 3 they are y-websocket's; ours go only to clients that ask. */
-export const FRAME = { sync: 0, presence: 1, presenceQuery: 3, receipt: 100, notice: 101 } as const
+export const FRAME = {
+  sync: 0,
+  presence: 1,
+  presenceQuery: 3,
+  receipt: 100,
+  notice: 101,
+  broadcast: 102,
+} as const
 
 const SYNC_STEPS = ['step1', 'step2', 'update'] as const
 
@@ -15,6 +22,8 @@ export const TRY_AGAIN_LATER = 1013
 export type Frame =
   | { type: (typeof SYNC_STEPS)[number] | 'presence'; payload: Uint8Array }
   | { type: 'presenceQuery' }
+  /** Text in UTF-8 for the others who have an instance open. They get it in a notice. */
+  | { type: 'broadcast'; instanceId: string; payload: Uint8Array }
   /** The server echoes a receipt once all that came before it on the socket is on disk. */
   | { type: 'receipt'; ticket: number }
 
@@ -26,6 +35,7 @@ export function encodeFrame(frame: Frame | { type: 'notice'; notice: Notice }): 
   } else {
     encoding.writeVarUint(encoder, FRAME[frame.type])
   }
+  if ('instanceId' in frame) encoding.writeVarString(encoder, frame.instanceId)
   if ('payload' in frame) encoding.writeVarUint8Array(encoder, frame.payload)
   if ('ticket' in frame) encoding.writeVarUint(encoder, frame.ticket)
   if ('notice' in frame) encoding.writeVarString(encoder, JSON.stringify(frame.notice))
@@ -38,6 +48,12 @@ export function decodeFrame(bytes: Uint8Array): Frame {
     if (type === FRAME.presence) return { type: 'presence', payload: readBytes(decoder) }
     if (type === FRAME.presenceQuery) return { type: 'presenceQuery' }
     if (type === FRAME.receipt) return { type: 'receipt', ticket: readNumber(decoder) }
+    if (type === FRAME.broadcast)
+      return {
+        type: 'broadcast',
+        instanceId: new TextDecoder().decode(readBytes(decoder)),
+        payload: readBytes(decoder),
+      }
     const step = type === FRAME.sync ? SYNC_STEPS[readNumber(decoder)] : undefined
     if (!step) throw new Refusal('malformed', 'The frame is of an unknown type.')
     return { type: step, payload: readBytes(decoder) }

@@ -1,5 +1,6 @@
 import { quote, Refusal } from './refusal.ts'
 import { atLeast, type Role } from './roles.ts'
+import { answererOf, isRoundKey } from './rounds.ts'
 
 export const WRITERS = ['participant', 'contributors', 'editors', 'owners'] as const
 
@@ -24,11 +25,14 @@ const LEAST_ROLE = { contributors: 'contributor', editors: 'editor', owners: 'ow
  */
 export function flawIn({ keys, writers }: WriteRule): string | undefined {
   const placeholders = keys.split(PLACEHOLDER).length - 1
-  if (keys.slice(0, -1).includes('*')) return 'a * may stand only at the end of "keys"'
-  if (/\{\w+\}/.test(keys.replaceAll(PLACEHOLDER, ''))) return `the only placeholder is ${PLACEHOLDER}`
-  if (placeholders > 1) return `${PLACEHOLDER} may stand only once in "keys"`
+  if (keys.slice(0, -1).includes('*'))
+    return 'a * may stand only at the end of "keys", so cut the pattern off after it'
+  if (/\{\w+\}/.test(keys.replaceAll(PLACEHOLDER, '')))
+    return `the only placeholder is ${PLACEHOLDER}, so use that or a final *`
+  if (placeholders > 1)
+    return `${PLACEHOLDER} may stand only once in "keys", so end the pattern with * before the second`
   if (writers === 'participant' && placeholders === 0)
-    return `"keys" needs ${PLACEHOLDER} to say whose key it is`
+    return `"keys" needs ${PLACEHOLDER} to say whose key it is, as in "vote:${PLACEHOLDER}"`
   return undefined
 }
 
@@ -49,6 +53,7 @@ export function ruleFor(key: string, rules: readonly WriteRule[]): WriteRule | u
 
 /** Whether the rules give this key to this participant alone. */
 export function belongsTo(id: string, key: string, rules: readonly WriteRule[]): boolean {
+  if (isRoundKey(key)) return answererOf(key) === id
   const rule = ruleFor(key, rules)
   return rule?.writers === 'participant' && matches(rule.keys, key, id)
 }
@@ -56,6 +61,7 @@ export function belongsTo(id: string, key: string, rules: readonly WriteRule[]):
 /** Why this writer may not write this key, or `undefined` if they may. */
 export function objectionTo(writer: Writer, key: string, rules: readonly WriteRule[]): Refusal | undefined {
   if (!atLeast(writer.role, 'contributor')) return new Refusal('forbidden', 'Viewers cannot make changes.')
+  if (isRoundKey(key)) return new Refusal('forbidden', 'Only the server writes the keys of sealed rounds.')
   const rule = ruleFor(key, rules)
   if (!rule) return undefined
   if (rule.writers === 'participant') {

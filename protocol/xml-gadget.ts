@@ -49,7 +49,7 @@ export function isReservedKey(key: string): boolean {
 }
 
 /** The user prefs that have been set in a state, by name. */
-export function prefsIn(state: Iterable<readonly [string, string | null]>): Map<string, string> {
+export function prefsIn(state: Iterable<readonly [string, string | null, unknown?]>): Map<string, string> {
   const prefs = new Map<string, string>()
   for (const [key, value] of state) {
     if (value !== null && key.startsWith(PREF_KEY_PREFIX)) prefs.set(key.slice(PREF_KEY_PREFIX.length), value)

@@ -1,8 +1,11 @@
 // Builds what ships into dist/: the server, the page, the SDK, old gadgets' libraries and the built-in gadgets.
 import { execFileSync } from 'node:child_process'
+import { existsSync } from 'node:fs'
 import { chmod, copyFile, cp, readdir, readFile, rm, writeFile } from 'node:fs/promises'
 import { resolve } from 'node:path'
+import { pathToFileURL } from 'node:url'
 import { build } from 'vite'
+import { SDK_NAMES } from './sdk-names.js'
 
 /** The notices of the libraries that a bundle holds go beside it. */
 const LICENSES = { fileName: 'LICENSES.md' }
@@ -17,7 +20,8 @@ const bundle = (root, options) =>
     root,
     base: './',
     // Loading the server's libraries file by file would take 0.4 s and 15 MB more. libsql is native.
-    ssr: { noExternal: true, external: ['libsql'] },
+    ssr: { noExternal: true, external: ['libsql', 'jsdom'] },
+    resolve: { alias: SDK_NAMES },
     configFile: false,
     logLevel: 'warn',
     oxc: { jsx: { runtime: 'automatic', importSource: 'preact', development: false } },
@@ -50,6 +54,47 @@ async function copyLibraries() {
   }
 }
 
+/**
+ * The scripts that the server puts into frames, and what gadgets' projects import.
+ * @type {() => Promise<void>}
+ */
+async function buildSdk() {
+  for (const name of ['frame', 'xml-frame']) {
+    await bundle('sdk', {
+      lib: { entry: `${name}.ts`, formats: ['iife'], name: 'sdk', fileName: () => `${name}.js` },
+      rolldownOptions: { output: { intro: `const { ${GLOBALS_TO_KEEP} } = globalThis;` } },
+      emptyOutDir: false,
+    })
+  }
+  await bundle('sdk', {
+    ssr: true,
+    outDir: resolve('dist/kit'),
+    license: LICENSES,
+    rolldownOptions: {
+      input: {
+        sdk: 'sdk/index.ts',
+        preact: 'sdk/preact.ts',
+        testing: 'sdk/testing/index.ts',
+        schema: 'sdk/schema.ts',
+      },
+      external: [/^preact/],
+    },
+  })
+  const { schema } = await import(pathToFileURL('dist/kit/schema.js').href)
+  await writeFile('dist/gadget.schema.json', `${JSON.stringify(schema, null, 2)}\n`)
+  await rm('dist/kit/schema.js')
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'sdk/tsconfig.types.json'], {
+    stdio: 'inherit',
+  })
+}
+
+/** @type {(name: string) => Promise<void>} */
+async function buildGadget(name) {
+  await bundle(`gadgets/${name}`, {})
+  for (const file of ['gadget.json', 'picture.svg'])
+    await copyFile(`gadgets/${name}/${file}`, `dist/gadgets/${name}/${file}`)
+}
+
 /** @type {() => Promise<void>} */
 export async function buildAll() {
   await rm('dist', { recursive: true, force: true })
@@ -59,21 +104,8 @@ export async function buildAll() {
 
   const pages = ['host/index.html', 'host/published.html'].map((page) => resolve(page))
   await bundle('host', { assetsInlineLimit: 0, license: LICENSES, rolldownOptions: { input: pages } })
-  for (const name of ['frame', 'xml-frame']) {
-    await bundle('sdk', {
-      lib: { entry: `${name}.ts`, formats: ['iife'], name: 'sdk', fileName: () => `${name}.js` },
-      rolldownOptions: { output: { intro: `const { ${GLOBALS_TO_KEEP} } = globalThis;` } },
-      emptyOutDir: false,
-    })
-  }
-  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'sdk/tsconfig.types.json'], {
-    stdio: 'inherit',
-  })
+  await buildSdk()
   await copyLibraries()
-
-  for (const gadget of await readdir('gadgets', { withFileTypes: true })) {
-    if (!gadget.isDirectory()) continue
-    await bundle(`gadgets/${gadget.name}`, {})
-    await copyFile(`gadgets/${gadget.name}/gadget.json`, `dist/gadgets/${gadget.name}/gadget.json`)
-  }
+  for (const name of await readdir('gadgets'))
+    if (existsSync(`gadgets/${name}/gadget.json`)) await buildGadget(name)
 }

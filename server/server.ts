@@ -2,6 +2,7 @@ import { once } from 'node:events'
 import { createServer, type Server } from 'node:http'
 import type { AddressInfo, Socket } from 'node:net'
 import { join } from 'node:path'
+import type { Router } from 'express'
 import type { Logger } from 'pino'
 import type { Limits } from '../protocol/limits.ts'
 import { Credentials } from './access/credentials.ts'
@@ -13,10 +14,12 @@ import { Eraser } from './history/eraser.ts'
 import { History } from './history/history.ts'
 import { createApp } from './http/app.ts'
 import { IncomingRequest } from './http/incoming-request.ts'
+import type { Services } from './http/services.ts'
 import { Digests } from './inbox/digests.ts'
 import { Doorbells } from './inbox/doorbells.ts'
 import { AllowedOrigins } from './outside/allowed-origins.ts'
 import { Outside, type OutsideOptions } from './outside/outside.ts'
+import { Rounds } from './rounds/rounds.ts'
 import { codeOf, StartupError } from './startup-error.ts'
 import { openSqlite } from './storage/sqlite.ts'
 import { createStore, type Store } from './storage/store.ts'
@@ -45,6 +48,7 @@ export interface ServerOptions {
   logger: Logger
   idleWaveMs?: number
   outside?: OutsideOptions
+  extraRoutes?(services: Services): Promise<Router>
 }
 
 export interface RunningServer {
@@ -91,21 +95,22 @@ async function serve(store: Store, options: ServerOptions): Promise<RunningServe
     await rooms.use(waveId, (room) => digests.note(room)).catch(warn)
   for (const subject of await store.past.unfinishedErasures()) await eraser.resume(subject).catch(warn)
 
-  const http = createServer(
-    { IncomingMessage: IncomingRequest },
-    createApp({
-      ...access,
-      ...context,
-      rooms,
-      history,
-      eraser,
-      importer,
-      library,
-      xmlGadgets,
-      outside,
-      assets,
-    }),
-  )
+  const rounds = new Rounds(store.privateStates)
+  const services = {
+    ...access,
+    ...context,
+    rooms,
+    history,
+    rounds,
+    eraser,
+    importer,
+    library,
+    xmlGadgets,
+    outside,
+    assets,
+  }
+  const app = createApp(services, await options.extraRoutes?.(services))
+  const http = createServer({ IncomingMessage: IncomingRequest }, app)
   http.on('upgrade', (request, socket, head) => void sync.upgrade(request, socket as Socket, head))
   await listen(http, options)
 

@@ -1,8 +1,10 @@
-import { render, type VNode } from 'preact'
-import { connect, type Gadget } from '../../sdk/index.ts'
+import type { VNode } from 'preact'
+import { renderGadget, useGadget } from 'wavehost/sdk/preact'
+import { Person } from '../parts/people.tsx'
 import { CHOICES, pizzas, totalOf, voteOf } from './votes.ts'
 
-function Ballot({ gadget }: { gadget: Gadget }): VNode {
+function Ballot(): VNode {
+  const gadget = useGadget()
   const { state, viewer } = gadget
   const mine = voteOf(state, viewer)
   const mayVote = gadget.canWrite(viewer.id)
@@ -24,26 +26,25 @@ function Ballot({ gadget }: { gadget: Gadget }): VNode {
           </label>
         ))}
       </div>
-      <button type="button" disabled={mine === 0} onClick={() => vote(null)}>
+      <button type="button" class="quiet" disabled={mine === 0} onClick={() => vote(null)}>
         Withdraw my vote
       </button>
     </fieldset>
   )
 }
 
-function PizzaVote({ gadget }: { gadget: Gadget }): VNode {
-  const { state, participants, viewer } = gadget
+function PizzaVote(): VNode {
+  const { state, participants, viewer } = useGadget()
   return (
     <main>
-      <Ballot gadget={gadget} />
+      <Ballot />
       <p role="status">
         To sum it up, we will need: <strong>{pizzas(totalOf(state, participants))}</strong>
       </p>
       <ul aria-label="Votes">
         {participants.map((participant) => (
           <li key={participant.id} class={voteOf(state, participant) > 0 ? 'voted' : undefined}>
-            <img src={participant.avatar} alt="" width="28" height="28" loading="lazy" />
-            <bdi>{participant.name}</bdi>
+            <Person person={participant} />
             {participant.id === viewer.id && <small>you</small>}
             <b>{voteOf(state, participant)}</b>
           </li>
@@ -53,8 +54,4 @@ function PizzaVote({ gadget }: { gadget: Gadget }): VNode {
   )
 }
 
-void connect().then((gadget) => {
-  const draw = (): void => render(<PizzaVote gadget={gadget} />, document.body)
-  gadget.onState(draw)
-  gadget.onParticipants(draw)
-})
+void renderGadget(<PizzaVote />, document.body)

@@ -1,4 +1,4 @@
-import type { Participant, State } from '../../sdk/index.ts'
+import type { Participant, State } from 'wavehost/sdk'
 
 export const CHOICES = [1, 2, 3, 4] as const
 

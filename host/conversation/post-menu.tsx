@@ -1,7 +1,10 @@
 import type { VNode } from 'preact'
+import type { Instance } from '../../protocol/outline.ts'
 import type { Row } from '../../protocol/posts.ts'
 import { atLeast } from '../../protocol/roles.ts'
 import { api } from '../api.ts'
+import { NETWORK_WARNING } from '../gallery/consent.tsx'
+import { Repackage } from '../gallery/repackage.tsx'
 import type { Confirmation } from '../ui/dialog.tsx'
 import { type Choice, Menu } from '../ui/menu.tsx'
 import type { Desk } from './desk.ts'
@@ -34,13 +37,36 @@ function moves(desk: Desk, row: Row): Array<Choice | false> {
   ]
 }
 
+function packageChoices(instance: Instance, path: string): Array<Choice | false> {
+  const { previous, network, isNetworkOpen } = instance
+  const mover = (to?: string) => (onClose: () => void) => (
+    <Repackage instance={instance} path={path} to={to} onClose={onClose} />
+  )
+  const connect = (): Promise<void> =>
+    api('PATCH', path, { gadget: instance.gadget, acceptNetwork: !isNetworkOpen })
+  return [
+    { label: 'Use another version', dialog: mover() },
+    !!previous && { label: 'Go back to the last version', dialog: mover(previous) },
+    isNetworkOpen && { label: 'Close its network', run: connect },
+    network.length > 0 &&
+      !isNetworkOpen && {
+        label: 'Open its network',
+        question: `Let it connect to ${network.join(', ')}?`,
+        consequence: NETWORK_WARNING,
+        action: connect,
+      },
+  ]
+}
+
 function choicesFor(desk: Desk, row: Row): Array<Choice | false> {
   const { kind } = row.post
   const [role, path] = [desk.role.peek(), desk.pathOf(row)]
-  const title = desk.instances.peek().get(row.id)?.title
+  const instance = desk.instances.peek().get(row.id)
+  const title = instance?.title
   return [
     desk.mayEdit(row.post) && { label: 'Edit', run: () => desk.edit(row.id) },
     ...(atLeast(role, 'editor') ? moves(desk, row) : []),
+    ...(instance && atLeast(role, 'editor') ? packageChoices(instance, path) : []),
     kind === 'gadget' && { label: 'Download as CSV', href: `api/${path}/state?download=csv` },
     kind === 'gadget' && { label: 'Download as JSON', href: `api/${path}/state?download=json` },
     (kind === 'gadget' ? atLeast(role, 'editor') : desk.mayEdit(row.post)) && {

@@ -6,13 +6,17 @@ import {
   type Question,
   type Report,
 } from '../../protocol/bridge.ts'
+import { checkLimit } from '../../protocol/limits.ts'
 import type { Instance } from '../../protocol/outline.ts'
-import { wellFormed } from '../../protocol/state.ts'
+import { isRoundKey } from '../../protocol/rounds.ts'
+import { byteLength, type Delta, type SignedDelta, wellFormed } from '../../protocol/state.ts'
 import type { OutsideAnswer } from '../../protocol/xml-gadget.ts'
-import { api, messageOf } from '../api.ts'
+import { messageOf } from '../api.ts'
 import type { FrameStatus } from './frame-status.ts'
+import { LOCALE } from './frame-url.ts'
+import { FrameRounds } from './rounds.ts'
 import type { FrameSource } from './source.ts'
-import { Throttle, type ThrottleOptions } from './throttle.ts'
+import { latestOnly, Throttle, type ThrottleOptions } from './throttle.ts'
 
 export interface Ends {
   instance: Instance
@@ -42,6 +46,17 @@ export function bridge(frame: HTMLIFrameElement, ends: Ends): () => void {
   }
 }
 
+/** Sealed answers are kept in private states, and a frame reaches them only as rounds. */
+function withoutAnswers(delta: Delta): Delta {
+  return delta.filter(([key]) => !isRoundKey(key))
+}
+
+function randomSeed(): string {
+  return Array.from(crypto.getRandomValues(new Uint32Array(12)), (number) => (number % 36).toString(36)).join(
+    '',
+  )
+}
+
 function converse(port: MessagePort, { instance, source, status, onReport }: Ends): () => void {
   const send = (message: HostMessage): void => port.postMessage(message)
   const throttled = (submit: ThrottleOptions['submit'], most: number): Throttle =>
@@ -53,9 +68,23 @@ function converse(port: MessagePort, { instance, source, status, onReport }: End
     })
   const shared = throttled(async (delta) => source.submit(instance.id, delta), source.limits.delta)
   const personal = throttled(
-    async (delta) => source.privateStates.submit(instance.id, wellFormed(delta)),
+    async (delta) => source.privateStates.submit(instance.id, withoutAnswers(wellFormed(delta))),
     source.limits.private,
   )
+
+  const rounds = new FrameRounds(instance.id, source, status.round, (rounds) =>
+    send({ type: 'rounds', rounds }),
+  )
+  const broadcast = latestOnly((text: string) => source.broadcasts.send(instance.id, text))
+
+  function forFrame(changes: SignedDelta): SignedDelta {
+    const cast = source.cast.peek()
+    return rounds.sift(changes).map((change) => {
+      const [key, value, author] = change
+      const known = author && cast.idForGadgets(author)
+      return known === author ? change : [key, value, known]
+    })
+  }
 
   function flush(): void {
     shared.flush()
@@ -65,11 +94,16 @@ function converse(port: MessagePort, { instance, source, status, onReport }: End
 
   async function answer(question: Question): Promise<OutsideAnswer | undefined> {
     if (question.type === 'request') {
-      return api('POST', `waves/${source.waveId}/gadgets/${instance.id}/requests`, new Blob([question.text]))
+      return source.call(
+        'POST',
+        `waves/${source.waveId}/gadgets/${instance.id}/requests`,
+        new Blob([question.text]),
+      )
     }
     try {
       // Each is checked before it can be merged with others. Those that fail later are the replica's losses.
       if (question.type === 'delta') source.check(instance.id, question.delta)
+      if (!('delta' in question)) return void (await rounds.conduct(question))
     } catch (refusal) {
       status.fail({ type: 'refused', text: messageOf(refusal) })
       throw refusal
@@ -83,8 +117,15 @@ function converse(port: MessagePort, { instance, source, status, onReport }: End
     const message = parseFrameMessage(data)
     if (message?.type === 'watchPrivate') {
       stopPrivate ??= source.privateStates.watch(instance.id, (changes) =>
-        send({ type: 'privateState', changes }),
+        send({ type: 'privateState', changes: withoutAnswers(changes) }),
       )
+    } else if (message?.type === 'broadcast') {
+      try {
+        checkLimit(source.limits, 'broadcast', byteLength(message.text))
+        broadcast(message.text)
+      } catch (refusal) {
+        status.log('error', messageOf(refusal))
+      }
     } else if (message && 'id' in message) {
       answer(message).then(
         (answer) => send({ type: 'outcome', id: message.id, answer }),
@@ -98,11 +139,19 @@ function converse(port: MessagePort, { instance, source, status, onReport }: End
   const stopMode = effect(() =>
     send({ type: 'mode', mode: source.isPlayback ? 'playback' : status.mode.value }),
   )
-  const stopState = source.watch(instance.id, (changes) => send({ type: 'state', changes }))
+  const stopState = source.watch(instance.id, (changes) =>
+    send({ type: 'state', changes: forFrame(changes) }),
+  )
+  const stopBroadcasts = source.broadcasts.watch(instance.id, (text, senderId) =>
+    send({ type: 'broadcast', text, senderId }),
+  )
   const company = computed(() => source.cast.value.companyFor(source.viewer.value))
   send({
     type: 'start',
-    state: source.stateOf(instance.id),
+    state: forFrame(source.stateOf(instance.id)),
+    rounds: rounds.rounds,
+    locale: LOCALE,
+    seed: randomSeed(),
     company: company.peek(),
     writeRules: instance.writeRules,
     addedBy: source.cast.peek().idForGadgets(instance.addedBy),
@@ -118,7 +167,8 @@ function converse(port: MessagePort, { instance, source, status, onReport }: End
   })
 
   return () => {
-    for (const stop of [stopMode, stopState, stopPeople, stopPrivate]) stop?.()
+    for (const stop of [stopMode, stopState, stopPeople, stopPrivate, stopBroadcasts]) stop?.()
+    rounds.stop()
     removeEventListener('pagehide', flush)
     flush()
     port.close()

@@ -1,5 +1,6 @@
 import { signal } from '@preact/signals'
 import type { LogLevel, Mode } from '../../protocol/bridge.ts'
+import type { Round } from '../../protocol/rounds.ts'
 
 const LOG_LINES = 300
 
@@ -24,6 +25,8 @@ export class FrameStatus {
   readonly snippet = signal('')
   /** An outside address that the gadget wants opened. */
   readonly link = signal<string | undefined>()
+  /** The sealed round that is open, if one is. */
+  readonly round = signal<Round | undefined>()
   readonly hasModes = signal(false)
   readonly mode = signal<Mode>('view')
 

@@ -5,6 +5,9 @@ import type { FrameSource } from './source.ts'
 /** Servers take a URL of only so many kilobytes. */
 const MAX_QUERY_LENGTH = 6000
 
+/** Some systems add an encoding or a variant, which `Intl` refuses. */
+export const LOCALE = navigator.language.replace(/[@.].*/, '') || 'en'
+
 /** An instance's user prefs: those that have been set, over the gadget's own defaults. */
 export function prefsOf({ id, xml }: Instance, source: FrameSource): Map<string, string> {
   const defaults = (xml?.prefs ?? []).map(({ name, initial }): [string, string] => [name, initial])
@@ -14,9 +17,11 @@ export function prefsOf({ id, xml }: Instance, source: FrameSource): Map<string,
 /** An XML gadget reads its circumstances from its URL. Its prefs are in the fragment, and for `__UP_` in the query. */
 export function frameUrl(instance: Instance, source: FrameSource): string {
   const url = new URL(instance.frame, document.baseURI)
-  if (!instance.xml) return url.href
+  // The server opens the network only to a page that is asked for on an instance's behalf.
+  const network = instance.isNetworkOpen && { waveId: source.waveId, instance: instance.id }
+  if (!instance.xml) return network ? `${url.href}?${new URLSearchParams(network)}` : url.href
 
-  const { language, region = 'ALL' } = new Intl.Locale(navigator.language.replace(/[@.].*/, '') || 'en')
+  const { language, region = 'ALL' } = new Intl.Locale(LOCALE)
   const prefs = prefsOf(instance, source)
   const query = new URLSearchParams({
     lang: language,
@@ -26,6 +31,7 @@ export function frameUrl(instance: Instance, source: FrameSource): string {
     waveId: source.waveId,
     url: url.href,
     parent: url.origin,
+    ...network,
   })
   for (const { name, initial } of instance.xml.prefs) {
     const value = prefs.get(name) ?? initial

@@ -4,6 +4,7 @@ import type { Instance } from '../../protocol/outline.ts'
 import { atLeast, type Role } from '../../protocol/roles.ts'
 import { Dialog } from '../ui/dialog.tsx'
 import { Waiting } from '../ui/states.tsx'
+import { NetworkNote, RoundNote } from './card-notes.tsx'
 import { type Fault, FrameStatus } from './frame-status.ts'
 import { GadgetFrame } from './gadget-frame.tsx'
 import { LogPanel } from './log-panel.tsx'
@@ -84,11 +85,13 @@ interface GadgetCardProps {
   tags?: ComponentChildren
   /** What can be done to it as a post. */
   actions?: ComponentChildren
+  /** For a caller that wants the log to outlive the package. */
+  status?: FrameStatus
 }
 
-export function GadgetCard({ instance, source, tags, actions }: GadgetCardProps): VNode {
+export function GadgetCard({ instance, source, tags, actions, status: given }: GadgetCardProps): VNode {
   const { id: viewerId, role } = source.viewer.value
-  const status = useMemo(() => new FrameStatus(), [])
+  const status = useMemo(() => given ?? new FrameStatus(), [given ?? instance.gadget])
   const [showingLog, setShowingLog] = useState(false)
   const [showingPrefs, setShowingPrefs] = useState(false)
   useRestartAfterOutage(source, status)
@@ -137,8 +140,15 @@ export function GadgetCard({ instance, source, tags, actions }: GadgetCardProps)
         <FaultBanner status={status} fault={fault} />
       )}
       <LinkOffer status={status} />
+      <NetworkNote instance={instance} />
+      <RoundNote round={status.round.value} />
       {source.knowsState(instance.id) ? (
-        <GadgetFrame key={status.run.value} instance={instance} source={source} status={status} />
+        <GadgetFrame
+          key={`${status.run.value} ${instance.gadget} ${instance.isNetworkOpen}`}
+          instance={instance}
+          source={source}
+          status={status}
+        />
       ) : (
         <Waiting>This gadget starts when the server can be reached.</Waiting>
       )}

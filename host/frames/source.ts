@@ -2,10 +2,12 @@ import { computed, type ReadonlySignal, type Signal, signal } from '@preact/sign
 import { DEFAULT_LIMITS, type Limits } from '../../protocol/limits.ts'
 import type { Participant } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
-import { type Delta, differenceBetween } from '../../protocol/state.ts'
+import type { Delta, Entry, SignedDelta } from '../../protocol/state.ts'
+import { api } from '../api.ts'
 import type { Cast } from '../cast.ts'
+import { Broadcasts } from '../sync/broadcasts.ts'
 
-type Listener = (changes: Delta) => void
+type Listener = (changes: SignedDelta) => void
 
 /** Where frames get their state and their people, and where their deltas go. */
 export interface FrameSource {
@@ -18,11 +20,14 @@ export interface FrameSource {
   /** Counts deltas that have been accepted from frames, and are being held back a moment. */
   readonly held: Signal<number>
   readonly privateStates: {
-    watch(instanceId: string, listener: Listener): () => void
-    submit(instanceId: string, delta: Delta): void
+    watch(instanceId: string, listener: (changes: Delta) => void): () => void
+    submit(instanceId: string, delta: Delta): Promise<void>
   }
+  readonly broadcasts: Broadcasts
+  /** Calls the server as the viewer. */
+  readonly call: typeof api
   knowsState(instanceId: string): boolean
-  stateOf(instanceId: string): Delta
+  stateOf(instanceId: string): Entry[]
   /** Reports how the state changes from now on. Returns a way to stop. */
   watch(instanceId: string, listener: Listener): () => void
   /** Throws if the delta is not allowed. */
@@ -38,13 +43,15 @@ export class ReadOnlySource implements FrameSource {
   readonly viewer: ReadonlySignal<Participant>
   /** Private state has no past and no public side, so it is empty and stays so. */
   readonly privateStates = {
-    watch(_instanceId: string, listener: Listener): () => void {
+    watch(_instanceId: string, listener: (changes: Delta) => void): () => void {
       listener([])
       return () => {}
     },
-    submit(): void {},
+    async submit(): Promise<void> {},
   }
-  private readonly states = new Map<string, ReadonlyMap<string, string>>()
+  readonly broadcasts = new Broadcasts(() => {})
+  readonly call = api
+  private readonly states = new Map<string, Map<string, Entry>>()
   private readonly known = signal<ReadonlySet<string>>(new Set())
   private readonly listeners = new Map<Listener, string>()
 
@@ -58,9 +65,19 @@ export class ReadOnlySource implements FrameSource {
   }
 
   /** Frames hear of the difference, as they would of a delta. */
-  show(instanceId: string, state: ReadonlyMap<string, string>): void {
-    const changes = differenceBetween(this.states.get(instanceId) ?? new Map(), state)
-    this.states.set(instanceId, state)
+  show(instanceId: string, entries: Entry[]): void {
+    const [before, after] = [
+      this.states.get(instanceId) ?? new Map<string, Entry>(),
+      new Map<string, Entry>(),
+    ]
+    const changes: Array<SignedDelta[number]> = []
+    for (const entry of entries) {
+      const known = before.get(entry[0])
+      if (known?.[1] !== entry[1] || known[2] !== entry[2]) changes.push(entry)
+      after.set(entry[0], entry)
+    }
+    for (const key of before.keys()) if (!after.has(key)) changes.push([key, null])
+    this.states.set(instanceId, after)
     if (!this.known.peek().has(instanceId)) this.known.value = new Set(this.states.keys())
     for (const [listener, id] of this.listeners)
       if (id === instanceId && changes.length > 0) listener(changes)
@@ -70,8 +87,8 @@ export class ReadOnlySource implements FrameSource {
     return this.known.value.has(instanceId)
   }
 
-  stateOf(instanceId: string): Delta {
-    return [...(this.states.get(instanceId) ?? [])]
+  stateOf(instanceId: string): Entry[] {
+    return [...(this.states.get(instanceId)?.values() ?? [])]
   }
 
   watch(instanceId: string, listener: Listener): () => void {

@@ -19,6 +19,24 @@ class Allowance {
   }
 }
 
+/** Passes on a burst of values and then 60 a second. Of those that come faster, only the latest goes. */
+export function latestOnly<Value>(send: (value: Value) => void): (value: Value) => void {
+  const allowance = new Allowance(60, 60)
+  let waiting: { value: Value } | undefined
+  return (value) => {
+    if (waiting) return void Object.assign(waiting, { value })
+    const { wait } = allowance
+    allowance.use()
+    if (wait === 0) return send(value)
+    const slot = { value }
+    waiting = slot
+    setTimeout(() => {
+      waiting = undefined
+      send(slot.value)
+    }, wait)
+  }
+}
+
 export interface ThrottleOptions {
   submit(delta: Delta): Promise<void>
   /** The most bytes that a merged delta may have. */

@@ -1,7 +1,8 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import type { Person } from '../../protocol/outline.ts'
-import { api, upload } from '../api.ts'
+import { upload } from '../api.ts'
+import { Starters, startWave } from '../gallery/starters.tsx'
 import { Inbox } from '../inbox/inbox.tsx'
 import { SearchResults } from '../inbox/search.tsx'
 import { navigate } from '../router.tsx'
@@ -9,14 +10,9 @@ import { useAction } from '../ui/async.ts'
 import { FileButton } from '../ui/fields.tsx'
 import { Banner } from '../ui/states.tsx'
 
-async function startWave(title: string, gadget?: string): Promise<void> {
-  const { id } = await api<{ id: string }>('POST', 'waves', { title })
-  if (gadget) await api('POST', `waves/${id}/gadgets`, { gadget })
-  navigate(`w/${id}`)
-}
-
 export function HomePage({ me }: { me: Person }): VNode {
-  const { run, busy, error } = useAction()
+  const action = useAction()
+  const { run, busy, error } = action
   const [imported, setImported] = useState<number>()
   // Kept in the history entry and not in the URL, so that Back finds it and no log does.
   const [query, setQuery] = useState<string>(history.state?.query ?? '')
@@ -43,7 +39,7 @@ export function HomePage({ me }: { me: Person }): VNode {
           type="button"
           class="primary"
           disabled={busy}
-          onClick={() => run(() => startWave('Pizza for the party', 'pizza-vote'))}
+          onClick={() => run(() => startWave('Pizza for the party', { gadget: 'pizza-vote' }))}
         >
           Start a pizza vote
         </button>
@@ -54,6 +50,7 @@ export function HomePage({ me }: { me: Person }): VNode {
           Import
         </FileButton>
       </div>
+      <Starters action={action} />
       {imported !== undefined && (
         <label class="row upload">
           Importing… <progress value={imported < 1 ? imported : undefined} />

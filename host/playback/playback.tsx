@@ -21,6 +21,7 @@ const VERBS: Record<Action, [toMessage: string, toGadget: string]> = {
   remove: ['removed', 'removed'],
   restore: ['restored', 'restored'],
   erase: ['erased', 'erased'],
+  repackage: ['changed', 'chose another version of'],
 }
 
 function describe({ author, action, subject, posts, instances }: Moment, cast: Cast): string {

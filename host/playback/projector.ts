@@ -2,7 +2,8 @@ import { computed, signal } from '@preact/signals'
 import type { Moment } from '../../protocol/api.ts'
 import { type Post, type Row, threaded } from '../../protocol/posts.ts'
 import type { Body } from '../../protocol/rich-text/vocabulary.ts'
-import { api, messageOf } from '../api.ts'
+import type { Entry } from '../../protocol/state.ts'
+import { messageOf } from '../api.ts'
 import { ReadOnlySource } from '../frames/source.ts'
 import type { Replica } from '../sync/replica.ts'
 
@@ -58,10 +59,8 @@ export class Projector {
     return (await this.get<{ body: Body }>(`messages/${id}?at=${version}`)).body
   }
 
-  async stateOf(id: string, { version }: PastPost): Promise<Map<string, string>> {
-    return new Map(
-      Object.entries(await this.get<Record<string, string>>(`gadgets/${id}/state?at=${version}`)),
-    )
+  async stateOf(id: string, { version }: PastPost): Promise<Entry[]> {
+    return (await this.get<{ items: Entry[] }>(`gadgets/${id}/entries?at=${version}`)).items
   }
 
   private async follow(): Promise<void> {
@@ -78,6 +77,6 @@ export class Projector {
   }
 
   private get<Answer>(path: string): Promise<Answer> {
-    return api('GET', `waves/${this.replica.waveId}/${path}`)
+    return this.replica.call('GET', `waves/${this.replica.waveId}/${path}`)
   }
 }

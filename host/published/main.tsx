@@ -49,7 +49,7 @@ async function follow(code: string): Promise<void> {
 function show(latest: Published): void {
   document.title = `${latest.title} · Wavehost`
   batch(() => {
-    for (const [id, state] of latest.states) source.show(id, new Map(state))
+    for (const [id, state] of latest.states) source.show(id, state)
     wave.value = latest
   })
 }

@@ -1,4 +1,5 @@
 import { type DBSchema, type IDBPDatabase, openDB } from 'idb'
+import type { ClientIds } from '../../protocol/authors.ts'
 import type { Limits } from '../../protocol/limits.ts'
 import type { KeyOrder, Outline } from '../../protocol/outline.ts'
 import type { Body } from '../../protocol/rich-text/vocabulary.ts'
@@ -10,6 +11,7 @@ type Scope = [participantId: string, waveId: string]
 export interface Copy {
   document: Uint8Array
   keyOrder: KeyOrder
+  clients: ClientIds
   outline: Outline
   limits: Limits
 }

@@ -1,7 +1,8 @@
 import { signal } from '@preact/signals'
 import { applyDelta, type Delta, differenceBetween } from '../../protocol/state.ts'
-import { ApiError, api } from '../api.ts'
+import { ApiError } from '../api.ts'
 import type { DeviceStore, UnsavedPrivateDelta } from './device-store.ts'
+import type { Line } from './line.ts'
 import type { Loss } from './outbox.ts'
 
 const RETRY_MS = 3000
@@ -23,6 +24,7 @@ export class PrivateStates {
   private readonly stale = new Set<string>()
   private readonly watchers = new Set<Watcher>()
   private readonly queue: UnsavedPrivateDelta[] = []
+  private readonly settlers = new Map<UnsavedPrivateDelta, (refusal?: Error) => void>()
   /** Starts at random, so that two tabs do not give their deltas one key. */
   private serial = Math.floor(Math.random() * 2 ** 40)
   private phase: 'idle' | 'calling' | 'closed' = 'idle'
@@ -30,6 +32,7 @@ export class PrivateStates {
 
   constructor(
     private readonly waveId: string,
+    private readonly line: Line,
     private readonly store: DeviceStore,
     private readonly onLoss: (loss: Loss) => void,
   ) {}
@@ -47,14 +50,20 @@ export class PrivateStates {
     return () => this.watchers.delete(watcher)
   }
 
-  submit(instanceId: string, delta: Delta): void {
+  /** Settles when the server has saved or refused it. */
+  submit(instanceId: string, delta: Delta): Promise<void> {
     const before = this.stateOf(instanceId)
-    if (delta.every(([key, value]) => before && value === (before.get(key) ?? null))) return
+    const isSaved = before && this.queue.length === 0
+    if (delta.every(([key, value]) => isSaved && value === (before.get(key) ?? null)))
+      return Promise.resolve()
     const record: UnsavedPrivateDelta = { order: [Date.now(), this.serial++], instanceId, delta }
     this.queue.push(record)
     void this.store.put('unsavedPrivate', record)
     this.tell()
     void this.exchange()
+    return new Promise((resolve, reject) =>
+      this.settlers.set(record, (refusal) => (refusal ? reject(refusal) : resolve())),
+    )
   }
 
   /** Fetches again one state that is being watched, or all of them. */
@@ -93,9 +102,9 @@ export class PrivateStates {
     if (this.phase !== 'idle' || instanceId === undefined) return
     clearTimeout(this.retryTimer)
     this.phase = 'calling'
-    const isSettled = await this.call(instanceId, record?.delta)
+    const outcome = await this.call(instanceId, record?.delta)
     if (this.phase === 'calling') this.phase = 'idle'
-    if (!isSettled) {
+    if (outcome === 'unanswered') {
       this.stale.add(instanceId)
       this.retryTimer = setTimeout(() => this.exchange(), RETRY_MS)
       return
@@ -103,27 +112,33 @@ export class PrivateStates {
     if (record) {
       this.queue.shift()
       void this.store.remove('unsavedPrivate', record)
+      this.settlers.get(record)?.(outcome)
+      this.settlers.delete(record)
     }
     this.tell()
     void this.exchange()
   }
 
-  /** Says whether the server has given its last word on it. */
-  private async call(instanceId: string, delta: Delta | undefined): Promise<boolean> {
+  /** Returns the refusal, if the server's last word on it is one. */
+  private async call(
+    instanceId: string,
+    delta: Delta | undefined,
+  ): Promise<Error | 'unanswered' | undefined> {
     const path = `waves/${this.waveId}/gadgets/${instanceId}/private-state`
     const wasStale = this.stale.delete(instanceId)
     try {
-      const state = await api<Record<string, string>>(
+      const state = await this.line.call<Record<string, string>>(
         delta ? 'PATCH' : 'GET',
         path,
         delta && Object.fromEntries(delta),
       )
       this.confirmed.set(instanceId, new Map(Object.entries(state)))
     } catch (error) {
-      if (!(error instanceof ApiError && error.isFinal) || error.status === 401) return false
+      if (!(error instanceof ApiError && error.isFinal) || error.status === 401) return 'unanswered'
       if (delta) this.onLoss({ postId: instanceId, reason: error.message })
       if (delta && wasStale) this.stale.add(instanceId)
+      return error
     }
-    return true
+    return undefined
   }
 }

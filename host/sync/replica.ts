@@ -1,5 +1,6 @@
 import { batch, computed, signal } from '@preact/signals'
 import * as Y from 'yjs'
+import { entriesOf } from '../../protocol/authors.ts'
 import { keyOrderOf, restoreKeyOrder, rootsWithKeyOrder } from '../../protocol/key-order.ts'
 import { checkLimit, DEFAULT_LIMITS, type Limits } from '../../protocol/limits.ts'
 import { type Notice, type Outline, type Participant, patchOutline } from '../../protocol/outline.ts'
@@ -8,19 +9,23 @@ import { withoutTidying } from '../../protocol/rich-text/reading.ts'
 import {
   checkChanges,
   type Delta,
-  liveEntries,
+  type Entry,
   noSuchInstance,
   rootOf,
+  type SignedDelta,
   wellFormed,
 } from '../../protocol/state.ts'
 import { TRY_AGAIN_LATER } from '../../protocol/wire.ts'
 import { Cast } from '../cast.ts'
 import type { FrameSource } from '../frames/source.ts'
+import { Authors } from './authors.ts'
+import { Broadcasts } from './broadcasts.ts'
 import { Conversation } from './conversation.ts'
 import { CopyKeeper } from './copy-keeper.ts'
 import { type Copy, DeviceStore, type Unsaved, type UnsavedDelta, type UnsavedEdit } from './device-store.ts'
 import { Drafts } from './drafts.ts'
 import { bodyIdOf, messagesChangedBy } from './edits.ts'
+import { DIRECT, type Line } from './line.ts'
 import { Outbox, type Pending, writeDelta, writtenBy } from './outbox.ts'
 import { Presence } from './presence.ts'
 import { PrivateStates } from './private-states.ts'
@@ -57,6 +62,8 @@ export class Replica implements FrameSource {
   readonly copies: CopyKeeper
   readonly conversation = new Conversation()
   readonly presence = new Presence()
+  readonly broadcasts = new Broadcasts((frame) => this.isLive && this.uplink?.send(frame))
+  readonly call: Line['call']
   /** Hears each notice after the replica has. */
   onNotice: ((notice: Notice) => void) | undefined
   limits: Limits = DEFAULT_LIMITS
@@ -65,6 +72,7 @@ export class Replica implements FrameSource {
   private readonly hasSynced = signal(false)
   private readonly store: DeviceStore
   private readonly outbox: Outbox
+  private readonly authors: Authors
   /** This person's other tabs on the wave. Offline, a later delta must follow theirs, and not compete with it. */
   private readonly tabs: BroadcastChannel
   private readonly feeds = new Set<StateFeed>()
@@ -96,11 +104,18 @@ export class Replica implements FrameSource {
   constructor(
     readonly waveId: string,
     readonly viewerId: string,
+    private readonly line = DIRECT,
   ) {
+    this.call = line.call
     this.store = new DeviceStore([viewerId, waveId])
     this.outbox = new Outbox(this.store)
+    this.authors = new Authors(
+      viewerId,
+      (client) =>
+        client === this.doc.clientID || this.outbox.all.some(({ record }) => record.client === client),
+    )
     this.salvage = new Salvage(this.outbox, this)
-    this.privateStates = new PrivateStates(waveId, this.store, (loss) => this.salvage.report(loss))
+    this.privateStates = new PrivateStates(waveId, line, this.store, (loss) => this.salvage.report(loss))
     this.drafts = new Drafts(waveId, this.store)
     this.copies = new CopyKeeper(() => {
       const copy = this.copy()
@@ -126,6 +141,7 @@ export class Replica implements FrameSource {
     // Another tab may have replaced the copy that an unsaved change builds on.
     if (copy && !this.doc.store.pendingStructs && !this.doc.store.pendingDs) {
       restoreKeyOrder(this.doc, copy.keyOrder)
+      this.authors.learn(copy.clients)
       this.conversation.follow(this.doc)
       this.limits = copy.limits
       this.outline.value = copy.outline
@@ -143,6 +159,11 @@ export class Replica implements FrameSource {
     this.uplink?.stop()
   }
 
+  /** Tries the server again now, and not when the next attempt is due. */
+  redial(): void {
+    this.uplink?.redial()
+  }
+
   /** Whether closing the tab now would lose a change. */
   get isAtRisk(): boolean {
     return this.drafts.isAtRisk || this.outbox.all.some(({ stored }) => !stored)
@@ -153,12 +174,13 @@ export class Replica implements FrameSource {
     return this.hasSynced.value || this.doc.getMap(rootOf(instanceId)).size > 0
   }
 
-  stateOf(instanceId: string): Delta {
-    return liveEntries(this.doc.getMap(rootOf(instanceId)))
+  stateOf(instanceId: string): Entry[] {
+    return entriesOf(this.doc.getMap(rootOf(instanceId)), this.authors.holderOf)
   }
 
-  watch(instanceId: string, listener: (changes: Delta) => void): () => void {
-    const feed = new StateFeed(this.doc, instanceId, () => this.isLive, listener)
+  watch(instanceId: string, listener: (changes: SignedDelta) => void): () => void {
+    const means = { isWhole: () => this.isLive, holderOf: this.authors.holderOf }
+    const feed = new StateFeed(this.doc, instanceId, means, listener)
     this.feeds.add(feed)
     return () => this.feeds.delete(feed) && feed.stop()
   }
@@ -213,7 +235,7 @@ export class Replica implements FrameSource {
   private connect(doc: Y.Doc): void {
     if (this.closed) return
     const presence = this.presence.attach(doc, (payload) => this.uplink?.send({ type: 'presence', payload }))
-    this.uplink = new Uplink(doc, this.waveId, this.viewerId, {
+    this.uplink = new Uplink(doc, this.waveId, this.viewerId, this.line, {
       presence,
       notice: (notice) => batch(() => this.hear(notice, doc)),
       receipt: (ticket) => {
@@ -245,7 +267,10 @@ export class Replica implements FrameSource {
   }
 
   private hear(notice: Notice, doc: Y.Doc): void {
-    if (notice.type === 'here') {
+    if ('clients' in notice) this.authors.learn(notice.clients)
+    if (notice.type === 'broadcasts') {
+      this.broadcasts.hear(notice.items)
+    } else if (notice.type === 'here') {
       this.here.value = new Set(
         [...this.here.value, ...notice.arrived].filter((id) => !notice.left.includes(id)),
       )
@@ -298,6 +323,12 @@ export class Replica implements FrameSource {
     const outline = this.outline.peek()
     if (!outline || !this.isLive || this.closed) return undefined
     const keyOrder = keyOrderOf(this.doc, rootsWithKeyOrder(outline))
-    return { document: Y.encodeStateAsUpdate(this.doc), keyOrder, outline, limits: this.limits }
+    return {
+      document: Y.encodeStateAsUpdate(this.doc),
+      keyOrder,
+      clients: this.authors.known,
+      outline,
+      limits: this.limits,
+    }
   }
 }

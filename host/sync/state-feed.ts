@@ -1,22 +1,30 @@
 import type * as Y from 'yjs'
-import { type Delta, liveEntries, rootOf, type Value } from '../../protocol/state.ts'
+import { entriesOf, type HolderOf, signed } from '../../protocol/authors.ts'
+import { rootOf, type SignedDelta } from '../../protocol/state.ts'
+
+export interface FeedMeans {
+  /** While this is false a download is under way, and its pieces may end in the middle of a delta. */
+  isWhole(): boolean
+  holderOf: HolderOf
+}
 
 /** Tells one listener how an instance's state changes, even when the document under it is replaced. */
 export class StateFeed {
   /** The state as the listener knows it. */
-  private readonly known: Map<string, string>
+  private readonly known: Map<string, SignedDelta[number]>
   private readonly held = new Set<string>()
   private map: Y.Map<unknown>
 
-  /** While `isWhole` is false a download is under way, and its pieces may end in the middle of a delta. */
   constructor(
     doc: Y.Doc,
     private readonly instanceId: string,
-    private readonly isWhole: () => boolean,
-    private readonly listener: (changes: Delta) => void,
+    private readonly means: FeedMeans,
+    private readonly listener: (changes: SignedDelta) => void,
   ) {
     this.map = doc.getMap(rootOf(instanceId))
-    this.known = new Map(liveEntries(this.map))
+    this.known = new Map(entriesOf(this.map, means.holderOf).map((entry) => [entry[0], entry]))
+    // In the middle of a download, values have come whose authors have not.
+    for (const [key, , author] of this.known.values()) if (author === undefined) this.held.add(key)
     this.map.observe(this.observe)
   }
 
@@ -38,18 +46,18 @@ export class StateFeed {
 
   private readonly observe = ({ keysChanged }: Y.YMapEvent<unknown>, { origin }: Y.Transaction): void => {
     // Only what comes from the server has an origin.
-    if (origin === null || this.isWhole()) this.report(keysChanged)
+    if (origin === null || this.means.isWhole()) this.report(keysChanged)
     else for (const key of keysChanged) this.held.add(key)
   }
 
   private report(keys: Iterable<string>): void {
-    const changes: Array<[string, Value]> = []
-    for (const key of keys) {
-      const value = (this.map.get(key) ?? null) as Value
-      if (value === (this.known.get(key) ?? null)) continue
-      if (value === null) this.known.delete(key)
-      else this.known.set(key, value)
-      changes.push([key, value])
+    const changes = signed(this.map, keys, this.means.holderOf).filter(([key, value, author]) => {
+      const [, knownValue = null, knownAuthor] = this.known.get(key) ?? []
+      return value !== knownValue || author !== knownAuthor
+    })
+    for (const change of changes) {
+      if (change[1] === null) this.known.delete(change[0])
+      else this.known.set(change[0], change)
     }
     if (changes.length > 0) this.listener(changes)
   }

@@ -5,6 +5,7 @@ import type { Notice } from '../../protocol/outline.ts'
 import { closeCodeOf } from '../../protocol/refusal.ts'
 import { encodeFrame, FRAME, type Frame } from '../../protocol/wire.ts'
 import { socketUrl } from '../api.ts'
+import type { Line } from './line.ts'
 
 export interface UplinkEvents {
   notice(notice: Notice): void
@@ -21,7 +22,7 @@ function isFinal(code: number): boolean {
   return code >= 4400 && code < 4500 && code !== closeCodeOf('tooFast')
 }
 
-/** Keeps one document in sync with the server: y-websocket, with our two extra kinds of frame. */
+/** Keeps one document in sync with the server: y-websocket, with our extra kinds of frame. */
 export class Uplink {
   private readonly provider: WebsocketProvider
   private lastTicket = 0
@@ -31,11 +32,13 @@ export class Uplink {
     readonly doc: Y.Doc,
     waveId: string,
     participantId: string,
+    { WebSocket: WebSocketPolyfill, token }: Line,
     events: UplinkEvents,
   ) {
     const provider = new WebsocketProvider(socketUrl('sync'), waveId, doc, {
       connect: false,
-      params: { notices: '1', participant: participantId },
+      params: { notices: '1', participant: participantId, ...(token && { token }) },
+      WebSocketPolyfill,
       // Tabs would swap documents behind the server's back, whoever they are signed in as.
       disableBc: true,
       // Each page has its own, so that a crowd does not come back all at once after a restart.
@@ -81,7 +84,7 @@ export class Uplink {
   }
 
   /** A socket can take half a minute to notice that its network has gone. Loopback works "offline". */
-  private readonly redial = (): void => {
+  readonly redial = (): void => {
     if (!this.provider.shouldConnect) return
     this.provider.disconnect()
     this.provider.connect()

@@ -20,7 +20,8 @@ export function Dialog({ title, onClose, children }: DialogProps): VNode {
   }, [])
 
   return (
-    <dialog ref={ref} aria-labelledby={heading} onClose={onClose}>
+    // One that has made way for another gets a close event too, a moment later.
+    <dialog ref={ref} aria-labelledby={heading} onClose={() => ref.current && onClose()}>
       <header>
         <h2 id={heading}>{title}</h2>
         <button type="button" class="quiet" onClick={onClose}>

@@ -5,8 +5,12 @@ import { type Confirmation, ConfirmDialog, Dialog } from './dialog.tsx'
 
 const MARGIN = 8
 
-/** Something to do at once, to confirm first, or to download. */
-export type Choice = { label: string } & ({ run(): unknown } | Confirmation | { href: string })
+/** Something to do at once, to confirm first, to go on with in a dialog, or to download. */
+export type Choice = { label: string } & ({ run(): unknown } | Confirmation | Asking | { href: string })
+
+interface Asking {
+  dialog(onClose: () => void): VNode
+}
 
 interface MenuProps {
   label: string
@@ -70,11 +74,13 @@ function List({ label, choices, anchor, onChoose }: ListProps): VNode {
 }
 
 export function Menu({ label, choices, children = '⋯', class: look = 'quiet more' }: MenuProps): VNode {
-  const [shown, setShown] = useState<{ anchor: DOMRect } | Confirmation | { label: string; error: string }>()
+  const [shown, setShown] = useState<
+    { anchor: DOMRect } | Confirmation | Asking | { label: string; error: string }
+  >()
   const close = (): void => setShown(undefined)
 
   async function choose(choice?: Choice): Promise<void> {
-    setShown(choice && 'question' in choice ? choice : undefined)
+    setShown(choice && ('question' in choice || 'dialog' in choice) ? choice : undefined)
     try {
       if (choice && 'run' in choice) await choice.run()
     } catch (error) {
@@ -102,6 +108,7 @@ export function Menu({ label, choices, children = '⋯', class: look = 'quiet mo
         />
       )}
       {shown && 'question' in shown && <ConfirmDialog {...shown} onClose={close} />}
+      {shown && 'dialog' in shown && shown.dialog(close)}
       {shown && 'error' in shown && (
         <Dialog title={`“${shown.label}” did not work`} onClose={close}>
           <p role="alert">{shown.error}</p>

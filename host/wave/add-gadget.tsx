@@ -1,8 +1,10 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
-import type { EntryChoice } from '../../protocol/api.ts'
+import type { EntryChoice, GadgetInfo } from '../../protocol/api.ts'
 import { checkLimit } from '../../protocol/limits.ts'
 import { ApiError, api } from '../api.ts'
+import { useNetworkConsent } from '../gallery/consent.tsx'
+import { GADGET_FILES, Picker } from '../gallery/picker.tsx'
 import type { Replica } from '../sync/replica.ts'
 import { type Action, useAction } from '../ui/async.ts'
 import { Dialog } from '../ui/dialog.tsx'
@@ -16,7 +18,8 @@ export interface GadgetAdder extends Action {
   /** The gadgets of a zip that holds several, while one is being chosen. */
   choice: { source: Source; entries: EntryChoice[] } | undefined
   choose(entry: string | undefined): void
-  add(gadget: string): Promise<void>
+  consent: VNode | undefined
+  add(gadget: GadgetInfo): Promise<void>
   addFrom(source: Source): Promise<void>
   upload(files: File[]): void
 }
@@ -28,7 +31,13 @@ export function isGadgetFile({ name }: File): boolean {
 export function useGadgetAdder(replica: Replica): GadgetAdder {
   const action = useAction()
   const [choice, setChoice] = useState<GadgetAdder['choice']>()
-  const add = (gadget: string): Promise<void> => api('POST', `waves/${replica.waveId}/gadgets`, { gadget })
+  const { ask, dialog: consent } = useNetworkConsent()
+
+  async function add(gadget: GadgetInfo): Promise<void> {
+    const acceptNetwork = await ask(gadget)
+    if (acceptNetwork !== undefined)
+      await api('POST', `waves/${replica.waveId}/gadgets`, { gadget: gadget.id, acceptNetwork })
+  }
 
   async function addFrom(source: Source, entry?: string): Promise<void> {
     const file = typeof source === 'string' ? undefined : source
@@ -38,10 +47,11 @@ export function useGadgetAdder(replica: Replica): GadgetAdder {
     })
     checkLimit(replica.limits, 'package', file?.size ?? 0)
     try {
-      await add((await api<{ id: string }>('POST', `gadgets?${query}`, file)).id)
+      await add(await api<GadgetInfo>('POST', `gadgets?${query}`, file))
     } catch (error) {
-      if (!(error instanceof ApiError && error.entries) || entry) throw error
-      setChoice({ source, entries: error.entries })
+      const entries = error instanceof ApiError && error.details.entries
+      if (!entries || entry) throw error
+      setChoice({ source, entries })
     }
   }
   const upload = (files: File[]): void =>
@@ -53,21 +63,26 @@ export function useGadgetAdder(replica: Replica): GadgetAdder {
     setChoice(undefined)
     if (choice && entry !== undefined) action.run(() => addFrom(choice.source, entry))
   }
-  return { ...action, choice, choose, add, addFrom, upload }
+  return { ...action, consent, choice, choose, add, addFrom, upload }
 }
 
 export function AddGadget({ adder }: { adder: GadgetAdder }): VNode {
-  const { run, busy, error, choice, choose, add, addFrom, upload } = adder
+  const { run, busy, error, consent, choice, choose, add, addFrom, upload } = adder
   const [askingForUrl, setAskingForUrl] = useState(false)
+  const [isPicking, setPicking] = useState(false)
+  const pick = (gadget: GadgetInfo): void => {
+    setPicking(false)
+    run(() => add(gadget))
+  }
 
   return (
     <section class="add-gadget" aria-label="Add a gadget">
       <Banner>{error}</Banner>
       <div class="row wrap">
-        <button type="button" disabled={busy} onClick={() => run(() => add('pizza-vote'))}>
-          Add a pizza vote
+        <button type="button" disabled={busy} onClick={() => setPicking(true)}>
+          Add a gadget
         </button>
-        <FileButton accept=".html,.htm,.xml,.zip" onFile={(file) => upload([file])}>
+        <FileButton accept={GADGET_FILES} onFile={(file) => upload([file])}>
           Upload a gadget
         </FileButton>
         <button type="button" onClick={() => setAskingForUrl(true)}>
@@ -91,6 +106,8 @@ export function AddGadget({ adder }: { adder: GadgetAdder }): VNode {
           <p class="hint">This works for sites that the server’s operator has allowed.</p>
         </Dialog>
       )}
+      {isPicking && <Picker title="Add a gadget" onChoose={pick} onClose={() => setPicking(false)} />}
+      {consent}
       {choice && (
         <Dialog title="Which gadget?" onClose={() => choose(undefined)}>
           <p>The zip holds several.</p>

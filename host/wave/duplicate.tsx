@@ -13,7 +13,8 @@ export function Duplicate({ waveId, title }: { waveId: string; title: string }):
   return (
     <>
       <p>
-        The new wave is yours. It has the same messages and gadgets, and none of the people, votes or history.
+        The new wave is yours. It has the same messages and gadgets, and none of the other people, their votes
+        or the history.
       </p>
       <label class="switch">
         <input

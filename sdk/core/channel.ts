@@ -12,15 +12,17 @@ export interface Channel {
   on<Type extends HostMessage['type']>(type: Type, receive: (message: Of<Type>) => void): void
 }
 
-/** The port is new with each load of the frame, and holds messages until the host has taken it. */
-export function openChannel(): Channel {
-  const { port1: port, port2: hostPort } = new MessageChannel()
+/** A channel over any means of sending, with the function that takes in what the host says. */
+export function createChannel(send: Channel['send']): {
+  channel: Channel
+  receive(message: HostMessage): void
+} {
   const receivers = new Map<string, (message: never) => void>()
   const outcomes = new Map<number, (outcome: Of<'outcome'>) => void>()
   let lastId = 0
 
   const channel: Channel = {
-    send: (message) => port.postMessage(message),
+    send,
     on: (type, receive) => void receivers.set(type, receive),
     ask: (question) =>
       new Promise((resolve, reject) => {
@@ -34,7 +36,14 @@ export function openChannel(): Channel {
     outcomes.get(outcome.id)?.(outcome)
     outcomes.delete(outcome.id)
   })
-  port.onmessage = ({ data }: MessageEvent<HostMessage>) => receivers.get(data.type)?.(data as never)
+  return { channel, receive: (message) => receivers.get(message.type)?.(message as never) }
+}
+
+/** The port is new with each load of the frame, and holds messages until the host has taken it. */
+export function openChannel(): Channel {
+  const { port1: port, port2: hostPort } = new MessageChannel()
+  const { channel, receive } = createChannel((message) => port.postMessage(message))
+  port.onmessage = ({ data }: MessageEvent<HostMessage>) => receive(data)
   if (parent !== window) parent.postMessage(HELLO, '*', [hostPort])
   return channel
 }

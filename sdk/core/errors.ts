@@ -8,25 +8,6 @@ export interface ErrorOptions {
   isOld?: boolean
 }
 
-let callbacksRunning = 0
-
-/** Runs a gadget's callback so that an exception in it is reported, and stops nothing else. */
-export function guarded(callback: () => void): void {
-  callbacksRunning++
-  try {
-    callback()
-  } catch (error) {
-    reportError(error)
-  } finally {
-    callbacksRunning--
-  }
-}
-
-/** A write made now is the gadget's own doing, and may be one turn of a loop. */
-export function isInCallback(): boolean {
-  return callbacksRunning > 0
-}
-
 function withoutQuery(url: string): string {
   return url.replace(/[?#].*/, '')
 }

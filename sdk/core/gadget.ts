@@ -1,10 +1,12 @@
-import type { Company, HostMessage } from '../../protocol/bridge.ts'
+import type { HostMessage, Question } from '../../protocol/bridge.ts'
+import type { Participant } from '../../protocol/outline.ts'
 import { atLeast } from '../../protocol/roles.ts'
-import { applyDelta, type Delta } from '../../protocol/state.ts'
+import { REVEALS, type Round } from '../../protocol/rounds.ts'
+import { applyDelta, type Delta, type SignedDelta } from '../../protocol/state.ts'
 import { objectionTo } from '../../protocol/write-rules.ts'
-import type { Changes, Gadget } from '../index.ts'
+import type { Changes, Gadget, State } from '../gadget.ts'
+import { Callbacks, isInCallback } from './callbacks.ts'
 import type { Channel } from './channel.ts'
-import { guarded, isInCallback } from './errors.ts'
 
 type Start = Extract<HostMessage, { type: 'start' }>
 
@@ -14,7 +16,8 @@ export function startGadget(channel: Channel): Promise<Gadget> {
 }
 
 function toDelta(delta: Parameters<Gadget['submitDelta']>[0]): Delta {
-  const entries: Delta = delta instanceof Map ? [...delta] : Object.entries(delta)
+  // Under the test kit, a page's Map is not ours.
+  const entries: Delta = Symbol.iterator in delta ? [...(delta as Changes)] : Object.entries(delta)
   for (const [key, value] of entries) {
     if (typeof key === 'string' && (value === null || typeof value === 'string')) continue
     throw new TypeError(
@@ -24,55 +27,89 @@ function toDelta(delta: Parameters<Gadget['submitDelta']>[0]): Delta {
   return entries
 }
 
-function createGadget(channel: Channel, start: Start): Gadget {
-  const state = new Map<string, string>()
-  const stateCallbacks = new Set<Parameters<Gadget['onState']>[0]>()
-  const participantCallbacks = new Set<Parameters<Gadget['onParticipants']>[0]>()
-  let company: Company = start.company
+export function createGadget(channel: Channel, start: Start): Gadget {
+  const [state, authors] = [new Map<string, string>(), new Map<string, string>()]
+  const onState = new Callbacks<[State, Changes]>()
+  const onParticipants = new Callbacks<[readonly Participant[]]>()
+  const onRounds = new Callbacks<[readonly Round[]]>()
+  const onBroadcast = new Callbacks<[unknown, Participant]>()
+  let { company, rounds } = start
+  let serial = 0
 
-  applyDelta(state, start.state)
+  /** Returns the values that changed. Where only the author did, there is nothing to call back about. */
+  function take(entries: SignedDelta): Changes {
+    const changes = new Map<string, string | null>()
+    for (const [key, value, author] of entries) {
+      if (value !== (state.get(key) ?? null)) changes.set(key, value)
+      if (author === undefined) authors.delete(key)
+      else authors.set(key, author)
+    }
+    applyDelta(state, changes)
+    return changes
+  }
+  function ask(question: Question): Promise<void> {
+    const saved = channel.ask(question).then(() => {})
+    // The host tells the person of a refusal, so a gadget that does not look has done nothing wrong.
+    saved.catch(() => {})
+    return saved
+  }
+
+  take(start.state)
   channel.on('state', (message) => {
-    applyDelta(state, message.changes)
-    const changes: Changes = new Map(message.changes)
-    for (const callback of [...stateCallbacks]) guarded(() => callback(state, changes))
+    const changes = take(message.changes)
+    if (changes.size > 0) onState.call(state, changes)
   })
   channel.on('company', (message) => {
     company = message.company
-    for (const callback of [...participantCallbacks]) guarded(() => callback(company.participants))
+    onParticipants.call(company.participants)
+  })
+  channel.on('rounds', (message) => {
+    rounds = message.rounds
+    onRounds.call(rounds)
+  })
+  channel.on('broadcast', ({ text, senderId }) => {
+    const sender = company.participants.find(({ id }) => id === senderId)
+    try {
+      if (sender) onBroadcast.call(JSON.parse(text), sender)
+    } catch {
+      // Only a hand-made client sends what is not JSON.
+    }
   })
 
   return {
     state,
     addedBy: start.addedBy,
     isPlayback: start.isPlayback,
+    locale: start.locale,
     get participants() {
       return company.participants
     },
     get viewer() {
       return company.viewer
     },
+    get rounds() {
+      return rounds
+    },
     canWrite: (key) =>
       key === undefined
         ? atLeast(company.viewer.role, 'contributor')
         : !objectionTo(company.viewer, key, start.writeRules),
+    authorOf: (key) => authors.get(key),
+    newId: () => start.seed + (serial++).toString(36),
+    submitDelta: (delta) => ask({ type: 'delta', delta: toDelta(delta), fromCallback: isInCallback() }),
+    broadcast: (data) => channel.send({ type: 'broadcast', text: JSON.stringify(data) ?? 'null' }),
 
-    submitDelta(delta) {
-      const saved = channel
-        .ask({ type: 'delta', delta: toDelta(delta), fromCallback: isInCallback() })
-        .then(() => {})
-      // The host tells the person of a refusal, so a gadget that does not look has done nothing wrong.
-      saved.catch(() => {})
-      return saved
+    openRound(reveal) {
+      if (!REVEALS.includes(reveal)) throw new TypeError('A round reveals "names" or a "tally".')
+      return ask({ type: 'openRound', reveal })
     },
-    onState(callback) {
-      stateCallbacks.add(callback)
-      guarded(() => callback(state, new Map(state)))
-      return () => void stateCallbacks.delete(callback)
-    },
-    onParticipants(callback) {
-      participantCallbacks.add(callback)
-      guarded(() => callback(company.participants))
-      return () => void participantCallbacks.delete(callback)
-    },
+    answerRound: (choices) =>
+      ask({ type: 'answerRound', json: choices === null ? null : `${JSON.stringify(choices)}` }),
+    closeRound: () => ask({ type: 'closeRound' }),
+
+    onState: (callback) => onState.add(callback, [state, new Map(state)]),
+    onParticipants: (callback) => onParticipants.add(callback, [company.participants]),
+    onRounds: (callback) => onRounds.add(callback, [rounds]),
+    onBroadcast: (callback) => onBroadcast.add(callback),
   }
 }

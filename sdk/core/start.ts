@@ -1,4 +1,4 @@
-import type { Gadget, Runtime } from '../index.ts'
+import type { Gadget } from '../gadget.ts'
 import { type Channel, openChannel } from './channel.ts'
 import { type ErrorOptions, reportErrors } from './errors.ts'
 import { startGadget } from './gadget.ts'
@@ -16,7 +16,7 @@ export function startCore(options: ErrorOptions = {}): Core {
   const channel = openChannel()
   const log = createLog(channel)
   const gadget = startGadget(channel)
-  globalThis.wavehost = { connect: () => gadget } satisfies Runtime
+  Object.assign(globalThis, { wavehost: { connect: () => gadget } })
   mirrorConsole(log)
   reportErrors(channel, log, options)
   catchLinks(channel)

@@ -1,6 +1,6 @@
 import type { Delta } from '../../protocol/state.ts'
 import { isReservedKey } from '../../protocol/xml-gadget.ts'
-import { guarded } from '../core/errors.ts'
+import { guarded } from '../core/callbacks.ts'
 import { printJson } from './print-json.ts'
 import { decodeValue, encodeValue } from './values.ts'
 

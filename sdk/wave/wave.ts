@@ -1,5 +1,5 @@
-import { guarded } from '../core/errors.ts'
-import type { Gadget } from '../index.ts'
+import { guarded } from '../core/callbacks.ts'
+import type { Gadget } from '../gadget.ts'
 import { type StateCallback, StateSlot, type WaveState } from './state.ts'
 
 export class WaveParticipant {

@@ -1,6 +1,6 @@
 import type { XmlFrameConfig } from '../../protocol/xml-gadget.ts'
 import type { Core } from '../core/start.ts'
-import type { Gadget } from '../index.ts'
+import type { Gadget } from '../gadget.ts'
 
 /** What the parts of the XML layer are built from. */
 export interface Context extends Core {

@@ -1,4 +1,4 @@
-import { guarded } from '../core/errors.ts'
+import { guarded } from '../core/callbacks.ts'
 import type { Context } from './context.ts'
 
 /** The server knows these addresses, and answers with the version that it has. */

@@ -1,6 +1,6 @@
 import { toLocalUrl, toOutsideUrl } from '../../protocol/local-urls.ts'
 import type { OutsideAnswer, OutsideRequest } from '../../protocol/xml-gadget.ts'
-import { guarded } from '../core/errors.ts'
+import { guarded } from '../core/callbacks.ts'
 import { toJson } from '../wave/values.ts'
 import type { Context } from './context.ts'
 import { readFeed } from './feeds.ts'

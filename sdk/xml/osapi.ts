@@ -1,4 +1,4 @@
-import { guarded } from '../core/errors.ts'
+import { guarded } from '../core/callbacks.ts'
 import type { Gadget, Participant } from '../index.ts'
 import type { Context } from './context.ts'
 

@@ -1,4 +1,4 @@
-import { guarded } from '../core/errors.ts'
+import { guarded } from '../core/callbacks.ts'
 import { encodeDelta, type WaveDelta } from '../wave/state.ts'
 import type { Context } from './context.ts'
 import type { Prefs } from './prefs.ts'

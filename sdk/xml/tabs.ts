@@ -1,4 +1,4 @@
-import { guarded } from '../core/errors.ts'
+import { guarded } from '../core/callbacks.ts'
 import { atTopOfPage, element } from './widgets.ts'
 
 /** Called with the id of the tab's content, each time the tab is chosen. */

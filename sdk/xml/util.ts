@@ -1,4 +1,4 @@
-import { guarded } from '../core/errors.ts'
+import { guarded } from '../core/callbacks.ts'
 import { whenParsed } from '../core/page.ts'
 import { toJson } from '../wave/values.ts'
 import type { Context } from './context.ts'

@@ -1,5 +1,5 @@
 import type { Mode as HostMode } from '../../protocol/bridge.ts'
-import { guarded, isInCallback } from '../core/errors.ts'
+import { guarded, isInCallback } from '../core/callbacks.ts'
 import { printJson } from '../wave/print-json.ts'
 import { encodeDelta, type StateCallback, StateSlot, type WaveDelta, WaveState } from '../wave/state.ts'
 import { createWave, type Wave, WaveParticipant } from '../wave/wave.ts'

@@ -1,5 +1,5 @@
 // The small pieces of interface that the container drew for gadgets. Gadgets style them by their class names.
-import { guarded } from '../core/errors.ts'
+import { guarded } from '../core/callbacks.ts'
 
 type Content = string | Node
 

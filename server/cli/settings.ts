@@ -124,7 +124,8 @@ function parseOrigins(text: string): string[] | undefined {
 /** A proxy may strip the path or not, so under one of our own a request could be read in two ways. */
 function parsePublicUrl(text: string): URL | undefined {
   const url = parseUrl(text)
-  return url && !/^\/(api|assets|avatars|device|gadgets|healthz|join|p|sdk|sync|w)(\/|$)/i.test(url.pathname)
+  return url &&
+    !/^\/(api|assets|avatars|device|g|gadgets|healthz|join|p|sdk|sync|w)(\/|$)/i.test(url.pathname)
     ? url
     : undefined
 }

@@ -1,3 +1,6 @@
+import { createReadStream } from 'node:fs'
+import { readdir } from 'node:fs/promises'
+import { join } from 'node:path'
 import { setImmediate } from 'node:timers/promises'
 import { KiB } from '../../protocol/limits.ts'
 import { decodeText } from './text.ts'
@@ -29,4 +32,21 @@ export async function readStart(content: Content, most: number): Promise<{ text:
     if (size > most) break
   }
   return { text: decodeText(Buffer.concat(pieces, Math.min(size, most))), isWhole: size <= most }
+}
+
+/** The files in a folder and under it. Symbolic links are left out, as they are from a zip. */
+export async function filesIn(
+  folder: string,
+  isWanted = (_path: string): boolean => true,
+  under = '',
+): Promise<Files> {
+  const files: Files = new Map()
+  for (const entry of await readdir(folder, { withFileTypes: true })) {
+    const [path, location] = [under + entry.name.normalize('NFC'), join(folder, entry.name)]
+    if (!isWanted(path)) continue
+    if (entry.isFile()) files.set(path, () => createReadStream(location))
+    if (entry.isDirectory())
+      for (const file of await filesIn(location, isWanted, `${path}/`)) files.set(...file)
+  }
+  return files
 }

@@ -1,20 +1,23 @@
 import { createHash } from 'node:crypto'
-import { createReadStream } from 'node:fs'
 import { readdir } from 'node:fs/promises'
-import { join, relative, sep } from 'node:path'
+import { join } from 'node:path'
 import { unescape as unescapePath } from 'node:querystring'
+import type { GadgetInfo } from '../../protocol/api.ts'
 import { type Limits, overLimit } from '../../protocol/limits.ts'
 import type { Manifest } from '../../protocol/manifest.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
 import type { Outside } from '../outside/outside.ts'
+import { urlOfFile } from '../storage/instances.ts'
 import type { PackageFile, Packages } from '../storage/packages.ts'
-import type { Files } from './files.ts'
+import { type Files, filesIn } from './files.ts'
 import { isText, toUtf8 } from './text.ts'
 import { filesOf, manifestOf, type Upload } from './unpack.ts'
 
-export interface Gadget {
-  id: string
-  title: string
+export function infoOf(
+  id: string,
+  { title, description, picture, writeRules, network = [] }: Manifest,
+): GadgetInfo {
+  return { id, title, description, picture: picture && urlOfFile(id, picture), writeRules, network }
 }
 
 /** A package that has been read and found sound, and is not stored yet. */
@@ -26,7 +29,7 @@ export interface Package {
 
 /** The gadgets that can be added to a wave: built-in ones by name, and any package by the hash of its content. */
 export class Library {
-  private readonly builtIn = new Map<string, string>()
+  readonly builtIn = new Map<string, GadgetInfo>()
   private readonly storing = new Map<string, Promise<void>>()
 
   constructor(
@@ -38,22 +41,17 @@ export class Library {
   /** Built-in gadgets are stored like uploads, so an instance keeps its code when the server is upgraded. */
   async installBuiltIn(folder: string): Promise<void> {
     for (const name of await readdir(folder)) {
-      const root = join(folder, name)
-      const files: Files = new Map()
-      for (const file of await readdir(root, { recursive: true, withFileTypes: true })) {
-        const path = join(file.parentPath, file.name)
-        if (file.isFile()) files.set(relative(root, path).replaceAll(sep, '/'), () => createReadStream(path))
-      }
-      this.builtIn.set(name, (await this.store(await this.examine(files, { name }), null)).id)
+      const found = await this.examine(await filesIn(join(folder, name)), { name })
+      this.builtIn.set(name, { ...(await this.store(found, null)), name })
     }
   }
 
-  async upload(upload: Upload, participantId: string): Promise<Gadget> {
+  async upload(upload: Upload, participantId: string): Promise<GadgetInfo> {
     return this.store(await this.examine(await filesOf(upload, this.limits), upload), participantId)
   }
 
   /** Gadget XML was often served by a script, so what has no telling name is taken for that. */
-  async download(address: string, entry: string | undefined, participantId: string): Promise<Gadget> {
+  async download(address: string, entry: string | undefined, participantId: string): Promise<GadgetInfo> {
     const cap = { most: this.limits.package, tooLarge: overLimit(this.limits, 'package') }
     const { url, bytes } = await this.outside.get(address, cap)
     const path = unescapePath(url.pathname).replace(/\/$/, '/gadget')
@@ -62,10 +60,10 @@ export class Library {
     return this.upload({ name, bytes, entry, origin: url.origin }, participantId)
   }
 
-  async find(gadget: string): Promise<Gadget> {
-    const id = this.builtIn.get(gadget) ?? gadget
-    const manifest = /^[\da-f]+$/.test(id) && (await this.packages.manifestOf(id))
-    if (manifest) return { id, title: manifest.title }
+  async find(gadget: string): Promise<GadgetInfo> {
+    const manifest = /^[\da-f]+$/.test(gadget) && (await this.packages.manifestOf(gadget))
+    const found = manifest ? infoOf(gadget, manifest) : this.builtIn.get(gadget)
+    if (found) return found
     const names = [...this.builtIn.keys()].join(', ')
     throw new Refusal(
       'missing',
@@ -79,7 +77,7 @@ export class Library {
     return { id: await idOf(manifest, files), manifest, files }
   }
 
-  async store({ id, manifest, files }: Package, uploadedBy: string | null): Promise<Gadget> {
+  async store({ id, manifest, files }: Package, uploadedBy: string | null): Promise<GadgetInfo> {
     const add = async (): Promise<void> => {
       if (!(await this.packages.manifestOf(id)))
         await this.packages.add(id, manifest, asStored(files), uploadedBy)
@@ -87,7 +85,7 @@ export class Library {
     const storing = this.storing.get(id) ?? add().finally(() => this.storing.delete(id))
     this.storing.set(id, storing)
     await storing
-    return { id, title: manifest.title }
+    return infoOf(id, manifest)
   }
 }
 

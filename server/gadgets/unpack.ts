@@ -3,10 +3,11 @@ import {
   type DeclaredManifest,
   MANIFEST_FILE,
   type Manifest,
-  manifestSchema,
+  parseManifest,
+  wrongManifest,
 } from '../../protocol/manifest.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
-import { oneLine, parse } from '../input.ts'
+import { oneLine } from '../input.ts'
 import type { Outside } from '../outside/outside.ts'
 import { entryOf, isXml } from './entry.ts'
 import { type Content, contentOf, type Files, readStart } from './files.ts'
@@ -53,10 +54,9 @@ export async function manifestOf(
   means: { limits: Limits; outside: Outside },
 ): Promise<Manifest> {
   const manifestFile = files.get(MANIFEST_FILE)
-  const inFile = parseManifest(
-    manifestFile && (await readStart(manifestFile, MAX_MANIFEST_BYTES)).text,
-    MANIFEST_FILE,
-  )
+  const inFile =
+    manifestFile && parseManifest((await readStart(manifestFile, MAX_MANIFEST_BYTES)).text, MANIFEST_FILE)
+  checkPaths(inFile, MANIFEST_FILE, files)
   const entry = await entryOf(files, chosen ?? inFile?.entry)
   const titled = (...titles: Array<string | undefined>): string => {
     const title = [...titles, fallback, name.replace(/^.*\/|\.\w+$/g, '')]
@@ -71,7 +71,9 @@ export async function manifestOf(
     return { writeRules: [], ...inFile, title: titled(inFile?.title, title), entry, xml, origin: source }
   }
   const page = await describePage(files.get(entry) as Content)
-  const inPage = parseManifest(page.manifest, `The manifest in ${quote(entry)}`)
+  const where = `The manifest in ${quote(isHtml(name) ? name : entry)}`
+  const inPage = page.manifest === undefined ? undefined : parseManifest(page.manifest, where)
+  checkPaths(inPage && { ...inPage, entry: undefined }, where, files)
   if (inFile && inPage) {
     throw new Refusal(
       'malformed',
@@ -82,12 +84,22 @@ export async function manifestOf(
   return { ...declared, title: titled(declared.title, page.title), entry }
 }
 
-function parseManifest(text: string | undefined, where: string): DeclaredManifest | undefined {
-  if (text === undefined) return undefined
-  try {
-    return parse(manifestSchema, JSON.parse(text), where)
-  } catch (error) {
-    if (!(error instanceof SyntaxError)) throw error
-    throw new Refusal('malformed', `${where} is not valid JSON: ${error.message}.`)
+function checkPaths(manifest: DeclaredManifest | undefined, where: string, files: Files): void {
+  for (const [field, ending, what] of [
+    ['entry', /\.(html?|xml)$/i, 'an .html or .xml'],
+    ['picture', /\.(svg|png|jpe?g|webp|avif|gif)$/i, 'an .svg, .png, .jpg or .webp'],
+  ] as const) {
+    const path = manifest?.[field]
+      ?.replaceAll('\\', '/')
+      .replace(/^\.?\//, '')
+      .normalize('NFC')
+    if (!manifest || path === undefined) continue
+    if (!ending.test(path) || !files.has(path))
+      throw wrongManifest(
+        where,
+        field,
+        `make it the path of ${what} file in the package, which ${quote(path, 80)} is not`,
+      )
+    manifest[field] = path
   }
 }

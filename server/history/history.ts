@@ -3,6 +3,7 @@ import { KiB } from '../../protocol/limits.ts'
 import type { Post } from '../../protocol/posts.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import type { Body } from '../../protocol/rich-text/vocabulary.ts'
+import type { Entry } from '../../protocol/state.ts'
 import { ENTRY_WEIGHT } from '../storage/activities.ts'
 import type { Heading } from '../storage/log.ts'
 import type { Subject } from '../storage/past.ts'
@@ -20,8 +21,8 @@ export function showVersion(heading: Heading): Version {
 export class History {
   constructor(private readonly store: Store) {}
 
-  async stateAt(subject: Subject, version: number): Promise<Map<string, string>> {
-    return (await this.playTo(version, subject, new GadgetReel())).state
+  async entriesAt(subject: Subject, version: number): Promise<Entry[]> {
+    return (await this.playTo(version, subject, new GadgetReel())).entries
   }
 
   async bodyAt(subject: Subject, version: number): Promise<Body> {
@@ -50,7 +51,7 @@ export class History {
         return [[subject, erased.has(subject) ? { ...post, gone: 'erased' } : post, then, then === now]]
       },
     )
-    return { ...showVersion(heading), last, posts, instances: await instances.of(waveId, 'ever') }
+    return { ...showVersion(heading), last, posts, instances: await instances.of(waveId, 'ever', at) }
   }
 
   /** Takes the stills that are due, up to the end of a post's log. */

@@ -2,7 +2,7 @@
 import * as Y from 'yjs'
 import { bodyOf, fragmentOf, withoutTidying } from '../../protocol/rich-text/reading.ts'
 import type { Body } from '../../protocol/rich-text/vocabulary.ts'
-import { applyDelta, type Delta } from '../../protocol/state.ts'
+import type { Delta, Entry } from '../../protocol/state.ts'
 import type { Step } from '../storage/past.ts'
 import { decodeUpdate, encodeUpdate } from '../sync/codec.ts'
 import { collected, endOf, type Update } from '../sync/update.ts'
@@ -18,18 +18,29 @@ export interface Reel<Column extends 'bytes' | 'changes'> {
 /** A gadget's entries say what they did to its state, so nothing has to be merged again. */
 export class GadgetReel implements Reel<'changes'> {
   readonly column = 'changes'
-  state = new Map<string, string>()
+  private byKey = new Map<string, Entry>()
+
+  get entries(): Entry[] {
+    return [...this.byKey.values()]
+  }
 
   load(still: Uint8Array): void {
-    this.state = new Map(JSON.parse(new TextDecoder().decode(still)))
+    this.byKey = new Map()
+    for (const entry of JSON.parse(new TextDecoder().decode(still)) as Entry[])
+      this.byKey.set(entry[0], entry)
   }
 
   play(steps: Array<Step<'changes'>>): void {
-    for (const { changes } of steps) if (changes) applyDelta(this.state, JSON.parse(changes) as Delta)
+    for (const { changes, author } of steps) {
+      for (const [key, value] of JSON.parse(changes ?? '[]') as Delta) {
+        if (value === null) this.byKey.delete(key)
+        else this.byKey.set(key, [key, value, author])
+      }
+    }
   }
 
   still(): Uint8Array {
-    return Buffer.from(JSON.stringify([...this.state]))
+    return Buffer.from(JSON.stringify(this.entries))
   }
 }
 

@@ -1,4 +1,5 @@
 import { Refusal } from '../../protocol/refusal.ts'
+import { isRoundKey } from '../../protocol/rounds.ts'
 import { differenceBetween, rootOf } from '../../protocol/state.ts'
 import { objectionTo } from '../../protocol/write-rules.ts'
 import type { Store } from '../storage/store.ts'
@@ -41,7 +42,7 @@ export async function restoreGadget(means: Means, room: Room, restoration: Resto
   const { id, version, editorId } = restoration
   const { waveId } = room
   await checkWasThere(means, waveId, restoration)
-  const then = await history.stateAt({ waveId, id }, version)
+  const then = new Map((await history.entriesAt({ waveId, id }, version)).map(([key, value]) => [key, value]))
 
   if (!room.roster.instances.has(id)) {
     const instance = (await store.instances.of(waveId, 'ever')).find((each) => each.id === id)
@@ -51,7 +52,9 @@ export async function restoreGadget(means: Means, room: Room, restoration: Resto
     await room.refresh()
   }
   const [editor, { writeRules }] = [room.roster.participant(editorId), room.roster.instance(id)]
-  const differences = differenceBetween(new Map(room.ledger.document.state(rootOf(id))), then)
+  const differences = differenceBetween(new Map(room.ledger.document.state(rootOf(id))), then).filter(
+    ([key]) => !isRoundKey(key),
+  )
   const delta = differences.filter(([key]) => !objectionTo(editor, key, writeRules))
   await room.commit(editorId, { type: 'delta', instanceId: id, delta, whole: 'restore' })
   return { skipped: differences.length - delta.length }

@@ -1,11 +1,12 @@
 import compression from 'compression'
-import express, { type Express } from 'express'
+import express, { type Express, type Router } from 'express'
 import helmet from 'helmet'
 import { Refusal } from '../../protocol/refusal.ts'
 import { attachmentRoutes } from './attachment-routes.ts'
 import { avatarRoutes } from './avatars.ts'
 import { frameRoutes } from './frames.ts'
 import { gadgetRoutes } from './gadget-routes.ts'
+import { galleryRoutes } from './gallery-routes.ts'
 import { historyRoutes } from './history-routes.ts'
 import { inboxRoutes } from './inbox-routes.ts'
 import { messageRoutes } from './message-routes.ts'
@@ -14,6 +15,7 @@ import { peopleRoutes } from './people-routes.ts'
 import { postRoutes } from './post-routes.ts'
 import { answerWithProblem } from './problem.ts'
 import { publicationRoutes } from './publication-routes.ts'
+import { roundRoutes } from './round-routes.ts'
 import type { Services } from './services.ts'
 import { stateRoutes } from './state-routes.ts'
 import { transferRoutes } from './transfer-routes.ts'
@@ -23,7 +25,9 @@ const API = [
   stateRoutes,
   peopleRoutes,
   waveRoutes,
+  galleryRoutes,
   gadgetRoutes,
+  roundRoutes,
   messageRoutes,
   postRoutes,
   attachmentRoutes,
@@ -33,7 +37,8 @@ const API = [
   publicationRoutes,
 ]
 
-export function createApp(services: Services): Express {
+/** `extra` is for the simulator, whose routes come before all others. */
+export function createApp(services: Services, extra?: Router): Express {
   const app = express()
 
   app.use(
@@ -56,6 +61,7 @@ export function createApp(services: Services): Express {
     next(request.path.includes('%00') ? new Refusal('malformed', 'The URL holds a NUL.') : undefined)
   })
 
+  if (extra) app.use(extra)
   app.get('/healthz', (_request, response) => {
     response.set('Cache-Control', 'no-store').json({ status: 'ok' })
   })

@@ -10,7 +10,7 @@ import { quote, Refusal } from '../../protocol/refusal.ts'
 import { isHtml, withScript } from '../gadgets/html.ts'
 import { isText } from '../gadgets/text.ts'
 import type { XmlGadget } from '../gadgets/xml/xml-gadgets.ts'
-import { confinement, OPEN_TO_FRAMES } from './frame-headers.ts'
+import { confinement, networkFor, OPEN_TO_FRAMES } from './frame-headers.ts'
 import type { Services } from './services.ts'
 import { stream } from './stream.ts'
 
@@ -18,6 +18,11 @@ const FOR_GOOD = 'public, max-age=31536000, immutable'
 
 /** For what a later version of the server, or another site, may answer differently. */
 const FOR_AN_HOUR = 'public, max-age=3600'
+
+/** Such an answer may open the network, and so must never come from a cache. */
+function isForOneInstance({ query }: Request): boolean {
+  return 'instance' in query
+}
 
 function typeOf(path: string): string {
   const type = lookup(path) || 'application/octet-stream'
@@ -37,7 +42,8 @@ async function* withLocalUrls(
 }
 
 /** Serves what runs inside frames: the SDK, and the files of packages, each confined by its own headers. */
-export function frameRoutes({ store, xmlGadgets, outside, rates, limits, site, assets }: Services): Router {
+export function frameRoutes(services: Services): Router {
+  const { store, xmlGadgets, outside, rates, limits, site, assets } = services
   const router = Router()
 
   /** Serves one of the SDK's scripts under its hash, and returns its URL. */
@@ -60,9 +66,9 @@ export function frameRoutes({ store, xmlGadgets, outside, rates, limits, site, a
     if (!first) throw new Refusal('missing', `The file ${quote(path, 200)} is not in the package.`)
 
     // A page names the current SDK, so unlike other files it changes with the server's version.
-    response.set(
-      isHtml(path) ? { 'Cache-Control': 'no-cache', ETag: `W/"${sdk.html}"` } : { 'Cache-Control': FOR_GOOD },
-    )
+    if (isForOneInstance(request)) response.set('Cache-Control', 'no-store')
+    else if (isHtml(path)) response.set({ 'Cache-Control': 'no-cache', ETag: `W/"${sdk.html}"` })
+    else response.set('Cache-Control', FOR_GOOD)
     if (request.fresh) return void response.sendStatus(304)
     async function* content(start: Uint8Array): AsyncGenerator<Uint8Array> {
       yield isHtml(path) ? withScript(start, sdk.html) : start
@@ -85,7 +91,7 @@ export function frameRoutes({ store, xmlGadgets, outside, rates, limits, site, a
     const { searchParams: parameters } = new URL(url, 'http://server')
     if (path === entry && parameters.has('mid')) {
       return void response
-        .set('Cache-Control', 'no-cache')
+        .set('Cache-Control', isForOneInstance(request) ? 'no-store' : 'no-cache')
         .send(await gadget.render({ parameters, root, sdkUrl: sdk.xml }))
     }
 
@@ -127,7 +133,10 @@ export function frameRoutes({ store, xmlGadgets, outside, rates, limits, site, a
       const id = request.params.package
       const path = request.params.path.join('/').normalize('NFC')
       if (!/^[\da-f]+$/.test(id)) throw new Refusal('missing', 'There is no such gadget.')
-      response.set({ ...OPEN_TO_FRAMES, ...confinement(site, request, id) })
+      response.set({
+        ...OPEN_TO_FRAMES,
+        ...confinement(site, request, id, await networkFor(services, request, id)),
+      })
       // The host frames this page, and a page in a frame may frame another of its package.
       response.removeHeader('X-Frame-Options')
       const gadget = await xmlGadgets.open(id)

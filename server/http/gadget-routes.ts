@@ -4,18 +4,18 @@ import { MiB, overLimit } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import type { OutsideAnswer } from '../../protocol/xml-gadget.ts'
 import { readStart } from '../gadgets/files.ts'
+import { repackage } from '../gadgets/repackage.ts'
 import { decodeText } from '../gadgets/text.ts'
 import { newId } from '../ids.ts'
 import { parse } from '../input.ts'
 import { parseJson, readBytes } from './body.ts'
-import { callerOf, memberOf, memberWithBody } from './caller.ts'
+import { memberOf, memberWithBody } from './caller.ts'
 import type { Services } from './services.ts'
 
 const MAX_OUTSIDE_REQUEST_BYTES = MiB
 
-const entry = z.string().min(1).optional()
-const uploadQuery = z.object({ name: z.string().min(1).max(500), entry })
-const downloadQuery = z.object({ url: z.string().trim(), entry })
+const placing = z.object({ gadget: z.string(), acceptNetwork: z.boolean().optional() })
+const moving = z.strictObject({ ...placing.shape, confirm: z.boolean() }).partial()
 
 const outsideRequest = z.object({
   url: z.string(),
@@ -24,32 +24,38 @@ const outsideRequest = z.object({
   body: z.string().optional(),
 })
 
-/** Packages, and their instances in waves. */
+/** The instances of gadgets in waves. */
 export function gadgetRoutes(services: Services): Router {
   const { store, rooms, library, xmlGadgets, outside, rates, limits } = services
   const router = Router()
 
-  router.post('/gadgets', async (request, response) => {
-    const { person } = await callerOf(services, request)
-    await rates.spend('uploads', person.id)
-    if ('url' in request.query) {
-      const { url, entry } = parse(downloadQuery, request.query, 'The query')
-      return void response.status(201).json(await library.download(url, entry, person.id))
-    }
-    const query = parse(uploadQuery, request.query, 'The query')
-    const bytes = await readBytes(request, limits.package, overLimit(limits, 'package'))
-    response.status(201).json(await library.upload({ ...query, bytes }, person.id))
-  })
-
   router.post('/waves/:wave/gadgets', async (request, response) => {
-    const member = await memberWithBody(services, request, 'editor', z.object({ gadget: z.string() }))
+    const member = await memberWithBody(services, request, 'editor', placing)
     const { id: gadget, title } = await library.find(member.body.gadget)
     const id = newId()
     // A post without its instance is never shown, so a failure between the two steps does no harm.
     await rooms.use(member.waveId, (room) => room.commit(member.id, { type: 'add', id, parent: null }))
-    await store.instances.add(member.waveId, { id, gadget, title, addedBy: member.id })
+    await store.instances.add(
+      member.waveId,
+      { id, gadget, title, addedBy: member.id },
+      member.body.acceptNetwork,
+    )
     await rooms.refresh(member.waveId)
     response.status(201).json({ id })
+  })
+
+  router.patch('/waves/:wave/gadgets/:instance', async (request, response) => {
+    const { waveId, id: participantId, body } = await memberWithBody(services, request, 'editor', moving)
+    await rooms.use(waveId, async (room) => {
+      const instance = room.roster.instance(request.params.instance)
+      const next = await library.find(body.gadget ?? instance.gadget)
+      const seat = { room, instanceId: instance.id, participantId }
+      if (next.id !== instance.gadget) return repackage(services, seat, next, body)
+      if (body.acceptNetwork === undefined) return
+      await store.instances.setNetwork(waveId, instance, body.acceptNetwork)
+      await room.refresh()
+    })
+    response.sendStatus(204)
   })
 
   router.delete('/waves/:wave/gadgets/:instance', async (request, response) => {

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import express, { type RequestHandler, Router } from 'express'
 import type { Services } from './services.ts'
 
-const PAGES = ['/', '/w/:wave', '/join/:code', '/device']
+const PAGES = ['/', '/w/:wave', '/join/:code', '/device', '/g/:gadget']
 
 /** Serves the host: one page for all its addresses, another for what is published, and the files that they name by hash. */
 export function pageRoutes({ site, assets }: Services): Router {

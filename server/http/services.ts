@@ -10,6 +10,7 @@ import type { History } from '../history/history.ts'
 import type { Digests } from '../inbox/digests.ts'
 import type { Doorbells } from '../inbox/doorbells.ts'
 import type { Outside } from '../outside/outside.ts'
+import type { Rounds } from '../rounds/rounds.ts'
 import type { Store } from '../storage/store.ts'
 import type { Rooms } from '../sync/rooms.ts'
 import type { Importer } from '../transfer/import.ts'
@@ -19,6 +20,7 @@ export interface Services {
   store: Store
   rooms: Rooms
   history: History
+  rounds: Rounds
   eraser: Eraser
   digests: Digests
   doorbells: Doorbells

@@ -2,14 +2,16 @@ import { type Request, Router } from 'express'
 import { z } from 'zod'
 import { KiB, type Limit, type Limits, overLimit } from '../../protocol/limits.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
+import { isRoundKey } from '../../protocol/rounds.ts'
 import {
   applyDelta,
   checkPrivateState,
   type Delta,
-  rootOf,
+  type Entry,
   sizeOfEntry,
   wellFormed,
 } from '../../protocol/state.ts'
+import type { Seat } from '../rounds/rounds.ts'
 import { toCsv } from '../transfer/csv.ts'
 import { parseJson, readBytes } from './body.ts'
 import { memberOf } from './caller.ts'
@@ -36,31 +38,59 @@ async function readDelta(request: Request, limits: Limits, limit: Limit): Promis
   return [...new Map(wellFormed(delta))]
 }
 
+/** Returns the new state. A delta that holds an answer to a sealed round goes by that round's rules. */
+export async function changePrivateState(
+  { store, rounds, limits }: Services,
+  seat: Seat,
+  delta: Delta,
+): Promise<Map<string, string>> {
+  const { room, instanceId, participantId } = seat
+  const save = (): Promise<Map<string, string>> =>
+    store.privateStates.change({ waveId: room.waveId, instanceId, participantId }, (state) => {
+      applyDelta(state, delta)
+      checkPrivateState(state, limits)
+    })
+  const state = await (delta.some(([key]) => isRoundKey(key)) ? rounds.answer(seat, delta, save) : save())
+  room.whisper(participantId, { type: 'private', instanceId })
+  return state
+}
+
 /** What instances hold: their shared state, now and earlier, and each person's private state. */
 export function stateRoutes(services: Services): Router {
   const { store, rooms, history, rates, limits } = services
   const router = Router()
 
-  router.get('/waves/:wave/gadgets/:instance/state', async (request, response) => {
+  /** The past of an instance that has been removed can still be read. */
+  async function read(
+    request: Request<{ wave: string; instance: string }>,
+  ): Promise<{ title: string; entries: Entry[] }> {
     const { waveId } = await memberOf(services, request, 'viewer')
-    const { at, download } = readQuery(request, {
-      at: wholeNumber.optional(),
-      download: z.enum(['json', 'csv']).optional(),
-    })
-    const { title, state } = await rooms.use(waveId, async ({ roster, ledger }) => {
+    const { at } = readQuery(request, { at: wholeNumber.optional() })
+    return rooms.use(waveId, async ({ roster, ledger }) => {
       const id = request.params.instance
       const removed =
         at !== undefined && !roster.instances.has(id) ? await store.instances.of(waveId, 'ever') : []
       const { title } = removed.find((each) => each.id === id) ?? roster.instance(id)
       return {
         title,
-        state:
-          at === undefined ? ledger.document.state(rootOf(id)) : await history.stateAt({ waveId, id }, at),
+        entries: at === undefined ? ledger.entriesOf(id) : await history.entriesAt({ waveId, id }, at),
       }
     })
+  }
+
+  router.get('/waves/:wave/gadgets/:instance/state', async (request, response) => {
+    const { title, entries } = await read(request)
+    const { download } = readQuery(request, { download: z.enum(['json', 'csv']).optional() })
+    const state = entries
+      .filter(([key]) => !isRoundKey(key))
+      .map(([key, value]): [string, string] => [key, value])
     if (download) saveAs(response, title, download)
     if (download === 'csv') response.send(toCsv([['key', 'value'], ...state]))
     else response.json(Object.fromEntries(state))
+  })
+
+  router.get('/waves/:wave/gadgets/:instance/entries', async (request, response) => {
+    response.json({ items: (await read(request)).entries })
   })
 
   router.patch('/waves/:wave/gadgets/:instance/state', async (request, response) => {
@@ -91,12 +121,9 @@ export function stateRoutes(services: Services): Router {
     const delta = await readDelta(request, limits, 'private')
     await rooms.use(waveId, async (room) => {
       const { id: instanceId } = room.roster.instance(request.params.instance)
-      const state = await store.privateStates.change({ waveId, instanceId, participantId }, (state) => {
-        applyDelta(state, delta)
-        checkPrivateState(state, limits)
-      })
-      response.json(Object.fromEntries(state))
-      room.whisper(participantId, { type: 'private', instanceId })
+      response.json(
+        Object.fromEntries(await changePrivateState(services, { room, instanceId, participantId }, delta)),
+      )
     })
   })
 

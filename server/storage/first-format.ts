@@ -121,7 +121,21 @@ export async function createTables(database: Database): Promise<void> {
       .addColumn('added_by', 'text', refersTo('participants.id'))
       .addColumn('added_at', 'bigint', required)
       .addColumn('removed_at', 'bigint')
+      .addColumn('network_open', 'integer', zero)
       .addPrimaryKeyConstraint('instances_key', ['wave_id', 'id']),
+    schema
+      .createTable('earlier_packages')
+      .addColumn('wave_id', 'text', partOf('waves.id'))
+      .addColumn('instance_id', 'text', required)
+      .addColumn('until', 'bigint', required)
+      .addColumn('package_id', 'text', refersTo('packages.id'))
+      .addPrimaryKeyConstraint('earlier_packages_key', ['wave_id', 'instance_id', 'until']),
+    schema
+      .createTable('galleries')
+      .addColumn('participant_id', 'text', partOf('participants.id'))
+      .addColumn('package_id', 'text', refersTo('packages.id'))
+      .addColumn('time', 'bigint', required)
+      .addPrimaryKeyConstraint('galleries_key', ['participant_id', 'package_id']),
     schema
       .createTable('log')
       .addColumn('wave_id', 'text', partOf('waves.id'))

@@ -3,6 +3,19 @@ import type { Instance } from '../../protocol/outline.ts'
 import type { Database } from './schema.ts'
 import { Texts } from './texts.ts'
 
+/** A package that an instance ran up to a version. */
+export interface EarlierPackage {
+  gadget: string
+  until: number
+}
+
+type Pinning = Pick<Instance, 'gadget' | 'title' | 'isNetworkOpen'> & { earlier?: EarlierPackage }
+
+/** The path of a package's file, relative to the server's base URL. */
+export function urlOfFile(packageId: string, path: string): string {
+  return `gadgets/${packageId}/${path.split('/').map(encodeURIComponent).join('/')}`
+}
+
 /** The placings of gadgets in waves. A removed one keeps its row, for the history. */
 export class Instances {
   constructor(private readonly database: Database) {}
@@ -11,6 +24,7 @@ export class Instances {
   async add(
     waveId: string,
     { id, gadget, addedBy, title }: Pick<Instance, 'id' | 'gadget' | 'addedBy' | 'title'>,
+    isNetworkOpen = false,
   ): Promise<void> {
     await this.database.transaction().execute(async (transaction) => {
       const time = Date.now()
@@ -22,11 +36,67 @@ export class Instances {
         .where('wave_id', '=', waveId)
       await transaction
         .insertInto('instances')
-        .values({ id, wave_id: waveId, package_id: gadget, position, added_by: addedBy, added_at: time })
+        .values({
+          id,
+          wave_id: waveId,
+          package_id: gadget,
+          position,
+          added_by: addedBy,
+          added_at: time,
+          network_open: Number(isNetworkOpen),
+        })
         .onConflict((conflict) => conflict.columns(['wave_id', 'id']).doUpdateSet({ removed_at: null }))
         .execute()
       await new Texts(transaction).put(waveId, [{ postId: id, author: addedBy, time, text: title }])
     })
+  }
+
+  async pin(waveId: string, id: string, { gadget, title, isNetworkOpen, earlier }: Pinning): Promise<void> {
+    await this.database.transaction().execute(async (transaction) => {
+      const { added_by: author, added_at: time } = await transaction
+        .updateTable('instances')
+        .set({ package_id: gadget, network_open: Number(isNetworkOpen) })
+        .where('wave_id', '=', waveId)
+        .where('id', '=', id)
+        .returning(['added_by', 'added_at'])
+        .executeTakeFirstOrThrow()
+      await new Texts(transaction).put(waveId, [{ postId: id, author, time, text: title }])
+      if (earlier) await new Instances(transaction).addEarlier(waveId, id, earlier)
+    })
+  }
+
+  /** Names the package, so that consent to one never passes to another that it has just been moved to. */
+  async setNetwork(
+    waveId: string,
+    { id, gadget }: Pick<Instance, 'id' | 'gadget'>,
+    isOpen: boolean,
+  ): Promise<void> {
+    await this.database
+      .updateTable('instances')
+      .set({ network_open: Number(isOpen) })
+      .where('wave_id', '=', waveId)
+      .where('id', '=', id)
+      .where('package_id', '=', gadget)
+      .execute()
+  }
+
+  async addEarlier(waveId: string, id: string, { gadget, until }: EarlierPackage): Promise<void> {
+    await this.database
+      .insertInto('earlier_packages')
+      .values({ wave_id: waveId, instance_id: id, until, package_id: gadget })
+      .onConflict((conflict) => conflict.doNothing())
+      .execute()
+  }
+
+  /** Oldest first. */
+  earlierIn(waveId: string): Promise<Array<EarlierPackage & { id: string; manifest: string }>> {
+    return this.database
+      .selectFrom('earlier_packages')
+      .innerJoin('packages', 'packages.id', 'package_id')
+      .select(['instance_id as id', 'package_id as gadget', 'until', 'manifest'])
+      .where('wave_id', '=', waveId)
+      .orderBy('until')
+      .execute()
   }
 
   /** Private states have no history, so they go with it, and so does its public link. */
@@ -51,22 +121,47 @@ export class Instances {
 
   async erase(waveId: string, id: string): Promise<void> {
     await this.remove(waveId, id)
+    await this.database
+      .deleteFrom('earlier_packages')
+      .where('wave_id', '=', waveId)
+      .where('instance_id', '=', id)
+      .execute()
     await this.database.deleteFrom('instances').where('wave_id', '=', waveId).where('id', '=', id).execute()
   }
 
-  async of(waveId: string, which: 'present' | 'ever' = 'present'): Promise<Instance[]> {
+  /** With a version, each has the package that it had then. */
+  async of(
+    waveId: string,
+    which: 'present' | 'ever' = 'present',
+    at = Number.POSITIVE_INFINITY,
+  ): Promise<Instance[]> {
     const rows = await this.database
       .selectFrom('instances')
       .innerJoin('packages', 'packages.id', 'instances.package_id')
-      .select(['instances.id', 'package_id as gadget', 'added_by as addedBy', 'manifest'])
+      .select(['instances.id', 'package_id as gadget', 'added_by as addedBy', 'manifest', 'network_open'])
       .where('wave_id', '=', waveId)
       .$if(which === 'present', (query) => query.where('removed_at', 'is', null))
       .orderBy('position')
       .execute()
-    return rows.map(({ manifest, ...instance }) => {
-      const { title, entry, writeRules, xml } = JSON.parse(manifest) as Manifest
-      const frame = `gadgets/${instance.gadget}/${entry.split('/').map(encodeURIComponent).join('/')}`
-      return { ...instance, title, frame, writeRules, xml }
+    const earlier = await this.earlierIn(waveId)
+    return rows.map((row) => {
+      const { id, addedBy } = row
+      const { gadget, manifest } = earlier.find((each) => each.id === id && each.until >= at) ?? row
+      const { title, entry, writeRules, network = [], xml } = JSON.parse(manifest) as Manifest
+      const isNetworkOpen = row.network_open === 1 && gadget === row.gadget && network.length > 0
+      const previous = earlier.findLast((each) => each.id === id)?.gadget
+      return {
+        id,
+        gadget,
+        addedBy,
+        title,
+        frame: urlOfFile(gadget, entry),
+        writeRules,
+        network,
+        isNetworkOpen,
+        previous,
+        xml,
+      }
     })
   }
 }

@@ -18,7 +18,7 @@ export interface Subject {
   id: string
 }
 
-export type Step<Column extends keyof Entry> = Pick<Entry, 'version' | Column>
+export type Step<Column extends keyof Entry> = Pick<Entry, 'version' | 'author' | Column>
 
 /** The log, read and erased by post. */
 export class Past {
@@ -33,7 +33,7 @@ export class Past {
   ): AsyncGenerator<Array<Step<Column>>> {
     for (let last = after; ; await setImmediate()) {
       const { rows } = await sql<Step<Column>>`
-        select version, ${sql.ref(column)} from log indexed by log_by_subject
+        select version, author, ${sql.ref(column)} from log indexed by log_by_subject
         where wave_id = ${waveId} and subject = ${id} and version > ${last} and version <= ${upTo}
         order by version limit ${PAGE}`.execute(this.database)
       const end = rows.at(-1)
@@ -131,7 +131,7 @@ export class Past {
   }
 
   /** Replaces the updates of some entries, and forgets what they came to. */
-  async overwrite(waveId: string, entries: Array<Step<'bytes'>>): Promise<void> {
+  async overwrite(waveId: string, entries: Array<Pick<Entry, 'version' | 'bytes'>>): Promise<void> {
     await this.database.transaction().execute(async (transaction) => {
       for (const { version, bytes } of entries) {
         await transaction

@@ -53,7 +53,11 @@ export interface Schema {
     added_by: string
     added_at: Time
     removed_at: Time | null
+    network_open: Generated<number>
   }
+  /** What an instance ran up to a version, before it was moved. */
+  earlier_packages: { wave_id: string; instance_id: string; until: number; package_id: string }
+  galleries: { participant_id: string; package_id: string; time: Time }
   log: {
     wave_id: string
     version: number

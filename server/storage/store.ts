@@ -1,6 +1,7 @@
 import { newId } from '../ids.ts'
 import { Activities } from './activities.ts'
 import { Attachments } from './attachments.ts'
+import { Galleries } from './galleries.ts'
 import { Inboxes } from './inboxes.ts'
 import { Instances } from './instances.ts'
 import { Invites } from './invites.ts'
@@ -25,6 +26,7 @@ export interface Store {
   invites: Invites
   instances: Instances
   packages: Packages
+  galleries: Galleries
   log: Log
   past: Past
   activities: Activities
@@ -58,6 +60,7 @@ export async function createStore(database: Database): Promise<Store> {
     invites: new Invites(database),
     instances: new Instances(database),
     packages: new Packages(database),
+    galleries: new Galleries(database),
     log: new Log(database),
     past: new Past(database),
     activities: new Activities(database),

@@ -1,3 +1,4 @@
+import { type ClientIds, grouped } from '../../protocol/authors.ts'
 import type { Claim } from '../storage/log.ts'
 
 /** Whose each Yjs client id is. A batch keeps its new claims in a layer over the committed ones. */
@@ -10,6 +11,11 @@ export class Claims {
   /** The claims of this layer alone. */
   get own(): Claim[] {
     return [...this.byClient.values()]
+  }
+
+  /** The same, as pages are told them. */
+  get clientIds(): ClientIds {
+    return grouped(this.own.map(({ client, participantId }) => [client, participantId]))
   }
 
   add(claim: Claim): void {

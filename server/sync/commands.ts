@@ -18,7 +18,8 @@ export type Command = { id: string } & (
   /** Gives a message a new body. Only a restore brings back a post that was removed. */
   | { type: 'change' | 'restore'; body?: Body }
   | { type: 'move'; before: string | null }
-  | { type: 'remove' | 'erase' }
+  /** `repackage` only makes a version, to say who moved a gadget to another package. */
+  | { type: 'remove' | 'erase' | 'repackage' }
 ) & { type: Action }
 
 export function noSuchPost(): Refusal {
@@ -64,6 +65,9 @@ export function carryOut(command: Command, writer: Writer, batch: Batch, scribe:
     case 'restore':
       scribe.setPost(id, { ...(command.body ? editedBy(post, writer) : post), gone: undefined })
       if (command.body) scribe.setBody(id, command.body)
+      return
+    case 'repackage':
+      scribe.setPost(id, post)
       return
     case 'move':
       scribe.setPost(id, { ...post, order: orderBefore(command.before, id, post, batch) })

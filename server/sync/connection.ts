@@ -10,6 +10,7 @@ import { HEARTBEAT } from './presence.ts'
 const HEARTBEAT_MS = 10_000
 const SILENT_BEATS_ALLOWED = 4
 const MAX_UNSENT_BYTES = 8 * MiB
+const MAX_UNSENT_BEFORE_OFFERS = MiB / 16
 const MAX_REASON_BYTES = 123
 const CLOSE = { goingAway: 1001, serverError: 1011 }
 
@@ -74,6 +75,11 @@ export class Connection {
     if (unsent === 0) this.downloadBytes = 0
     if (unsent > MAX_UNSENT_BYTES + this.downloadBytes) this.socket.terminate()
     else this.socket.send(frame)
+  }
+
+  /** For what is worthless when it is late, and must not hold up what is not. */
+  offer(frame: Uint8Array): void {
+    if (this.socket.bufferedAmount <= MAX_UNSENT_BEFORE_OFFERS) this.send(frame)
   }
 
   /** A download may be larger than a backlog. The pings between its frames show that it is moving. */

@@ -1,6 +1,6 @@
 import { KiB, type Limits } from '../../protocol/limits.ts'
 import { FLOW } from '../../protocol/posts.ts'
-import { rootOf } from '../../protocol/state.ts'
+import { type Entry, rootOf } from '../../protocol/state.ts'
 import { ENTRY_WEIGHT } from '../storage/activities.ts'
 import type { Log } from '../storage/log.ts'
 import { Batch } from './batch.ts'
@@ -40,6 +40,10 @@ export class Ledger {
     ledger.document.measure()
     for (const claim of await log.claimsOf(waveId)) ledger.claims.add(claim)
     return ledger
+  }
+
+  entriesOf(instanceId: string): Entry[] {
+    return this.document.entries(rootOf(instanceId), (client) => this.claims.holderOf(client))
   }
 
   begin(limits: Limits): Batch {

@@ -59,6 +59,10 @@ export class Peer implements Member {
     this.connection.send(frame)
   }
 
+  offer(frame: Uint8Array): void {
+    this.connection.offer(frame)
+  }
+
   stopListening(): void {
     this.listening = false
   }
@@ -102,6 +106,9 @@ export class Peer implements Member {
         if (announcement) this.announce(announcement)
         return announcement ? COST.write : COST.chatter
       }
+      case 'broadcast':
+        this.room.broadcast(this, frame.instanceId, frame.payload)
+        return COST.write
       case 'presenceQuery':
         this.room.presence.sendAllTo(this)
         return COST.write

@@ -1,10 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Logger } from 'pino'
 import { rootsWithKeyOrder } from '../../protocol/key-order.ts'
+import { checkLimit } from '../../protocol/limits.ts'
 import { diffOutline, type Notice } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
+import { atLeast } from '../../protocol/roles.ts'
 import { encodeFrame } from '../../protocol/wire.ts'
 import { NotSaved } from '../storage/not-saved.ts'
+import { Broadcasts, type Hearer } from './broadcasts.ts'
 import type { SyncContext } from './context.ts'
 import type { Proposal } from './gate.ts'
 import { Ledger } from './ledger.ts'
@@ -20,7 +23,7 @@ const LONGEST_HTTP_WAIT_MS = 10_000
 const MAX_KEY_ORDER_LENGTH = 250_000
 
 /** A socket in a room. */
-export interface Member extends Listener {
+export interface Member extends Listener, Hearer {
   readonly sessionId: string
   stopListening(): void
   close(cause: unknown): void
@@ -33,6 +36,7 @@ export class Room implements Audience {
   readonly sequencer: Sequencer
   readonly logger: Logger
   private readonly welcomed = new Set<Member>()
+  private readonly broadcasts = new Broadcasts(this.welcomed)
   private readonly socketCounts = new Map<string, number>()
   private readonly pacers = new Map<string, Pacer>()
   private refreshed: Promise<void> = Promise.resolve()
@@ -86,7 +90,8 @@ export class Room implements Audience {
       .keyOrder(rootsWithKeyOrder(outline))
       .filter(([, keys]) => keys.join('').length <= MAX_KEY_ORDER_LENGTH)
     this.welcomed.add(member)
-    this.notify({ type: 'welcome', outline, here, keyOrder, limits: this.context.limits }, [member])
+    const [{ limits }, clients] = [this.context, this.ledger.claims.clientIds]
+    this.notify({ type: 'welcome', outline, here, keyOrder, limits, clients }, [member])
   }
 
   /** Tells one participant something, on all their devices. */
@@ -100,6 +105,14 @@ export class Room implements Audience {
   announce(member: Member, announcement: Announcement): void {
     if (!this.members.has(member)) return
     this.presence.announce(member, this.roster.participant(member.participantId).name, announcement)
+  }
+
+  /** One that is out of place is dropped, since its sender may not have heard of a new role or a removal yet. */
+  broadcast(member: Member, instanceId: string, payload: Uint8Array): void {
+    checkLimit(this.context.limits, 'broadcast', payload.length)
+    const { id, role } = this.roster.participant(member.participantId)
+    if (atLeast(role, 'contributor') && this.roster.instances.has(instanceId))
+      this.broadcasts.relay(member, [instanceId, id, new TextDecoder().decode(payload)])
   }
 
   publish(update: Uint8Array): void {

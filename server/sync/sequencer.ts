@@ -1,4 +1,5 @@
 import { setImmediate, setTimeout } from 'node:timers/promises'
+import type { Notice } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { NotSaved } from '../storage/not-saved.ts'
 import type { SyncContext } from './context.ts'
@@ -22,6 +23,7 @@ export interface Submission {
 export interface Audience {
   readonly roster: Roster
   readonly size: number
+  notify(notice: Notice): void
   publish(update: Uint8Array): void
   /** Memory and disk may disagree, so the wave must be loaded afresh. */
   abandon(cause: unknown): void
@@ -108,6 +110,8 @@ export class Sequencer {
         notSaved = new NotSaved(error)
       }
       const update = notSaved ? undefined : this.ledger.apply(batch)
+      const clients = notSaved ? [] : batch.claims.clientIds
+      if (clients.length > 0) this.audience.notify({ type: 'clients', clients })
       if (update) this.audience.publish(update)
     }
     return verdicts.map((verdict) => (verdict === 'awaitsCommit' ? notSaved : verdict))

@@ -1,10 +1,11 @@
 import * as Y from 'yjs'
+import { entriesOf, type HolderOf } from '../../protocol/authors.ts'
 import { keyOrderOf, restoreKeyOrder } from '../../protocol/key-order.ts'
 import type { KeyOrder } from '../../protocol/outline.ts'
 import { FLOW, MESSAGES, type Post } from '../../protocol/posts.ts'
 import { bodyOf, fragmentOf, withoutTidying } from '../../protocol/rich-text/reading.ts'
 import type { Body } from '../../protocol/rich-text/vocabulary.ts'
-import { byteLength, instanceOf, liveEntries, sizeOfEntry } from '../../protocol/state.ts'
+import { byteLength, type Entry, instanceOf, liveEntries, sizeOfEntry } from '../../protocol/state.ts'
 import { knownOf, placeOf, weightOf, writesBetween } from './items.ts'
 import type { PlacedDeletion } from './pending.ts'
 import { endOf, type Id, type Known, type Place, type Span, type Write } from './update.ts'
@@ -101,6 +102,10 @@ export class WaveDocument {
 
   state(root: string): Array<[string, string]> {
     return liveEntries(this.doc.getMap(root))
+  }
+
+  entries(root: string, holderOf: HolderOf): Entry[] {
+    return entriesOf(this.doc.getMap(root), holderOf)
   }
 
   body(messageId: string): Body {

@@ -66,16 +66,20 @@ async function* filesOf(
   for (const attachment of attachments.values())
     yield [attachmentPath(attachment), store.attachments.read(waveId, attachment.id)]
 
+  const moves = (await store.instances.earlierIn(waveId)).map(({ manifest, ...move }) => ({
+    ...move,
+    ...(JSON.parse(manifest) as Manifest),
+  }))
   const instances: WaveFile['instances'] = []
   for (const { id, gadget, title } of await store.instances.of(waveId, 'ever')) {
-    const isNew = !instances.some((earlier) => earlier.gadget === gadget)
-    instances.push({
-      id,
-      gadget,
-      title,
-      entry: ((await store.packages.manifestOf(gadget)) as Manifest).entry,
-    })
-    for (const path of isNew ? await store.packages.pathsOf(gadget) : [])
+    const { entry } = (await store.packages.manifestOf(gadget)) as Manifest
+    const earlier = moves
+      .filter((move) => move.id === id)
+      .map(({ gadget, title, entry, until }) => ({ gadget, title, entry, until }))
+    instances.push({ id, gadget, title, entry, earlier })
+  }
+  for (const gadget of new Set([...instances, ...moves].map(({ gadget }) => gadget))) {
+    for (const path of await store.packages.pathsOf(gadget))
       yield [packagePath(gadget, path), store.packages.read(gadget, path)]
   }
 

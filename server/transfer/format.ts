@@ -14,6 +14,7 @@ export const HISTORY_FILE = 'history.jsonl'
 
 const localId = z.string().regex(/^[\da-z]{16}$/, 'it is not an id')
 const personId = z.string().max(40)
+const packaged = z.object({ gadget: z.string().regex(/^[\da-f]+$/), title: z.string(), entry: z.string() })
 
 export const waveSchema = z.object({
   format: z.literal(FORMAT),
@@ -25,7 +26,10 @@ export const waveSchema = z.object({
     .array(z.object({ id: personId, name: lineOfText(MAX_NAME_LENGTH), knownAs: localId.optional() }))
     .max(100_000),
   instances: z.array(
-    z.object({ id: localId, gadget: z.string().regex(/^[\da-f]+$/), title: z.string(), entry: z.string() }),
+    packaged.extend({
+      id: localId,
+      earlier: z.array(packaged.extend({ until: z.int().min(0) })).default([]),
+    }),
   ),
   attachments: z.array(z.object({ id: localId, name: z.string(), size: z.int().min(0) })),
 })

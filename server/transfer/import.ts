@@ -47,7 +47,7 @@ export class Importer {
     try {
       const { document } = await this.replayHistory(waveId, wave, fileOf(files, HISTORY_FILE))
       await this.addAttachments(waveId, wave, files, ownerId)
-      for (const { id, gadget } of wave.instances) {
+      for (const { id, gadget, earlier } of wave.instances) {
         const post = document.posts.get(id)
         if (post?.kind !== 'gadget' || post.gone === 'erased') continue
         const stored = await this.library.store(packages.get(gadget) as Package, ownerId)
@@ -57,6 +57,10 @@ export class Importer {
           title: stored.title,
           addedBy: post.author,
         })
+        for (const { gadget, until } of earlier) {
+          const old = await this.library.store(packages.get(gadget) as Package, ownerId)
+          await store.instances.addEarlier(waveId, id, { gadget: old.id, until })
+        }
         if (post.gone) await store.instances.remove(waveId, id)
       }
       await store.waves.admit(waveId, ownerId, 'owner')
@@ -75,7 +79,7 @@ export class Importer {
       if (file) folders.set(file.gadget, (folders.get(file.gadget) ?? new Map()).set(file.path, content))
     }
     const packages = new Map<string, Package>()
-    for (const { gadget, title, entry } of instances) {
+    for (const { gadget, title, entry } of instances.flatMap((instance) => [instance, ...instance.earlier])) {
       const folder = folders.get(gadget)
       if (!folder) throw new Refusal('malformed', `The export lacks the files of the gadget ${quote(title)}.`)
       checkLimit(this.limits, 'files', folder.size)

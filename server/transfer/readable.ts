@@ -2,6 +2,7 @@ import type { Attachment, Published } from '../../protocol/api.ts'
 import { fullName } from '../../protocol/outline.ts'
 import { type Row, threaded } from '../../protocol/posts.ts'
 import { draw, type Maker, type Setting } from '../../protocol/rich-text/markup.ts'
+import { isRoundKey } from '../../protocol/rounds.ts'
 import { isReservedKey } from '../../protocol/xml-gadget.ts'
 import { attachmentPath } from './format.ts'
 
@@ -56,7 +57,7 @@ export function* readableCopy(
     if (body) return draw(body, setting, HTML).join('')
     if (!state) return '<p><i>This was removed.</i></p>'
     const rows = state
-      .filter(([key]) => !isReservedKey(key))
+      .filter(([key]) => !isReservedKey(key) && !isRoundKey(key))
       .map(
         ([key, value]) => `<tr><th>${names.has(key) ? nameOf(key) : escapeHtml(key)}<td>${escapeHtml(value)}`,
       )

@@ -67,10 +67,12 @@ function plan(
     const { writeRules } = instance
     const isSetting = (key: string): boolean =>
       isReservedKey(key) || /^(editors|owners)$/.test(ruleFor(key, writeRules)?.writers ?? '')
-    const delta = (states.get(original) ?? []).filter(
-      ([key]) =>
-        (withState || isSetting(key)) && !objectionTo({ id: ownerId, role: 'owner' }, key, writeRules),
-    )
+    const delta = (states.get(original) ?? [])
+      .filter(
+        ([key]) =>
+          (withState || isSetting(key)) && !objectionTo({ id: ownerId, role: 'owner' }, key, writeRules),
+      )
+      .map(([key, value]) => [key, value] as const)
     instances.push({ ...instance, id, addedBy: ownerId })
     proposals.push({ type: 'delta', instanceId: id, delta, whole: 'change' })
   }

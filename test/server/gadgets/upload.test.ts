@@ -125,8 +125,12 @@ test.each([
   ['a.zip', zip({ 'index.html': PAGE, './index.html': '' }), '"index.html" twice'],
   ['a.zip', zip({ 'readme.txt': '' }), 'holds no HTML page'],
   ['a.zip', withManifest('{"title": }'), 'gadget.json is not valid JSON'],
-  ['a.zip', withManifest('{"writeRule": []}'), 'Unrecognized key: "writeRule"'],
-  ['a.zip', withManifest('{"entry": "main.html"}'), 'The zip holds no "main.html"'],
+  ['a.zip', withManifest('{"writeRule": []}'), 'there is no field "writeRule", so rename it to "writeRules"'],
+  [
+    'a.zip',
+    withManifest('{"entry": "main.html"}'),
+    'gadget.json is wrong at "entry": make it the path of an .html or .xml file',
+  ],
   [
     'a.zip',
     withManifest('{"writeRules": [{"keys": "a", "writers": "me"}]}'),

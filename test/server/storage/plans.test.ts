@@ -14,11 +14,16 @@ test("no query that follows a change reads a table whole, or a wave's whole log 
   await bob.must('GET', `${board.path}?at=${await wave.version()}`)
   await server.stop()
 
-  const queries = new Set(prepare.mock.calls.map(([sql]) => sql).filter((sql) => /\b(log|activity)\b/.test(sql)))
+  const queries = new Set(
+    prepare.mock.calls.map(([sql]) => sql).filter((sql) => /\b(log|activity)\b/.test(sql)),
+  )
   const database = new Libsql(join(server.data, 'wavehost.db'))
   const slow = [...queries].filter((sql) => {
     if (sql.startsWith('create')) return false
-    const steps = database.prepare(`explain query plan ${sql}`).all([]).map(({ detail }) => detail)
+    const steps = database
+      .prepare(`explain query plan ${sql}`)
+      .all([])
+      .map(({ detail }) => detail)
     const walksLog = steps.findIndex((step) => /^SEARCH log .*\(wave_id=\?\)$/.test(step))
     return (
       steps.some((step) => /^SCAN (log|activity|texts)\b/.test(step)) ||

@@ -1,0 +1,21 @@
+// What the built-in gadgets share in showing people. Each bundles its own copy.
+import type { VNode } from 'preact'
+import type { Gadget, Participant } from 'wavehost/sdk'
+
+export function isEditor({ viewer: { role } }: Gadget): boolean {
+  return role === 'editor' || role === 'owner'
+}
+
+export function Avatar({ person, size = 28 }: { person: Participant; size?: number }): VNode {
+  return <img class="avatar" src={person.avatar} alt="" width={size} height={size} loading="lazy" />
+}
+
+/** A picture and a name. */
+export function Person({ person, size }: { person: Participant; size?: number }): VNode {
+  return (
+    <>
+      <Avatar person={person} size={size} />
+      <bdi>{person.name}</bdi>
+    </>
+  )
+}

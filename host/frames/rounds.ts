@@ -1,0 +1,84 @@
+import type { Signal } from '@preact/signals'
+import type { RoundQuestion } from '../../protocol/bridge.ts'
+import {
+  answering,
+  isRoundKey,
+  noOpenRound,
+  openRoundIn,
+  type Round,
+  roundsIn,
+  sealedKeyOf,
+} from '../../protocol/rounds.ts'
+import { applyDelta, type SignedDelta } from '../../protocol/state.ts'
+import type { FrameSource } from './source.ts'
+
+/** Stands between a frame and its sealed rounds: it sees them as rounds, and never as keys that it could write. */
+export class FrameRounds {
+  rounds: Round[] = []
+  private readonly keys = new Map<string, string>()
+  private readonly personal = new Map<string, string>()
+  private stopWatching: (() => void) | undefined
+  private told = '[]'
+
+  /** `shown` is the round whose terms the card shows, which is the only one that the frame can answer. */
+  constructor(
+    private readonly instanceId: string,
+    private readonly source: FrameSource,
+    private readonly shown: Signal<Round | undefined>,
+    private readonly onChange: (rounds: Round[]) => void,
+  ) {
+    shown.value = undefined
+  }
+
+  /** Takes what concerns rounds out of some changes to the state, and returns the rest. */
+  sift(changes: SignedDelta): SignedDelta {
+    const own = changes.filter(([key]) => isRoundKey(key))
+    if (own.length === 0) return changes
+    applyDelta(this.keys, own)
+    this.update()
+    return changes.filter(([key]) => !isRoundKey(key))
+  }
+
+  async conduct(question: RoundQuestion): Promise<void> {
+    const { instanceId, source } = this
+    const path = `waves/${source.waveId}/gadgets/${instanceId}/rounds`
+    source.check(instanceId, [])
+    if (question.type === 'openRound') {
+      const { number } = await source.call<{ number: number }>('POST', path, { reveal: question.reveal })
+      return this.until(() => this.rounds.some((round) => round.number === number))
+    }
+    const round = this.shown.peek()
+    if (!round) throw noOpenRound()
+    if (question.type === 'closeRound') {
+      await source.call('POST', `${path}/${round.number}/close`)
+      return this.until(() => this.shown.peek()?.number !== round.number)
+    }
+    answering(this.rounds, sealedKeyOf(round), question.json, source.viewer.peek())
+    await source.privateStates.submit(instanceId, [[sealedKeyOf(round), question.json]])
+  }
+
+  stop(): void {
+    this.stopWatching?.()
+  }
+
+  /** The socket may bring the news after the answer to the call, and a gadget will act on its promise at once. */
+  private until(isSo: () => boolean): Promise<void> {
+    return new Promise((resolve) => {
+      if (isSo()) return resolve()
+      const stop = this.shown.subscribe(() => isSo() && queueMicrotask(() => resolve(stop())))
+    })
+  }
+
+  private update(): void {
+    this.rounds = roundsIn(this.keys, this.source.viewer.peek().id, this.personal)
+    const summary = JSON.stringify([[...this.keys], this.rounds])
+    if (summary !== this.told) this.onChange(this.rounds)
+    this.told = summary
+    this.shown.value = openRoundIn(this.rounds)
+    if (this.stopWatching || !this.shown.peek()) return
+    this.stopWatching = this.source.privateStates.watch(this.instanceId, (changes) => {
+      applyDelta(this.personal, changes)
+      if (changes.length > 0) this.update()
+    })
+  }
+}

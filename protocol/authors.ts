@@ -1,0 +1,32 @@
+// Who wrote a value. Yjs keeps the client id of each write, and the gate gives each client id to one participant.
+import type * as Y from 'yjs'
+import type { Entry, SignedDelta } from './state.ts'
+
+/** Client ids, by the participant who has them. */
+export type ClientIds = Array<[participantId: string, clients: number[]]>
+
+export type HolderOf = (client: number) => string | undefined
+
+/** What some keys of a root map hold, each with its author. */
+export function signed(map: Y.Map<unknown>, keys: Iterable<string>, holderOf: HolderOf): SignedDelta {
+  return Array.from(keys, (key) => {
+    const value = map.get(key)
+    return typeof value === 'string'
+      ? [key, value, holderOf((map._map.get(key) as Y.Item).id.client)]
+      : [key, null]
+  })
+}
+
+export function grouped(holders: Iterable<readonly [client: number, participantId: string]>): ClientIds {
+  const groups = new Map<string, number[]>()
+  for (const [client, id] of holders) {
+    const group = groups.get(id)
+    if (group) group.push(client)
+    else groups.set(id, [client])
+  }
+  return [...groups]
+}
+
+export function entriesOf(map: Y.Map<unknown>, holderOf: HolderOf): Entry[] {
+  return signed(map, map.keys(), holderOf).filter((entry): entry is Entry => entry[1] !== null)
+}

@@ -1,0 +1,67 @@
+// The order of a shared text's characters, after Weidner and Kleppmann's Fugue. Each character hangs to the left
+// or right of an earlier one, and the text is that tree read in order, so two people's words never interleave.
+
+/** Characters typed in a row. The first hangs on `parent`, and each other to the right of the one before. */
+export interface Run {
+  /** A letter's id, or the empty string for the start of the text. */
+  parent: string
+  side: 'left' | 'right'
+  text: string
+}
+
+/** One code point, so that no edit can leave half a character. */
+export interface Letter {
+  id: string
+  run: string
+  offset: number
+  text: string
+  isDeleted: boolean
+  hasRightChild: boolean
+}
+
+/** Every letter that was ever typed, in order. Runs that hang on nothing, or on each other, are left out. */
+export function weave(runs: ReadonlyMap<string, Run>, deleted: ReadonlySet<string>): Letter[] {
+  const children = { left: new Map<string, string[]>(), right: new Map<string, string[]>() }
+  // In descending order, since a stack turns it round.
+  for (const [id, { parent, side }] of [...runs].sort(([a], [b]) => (a < b ? 1 : -1))) {
+    const siblings = children[side].get(parent)
+    if (siblings) siblings.push(id)
+    else children[side].set(parent, [id])
+  }
+
+  const letters: Letter[] = []
+  const stack: Array<Letter | { run: string; points: string[]; offset: number }> = []
+  const hang = (ids: string[] = []): void => {
+    for (const run of ids) stack.push({ run, points: [...(runs.get(run) as Run).text], offset: 0 })
+  }
+  hang(children.right.get(''))
+  for (let next = stack.pop(); next; next = stack.pop()) {
+    if ('id' in next) {
+      letters.push(next)
+      continue
+    }
+    const { run, points, offset } = next
+    const [id, goesOn] = [`${run}.${offset}`, offset + 1 < points.length]
+    const right = children.right.get(id)
+    hang(right)
+    if (goesOn) stack.push({ run, points, offset: offset + 1 })
+    stack.push({
+      id,
+      run,
+      offset,
+      text: points[offset] ?? '',
+      isDeleted: deleted.has(id),
+      hasRightChild: goesOn || !!right,
+    })
+    hang(children.left.get(id))
+  }
+  return letters
+}
+
+/** Where a new letter hangs so as to come right after the one at this index, or with -1 at the start. */
+export function hookAfter(letters: Letter[], index: number): Omit<Run, 'text'> {
+  const [before, after] = [letters[index], letters[index + 1]]
+  return after && (before?.hasRightChild ?? true)
+    ? { parent: after.id, side: 'left' }
+    : { parent: before?.id ?? '', side: 'right' }
+}

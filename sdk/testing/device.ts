@@ -1,0 +1,191 @@
+import * as Y from 'yjs'
+import { signed } from '../../protocol/authors.ts'
+import type { Company, FrameMessage, HostMessage, Question } from '../../protocol/bridge.ts'
+import { checkLimit, DEFAULT_LIMITS } from '../../protocol/limits.ts'
+import type { Participant } from '../../protocol/outline.ts'
+import { Refusal } from '../../protocol/refusal.ts'
+import {
+  isRoundKey,
+  noOpenRound,
+  openRoundIn,
+  type Round,
+  roundsIn,
+  sealedKeyOf,
+} from '../../protocol/rounds.ts'
+import { byteLength, type Delta, type SignedDelta, wellFormed } from '../../protocol/state.ts'
+import { createChannel } from '../core/channel.ts'
+import { createGadget } from '../core/gadget.ts'
+import type { Gadget } from '../gadget.ts'
+import { type Hub, type Listener, ROOT } from './hub.ts'
+
+interface Unsaved {
+  id: number
+  /** Throws a refusal, or has the server take it. */
+  deliver(): void
+  delta?: Delta
+}
+
+/** The host on one screen: its copy of the state, its outbox, and the gadget's core at the end of its channel. */
+export class Device implements Listener {
+  readonly gadget: Gadget
+  private readonly tell: (message: HostMessage) => void
+  private doc: Y.Doc
+  private participants: Participant[]
+  private personal: Map<string, string>
+  private outbox: Unsaved[] = []
+  private readonly changed = new Set<string>()
+  private toldRounds = ''
+
+  constructor(
+    private readonly hub: Hub,
+    private readonly id: string,
+    locale: string,
+  ) {
+    this.doc = this.download()
+    this.participants = hub.participants
+    this.personal = new Map(hub.privateStateOf(id))
+    const { channel, receive } = createChannel((message) => hub.later(() => this.take(message)))
+    this.tell = receive
+    this.gadget = createGadget(channel, {
+      type: 'start',
+      state: this.takeChanges(),
+      rounds: this.rounds,
+      company: this.company,
+      writeRules: hub.writeRules,
+      addedBy: hub.participants[0]?.id ?? id,
+      isPlayback: false,
+      locale,
+      seed: hub.newId(10),
+    })
+    this.toldRounds = JSON.stringify(this.rounds)
+    hub.online.add(this)
+  }
+
+  goOffline(): void {
+    this.hub.online.delete(this)
+  }
+
+  goOnline(): void {
+    this.hub.online.add(this)
+    this.hub.later(() => this.flush())
+    this.hub.later(() => this.hub.online.has(this) && this.catchUp())
+  }
+
+  catchUp(): void {
+    const { hub } = this
+    Y.applyUpdate(this.doc, Y.encodeStateAsUpdate(hub.doc, Y.encodeStateVector(this.doc)))
+    if (this.outbox.length === 0) this.personal = new Map(hub.privateStateOf(this.id))
+    if (this.participants !== hub.participants) {
+      this.participants = hub.participants
+      this.tell({ type: 'company', company: this.company })
+    }
+    this.report()
+  }
+
+  hear(text: string, senderId: string): void {
+    this.tell({ type: 'broadcast', text, senderId })
+  }
+
+  private get company(): Company {
+    const { participants } = this
+    return { participants, viewer: participants.find(({ id }) => id === this.id) as Participant }
+  }
+
+  private get rounds(): Round[] {
+    return roundsIn(this.doc.getMap<string | null>(ROOT), this.id, this.personal)
+  }
+
+  private take(message: FrameMessage): void {
+    if (message.type === 'broadcast') this.broadcast(message.text)
+    if (!('id' in message)) return
+    if (this.attempt(message.id, () => this.accept(message))) this.hub.later(() => this.flush())
+    this.report()
+  }
+
+  private broadcast(text: string): void {
+    const { online } = this.hub
+    checkLimit(DEFAULT_LIMITS, 'broadcast', byteLength(text))
+    if (!online.has(this) || this.company.viewer.role === 'viewer') return
+    for (const other of online) if (other !== this) other.hear(text, this.id)
+  }
+
+  private accept(question: Question & { id: number }): void {
+    const { id } = question
+    if ('delta' in question) return void this.write(id, wellFormed(question.delta))
+    if (question.type === 'request') return
+    const round = openRoundIn(this.rounds)
+    if (!round && question.type !== 'openRound') throw noOpenRound()
+    const key = round ? sealedKeyOf(round) : ''
+    if (question.type === 'answerRound') this.personal.set(key, question.json ?? '')
+    else if (!this.hub.online.has(this)) throw new Refusal('unreachable', 'The server cannot be reached.')
+    this.outbox.push({ id, deliver: () => this.hub.conduct(this.id, question, key) })
+  }
+
+  private write(id: number, delta: Delta): void {
+    this.hub.check(this.company.viewer, delta)
+    let update: Uint8Array = Uint8Array.of(0, 0)
+    const keep = (written: Uint8Array): void => {
+      update = written
+    }
+    this.doc.on('update', keep)
+    this.doc.transact(() => {
+      for (const [key, value] of delta) this.doc.getMap(ROOT).set(key, value)
+    })
+    this.doc.off('update', keep)
+    this.outbox.push({ id, delta, deliver: () => this.hub.commit(this.id, delta, update) })
+  }
+
+  private flush(): void {
+    while (this.hub.online.has(this) && this.outbox.length > 0) {
+      const { id, deliver } = this.outbox.shift() as Unsaved
+      if (this.attempt(id, deliver)) this.hub.later(() => this.tell({ type: 'outcome', id }))
+      else this.rebuild()
+    }
+  }
+
+  /** Yjs cannot take a write back, so as in a browser, what is still allowed is made again in a fresh document. */
+  private rebuild(): void {
+    for (const key of this.doc.getMap(ROOT).keys()) this.changed.add(key)
+    this.doc = this.download()
+    for (const unsaved of this.outbox.splice(0)) {
+      const { id, delta } = unsaved
+      if (delta) this.attempt(id, () => this.write(id, delta))
+      else this.outbox.push(unsaved)
+    }
+    this.catchUp()
+  }
+
+  private download(): Y.Doc {
+    const doc = this.hub.newDoc(this.id)
+    doc.getMap(ROOT).observe(({ keysChanged }) => {
+      for (const key of keysChanged) this.changed.add(key)
+    })
+    Y.applyUpdate(doc, Y.encodeStateAsUpdate(this.hub.doc))
+    return doc
+  }
+
+  private attempt(id: number, work: () => void): boolean {
+    try {
+      work()
+      return true
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error
+      this.tell({ type: 'outcome', id, refusal: error.message })
+      return false
+    }
+  }
+
+  private takeChanges(): SignedDelta {
+    const keys = [...this.changed].filter((key) => !isRoundKey(key))
+    this.changed.clear()
+    return signed(this.doc.getMap(ROOT), keys, (client) => this.hub.holders.get(client))
+  }
+
+  private report(): void {
+    this.tell({ type: 'state', changes: this.takeChanges() })
+    const { rounds } = this
+    const summary = JSON.stringify(rounds)
+    if (summary !== this.toldRounds) this.tell({ type: 'rounds', rounds })
+    this.toldRounds = summary
+  }
+}

@@ -1,0 +1,147 @@
+import { setImmediate } from 'node:timers/promises'
+import { create, uint32 } from 'lib0/prng'
+import * as Y from 'yjs'
+import type { RoundQuestion } from '../../protocol/bridge.ts'
+import { checkLimit, DEFAULT_LIMITS } from '../../protocol/limits.ts'
+import type { Participant } from '../../protocol/outline.ts'
+import type { Role } from '../../protocol/roles.ts'
+import {
+  answering,
+  closing,
+  isRoundKey,
+  noOpenRound,
+  opening,
+  openRoundIn,
+  roundsIn,
+} from '../../protocol/rounds.ts'
+import { applyDelta, checkChanges, type Delta, liveEntries } from '../../protocol/state.ts'
+import type { WriteRule } from '../../protocol/write-rules.ts'
+
+export const ROOT = 'state'
+
+const MOST_STEPS_IN_A_ROW = 500_000
+
+export interface Listener {
+  /** Fetches all that has changed on the server. */
+  catchUp(): void
+  hear(text: string, senderId: string): void
+}
+
+/** The server of a simulated wave, and the queue on which all that happens in it takes its turn. */
+export class Hub {
+  participants: Participant[] = []
+  readonly doc: Y.Doc
+  readonly online = new Set<Listener>()
+  readonly holders = new Map<number, string>()
+  private readonly privateStates = new Map<string, Map<string, string>>()
+  private readonly random: ReturnType<typeof create>
+  private readonly queue: Array<() => void> = []
+  private running: Promise<void> | undefined
+
+  constructor(
+    readonly writeRules: WriteRule[],
+    seed: number,
+  ) {
+    this.random = create(seed + 0x9e3779b9)
+    this.doc = this.newDoc('')
+  }
+
+  get state(): Map<string, string> {
+    return new Map(liveEntries(this.doc.getMap(ROOT)).filter(([key]) => !isRoundKey(key)))
+  }
+
+  newId(length: number): string {
+    return Array.from({ length }, () => uint32(this.random, 0, 35).toString(36)).join('')
+  }
+
+  newDoc(holderId: string): Y.Doc {
+    const doc = new Y.Doc()
+    doc.clientID = uint32(this.random, 1, 2 ** 31 - 1)
+    this.holders.set(doc.clientID, holderId)
+    return doc
+  }
+
+  admit(name: string, role: Role = this.participants.length === 0 ? 'owner' : 'contributor'): string {
+    const id = this.newId(16)
+    this.participants = [...this.participants, { id, name, role, avatar: 'data:,' }]
+    this.privateStates.set(id, new Map())
+    this.publish()
+    return id
+  }
+
+  setRole(id: string, role: Role): void {
+    this.participants = this.participants.map((each) => (each.id === id ? { ...each, role } : each))
+    this.publish()
+  }
+
+  privateStateOf(id: string): Map<string, string> {
+    return this.privateStates.get(id) as Map<string, string>
+  }
+
+  /** Throws unless someone in this role may make the delta. */
+  check(writer: Participant, delta: Delta): void {
+    checkLimit(DEFAULT_LIMITS, 'delta', checkChanges(delta, writer, this.writeRules, DEFAULT_LIMITS))
+  }
+
+  commit(writerId: string, delta: Delta, update: Uint8Array): void {
+    this.check(this.participant(writerId), delta)
+    Y.applyUpdate(this.doc, update)
+    this.publish()
+  }
+
+  /** An answer comes with the key that its device made from the round that it knew of. */
+  conduct(writerId: string, question: RoundQuestion, sealedKey: string): void {
+    const map = this.doc.getMap<string | null>(ROOT)
+    const [writer, rounds] = [this.participant(writerId), roundsIn(map)]
+    let delta: Delta
+    if (question.type === 'openRound') {
+      delta = opening(rounds, question.reveal, writer)
+    } else if (question.type === 'answerRound') {
+      delta = answering(rounds, sealedKey, question.json, writer)
+      applyDelta(this.privateStateOf(writerId), [[sealedKey, question.json]])
+    } else {
+      const round = openRoundIn(rounds)
+      if (!round) throw noOpenRound()
+      const sealed = round.answered.map((id) => [id, this.privateStateOf(id).get(sealedKey) ?? '[]'] as const)
+      delta = closing(round, new Map(sealed), writer)
+    }
+    this.doc.transact(() => {
+      for (const [key, value] of delta) map.set(key, value)
+    })
+    this.publish()
+  }
+
+  later(step: () => void): void {
+    this.queue.push(step)
+    this.running ??= this.run()
+  }
+
+  /** A promise that a step has settled may lead to more steps. */
+  async settle(): Promise<void> {
+    do {
+      await this.running
+      await setImmediate()
+    } while (this.running)
+  }
+
+  private participant(id: string): Participant {
+    return this.participants.find((each) => each.id === id) as Participant
+  }
+
+  private publish(): void {
+    for (const listener of this.online) this.later(() => this.online.has(listener) && listener.catchUp())
+  }
+
+  private async run(): Promise<void> {
+    await undefined
+    try {
+      for (const [index, step] of this.queue.entries()) {
+        if (index > MOST_STEPS_IN_A_ROW) throw new Error('The wave never settles: a callback keeps writing.')
+        step()
+      }
+    } finally {
+      this.queue.length = 0
+      this.running = undefined
+    }
+  }
+}

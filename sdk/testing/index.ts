@@ -1,0 +1,73 @@
+// The test kit, published as `wavehost/testing`. It runs the frame's own core over real Yjs documents, and judges
+// by the rules that the gate uses, with no server and no browser.
+import type { Role } from '../../protocol/roles.ts'
+import type { WriteRule } from '../../protocol/write-rules.ts'
+import type { Gadget, State } from '../gadget.ts'
+import { Device } from './device.ts'
+import { Hub } from './hub.ts'
+import { openPage, readFolder } from './page.ts'
+
+/** Someone in a simulated wave, at one screen. */
+export interface TestPerson {
+  readonly id: string
+  /** What `connect()` gives the gadget on this screen. */
+  readonly gadget: Gadget
+  /** Runs the folder's page in jsdom, which the project must have installed, and returns its document. */
+  open(): Promise<Document>
+  /** Cuts them off from the server, and so from everyone. Their writes wait, as they would in a browser. */
+  goOffline(): void
+  goOnline(): void
+  /** Someone who is offline learns of it when they are back, and what they may no longer write is refused. */
+  setRole(role: Role): void
+  /** The same person at a second screen. */
+  anotherScreen(): TestPerson
+}
+
+export interface TestWave {
+  /** What the server has saved. */
+  readonly state: State
+  /** The first to join is the owner unless a role is given, and the rest are contributors. */
+  join(name: string, role?: Role): TestPerson
+  /** Resolves when all that can be delivered has been. Writes with no `await` between them are concurrent. */
+  settle(): Promise<void>
+}
+
+export interface Simulation {
+  /** Decides ids, and so who wins a conflict. One seed always gives the same run. */
+  seed?: number
+  locale?: string
+}
+
+/** A wave with one instance of a gadget: the one in a folder, or one that has only these rules. */
+export function simulate(
+  gadget: string | URL | { writeRules?: readonly WriteRule[] } = {},
+  { seed = 1, locale = 'en-US' }: Simulation = {},
+): TestWave {
+  const folder = typeof gadget === 'string' || 'href' in gadget ? readFolder(gadget) : undefined
+  const { writeRules = [] } = folder ?? (gadget as { writeRules?: WriteRule[] })
+  const hub = new Hub([...writeRules], seed)
+
+  function screenOf(id: string): TestPerson {
+    const device = new Device(hub, id, locale)
+    return {
+      id,
+      gadget: device.gadget,
+      async open() {
+        if (!folder) throw new Error('There is no page to open, since simulate() was not given a folder.')
+        return openPage(folder.entry, device.gadget, () => hub.settle())
+      },
+      goOffline: () => device.goOffline(),
+      goOnline: () => device.goOnline(),
+      setRole: (role) => hub.setRole(id, role),
+      anotherScreen: () => screenOf(id),
+    }
+  }
+
+  return {
+    get state() {
+      return hub.state
+    },
+    join: (name, role) => screenOf(hub.admit(name, role)),
+    settle: () => hub.settle(),
+  }
+}

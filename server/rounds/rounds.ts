@@ -1,0 +1,100 @@
+import { Refusal } from '../../protocol/refusal.ts'
+import {
+  answering,
+  closing,
+  isRoundKey,
+  noOpenRound,
+  opening,
+  openRoundIn,
+  type Reveal,
+  type Round,
+  roundsIn,
+  sealedKeyOf,
+} from '../../protocol/rounds.ts'
+import { type Delta, rootOf } from '../../protocol/state.ts'
+import type { PrivateStates } from '../storage/private-states.ts'
+import type { Room } from '../sync/room.ts'
+
+/** Someone, at an instance in a wave that is in memory. */
+export interface Seat {
+  room: Room
+  instanceId: string
+  participantId: string
+}
+
+/**
+ * Conducts sealed rounds. A round spans the log and the private states, which no transaction covers, so the steps
+ * of a wave take turns, and an answer counts only once both have it.
+ */
+export class Rounds {
+  private readonly turns = new WeakMap<Room, Promise<unknown>>()
+
+  constructor(private readonly privateStates: PrivateStates) {}
+
+  of({ room, instanceId, participantId }: Seat, personal?: ReadonlyMap<string, string>): Round[] {
+    const { id } = room.roster.instance(instanceId)
+    return roundsIn(room.ledger.document.state(rootOf(id)), participantId, personal)
+  }
+
+  open(seat: Seat, reveal: Reveal): Promise<number> {
+    return this.betweenRounds(seat, async () => {
+      await this.announce(
+        seat,
+        opening(this.of(seat), reveal, seat.room.roster.participant(seat.participantId)),
+      )
+      return (this.of(seat).at(-1) as Round).number
+    })
+  }
+
+  /** `save` writes the delta to the participant's private state, if its answer is one that the round takes. */
+  answer<Saved>(seat: Seat, delta: Delta, save: () => Promise<Saved>): Promise<Saved> {
+    return this.inTurn(seat.room, async () => {
+      const [rounds, writer] = [this.of(seat), seat.room.roster.participant(seat.participantId)]
+      const news = delta.flatMap(([key, json]) =>
+        isRoundKey(key) ? answering(rounds, key, json, writer) : [],
+      )
+      const saved = await save()
+      await this.announce(seat, news)
+      return saved
+    })
+  }
+
+  close(seat: Seat, number: number): Promise<void> {
+    const { room, instanceId, participantId } = seat
+    return this.inTurn(room, async () => {
+      const round = openRoundIn(this.of(seat))
+      if (round?.number !== number) throw noOpenRound()
+      const states = await this.privateStates.readAll(room.waveId, instanceId)
+      const sealed = round.answered.flatMap((id) => {
+        const json = states.get(id)?.get(sealedKeyOf(round))
+        return json === undefined ? [] : [[id, json] as const]
+      })
+      await this.announce(seat, closing(round, new Map(sealed), room.roster.participant(participantId)))
+      await this.shred(seat)
+    })
+  }
+
+  /** Does work during which no round is open, and no answer to an earlier one is left, even after a crash. */
+  betweenRounds<Result>(seat: Seat, work: () => Promise<Result>): Promise<Result> {
+    return this.inTurn(seat.room, async () => {
+      if (openRoundIn(this.of(seat)))
+        throw new Refusal('conflict', 'A sealed round is open, so close it first.')
+      await this.shred(seat)
+      return work()
+    })
+  }
+
+  private shred({ room, instanceId }: Seat): Promise<void> {
+    return this.privateStates.dropKeys(room.waveId, instanceId, isRoundKey)
+  }
+
+  private async announce({ room, instanceId, participantId }: Seat, delta: Delta): Promise<void> {
+    if (delta.length > 0) await room.commit(participantId, { type: 'amendment', instanceId, delta })
+  }
+
+  private inTurn<Result>(room: Room, work: () => Promise<Result>): Promise<Result> {
+    const turn = (this.turns.get(room) ?? Promise.resolve()).then(work, work)
+    this.turns.set(room, turn)
+    return turn
+  }
+}

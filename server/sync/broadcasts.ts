@@ -1,0 +1,40 @@
+import type { Broadcast } from '../../protocol/outline.ts'
+import { encodeFrame } from '../../protocol/wire.ts'
+
+/** As with ticks, each round of frames costs a write for each listener, so a crowd gets them less often. */
+const MS_PER_LISTENER = 0.25
+const LONGEST_WAIT_MS = 50
+
+export interface Hearer {
+  /** Sends a frame that a reader who is behind can do without. */
+  offer(frame: Uint8Array): void
+}
+
+/** Passes gadgets' broadcasts on to a room's other sockets. None of it reaches the gate, the log or the disk. */
+export class Broadcasts {
+  private readonly waiting: Array<{ from: Hearer; broadcast: Broadcast }> = []
+
+  constructor(private readonly hearers: ReadonlySet<Hearer>) {}
+
+  relay(from: Hearer, broadcast: Broadcast): void {
+    if (this.waiting.push({ from, broadcast }) > 1) return
+    const wait = Math.min(LONGEST_WAIT_MS, this.hearers.size * MS_PER_LISTENER)
+    if (wait < 1) setImmediate(() => this.flush())
+    else setTimeout(() => this.flush(), wait)
+  }
+
+  private flush(): void {
+    const all = this.waiting.splice(0)
+    const frameWithout = (sender?: Hearer): Uint8Array | undefined => {
+      const items = all.filter(({ from }) => from !== sender).map(({ broadcast }) => broadcast)
+      return items.length > 0
+        ? encodeFrame({ type: 'notice', notice: { type: 'broadcasts', items } })
+        : undefined
+    }
+    const [senders, whole] = [new Set(all.map(({ from }) => from)), frameWithout()]
+    for (const hearer of this.hearers) {
+      const frame = senders.has(hearer) ? frameWithout(hearer) : whole
+      if (frame) hearer.offer(frame)
+    }
+  }
+}
