@@ -102,10 +102,11 @@ export async function buildAll() {
   await bundle('server', { ssr: 'main.ts', target: 'node20', license: LICENSES })
   await chmod('dist/server/main.js', 0o755)
 
-  const pages = ['host/index.html', 'host/published.html'].map((page) => resolve(page))
+  const pages = ['host/index.html', 'host/published.html', 'host/simulator.html'].map((page) => resolve(page))
   await bundle('host', { assetsInlineLimit: 0, license: LICENSES, rolldownOptions: { input: pages } })
   await buildSdk()
   await copyLibraries()
+  await cp('templates', 'dist/templates', { recursive: true })
   for (const name of await readdir('gadgets'))
     if (existsSync(`gadgets/${name}/gadget.json`)) await buildGadget(name)
 }

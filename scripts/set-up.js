@@ -7,7 +7,17 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { provideExec, unlinkTemporaryClone } from './npm-quirks.js'
 
-const SOURCES = ['protocol', 'server', 'host', 'sdk', 'gadgets', 'scripts', 'tsconfig.json', 'package.json']
+const SOURCES = [
+  'protocol',
+  'server',
+  'host',
+  'sdk',
+  'gadgets',
+  'templates',
+  'scripts',
+  'tsconfig.json',
+  'package.json',
+]
 const LOCK = 'package-lock.json'
 
 /** @type {(path: string) => string[]} */

@@ -1,6 +1,8 @@
 #!/usr/bin/env node
 import { Command } from 'commander'
 import { description, version } from '../package.json'
+import { Refusal } from '../protocol/refusal.ts'
+import { kitCommands } from './cli/kit.ts'
 import { serveCommand } from './cli/serve.ts'
 import { StartupError } from './startup-error.ts'
 
@@ -12,11 +14,12 @@ const program = new Command('wavehost')
   .description(description)
   .version(version)
   .addCommand(serveCommand(assets))
+for (const command of kitCommands(assets)) program.addCommand(command)
 
 try {
   await program.parseAsync()
 } catch (error) {
-  if (!(error instanceof StartupError)) throw error
+  if (!(error instanceof StartupError || error instanceof Refusal)) throw error
   console.error(error.message)
   process.exitCode = 1
 }

@@ -1,4 +1,4 @@
-import { signal } from '@preact/signals'
+import { type Signal, signal } from '@preact/signals'
 import type { LogLevel, Mode } from '../../protocol/bridge.ts'
 import type { Round } from '../../protocol/rounds.ts'
 
@@ -30,6 +30,12 @@ export class FrameStatus {
   readonly hasModes = signal(false)
   readonly mode = signal<Mode>('view')
 
+  readonly showsLog: Signal<boolean>
+
+  constructor({ showsLog = false } = {}) {
+    this.showsLog = signal(showsLog)
+  }
+
   log(level: LogLevel, text: string): void {
     const lines = this.lines.peek()
     const last = lines.at(-1)
@@ -47,6 +53,12 @@ export class FrameStatus {
     )
     if (fault.type === 'silent') this.starting.value = false
     if (fault.type === 'silent' || this.fault.peek()?.type !== 'threw') this.fault.value = fault
+  }
+
+  /** For when other code takes over, so that the old code's errors do not pass for its own. */
+  clear(): void {
+    this.lines.value = []
+    this.fault.value = undefined
   }
 
   restart(): void {

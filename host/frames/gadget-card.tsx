@@ -92,7 +92,10 @@ interface GadgetCardProps {
 export function GadgetCard({ instance, source, tags, actions, status: given }: GadgetCardProps): VNode {
   const { id: viewerId, role } = source.viewer.value
   const status = useMemo(() => given ?? new FrameStatus(), [given ?? instance.gadget])
-  const [showingLog, setShowingLog] = useState(false)
+  const showingLog = status.showsLog.value
+  const setShowingLog = (isShown: boolean): void => {
+    status.showsLog.value = isShown
+  }
   const [showingPrefs, setShowingPrefs] = useState(false)
   useRestartAfterOutage(source, status)
 

@@ -49,13 +49,18 @@ export class Credentials {
   }
 
   /** Sets the session cookie, or with `null` clears it. */
-  setCookie(request: IncomingMessage, response: ServerResponse, token: string | null): void {
+  setCookie(
+    request: IncomingMessage,
+    response: ServerResponse,
+    token: string | null,
+    seconds = COOKIE_LIFETIME_SECONDS,
+  ): void {
     const cookie = stringifySetCookie(this.cookieName, token ?? '', {
       httpOnly: true,
       sameSite: 'lax',
       secure: this.site.isSecure(request),
       path: this.site.basePath,
-      maxAge: token ? COOKIE_LIFETIME_SECONDS : 0,
+      maxAge: token ? seconds : 0,
     })
     response.setHeader('Set-Cookie', cookie)
   }

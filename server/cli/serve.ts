@@ -5,6 +5,7 @@ import { pino } from 'pino'
 import { isLoopback, isWildcard, lanAddresses } from '../access/site.ts'
 import { startServer } from '../server.ts'
 import { addSettings, readSettings, type Settings } from './settings.ts'
+import { untilSignalled } from './signals.ts'
 
 function greeting({ host, data, publicUrl }: Settings, port: number): string {
   const urlOf = (address: string): string => `http://${isIPv6(address) ? `[${address}]` : address}:${port}`
@@ -25,10 +26,7 @@ export function serveCommand(assets: URL): Command {
     const logger = pino({ base: undefined }, process.stderr)
     const server = await startServer({ ...settings, assets: fileURLToPath(assets), logger })
 
-    // Under npm, Ctrl-C arrives twice: from the terminal, and passed on. The second must not cut the drain.
-    const signalled = new Promise((resolve) => {
-      for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, resolve)
-    })
+    const signalled = untilSignalled()
     console.log(greeting(settings, server.port))
     await signalled
     await server.stop()

@@ -87,7 +87,7 @@ export function readSettings(command: Command, environment: NodeJS.ProcessEnv): 
   }
 }
 
-function parsePort(text: string): number | undefined {
+export function parsePort(text: string): number | undefined {
   return /^\d+$/.test(text) && Number(text) <= 65535 ? Number(text) : undefined
 }
 
@@ -103,14 +103,14 @@ function parseSwitch(text: string): boolean | undefined {
 }
 
 /** The path goes into markup, a cookie and policies, so it is kept to characters that need no escaping. */
-function parseUrl(text: string): URL | undefined {
+export function parseUrl(text: string): URL | undefined {
   if (!URL.canParse(text)) return undefined
   const url = new URL(text)
   const isPlain = url.href === url.origin + url.pathname && /^(\/[\w.~-]+)*\/?$/.test(url.pathname)
   return isPlain && /^https?:$/.test(url.protocol) ? url : undefined
 }
 
-function parseOrigins(text: string): string[] | undefined {
+export function parseOrigins(text: string): string[] | undefined {
   const origins = text
     .split(/[\s,]+/)
     .filter(Boolean)

@@ -5,40 +5,44 @@ import type { Services } from './services.ts'
 
 const PAGES = ['/', '/w/:wave', '/join/:code', '/device', '/g/:gadget']
 
-/** Serves the host: one page for all its addresses, another for what is published, and the files that they name by hash. */
-export function pageRoutes({ site, assets }: Services): Router {
-  const folder = join(assets, 'host')
-
-  function serve(file: string, framing: 'never' | 'anywhere'): RequestHandler {
-    const page = readFileSync(join(folder, file), 'utf8').replace(
-      '<head>',
-      `<head><base href="${site.basePath}">`,
-    )
-    return (request, response) => {
-      const policy = [
-        "default-src 'self'",
-        // Not all of 'self', which also serves the scripts that people upload.
-        `script-src ${site.sources(request, 'assets/').join(' ')}`,
-        // Word processors mark bold and italic text with style attributes, which the editor must be able to read.
-        "style-src-attr 'unsafe-inline'",
-        "img-src 'self' blob: data:",
-        // This is what keeps a frame from navigating itself to another site with its state in the URL.
-        `frame-src ${site.sources(request, 'gadgets/').join(' ')}`,
-        ...(framing === 'never' ? ["frame-ancestors 'none'"] : []),
-        "base-uri 'self'",
-        "form-action 'self'",
-        "object-src 'none'",
-      ]
-      if (framing === 'anywhere') response.set('X-Robots-Tag', 'noindex').removeHeader('X-Frame-Options')
-      response.set({ 'Content-Security-Policy': policy.join('; '), 'Cache-Control': 'no-cache' }).send(page)
-    }
+export function servePage(
+  { site, assets }: Services,
+  file: string,
+  framing: 'never' | 'anywhere',
+): RequestHandler {
+  const page = readFileSync(join(assets, 'host', file), 'utf8').replace(
+    '<head>',
+    `<head><base href="${site.basePath}">`,
+  )
+  return (request, response) => {
+    const policy = [
+      "default-src 'self'",
+      // Not all of 'self', which also serves the scripts that people upload.
+      `script-src ${site.sources(request, 'assets/').join(' ')}`,
+      // Word processors mark bold and italic text with style attributes, which the editor must be able to read.
+      "style-src-attr 'unsafe-inline'",
+      "img-src 'self' blob: data:",
+      // This is what keeps a frame from navigating itself to another site with its state in the URL.
+      `frame-src ${site.sources(request, 'gadgets/').join(' ')}`,
+      ...(framing === 'never' ? ["frame-ancestors 'none'"] : []),
+      "base-uri 'self'",
+      "form-action 'self'",
+      "object-src 'none'",
+    ]
+    if (framing === 'anywhere') response.set('X-Robots-Tag', 'noindex').removeHeader('X-Frame-Options')
+    response.set({ 'Content-Security-Policy': policy.join('; '), 'Cache-Control': 'no-cache' }).send(page)
   }
+}
+
+/** Serves the host: one page for all its addresses, another for what is published, and the files that they name by hash. */
+export function pageRoutes(services: Services): Router {
+  const folder = join(services.assets, 'host')
 
   return (
     Router()
       .use('/assets', express.static(join(folder, 'assets'), { immutable: true, maxAge: '1y', index: false }))
-      .get(PAGES, serve('index.html', 'never'))
+      .get(PAGES, servePage(services, 'index.html', 'never'))
       // That page has no control that acts for a person, and leads to no page that has.
-      .get('/p/:code', serve('published.html', 'anywhere'))
+      .get('/p/:code', servePage(services, 'published.html', 'anywhere'))
   )
 }

@@ -1,0 +1,60 @@
+// What a page names that its frame will not be able to load.
+import { type DefaultTreeAdapterTypes, parse } from 'parse5'
+import type { Manifest } from '../../protocol/manifest.ts'
+import { quote } from '../../protocol/refusal.ts'
+import { type Content, type Files, readStart } from '../gadgets/files.ts'
+
+const PACKAGE = 'package://host/files/'
+const LONGEST_PAGE = 2 ** 22
+
+export interface Flaw {
+  text: string
+  /** A page does without a picture, but hardly without its script. */
+  isFatal: boolean
+}
+
+function* referencesIn(
+  node: DefaultTreeAdapterTypes.Node,
+): Generator<{ tag: string; url: string; line?: number }> {
+  if ('attrs' in node) {
+    const attribute = (name: string): string | undefined =>
+      node.attrs.find((each) => each.name === name)?.value
+    const url =
+      node.tagName === 'link' && attribute('rel') === 'stylesheet' ? attribute('href') : attribute('src')
+    if (url) yield { tag: node.tagName, url, line: node.sourceCodeLocation?.startLine }
+  }
+  if ('childNodes' in node) for (const child of node.childNodes) yield* referencesIn(child)
+}
+
+function troubleWith(url: URL, files: Files, network: string[]): string | undefined {
+  if (/^https?:/.test(url.protocol))
+    return network.includes(url.origin)
+      ? undefined
+      : `the sandbox blocks, so put it in the folder or add "${url.origin}" to "network" in the manifest`
+  if (url.protocol !== 'package:') return undefined
+  if (!url.href.startsWith(PACKAGE))
+    return 'lies outside the package, so name it by a relative path within the folder'
+  const path = [...files.keys()].find(
+    (each) =>
+      url.pathname === new URL(encodeURI(each).replace(/[#?]/g, encodeURIComponent), PACKAGE).pathname,
+  )
+  if (!path) return 'is not in the package, so add it or correct its name'
+  return /\.(tsx?|jsx)$/.test(path)
+    ? 'browsers cannot run, so add a vite.config.js to have it built'
+    : undefined
+}
+
+export async function flawsIn(files: Files, { entry, network = [] }: Manifest): Promise<Flaw[]> {
+  const { text: page } = await readStart(files.get(entry) as Content, LONGEST_PAGE)
+  const base = new URL(encodeURI(entry), PACKAGE)
+  return [...referencesIn(parse(page, { sourceCodeLocationInfo: true }))].flatMap(({ tag, url, line }) => {
+    const full = url.replace(/^\/\//, 'https://').normalize('NFC')
+    const trouble = URL.canParse(full, base.href) && troubleWith(new URL(full, base), files, network)
+    return trouble
+      ? {
+          text: `${entry}, line ${line}, names ${quote(url, 100)}, which ${trouble}.`,
+          isFatal: tag === 'script',
+        }
+      : []
+  })
+}

@@ -1,0 +1,18 @@
+import { expect, test } from 'vitest'
+import { simulate } from 'wavehost/testing'
+
+test('a clap made offline counts after reconnecting', async () => {
+  const wave = simulate(new URL('.', import.meta.url))
+  const [ann, bob] = [wave.join('Ann'), wave.join('Bob')]
+  const [annsPage, bobsPage] = [await ann.open(), await bob.open()]
+
+  bob.goOffline()
+  annsPage.querySelector('button').click()
+  bobsPage.querySelector('button').click()
+  await wave.settle()
+  expect(annsPage.querySelector('output').textContent).toBe('1')
+
+  bob.goOnline()
+  await wave.settle()
+  expect(annsPage.querySelector('output').textContent).toBe('2')
+})

@@ -1,0 +1,2 @@
+// Having this file makes `wavehost dev` and `wavehost pack` build the gadget with Vite.
+export default {}
