@@ -1,6 +1,6 @@
 import { signal } from '@preact/signals'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { Throttle } from '../../host/frames/throttle.ts'
+import { latestOnly, Throttle } from '../../host/frames/throttle.ts'
 
 function throttled(most = 1000) {
   vi.useFakeTimers()
@@ -48,4 +48,17 @@ test('a flood is merged into deltas within the limit, and no key is lost', async
   expect(Math.max(...sent.map((delta) => Object.entries(delta).flat().join('').length))).toBeLessThanOrEqual(
     100,
   )
+})
+
+test('of broadcasts that come too fast some are dropped, and never the last', async () => {
+  vi.useFakeTimers()
+  onTestFinished(vi.useRealTimers)
+  const sent = []
+  const send = latestOnly((value) => sent.push(value))
+  for (let value = 1; value <= 2000; value++) {
+    send(value)
+    await vi.advanceTimersByTimeAsync(1)
+  }
+  await vi.runAllTimersAsync()
+  expect([sent.at(-1), Math.round(sent.length / 10)]).toEqual([2000, 18])
 })
