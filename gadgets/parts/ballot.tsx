@@ -1,0 +1,81 @@
+// The pieces from which the gadgets that ask a question are built.
+import type { ComponentChildren, VNode } from 'preact'
+import { useState } from 'preact/hooks'
+import { renderGadget, useGadget } from 'wavehost/sdk/preact'
+import { Person } from './people.tsx'
+import type { Voter } from './voters.ts'
+
+const FACES_AT_FIRST = 6
+
+/** When the control that has the focus goes away, the heading takes it, so that the keyboard keeps its place. */
+export function renderBallot(app: VNode): void {
+  let focused: Element | undefined
+  addEventListener('focusin', ({ target }) => {
+    focused = target as Element
+  })
+  new MutationObserver(() => {
+    if (focused && document.hasFocus() && (!focused.isConnected || focused.matches(':disabled')))
+      document.querySelector('h1')?.focus({ preventScroll: true })
+  }).observe(document.body, { subtree: true, childList: true, attributeFilter: ['disabled'] })
+  void renderGadget(app, document.body)
+}
+
+/** A `ref` for what appears because the viewer has asked for it. */
+export function takeFocus(element: HTMLElement | null): void {
+  element?.focus()
+}
+
+export function Heading({ children }: { children: ComponentChildren }): VNode {
+  return (
+    <h1 tabIndex={-1} dir="auto">
+      {children}
+    </h1>
+  )
+}
+
+/** Tells someone who cannot answer why not. */
+export function Watching(): VNode | null {
+  const gadget = useGadget()
+  if (gadget.canWrite()) return null
+  return (
+    <p class="hint">{gadget.isPlayback ? 'This is how it stood then.' : 'You can watch, but not answer.'}</p>
+  )
+}
+
+export function Name({ voter, size = 22 }: { voter: Voter; size?: number }): VNode {
+  return voter ? <Person person={voter} size={size} /> : <i>Someone who has left</i>
+}
+
+/** A row of people. A long one is cut short until someone asks for the rest. */
+export function Faces({ label, voters }: { label: string; voters: readonly Voter[] }): VNode | null {
+  const { locale } = useGadget()
+  const [showsAll, setShowsAll] = useState(false)
+  if (voters.length === 0) return null
+  const isLong = voters.length > FACES_AT_FIRST + 1
+  return (
+    <ul class="faces" aria-label={label}>
+      {(isLong && !showsAll ? voters.slice(0, FACES_AT_FIRST) : voters).map((voter, index) => (
+        <li key={voter?.id ?? index}>
+          <Name voter={voter} />
+        </li>
+      ))}
+      {isLong && (
+        <li key="more">
+          <button type="button" class="quiet" aria-expanded={showsAll} onClick={() => setShowsAll(!showsAll)}>
+            {showsAll ? 'Show fewer' : `and ${(voters.length - FACES_AT_FIRST).toLocaleString(locale)} more`}
+          </button>
+        </li>
+      )}
+    </ul>
+  )
+}
+
+/** A row of people under a caption, or nothing if there are none. */
+export function Roll({ caption, voters }: { caption: string; voters: readonly Voter[] }): VNode | null {
+  return voters.length === 0 ? null : (
+    <section class="roll">
+      <h2 class="hint">{caption}</h2>
+      <Faces label={caption} voters={voters} />
+    </section>
+  )
+}

@@ -1,0 +1,46 @@
+import { type Gadget, is, type Participant, sharedMap } from 'wavehost/sdk'
+import { awaited, textUpTo } from '../parts/voters.ts'
+
+export const CHOICES = ['yes', 'no', 'maybe'] as const
+export const LONGEST_NOTE = 120
+
+export type Choice = (typeof CHOICES)[number]
+
+export interface Answer {
+  choice: Choice
+  note?: string
+}
+
+export interface Answers {
+  mine(): Answer | undefined
+  /** Counts people and not keys, so someone who has left is in no group. */
+  group(choice: Choice): Array<{ person: Participant; note?: string }>
+  awaited(): Participant[]
+  /** Keeps the viewer's note. */
+  choose(choice: Choice): void
+  annotate(note: string): void
+  withdraw(): void
+}
+
+const isAnswer = is.object({ choice: is.oneOf(...CHOICES), note: is.optional(textUpTo(LONGEST_NOTE)) })
+
+export function answersOf(gadget: Gadget): Answers {
+  const answers = sharedMap<Answer>(gadget, 'answer', isAnswer)
+  const mine = (): Answer | undefined => answers.get(gadget.viewer.id)
+  const give = (answer: Answer | undefined): void => void answers.set(gadget.viewer.id, answer)
+  return {
+    mine,
+    group: (choice) =>
+      gadget.participants.flatMap((person) => {
+        const answer = answers.get(person.id)
+        return answer?.choice === choice ? [{ person, note: answer.note }] : []
+      }),
+    awaited: () => awaited(gadget, (id) => answers.entries.has(id)),
+    choose: (choice) => give({ choice, note: mine()?.note }),
+    annotate(note) {
+      const answer = mine()
+      if (answer) give({ choice: answer.choice, note: note.trim() || undefined })
+    },
+    withdraw: () => give(undefined),
+  }
+}
