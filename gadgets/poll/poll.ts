@@ -1,0 +1,90 @@
+import { type Gadget, is, type Round, sharedMap, sharedValue } from 'wavehost/sdk'
+import { type Ballots, type Standing, standingInSecret, standingInTheOpen } from './standing.ts'
+import { chosenBy, isTerms, marksOf, stampOf, type Terms, type Wording } from './terms.ts'
+
+export interface Poll {
+  terms(): Terms | undefined
+  standing(): Standing
+  /** The sealed round that is open, whether or not it is this poll's. */
+  openRound(): Round | undefined
+  /** Whether a new poll could start now. It cannot while a round is open, unless that is a secret one with no votes. */
+  canStart(): boolean
+  /** Replaces the poll. Votes cast before do not count in the new one. */
+  start(wording: Wording, isSecret: boolean): Promise<void>
+  /** Takes the indexes of options. With none, it withdraws the viewer's vote. */
+  vote(chosen: readonly number[]): void
+  close(): void
+  reopen(): void
+}
+
+const isBallot = is.array(is.string)
+const isCount = is.array(is.object({ id: is.string, marks: isBallot }))
+
+export function pollOf(gadget: Gadget): Poll {
+  const poll = sharedValue(gadget, 'poll', isTerms)
+  const votes = sharedMap(gadget, 'vote', isBallot)
+  // People can always write their own votes, so closing takes a copy of them. That is kept under the closer's own
+  // key, since a duplicate of the wave gets the editors' keys and must not get anyone's vote.
+  const closed = sharedValue(gadget, 'closed', is.object({ stamp: is.string, by: is.string }))
+  const counts = sharedMap(gadget, 'count', isCount)
+
+  const openRound = (): Round | undefined => gadget.rounds.find(({ isOpen }) => isOpen)
+
+  function liveBallots(terms: Terms): Ballots {
+    const marks = marksOf(terms)
+    return gadget.participants
+      .map(({ id }) => ({ id, marks: votes.get(id) ?? [] }))
+      .filter((ballot) => chosenBy(ballot.marks, marks, terms.isMultiple).length > 0)
+  }
+
+  function standing(): Standing {
+    const terms = poll.value
+    const round = gadget.rounds.find(({ number, reveal }) => number === terms?.round && reveal === 'tally')
+    // While any round is open the card says that answers are sealed, so no vote may be taken in another way.
+    if (openRound() && openRound() !== round) return { phase: 'blocked', voters: [], mine: [] }
+    if (terms && round) return standingInSecret(terms, round)
+    if (!terms || terms.round !== undefined) return { phase: 'unopened', voters: [], mine: [] }
+    const count = closed.value?.stamp === stampOf(terms) ? counts.get(closed.value.by) : undefined
+    return {
+      phase: count ? 'closed' : 'open',
+      ...standingInTheOpen(terms, count ?? liveBallots(terms), gadget.viewer.id),
+    }
+  }
+
+  function canStart(): boolean {
+    const round = openRound()
+    return !round || (round.reveal === 'tally' && round.answered.length === 0)
+  }
+
+  return {
+    terms: () => poll.value,
+    standing,
+    openRound,
+    canStart,
+    async start({ question, options, isMultiple }, isSecret) {
+      if (!canStart()) return
+      const next = isSecret ? (gadget.rounds.at(-1)?.number ?? 0) + 1 : undefined
+      const round = openRound()?.number ?? next
+      try {
+        await poll.set({ id: gadget.newId(), question, options, isMultiple, round })
+        if (isSecret && round === poll.value?.round && !openRound()) await gadget.openRound('tally')
+      } catch {
+        // The host tells of a refusal, and a poll that is left without its round offers to open one.
+      }
+    },
+    vote(chosen) {
+      if (!poll.value) return
+      const { phase } = standing()
+      const ballot = marksOf(poll.value).filter((_, index) => chosen.includes(index))
+      if (phase === 'sealed') void gadget.answerRound(ballot.length > 0 ? ballot : null)
+      if (phase === 'open') void votes.set(gadget.viewer.id, ballot.length > 0 ? ballot : undefined)
+    },
+    close() {
+      if (openRound()) return void gadget.closeRound()
+      if (!poll.value) return
+      void counts.set(gadget.viewer.id, [...liveBallots(poll.value)])
+      void closed.set({ stamp: stampOf(poll.value), by: gadget.viewer.id })
+    },
+    reopen: () => void closed.set(undefined),
+  }
+}

@@ -1,0 +1,72 @@
+// How a poll stands, worked out from its ballots or from its sealed round.
+import type { Round } from 'wavehost/sdk'
+import { chosenBy, marksOf, type Terms } from './terms.ts'
+
+export type Ballots = ReadonlyArray<{ id: string; marks: string[] }>
+
+export interface Bar {
+  count: number
+  /** The ids of those who chose the option. A secret ballot has none. */
+  voters: string[]
+}
+
+export interface Standing {
+  /**
+   * `open` and `closed` are for votes with names, `sealed` and `counted` for a secret ballot. `unopened` lacks the
+   * round that it was meant to have, and `blocked` has one open that is not its own.
+   */
+  phase: 'open' | 'closed' | 'sealed' | 'counted' | 'unopened' | 'blocked'
+  /** The ids of those who have voted. */
+  voters: string[]
+  /** The indexes of the options that the viewer chose. */
+  mine: number[]
+  /** One for each option, once there is a result to show. */
+  bars?: Bar[]
+  /** In a secret ballot of single choice: the votes counted, less the people who voted. It should be 0. */
+  surplus?: number
+}
+
+export function standingInTheOpen(terms: Terms, ballots: Ballots, viewerId: string): Omit<Standing, 'phase'> {
+  const marks = marksOf(terms)
+  const valid = new Map(
+    ballots
+      .map((ballot) => [ballot.id, chosenBy(ballot.marks, marks, terms.isMultiple)] as const)
+      .filter(([, chosen]) => chosen.length > 0),
+  )
+  const bars = marks.map((_, index) => {
+    const voters = [...valid].flatMap(([id, chosen]) => (chosen.includes(index) ? [id] : []))
+    return { count: voters.length, voters }
+  })
+  return { voters: [...valid.keys()], mine: valid.get(viewerId) ?? [], bars }
+}
+
+/**
+ * The server counts each string of an answer once, so nobody can give an option two votes. It cannot stop a
+ * hand-made answer from marking several options where one is allowed, and nothing says whose answer that was. It
+ * does leave more votes than voters, unless others give up as many votes of their own.
+ */
+export function standingInSecret(terms: Terms, { isOpen, answered, mine, tally }: Round): Standing {
+  const marks = marksOf(terms)
+  if (isOpen) return { phase: 'sealed', voters: answered, mine: chosenBy(mine, marks, terms.isMultiple) }
+  // An imported tally may hold any number.
+  const counts = marks.map((mark) =>
+    Math.max(0, Math.min(Math.floor(tally?.get(mark) ?? 0), answered.length)),
+  )
+  return {
+    phase: 'counted',
+    voters: answered,
+    mine: [],
+    bars: counts.map((count) => ({ count, voters: [] })),
+    surplus: terms.isMultiple ? 0 : counts.reduce((sum, count) => sum + count) - answered.length,
+  }
+}
+
+/** What publishing the totals would give away, when this many have voted. */
+export function exposureOf(voters: number): string {
+  if (voters === 0) return 'Nobody has voted yet.'
+  if (voters === 1) return 'Only one person has voted, so the totals will show everyone how they voted.'
+  if (voters === 2)
+    return 'Only two people have voted, so each will know from the totals how the other voted.'
+  if (voters < 5) return 'So few have voted that the totals may well give away who chose what.'
+  return 'Everyone will see the totals, without names. If all chose alike, that tells how each voted.'
+}
