@@ -1,0 +1,41 @@
+export const DECK = ['0', '½', '1', '2', '3', '5', '8', '13', '20', '40', '?', 'coffee'] as const
+
+export type Card = (typeof DECK)[number]
+
+/** What the cards of a round come to. The question mark and the coffee are not estimates. */
+export type Verdict =
+  | { kind: 'none' }
+  | { kind: 'lone' | 'consensus'; points: number }
+  | { kind: 'spread'; median: number; lowest: number; highest: number }
+
+/** The card in a sealed answer. Anything but exactly one from the deck is none. */
+export function cardIn(answer: readonly string[] | undefined): Card | undefined {
+  return answer?.length === 1 ? DECK.find((card) => card === answer[0]) : undefined
+}
+
+export function verdictOn(cards: ReadonlyArray<Card | undefined>): Verdict {
+  const points = cards
+    .map((card) => (card === '½' ? 0.5 : Number(card)))
+    .filter(Number.isFinite)
+    .sort((a, b) => a - b)
+  const [lowest, highest] = [points[0], points.at(-1)]
+  if (lowest === undefined || highest === undefined) return { kind: 'none' }
+  if (lowest === highest) return { kind: points.length > 1 ? 'consensus' : 'lone', points: lowest }
+  const middle = (points.length - 1) / 2
+  const median = ((points[Math.floor(middle)] as number) + (points[Math.ceil(middle)] as number)) / 2
+  return { kind: 'spread', median, lowest, highest }
+}
+
+export function describe(verdict: Verdict, locale: string): string {
+  const show = (points: number): string => (points === 0.5 ? '½' : points.toLocaleString(locale))
+  switch (verdict.kind) {
+    case 'none':
+      return 'No estimates'
+    case 'lone':
+      return `One estimate: ${show(verdict.points)}`
+    case 'consensus':
+      return `Consensus: ${show(verdict.points)}`
+    case 'spread':
+      return `Median ${show(verdict.median)}, from ${show(verdict.lowest)} to ${show(verdict.highest)}`
+  }
+}

@@ -1,0 +1,135 @@
+import type { VNode } from 'preact'
+import { useState } from 'preact/hooks'
+import type { Round } from 'wavehost/sdk'
+import { useGadget, useShared } from 'wavehost/sdk/preact'
+import { Heading, Roll, renderBallot, Watching } from '../parts/ballot.tsx'
+import { isEditor } from '../parts/people.tsx'
+import { awaited, counted } from '../parts/voters.ts'
+import { Hand, Table } from './cards.tsx'
+import { describe } from './deck.ts'
+import { type Game, gameOf, LONGEST_STORY, verdictOf } from './game.ts'
+
+const ROUNDS_AT_A_TIME = 10
+
+function titleOf(game: Game, round: Round): string {
+  return game.storyOf(round) || `Round ${round.number}`
+}
+
+function Playing({ game, round }: { game: Game; round: Round }): VNode {
+  const gadget = useGadget()
+  const missing = awaited(gadget, (id) => round.answered.includes(id))
+  return (
+    <>
+      {gadget.canWrite() ? <Hand game={game} round={round} /> : <Watching />}
+      <Table round={round} />
+      <Roll caption="Still to play" voters={missing} />
+      <div class="row">
+        {isEditor(gadget) && (
+          <button type="button" class={missing.length === 0 ? 'primary' : undefined} onClick={game.reveal}>
+            Reveal the cards
+          </button>
+        )}
+        {gadget.canWrite() && round.mine && (
+          <button type="button" class="quiet" onClick={() => game.play(undefined)}>
+            Take my card back
+          </button>
+        )}
+      </div>
+    </>
+  )
+}
+
+/** Where an editor starts a round: on a new story, or on that of the last round again. */
+function Dealing({ game, last }: { game: Game; last: Round | undefined }): VNode {
+  const [story, setStory] = useState('')
+  // The host tells of a refusal, and the form stays as it was.
+  const start = (name: string): void => void game.start(name).catch(() => {})
+  const submit = (event: Event): void => {
+    event.preventDefault()
+    start(story)
+  }
+  return (
+    <form class="row dealing" onSubmit={submit}>
+      <label class="field">
+        <span>{last ? 'Next story' : 'Story'}</span>
+        <input
+          placeholder="What is to be estimated?"
+          maxLength={LONGEST_STORY}
+          value={story}
+          onInput={({ currentTarget }) => setStory(currentTarget.value)}
+        />
+      </label>
+      <button type="submit" class="primary">
+        Start the round
+      </button>
+      {last && (
+        <button type="button" onClick={() => start(game.storyOf(last))}>
+          Vote again
+        </button>
+      )}
+    </form>
+  )
+}
+
+function Earlier({ game, rounds }: { game: Game; rounds: Round[] }): VNode {
+  const { locale } = useGadget()
+  const [shown, setShown] = useState(ROUNDS_AT_A_TIME)
+  return (
+    <section class="earlier">
+      <h2 class="hint">Earlier rounds</h2>
+      <ol aria-label="Earlier rounds">
+        {rounds
+          .slice(-shown)
+          .reverse()
+          .map((round) => (
+            <li key={round.number}>
+              <bdi>{titleOf(game, round)}</bdi> <span class="hint">{describe(verdictOf(round), locale)}</span>
+            </li>
+          ))}
+      </ol>
+      {rounds.length > shown && (
+        <button type="button" class="quiet" onClick={() => setShown(shown + ROUNDS_AT_A_TIME)}>
+          Show older rounds
+        </button>
+      )}
+    </section>
+  )
+}
+
+function Status({ round }: { round: Round | undefined }): VNode {
+  const gadget = useGadget()
+  if (round && !round.isOpen) {
+    const verdict = verdictOf(round)
+    return (
+      <p role="status" class={`notice verdict ${verdict.kind}`}>
+        {describe(verdict, gadget.locale)}
+      </p>
+    )
+  }
+  const idle = isEditor(gadget)
+    ? 'Name a story. Everyone then plays a card, face down until you reveal them.'
+    : 'The cards are dealt when an editor starts a round.'
+  return (
+    <p role="status" class="hint">
+      {round ? `${counted(gadget, round.answered.length, 'card')} on the table.` : idle}
+    </p>
+  )
+}
+
+function PlanningPoker(): VNode {
+  const gadget = useGadget()
+  const game = useShared(gameOf)
+  const rounds = game.rounds()
+  const round = rounds.at(-1)
+  return (
+    <main>
+      <Heading>{round ? titleOf(game, round) : 'No story yet'}</Heading>
+      <Status round={round} />
+      {round && (round.isOpen ? <Playing game={game} round={round} /> : <Table round={round} />)}
+      {isEditor(gadget) && !round?.isOpen && <Dealing game={game} last={round} />}
+      {rounds.length > 1 && <Earlier game={game} rounds={rounds.slice(0, -1)} />}
+    </main>
+  )
+}
+
+renderBallot(<PlanningPoker />)
