@@ -1,4 +1,4 @@
-// What a card says of its gadget in the host's own voice, which the gadget can neither hide nor imitate.
+// What a card says of its gadget in the host's own voice, outside the frame, where the gadget cannot hide it.
 import type { VNode } from 'preact'
 import type { Instance } from '../../protocol/outline.ts'
 import type { Round } from '../../protocol/rounds.ts'

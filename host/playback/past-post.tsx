@@ -14,7 +14,7 @@ import { ConfirmButton } from '../ui/dialog.tsx'
 import { Menu } from '../ui/menu.tsx'
 import { Banner } from '../ui/states.tsx'
 import { counted } from '../ui/wording.ts'
-import type { PastPost, Projector } from './projector.ts'
+import type { Projector, Stamp } from './projector.ts'
 
 export interface PastProps {
   desk: Desk
@@ -24,36 +24,60 @@ export interface PastProps {
   onRestored(id: string, note: string | undefined): void
 }
 
-/** What a post held, once it is near the screen. Until the next arrives, the last stays. */
-function usePast<Content>(
-  { id, post }: Row,
-  load: (id: string, post: PastPost) => Promise<Content>,
-): { content?: Content; error?: string } {
-  const [state, setState] = useState<{ content?: Content; error?: string }>({})
-  useEffect(() => {
-    let isWanted = true
-    const nearing = new IntersectionObserver(
-      (entries) => {
-        if (!entries.some(({ isIntersecting }) => isIntersecting)) return
-        nearing.disconnect()
-        load(id, post as PastPost).then(
-          (content) => isWanted && setState({ content }),
-          (error: unknown) => isWanted && setState({ error: messageOf(error) }),
-        )
-      },
-      { rootMargin: '50% 0px' },
-    )
-    nearing.observe(elementOf(id) as Element)
-    return () => {
-      isWanted = false
-      nearing.disconnect()
-    }
-  }, [post])
-  return state
+interface Past<Content> {
+  stamp?: Stamp
+  content?: Content
+  error?: string
 }
 
-function Actions({ desk, projector, row, onRestored }: PastProps): VNode {
-  const { kind, version, isCurrent } = row.post as PastPost
+/** Says at once, and at each change, whether a post is near the screen. Returns a way to stop. */
+function watchNearness(id: string, hear: (isNear: boolean) => void): () => void {
+  const observer = new IntersectionObserver((entries) => hear(entries.at(-1)?.isIntersecting ?? false), {
+    rootMargin: '25% 0px',
+  })
+  observer.observe(elementOf(id) as Element)
+  return () => observer.disconnect()
+}
+
+/** What a post held. Only a post near the screen follows the slider, and until its next content arrives the last stays. */
+function usePast<Content>(
+  { projector, row: { id } }: PastProps,
+  load: (stamp: Stamp) => Promise<Content>,
+): Past<Content> {
+  const [past, setPast] = useState<Past<Content>>({})
+  const [isNear, setNear] = useState(false)
+  const stamp = isNear ? projector.stamps.value.get(id) : undefined
+  useEffect(() => watchNearness(id, setNear), [])
+  useLayoutEffect(() => {
+    if (!stamp || (stamp.version === past.stamp?.version && stamp.isCurrent === past.stamp.isCurrent))
+      return undefined
+    let isWanted = true
+    // Asked afresh, since the seek may be about to scroll elsewhere.
+    const stop = watchNearness(id, (isStillNear) => {
+      if (!isStillNear) return
+      stop()
+      load(stamp).then(
+        (content) => isWanted && setPast({ stamp, content }),
+        (error: unknown) => isWanted && setPast({ error: messageOf(error) }),
+      )
+    })
+    return () => {
+      isWanted = false
+      stop()
+    }
+  }, [stamp?.version, stamp?.isCurrent])
+  return past
+}
+
+function Actions({
+  desk,
+  projector,
+  row,
+  onRestored,
+  stamp,
+}: PastProps & Pick<Past<unknown>, 'stamp'>): VNode {
+  const { kind } = row.post
+  const { version, isCurrent = true } = stamp ?? {}
   async function restore(): Promise<void> {
     const { skipped } = await api<{ skipped: number }>('POST', `${desk.pathOf(row)}/restore`, { version })
     onRestored(
@@ -90,13 +114,13 @@ function ChangeTag({ projector, row }: PastProps): VNode | null {
 
 function PastMessage(props: PastProps): VNode {
   const { desk, projector, row } = props
-  const { content, error } = usePast(row, (id, post) => projector.bodyOf(id, post))
+  const { stamp, content, error } = usePast(props, (stamp) => projector.bodyOf(row.id, stamp))
   return (
     <MessageCard
       post={row.post}
       cast={desk.replica.cast.value}
       tags={<ChangeTag {...props} />}
-      actions={<Actions {...props} />}
+      actions={<Actions {...props} stamp={stamp} />}
     >
       <Banner>{error}</Banner>
       <RichText body={content ?? []} setting={desk.setting} />
@@ -107,7 +131,7 @@ function PastMessage(props: PastProps): VNode {
 function PastGadget(props: PastProps): VNode {
   const { projector, row } = props
   const instance = projector.moment.peek()?.instances.find(({ id }) => id === row.id)
-  const { content, error } = usePast(row, (id, post) => projector.stateOf(id, post))
+  const { stamp, content, error } = usePast(props, (stamp) => projector.stateOf(row.id, stamp))
   useLayoutEffect(() => content && projector.source.show(row.id, content), [content])
   if (!instance) return <GoneCard post={row.post} />
   return (
@@ -117,7 +141,7 @@ function PastGadget(props: PastProps): VNode {
         instance={instance}
         source={projector.source}
         tags={<ChangeTag {...props} />}
-        actions={<Actions {...props} />}
+        actions={<Actions {...props} stamp={stamp} />}
       />
     </>
   )

@@ -7,8 +7,8 @@ import { messageOf } from '../api.ts'
 import { ReadOnlySource } from '../frames/source.ts'
 import type { Replica } from '../sync/replica.ts'
 
-/** A post as it was, with the version of its latest change by then. */
-export interface PastPost extends Post {
+/** The version of a post's latest change by some moment. */
+export interface Stamp {
   version: number
   /** Whether it has stayed that way since. */
   isCurrent: boolean
@@ -21,25 +21,29 @@ export class Projector {
   readonly wanted = signal<number | undefined>()
   readonly error = signal<string | undefined>()
   readonly source: ReadOnlySource
-  private posts = new Map<string, PastPost>()
+  private posts = new Map<string, Post>()
   private seeking: Promise<void> | undefined
 
-  /** A post that a seek leaves as it was stays the same object, and is not drawn again. */
+  /** A post that a seek leaves as it was stays the same object, and is not drawn again for a change to its content. */
   readonly rows = computed((): Row[] => {
     const earlier = this.posts
     this.posts = new Map(
-      this.moment.value?.posts.map(([id, post, version, isCurrent]) => {
+      this.moment.value?.posts.map(([id, post]) => {
         const known = earlier.get(id)
-        return [
-          id,
-          known?.version === version && known.gone === post.gone && known.isCurrent === isCurrent
-            ? known
-            : { ...post, version, isCurrent },
-        ]
+        return [id, known && JSON.stringify(known) === JSON.stringify(post) ? known : post]
       }),
     )
     return threaded(this.posts)
   })
+  readonly stamps = computed(
+    () =>
+      new Map(
+        this.moment.value?.posts.map(([id, , version, isCurrent]): [string, Stamp] => [
+          id,
+          { version, isCurrent },
+        ]),
+      ),
+  )
 
   constructor(private readonly replica: Replica) {
     this.source = new ReadOnlySource(replica.waveId, replica.cast, replica.viewer, true)
@@ -54,12 +58,12 @@ export class Projector {
     return this.seeking
   }
 
-  async bodyOf(id: string, { version, isCurrent }: PastPost): Promise<Body> {
+  async bodyOf(id: string, { version, isCurrent }: Stamp): Promise<Body> {
     if (isCurrent) return this.replica.conversation.bodyOf(id).peek()
     return (await this.get<{ body: Body }>(`messages/${id}?at=${version}`)).body
   }
 
-  async stateOf(id: string, { version }: PastPost): Promise<Entry[]> {
+  async stateOf(id: string, { version }: Stamp): Promise<Entry[]> {
     return (await this.get<{ items: Entry[] }>(`gadgets/${id}/entries?at=${version}`)).items
   }
 
