@@ -1,0 +1,33 @@
+import type { Board, Column } from './board.ts'
+import type { Drag } from './drag.ts'
+
+/** The one form that is open. It holds only the fields that were touched, so saving undoes nobody's change. */
+export interface Draft {
+  of: 'card' | 'newCard' | 'column'
+  /** The card's id, or the column's. */
+  id: string
+  text?: string
+  assignee?: string
+  column?: string
+}
+
+/** What every part of the view works with. It is kept above the cards, so a draft survives its card being moved. */
+export interface Desk {
+  board: Board
+  columns: Column[]
+  drag: Drag
+  /** The names of the other people who are carrying a card, by the card's id. */
+  carriers: ReadonlyMap<string, string>
+  draft: Draft | undefined
+  open(draft: Draft): void
+  amend(change: Partial<Draft>): void
+  /** Gives the focus back to the button that opened the form. */
+  close(): void
+  announce(text: string): void
+}
+
+export const FIELD_ID = 'draft'
+
+export function openerId(of: Draft['of'], id: string): string {
+  return `${of}-${id}`
+}

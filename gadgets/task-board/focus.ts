@@ -1,0 +1,31 @@
+import { useLayoutEffect, useRef } from 'preact/hooks'
+
+/**
+ * A card that changes column is made anew, which drops the focus. This gives it back to the element with the same
+ * id. It returns a function that sends the focus to an id after the next render.
+ */
+export function useSteadyFocus(): (id: string) => void {
+  const wanted = useRef<string | undefined>(undefined)
+  const before = document.hasFocus() ? document.activeElement : null
+  const home = before?.closest('section')?.querySelector('h2')?.id ?? ''
+  const caret = before instanceof HTMLTextAreaElement ? [before.selectionStart, before.selectionEnd] : []
+
+  useLayoutEffect(() => {
+    const isLost = before && before !== document.body && document.activeElement === document.body
+    const id = wanted.current ?? (isLost ? before.id : undefined)
+    wanted.current = undefined
+    if (id === undefined) return
+    const target =
+      document.getElementById(id) ?? document.getElementById(home) ?? document.querySelector('h2')
+    target?.focus({ preventScroll: id === before?.id })
+    if (target instanceof HTMLInputElement) target.select()
+    if (target instanceof HTMLTextAreaElement) {
+      const [start = target.value.length, end = start] = caret
+      target.setSelectionRange(start, end)
+    }
+  })
+
+  return (id) => {
+    wanted.current = id
+  }
+}
