@@ -1,0 +1,86 @@
+import type { Changes, Gadget } from 'wavehost/sdk'
+import { decode, type Point, type Stroke, touches } from './stroke.ts'
+import { ALL_TILES, tilesAlong, tilesUnder } from './tiles.ts'
+
+/** A stroke on the sheet. Its id is `PARTICIPANT:ID`, and the write rules vouch for the first part. */
+export interface Mark extends Stroke {
+  id: string
+  author: string
+  tiles: number[]
+}
+
+const KEY = /^(stroke|erased):(([^:]+):.*)$/
+
+/** The stacking order, which is the same for everyone. */
+export function byLayer(a: Mark, b: Mark): number {
+  return a.layer - b.layer || (a.id < b.id ? -1 : 1)
+}
+
+/**
+ * The strokes that show: each `stroke:ID` for which an editor has written no `erased:ID`. It follows the state
+ * change by change, so that a delta costs no more on a full sheet than on an empty one.
+ */
+export class Sheet {
+  readonly marks = new Map<string, Mark>()
+  /** How many strokes each person has. */
+  readonly counts = new Map<string, number>()
+  readonly listeners = new Set<(mark: Mark, isAdded: boolean) => void>()
+  private readonly values = new Map<string, string>()
+  private readonly tiles = ALL_TILES.map(() => new Set<Mark>())
+  private topLayer = 0
+
+  constructor(private readonly gadget: Gadget) {
+    gadget.onState((_, changes) => this.take(changes))
+  }
+
+  /** Once someone has claimed an absurd layer, the clock orders the strokes under it. */
+  get nextLayer(): number {
+    return Math.min(this.topLayer, Date.now()) + 1
+  }
+
+  /** In no order. */
+  marksIn(tiles: Iterable<number>): Mark[] {
+    const found = new Set<Mark>()
+    for (const tile of tiles) for (const mark of this.tiles[tile] ?? []) found.add(mark)
+    return [...found]
+  }
+
+  marksNear(point: Point, reach: number): Mark[] {
+    return this.marksIn(tilesAlong([point], reach)).filter((mark) => touches(mark, point, reach))
+  }
+
+  /** Shows a delta at once, and returns the delta that would take it back. */
+  write(delta: Changes): Changes {
+    const valuesIn = (source: ReadonlyMap<string, string>): Changes =>
+      new Map([...delta.keys()].map((key) => [key, source.get(key) ?? null]))
+    const inverse = valuesIn(this.values)
+    this.gadget.submitDelta(delta).catch(() => this.take(valuesIn(this.gadget.state)))
+    this.take(delta)
+    return inverse
+  }
+
+  private take(changes: Changes): void {
+    for (const [key, value] of changes) {
+      const [, , id, author] = KEY.exec(key) ?? []
+      if (!id || !author || value === (this.values.get(key) ?? null)) continue
+      if (value === null) this.values.delete(key)
+      else this.values.set(key, value)
+
+      const old = this.marks.get(id)
+      if (old) this.place(old, false)
+      const stroke = !this.values.has(`erased:${id}`) && decode(this.values.get(`stroke:${id}`) ?? '')
+      if (stroke) this.place({ ...stroke, id, author, tiles: tilesUnder(stroke) }, true)
+    }
+  }
+
+  private place(mark: Mark, isAdded: boolean): void {
+    if (isAdded) this.marks.set(mark.id, mark)
+    else this.marks.delete(mark.id)
+    for (const tile of mark.tiles) this.tiles[tile]?.[isAdded ? 'add' : 'delete'](mark)
+    const count = (this.counts.get(mark.author) ?? 0) + (isAdded ? 1 : -1)
+    if (count > 0) this.counts.set(mark.author, count)
+    else this.counts.delete(mark.author)
+    this.topLayer = Math.max(this.topLayer, mark.layer)
+    for (const listener of this.listeners) listener(mark, isAdded)
+  }
+}
