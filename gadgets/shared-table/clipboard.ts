@@ -1,0 +1,46 @@
+// A frame has no async clipboard, so all goes through the `copy`, `cut` and `paste` events.
+import { clear, copy, paste } from './commands.ts'
+import type { View } from './view.ts'
+
+/** Returns a function that stops it. */
+export function followClipboard(view: View, redraw: () => void): () => void {
+  function hear(event: ClipboardEvent): void {
+    const { type, clipboardData } = event
+    if (!clipboardData || event.defaultPrevented) return
+    if (type === 'paste') {
+      const text = clipboardData.getData('text/plain')
+      // A phone can paste only into an open cell, so that takes a table too, unless it is plainly text.
+      const isTable = text.includes('\t') || (!view.draft?.text && text.includes('\n'))
+      if (view.draft && !isTable) return
+      paste(view, text)
+    } else {
+      if (view.draft) return
+      clipboardData.setData('text/plain', copy(view, false))
+      if (type === 'cut') clear(view)
+    }
+    event.preventDefault()
+    redraw()
+  }
+  const listening = new AbortController()
+  for (const type of ['copy', 'cut', 'paste'] as const)
+    document.addEventListener(type, hear, { signal: listening.signal })
+  return () => listening.abort()
+}
+
+export function copyTable(view: View): void {
+  function fill(event: ClipboardEvent): void {
+    event.clipboardData?.setData('text/plain', copy(view, true))
+    event.preventDefault()
+  }
+  view.commit()
+  view.notice = {
+    text: 'This browser would not copy. Select the cells and copy them instead.',
+    isRefusal: true,
+  }
+  addEventListener('copy', fill, { capture: true })
+  // Safari copies only while something is selected.
+  getSelection()?.selectAllChildren(document.body)
+  document.execCommand('copy')
+  getSelection()?.removeAllRanges()
+  removeEventListener('copy', fill, { capture: true })
+}

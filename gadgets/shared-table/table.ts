@@ -1,0 +1,165 @@
+import { type Gadget, is, type SharedMap, sharedMap } from 'wavehost/sdk'
+
+export const MOST_ROWS = 500
+export const MOST_COLUMNS = 26
+export const LONGEST_CELL = 1000
+
+/** The row that holds the columns' names. */
+export const HEAD = 'head'
+/** The blank row at the foot, which becomes a real one when something is written in it. */
+export const NEW = 'new'
+
+/** Every screen gives the first columns these ids, so two people who start at once start the same ones. */
+const STARTERS = [...'ABCDEFGHIJKLMNOPQRSTUVWXYZ']
+const STARTERS_SHOWN = 3
+const LINE = /^(row|column):(\w{1,40})$/
+
+export type Axis = 'row' | 'column'
+type Value = string | number
+type Edit = Map<string, Value | undefined>
+
+const isValue = (value: unknown): value is Value => is.string(value) || is.number(value)
+
+/**
+ * `row:ID` and `column:ID` hold a line's rank, and `cell:ROW:COLUMN` a cell's text. They share one map, so that a
+ * paste with its new rows and columns is one delta.
+ */
+export class Table {
+  private readonly map: SharedMap<Value>
+  private readonly history: Array<{ before: Edit; after: Edit }> = []
+  private lines: Record<Axis, string[]> | undefined
+
+  constructor(private readonly gadget: Gadget) {
+    this.map = sharedMap(gadget, 'table', isValue)
+    this.map.onChange(() => {
+      this.lines = undefined
+    })
+  }
+
+  get rows(): string[] {
+    return this.stored.row.slice(0, MOST_ROWS)
+  }
+
+  get columns(): string[] {
+    const { column } = this.stored
+    return column.length > 0 ? column.slice(0, MOST_COLUMNS) : STARTERS.slice(0, STARTERS_SHOWN)
+  }
+
+  /** People who add lines at the same time can take a table over its limits. */
+  get isOverfull(): boolean {
+    return this.stored.row.length > MOST_ROWS || this.stored.column.length > MOST_COLUMNS
+  }
+
+  get isEmpty(): boolean {
+    return [HEAD, ...this.rows].every((row) => this.columns.every((column) => !this.text(row, column)))
+  }
+
+  get canUndo(): boolean {
+    return this.history.length > 0
+  }
+
+  text(row: string, column: string): string {
+    return String(this.map.get(`cell:${row}:${column}`) ?? '').slice(0, LONGEST_CELL)
+  }
+
+  /**
+   * Writes a block of cells into these rows, from a column on, and adds rows and columns where it runs past them.
+   * A row that is not in the table stands for a new one. Returns the lines that it wrote in.
+   */
+  write(rows: string[], left: number, block: string[][]): Record<Axis, string[]> {
+    const width = left + Math.max(...block.map((cells) => cells.length))
+    const edit: Edit = new Map()
+    const columns = this.widen(edit, width, block.length > 1 && width > 1).slice(left, width)
+    const [known, newRow] = [new Set([HEAD, ...this.rows]), this.maker(edit, 'row')]
+    const written = block.map((cells, index) => {
+      const given = rows[index] ?? NEW
+      const row = known.has(given) ? given : newRow()
+      for (const [at, text] of cells.entries()) edit.set(`cell:${row}:${columns[at]}`, text || undefined)
+      return row
+    })
+    this.apply(edit)
+    return { row: written, column: columns }
+  }
+
+  /** Returns the new line's id. */
+  add(axis: Axis): string {
+    const at = axis === 'row' ? this.write([NEW], 0, [['']]) : this.write([HEAD], this.columns.length, [['']])
+    return at[axis][0] as string
+  }
+
+  remove(axis: Axis, ids: string[]): void {
+    const edit: Edit = new Map()
+    this.widen(edit, 0, false)
+    for (const id of ids) {
+      edit.set(`${axis}:${id}`, undefined)
+      for (const cell of this.cellsOf(axis, id)) edit.set(cell, undefined)
+    }
+    this.apply(edit)
+  }
+
+  /** Takes back this screen's last change, but for what others have written over it or into its lines since. */
+  undo(): void {
+    const { before, after } = this.history.pop() ?? {}
+    const edit: Edit = new Map([...(before ?? [])].filter(([key]) => this.map.get(key) === after?.get(key)))
+    for (const [key, value] of edit) {
+      const [, axis, id] = LINE.exec(key) ?? []
+      const isInUse =
+        id && this.cellsOf(axis as Axis, id).some((cell) => this.map.get(cell) && !edit.has(cell))
+      if (value === undefined && isInUse) edit.delete(key)
+    }
+    void this.map.setAll(edit)
+  }
+
+  private cellsOf(axis: Axis, id: string): string[] {
+    return axis === 'row'
+      ? this.columns.map((column) => `cell:${id}:${column}`)
+      : [HEAD, ...this.rows].map((row) => `cell:${row}:${id}`)
+  }
+
+  /** Returns at least `width` columns. The first change stores those on show, or exactly those of a pasted table. */
+  private widen(edit: Edit, width: number, isExact: boolean): string[] {
+    if (this.stored.column.length === 0) {
+      const starters = STARTERS.slice(0, isExact ? width : Math.max(width, STARTERS_SHOWN))
+      for (const id of starters) edit.set(`column:${id}`, 0)
+      return starters
+    }
+    const added = Array.from({ length: width - this.columns.length }, this.maker(edit, 'column'))
+    return [...this.columns, ...added]
+  }
+
+  /** Makes lines at the end, which stay together whatever others add. After an absurd rank, the clock decides. */
+  private maker(edit: Edit, axis: Axis): () => string {
+    const rank = Math.min(this.rankOf(axis, this.stored[axis].at(-1)), Date.now()) + 1
+    const stem = this.gadget.newId()
+    let count = 0
+    return () => {
+      const id = `${stem}_${(count++).toString(36).padStart(2, '0')}`
+      edit.set(`${axis}:${id}`, rank)
+      return id
+    }
+  }
+
+  private apply(edit: Edit): void {
+    const after: Edit = new Map([...edit].filter(([key, value]) => this.map.get(key) !== value))
+    if (after.size === 0) return
+    this.history.push({ after, before: new Map([...after.keys()].map((key) => [key, this.map.get(key)])) })
+    void this.map.setAll(after)
+  }
+
+  private rankOf(axis: Axis, id: string | undefined): number {
+    return Number(this.map.get(`${axis}:${id}`)) || 0
+  }
+
+  private get stored(): Record<Axis, string[]> {
+    if (this.lines) return this.lines
+    const lines: Record<Axis, string[]> = { row: [], column: [] }
+    for (const [key, value] of this.map.entries) {
+      const [, axis, id] = (is.number(value) && LINE.exec(key)) || []
+      if (id && id !== HEAD && id !== NEW) lines[axis as Axis].push(id)
+    }
+    for (const axis of ['row', 'column'] as const)
+      lines[axis].sort((a, b) => this.rankOf(axis, a) - this.rankOf(axis, b) || (a < b ? -1 : 1))
+    this.lines = lines
+    return lines
+  }
+}

@@ -1,0 +1,147 @@
+import type { Gadget } from 'wavehost/sdk'
+import { Order } from './order.ts'
+import { type Axis, HEAD, MOST_ROWS, NEW, Table } from './table.ts'
+
+/** A cell, by ids, so that it stays the same cell when lines come, go or are sorted. */
+export type Place = Record<Axis, string>
+
+const within = (ids: string[], index: number): string =>
+  ids[Math.max(0, Math.min(index, ids.length - 1))] as string
+
+/** The table as one person has it before them: their sort, their selection and what they are typing. */
+export class View {
+  readonly table: Table
+  readonly order: Order
+  sort: { column: string; isDescending: boolean } | undefined
+  /** From `HEAD` to `NEW`, as of the last `arrange`. */
+  rows: string[] = []
+  columns: string[] = []
+  cursor: Place
+  /** The corner of the selection that is opposite the cursor. */
+  anchor: Place
+  draft: { text: string; isTouched: boolean; isQuick: boolean } | undefined
+  /** What last happened, in words. */
+  notice: { text: string; isRefusal?: boolean } | undefined
+  /** From an edit until the cursor leaves its row, the rows keep their order. */
+  private isHeld = false
+
+  constructor(readonly gadget: Gadget) {
+    this.table = new Table(gadget)
+    this.order = new Order(gadget.locale)
+    this.cursor = { row: this.table.rows[0] ?? NEW, column: '' }
+    this.anchor = this.cursor
+    this.arrange()
+  }
+
+  get selection(): Record<Axis, string[]> {
+    const span = (ids: string[], axis: Axis): string[] => {
+      const ends = [ids.indexOf(this.anchor[axis]), ids.indexOf(this.cursor[axis])]
+      return ids.slice(Math.min(...ends), Math.max(...ends) + 1)
+    }
+    return { row: span(this.rows, 'row'), column: span(this.columns, 'column') }
+  }
+
+  nameOf(column: string): string {
+    return this.table.text(HEAD, column).trim() || `Column ${this.columns.indexOf(column) + 1}`
+  }
+
+  /** Catches up with the table. A cursor whose line has gone takes the one that is now in its place. */
+  arrange(): void {
+    const { table, cursor } = this
+    const [down, across] = [this.rows.indexOf(cursor.row), this.columns.indexOf(cursor.column)]
+    const mayWrite = this.gadget.canWrite()
+    this.columns = table.columns
+    if (!mayWrite || !this.columns.includes(cursor.column)) this.draft = undefined
+    if (this.sort && !this.columns.includes(this.sort.column)) this.sort = undefined
+
+    const { sort } = this
+    const body = sort
+      ? this.order.sorted(table.rows, (row) => table.text(row, sort.column), sort.isDescending)
+      : table.rows
+    const current = new Set([HEAD, ...body, ...(mayWrite && body.length < MOST_ROWS ? [NEW] : [])])
+    const held = this.draft
+      ? this.rows
+      : this.rows.filter((row) => this.isHeld && row !== NEW && current.has(row))
+    this.rows = [...new Set([...held, ...current])]
+
+    if (!this.rows.includes(cursor.row)) this.cursor = { ...this.cursor, row: within(this.rows, down) }
+    if (!this.columns.includes(cursor.column))
+      this.cursor = { ...this.cursor, column: within(this.columns, across) }
+    if (!this.rows.includes(this.anchor.row) || !this.columns.includes(this.anchor.column))
+      this.anchor = this.cursor
+  }
+
+  /** Saves any draft first. */
+  select(place: Place, isExtending = false): void {
+    this.commit()
+    if (place.row !== this.cursor.row) this.isHeld = false
+    this.cursor = place
+    if (!isExtending) this.anchor = place
+    this.arrange()
+  }
+
+  move(down: number, across: number, isExtending = false): void {
+    this.commit()
+    const row = within(this.rows, this.rows.indexOf(this.cursor.row) + down)
+    const column = within(this.columns, this.columns.indexOf(this.cursor.column) + across)
+    this.select({ row, column }, isExtending)
+  }
+
+  selectAll(): void {
+    this.select({
+      row: this.rows.findLast((row) => row !== NEW) ?? HEAD,
+      column: within(this.columns, Infinity),
+    })
+    this.select({ row: HEAD, column: within(this.columns, 0) }, true)
+  }
+
+  /** Goes from ascending to descending to the table's own order. */
+  cycleSort(column: string): void {
+    this.leave()
+    const isAscending = this.sort?.column === column && !this.sort.isDescending
+    this.sort =
+      this.sort?.column === column && !isAscending ? undefined : { column, isDescending: isAscending }
+    const how = `${this.nameOf(column)}, ${isAscending ? 'descending' : 'ascending'}`
+    this.notice = { text: this.sort ? `Sorted by ${how}, for you only.` : 'No longer sorted.' }
+    this.arrange()
+  }
+
+  /** Opens the cursor's cell, with its text or with what was typed over it. */
+  edit(typed?: string): void {
+    if (!this.gadget.canWrite()) return
+    const isQuick = typed !== undefined
+    this.draft = {
+      text: typed ?? this.table.text(this.cursor.row, this.cursor.column),
+      isTouched: isQuick,
+      isQuick,
+    }
+    this.anchor = this.cursor
+    this.notice = undefined
+  }
+
+  /** A cell that was only opened is not written, so it cannot undo what someone else put there meanwhile. */
+  commit(): void {
+    const { draft, cursor } = this
+    this.draft = undefined
+    if (!draft?.isTouched || (cursor.row === NEW && !draft.text)) return
+    const [row = NEW] = this.write([cursor.row], this.columns.indexOf(cursor.column), [[draft.text]]).row
+    this.select({ ...cursor, row })
+    this.isHeld = true
+  }
+
+  /** Saves any draft, and lets the rows take their order. */
+  leave(): void {
+    this.commit()
+    this.isHeld = false
+  }
+
+  /** Writes as `Table` does. A new row stays where the blank one was. */
+  write(rows: string[], left: number, block: string[][]): Record<Axis, string[]> {
+    const written = this.table.write(rows, left, block)
+    this.rows = this.rows.map((row) => written.row[rows.indexOf(row)] ?? row)
+    this.cursor = { ...this.cursor, row: written.row[rows.indexOf(this.cursor.row)] ?? this.cursor.row }
+    this.isHeld = true
+    this.arrange()
+    return written
+  }
+}
