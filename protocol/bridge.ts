@@ -1,5 +1,5 @@
 import type { Participant } from './outline.ts'
-import { REVEALS, type Reveal, type Round } from './rounds.ts'
+import { isTerms, type Round, type Terms } from './rounds.ts'
 import type { Delta, SignedDelta } from './state.ts'
 import type { WriteRule } from './write-rules.ts'
 import type { OutsideAnswer } from './xml-gadget.ts'
@@ -54,9 +54,7 @@ export type Question =
   | RoundQuestion
 
 export type RoundQuestion =
-  | { type: 'openRound'; reveal: Reveal }
-  | { type: 'answerRound'; json: string | null }
-  | { type: 'closeRound' }
+  { type: 'openRound'; terms: Terms } | { type: 'answerRound'; json: string | null } | { type: 'closeRound' }
 
 /** What a frame says about itself, for its card. */
 export type Report =
@@ -81,7 +79,7 @@ function isDelta(delta: unknown): delta is Delta {
 /** A frame runs a stranger's code, so nothing it sends is believed until it has been through here. */
 export function parseFrameMessage(data: unknown): FrameMessage | undefined {
   if (typeof data !== 'object' || data === null) return undefined
-  const { type, id, delta, fromCallback, pixels, text, level, reveal, json } = data as Record<string, unknown>
+  const { type, id, delta, fromCallback, pixels, text, level, terms, json } = data as Record<string, unknown>
   switch (type) {
     case 'loaded':
     case 'hasModes':
@@ -97,8 +95,9 @@ export function parseFrameMessage(data: unknown): FrameMessage | undefined {
     case 'broadcast':
       return typeof text === 'string' ? { type, text } : undefined
     case 'openRound': {
-      const known = REVEALS.find((name) => name === reveal)
-      return typeof id === 'number' && known ? { type, id, reveal: known } : undefined
+      const { reveal, mostChoices } = Object(terms) as Record<string, unknown>
+      const known = { reveal, mostChoices }
+      return typeof id === 'number' && isTerms(known) ? { type, id, terms: known } : undefined
     }
     case 'answerRound':
       return typeof id === 'number' && (json === null || typeof json === 'string')

@@ -12,12 +12,23 @@ export type Reveal = (typeof REVEALS)[number]
 /** An answer's choices, as JSON in UTF-16 code units. */
 export const MAX_ANSWER_LENGTH = 2000
 
+/** What is fixed when a round is opened. */
+export interface Terms {
+  /** What closing it shows. */
+  reveal: Reveal
+  /** How many choices an answer may hold. A tally cannot tell afterwards who made too many. */
+  mostChoices?: number
+}
+
+export function isTerms(terms: { reveal?: unknown; mostChoices?: unknown }): terms is Terms {
+  const { reveal, mostChoices = 1 } = terms
+  return REVEALS.includes(reveal as Reveal) && Number.isSafeInteger(mostChoices) && Number(mostChoices) > 0
+}
+
 /** A question that people answer in secret. */
-export interface Round {
+export interface Round extends Terms {
   /** Counts up from 1 in each instance. */
   number: number
-  /** What closing it shows. This is fixed when it is opened. */
-  reveal: Reveal
   isOpen: boolean
   /** The ids of those who have answered. */
   answered: string[]
@@ -77,14 +88,19 @@ export function roundsIn(state: Entries, viewerId = '', personal?: ReadonlyMap<s
   return [...rounds.values()].sort((a, b) => a.number - b.number)
 }
 
+function headingOf(phase: 'open' | 'closed', { reveal, mostChoices = 0 }: Terms): string {
+  return `${phase} ${reveal}${mostChoices > 0 ? ` ${mostChoices}` : ''}`
+}
+
 function roundOf(number: number, heading: string): Round {
-  const [phase, reveal] = heading.split(' ')
+  const [phase, reveal, most] = heading.split(' ')
   const round: Round = {
     number,
     reveal: reveal === 'tally' ? reveal : 'names',
     isOpen: phase === 'open',
     answered: [],
   }
+  if (Number(most) > 0) round.mostChoices = Number(most)
   if (!round.isOpen) round.tally = new Map()
   if (!round.isOpen && round.reveal === 'names') round.answers = new Map()
   return round
@@ -107,10 +123,10 @@ export function openRoundIn(rounds: readonly Round[]): Round | undefined {
 }
 
 /** The delta that opens the next round. */
-export function opening(rounds: readonly Round[], reveal: Reveal, writer: Writer): Delta {
+export function opening(rounds: readonly Round[], terms: Terms, writer: Writer): Delta {
   checkRole(writer.role, 'editor')
   if (openRoundIn(rounds)) throw new Refusal('conflict', 'A round is open already, so close it first.')
-  return [[`${PREFIX}${(rounds.at(-1)?.number ?? 0) + 1}`, `open ${reveal}`]]
+  return [[`${PREFIX}${(rounds.at(-1)?.number ?? 0) + 1}`, headingOf('open', terms)]]
 }
 
 /** Checks an answer, or with `null` its withdrawal. Returns the delta that tells others of it, and no more. */
@@ -121,6 +137,12 @@ export function answering(rounds: readonly Round[], key: string, json: string | 
   if (json !== null && json.length > MAX_ANSWER_LENGTH)
     throw new Refusal('tooLarge', 'That is over the sealed answer limit of 2,000 characters.')
   if (json !== null && !choicesIn(json)) throw new Refusal('malformed', 'An answer is a list of strings.')
+  const { mostChoices = Number.POSITIVE_INFINITY } = round
+  if (new Set(choicesIn(json)).size > mostChoices)
+    throw new Refusal(
+      'tooLarge',
+      `That is over this round's limit of ${mostChoices} ${mostChoices === 1 ? 'choice' : 'choices'}.`,
+    )
   if (round.answered.includes(writer.id) === (json !== null)) return []
   return [[`${PREFIX}${round.number}:by:${writer.id}`, json === null ? null : '']]
 }
@@ -132,15 +154,15 @@ export function noOpenRound(): Refusal {
 /** The delta that reveals a round. It is sorted, so that its order does not say who chose what. */
 export function closing(round: Round, sealed: ReadonlyMap<string, string>, writer: Writer): Delta {
   checkRole(writer.role, 'editor')
-  const heading = `${PREFIX}${round.number}`
-  const delta = new Map(round.answered.map((id): [string, string | null] => [`${heading}:by:${id}`, null]))
+  const key = `${PREFIX}${round.number}`
+  const delta = new Map(round.answered.map((id): [string, string | null] => [`${key}:by:${id}`, null]))
   const tally = new Map<string, number>()
   for (const [id, json] of [...sealed].sort(([a], [b]) => (a < b ? -1 : 1))) {
     const choices = [...new Set(choicesIn(json))]
-    delta.set(`${heading}:by:${id}`, round.reveal === 'names' ? JSON.stringify(choices) : '')
+    delta.set(`${key}:by:${id}`, round.reveal === 'names' ? JSON.stringify(choices) : '')
     for (const choice of choices) tally.set(choice, (tally.get(choice) ?? 0) + 1)
   }
   for (const [index, choice] of [...tally.keys()].sort().entries())
-    delta.set(`${heading}:tally:${index}`, JSON.stringify([choice, String(tally.get(choice))]))
-  return [...delta, [heading, `closed ${round.reveal}`]]
+    delta.set(`${key}:tally:${index}`, JSON.stringify([choice, String(tally.get(choice))]))
+  return [...delta, [key, headingOf('closed', round)]]
 }

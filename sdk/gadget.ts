@@ -46,7 +46,7 @@ export interface Gadget {
   /** The instance's sealed rounds, oldest first. Only the last can be open. */
   readonly rounds: readonly Round[]
   /** For editors. The gadget's card tells everyone what closing it will reveal. */
-  openRound(reveal: Reveal): Promise<void>
+  openRound(reveal: Reveal, options?: { mostChoices?: number }): Promise<void>
   /** Seals the viewer's choices in the open round, in place of any earlier ones. `null` withdraws them. */
   answerRound(choices: readonly string[] | null): Promise<void>
   /** For editors. Reveals the open round, which cannot be undone. */

@@ -20,8 +20,10 @@ const PHASES = {
   blocked: 'Voting is paused until an editor closes a sealed round that is not this poll’s.',
 }
 
-function Irregularity({ standing: { surplus = 0, voters } }: { standing: Standing }): VNode | null {
+function Irregularity({ standing: { surplus = 0, late = 0, voters } }: { standing: Standing }): VNode | null {
   const gadget = useGadget()
+  if (late > 0)
+    return <p class="hint">Not counted: {counted(gadget, late, 'vote')} cast or changed after closing.</p>
   if (surplus === 0) return null
   return surplus < 0 ? (
     <p class="hint">Not counted: {counted(gadget, -surplus, 'ballot')} for none of these options.</p>

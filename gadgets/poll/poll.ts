@@ -45,10 +45,12 @@ export function pollOf(gadget: Gadget): Poll {
     if (terms && round) return standingInSecret(terms, round)
     if (!terms || terms.round !== undefined) return { phase: 'unopened', voters: [], mine: [] }
     const count = closed.value?.stamp === stampOf(terms) ? counts.get(closed.value.by) : undefined
-    return {
-      phase: count ? 'closed' : 'open',
-      ...standingInTheOpen(terms, count ?? liveBallots(terms), gadget.viewer.id),
-    }
+    if (!count) return { phase: 'open', ...standingInTheOpen(terms, liveBallots(terms), gadget.viewer.id) }
+    // The copy is an editor's word, so a ballot in it counts only if its voter's own key says the same.
+    const vouched = count.filter(({ id, marks }) => String(marks) === String(votes.get(id)))
+    const result = standingInTheOpen(terms, vouched, gadget.viewer.id)
+    const late = liveBallots(terms).filter(({ id }) => !result.voters.includes(id)).length
+    return { phase: 'closed', ...result, late }
   }
 
   function canStart(): boolean {
@@ -61,13 +63,16 @@ export function pollOf(gadget: Gadget): Poll {
     standing,
     openRound,
     canStart,
-    async start({ question, options, isMultiple }, isSecret) {
+    async start(wording, isSecret) {
+      const { question, options } = wording
       if (!canStart()) return
       const next = isSecret ? (gadget.rounds.at(-1)?.number ?? 0) + 1 : undefined
       const round = openRound()?.number ?? next
+      const isMultiple = openRound() ? openRound()?.mostChoices !== 1 : wording.isMultiple
       try {
         await poll.set({ id: gadget.newId(), question, options, isMultiple, round })
-        if (isSecret && round === poll.value?.round && !openRound()) await gadget.openRound('tally')
+        if (isSecret && round === poll.value?.round && !openRound())
+          await gadget.openRound('tally', isMultiple ? {} : { mostChoices: 1 })
       } catch {
         // The host tells of a refusal, and a poll that is left without its round offers to open one.
       }

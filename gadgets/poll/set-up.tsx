@@ -62,7 +62,12 @@ export function SetUp({ poll, onDone }: { poll: Poll; onDone(): void }): VNode {
       </fieldset>
       <div>
         <label class="tick">
-          <input type="checkbox" checked={isMultiple} onChange={() => setIsMultiple(!isMultiple)} />
+          <input
+            type="checkbox"
+            checked={isMultiple}
+            disabled={hasRound}
+            onChange={() => setIsMultiple(!isMultiple)}
+          />
           People may choose several
         </label>
         <label class="tick">

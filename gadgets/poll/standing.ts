@@ -22,6 +22,8 @@ export interface Standing {
   mine: number[]
   /** One for each option, once there is a result to show. */
   bars?: Bar[]
+  /** In a closed poll with names: how many votes came or changed too late to count. */
+  late?: number
   /** In a secret ballot of single choice: the votes counted, less the people who voted. It should be 0. */
   surplus?: number
 }
@@ -41,9 +43,8 @@ export function standingInTheOpen(terms: Terms, ballots: Ballots, viewerId: stri
 }
 
 /**
- * The server counts each string of an answer once, so nobody can give an option two votes. It cannot stop a
- * hand-made answer from marking several options where one is allowed, and nothing says whose answer that was. It
- * does leave more votes than voters, unless others give up as many votes of their own.
+ * The server counts each string of an answer once, and holds a round of single choice to one. A round that an editor
+ * opened by hand may lack that limit, and an answer that marks several options then leaves more votes than voters.
  */
 export function standingInSecret(terms: Terms, { isOpen, answered, mine, tally }: Round): Standing {
   const marks = marksOf(terms)

@@ -44,7 +44,7 @@ export class FrameRounds {
     const path = `waves/${source.waveId}/gadgets/${instanceId}/rounds`
     source.check(instanceId, [])
     if (question.type === 'openRound') {
-      const { number } = await source.call<{ number: number }>('POST', path, { reveal: question.reveal })
+      const { number } = await source.call<{ number: number }>('POST', path, question.terms)
       return this.until(() => this.rounds.some((round) => round.number === number))
     }
     const round = this.shown.peek()

@@ -1,7 +1,7 @@
 import type { HostMessage, Question } from '../../protocol/bridge.ts'
 import type { Participant } from '../../protocol/outline.ts'
 import { atLeast } from '../../protocol/roles.ts'
-import { REVEALS, type Round } from '../../protocol/rounds.ts'
+import { isTerms, type Round } from '../../protocol/rounds.ts'
 import { applyDelta, type Delta, type SignedDelta } from '../../protocol/state.ts'
 import { objectionTo } from '../../protocol/write-rules.ts'
 import type { Changes, Gadget, State } from '../gadget.ts'
@@ -99,9 +99,11 @@ export function createGadget(channel: Channel, start: Start): Gadget {
     submitDelta: (delta) => ask({ type: 'delta', delta: toDelta(delta), fromCallback: isInCallback() }),
     broadcast: (data) => channel.send({ type: 'broadcast', text: JSON.stringify(data) ?? 'null' }),
 
-    openRound(reveal) {
-      if (!REVEALS.includes(reveal)) throw new TypeError('A round reveals "names" or a "tally".')
-      return ask({ type: 'openRound', reveal })
+    openRound(reveal, { mostChoices } = {}) {
+      const terms = { reveal, mostChoices }
+      if (!isTerms(terms))
+        throw new TypeError('A round reveals "names" or a "tally", and mostChoices counts from 1.')
+      return ask({ type: 'openRound', terms })
     },
     answerRound: (choices) =>
       ask({ type: 'answerRound', json: choices === null ? null : `${JSON.stringify(choices)}` }),

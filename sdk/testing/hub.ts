@@ -95,7 +95,7 @@ export class Hub {
     const [writer, rounds] = [this.participant(writerId), roundsIn(map)]
     let delta: Delta
     if (question.type === 'openRound') {
-      delta = opening(rounds, question.reveal, writer)
+      delta = opening(rounds, question.terms, writer)
     } else if (question.type === 'answerRound') {
       delta = answering(rounds, sealedKey, question.json, writer)
       applyDelta(this.privateStateOf(writerId), [[sealedKey, question.json]])

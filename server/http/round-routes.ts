@@ -39,10 +39,15 @@ export function roundRoutes(services: Services): Router {
   })
 
   router.post(ROUNDS, async (request, response) => {
-    const member = await memberWithBody(services, request, 'editor', z.object({ reveal }))
+    const member = await memberWithBody(
+      services,
+      request,
+      'editor',
+      z.strictObject({ reveal, mostChoices: z.int().min(1).optional() }),
+    )
     response
       .status(201)
-      .json({ number: await seated(member, request, (seat) => rounds.open(seat, member.body.reveal)) })
+      .json({ number: await seated(member, request, (seat) => rounds.open(seat, member.body)) })
   })
 
   router.put(`${ROUNDS}/:number/answer`, async (request, response) => {

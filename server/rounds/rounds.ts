@@ -6,10 +6,10 @@ import {
   noOpenRound,
   opening,
   openRoundIn,
-  type Reveal,
   type Round,
   roundsIn,
   sealedKeyOf,
+  type Terms,
 } from '../../protocol/rounds.ts'
 import { type Delta, rootOf } from '../../protocol/state.ts'
 import type { PrivateStates } from '../storage/private-states.ts'
@@ -36,11 +36,11 @@ export class Rounds {
     return roundsIn(room.ledger.document.state(rootOf(id)), participantId, personal)
   }
 
-  open(seat: Seat, reveal: Reveal): Promise<number> {
+  open(seat: Seat, terms: Terms): Promise<number> {
     return this.betweenRounds(seat, async () => {
       await this.announce(
         seat,
-        opening(this.of(seat), reveal, seat.room.roster.participant(seat.participantId)),
+        opening(this.of(seat), terms, seat.room.roster.participant(seat.participantId)),
       )
       return (this.of(seat).at(-1) as Round).number
     })

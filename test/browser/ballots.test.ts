@@ -63,7 +63,7 @@ test('people say yes, no or maybe, with a note that stays text', async () => {
   await expect.poll(() => hers.names('Not answered yet')).toEqual(['Bob'])
 })
 
-test('a poll runs in the open and then in secret, where a stuffed ballot is noticed', async () => {
+test('a poll runs in the open and then in secret, where a stuffed ballot is refused', async () => {
   const { bob, instance, hers, his } = await meeting('poll', ({ bob }) => [
     [bob, { [`vote:${bob.id}`]: '[1e999,"__proto__"]' }],
   ])
@@ -85,7 +85,7 @@ test('a poll runs in the open and then in secret, where a stuffed ballot is noti
   await expect.poll(() => hers.names('Voted')).toEqual(['Bob'])
   const rounds = `${instance.postPath}/rounds`
   const [sealed] = (await bob.must('GET', rounds)).items[0].mine
-  await bob.must('PUT', `${rounds}/1/answer`, {
+  const stuffing = await bob.try('PUT', `${rounds}/1/answer`, {
     reveal: 'tally',
     choices: [sealed, sealed.replace(/0$/, '1'), mark],
   })
@@ -93,7 +93,8 @@ test('a poll runs in the open and then in secret, where a stuffed ballot is noti
   await hers.press('button', 'Close the poll')
   await hers.sees('Only one person has voted')
   await hers.press('button', 'Close and show totals')
-  await his.sees('It has 2 votes from 1 voter')
+  await his.sees('This secret ballot is closed. 1 voter.')
+  expect(stuffing.status).toBe(413)
 })
 
 test('cards lie face down until the reveal, and a second round reaches consensus', async () => {

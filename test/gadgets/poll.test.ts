@@ -36,8 +36,9 @@ test('an open poll shows who chose what, and takes several choices if it allows 
   expect([countsFor(ann), cat.poll.standing().mine]).toEqual([[0, 0, 1], [2]])
 })
 
-test('closing fixes the result against late and hand-made votes, until the poll is reopened', async () => {
+test('a vote cast or changed after closing does not count, until the poll is reopened', async () => {
   const { wave, ann, bob, cat, marks } = await running()
+  ann.poll.vote([0])
   bob.poll.vote([0])
   cat.goOffline()
   cat.poll.vote([1])
@@ -49,10 +50,26 @@ test('closing fixes the result against late and hand-made votes, until the poll 
     [`count:${bob.id}`]: JSON.stringify([{ id: ann.id, marks: [marks[2]] }]),
   })
   await wave.settle()
-  expect([phaseFor(cat), countsFor(cat)]).toEqual(['closed', [1, 0, 0]])
+  expect([phaseFor(cat), countsFor(cat), cat.poll.standing().late]).toEqual(['closed', [1, 0, 0], 2])
   ann.poll.reopen()
   await wave.settle()
-  expect([phaseFor(cat), countsFor(cat)]).toEqual(['open', [0, 1, 1]])
+  expect([phaseFor(cat), countsFor(cat)]).toEqual(['open', [1, 1, 1]])
+})
+
+test('an editor who closes a poll by hand cannot put a vote in the name of another', async () => {
+  const { wave, ann, bob, cat, marks } = await running()
+  bob.poll.vote([0])
+  await wave.settle()
+  ann.poll.close()
+  const forged = [bob, cat].map(({ id }) => ({ id, marks: [marks[2]] }))
+  await ann.gadget.submitDelta({ [`count:${ann.id}`]: JSON.stringify(forged) })
+  await wave.settle()
+  expect([countsFor(cat), cat.poll.standing().late]).toEqual([[0, 0, 0], 1])
+})
+
+test('a secret ballot of single choice refuses an answer for two options', async () => {
+  const { bob, marks } = await running({ isSecret: true })
+  await expect(bob.gadget.answerRound(marks.slice(0, 2))).rejects.toThrow("this round's limit of 1 choice.")
 })
 
 test('a vote that breaks the terms does not count', async () => {
@@ -131,14 +148,20 @@ test.each([
   ['two options', ([soup, salad]) => [soup, salad], [2, 1, 0], 1],
   ['one option twice', ([soup]) => [soup, soup], [2, 0, 0], 0],
   ['no option', () => ['__proto__'], [1, 0, 0], -1],
-])('a hand-made secret ballot for %s is accounted for', async (_, forge, counts, surplus) => {
-  const { wave, ann, bob, marks } = await running({ isSecret: true })
-  ann.poll.vote([0])
-  await bob.gadget.answerRound(forge(marks))
-  ann.poll.close()
-  await wave.settle()
-  expect([countsFor(ann), ann.poll.standing().surplus]).toEqual([counts, surplus])
-})
+])(
+  'a hand-made secret ballot for %s is accounted for, in a round with no limit',
+  async (_, forge, counts, surplus) => {
+    const { wave, ann, bob } = electorate()
+    await ann.gadget.submitDelta({ poll: JSON.stringify({ ...LUNCH, id: 'a', round: 1 }) })
+    await ann.gadget.openRound('tally')
+    const marks = marksOf(ann.poll.terms())
+    ann.poll.vote([0])
+    await bob.gadget.answerRound(forge(marks))
+    ann.poll.close()
+    await wave.settle()
+    expect([countsFor(ann), ann.poll.standing().surplus]).toEqual([counts, surplus])
+  },
+)
 
 test.each([false, true])(
   'no vote is taken while a round that reveals names is open (secret: %s)',

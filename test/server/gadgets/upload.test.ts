@@ -222,6 +222,8 @@ test('an unknown gadget cannot be added', async () => {
   const { wave, ann } = await party()
   expect((await ann.try('POST', `${wave.path}/gadgets`, { gadget: 'pasta' })).body).toMatchObject({
     status: 404,
-    detail: 'There is no gadget "pasta". Give the id of an upload, or one of: pizza-vote.',
+    detail: expect.stringMatching(
+      /^There is no gadget "pasta". Give the id of an upload, or one of: .*pizza-vote/,
+    ),
   })
 })
