@@ -1,4 +1,4 @@
-import { generateKeyBetween } from 'fractional-indexing'
+import { generateKeyBetween, generateNKeysBetween } from 'fractional-indexing'
 import type { Gadget } from '../gadget.ts'
 import { Outlook, type Shared } from './outlook.ts'
 import { read, type Shape, written } from './shapes.ts'
@@ -26,9 +26,17 @@ export interface SharedList<T> extends Shared {
 
 const PLACE = ':at'
 
+/** The library recurses once for each character of a place. */
+const LONGEST_PLACE = 500
+const LONGEST_STEM = 400
+
 function isPlace(text: string | undefined): text is string {
   try {
-    return /^[\dA-Za-z]+$/.test(text ?? '') && generateKeyBetween(null, text) !== ''
+    return (
+      /^[\dA-Za-z]+$/.test(text ?? '') &&
+      String(text).length <= LONGEST_PLACE &&
+      generateKeyBetween(null, text) !== ''
+    )
   } catch {
     return false
   }
@@ -56,16 +64,26 @@ export function sharedList<T>(gadget: Gadget, name: string, shape: Shape<T>): Sh
     return sorted
   }
 
-  /** Ends in a new id, so that two people who insert at one spot leave room between their items. */
-  function placeAt(index: number, among: Array<ListItem<T>>): string {
+  /**
+   * Ends in a new id, so that two people who insert at one spot leave room between their items. Where no room is
+   * left, it adds new places for all the items to the delta.
+   */
+  function placeAt(index: number, among: Array<ListItem<T>>, delta: Map<string, string>): string {
     const at = Math.max(0, Math.min(index, among.length))
     const before = placeOf(among[at - 1])
-    const after = placeOf(among.slice(at).find((item) => placeOf(item) !== before))
-    return `${stemBetween(before, after)}${gadget.newId()}V`
+    let stem = stemBetween(before, placeOf(among.slice(at).find((item) => placeOf(item) !== before)))
+    if (stem.length > LONGEST_STEM) {
+      const fresh = generateNKeysBetween(null, null, among.length + 1)
+      stem = fresh.splice(at, 1)[0] as string
+      for (const [position, { id }] of among.entries())
+        delta.set(`${name}:${id}${PLACE}`, fresh[position] as string)
+    }
+    return `${stem}${gadget.newId()}V`
   }
 
   function insert(index: number, ...values: T[]): Promise<void> {
-    const [delta, stem] = [new Map<string, string>(), placeAt(index, items())]
+    const delta = new Map<string, string>()
+    const stem = placeAt(index, items(), delta)
     for (const [position, value] of values.entries()) {
       const key = `${name}:${gadget.newId()}`
       const step = values.length > 1 ? `${String(position).padStart(String(values.length).length, '0')}V` : ''
@@ -75,8 +93,8 @@ export function sharedList<T>(gadget: Gadget, name: string, shape: Shape<T>): Sh
   }
 
   /** Someone else may just have removed the item, and then there is nothing to do. */
-  const change = (id: string, key: string, value: string): Promise<void> =>
-    outlook.write(new Map(known.has(id) && places.has(id) ? [[key, value]] : []))
+  const change = (id: string, delta: Map<string, string>): Promise<void> =>
+    outlook.write(known.has(id) && places.has(id) ? delta : new Map())
 
   return {
     onChange: outlook.follow(name, (key, text) => {
@@ -93,10 +111,11 @@ export function sharedList<T>(gadget: Gadget, name: string, shape: Shape<T>): Sh
     },
     insert,
     push: (...values) => insert(items().length, ...values),
-    set: (id, value) => change(id, `${name}:${id}`, written(value, shape, name)),
+    set: (id, value) => change(id, new Map([[`${name}:${id}`, written(value, shape, name)]])),
     move(id, index) {
       const others = items().filter((item) => item.id !== id)
-      return change(id, `${name}:${id}${PLACE}`, placeAt(index, others))
+      const delta = new Map<string, string>()
+      return change(id, delta.set(`${name}:${id}${PLACE}`, placeAt(index, others, delta)))
     },
     remove: (...ids) =>
       outlook.write(

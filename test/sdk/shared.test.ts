@@ -59,6 +59,16 @@ test('an item that one person moves while another edits it is moved and edited',
   expect(hers.items.map(({ value }) => value)).toEqual(['hot oven', 'dough', 'sauce'])
 })
 
+test('a list takes an insert between places that have been planted to leave no room', async () => {
+  const { wave, bob, hers } = pair((gadget) => sharedList(gadget, 'l', is.string))
+  const places = { a: `a0${'z'.repeat(498)}`, c: 'a1', endless: `a0${'z'.repeat(200_000)}` }
+  for (const [id, place] of Object.entries(places))
+    await bob.gadget.submitDelta({ [`l:${id}`]: `"${id}"`, [`l:${id}:at`]: place })
+  await wave.settle()
+  await hers.insert(1, 'b')
+  expect(hers.items.map(({ value }) => value)).toEqual(['a', 'b', 'c'])
+})
+
 test('two people who type or insert at one spot do not interleave', async () => {
   const { wave, hers, his } = pair((gadget) => ({
     text: sharedText(gadget, 't'),
