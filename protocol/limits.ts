@@ -26,9 +26,12 @@ export const LIMITS = {
 export type Limit = keyof typeof LIMITS
 export type Limits = Readonly<Record<Limit, number>>
 
-export const DEFAULT_LIMITS = Object.fromEntries(
-  Object.entries(LIMITS).map(([limit, about]) => [limit, about.default]),
-) as Limits
+function defaults(): Limits {
+  return Object.fromEntries(Object.entries(LIMITS).map(([limit, about]) => [limit, about.default])) as Limits
+}
+
+/** Marked as pure, or the table would be bundled into every frame. */
+export const DEFAULT_LIMITS = /* @__PURE__ */ defaults()
 
 /** Names and titles are measured in UTF-16 code units, as a form field's `maxlength` is. */
 export const MAX_NAME_LENGTH = 80
