@@ -23,7 +23,7 @@ export function Tile({ gadget, disabled, onChoose }: TileProps): VNode {
       <Picture gadget={gadget} />
       <span>
         <bdi>{gadget.title}</bdi> <span class="hint">{gadget.description}</span>{' '}
-        {gadget.keptAt && <span class="hint">Yours since {formatTime(gadget.keptAt)}</span>}
+        {gadget.keptAt && <span class="hint">Added {formatTime(gadget.keptAt)}</span>}
       </span>
     </button>
   )
