@@ -1,4 +1,4 @@
-import { type Gadget, is, type Round, sharedMap, sharedValue } from 'wavehost/sdk'
+import { type Gadget, is, type Round, sharedMap, sharedValue, together } from 'wavehost/sdk'
 import { type Ballots, type Standing, standingInSecret, standingInTheOpen } from './standing.ts'
 import { chosenBy, isTerms, marksOf, stampOf, type Terms, type Wording } from './terms.ts'
 
@@ -86,9 +86,12 @@ export function pollOf(gadget: Gadget): Poll {
     },
     close() {
       if (openRound()) return void gadget.closeRound()
-      if (!poll.value) return
-      void counts.set(gadget.viewer.id, [...liveBallots(poll.value)])
-      void closed.set({ stamp: stampOf(poll.value), by: gadget.viewer.id })
+      const terms = poll.value
+      if (!terms) return
+      void together(gadget, () => {
+        void counts.set(gadget.viewer.id, [...liveBallots(terms)])
+        void closed.set({ stamp: stampOf(terms), by: gadget.viewer.id })
+      })
     },
     reopen: () => void closed.set(undefined),
   }

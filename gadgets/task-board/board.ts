@@ -1,4 +1,12 @@
-import { type Gadget, is, type SharedList, type SharedMap, sharedList, sharedMap } from 'wavehost/sdk'
+import {
+  type Gadget,
+  is,
+  type SharedList,
+  type SharedMap,
+  sharedList,
+  sharedMap,
+  together,
+} from 'wavehost/sdk'
 
 export const MOST_COLUMNS = 12
 export const MOST_CARDS = 400
@@ -97,13 +105,17 @@ export class Board {
     const next = cards.filter((card) => card.id !== id)[index]
     const others = this.notes.items.slice(0, MOST_CARDS).filter((item) => item.id !== id)
     // Both keys are written even within a column, so that of two moves at once the same one wins both.
-    void this.notes.move(id, next ? others.findIndex((item) => item.id === next.id) : others.length)
-    void this.movedTo.set(id, column)
+    void together(this.gadget, () => {
+      void this.notes.move(id, next ? others.findIndex((item) => item.id === next.id) : others.length)
+      void this.movedTo.set(id, column)
+    })
   }
 
   removeCard(id: string): void {
-    void this.notes.remove(id)
-    for (const map of [this.movedTo, this.assignees]) if (map.get(id)) void map.set(id, undefined)
+    void together(this.gadget, () => {
+      void this.notes.remove(id)
+      for (const map of [this.movedTo, this.assignees]) if (map.get(id)) void map.set(id, undefined)
+    })
   }
 
   /** Returns its id. */

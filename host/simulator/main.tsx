@@ -41,6 +41,8 @@ function Simulator(): VNode {
         ))}
       </div>
       <Inspector people={people} />
+      {/* Chromium ends the process of sandboxed frames with the last of them, and starting another would slow each reload. */}
+      <iframe hidden sandbox="" srcdoc="" title="Nothing" />
     </main>
   )
 }

@@ -26,6 +26,8 @@ export class Outlook {
   private readonly unechoed = new Map<string, { value: string | null }>()
   private readonly families = new Map<string, Family[]>()
 
+  private gathering: { delta: Map<string, string | null>; saved: Promise<void> } | undefined
+
   private constructor(private readonly gadget: Gadget) {
     gadget.onState((_, changes) => this.hear(changes))
   }
@@ -56,7 +58,8 @@ export class Outlook {
   }
 
   write(delta: Changes): Promise<void> {
-    const saved = this.gadget.submitDelta(delta)
+    for (const [key, value] of delta) this.gathering?.delta.set(key, value)
+    const saved = this.gathering?.saved ?? this.gadget.submitDelta(delta)
     const own = new Map([...delta].map(([key, value]) => [key, { value }]))
     for (const [key, write] of own) this.unechoed.set(key, write)
     // A write that was refused, lost to another or changed nothing has no echo.
@@ -67,6 +70,29 @@ export class Outlook {
     saved.then(forget, forget)
     this.tell(delta.keys())
     return saved
+  }
+
+  gather(edit: () => void): Promise<void> {
+    const outer = this.gathering
+    let settle: (outcome: Promise<void>) => void = () => {}
+    const gathering = outer ?? {
+      delta: new Map(),
+      saved: new Promise<void>((resolve) => {
+        settle = resolve
+      }),
+    }
+    gathering.saved.catch(() => {})
+    this.gathering = gathering
+    try {
+      edit()
+      if (!outer) settle(this.gadget.submitDelta(gathering.delta))
+    } catch (error) {
+      if (!outer) settle(Promise.reject(error))
+      throw error
+    } finally {
+      this.gathering = outer
+    }
+    return gathering.saved
   }
 
   private hear(changes: Changes): void {
@@ -87,6 +113,11 @@ export class Outlook {
     }
     for (const listeners of audiences) for (const listener of [...listeners]) guarded(listener)
   }
+}
+
+/** Makes one delta, saved or refused whole, of all that `edit` writes through shared types before it returns. */
+export function together(gadget: Gadget, edit: () => void): Promise<void> {
+  return Outlook.of(gadget).gather(edit)
 }
 
 function* namesOver(key: string): Generator<string> {

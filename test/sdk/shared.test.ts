@@ -1,6 +1,6 @@
 import { JSDOM } from 'jsdom'
 import { expect, test } from 'vitest'
-import { is, sharedCounter, sharedList, sharedMap, sharedText, sharedValue } from 'wavehost/sdk'
+import { is, sharedCounter, sharedList, sharedMap, sharedText, sharedValue, together } from 'wavehost/sdk'
 import { simulate } from 'wavehost/testing'
 
 function pair(create, manifest = {}) {
@@ -38,6 +38,27 @@ test('a write shows at once, and is taken back when a write rule refuses it', as
   his.onChange(() => seen.push(his.value))
   await expect(his.set('Sushi?')).rejects.toThrow('A write rule gives the key "question" to editors.')
   expect(seen).toEqual(['Pizza?', 'Sushi?', 'Pizza?'])
+})
+
+test('writes made together arrive in one call, or are all taken back', async () => {
+  const rules = { writeRules: [{ keys: 'total', writers: 'editors' }] }
+  const { wave, ann, bob, hers, his } = pair(
+    (gadget) => [sharedValue(gadget, 'item', is.number), sharedValue(gadget, 'total', is.number)],
+    rules,
+  )
+  const setBoth = (values, number) => () => {
+    for (const value of values) value.set(number)
+  }
+  const calls = []
+  bob.gadget.onState((_, changes) => calls.push(changes.size))
+  await together(ann.gadget, setBoth(hers, 1))
+  await expect(together(bob.gadget, setBoth(his, 2))).rejects.toThrow('to editors')
+  expect(() => together(ann.gadget, () => [hers[0].set(3), hers[1].set('three')])).toThrow(TypeError)
+  await wave.settle()
+  expect([calls, [...hers, ...his].map(({ value }) => value)]).toEqual([
+    [0, 2],
+    [1, 1, 1, 1],
+  ])
 })
 
 test("a counter works under a rule that keeps each person's share their own, on two screens", async () => {
