@@ -10,6 +10,9 @@ export const MESSAGES = 'messages'
 
 export const MAX_REPLY_DEPTH = 8
 
+/** How many messages' pasts one request may ask for. */
+export const MAX_BODIES_AT_ONCE = 50
+
 /** A message or a gadget, as a part of the conversation. A gadget's post has the id of its instance. */
 export interface Post {
   kind: 'message' | 'gadget'

@@ -1,6 +1,6 @@
 import { computed, signal } from '@preact/signals'
 import type { Moment } from '../../protocol/api.ts'
-import { type Post, type Row, threaded } from '../../protocol/posts.ts'
+import { MAX_BODIES_AT_ONCE, type Post, type Row, threaded } from '../../protocol/posts.ts'
 import type { Body } from '../../protocol/rich-text/vocabulary.ts'
 import type { Entry } from '../../protocol/state.ts'
 import { messageOf } from '../api.ts'
@@ -22,6 +22,7 @@ export class Projector {
   readonly error = signal<string | undefined>()
   readonly source: ReadOnlySource
   private posts = new Map<string, Post>()
+  private order: { version: number; ids: string[]; bodies: Promise<Map<string, Body>> } | undefined
   private seeking: Promise<void> | undefined
 
   /** A post that a seek leaves as it was stays the same object, and is not drawn again for a change to its content. */
@@ -58,9 +59,22 @@ export class Projector {
     return this.seeking
   }
 
-  async bodyOf(id: string, { version, isCurrent }: Stamp): Promise<Body> {
+  /** Those that are asked for at one time share a request, which costs a browser more than their content does. */
+  async bodyOf(id: string, { isCurrent }: Stamp): Promise<Body> {
     if (isCurrent) return this.replica.conversation.bodyOf(id).peek()
-    return (await this.get<{ body: Body }>(`messages/${id}?at=${version}`)).body
+    const { version } = this.moment.peek() as Moment
+    if (this.order?.version !== version || this.order.ids.length === MAX_BODIES_AT_ONCE) {
+      const ids: string[] = []
+      const bodies = new Promise((resolve) => setTimeout(resolve)).then(async () => {
+        if (this.order?.ids === ids) this.order = undefined
+        return new Map(
+          (await this.get<{ items: Array<[string, Body]> }>(`bodies?at=${version}&ids=${ids}`)).items,
+        )
+      })
+      this.order = { version, ids, bodies }
+    }
+    this.order.ids.push(id)
+    return (await this.order.bodies).get(id) ?? []
   }
 
   async stateOf(id: string, { version }: Stamp): Promise<Entry[]> {

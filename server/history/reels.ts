@@ -1,11 +1,13 @@
 // A post's own entries, played forward from a still.
+import * as decoding from 'lib0/decoding'
+import * as encoding from 'lib0/encoding'
 import * as Y from 'yjs'
 import { bodyOf, fragmentOf, withoutTidying } from '../../protocol/rich-text/reading.ts'
 import type { Body } from '../../protocol/rich-text/vocabulary.ts'
 import type { Delta, Entry } from '../../protocol/state.ts'
 import type { Step } from '../storage/past.ts'
 import { decodeUpdate, encodeUpdate } from '../sync/codec.ts'
-import { collected, endOf, type Update } from '../sync/update.ts'
+import { DenseClocks } from './dense-clocks.ts'
 
 export interface Reel<Column extends 'bytes' | 'changes'> {
   /** What it needs of each entry. */
@@ -44,10 +46,11 @@ export class GadgetReel implements Reel<'changes'> {
   }
 }
 
-/** A document of one message. The clocks that its writers spent on other posts are filled in as collected. */
+/** A document of one message. */
 export class MessageReel implements Reel<'bytes'> {
   readonly column = 'bytes'
   private readonly doc = withoutTidying(new Y.Doc())
+  private clocks = new DenseClocks()
 
   constructor(private readonly id: string) {}
 
@@ -56,27 +59,34 @@ export class MessageReel implements Reel<'bytes'> {
   }
 
   load(still: Uint8Array): void {
-    Y.applyUpdate(this.doc, still)
+    const decoder = decoding.createDecoder(still)
+    this.clocks = new DenseClocks(JSON.parse(decoding.readVarString(decoder)))
+    Y.applyUpdate(this.doc, decoding.readVarUint8Array(decoder))
   }
 
   play(steps: Array<Step<'bytes'>>): void {
-    const merged: Update = { writes: [], deletions: [] }
-    const clocks = new Map<number, number>()
-    for (const { bytes } of steps) {
-      const { writes, deletions } = decodeUpdate(bytes)
-      for (const write of writes) {
-        const { client } = write
-        const clock = clocks.get(client) ?? Y.getState(this.doc.store, client)
-        if (write.clock > clock) merged.writes.push(collected({ client, clock, length: write.clock - clock }))
-        merged.writes.push(write)
-        clocks.set(client, endOf(write))
-      }
-      for (const span of deletions) merged.deletions.push(span)
+    const { clocks } = this
+    const updates = steps.map(({ bytes }) => decodeUpdate(bytes))
+    // All are numbered first, since an update lists its writes by client and not by what they build on.
+    const placed = updates
+      .flatMap(({ writes }) => writes)
+      .filter(({ content }) => content.kind !== 'collected')
+      .map((write) => ({ ...write, clock: clocks.add(write) }))
+    for (const write of placed) {
+      write.origin &&= clocks.translate(write.origin)
+      write.rightOrigin &&= clocks.translate(write.rightOrigin)
+      if (typeof write.parent === 'object') write.parent = clocks.translate(write.parent)
     }
-    Y.applyUpdate(this.doc, encodeUpdate(merged))
+    const deletions = updates
+      .flatMap(({ deletions }) => deletions)
+      .map((span) => ({ ...span, ...clocks.translate(span) }))
+    Y.applyUpdate(this.doc, encodeUpdate({ writes: placed, deletions }))
   }
 
   still(): Uint8Array {
-    return Y.encodeStateAsUpdate(this.doc)
+    return encoding.encode((encoder) => {
+      encoding.writeVarString(encoder, JSON.stringify(this.clocks.saved))
+      encoding.writeVarUint8Array(encoder, Y.encodeStateAsUpdate(this.doc))
+    })
   }
 }

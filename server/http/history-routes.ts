@@ -1,4 +1,6 @@
 import { Router } from 'express'
+import { z } from 'zod'
+import { MAX_BODIES_AT_ONCE } from '../../protocol/posts.ts'
 import { showVersion } from '../history/history.ts'
 import { memberOf } from './caller.ts'
 import { readQuery, wholeNumber } from './query.ts'
@@ -6,9 +8,14 @@ import type { Services } from './services.ts'
 
 const PAGE = 1000
 
+const listOfIds = z
+  .string()
+  .transform((ids) => ids.split(','))
+  .pipe(z.array(z.string()).max(MAX_BODIES_AT_ONCE))
+
 /** A wave's versions, and its flow at each. The routes of messages and states say what each post held. */
 export function historyRoutes(services: Services): Router {
-  const { store, history, site } = services
+  const { store, rooms, history, site } = services
   const router = Router()
 
   router.get('/waves/:wave/history', async (request, response) => {
@@ -23,6 +30,18 @@ export function historyRoutes(services: Services): Router {
   router.get('/waves/:wave/flow', async (request, response) => {
     const { waveId } = await memberOf(services, request, 'viewer')
     response.json(await history.momentAt(waveId, readQuery(request, { at: wholeNumber.optional() }).at))
+  })
+
+  router.get('/waves/:wave/bodies', async (request, response) => {
+    const { waveId } = await memberOf(services, request, 'viewer')
+    const { at, ids } = readQuery(request, { at: wholeNumber, ids: listOfIds })
+    const items = []
+    for (const id of ids) {
+      const post = await rooms.use(waveId, ({ ledger }) => ledger.document.posts.get(id))
+      if (post?.kind === 'message' && post.gone !== 'erased')
+        items.push([id, await history.bodyAt({ waveId, id }, at)])
+    }
+    response.json({ items })
   })
 
   return router
