@@ -14,5 +14,8 @@ export default defineConfig({
     // Much of the time goes on waiting for real timeouts, so this pays even on two cores.
     maxWorkers: 3,
     restoreMocks: true,
+    // Loading the server anew for each file would take a quarter of the run.
+    isolate: false,
+    setupFiles: 'test/support/set-up.ts',
   },
 })

@@ -5,6 +5,7 @@ export default defineConfig({
   test: {
     include: ['test/bench/*.measure.ts'],
     globalSetup: 'test/support/chromium.ts',
+    setupFiles: 'test/support/set-up.ts',
     fileParallelism: false,
     testTimeout: 600_000,
     expect: { poll: { timeout: 30_000 } },

@@ -25,7 +25,9 @@ test('a new name and picture show for everyone, and markup in a name or title st
   await anns.choose('Wave settings')
   await anns.page.getByLabel('Title').fill(markup)
   await anns.press('Rename')
-  await expect.poll(() => bobs.page.title()).toBe(`${markup} · Wavehost`)
+  await expect
+    .poll(() => bobs.page.title().then((title) => title.replace(/^\(\d+\) /, '')))
+    .toBe(`${markup} · Wavehost`)
   await anns.press(/2 people/)
   expect(await anns.page.getByRole('dialog').innerText()).toContain(markup)
   const invited = await openTab(await profile(), onLan((await wave.invite('viewer')).url))

@@ -1,5 +1,5 @@
 import { chromium } from 'playwright-core'
-import { afterAll, expect, onTestFinished } from 'vitest'
+import { expect, onTestFinished } from 'vitest'
 
 /** A name for loopback that browsers do not trust, so pages run as they do over plain http on a LAN. */
 const LAN_NAME = 'party.test'
@@ -18,7 +18,11 @@ const UNWANTED_FEATURES = [
 export const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true }
 
 let launched: ReturnType<typeof chromium.launch> | undefined
-afterAll(async () => (await launched)?.close())
+
+export async function closeBrowser() {
+  await (await launched)?.close()
+  launched = undefined
+}
 
 export function onLan(url) {
   return url.replace('127.0.0.1', LAN_NAME)

@@ -71,7 +71,7 @@ function table(limits = DEFAULT_LIMITS) {
         expect(forbiddenTo(who)).toEqual(before)
         // What the log says that an entry came to is what Yjs makes of it.
         replayed[`gadget:${subject}`]?.play([{ changes }])
-        expect(ROOTS.map((root) => Object.fromEntries(replayed[root].state))).toEqual(stateIn(witness))
+        expect(ROOTS.map((root) => Object.fromEntries(replayed[root].entries))).toEqual(stateIn(witness))
         expect([witness.store.pendingStructs, witness.store.pendingDs]).toEqual([null, null])
         for (const { id } of Y.decodeUpdate(bytes).structs) {
           expect(writers.get(id.client) ?? who).toBe(who)

@@ -93,7 +93,7 @@ test('a public link shows the present of what an owner published, and nothing el
     )
   expect([await found(whole), await found(one)]).toEqual([['Party', 'The plan', 'of the board'], null])
   await pizza.patch(bob, { [bob.id]: '3' })
-  expect((await read(one)).body.states).toEqual([[pizza.id, [[bob.id, '3']]]])
+  expect((await read(one)).body.states).toEqual([[pizza.id, [[bob.id, '3', bob.id]]]])
   expect((await call(server, 'GET', pizza.path, { token: whole.code })).status).toBe(401)
 
   await ann.must('DELETE', `${wave.path}/publications/${whole.code}`)
