@@ -6,6 +6,7 @@ export default defineConfig({
   oxc: { jsx: { runtime: 'automatic', importSource: 'preact' } },
   test: {
     include: ['test/**/*.test.ts'],
+    exclude: ['test/cluster'],
     globalSetup: 'test/support/chromium.ts',
     // Tests wait for conditions, so these matter only when one fails. They allow for a busy machine.
     testTimeout: 90_000,

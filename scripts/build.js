@@ -20,7 +20,7 @@ const bundle = (root, options) =>
     root,
     base: './',
     // Loading the server's libraries file by file would take 0.4 s and 15 MB more. libsql is native.
-    ssr: { noExternal: true, external: ['libsql', 'jsdom'] },
+    ssr: { noExternal: true, external: ['libsql', 'jsdom', 'pg-native'] },
     resolve: { alias: SDK_NAMES },
     configFile: false,
     logLevel: 'warn',

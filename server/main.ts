@@ -2,6 +2,8 @@
 import { Command } from 'commander'
 import { description, version } from '../package.json'
 import { Refusal } from '../protocol/refusal.ts'
+import { adminCommands } from './cli/admin.ts'
+import { dataCommands } from './cli/data.ts'
 import { kitCommands } from './cli/kit.ts'
 import { serveCommand } from './cli/serve.ts'
 import { StartupError } from './startup-error.ts'
@@ -14,7 +16,8 @@ const program = new Command('wavehost')
   .description(description)
   .version(version)
   .addCommand(serveCommand(assets))
-for (const command of kitCommands(assets)) program.addCommand(command)
+for (const commands of [adminCommands, dataCommands, kitCommands])
+  for (const command of commands(assets)) program.addCommand(command)
 
 try {
   await program.parseAsync()

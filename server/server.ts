@@ -8,6 +8,12 @@ import type { Limits } from '../protocol/limits.ts'
 import { Credentials } from './access/credentials.ts'
 import { Rates } from './access/rates.ts'
 import { Site } from './access/site.ts'
+import { Policy } from './accounts/policy.ts'
+import type { AccountSettings } from './accounts/settings.ts'
+import { startAccounts } from './accounts/start.ts'
+import { ALONE, type Bus } from './cluster/bus.ts'
+import { startMending } from './cluster/mender.ts'
+import { SharedLog } from './cluster/shared-log.ts'
 import { Library } from './gadgets/library.ts'
 import { XmlGadgets } from './gadgets/xml/xml-gadgets.ts'
 import { Eraser } from './history/eraser.ts'
@@ -17,12 +23,17 @@ import { IncomingRequest } from './http/incoming-request.ts'
 import type { Services } from './http/services.ts'
 import { Digests } from './inbox/digests.ts'
 import { Doorbells } from './inbox/doorbells.ts'
+import type { OperationSettings } from './operations/settings.ts'
+import { startOperations } from './operations/start.ts'
 import { AllowedOrigins } from './outside/allowed-origins.ts'
 import { Outside, type OutsideOptions } from './outside/outside.ts'
+import type { RobotSettings } from './robots/settings.ts'
+import { startRobots } from './robots/start.ts'
 import { Rounds } from './rounds/rounds.ts'
 import { codeOf, StartupError } from './startup-error.ts'
-import { openSqlite } from './storage/sqlite.ts'
-import { createStore, type Store } from './storage/store.ts'
+import { type Location, openStore } from './storage/open.ts'
+import type { Store } from './storage/store.ts'
+import type { Subsystem } from './subsystem.ts'
 import { SyncEndpoint } from './sync/endpoint.ts'
 import { GroupCommit } from './sync/group-commit.ts'
 import { Rooms } from './sync/rooms.ts'
@@ -34,15 +45,18 @@ const IDLE_WAVE_MS = 30_000
 /** How long requests under way, and sockets that have been told to close, get when the server stops. */
 const DRAIN_MS = 3000
 
-export interface ServerOptions {
+export interface ServerOptions extends Location {
   port: number
   host: string
-  data: string
+  redisUrl?: URL
   publicUrl?: URL
   /** The origins that the server may fetch from for gadgets. `*` is every public one. */
   allowedOrigins: string[]
   rateLimits: boolean
   limits: Limits
+  accounts: AccountSettings
+  operations: OperationSettings
+  robots: RobotSettings
   /** The folder that holds the built host, SDK and gadgets. */
   assets: string
   logger: Logger
@@ -55,21 +69,27 @@ export interface RunningServer {
   port: number
   store: Store
   rooms: Rooms
+  policy: Policy
   /** Commits all that has been received, tells its writers so, and lets go of the port and the folder. */
   stop(): Promise<void>
 }
 
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const database = await openSqlite(options.data)
+  const store = await openStore(options)
+  const { redisUrl, logger } = options
+  const bus = redisUrl
+    ? new (await import('./cluster/redis-bus.ts')).RedisBus(redisUrl, store.serverId, logger)
+    : ALONE
   try {
-    return await serve(await createStore(database), options)
+    return await serve(store, bus, options)
   } catch (error) {
-    await database.destroy()
+    bus.close()
+    await store.close()
     throw error
   }
 }
 
-async function serve(store: Store, options: ServerOptions): Promise<RunningServer> {
+async function serve(store: Store, bus: Bus, options: ServerOptions): Promise<RunningServer> {
   const { limits, logger, assets, rateLimits } = options
   const outside = new Outside(new AllowedOrigins(options.allowedOrigins), options.outside)
   const library = new Library(store.packages, outside, limits)
@@ -77,31 +97,32 @@ async function serve(store: Store, options: ServerOptions): Promise<RunningServe
   for (const unfinished of [store.waves, store.packages, store.attachments]) await unfinished.sweep()
   await library.installBuiltIn(join(assets, 'gadgets'))
 
-  const site = new Site(options.host, options.publicUrl)
+  const site = new Site(options.host, options.publicUrl, options.operations)
+  const policy = new Policy(store, options.accounts)
   const access = { site, credentials: new Credentials(store, site), rates: new Rates(rateLimits) }
-  const [history, doorbells] = [new History(store), new Doorbells()]
+  const [history, doorbells] = [new History(store), new Doorbells(bus)]
   const digests = new Digests(store, history, doorbells, logger)
-  const commits = new GroupCommit(store.log, logger)
-  const context = { store, commits, digests, doorbells, logger, limits, rateLimits }
+  const commits = store.isShared ? new SharedLog(store, bus) : new GroupCommit(store.log, logger)
+  const context = { store, commits, bus, digests, doorbells, logger, limits, rateLimits }
   const rooms = new Rooms(context, options.idleWaveMs ?? IDLE_WAVE_MS)
   const sync = new SyncEndpoint(context, rooms, access)
   const eraser = new Eraser(store, rooms, digests)
-  const importer = new Importer(store, library, commits, limits)
+  const importer = new Importer(store, library, limits)
 
   // One wave that cannot be read, or a full disk, must not keep the server from serving the rest.
   const warn = (err: unknown): void =>
     logger.warn({ err }, 'Work left over from the last run could not be finished.')
-  for (const waveId of await store.activities.behind())
-    await rooms.use(waveId, (room) => digests.note(room)).catch(warn)
+  await rooms.digest(await store.activities.behind())
   for (const subject of await store.past.unfinishedErasures()) await eraser.resume(subject).catch(warn)
 
-  const rounds = new Rounds(store.privateStates)
+  const rounds = new Rounds(store)
   const services = {
     ...access,
     ...context,
     rooms,
     history,
     rounds,
+    policy,
     eraser,
     importer,
     library,
@@ -109,13 +130,29 @@ async function serve(store: Store, options: ServerOptions): Promise<RunningServe
     outside,
     assets,
   }
-  const app = createApp(services, await options.extraRoutes?.(services))
+  const subsystems: Subsystem[] = [
+    await startOperations(services, options.operations),
+    await startAccounts(services, options.accounts),
+    await startRobots(services, options.robots),
+    ...(options.extraRoutes ? [{ routes: await options.extraRoutes(services) }] : []),
+  ]
+  const stopSubsystems = (): Promise<unknown> => Promise.all(subsystems.map((each) => each.stop?.()))
+  const app = createApp(
+    services,
+    subsystems.map(({ routes }) => routes),
+  )
   const http = createServer({ IncomingMessage: IncomingRequest }, app)
   http.on('upgrade', (request, socket, head) => void sync.upgrade(request, socket as Socket, head))
-  await listen(http, options)
+  await listen(http, options).catch(async (error: unknown) => {
+    await stopSubsystems()
+    throw error
+  })
+  const stopMending = store.isShared ? startMending(context, rooms) : undefined
 
   async function stop(): Promise<void> {
+    await Promise.all(subsystems.map((each) => each.beginDrain?.()))
     const closed = new Promise((resolve) => http.close(resolve))
+    await stopMending?.()
     await rooms.stop()
     const sweep = setInterval(() => http.closeIdleConnections(), 20)
     const deadline = setTimeout(() => {
@@ -125,10 +162,12 @@ async function serve(store: Store, options: ServerOptions): Promise<RunningServe
     await closed
     clearInterval(sweep)
     clearTimeout(deadline)
+    await stopSubsystems()
     await digests.stop()
+    bus.close()
     await store.close()
   }
-  return { port: (http.address() as AddressInfo).port, store, rooms, stop }
+  return { port: (http.address() as AddressInfo).port, store, rooms, policy, stop }
 }
 
 async function listen(http: Server, { port, host }: ServerOptions): Promise<void> {

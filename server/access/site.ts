@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import { networkInterfaces } from 'node:os'
 import { Refusal } from '../../protocol/refusal.ts'
+import type { OperationSettings } from '../operations/settings.ts'
 
 /** A name or address with an optional port, and nothing that could break out of a header or a URL. */
 const HOST = /^([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?$/i
@@ -33,8 +34,14 @@ export class Site {
   constructor(
     private readonly listenHost: string,
     private readonly publicUrl: URL | undefined,
+    readonly settings: OperationSettings,
   ) {
     this.basePath = publicUrl?.pathname.replace(/\/*$/, '/') ?? '/'
+  }
+
+  /** The address that a request's rates are counted for. */
+  addressOf(request: IncomingMessage): string | undefined {
+    return request.socket.remoteAddress
   }
 
   /** Whether the browser reached us over TLS, which a proxy ends before the request gets here. */

@@ -1,20 +1,24 @@
 import { isIPv6 } from 'node:net'
 import { fileURLToPath } from 'node:url'
 import { Command } from 'commander'
-import { pino } from 'pino'
 import { isLoopback, isWildcard, lanAddresses } from '../access/site.ts'
-import { startServer } from '../server.ts'
+import { createLogger } from '../operations/logging.ts'
+import { type RunningServer, startServer } from '../server.ts'
 import { addSettings, readSettings, type Settings } from './settings.ts'
 import { untilSignalled } from './signals.ts'
 
-function greeting({ host, data, publicUrl }: Settings, port: number): string {
+function greeting({ host, data, databaseUrl, publicUrl }: Settings, { port, policy }: RunningServer): string {
   const urlOf = (address: string): string => `http://${isIPv6(address) ? `[${address}]` : address}:${port}`
   const lines = [`Wavehost is listening on ${urlOf(isWildcard(host) ? 'localhost' : host)}`]
   if (isWildcard(host)) lines.push(...lanAddresses().map((address) => `On your network: ${urlOf(address)}`))
   if (publicUrl) lines.push(`Public address: ${publicUrl.href}`)
-  lines.push(`Data is kept in ${data}`)
+  lines.push(
+    `Data is kept in ${databaseUrl ? `PostgreSQL at ${databaseUrl.host}${databaseUrl.pathname}` : data}`,
+  )
   if (isLoopback(host) && !publicUrl) {
     lines.push('Only this computer can reach it. To let phones on your network in, add --host 0.0.0.0')
+  } else {
+    lines.push(...policy.describeForStrangers())
   }
   return lines.join('\n')
 }
@@ -23,11 +27,11 @@ export function serveCommand(assets: URL): Command {
   const command = addSettings(new Command('serve').description('run the server'))
   return command.action(async () => {
     const settings = readSettings(command, process.env)
-    const logger = pino({ base: undefined }, process.stderr)
+    const logger = createLogger(settings.operations, process.stderr)
     const server = await startServer({ ...settings, assets: fileURLToPath(assets), logger })
 
     const signalled = untilSignalled()
-    console.log(greeting(settings, server.port))
+    console.log(greeting(settings, server))
     await signalled
     await server.stop()
     console.log('Wavehost has stopped.')

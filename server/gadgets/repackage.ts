@@ -6,6 +6,7 @@ import { isRoundKey } from '../../protocol/rounds.ts'
 import { belongsTo, ruleFor, type WriteRule } from '../../protocol/write-rules.ts'
 import type { Rounds, Seat } from '../rounds/rounds.ts'
 import type { Store } from '../storage/store.ts'
+import type { Rooms } from '../sync/rooms.ts'
 
 export interface Consent {
   /** The caller knows how write rules and network origins will change. */
@@ -38,7 +39,7 @@ function changesOf(seat: Seat, before: Instance, after: GadgetInfo): PackageChan
 
 /** Not while a round is open, since the new code would be shown each viewer's sealed answer. */
 export function repackage(
-  { store, rounds }: { store: Store; rounds: Rounds },
+  { store, rooms, rounds }: { store: Store; rooms: Rooms; rounds: Rounds },
   seat: Seat,
   next: GadgetInfo,
   { confirm, acceptNetwork }: Consent,
@@ -69,7 +70,7 @@ export function repackage(
       isNetworkOpen: acceptNetwork ?? isCovered,
       earlier: { gadget: current.gadget, until: room.ledger.version },
     })
-    await room.refresh()
+    await rooms.refresh(room.waveId)
     // Whatever the gate judged by the old rules is in the document once this is.
     await room.commitUnpaced(participantId, { type: 'repackage', id: instanceId })
     const delta = changes.writeRules

@@ -41,7 +41,7 @@ export class Eraser {
     const { past, instances } = this.store
     if (room.ledger.document.posts.get(subject.id)?.gone === 'erased') {
       await instances.erase(subject.waveId, subject.id)
-      await room.refresh()
+      await this.rooms.refresh(subject.waveId)
       await this.dropAttachments(subject, room)
       for await (const page of past.read(subject, 'bytes', 0)) {
         const { document } = room.ledger
@@ -54,7 +54,8 @@ export class Eraser {
         })
         await past.overwrite(subject.waveId, blanked)
       }
-      await room.ledger.forget(subject.id)
+      room.ledger.forget(subject.id)
+      await room.ledger.snapshot()
       await this.store.texts.remove(subject.waveId, [subject.id])
       // A digest under way may be taking a still of what has just been overwritten.
       await this.digests.flush()

@@ -5,10 +5,12 @@ import { objectionTo } from '../../protocol/write-rules.ts'
 import type { Store } from '../storage/store.ts'
 import { noSuchPost } from '../sync/commands.ts'
 import type { Room } from '../sync/room.ts'
+import type { Rooms } from '../sync/rooms.ts'
 import type { History } from './history.ts'
 
 interface Means {
   store: Store
+  rooms: Rooms
   history: History
 }
 
@@ -49,7 +51,7 @@ export async function restoreGadget(means: Means, room: Room, restoration: Resto
     if (!instance) throw noSuchPost()
     await room.commit(editorId, { type: 'restore', id })
     await store.instances.add(waveId, instance)
-    await room.refresh()
+    await means.rooms.refresh(waveId)
   }
   const [editor, { writeRules }] = [room.roster.participant(editorId), room.roster.instance(id)]
   const differences = differenceBetween(new Map(room.ledger.document.state(rootOf(id))), then).filter(

@@ -37,8 +37,7 @@ const API = [
   publicationRoutes,
 ]
 
-/** `extra` is for the simulator, whose routes come before all others. */
-export function createApp(services: Services, extra?: Router): Express {
+export function createApp(services: Services, subsystems: Router[]): Express {
   const app = express()
 
   app.use(
@@ -61,14 +60,11 @@ export function createApp(services: Services, extra?: Router): Express {
     next(request.path.includes('%00') ? new Refusal('malformed', 'The URL holds a NUL.') : undefined)
   })
 
-  if (extra) app.use(extra)
-  app.get('/healthz', (_request, response) => {
-    response.set('Cache-Control', 'no-store').json({ status: 'ok' })
-  })
   app.use('/api', (_request, response, next) => {
     response.set('Cache-Control', 'no-store')
     next()
   })
+  app.use(subsystems)
   app.use(
     '/api',
     API.map((routes) => routes(services)),

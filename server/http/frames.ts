@@ -115,7 +115,7 @@ export function frameRoutes(services: Services): Router {
     if (!outside.allows(source)) {
       throw new Refusal('missing', `${quote(source, 200)} is not in the package, and its host is blocked.`)
     }
-    await rates.spend('fetches', request.socket.remoteAddress)
+    await rates.spend('fetches', site.addressOf(request))
     const { headers, bytes } = await outside.get(source, {
       most: limits.fetched,
       tooLarge: overLimit(limits, 'fetched'),

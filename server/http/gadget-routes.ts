@@ -53,7 +53,7 @@ export function gadgetRoutes(services: Services): Router {
       if (next.id !== instance.gadget) return repackage(services, seat, next, body)
       if (body.acceptNetwork === undefined) return
       await store.instances.setNetwork(waveId, instance, body.acceptNetwork)
-      await room.refresh()
+      await rooms.refresh(waveId)
     })
     response.sendStatus(204)
   })
@@ -63,7 +63,7 @@ export function gadgetRoutes(services: Services): Router {
     await rooms.use(waveId, async (room) => {
       const { id: instanceId } = room.roster.instance(request.params.instance)
       await store.instances.remove(waveId, instanceId)
-      await room.refresh()
+      await rooms.refresh(waveId)
       await room.commit(id, { type: 'remove', id: instanceId })
     })
     response.sendStatus(204)

@@ -23,15 +23,21 @@ export function inboxRoutes(services: Services): Router {
   const { store, rooms, digests, doorbells, rates, site } = services
   const router = Router()
 
+  /** This node has not heard of changes to the waves that only others have open. */
+  async function catchUp(participantId: string): Promise<void> {
+    if (store.isShared) await rooms.digest(await store.activities.behind(participantId))
+    await digests.catchUp()
+  }
+
   router.get('/waves', async (request, response) => {
     const { person } = await callerOf(services, request)
-    await digests.catchUp()
+    await catchUp(person.id)
     response.json({ items: await store.inboxes.of(person.id) })
   })
 
   router.patch('/waves/:wave/filing', async (request, response) => {
     const { waveId, id, body } = await memberWithBody(services, request, 'viewer', filing)
-    await digests.catchUp()
+    await catchUp(id)
     await store.inboxes.file(waveId, id, body)
     doorbells.ring([id])
     response.sendStatus(204)
@@ -39,7 +45,7 @@ export function inboxRoutes(services: Services): Router {
 
   router.get('/waves/:wave/unread', async (request, response) => {
     const { waveId, id } = await memberOf(services, request, 'viewer')
-    await digests.catchUp()
+    await catchUp(id)
     response.json({ items: await store.inboxes.unreadIn(waveId, id) })
   })
 
@@ -47,7 +53,7 @@ export function inboxRoutes(services: Services): Router {
     const { waveId, id, body: marks } = await memberWithBody(services, request, 'viewer', readMarks)
     await rates.spend('reads', id)
     // A page marks only versions that it has heard of from a digest. A script may name any.
-    if (marks.all !== undefined) await digests.catchUp()
+    if (marks.all !== undefined) await catchUp(id)
     await store.inboxes.markRead(waveId, id, marks)
     await rooms.whisper(waveId, id, { type: 'read', marks })
     doorbells.ring([id])
@@ -64,7 +70,7 @@ export function inboxRoutes(services: Services): Router {
     if (q.length > MAX_QUERY_LENGTH)
       throw new Refusal('tooLarge', `That is over the search limit of ${MAX_QUERY_LENGTH} characters.`)
     const phrases = phrasesOf(q)
-    await digests.catchUp()
+    await catchUp(person.id)
     const found =
       phrases.length > 0 ? await store.texts.find(person.id, phrases, before, HITS_PER_PAGE + 1) : []
 

@@ -48,7 +48,7 @@ export function peopleRoutes(services: Services): Router {
   /** Another site must not be able to swap a visitor's identity for one of its choosing. */
   async function signIn(request: Request, response: Response, who: () => Promise<Person>): Promise<void> {
     credentials.checkSameOrigin(request)
-    await rates.spend('signIns', request.socket.remoteAddress)
+    await rates.spend('signIns', site.addressOf(request))
     const participant = await who()
     const token = await store.sessions.start(participant.id, deviceLabel(request.headers['user-agent']))
     credentials.setCookie(request, response, token)

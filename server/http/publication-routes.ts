@@ -62,7 +62,7 @@ export function publicationRoutes(services: Services): Router {
   })
 
   router.get('/published/:code', async (request, response) => {
-    await rates.spend('publicReads', request.socket.remoteAddress)
+    await rates.spend('publicReads', site.addressOf(request))
     const { waveId, instance } = await store.publications.follow(request.params.code)
     const { json, tag } = await rooms.use(waveId, (room) => editionOf(room, instance))
     response.set({ 'Cache-Control': 'private, no-cache', ETag: tag })

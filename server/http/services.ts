@@ -3,6 +3,8 @@ import type { Limits } from '../../protocol/limits.ts'
 import type { Credentials } from '../access/credentials.ts'
 import type { Rates } from '../access/rates.ts'
 import type { Site } from '../access/site.ts'
+import type { Policy } from '../accounts/policy.ts'
+import type { Bus } from '../cluster/bus.ts'
 import type { Library } from '../gadgets/library.ts'
 import type { XmlGadgets } from '../gadgets/xml/xml-gadgets.ts'
 import type { Eraser } from '../history/eraser.ts'
@@ -31,6 +33,8 @@ export interface Services {
   site: Site
   credentials: Credentials
   rates: Rates
+  policy: Policy
+  bus: Bus
   limits: Limits
   logger: Logger
   /** The folder that holds the built host, SDK and gadgets. */

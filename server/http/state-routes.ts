@@ -51,7 +51,7 @@ export async function changePrivateState(
       checkPrivateState(state, limits)
     })
   const state = await (delta.some(([key]) => isRoundKey(key)) ? rounds.answer(seat, delta, save) : save())
-  room.whisper(participantId, { type: 'private', instanceId })
+  room.notify({ type: 'private', instanceId }, participantId)
   return state
 }
 

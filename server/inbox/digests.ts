@@ -72,6 +72,7 @@ export class Digests {
         author,
         mentions,
       }))
+      if (posts.length === 0 && (digests[index] as Digest).gone.length === 0 && this.store.isShared) continue
       if (posts.length > 0) room.notify({ type: 'activity', posts })
       this.doorbells.ring(room.roster.participants.keys())
     }

@@ -1,3 +1,4 @@
+import type { Bus } from '../cluster/bus.ts'
 import type { Connection } from '../sync/connection.ts'
 
 /** Any frame would do but the heartbeat, which is longer. */
@@ -12,6 +13,14 @@ interface Doorbell {
 export class Doorbells {
   private readonly byParticipant = new Map<string, Set<Doorbell>>()
 
+  constructor(private readonly bus: Bus) {}
+
+  get sessionIds(): string[] {
+    return [...this.byParticipant.values()].flatMap((doorbells) =>
+      [...doorbells].map(({ sessionId }) => sessionId),
+    )
+  }
+
   add(participantId: string, doorbell: Doorbell): void {
     const doorbells = this.byParticipant.get(participantId) ?? new Set()
     this.byParticipant.set(participantId, doorbells.add(doorbell))
@@ -23,7 +32,14 @@ export class Doorbells {
     )
   }
 
-  ring(participantIds: Iterable<string>): void {
+  ring(people: Iterable<string>): void {
+    const participantIds = [...people]
+    this.ringHere(participantIds)
+    this.bus.tellAll({ type: 'ring', participantIds })
+  }
+
+  /** The same for the sockets at this node. */
+  ringHere(participantIds: string[]): void {
     for (const id of participantIds) {
       for (const { connection } of this.byParticipant.get(id) ?? []) connection.send(RING)
     }

@@ -4,10 +4,10 @@ import { join } from 'node:path'
 import { Router } from 'express'
 import { pino } from 'pino'
 import { z } from 'zod'
-import { DEFAULT_LIMITS } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { ROLES } from '../../protocol/roles.ts'
 import { isLoopback } from '../access/site.ts'
+import { defaultSettings } from '../cli/settings.ts'
 import { readJson } from '../http/body.ts'
 import { servePage } from '../http/page.ts'
 import { readQuery, wholeNumber } from '../http/query.ts'
@@ -78,9 +78,9 @@ export async function startSimulator(
     return routes(services, stage)
   }
 
-  const settings = { host: '127.0.0.1', data, rateLimits: false, limits: DEFAULT_LIMITS, extraRoutes }
+  const settings = { ...defaultSettings(), data, rateLimits: false, extraRoutes }
   const logger = pino({ base: undefined, level: 'warn' }, process.stderr)
-  const server = await startServer({ ...options, ...settings, logger }).catch(async (error: unknown) => {
+  const server = await startServer({ ...settings, ...options, logger }).catch(async (error: unknown) => {
     await stopWatching?.()
     await rm(data, { recursive: true, force: true })
     throw error

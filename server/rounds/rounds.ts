@@ -12,7 +12,7 @@ import {
   type Terms,
 } from '../../protocol/rounds.ts'
 import { type Delta, rootOf } from '../../protocol/state.ts'
-import type { PrivateStates } from '../storage/private-states.ts'
+import type { Store } from '../storage/store.ts'
 import type { Room } from '../sync/room.ts'
 
 /** Someone, at an instance in a wave that is in memory. */
@@ -29,7 +29,7 @@ export interface Seat {
 export class Rounds {
   private readonly turns = new WeakMap<Room, Promise<unknown>>()
 
-  constructor(private readonly privateStates: PrivateStates) {}
+  constructor(private readonly store: Store) {}
 
   of({ room, instanceId, participantId }: Seat, personal?: ReadonlyMap<string, string>): Round[] {
     const { id } = room.roster.instance(instanceId)
@@ -64,7 +64,7 @@ export class Rounds {
     return this.inTurn(room, async () => {
       const round = openRoundIn(this.of(seat))
       if (round?.number !== number) throw noOpenRound()
-      const states = await this.privateStates.readAll(room.waveId, instanceId)
+      const states = await this.store.privateStates.readAll(room.waveId, instanceId)
       const sealed = round.answered.flatMap((id) => {
         const json = states.get(id)?.get(sealedKeyOf(round))
         return json === undefined ? [] : [[id, json] as const]
@@ -85,7 +85,7 @@ export class Rounds {
   }
 
   private shred({ room, instanceId }: Seat): Promise<void> {
-    return this.privateStates.dropKeys(room.waveId, instanceId, isRoundKey)
+    return this.store.privateStates.dropKeys(room.waveId, instanceId, isRoundKey)
   }
 
   private async announce({ room, instanceId, participantId }: Seat, delta: Delta): Promise<void> {
@@ -93,7 +93,9 @@ export class Rounds {
   }
 
   private inTurn<Result>(room: Room, work: () => Promise<Result>): Promise<Result> {
-    const turn = (this.turns.get(room) ?? Promise.resolve()).then(work, work)
+    const alone = (): Promise<Result> =>
+      this.store.exclusively(`rounds ${room.waveId}`, () => room.catchUp().then(work))
+    const turn = (this.turns.get(room) ?? Promise.resolve()).then(alone, alone)
     this.turns.set(room, turn)
     return turn
   }

@@ -1,6 +1,7 @@
 import { sql } from 'kysely'
 import type { Activity } from '../../protocol/outline.ts'
 import type { Action } from '../../protocol/posts.ts'
+import { transact } from './dialect.ts'
 import { pagesOf } from './pages.ts'
 import type { Database } from './schema.ts'
 import { type Text, Texts } from './texts.ts'
@@ -31,11 +32,21 @@ export interface Digest {
 export class Activities {
   constructor(private readonly database: Database) {}
 
-  /** The waves whose log has gone past their digest, as after a crash. */
-  async behind(): Promise<string[]> {
+  /** The waves whose log has gone past their digest, as after a crash: all, or those of one person. */
+  async behind(participantId?: string): Promise<string[]> {
     const rows = await this.database
       .selectFrom('waves')
       .select('id')
+      .$if(participantId !== undefined, (query) =>
+        query.where(
+          'id',
+          'in',
+          this.database
+            .selectFrom('members')
+            .select('wave_id')
+            .where('participant_id', '=', participantId as string),
+        ),
+      )
       .where(({ exists, selectFrom }) =>
         exists(
           selectFrom('log')
@@ -53,7 +64,7 @@ export class Activities {
     const stretch = this.database
       .selectFrom('log')
       .select(({ fn }) => [
-        'subject',
+        sql<string>`subject || ''`.as('subject'),
         fn.max('version').as('last'),
         sql<number>`sum(length(bytes) + ${ENTRY_WEIGHT})`.as('weight'),
       ])
@@ -76,9 +87,11 @@ export class Activities {
 
   /** Saves the digests of many waves with one fsync, and returns the posts whose weight is now at least `heavy`. */
   save(digests: Digest[], heavy: number): Promise<Array<{ waveId: string; id: string }>> {
-    return this.database.transaction().execute(async (transaction) => {
+    return transact(this.database, undefined, async (transaction) => {
       const found = []
-      for (const digest of digests) found.push(...(await new Activities(transaction).saveOne(digest, heavy)))
+      // In one order, so that two nodes never each hold a wave that the other waits for.
+      for (const digest of digests.toSorted((a, b) => (a.waveId < b.waveId ? -1 : 1)))
+        found.push(...(await new Activities(transaction).saveOne(digest, heavy)))
       return found
     })
   }
@@ -102,6 +115,7 @@ export class Activities {
       .updateTable('waves')
       .set({ digested: version })
       .where('id', '=', waveId)
+      .where('digested', '<', version)
       .executeTakeFirstOrThrow()
     if (wave.numUpdatedRows === 0n) return []
 

@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises'
 import type { Attachment } from '../../protocol/api.ts'
+import { inParts } from './dialect.ts'
 import { CHUNK_BYTES, inChunks } from './pages.ts'
 import type { Database } from './schema.ts'
 
@@ -16,18 +17,20 @@ export class Attachments {
   ): Promise<Attachment> {
     let [position, size] = [0, 0]
     try {
-      for await (const bytes of inChunks(content)) {
-        await this.database
-          .insertInto('attachment_chunks')
-          .values({ wave_id: waveId, attachment_id: id, position: position++, bytes })
+      await inParts(this.database, `attachment ${waveId} ${id}`, async (database) => {
+        for await (const bytes of inChunks(content)) {
+          await database
+            .insertInto('attachment_chunks')
+            .values({ wave_id: waveId, attachment_id: id, position: position++, bytes })
+            .execute()
+          size += bytes.length
+          await setImmediate()
+        }
+        await database
+          .insertInto('attachments')
+          .values({ wave_id: waveId, id, name, size, uploaded_by: uploadedBy, created_at: Date.now() })
           .execute()
-        size += bytes.length
-        await setImmediate()
-      }
-      await this.database
-        .insertInto('attachments')
-        .values({ wave_id: waveId, id, name, size, uploaded_by: uploadedBy, created_at: Date.now() })
-        .execute()
+      })
     } catch (error) {
       await this.remove(waveId, id)
       throw error

@@ -1,38 +1,10 @@
-import { type ColumnDefinitionBuilder, sql } from 'kysely'
+import { sql } from 'kysely'
+import { createAccountTables } from './account-tables.ts'
+import { key, partOf, refersTo, required, zero } from './columns.ts'
+import { isPostgres } from './dialect.ts'
+import { createRobotTables } from './robot-tables.ts'
 import type { Database } from './schema.ts'
-
-type Column = (column: ColumnDefinitionBuilder) => ColumnDefinitionBuilder
-
-const key: Column = (column) => column.primaryKey().notNull()
-const required: Column = (column) => column.notNull()
-const zero: Column = (column) => column.notNull().defaultTo(0)
-const refersTo =
-  (target: string): Column =>
-  (column) =>
-    column.notNull().references(target)
-const partOf =
-  (target: string): Column =>
-  (column) =>
-    refersTo(target)(column).onDelete('cascade')
-
-/**
- * Terms come folded and split, so the index has only to part them at spaces. Without secure-delete, the words
- * of an erased message would stay in it until its pages happened to be merged.
- */
-const SEARCH_INDEX = [
-  "create virtual table search using fts5(terms, content='texts', content_rowid='serial', tokenize='ascii', columnsize=0)",
-  "insert into search (search, rank) values ('secure-delete', 1)",
-  `create trigger texts_added after insert on texts begin
-    insert into search (rowid, terms) values (new.serial, new.terms);
-  end`,
-  `create trigger texts_deleted after delete on texts begin
-    insert into search (search, rowid, terms) values ('delete', old.serial, old.terms);
-  end`,
-  `create trigger texts_changed after update of terms on texts when old.terms <> new.terms begin
-    insert into search (search, rowid, terms) values ('delete', old.serial, old.terms);
-    insert into search (rowid, terms) values (new.serial, new.terms);
-  end`,
-]
+import { createSearchIndex } from './search-index.ts'
 
 export async function createTables(database: Database): Promise<void> {
   const { schema } = database
@@ -43,7 +15,8 @@ export async function createTables(database: Database): Promise<void> {
       .addColumn('id', 'text', key)
       .addColumn('title', 'text', required)
       .addColumn('created_at', 'bigint', required)
-      .addColumn('digested', 'bigint', zero),
+      .addColumn('digested', 'bigint', zero)
+      .addColumn('revision', 'bigint', zero),
     schema
       .createTable('participants')
       .addColumn('id', 'text', key)
@@ -188,7 +161,7 @@ export async function createTables(database: Database): Promise<void> {
       .addPrimaryKeyConstraint('read_marks_key', ['wave_id', 'participant_id', 'post_id']),
     schema
       .createTable('texts')
-      .addColumn('serial', 'integer', key)
+      .addColumn('serial', isPostgres(database) ? 'bigserial' : 'integer', key)
       .addColumn('wave_id', 'text', partOf('waves.id'))
       .addColumn('post_id', 'text', required)
       .addColumn('author', 'text')
@@ -237,8 +210,12 @@ export async function createTables(database: Database): Promise<void> {
       .addColumn('client', 'bigint', required)
       .addColumn('participant_id', 'text', required)
       .addColumn('http', 'integer', required)
-      .addPrimaryKeyConstraint('clients_key', ['wave_id', 'client']),
+      .addColumn('position', 'integer', required)
+      .addPrimaryKeyConstraint('clients_key', ['wave_id', 'client'])
+      .addUniqueConstraint('clients_in_order', ['wave_id', 'position']),
   ]
   for (const statement of statements) await statement.execute()
-  for (const statement of SEARCH_INDEX) await sql.raw(statement).execute(database)
+  await createSearchIndex(database)
+  await createAccountTables(database.schema)
+  await createRobotTables(database.schema)
 }

@@ -2,6 +2,7 @@ import { type Expression, type SelectQueryBuilder, type SqlBool, sql } from 'kys
 import type { Filing, WaveSummary } from '../../protocol/api.ts'
 import { type Activity, fullName, type Person, type ReadMarks } from '../../protocol/outline.ts'
 import type { Action } from '../../protocol/posts.ts'
+import { transact } from './dialect.ts'
 import { pagesOf } from './pages.ts'
 import { PERSON_COLUMNS, toPerson } from './people.ts'
 import type { Database, Schema } from './schema.ts'
@@ -93,14 +94,14 @@ export class Inboxes {
 
   /** Marks only ever rise, and never past what has happened. Once all is read, one number stands for them. */
   markRead(waveId: string, participantId: string, { posts = {}, all = 0 }: ReadMarks): Promise<void> {
-    return this.database.transaction().execute(async (transaction) => {
+    return transact(this.database, `marks ${waveId} ${participantId}`, async (transaction) => {
       for (const page of pagesOf(Object.entries(posts))) {
-        const seen = sql`(values ${sql.join(page.map(([id, version]) => sql`(${id}, ${version})`))})`
+        const seen = sql`(values ${sql.join(page.map(([id, version]) => sql`(cast(${id} as text), cast(${version} as bigint))`))})`
         await sql`
           insert into read_marks (wave_id, participant_id, post_id, version)
-          select wave_id, ${participantId}, post_id, version
-          from ${seen} as seen cross join activity on wave_id = ${waveId} and post_id = column1
-          where version <= column2
+          select wave_id, cast(${participantId} as text), post_id, version
+          from ${seen} as seen cross join activity
+          where wave_id = ${waveId} and post_id = column1 and version <= column2
           on conflict (wave_id, participant_id, post_id) do update set version = excluded.version`.execute(
           transaction,
         )

@@ -1,5 +1,6 @@
 import type { Manifest } from '../../protocol/manifest.ts'
 import type { Instance } from '../../protocol/outline.ts'
+import { transact } from './dialect.ts'
 import type { Database } from './schema.ts'
 import { Texts } from './texts.ts'
 
@@ -26,7 +27,7 @@ export class Instances {
     { id, gadget, addedBy, title }: Pick<Instance, 'id' | 'gadget' | 'addedBy' | 'title'>,
     isNetworkOpen = false,
   ): Promise<void> {
-    await this.database.transaction().execute(async (transaction) => {
+    await transact(this.database, undefined, async (transaction) => {
       const time = Date.now()
       const position = transaction
         .selectFrom('instances')
@@ -52,7 +53,7 @@ export class Instances {
   }
 
   async pin(waveId: string, id: string, { gadget, title, isNetworkOpen, earlier }: Pinning): Promise<void> {
-    await this.database.transaction().execute(async (transaction) => {
+    await transact(this.database, undefined, async (transaction) => {
       const { added_by: author, added_at: time } = await transaction
         .updateTable('instances')
         .set({ package_id: gadget, network_open: Number(isNetworkOpen) })
@@ -101,7 +102,7 @@ export class Instances {
 
   /** Private states have no history, so they go with it, and so does its public link. */
   async remove(waveId: string, id: string): Promise<void> {
-    await this.database.transaction().execute(async (transaction) => {
+    await transact(this.database, undefined, async (transaction) => {
       await transaction
         .updateTable('instances')
         .set({ removed_at: Date.now() })

@@ -2,6 +2,7 @@ import type { InvitePreview } from '../../protocol/api.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { atLeast, type Role } from '../../protocol/roles.ts'
 import { newSecret } from '../ids.ts'
+import { transact } from './dialect.ts'
 import type { Database } from './schema.ts'
 import { Waves } from './waves.ts'
 
@@ -75,10 +76,11 @@ export class Invites {
   }
 
   /** Lets a person in, or raises their role. It never lowers one. */
-  accept(code: string, participantId: string): Promise<{ waveId: string; role: Role }> {
-    return this.database.transaction().execute(async (transaction) => {
+  async accept(code: string, participantId: string): Promise<{ waveId: string; role: Role }> {
+    const { waveId } = await this.follow(code)
+    return transact(this.database, `members ${waveId}`, async (transaction) => {
       const waves = new Waves(transaction)
-      const { waveId, role } = await new Invites(transaction).follow(code)
+      const { role } = await new Invites(transaction).follow(code)
       const current = await waves.roleOf(waveId, participantId)
       const spent = await transaction
         .selectFrom('spent_invites')

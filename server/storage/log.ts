@@ -1,6 +1,8 @@
 import { setImmediate } from 'node:timers/promises'
+import { sql } from 'kysely'
 import type { KeyOrder } from '../../protocol/outline.ts'
 import type { Action } from '../../protocol/posts.ts'
+import { transact } from './dialect.ts'
 import { PAGE, pagesOf } from './pages.ts'
 import type { Database } from './schema.ts'
 
@@ -39,6 +41,16 @@ export interface Append {
   waveId: string
   entries: Entry[]
   claims: Claim[]
+  /** How many claims the wave had before these. */
+  claimCount: number
+}
+
+/** How far a wave has come. A node that has come as far has nothing to read. */
+export interface Head {
+  version: number
+  claimCount: number
+  /** Of its title, people and instances. */
+  revision: number
 }
 
 export interface Snapshot {
@@ -56,15 +68,16 @@ export class Log {
     const entries = appends.flatMap(({ waveId, entries }) =>
       entries.map((entry) => ({ wave_id: waveId, ...entry })),
     )
-    const claims = appends.flatMap(({ waveId, claims }) =>
-      claims.map(({ client, participantId, http }) => ({
+    const claims = appends.flatMap(({ waveId, claims, claimCount }) =>
+      claims.map(({ client, participantId, http }, index) => ({
+        position: claimCount + index,
         wave_id: waveId,
         client,
         participant_id: participantId,
         http: http ? (1 as const) : (0 as const),
       })),
     )
-    await this.database.transaction().execute(async (transaction) => {
+    await transact(this.database, undefined, async (transaction) => {
       for (const rows of pagesOf(entries)) await transaction.insertInto('log').values(rows).execute()
       for (const rows of pagesOf(claims)) await transaction.insertInto('clients').values(rows).execute()
     })
@@ -111,11 +124,35 @@ export class Log {
     return version ?? 0
   }
 
-  async claimsOf(waveId: string): Promise<Claim[]> {
+  /** A wave that has been deleted has none. */
+  async heads(waveIds: string[]): Promise<Map<string, Head>> {
+    const heads = new Map<string, Head>()
+    for (const page of pagesOf(waveIds)) {
+      const rows = await this.database
+        .selectFrom('waves')
+        .select([
+          'id',
+          'revision',
+          sql<number>`coalesce((select max(version) from log where wave_id = waves.id), 0)`.as('version'),
+          sql<number>`coalesce((select max(position) + 1 from clients where wave_id = waves.id), 0)`.as(
+            'claimCount',
+          ),
+        ])
+        .where('id', 'in', page)
+        .execute()
+      for (const { id, ...head } of rows) heads.set(id, head)
+    }
+    return heads
+  }
+
+  /** In the order in which they were made, without the first so many. */
+  async claimsOf(waveId: string, skipped = 0): Promise<Claim[]> {
     const rows = await this.database
       .selectFrom('clients')
       .select(['client', 'participant_id as participantId', 'http'])
       .where('wave_id', '=', waveId)
+      .where('position', '>=', skipped)
+      .orderBy('position')
       .execute()
     return rows.map((row) => ({ ...row, http: row.http === 1 }))
   }
@@ -129,16 +166,20 @@ export class Log {
     return row && { version: row.version, bytes: row.bytes, keyOrder: JSON.parse(row.key_order) as KeyOrder }
   }
 
+  /** That of a node that is behind is dropped: it might hold what has been erased since. */
   async saveSnapshot(waveId: string, { version, bytes, keyOrder }: Snapshot): Promise<void> {
     await this.database
       .insertInto('snapshots')
       .values({ wave_id: waveId, version, bytes, key_order: JSON.stringify(keyOrder) })
       .onConflict((conflict) =>
-        conflict.column('wave_id').doUpdateSet((column) => ({
-          version: column.ref('excluded.version'),
-          bytes: column.ref('excluded.bytes'),
-          key_order: column.ref('excluded.key_order'),
-        })),
+        conflict
+          .column('wave_id')
+          .doUpdateSet((column) => ({
+            version: column.ref('excluded.version'),
+            bytes: column.ref('excluded.bytes'),
+            key_order: column.ref('excluded.key_order'),
+          }))
+          .whereRef('snapshots.version', '<=', 'excluded.version'),
       )
       .execute()
   }

@@ -1,5 +1,6 @@
 import { sql } from 'kysely'
 import { StartupError } from '../startup-error.ts'
+import { transact } from './dialect.ts'
 import { createTables } from './first-format.ts'
 import type { Database } from './schema.ts'
 
@@ -8,7 +9,7 @@ const MIGRATIONS = [createTables]
 
 /** Brings the database to this version's format in one transaction, or leaves it as it was. */
 export async function migrate(database: Database): Promise<void> {
-  await database.transaction().execute(async (transaction) => {
+  await transact(database, 'migrations', async (transaction) => {
     await sql`create table if not exists migrations (version integer primary key)`.execute(transaction)
     const { rows } = await sql<{
       version: number | null

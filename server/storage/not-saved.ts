@@ -1,7 +1,23 @@
 import { codeOf } from '../startup-error.ts'
 
 export function isDiskFull(error: unknown): boolean {
-  return ['SQLITE_FULL', 'ENOSPC', 'EDQUOT'].includes(codeOf(error))
+  // The last is PostgreSQL's disk_full.
+  return ['SQLITE_FULL', 'ENOSPC', 'EDQUOT', '53100'].includes(codeOf(error))
+}
+
+export class DatabaseUnreachable extends Error {
+  constructor(cause: unknown) {
+    super('The database cannot be reached just now. Try again in a moment.', { cause })
+  }
+}
+
+/** Whether no connection could be had, or one was lost in the middle of a query. */
+export function isUnreachable(error: unknown): boolean {
+  if (error instanceof DatabaseUnreachable) return true
+  const isLost =
+    error instanceof Error &&
+    /^(Connection terminated|Client has encountered a connection error)/.test(error.message)
+  return isLost || /^(08...|57P0.|25P03)$/.test(codeOf(error))
 }
 
 /** A change that was allowed, but that storage did not take. Sending it again later is safe. */

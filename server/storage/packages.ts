@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises'
 import type { Manifest } from '../../protocol/manifest.ts'
+import { inParts } from './dialect.ts'
 import { CHUNK_BYTES, inChunks } from './pages.ts'
 import type { Database, Schema } from './schema.ts'
 
@@ -23,7 +24,7 @@ export class Packages {
     return row && (JSON.parse(row.manifest) as Manifest)
   }
 
-  /** Stores a package whole, or not at all. Two calls with one id must not overlap. */
+  /** Stores a package whole, or not at all. Two calls with one id on one node must not overlap. */
   async add(
     id: string,
     manifest: Manifest,
@@ -31,14 +32,18 @@ export class Packages {
     uploadedBy: string | null,
   ): Promise<void> {
     try {
-      for await (const rows of inRows(id, files)) {
-        await this.database.insertInto('package_chunks').values(rows).execute()
-        await setImmediate()
-      }
-      await this.database
-        .insertInto('packages')
-        .values({ id, manifest: JSON.stringify(manifest), uploaded_by: uploadedBy, created_at: Date.now() })
-        .execute()
+      await inParts(this.database, `package ${id}`, async (database) => {
+        // Another node may have stored it meanwhile.
+        if (await new Packages(database).manifestOf(id)) return
+        for await (const rows of inRows(id, files)) {
+          await database.insertInto('package_chunks').values(rows).execute()
+          await setImmediate()
+        }
+        await database
+          .insertInto('packages')
+          .values({ id, manifest: JSON.stringify(manifest), uploaded_by: uploadedBy, created_at: Date.now() })
+          .execute()
+      })
     } catch (error) {
       await this.sweep(id)
       throw error

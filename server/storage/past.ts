@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import { sql } from 'kysely'
 import type { Post } from '../../protocol/posts.ts'
+import { hint, isPostgres, transact } from './dialect.ts'
 import type { Entry } from './log.ts'
 import type { Database } from './schema.ts'
 
@@ -33,7 +34,7 @@ export class Past {
   ): AsyncGenerator<Array<Step<Column>>> {
     for (let last = after; ; await setImmediate()) {
       const { rows } = await sql<Step<Column>>`
-        select version, author, ${sql.ref(column)} from log indexed by log_by_subject
+        select version, author, ${sql.ref(column)} from log ${hint(this.database, 'indexed by log_by_subject')}
         where wave_id = ${waveId} and subject = ${id} and version > ${last} and version <= ${upTo}
         order by version limit ${PAGE}`.execute(this.database)
       const end = rows.at(-1)
@@ -111,11 +112,17 @@ export class Past {
       .executeTakeFirst()
   }
 
+  /** Another node may have taken the same still, or have erased the post since this one read it. */
   async saveStill({ waveId, id }: Subject, still: Still): Promise<void> {
-    await this.database
-      .insertInto('stills')
-      .values({ wave_id: waveId, subject: id, ...still })
-      .execute()
+    await transact(this.database, `stills ${waveId} ${id}`, async (transaction) => {
+      if ((await new Past(transaction).postAt({ waveId, id }, Number.MAX_SAFE_INTEGER))?.gone === 'erased')
+        return
+      await transaction
+        .insertInto('stills')
+        .values({ wave_id: waveId, subject: id, ...still })
+        .onConflict((conflict) => conflict.doNothing())
+        .execute()
+    })
   }
 
   async beginErasure({ waveId, id }: Subject): Promise<void> {
@@ -132,7 +139,7 @@ export class Past {
 
   /** Replaces the updates of some entries, and forgets what they came to. */
   async overwrite(waveId: string, entries: Array<Pick<Entry, 'version' | 'bytes'>>): Promise<void> {
-    await this.database.transaction().execute(async (transaction) => {
+    await transact(this.database, undefined, async (transaction) => {
       for (const { version, bytes } of entries) {
         await transaction
           .updateTable('log')
@@ -144,11 +151,12 @@ export class Past {
     })
   }
 
-  /** The write-ahead log holds old pages as they were, so it is emptied too. */
+  /** SQLite's write-ahead log holds old pages as they were, so it is emptied too. */
   async endErasure({ waveId, id }: Subject): Promise<void> {
-    for (const table of ['stills', 'erasures'] as const) {
-      await this.database.deleteFrom(table).where('wave_id', '=', waveId).where('subject', '=', id).execute()
-    }
-    await sql`pragma wal_checkpoint(truncate)`.execute(this.database)
+    await transact(this.database, `stills ${waveId} ${id}`, async (transaction) => {
+      for (const table of ['stills', 'erasures'] as const)
+        await transaction.deleteFrom(table).where('wave_id', '=', waveId).where('subject', '=', id).execute()
+    })
+    if (!isPostgres(this.database)) await sql`pragma wal_checkpoint(truncate)`.execute(this.database)
   }
 }

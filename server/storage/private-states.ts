@@ -1,3 +1,4 @@
+import { transact } from './dialect.ts'
 import type { Database } from './schema.ts'
 
 export interface PrivateKey {
@@ -36,7 +37,7 @@ export class PrivateStates {
 
   /** Takes some keys out of everyone's. */
   dropKeys(waveId: string, instanceId: string, isDoomed: (key: string) => boolean): Promise<void> {
-    return this.database.transaction().execute(async (transaction) => {
+    return transact(this.database, `private ${waveId} ${instanceId}`, async (transaction) => {
       const states = new PrivateStates(transaction)
       for (const [participantId, state] of await states.readAll(waveId, instanceId)) {
         const kept = new Map([...state].filter(([key]) => !isDoomed(key)))
@@ -47,7 +48,7 @@ export class PrivateStates {
 
   /** Stores what `edit` makes of the state, unless it throws, and returns that. */
   change(key: PrivateKey, edit: (state: Map<string, string>) => void): Promise<Map<string, string>> {
-    return this.database.transaction().execute(async (transaction) => {
+    return transact(this.database, `private ${key.waveId} ${key.instanceId}`, async (transaction) => {
       const states = new PrivateStates(transaction)
       const state = await states.read(key)
       edit(state)

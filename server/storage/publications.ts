@@ -1,5 +1,6 @@
 import { Refusal } from '../../protocol/refusal.ts'
 import { newSecret } from '../ids.ts'
+import { transact } from './dialect.ts'
 import type { Database } from './schema.ts'
 
 export interface StoredPublication {
@@ -16,7 +17,7 @@ export class Publications {
 
   /** What is published already keeps its link. */
   create(waveId: string, instance: string | null): Promise<StoredPublication> {
-    return this.database.transaction().execute(async (transaction) => {
+    return transact(this.database, `publications ${waveId}`, async (transaction) => {
       const existing = (await new Publications(transaction).of(waveId)).find(
         (each) => each.instance === instance,
       )

@@ -1,12 +1,14 @@
 import type { ColumnType, Generated, Kysely } from 'kysely'
 import type { Action, Post } from '../../protocol/posts.ts'
 import type { Role } from '../../protocol/roles.ts'
+import type { AccountTables } from './account-tables.ts'
+import type { RobotTables } from './robot-tables.ts'
 
 /** Milliseconds since 1970. */
 type Time = number
 
 /** The tables as the newest migration leaves them. */
-export interface Schema {
+export interface Schema extends AccountTables, RobotTables {
   settings: { name: string; value: string }
   participants: {
     id: string
@@ -19,7 +21,13 @@ export interface Schema {
   sessions: { id: string; token_hash: string; participant_id: string; label: string; created_at: Time }
   device_links: { code_hash: string; session_id: string; expires_at: Time }
   /** `digested` is the version up to which `activity` and `texts` reflect the log. */
-  waves: { id: string; title: string; created_at: Time; digested: Generated<number> }
+  waves: {
+    id: string
+    title: string
+    created_at: Time
+    digested: Generated<number>
+    revision: Generated<number>
+  }
   members: {
     wave_id: string
     participant_id: string
@@ -109,7 +117,13 @@ export interface Schema {
   snapshots: { wave_id: string; version: number; bytes: Uint8Array; key_order: string }
   /** `entries` is JSON, which has no trouble with NULs. */
   private_states: { wave_id: string; instance_id: string; participant_id: string; entries: string }
-  clients: { wave_id: string; client: number; participant_id: string; http: ColumnType<number, 0 | 1> }
+  clients: {
+    wave_id: string
+    client: number
+    participant_id: string
+    http: ColumnType<number, 0 | 1>
+    position: number
+  }
 }
 
 export type Database = Kysely<Schema>

@@ -1,5 +1,6 @@
 import type { Person } from '../../protocol/outline.ts'
 import { hashSecret, newId, newSecret } from '../ids.ts'
+import { pagesOf } from './pages.ts'
 import { PERSON_COLUMNS, toPerson } from './people.ts'
 import type { Database } from './schema.ts'
 
@@ -48,6 +49,20 @@ export class Sessions {
       .where('participant_id', '=', participantId)
       .orderBy('created_at')
       .execute()
+  }
+
+  /** Which of these sessions no longer exist. */
+  async endedAmong(ids: string[]): Promise<string[]> {
+    const ended = new Set(ids)
+    for (const page of pagesOf(ids)) {
+      for (const { id } of await this.database
+        .selectFrom('sessions')
+        .select('id')
+        .where('id', 'in', page)
+        .execute())
+        ended.delete(id)
+    }
+    return [...ended]
   }
 
   /** Ends one of a person's sessions or all but one, with the links they made. Returns the ids ended. */

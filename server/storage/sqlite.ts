@@ -91,14 +91,17 @@ function adapt(connection: Libsql.Database, onClose: () => void): SqliteDatabase
   }
 }
 
-/** Opens the database in a data folder, for this server alone, in this version's format. */
-export async function openSqlite(folder: string): Promise<Database> {
+/**
+ * Opens the database in a data folder, in this version's format. That is for one server alone, but a command may work
+ * `alongside` it on what the server does not hold in memory.
+ */
+export async function openSqlite(folder: string, { alongside = false } = {}): Promise<Database> {
   prepareFolder(folder)
   const file = join(folder, DATABASE_FILE)
   let lock: Libsql.Database | undefined
   let connection: Libsql.Database | undefined
   try {
-    lock = lockFolder(folder)
+    lock = alongside ? undefined : lockFolder(folder)
     connection = new Libsql(file)
     // "full" syncs the write-ahead log at each commit; the usual "normal" can lose the last ones.
     // secure_delete overwrites freed space, or old copies of a row would outlive its erasure.

@@ -1,6 +1,9 @@
+import { sql } from 'kysely'
 import { newId } from '../ids.ts'
+import { Accounts } from './accounts.ts'
 import { Activities } from './activities.ts'
 import { Attachments } from './attachments.ts'
+import { transact } from './dialect.ts'
 import { Galleries } from './galleries.ts'
 import { Inboxes } from './inboxes.ts'
 import { Instances } from './instances.ts'
@@ -11,6 +14,7 @@ import { Past } from './past.ts'
 import { People } from './people.ts'
 import { PrivateStates } from './private-states.ts'
 import { Publications } from './publications.ts'
+import { Robots } from './robots.ts'
 import type { Database } from './schema.ts'
 import { Sessions } from './sessions.ts'
 import { Texts } from './texts.ts'
@@ -21,6 +25,8 @@ export interface Store {
   /** Tells this installation from others, for as long as its data lives. */
   serverId: string
   people: People
+  accounts: Accounts
+  robots: Robots
   sessions: Sessions
   waves: Waves
   invites: Invites
@@ -35,26 +41,42 @@ export interface Store {
   attachments: Attachments
   publications: Publications
   privateStates: PrivateStates
+  /** Whether other processes may be writing to it too. */
+  isShared: boolean
+  /** Does work in one transaction, while no other node does any under this name. It must use the store that it is given. */
+  inTurn<Result>(name: string, work: (store: Store) => Promise<Result>): Promise<Result>
+  /** Keeps other nodes from work under this name, for work that takes several transactions. */
+  exclusively<Result>(name: string, work: () => Promise<Result>): Promise<Result>
+  /** Rejects if the database does not answer. */
+  ping(): Promise<void>
   close(): Promise<void>
 }
 
 async function serverIdOf(database: Database): Promise<string> {
   const name = 'server_id'
-  const known = await database
-    .selectFrom('settings')
-    .select('value')
-    .where('name', '=', name)
-    .executeTakeFirst()
-  if (known) return known.value
-  const value = newId()
-  await database.insertInto('settings').values({ name, value }).execute()
-  return value
+  return transact(database, name, async (transaction) => {
+    const known = await transaction
+      .selectFrom('settings')
+      .select('value')
+      .where('name', '=', name)
+      .executeTakeFirst()
+    const value = known?.value ?? newId()
+    if (!known) await transaction.insertInto('settings').values({ name, value }).execute()
+    return value
+  })
 }
 
-export async function createStore(database: Database): Promise<Store> {
+/** `locks` is a second way into a database that other nodes share. */
+export async function createStore(database: Database, locks?: Database): Promise<Store> {
+  return storeOn(database, await serverIdOf(database), locks)
+}
+
+function storeOn(database: Database, serverId: string, locks: Database | undefined): Store {
   return {
-    serverId: await serverIdOf(database),
+    serverId,
     people: new People(database),
+    accounts: new Accounts(database),
+    robots: new Robots(database),
     sessions: new Sessions(database),
     waves: new Waves(database),
     invites: new Invites(database),
@@ -69,6 +91,11 @@ export async function createStore(database: Database): Promise<Store> {
     attachments: new Attachments(database),
     publications: new Publications(database),
     privateStates: new PrivateStates(database),
-    close: () => database.destroy(),
+    isShared: locks !== undefined,
+    inTurn: (name, work) =>
+      transact(database, name, (transaction) => work(storeOn(transaction, serverId, locks))),
+    exclusively: (name, work) => (locks ? transact(locks, name, work) : work()),
+    ping: async () => void (await sql`select 1`.execute(database)),
+    close: async () => void (await Promise.all([database.destroy(), locks?.destroy()])),
   }
 }

@@ -2,6 +2,7 @@ import { sql } from 'kysely'
 import { type Phrase, termsOf } from '../search/words.ts'
 import { pagesOf } from './pages.ts'
 import type { Database } from './schema.ts'
+import { matchesOf } from './search-index.ts'
 
 /** The id under which a wave's title is kept. */
 export const TITLE = ''
@@ -59,18 +60,17 @@ export class Texts {
 
   /** The texts in a person's waves that hold every phrase, newest first. */
   async find(participantId: string, phrases: Phrase[], before: number, count: number): Promise<Found[]> {
-    // A term holds no quote, so within quotes nothing that was typed can be syntax.
-    const match = phrases.map(({ terms, isPrefix }) => `"${terms.join(' ')}"${isPrefix ? '*' : ''}`).join(' ')
-    // Cross joins fix the order, so that the index leads and the search can stop at the page's end.
+    const { source, condition, serial } = matchesOf(this.database, phrases)
+    // Cross joins fix SQLite's order, so that the index leads and the search can stop at the page's end.
     const { rows } = await sql<Found>`
-      select serial, texts.wave_id as waveId, title, post_id as postId, author, name, time, text
-      from search
-      cross join texts on texts.serial = search.rowid
-      cross join members on members.wave_id = texts.wave_id and participant_id = ${participantId}
-      cross join waves on waves.id = texts.wave_id
+      select serial, texts.wave_id as "waveId", title, post_id as "postId", author, name, time, text
+      from ${source}
+      cross join members
+      cross join waves
       left join participants on participants.id = author
-      where search match ${match} and search.rowid < cast(${before} as integer)
-      order by search.rowid desc
+      where ${condition} and ${serial} < cast(${before} as bigint)
+        and members.wave_id = texts.wave_id and participant_id = ${participantId} and waves.id = texts.wave_id
+      order by ${serial} desc
       limit ${count}`.execute(this.database)
     return rows
   }

@@ -2,9 +2,12 @@ import type { Participant } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import type { Role } from '../../protocol/roles.ts'
 import { newId } from '../ids.ts'
+import { isPostgres, transact } from './dialect.ts'
 import { PERSON_COLUMNS, toPerson } from './people.ts'
 import type { Database } from './schema.ts'
 import { Texts, TITLE } from './texts.ts'
+
+const LONGEST_IMPORT_MS = 24 * 60 * 60_000
 
 /** Waves and who is in them. */
 export class Waves {
@@ -13,7 +16,7 @@ export class Waves {
   /** A wave without an owner is one that is being filled. Nobody can see it, and `sweep` drops it. */
   async create(title: string, ownerId?: string): Promise<string> {
     const id = newId()
-    await this.database.transaction().execute(async (transaction) => {
+    await transact(this.database, undefined, async (transaction) => {
       const time = Date.now()
       await transaction.insertInto('waves').values({ id, title, created_at: time }).execute()
       await new Texts(transaction).put(id, [{ postId: TITLE, author: null, time, text: title }])
@@ -22,11 +25,21 @@ export class Waves {
     return id
   }
 
-  /** Drops the imports that a crash cut short. */
+  /** Drops the imports that a crash cut short. In a cluster, a recent one may be another node's work. */
   async sweep(): Promise<void> {
     await this.database
       .deleteFrom('waves')
       .where('id', 'not in', this.database.selectFrom('members').select('wave_id'))
+      .where('created_at', '<=', Date.now() - (isPostgres(this.database) ? LONGEST_IMPORT_MS : 0))
+      .execute()
+  }
+
+  /** Counts a change to the wave's title, people or instances, by which other nodes know to read them again. */
+  async revise(id: string): Promise<void> {
+    await this.database
+      .updateTable('waves')
+      .set((column) => ({ revision: column('revision', '+', 1) }))
+      .where('id', '=', id)
       .execute()
   }
 
@@ -40,7 +53,7 @@ export class Waves {
   }
 
   async rename(id: string, title: string): Promise<void> {
-    await this.database.transaction().execute(async (transaction) => {
+    await transact(this.database, undefined, async (transaction) => {
       await transaction.updateTable('waves').set({ title }).where('id', '=', id).execute()
       await new Texts(transaction).put(id, [{ postId: TITLE, author: null, time: Date.now(), text: title }])
     })
@@ -67,6 +80,7 @@ export class Waves {
       .select([...PERSON_COLUMNS, 'role'])
       .where('wave_id', '=', waveId)
       .orderBy('position')
+      .orderBy('participants.id')
       .execute()
     return rows.map((row) => ({ ...toPerson(row), role: row.role }))
   }
@@ -107,7 +121,7 @@ export class Waves {
    * their own accord may come back.
    */
   setRole(waveId: string, participantId: string, role: Role | null, decidedBy: string): Promise<void> {
-    return this.database.transaction().execute(async (transaction) => {
+    return transact(this.database, `members ${waveId}`, async (transaction) => {
       const waves = new Waves(transaction)
       if (!(await waves.roleOf(waveId, participantId))) {
         throw new Refusal('missing', 'That person is not in this wave.')
@@ -141,7 +155,10 @@ export class Waves {
   private async spendInvites(waveId: string, participantId: string): Promise<void> {
     const invites = this.database
       .selectFrom('invites')
-      .select((column) => ['code', column.val(participantId).as('participant_id')])
+      .select((column) => [
+        'code',
+        column.cast<string>(column.val(participantId), 'text').as('participant_id'),
+      ])
       .where('wave_id', '=', waveId)
     await this.database
       .insertInto('spent_invites')

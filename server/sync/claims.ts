@@ -18,6 +18,10 @@ export class Claims {
     return grouped(this.own.map(({ client, participantId }) => [client, participantId]))
   }
 
+  get count(): number {
+    return this.byClient.size
+  }
+
   add(claim: Claim): void {
     this.byClient.set(claim.client, claim)
     if (claim.http) this.httpClients.set(claim.participantId, claim.client)

@@ -1,9 +1,10 @@
 import type { Logger } from 'pino'
 import type { Limits } from '../../protocol/limits.ts'
 import type { Notice } from '../../protocol/outline.ts'
+import type { Bus } from '../cluster/bus.ts'
 import type { Doorbells } from '../inbox/doorbells.ts'
+import type { Append } from '../storage/log.ts'
 import type { Store } from '../storage/store.ts'
-import type { GroupCommit } from './group-commit.ts'
 import type { Ledger } from './ledger.ts'
 import type { Roster } from './roster.ts'
 
@@ -15,10 +16,24 @@ export interface Digestible {
   notify(notice: Notice): void
 }
 
+/** A room, as far as a log that other nodes write needs to know it. */
+export interface Follower {
+  readonly waveId: string
+  /** Takes in all that they have committed. */
+  follow(store: Store): Promise<void>
+}
+
+/** Decides the order of each wave's log. */
+export interface Ordering {
+  /** Calls `judge` when the room holds the whole log, and resolves once what it returns follows that on disk. */
+  commit(room: Follower, judge: () => Append | undefined): Promise<void>
+}
+
 /** What all the rooms of one server share. */
 export interface SyncContext {
   store: Store
-  commits: GroupCommit
+  commits: Ordering
+  bus: Bus
   digests: { note(room: Digestible): void }
   doorbells: Doorbells
   logger: Logger

@@ -92,7 +92,7 @@ export class SyncEndpoint {
     const waveId = /^\/sync\/(\w+)$/.exec(path)?.[1]
     if (!waveId) throw new Refusal('missing', 'Sockets connect to /sync/WAVE.')
 
-    await rates.spend('sockets', tcp.remoteAddress)
+    await rates.spend('sockets', site.addressOf(request))
     const token = credentials.tokenOf(request, parameters.get('token'))
     const session = await credentials.sessionFor(token)
     const participantId = session.person.id

@@ -1,6 +1,7 @@
 import { setImmediate, setTimeout } from 'node:timers/promises'
 import type { Logger } from 'pino'
 import type { Append, Log } from '../storage/log.ts'
+import type { Follower, Ordering } from './context.ts'
 
 /** Clients reconnect and resend at once after a failure; this keeps that from becoming a tight loop. */
 const REST_AFTER_FAILURE_MS = 500
@@ -11,8 +12,8 @@ interface Waiting {
   reject(error: unknown): void
 }
 
-/** Gathers what all waves want to append into one transaction, so that they share one fsync. */
-export class GroupCommit {
+/** For a log with one writer. It gathers what all waves want to append into one transaction, so that they share one fsync. */
+export class GroupCommit implements Ordering {
   private waiting: Waiting[] = []
   private running = false
 
@@ -21,8 +22,9 @@ export class GroupCommit {
     private readonly logger: Logger,
   ) {}
 
-  /** Resolves once the entries are on disk. */
-  append(append: Append): Promise<void> {
+  commit(_room: Follower, judge: () => Append | undefined): Promise<void> {
+    const append = judge()
+    if (!append) return Promise.resolve()
     return new Promise((resolve, reject) => {
       this.waiting.push({ append, resolve, reject })
       if (!this.running) void this.run()
@@ -33,13 +35,13 @@ export class GroupCommit {
     this.running = true
     while (this.waiting.length > 0) {
       await setImmediate()
-      if (!(await this.commit(this.waiting.splice(0)))) await setTimeout(REST_AFTER_FAILURE_MS)
+      if (!(await this.write(this.waiting.splice(0)))) await setTimeout(REST_AFTER_FAILURE_MS)
     }
     this.running = false
   }
 
   /** Says whether any of the group was committed. One wave's trouble must not fail the others. */
-  private async commit(group: Waiting[]): Promise<boolean> {
+  private async write(group: Waiting[]): Promise<boolean> {
     try {
       await this.log.append(group.map(({ append }) => append))
       for (const { resolve } of group) resolve()
@@ -55,7 +57,7 @@ export class GroupCommit {
         return false
       }
       let any = false
-      for (const member of group) any = (await this.commit([member])) || any
+      for (const member of group) any = (await this.write([member])) || any
       return any
     }
   }

@@ -1,17 +1,21 @@
-import { KiB, type Limits } from '../../protocol/limits.ts'
+import { KiB, LIMITS, type Limits } from '../../protocol/limits.ts'
 import { FLOW } from '../../protocol/posts.ts'
 import { type Entry, rootOf } from '../../protocol/state.ts'
 import { ENTRY_WEIGHT } from '../storage/activities.ts'
-import type { Log } from '../storage/log.ts'
+import type { Append, Head, Log } from '../storage/log.ts'
 import { Batch } from './batch.ts'
 import { Claims } from './claims.ts'
 import { decodeUpdate, encodeUpdate } from './codec.ts'
-import type { GroupCommit } from './group-commit.ts'
+import { resolve } from './resolve.ts'
 import { collected, subjectOf } from './update.ts'
 import { WaveDocument } from './wave-document.ts'
 
 /** A snapshot is due when the log has outgrown the last one, so the work of taking them stays linear. */
 const LEAST_BYTES_BETWEEN_SNAPSHOTS = 256 * KiB
+
+const NO_LIMITS = Object.fromEntries(
+  Object.keys(LIMITS).map((limit) => [limit, Number.POSITIVE_INFINITY]),
+) as Limits
 
 /** A wave's log, and the document and claims that follow from it. It holds only what is on disk. */
 export class Ledger {
@@ -50,14 +54,33 @@ export class Ledger {
     return new Batch(this.document, this.claims, limits)
   }
 
-  async write(batch: Batch, commits: GroupCommit): Promise<void> {
+  appendOf(batch: Batch): Append {
     const time = Date.now()
     const entries = batch.accepted.map((update, index) => ({
       ...update,
       version: this.version + index + 1,
       time: update.time ?? time,
     }))
-    await commits.append({ waveId: this.waveId, entries, claims: batch.claims.own })
+    return { waveId: this.waveId, entries, claims: batch.claims.own, claimCount: this.claims.count }
+  }
+
+  /**
+   * What other nodes have committed up to a head, as batches to apply one by one. They have been judged, and go
+   * through a batch again only so that sizes are counted as they were there.
+   */
+  async *missed(log: Log, { version, claimCount }: Head): AsyncGenerator<Batch> {
+    const claimed = this.begin(NO_LIMITS)
+    if (claimCount > this.claims.count) {
+      for (const claim of await log.claimsOf(this.waveId, this.claims.count)) claimed.claims.add(claim)
+      yield claimed
+    }
+    if (version <= this.version) return
+    for await (const page of log.read(this.waveId, this.version, version)) {
+      const batch = this.begin(NO_LIMITS)
+      for (const { bytes, version: _, ...deed } of page)
+        batch.add(deed, resolve(decodeUpdate(bytes), batch), [])
+      yield batch
+    }
   }
 
   /** Takes in a batch that has been written, and returns it as one update. */
@@ -69,8 +92,11 @@ export class Ledger {
 
   /** A commit that reported failure may have reached the disk all the same. */
   async isBehindLog(): Promise<boolean> {
-    const laterEntries = await this.log.history(this.waveId, this.version, 1)
-    return laterEntries.length > 0 || (await this.log.claimsOf(this.waveId)).length > this.claims.own.length
+    return this.isBehind((await this.log.heads([this.waveId])).get(this.waveId))
+  }
+
+  isBehind(head: Head | undefined): boolean {
+    return !head || head.version > this.version || head.claimCount > this.claims.count
   }
 
   async snapshotIfDue(): Promise<void> {
@@ -78,8 +104,8 @@ export class Ledger {
     await this.snapshot()
   }
 
-  /** Rids the document and its snapshot of all that is left of a post that is gone, such as the names of its keys. */
-  async forget(postId: string): Promise<void> {
+  /** Rids the document of all that is left of a post that is gone, such as the names of its keys. */
+  forget(postId: string): void {
     const { writes, deletions } = decodeUpdate(this.document.encode())
     const kept = writes.map((write) => {
       const { place } = this.document.find(write)
@@ -91,10 +117,9 @@ export class Ledger {
     document.restoreKeyOrder(keyOrder)
     document.measure()
     this.document = document
-    await this.snapshot()
   }
 
-  private async snapshot(): Promise<void> {
+  async snapshot(): Promise<void> {
     const bytes = this.document.encode()
     this.snapshotBytes = bytes.length
     this.bytesSinceSnapshot = 0

@@ -3,6 +3,7 @@ import { decodeUtf8 } from 'lib0/string'
 import { formatAmount, KiB } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { decodeOrRefuse, encodeFrame, readBytes, readNumber } from '../../protocol/wire.ts'
+import type { Whereabouts } from '../cluster/bus.ts'
 
 const MAX_STATE_BYTES = 16 * KiB
 const MAX_STATE_DEPTH = 32
@@ -28,10 +29,12 @@ export interface Listener {
   readonly participantId: string
   /** The one client id that it speaks for, once it has said which. */
   readonly clientId: number | undefined
+  /** Whether it only stands for a socket at another node. */
+  readonly isRemote?: boolean
   send(frame: Uint8Array): void
 }
 
-interface Entry {
+export interface Entry {
   client: number
   source: Listener
   json: string
@@ -83,7 +86,15 @@ export class Presence {
   private clock = FIRST_SERVER_CLOCK
   private timer: NodeJS.Timeout | undefined
 
-  constructor(private readonly listeners: ReadonlySet<Listener>) {}
+  /** `share` passes what this node's own sockets have said on to the other nodes. */
+  constructor(
+    private readonly listeners: ReadonlySet<Listener>,
+    private readonly share: (items: Whereabouts[]) => void,
+  ) {}
+
+  get local(): Whereabouts[] {
+    return whereaboutsOf([...this.entries.values()].filter(({ source }) => !source.isRemote))
+  }
 
   /** Whatever the state says, its `user.id` and `user.name` are those of the socket's session. */
   announce(source: Listener, name: string, { client, state }: Announcement): void {
@@ -92,8 +103,12 @@ export class Presence {
       return
     }
     const user = { ...(typeof state.user === 'object' ? state.user : {}), id: source.participantId, name }
-    const entry = { client, source, json: JSON.stringify({ ...state, user }) }
-    this.entries.set(client, entry)
+    this.enter({ client, source, json: JSON.stringify({ ...state, user }) })
+  }
+
+  /** For a state that has been vouched for. */
+  enter(entry: Entry): void {
+    this.entries.set(entry.client, entry)
     this.relay(entry)
   }
 
@@ -115,6 +130,7 @@ export class Presence {
       () => {
         this.timer = undefined
         this.send([...this.changed.values()], this.listeners)
+        this.share(whereaboutsOf([...this.changed.values()].filter(({ source }) => !source.isRemote)))
         this.changed.clear()
       },
       Math.min(LONGEST_TICK_MS, 10 + this.listeners.size),
@@ -142,4 +158,8 @@ export class Presence {
 
 function mayBeOwn({ client, source }: Entry, { clientId, participantId }: Listener): boolean {
   return clientId === undefined ? source.participantId === participantId : client === clientId
+}
+
+function whereaboutsOf(entries: Entry[]): Whereabouts[] {
+  return entries.map(({ client, source, json }) => [client, source.participantId, json])
 }

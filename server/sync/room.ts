@@ -2,18 +2,23 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { Logger } from 'pino'
 import { rootsWithKeyOrder } from '../../protocol/key-order.ts'
 import { checkLimit } from '../../protocol/limits.ts'
-import { diffOutline, type Notice } from '../../protocol/outline.ts'
+import { type Broadcast, diffOutline, type Notice } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { atLeast } from '../../protocol/roles.ts'
 import { encodeFrame } from '../../protocol/wire.ts'
+import { Neighbourhood } from '../cluster/neighbourhood.ts'
+import type { Head } from '../storage/log.ts'
 import { NotSaved } from '../storage/not-saved.ts'
+import type { Store } from '../storage/store.ts'
+import { Attendance } from './attendance.ts'
+import type { Batch } from './batch.ts'
 import { Broadcasts, type Hearer } from './broadcasts.ts'
 import type { SyncContext } from './context.ts'
 import type { Proposal } from './gate.ts'
 import { Ledger } from './ledger.ts'
 import { COST, Pacer } from './pacer.ts'
 import { type Announcement, type Listener, Presence } from './presence.ts'
-import { Roster } from './roster.ts'
+import { isWaveGone, noSuchWave, Roster } from './roster.ts'
 import { type Audience, Sequencer } from './sequencer.ts'
 
 /** An HTTP caller is kept waiting rather than refused, up to this long. */
@@ -32,12 +37,18 @@ export interface Member extends Listener, Hearer {
 /** A wave while it is in memory: its ledger, its roster, and the sockets that follow it. */
 export class Room implements Audience {
   readonly members = new Set<Member>()
-  readonly presence = new Presence(this.members)
+  readonly presence = new Presence(this.members, (items) => this.neighbourhood.tellPresence(items))
+  readonly attendance = new Attendance((notice) => this.deliver(notice))
+  readonly neighbourhood: Neighbourhood
   readonly sequencer: Sequencer
   readonly logger: Logger
   private readonly welcomed = new Set<Member>()
-  private readonly broadcasts = new Broadcasts(this.welcomed)
-  private readonly socketCounts = new Map<string, number>()
+  private readonly broadcasts = new Broadcasts(this.welcomed, (items) =>
+    this.neighbourhood.tell({ type: 'broadcasts', items }),
+  )
+  /** The wave's revision when its roster was last read for that reason. */
+  private revision: number | undefined
+  private readonly rosterReads = { begun: 0, adopted: 0 }
   private readonly pacers = new Map<string, Pacer>()
   private refreshed: Promise<void> = Promise.resolve()
   private nextRefresh: Promise<void> | undefined
@@ -52,6 +63,7 @@ export class Room implements Audience {
   ) {
     this.sequencer = new Sequencer(ledger, this, context)
     this.logger = context.logger.child({ waveId })
+    this.neighbourhood = new Neighbourhood(this, context.bus)
   }
 
   static async open(waveId: string, context: SyncContext, onClosed: () => void): Promise<Room> {
@@ -66,40 +78,45 @@ export class Room implements Audience {
   join(member: Member): void {
     if (this.closedBy) throw this.closedBy
     const { id } = this.roster.participant(member.participantId)
-    const sockets = this.socketCounts.get(id) ?? 0
     this.members.add(member)
-    this.socketCounts.set(id, sockets + 1)
-    if (sockets === 0) this.notify({ type: 'here', arrived: [id], left: [] })
+    this.attendance.arrive(id)
+    this.neighbourhood.noteAttendance()
   }
 
   leave(member: Member): void {
     if (!this.members.delete(member)) return
     this.welcomed.delete(member)
     this.presence.withdraw(member)
-    const id = member.participantId
-    const sockets = (this.socketCounts.get(id) ?? 1) - 1
-    if (sockets > 0) this.socketCounts.set(id, sockets)
-    else if (this.socketCounts.delete(id)) this.notify({ type: 'here', arrived: [], left: [id] })
+    this.attendance.leave(member.participantId)
+    this.neighbourhood.noteAttendance()
   }
 
   /** Follows a member's download, so that they never hear of a gadget before they have its state. */
   welcome(member: Member): void {
     const { outline } = this.roster
-    const here = [...this.socketCounts.keys()]
+    const here = this.attendance.ids
     const keyOrder = this.ledger.document
       .keyOrder(rootsWithKeyOrder(outline))
       .filter(([, keys]) => keys.join('').length <= MAX_KEY_ORDER_LENGTH)
     this.welcomed.add(member)
     const [{ limits }, clients] = [this.context, this.ledger.claims.clientIds]
-    this.notify({ type: 'welcome', outline, here, keyOrder, limits, clients }, [member])
+    member.send(
+      encodeFrame({ type: 'notice', notice: { type: 'welcome', outline, here, keyOrder, limits, clients } }),
+    )
   }
 
-  /** Tells one participant something, on all their devices. */
-  whisper(participantId: string, notice: Notice): void {
-    this.notify(
-      notice,
-      [...this.welcomed].filter((member) => member.participantId === participantId),
-    )
+  /** Tells the wave's pages something, at every node: all of them, or one participant's. */
+  notify(notice: Notice, to?: string): void {
+    this.deliver(notice, to)
+    this.neighbourhood.tell({ type: 'notice', notice, to })
+  }
+
+  /** The same for the pages at this node. */
+  deliver(notice: Notice, to?: string): void {
+    const members = [...this.welcomed].filter(({ participantId }) => participantId === (to ?? participantId))
+    if (members.length === 0) return
+    const frame = encodeFrame({ type: 'notice', notice })
+    for (const member of members) member.send(frame)
   }
 
   announce(member: Member, announcement: Announcement): void {
@@ -115,10 +132,46 @@ export class Room implements Audience {
       this.broadcasts.relay(member, [instanceId, id, new TextDecoder().decode(payload)])
   }
 
-  publish(update: Uint8Array): void {
+  hearBroadcasts(items: Broadcast[]): void {
+    for (const item of items) this.broadcasts.relay(undefined, item)
+  }
+
+  publish(batch: Batch): void {
+    if (batch.isEmpty) return
+    const [update, clients] = [this.ledger.apply(batch), batch.claims.clientIds]
+    if (clients.length > 0) this.deliver({ type: 'clients', clients })
+    if (!update) return
     const frame = encodeFrame({ type: 'update', payload: update })
     for (const member of this.members) member.send(frame)
     this.context.digests.note(this)
+  }
+
+  isBehind(head: Head | undefined): boolean {
+    return this.ledger.isBehind(head) || head?.revision !== this.revision
+  }
+
+  /** Resolves once the room holds all that any node had committed before the call. */
+  catchUp(): Promise<void> {
+    if (!this.context.store.isShared) return Promise.resolve()
+    return new Promise((resolve, reject) => {
+      this.sequencer.submit({
+        author: '',
+        follows: true,
+        settle: (failure) => (failure ? reject(failure) : resolve()),
+      })
+    })
+  }
+
+  /** Only the sequencer calls this, between its ticks. Someone who has been removed is shut out before the news. */
+  async follow(store: Store): Promise<void> {
+    const head = (await store.log.heads([this.waveId])).get(this.waveId)
+    if (!head) throw noSuchWave()
+    if (head.revision !== this.revision) await this.readRoster(store)
+    this.revision = head.revision
+    for await (const batch of this.ledger.missed(store.log, head)) {
+      this.publish(batch)
+      for (const { action, subject } of batch.accepted) if (action === 'erase') this.ledger.forget(subject)
+    }
   }
 
   pacerOf(participantId: string): Pacer | undefined {
@@ -151,22 +204,20 @@ export class Room implements Audience {
   }
 
   /**
-   * Resolves once the room goes by a roster that was read after this call. Reads take turns, so an old
-   * one never overtakes a new one, and callers who come during a read share the next.
+   * Resolves once the room goes by a roster that was read after this call. Reads take turns, and
+   * callers who come during a read share the next.
    */
   refresh(): Promise<void> {
     this.nextRefresh ??= this.refreshed.then(() => {
       this.nextRefresh = undefined
-      this.refreshed = Roster.load(this.context.store, this.waveId).then(
-        (roster) => this.adopt(roster),
-        (error: unknown) => (error instanceof Refusal ? this.close(error) : this.abandon(error)),
-      )
+      this.refreshed = this.readRoster(this.context.store).catch((error: unknown) => this.abandon(error))
       return this.refreshed
     })
     return this.nextRefresh
   }
 
   abandon(cause: unknown): void {
+    if (isWaveGone(cause)) return void this.close(cause)
     this.logger.error(
       { err: cause },
       'The wave was dropped from memory, and will be read again from its log.',
@@ -186,22 +237,22 @@ export class Room implements Audience {
     this.sequencer.stop(cause)
     this.welcomed.clear()
     for (const member of this.members) member.close(cause)
+    this.neighbourhood.close()
     this.onClosed()
   }
 
-  private adopt(roster: Roster): void {
+  /** A read that began earlier never takes the place of one that began later. */
+  private async readRoster(store: Store): Promise<void> {
+    const turn = ++this.rosterReads.begun
+    const roster = await Roster.load(store, this.waveId)
+    if (turn < this.rosterReads.adopted) return
+    this.rosterReads.adopted = turn
     const change = diffOutline(this.roster.outline, roster.outline)
     this.roster = roster
     for (const member of this.members) {
       if (roster.participants.has(member.participantId)) continue
       member.close(new Refusal('missing', 'You are no longer in this wave.'))
     }
-    this.notify({ type: 'outline', change })
-  }
-
-  notify(notice: Notice, members = [...this.welcomed]): void {
-    if (members.length === 0) return
-    const frame = encodeFrame({ type: 'notice', notice })
-    for (const member of members) member.send(frame)
+    this.deliver({ type: 'outline', change })
   }
 }

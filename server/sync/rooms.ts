@@ -18,7 +18,12 @@ export class Rooms {
   constructor(
     private readonly context: SyncContext,
     private readonly idleMs: number,
-  ) {}
+  ) {
+    context.bus.followAll((news) => {
+      if (news.type === 'ring') context.doorbells.ringHere(news.participantIds)
+      else void this.closeSessions(news.sessionIds)
+    })
+  }
 
   get size(): number {
     return this.slots.size
@@ -32,11 +37,12 @@ export class Rooms {
     clearTimeout(slot.idleTimer)
     const room = await slot.room
     try {
+      await room.catchUp()
       return await work(room)
     } finally {
       void room.sequencer.drain().then(() => {
         if (--slot.users > 0 || this.slots.get(waveId) !== slot) return
-        slot.idleTimer = setTimeout(() => this.forget(waveId, slot), this.idleMs)
+        slot.idleTimer = setTimeout(() => room.close(new ShuttingDown()), this.idleMs)
       })
     }
   }
@@ -44,8 +50,10 @@ export class Rooms {
   /** Call this after changing a wave's title, people or instances. Sockets obey the change when it resolves. */
   async refresh(waveId: string): Promise<void> {
     const room = await this.slots.get(waveId)?.room.catch(() => undefined)
+    const { store, doorbells, bus } = this.context
+    if (store.isShared) await store.waves.revise(waveId)
+    bus.tell(waveId, { type: 'changed' })
     await room?.refresh()
-    const { store, doorbells } = this.context
     doorbells.ring(
       room?.roster.participants.keys() ?? (await store.waves.participantsOf(waveId)).map(({ id }) => id),
     )
@@ -54,10 +62,27 @@ export class Rooms {
   /** Tells a participant's open pages of a wave something. */
   async whisper(waveId: string, participantId: string, notice: Notice): Promise<void> {
     const room = await this.slots.get(waveId)?.room.catch(() => undefined)
-    room?.whisper(participantId, notice)
+    room?.deliver(notice, participantId)
+    this.context.bus.tell(waveId, { type: 'notice', notice, to: participantId })
   }
 
-  async signOut(sessionIds: string[]): Promise<void> {
+  /** Has these waves digested. One that cannot be read must not hold up the rest. */
+  async digest(waveIds: string[]): Promise<void> {
+    const { digests, logger } = this.context
+    for (const waveId of waveIds) {
+      await this.use(waveId, (room) => digests.note(room)).catch((err: unknown) =>
+        logger.warn({ err, waveId }, 'A wave could not be brought into inboxes and search.'),
+      )
+    }
+  }
+
+  signOut(sessionIds: string[]): Promise<void> {
+    this.context.bus.tellAll({ type: 'signOut', sessionIds })
+    return this.closeSessions(sessionIds)
+  }
+
+  /** The same for the sockets at this node. */
+  async closeSessions(sessionIds: string[]): Promise<void> {
     this.context.doorbells.close(signedOut(), sessionIds)
     for (const room of await this.loaded()) {
       for (const member of room.members) {
@@ -74,7 +99,7 @@ export class Rooms {
     for (const room of rooms) room.close(new ShuttingDown())
   }
 
-  private async loaded(): Promise<Room[]> {
+  async loaded(): Promise<Room[]> {
     const results = await Promise.allSettled([...this.slots.values()].map(({ room }) => room))
     return results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []))
   }

@@ -7,6 +7,10 @@ export function noSuchWave(): Refusal {
   return new Refusal('missing', 'That wave does not exist, or you are not in it.')
 }
 
+export function isWaveGone(error: unknown): error is Refusal {
+  return error instanceof Refusal && error.kind === 'missing'
+}
+
 /** A wave's outline at one moment, indexed for the gate. */
 export class Roster {
   readonly participants: ReadonlyMap<string, Participant>

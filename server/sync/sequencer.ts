@@ -1,11 +1,12 @@
 import { setImmediate, setTimeout } from 'node:timers/promises'
-import type { Notice } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
-import { NotSaved } from '../storage/not-saved.ts'
-import type { SyncContext } from './context.ts'
+import type { Append } from '../storage/log.ts'
+import { isUnreachable, NotSaved } from '../storage/not-saved.ts'
+import type { Batch } from './batch.ts'
+import type { Follower, SyncContext } from './context.ts'
 import { Gate, type Proposal } from './gate.ts'
 import type { Ledger } from './ledger.ts'
-import type { Roster } from './roster.ts'
+import { isWaveGone, type Roster } from './roster.ts'
 
 /** A tick costs one socket write for each listener, so ticks are spaced out as the crowd grows. */
 const TICK_MS_PER_LISTENER = 0.15
@@ -15,16 +16,18 @@ export interface Submission {
   author: string
   /** Without one, the submission only marks a place in the queue. */
   proposal?: Proposal
+  /** Whether it waits for what other nodes have committed. */
+  follows?: boolean
   /** Called once the proposal is on disk or has failed, in the order in which submissions came. */
   settle(failure?: Error): void
 }
 
 /** The room, as far as the sequencer needs to know it. */
-export interface Audience {
+export interface Audience extends Follower {
   readonly roster: Roster
   readonly size: number
-  notify(notice: Notice): void
-  publish(update: Uint8Array): void
+  /** Applies a batch that is on disk, and tells everyone. */
+  publish(batch: Batch): void
   /** Memory and disk may disagree, so the wave must be loaded afresh. */
   abandon(cause: unknown): void
 }
@@ -67,7 +70,7 @@ export class Sequencer {
       const submissions = this.queue.splice(0)
       const failures = await this.tick(submissions).catch((error: unknown) => {
         this.audience.abandon(error)
-        return submissions.map(() => new NotSaved(error))
+        return submissions.map(() => (isWaveGone(error) ? error : new NotSaved(error)))
       })
       for (const [index, submission] of submissions.entries()) {
         try {
@@ -89,31 +92,40 @@ export class Sequencer {
   /** Returns, for each submission, what kept it from being saved. */
   private async tick(submissions: Submission[]): Promise<Array<Error | undefined>> {
     if (this.stoppedBy) return submissions.map(() => this.stoppedBy)
-    const { limits, commits } = this.context
-    const batch = this.ledger.begin(limits)
-    const gate = new Gate(batch, this.audience.roster, limits)
-    const verdicts = submissions.map(({ author, proposal }) => {
-      try {
-        return proposal && gate.admit(author, proposal) ? 'awaitsCommit' : undefined
-      } catch (error) {
-        if (error instanceof Refusal) return error
-        throw error
-      }
-    })
+    const { limits, commits, store } = this.context
+    let batch: Batch | undefined
+    let verdicts = submissions.map(
+      ({ proposal, follows }): Verdict => (proposal || follows ? 'awaitsCommit' : undefined),
+    )
+    const judge = (): Append | undefined => {
+      batch = this.ledger.begin(limits)
+      const gate = new Gate(batch, this.audience.roster, limits)
+      verdicts = submissions.map((submission) => verdictOn(submission, gate))
+      return batch.isEmpty ? undefined : this.ledger.appendOf(batch)
+    }
 
     let notSaved: NotSaved | undefined
-    if (!batch.isEmpty) {
-      try {
-        await this.ledger.write(batch, commits)
-      } catch (error) {
-        if (await this.ledger.isBehindLog()) throw error
-        notSaved = new NotSaved(error)
-      }
-      const update = notSaved ? undefined : this.ledger.apply(batch)
-      const clients = notSaved ? [] : batch.claims.clientIds
-      if (clients.length > 0) this.audience.notify({ type: 'clients', clients })
-      if (update) this.audience.publish(update)
+    try {
+      if (submissions.some(({ proposal }) => proposal)) await commits.commit(this.audience, judge)
+      else if (submissions.some(({ follows }) => follows)) await this.audience.follow(store)
+    } catch (error) {
+      // Where others write too, the next turn reads whatever did reach the log.
+      if (!store.isShared && (await this.ledger.isBehindLog())) throw error
+      if (store.isShared && !isUnreachable(error)) throw error
+      notSaved = new NotSaved(error)
     }
+    if (batch && !notSaved) this.audience.publish(batch)
     return verdicts.map((verdict) => (verdict === 'awaitsCommit' ? notSaved : verdict))
+  }
+}
+
+type Verdict = Refusal | 'awaitsCommit' | undefined
+
+function verdictOn({ author, proposal }: Submission, gate: Gate): Verdict {
+  try {
+    return proposal && gate.admit(author, proposal) ? 'awaitsCommit' : undefined
+  } catch (error) {
+    if (error instanceof Refusal) return error
+    throw error
   }
 }

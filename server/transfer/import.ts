@@ -8,7 +8,6 @@ import { parse } from '../input.ts'
 import { fileNameOf } from '../messages/attachments.ts'
 import { PAGE } from '../storage/pages.ts'
 import type { Store } from '../storage/store.ts'
-import type { GroupCommit } from '../sync/group-commit.ts'
 import { Ledger } from '../sync/ledger.ts'
 import {
   FORMAT,
@@ -33,7 +32,6 @@ export class Importer {
   constructor(
     private readonly store: Store,
     private readonly library: Library,
-    private readonly commits: GroupCommit,
     private readonly limits: Limits,
   ) {}
 
@@ -95,7 +93,7 @@ export class Importer {
     const ledger = await Ledger.load(store.log, waveId)
     let [batch, version, size] = [ledger.begin(limits), 0, 0]
     const commit = async (): Promise<void> => {
-      await ledger.write(batch, this.commits)
+      await store.log.append([ledger.appendOf(batch)])
       ledger.apply(batch)
       batch = ledger.begin(limits)
       size = 0

@@ -34,8 +34,8 @@ export async function copyWave(
     }
     const { proposals, instances } = plan(template, ownerId)
     for (const instance of instances) await store.instances.add(waveId, instance)
+    await rooms.refresh(waveId)
     await rooms.use(waveId, async (room) => {
-      await room.refresh()
       for (const page of pagesOf(proposals))
         await Promise.all(page.map((proposal) => room.commitUnpaced(ownerId, proposal)))
     })

@@ -42,7 +42,7 @@ test('a page with no build shares typing, knows its authors now and in playback,
   expect(await his.inFrame(notes, () => heard)).toEqual([])
 
   await hers.press('Playback')
-  await hers.press('Step back')
+  await hers.page.getByRole('button', { name: 'Step back' }).press('Enter')
   await expect.poll(() => authorFor(hers)).toBe(bob.id)
 })
 
@@ -159,6 +159,6 @@ test('an instance moves to a newer package and back with its state, once its new
   await tab.confirm('Move')
   await expect.poll(shown).toBe('old pizza')
   await tab.press('Playback')
-  await tab.press('Step back')
+  await tab.page.getByRole('button', { name: 'Step back' }).press('Enter')
   await expect.poll(shown).toBe('new pizza')
 })

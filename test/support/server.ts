@@ -1,25 +1,28 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { join } from 'node:path'
-import { pino } from 'pino'
+import { Command } from 'commander'
 import { onTestFinished } from 'vitest'
-import { DEFAULT_LIMITS } from '../../protocol/limits.ts'
+import { addSettings, readSettings } from '../../server/cli/settings.ts'
+import { createLogger } from '../../server/operations/logging.ts'
 import { startServer } from '../../server/server.ts'
 import { DIST, scratchFolder } from './folders.ts'
+import { scratchDatabase } from './services.ts'
 
-/** A real server in this process, on a free port and a fresh folder, for tests that look inside it. */
-export async function serverInProcess({ limits = {}, publicUrl = undefined, ...options } = {}) {
+/** A real server in this process, on a free port and a fresh folder, for tests that look inside it. Under `test:cluster` it is on PostgreSQL. */
+export async function serverInProcess({ limits = {}, publicUrl = undefined, flags = [], ...options } = {}) {
   const logs = []
+  const given = readSettings(addSettings(new Command()).parse(flags, { from: 'user' }), {})
   const settings = {
+    ...given,
     port: 0,
-    host: '127.0.0.1',
     data: scratchFolder(),
-    rateLimits: true,
-    allowedOrigins: [],
-    limits: { ...DEFAULT_LIMITS, ...limits },
-    publicUrl: publicUrl && new URL(publicUrl),
+    databaseUrl:
+      process.env.TEST_POSTGRES_URL && !('databaseUrl' in options) ? await scratchDatabase() : undefined,
+    limits: { ...given.limits, ...limits },
+    publicUrl: publicUrl ? new URL(publicUrl) : given.publicUrl,
     assets: DIST,
-    logger: pino({}, { write: (line) => logs.push(line) }),
+    logger: createLogger(given.operations, { write: (line) => logs.push(line) }),
     ...options,
   }
   let running = await startServer(settings)

@@ -99,11 +99,13 @@ test.each([
   [['--public-url', 'http://example.org/api'], {}, 'not one of the server’s own'],
   [['--allow-origin', 'https://example.org/feed'], {}, '--allow-origin must be origins such as'],
   [['--public-url', 'example.org'], {}, '--public-url must be an http or https URL'],
+  [['--database-url', 'mysql://user:secret@localhost/db'], {}, 'wavehost, and what it was given is not.'],
   [
-    ['--database-url', 'postgres://user:secret@localhost/db'],
+    ['--database-url', 'postgres://user:secret@127.0.0.1:1/db'],
     {},
-    'runs as one process on SQLite, so leave out --database-url.',
+    'PostgreSQL at 127.0.0.1:1/db cannot be opened',
   ],
+  [['--redis-url', 'redis://127.0.0.1:1'], {}, 'so add --database-url or leave it out.'],
 ])('the setting %j %j gets a sentence', async (flags, env, sentence) => {
   expect(await complaint(flags, env)).toContain(sentence)
 })

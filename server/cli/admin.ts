@@ -1,0 +1,5 @@
+import type { Command } from 'commander'
+
+export function adminCommands(_assets: URL): Command[] {
+  return []
+}

@@ -1,0 +1,5 @@
+import type { SettingGroup } from '../cli/reading.ts'
+
+export type OperationSettings = object
+
+export const OPERATIONS: SettingGroup<OperationSettings> = { flags: [], read: () => ({}) }

@@ -1,0 +1,41 @@
+// The little in which SQLite and PostgreSQL differ, beyond the search index. All queries are otherwise the same.
+import { PostgresAdapter, type RawBuilder, sql } from 'kysely'
+import type { Database } from './schema.ts'
+
+export function isPostgres(database: Database): boolean {
+  return database.getExecutor().adapter instanceof PostgresAdapter
+}
+
+/** Text that only SQLite's planner needs. */
+export function hint(database: Database, text: string): RawBuilder<unknown> {
+  return sql.raw(isPostgres(database) ? '' : text)
+}
+
+/**
+ * Does work in a transaction, or in the one that is open. Transactions that name the same lock take turns, as all do
+ * in SQLite, so one that reads before it writes must name one.
+ */
+export function transact<Result>(
+  database: Database,
+  lock: string | undefined,
+  work: (transaction: Database) => Promise<Result>,
+): Promise<Result> {
+  async function locked(transaction: Database): Promise<Result> {
+    if (lock !== undefined && isPostgres(transaction))
+      await sql`select pg_advisory_xact_lock(hashtextextended(${lock}, 0))`.execute(transaction)
+    return work(transaction)
+  }
+  return database.isTransaction ? locked(database) : database.transaction().execute(locked)
+}
+
+/**
+ * For writing something large. SQLite has one writer, whom a long transaction would keep from the waves, so there the
+ * parts are committed one by one and a crash leaves some to sweep. PostgreSQL takes them whole.
+ */
+export function inParts<Result>(
+  database: Database,
+  lock: string,
+  work: (database: Database) => Promise<Result>,
+): Promise<Result> {
+  return isPostgres(database) ? transact(database, lock, work) : work(database)
+}

@@ -1,0 +1,66 @@
+import { Kysely, PostgresDialect } from 'kysely'
+import pg from 'pg'
+import { codeOf, StartupError } from '../startup-error.ts'
+import { migrate } from './migrations.ts'
+import { DatabaseUnreachable } from './not-saved.ts'
+import type { Database, Schema } from './schema.ts'
+
+const CONNECT_TIMEOUT_MS = 5000
+
+/** A node that has frozen, or lost its network, holds a lock no longer than this. */
+const IDLE_TRANSACTION_MS = 15_000
+
+/** Versions, times and sizes all fit a number. */
+const types: pg.CustomTypesConfig = {
+  getTypeParser: (id, format) =>
+    id === pg.types.builtins.INT8 || id === pg.types.builtins.NUMERIC
+      ? Number
+      : pg.types.getTypeParser(id, format),
+}
+
+/** A failure to connect is told apart from a failed query, so that callers can be told to try again. */
+class Pool extends pg.Pool {
+  override connect(): Promise<pg.PoolClient> {
+    return super.connect().catch((error: unknown) => {
+      throw new DatabaseUnreachable(error)
+    })
+  }
+}
+
+/** Connects when it is first used, and again whenever a connection has been lost. */
+export function connectPostgres(url: URL, connections: number): Database {
+  const pool = new Pool({
+    connectionString: url.href,
+    application_name: 'wavehost',
+    max: connections,
+    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    idle_in_transaction_session_timeout: IDLE_TRANSACTION_MS,
+    keepAlive: true,
+    types,
+  })
+  // A lost connection fails its query, if it has one. The event that it also raises would end the process.
+  pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}))
+  return new Kysely<Schema>({ dialect: new PostgresDialect({ pool }) })
+}
+
+/** A database's address without its user and password. */
+export function describeDatabase({ host, pathname }: URL): string {
+  return `PostgreSQL at ${host}${pathname}`
+}
+
+/** Opens the database in this version's format. Nodes that start together migrate it in turn. */
+export async function openPostgres(url: URL): Promise<Database> {
+  const database = connectPostgres(url, 10)
+  try {
+    await migrate(database)
+    return database
+  } catch (error) {
+    await database.destroy()
+    if (error instanceof StartupError) throw error
+    const cause = error instanceof DatabaseUnreachable ? error.cause : error
+    const reason = (cause as Error).message || codeOf(cause)
+    throw new StartupError(
+      `${describeDatabase(url)} cannot be opened (${reason}), so check --database-url and that it is running.`,
+    )
+  }
+}

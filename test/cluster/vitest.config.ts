@@ -1,0 +1,27 @@
+import { defineConfig } from 'vitest/config'
+import base from '../../vitest.config.ts'
+
+/** The tests that say what storage must do. `npm test` runs them on SQLite, and this runs the same on PostgreSQL. */
+const STORAGE_CONTRACT = [
+  'storage/contract',
+  'gadgets/repackage',
+  'history/playback',
+  'http/private-state',
+  'http/waves',
+  'inbox/inbox',
+  'messages/attachments',
+  'search/search',
+  'transfer/copies',
+  'transfer/export',
+].map((name) => `test/server/${name}.test.ts`)
+
+export default defineConfig({
+  ...base,
+  test: {
+    ...base.test,
+    include: ['test/cluster/*.test.ts', ...STORAGE_CONTRACT],
+    exclude: [],
+    globalSetup: ['test/support/chromium.ts', 'test/support/services.ts'],
+    maxWorkers: 2,
+  },
+})

@@ -1,0 +1,123 @@
+// PostgreSQL and Redis on loopback, for the tests that `npm run test:cluster` runs.
+import { execFileSync, spawn } from 'node:child_process'
+import { randomUUID } from 'node:crypto'
+import { once } from 'node:events'
+import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs'
+import { connect, createServer } from 'node:net'
+import { tmpdir } from 'node:os'
+import { delimiter, join } from 'node:path'
+import { setTimeout } from 'node:timers/promises'
+import pg from 'pg'
+
+/** Debian keeps PostgreSQL's server out of the PATH, and nginx out of a user's. */
+export function program(name) {
+  const versions = existsSync('/usr/lib/postgresql') ? readdirSync('/usr/lib/postgresql') : []
+  const folders = [
+    ...process.env.PATH.split(delimiter),
+    '/usr/sbin',
+    ...versions.map((version) => `/usr/lib/postgresql/${version}/bin`),
+  ]
+  const path = folders.map((folder) => join(folder, name)).find(existsSync)
+  if (!path)
+    throw new Error(
+      `These tests need ${name}. On Debian: apt-get install postgresql redis-server nginx-light`,
+    )
+  return path
+}
+
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1')
+  await once(server, 'listening')
+  const { port } = server.address()
+  await once(server.close(), 'close')
+  return port
+}
+
+async function until(attempt) {
+  for (let tries = 0; ; tries++) {
+    try {
+      return await attempt()
+    } catch (error) {
+      if (tries > 600) throw error
+      await setTimeout(50)
+    }
+  }
+}
+
+/** A program that can be stopped, and started again on the same port. */
+async function service(command, parameters, isUp, options = {}) {
+  let child: ReturnType<typeof spawn> | undefined
+  const self = {
+    async start() {
+      child = spawn(command, parameters, { stdio: 'ignore', ...options })
+      await until(isUp)
+    },
+    async stop(signal = 'SIGINT') {
+      if (child?.kill(signal)) await once(child, 'exit')
+      child = undefined
+    },
+  }
+  await self.start()
+  return self
+}
+
+export async function query(url, text) {
+  const client = new pg.Client({ connectionString: String(url) }).on('error', () => {})
+  await client.connect()
+  return client.query(text).finally(() => client.end())
+}
+
+/** It refuses to run as root, so root runs it as nobody. */
+export async function startPostgres({ fsync = false } = {}) {
+  const folder = mkdtempSync(join(tmpdir(), 'wavehost-postgres-'))
+  const user = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {}
+  if (user.uid) chownSync(folder, user.uid, user.gid)
+  const options = { ...user, cwd: folder }
+  execFileSync(
+    program('initdb'),
+    ['-D', folder, '-U', 'wavehost', '-A', 'trust', '-E', 'UTF8', '--no-locale', '--no-sync'],
+    options,
+  )
+  const port = await freePort()
+  const url = `postgres://wavehost@127.0.0.1:${port}/postgres`
+  const settings = {
+    listen_addresses: '127.0.0.1',
+    port,
+    unix_socket_directories: '',
+    max_connections: 300,
+    fsync,
+  }
+  const parameters = ['-D', folder, ...Object.entries(settings).map(([name, value]) => `--${name}=${value}`)]
+  const server = await service(program('postgres'), parameters, () => query(url, 'select 1'), options)
+  return { ...server, url, remove: () => server.stop().then(() => rmSync(folder, { recursive: true })) }
+}
+
+export async function startRedis() {
+  const port = await freePort()
+  const isUp = async () => {
+    const socket = connect(port, '127.0.0.1')
+    await once(socket, 'connect')
+    socket.destroy()
+  }
+  const server = await service(
+    program('redis-server'),
+    ['--port', port, '--bind', '127.0.0.1', '--save', ''].map(String),
+    isUp,
+    { cwd: tmpdir() },
+  )
+  return { ...server, url: `redis://127.0.0.1:${port}` }
+}
+
+/** The URL of a new, empty database, by default in the server that the run shares. */
+export async function scratchDatabase(server = process.env.TEST_POSTGRES_URL) {
+  const name = `test_${randomUUID().replaceAll('-', '')}`
+  await query(server, `create database ${name}`)
+  return Object.assign(new URL(server), { pathname: name })
+}
+
+/** Vitest's global set-up. */
+export default async function startShared() {
+  const postgres = await startPostgres()
+  process.env.TEST_POSTGRES_URL = postgres.url
+  return postgres.remove
+}
