@@ -7,6 +7,7 @@ import type { Follower, SyncContext } from './context.ts'
 import { Gate, type Proposal } from './gate.ts'
 import type { Ledger } from './ledger.ts'
 import { isWaveGone, type Roster } from './roster.ts'
+import { TICKS, type Tick } from './ticks.ts'
 
 /** A tick costs one socket write for each listener, so ticks are spaced out as the crowd grows. */
 const TICK_MS_PER_LISTENER = 0.15
@@ -104,6 +105,7 @@ export class Sequencer {
       return batch.isEmpty ? undefined : this.ledger.appendOf(batch)
     }
 
+    const start = performance.now()
     let notSaved: NotSaved | undefined
     try {
       if (submissions.some(({ proposal }) => proposal)) await commits.commit(this.audience, judge)
@@ -115,6 +117,15 @@ export class Sequencer {
       notSaved = new NotSaved(error)
     }
     if (batch && !notSaved) this.audience.publish(batch)
+    if (TICKS.hasSubscribers && (batch || notSaved)) {
+      TICKS.publish({
+        waveId: this.audience.waveId,
+        milliseconds: performance.now() - start,
+        versions: notSaved ? 0 : (batch?.accepted.length ?? 0),
+        refused: verdicts.filter((verdict) => verdict instanceof Refusal).length,
+        failed: notSaved !== undefined,
+      } satisfies Tick)
+    }
     return verdicts.map((verdict) => (verdict === 'awaitsCommit' ? notSaved : verdict))
   }
 }

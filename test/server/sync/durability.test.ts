@@ -162,7 +162,7 @@ test('waves share a commit, and one that cannot be written does not fail the oth
     appends.some(({ waveId }) => waveId === wave.id) ? Promise.reject(enospc()) : append(appends),
   )
 
-  const queued = vi.spyOn(GroupCommit.prototype, 'append')
+  const queued = vi.spyOn(GroupCommit.prototype, 'commit')
   const later = [board, others[1]].map((instance) => instance.patch(ann, { a: '1' }))
   await expect.poll(() => queued).toHaveBeenCalledTimes(2)
   commit.release()
