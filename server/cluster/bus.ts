@@ -1,12 +1,13 @@
 import type { Broadcast, Notice } from '../../protocol/outline.ts'
+import type { Head } from '../storage/log.ts'
 
 /** One socket's awareness state, as its node has vouched for it. The JSON `null` withdraws it. */
 export type Whereabouts = [client: number, participantId: string, json: string]
 
 /** What a node tells the others that have the same wave open. */
 export type WaveNews =
-  /** The log or the roster has moved on. The database says how. */
-  | { type: 'changed' }
+  /** The log has come as far as this head, or without one the roster has changed. The database says how. */
+  | { type: 'changed'; head?: Head }
   /** For all the wave's pages, or for one person's. */
   | { type: 'notice'; notice: Notice; to?: string }
   | { type: 'broadcasts'; items: Broadcast[] }

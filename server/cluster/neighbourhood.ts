@@ -1,4 +1,5 @@
 import type { Broadcast, Notice } from '../../protocol/outline.ts'
+import type { Head } from '../storage/log.ts'
 import type { Attendance } from '../sync/attendance.ts'
 import type { Listener, Presence } from '../sync/presence.ts'
 import type { Bus, WaveNews, Whereabouts } from './bus.ts'
@@ -13,7 +14,7 @@ export interface Local {
   readonly members: ReadonlySet<Listener>
   readonly attendance: Attendance
   readonly presence: Presence
-  catchUp(): Promise<void>
+  catchUp(head?: Head): Promise<void>
   deliver(notice: Notice, to?: string): void
   hearBroadcasts(items: Broadcast[]): void
 }
@@ -76,7 +77,7 @@ export class Neighbourhood {
     switch (news.type) {
       case 'changed':
         // The mender tries again if the database does not answer.
-        return void this.room.catchUp().catch(() => {})
+        return void this.room.catchUp(news.head).catch(() => {})
       case 'notice':
         return void this.room.deliver(news.notice, news.to)
       case 'broadcasts':

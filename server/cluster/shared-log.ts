@@ -1,25 +1,100 @@
-import type { Append } from '../storage/log.ts'
+import { setImmediate } from 'node:timers/promises'
+import type { Append, Head } from '../storage/log.ts'
+import { isUnreachable } from '../storage/not-saved.ts'
 import type { Store } from '../storage/store.ts'
 import type { Follower, Ordering } from '../sync/context.ts'
+import { noSuchWave } from '../sync/roster.ts'
 import type { Bus } from './bus.ts'
+
+interface Turn {
+  room: Follower
+  judge(): Append | undefined
+  resolve(): void
+  reject(error: unknown): void
+}
+
+function lockOf({ room }: Turn): string {
+  return `log ${room.waveId}`
+}
 
 /**
  * The order of a log that several nodes write. A node takes the wave's lock, reads what the others have appended, and
- * only then judges, so the gate sees every update in the log's order. PostgreSQL groups the commits of waves itself.
+ * only then judges, so the gate sees every update in the log's order. Waves whose locks are free share a transaction,
+ * and one whose lock is taken waits by itself, so that it holds up no other.
  */
 export class SharedLog implements Ordering {
+  private readonly waiting: Turn[] = []
+  private isRunning = false
+
   constructor(
     private readonly store: Store,
     private readonly bus: Bus,
   ) {}
 
-  async commit(follower: Follower, judge: () => Append | undefined): Promise<void> {
-    const hasAppended = await this.store.inTurn(`log ${follower.waveId}`, async (store) => {
-      await follower.follow(store)
-      const append = judge()
-      if (append) await store.log.append([append])
-      return append !== undefined
+  commit(room: Follower, judge: Turn['judge']): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ room, judge, resolve, reject })
+      if (!this.isRunning) void this.run()
     })
-    if (hasAppended) this.bus.tell(follower.waveId, { type: 'changed' })
   }
+
+  private async run(): Promise<void> {
+    this.isRunning = true
+    while (this.waiting.length > 0) {
+      await setImmediate()
+      await this.together(this.waiting.splice(0))
+    }
+    this.isRunning = false
+  }
+
+  private async together(turns: Turn[]): Promise<void> {
+    let group = turns
+    try {
+      const heads = await this.store.inTurn(undefined, async (store) => {
+        const held = await store.tryLocks(turns.map(lockOf))
+        group = turns.filter((turn) => held.has(lockOf(turn)))
+        for (const turn of turns) if (!held.has(lockOf(turn))) this.alone(turn)
+        return take(store, group)
+      })
+      this.finish(group, heads)
+    } catch (error) {
+      // One wave's trouble must not fail the others.
+      for (const turn of group) {
+        if (isUnreachable(error) || group.length === 1) turn.reject(error)
+        else this.alone(turn)
+      }
+    }
+  }
+
+  private alone(turn: Turn): void {
+    this.store
+      .inTurn(lockOf(turn), (store) => take(store, [turn]))
+      .then((heads) => this.finish([turn], heads), turn.reject)
+  }
+
+  private finish(turns: Turn[], heads: Map<string, Head>): void {
+    for (const [waveId, head] of heads) this.bus.tell(waveId, { type: 'changed', head })
+    for (const turn of turns) turn.resolve()
+  }
+}
+
+/** For waves whose locks are held. Returns the new heads of those that have moved on. */
+async function take(store: Store, turns: Turn[]): Promise<Map<string, Head>> {
+  const heads = await store.log.heads(turns.map(({ room }) => room.waveId))
+  const [appends, moved] = [[] as Append[], new Map<string, Head>()]
+  for (const { room, judge } of turns) {
+    const head = heads.get(room.waveId)
+    if (!head) throw noSuchWave()
+    await room.follow(store, head)
+    const append = judge()
+    if (!append) continue
+    appends.push(append)
+    moved.set(room.waveId, {
+      ...head,
+      version: head.version + append.entries.length,
+      claimCount: head.claimCount + append.claims.length,
+    })
+  }
+  await store.log.append(appends)
+  return moved
 }

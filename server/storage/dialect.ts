@@ -28,6 +28,15 @@ export function transact<Result>(
   return database.isTransaction ? locked(database) : database.transaction().execute(locked)
 }
 
+/** Takes those of the locks that are free, until the transaction ends, and returns them. */
+export async function tryLocks(transaction: Database, locks: string[]): Promise<Set<string>> {
+  if (!isPostgres(transaction)) return new Set(locks)
+  const { rows } = await sql<{ lock: string }>`
+    select lock from unnest(cast(${locks} as text[])) as lock
+    where pg_try_advisory_xact_lock(hashtextextended(lock, 0))`.execute(transaction)
+  return new Set(rows.map(({ lock }) => lock))
+}
+
 /**
  * For writing something large. SQLite has one writer, whom a long transaction would keep from the waves, so there the
  * parts are committed one by one and a crash leaves some to sweep. PostgreSQL takes them whole.

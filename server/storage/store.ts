@@ -3,7 +3,7 @@ import { newId } from '../ids.ts'
 import { Accounts } from './accounts.ts'
 import { Activities } from './activities.ts'
 import { Attachments } from './attachments.ts'
-import { transact } from './dialect.ts'
+import { transact, tryLocks } from './dialect.ts'
 import { Galleries } from './galleries.ts'
 import { Inboxes } from './inboxes.ts'
 import { Instances } from './instances.ts'
@@ -44,7 +44,9 @@ export interface Store {
   /** Whether other processes may be writing to it too. */
   isShared: boolean
   /** Does work in one transaction, while no other node does any under this name. It must use the store that it is given. */
-  inTurn<Result>(name: string, work: (store: Store) => Promise<Result>): Promise<Result>
+  inTurn<Result>(name: string | undefined, work: (store: Store) => Promise<Result>): Promise<Result>
+  /** Within a turn, takes those of these names that are free, and returns them. */
+  tryLocks(names: string[]): Promise<Set<string>>
   /** Keeps other nodes from work under this name, for work that takes several transactions. */
   exclusively<Result>(name: string, work: () => Promise<Result>): Promise<Result>
   /** Rejects if the database does not answer. */
@@ -94,6 +96,7 @@ function storeOn(database: Database, serverId: string, locks: Database | undefin
     isShared: locks !== undefined,
     inTurn: (name, work) =>
       transact(database, name, (transaction) => work(storeOn(transaction, serverId, locks))),
+    tryLocks: (names) => tryLocks(database, names),
     exclusively: (name, work) => (locks ? transact(locks, name, work) : work()),
     ping: async () => void (await sql`select 1`.execute(database)),
     close: async () => void (await Promise.all([database.destroy(), locks?.destroy()])),

@@ -3,7 +3,7 @@ import type { Limits } from '../../protocol/limits.ts'
 import type { Notice } from '../../protocol/outline.ts'
 import type { Bus } from '../cluster/bus.ts'
 import type { Doorbells } from '../inbox/doorbells.ts'
-import type { Append } from '../storage/log.ts'
+import type { Append, Head } from '../storage/log.ts'
 import type { Store } from '../storage/store.ts'
 import type { Ledger } from './ledger.ts'
 import type { Roster } from './roster.ts'
@@ -19,8 +19,8 @@ export interface Digestible {
 /** A room, as far as a log that other nodes write needs to know it. */
 export interface Follower {
   readonly waveId: string
-  /** Takes in all that they have committed. */
-  follow(store: Store): Promise<void>
+  /** Takes in what they have committed: up to a head, or all of it. */
+  follow(store: Store, head?: Head): Promise<void>
 }
 
 /** Decides the order of each wave's log. */

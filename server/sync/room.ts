@@ -47,7 +47,7 @@ export class Room implements Audience {
     this.neighbourhood.tell({ type: 'broadcasts', items }),
   )
   /** The wave's revision when its roster was last read for that reason. */
-  private revision: number | undefined
+  private revision = -1
   private readonly rosterReads = { begun: 0, adopted: 0 }
   private readonly pacers = new Map<string, Pacer>()
   private refreshed: Promise<void> = Promise.resolve()
@@ -150,24 +150,26 @@ export class Room implements Audience {
     return this.ledger.isBehind(head) || head?.revision !== this.revision
   }
 
-  /** Resolves once the room holds all that any node had committed before the call. */
-  catchUp(): Promise<void> {
+  /** Resolves once the room has come as far as a head, or holds all that any node had committed before the call. */
+  catchUp(head?: Head): Promise<void> {
     if (!this.context.store.isShared) return Promise.resolve()
     return new Promise((resolve, reject) => {
       this.sequencer.submit({
         author: '',
-        follows: true,
+        follows: head ?? 'all',
         settle: (failure) => (failure ? reject(failure) : resolve()),
       })
     })
   }
 
   /** Only the sequencer calls this, between its ticks. Someone who has been removed is shut out before the news. */
-  async follow(store: Store): Promise<void> {
-    const head = (await store.log.heads([this.waveId])).get(this.waveId)
+  async follow(store: Store, known?: Head): Promise<void> {
+    const head = known ?? (await store.log.heads([this.waveId])).get(this.waveId)
     if (!head) throw noSuchWave()
-    if (head.revision !== this.revision) await this.readRoster(store)
-    this.revision = head.revision
+    if (head.revision > this.revision) {
+      await this.readRoster(store)
+      this.revision = head.revision
+    }
     for await (const batch of this.ledger.missed(store.log, head)) {
       this.publish(batch)
       for (const { action, subject } of batch.accepted) if (action === 'erase') this.ledger.forget(subject)

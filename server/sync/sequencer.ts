@@ -1,6 +1,6 @@
 import { setImmediate, setTimeout } from 'node:timers/promises'
 import { Refusal } from '../../protocol/refusal.ts'
-import type { Append } from '../storage/log.ts'
+import type { Append, Head } from '../storage/log.ts'
 import { isUnreachable, NotSaved } from '../storage/not-saved.ts'
 import type { Batch } from './batch.ts'
 import type { Follower, SyncContext } from './context.ts'
@@ -17,8 +17,8 @@ export interface Submission {
   author: string
   /** Without one, the submission only marks a place in the queue. */
   proposal?: Proposal
-  /** Whether it waits for what other nodes have committed. */
-  follows?: boolean
+  /** How much it waits for of what other nodes have committed. */
+  follows?: Head | 'all'
   /** Called once the proposal is on disk or has failed, in the order in which submissions came. */
   settle(failure?: Error): void
 }
@@ -109,7 +109,8 @@ export class Sequencer {
     let notSaved: NotSaved | undefined
     try {
       if (submissions.some(({ proposal }) => proposal)) await commits.commit(this.audience, judge)
-      else if (submissions.some(({ follows }) => follows)) await this.audience.follow(store)
+      else if (submissions.some(({ follows }) => follows))
+        await this.audience.follow(store, furthestHead(submissions))
     } catch (error) {
       // Where others write too, the next turn reads whatever did reach the log.
       if (!store.isShared && (await this.ledger.isBehindLog())) throw error
@@ -139,4 +140,15 @@ function verdictOn({ author, proposal }: Submission, gate: Gate): Verdict {
     if (error instanceof Refusal) return error
     throw error
   }
+}
+
+/** `undefined` if any of them waits for all. */
+function furthestHead(submissions: Submission[]): Head | undefined {
+  const furthest = { version: 0, claimCount: 0, revision: 0 }
+  for (const { follows = furthest } of submissions) {
+    if (follows === 'all') return undefined
+    for (const field of ['version', 'claimCount', 'revision'] as const)
+      furthest[field] = Math.max(furthest[field], follows[field])
+  }
+  return furthest
 }

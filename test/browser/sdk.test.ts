@@ -1,8 +1,7 @@
-import { once } from 'node:events'
-import { createServer } from 'node:http'
-import { expect, onTestFinished, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { faults } from '../support/accessibility.ts'
 import { PHONE, visit } from '../support/browser.ts'
+import { otherSite } from '../support/network.ts'
 import { party } from '../support/people.ts'
 
 const withManifest = (manifest, rest = '') =>
@@ -79,20 +78,13 @@ test('the card states the terms of a round, and an answer given offline is seale
   await expect.poll(() => his.page.getByRole('note').count()).toBe(0)
 })
 
-async function otherSite() {
-  const requests = []
-  const site = createServer((request, response) => {
-    requests.push(request.url)
-    response.setHeader('Access-Control-Allow-Origin', '*').end('sunny')
-  })
-  await once(site.listen(0, '127.0.0.1'), 'listening')
-  onTestFinished(() => site.close().closeAllConnections())
-  return { requests, origin: `http://127.0.0.1:${site.address().port}` }
-}
-
 test('a named origin is shown to whoever adds the gadget, and only then opened, to that instance alone', async () => {
-  const [{ wave, ann, board }, named, other] = await Promise.all([party(), otherSite(), otherSite()])
-  const page = withManifest({ title: 'Weather', network: [named.origin] })
+  const [{ wave, ann, board }, named, other] = await Promise.all([
+    party(),
+    otherSite({ '/open': 'sunny' }),
+    otherSite(),
+  ])
+  const page = withManifest({ title: 'Weather', network: [named.url] })
   const closed = await wave.addFile(page)
   const tab = await visit(wave, ann, PHONE)
   const reach = (instance, url) =>
@@ -106,21 +98,18 @@ test('a named origin is shown to whoever adds the gadget, and only then opened, 
       url,
     )
   await tab.frameOf(closed).scrollIntoViewIfNeeded()
-  expect(await reach(closed, `${named.origin}/closed`)).toBe('blocked')
+  expect(await reach(closed, `${named.url}/closed`)).toBe('blocked')
 
   await tab.press('Add a gadget')
   await tab.page.getByLabel('Search the gallery').fill('WÉATH')
   expect(await faults(tab.page)).toEqual([])
   await tab.confirm(/^Weather/)
-  expect(await tab.page.getByRole('dialog').textContent()).toContain(named.origin)
+  expect(await tab.page.getByRole('dialog').textContent()).toContain(named.url)
   expect(await faults(tab.page)).toEqual([])
   await tab.confirm('Allow')
   const frame = tab.page.locator('iframe[src*="instance="]')
   const open = { id: await frame.getAttribute('data-gadget-instance') }
-  expect([await reach(open, `${named.origin}/open`), await reach(open, other.origin)]).toEqual([
-    'sunny',
-    'blocked',
-  ])
+  expect([await reach(open, `${named.url}/open`), await reach(open, other.url)]).toEqual(['sunny', 'blocked'])
 
   // A closed gadget that sends itself to the open one's address finds the network closed there.
   await tab.frameOf(board).scrollIntoViewIfNeeded()
@@ -130,7 +119,7 @@ test('a named origin is shown to whoever adds the gadget, and only then opened, 
     await frame.getAttribute('src'),
   )
   await expect.poll(() => tab.inFrame(board, () => location.search).catch(() => '')).toContain('instance=')
-  expect(await reach(board, `${named.origin}/smuggled`)).toBe('blocked')
+  expect(await reach(board, `${named.url}/smuggled`)).toBe('blocked')
   expect([named.requests, other.requests]).toEqual([['/open'], []])
 })
 
