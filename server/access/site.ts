@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import { networkInterfaces } from 'node:os'
 import { Refusal } from '../../protocol/refusal.ts'
+import { Proxies } from '../operations/proxies.ts'
 import type { OperationSettings } from '../operations/settings.ts'
 
 /** A name or address with an optional port, and nothing that could break out of a header or a URL. */
@@ -30,25 +31,28 @@ export function lanAddresses(): string[] {
 export class Site {
   /** The path under which everything is served, with a slash at each end. */
   readonly basePath: string
+  private readonly proxies: Proxies
 
   constructor(
     private readonly listenHost: string,
     private readonly publicUrl: URL | undefined,
-    readonly settings: OperationSettings,
+    { proxies }: OperationSettings,
   ) {
     this.basePath = publicUrl?.pathname.replace(/\/*$/, '/') ?? '/'
+    this.proxies = new Proxies(proxies)
   }
 
   /** The address that a request's rates are counted for. */
   addressOf(request: IncomingMessage): string | undefined {
-    return request.socket.remoteAddress
+    return this.proxies.clientOf(request)
   }
 
   /** Whether the browser reached us over TLS, which a proxy ends before the request gets here. */
   isSecure(request: IncomingMessage): boolean {
-    const { origin, host } = request.headers
+    const { origin } = request.headers
     if (origin && origin !== 'null') return origin.startsWith('https:')
-    return this.publicUrl?.protocol === 'https:' && host === this.publicUrl.host
+    if (this.proxies.forwarded(request, 'proto') === 'https') return true
+    return this.publicUrl?.protocol === 'https:' && this.hostOf(request) === this.publicUrl.host
   }
 
   /** A request's URL without the base path, which a proxy may or may not have taken off already. */
@@ -58,14 +62,16 @@ export class Site {
   }
 
   isOwnOrigin(origin: string, request: IncomingMessage): boolean {
-    const { host } = request.headers
+    const host = this.hostOf(request)
     return [this.publicUrl?.origin, `http://${host}`, `https://${host}`].includes(origin)
   }
 
   /** The URL of one of our pages, for passing on. A link to localhost is no use on another device. */
   link(request: IncomingMessage, path: string): string {
     if (this.publicUrl) return this.publicUrl.origin + this.basePath + path
-    const url = new URL(`${this.isSecure(request) ? 'https' : 'http'}://${hostOf(request)}/${path}`)
+    const url = new URL(
+      `${this.isSecure(request) ? 'https' : 'http'}://${this.checkedHostOf(request)}/${path}`,
+    )
     if (
       isLoopback(url.hostname) &&
       isWildcard(this.listenHost) &&
@@ -78,13 +84,18 @@ export class Site {
 
   /** One of our folders as sources for a Content-Security-Policy. `http:` there covers `https:` too. */
   sources(request: IncomingMessage, folder: string): string[] {
-    const origins = new Set([`http://${hostOf(request)}`, this.publicUrl?.origin ?? []].flat())
+    const origins = new Set([`http://${this.checkedHostOf(request)}`, this.publicUrl?.origin ?? []].flat())
     // A policy has no syntax for an IPv6 address.
     return [...origins].map((origin) => (origin.includes('[') ? "'self'" : origin + this.basePath + folder))
   }
-}
 
-function hostOf({ headers: { host = '' } }: IncomingMessage): string {
-  if (HOST.test(host) && URL.canParse(`http://${host}`)) return host
-  throw new Refusal('malformed', 'The Host header is not a host name.')
+  private hostOf(request: IncomingMessage): string {
+    return this.proxies.forwarded(request, 'host') ?? request.headers.host ?? ''
+  }
+
+  private checkedHostOf(request: IncomingMessage): string {
+    const host = this.hostOf(request)
+    if (HOST.test(host) && URL.canParse(`http://${host}`)) return host
+    throw new Refusal('malformed', 'The Host header is not a host name.')
+  }
 }

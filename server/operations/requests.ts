@@ -1,0 +1,31 @@
+import type { RequestHandler } from 'express'
+
+/** nginx's status for a caller who hung up before the answer began. */
+const HUNG_UP = 499
+
+export interface Answered {
+  method: string
+  /** The route's pattern. A URL may hold a secret, and there is no end to the number of them. */
+  route: string
+  status: number
+  milliseconds: number
+}
+
+/** Reports each request once it is over. */
+export function observeRequests(report: (answered: Answered) => void): RequestHandler {
+  return (request, response, next) => {
+    const start = performance.now()
+    // A route knows its pattern only from where its router is mounted, and Express forgets that place after an error.
+    const mount = /^\/api\//i.test(request.path) ? '/api' : ''
+    response.once('close', () => {
+      const pattern = request.route && String(request.route.path)
+      report({
+        method: request.method,
+        route: pattern ? mount + pattern.replace(/^\/api(?=\/)/, '') : 'unmatched',
+        status: response.headersSent ? response.statusCode : HUNG_UP,
+        milliseconds: Math.round((performance.now() - start) * 10) / 10,
+      })
+    })
+    next()
+  }
+}
