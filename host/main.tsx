@@ -1,6 +1,7 @@
 import { render } from 'preact'
 import { App } from './app.tsx'
 import { identify } from './identity.ts'
+import { ReleaseNotice, watchRelease } from './release.tsx'
 
 // After the first click of two, a list has often moved, and the second would land on the next row's button.
 const isSecondClick = ({ detail, target }: MouseEvent): boolean =>
@@ -8,4 +9,11 @@ const isSecondClick = ({ detail, target }: MouseEvent): boolean =>
 addEventListener('click', (event) => isSecondClick(event) && event.stopPropagation(), { capture: true })
 
 void identify()
-render(<App />, document.body)
+watchRelease()
+render(
+  <>
+    <ReleaseNotice />
+    <App />
+  </>,
+  document.body,
+)

@@ -4,6 +4,8 @@ import { existsSync } from 'node:fs'
 import { chmod, copyFile, cp, readdir, readFile, rm, writeFile } from 'node:fs/promises'
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
+import { promisify } from 'node:util'
+import { brotliCompress, gzip } from 'node:zlib'
 import { build } from 'vite'
 import { SDK_NAMES } from './sdk-names.js'
 
@@ -88,6 +90,19 @@ async function buildSdk() {
   })
 }
 
+/**
+ * Compresses harder than the server could afford to for each request.
+ * @type {(folder: string) => Promise<void>}
+ */
+async function precompress(folder) {
+  const jobs = (await readdir(folder)).map(async (name) => {
+    const content = await readFile(`${folder}/${name}`)
+    await writeFile(`${folder}/${name}.br`, await promisify(brotliCompress)(content))
+    await writeFile(`${folder}/${name}.gz`, await promisify(gzip)(content, { level: 9 }))
+  })
+  await Promise.all(jobs)
+}
+
 /** @type {(name: string) => Promise<void>} */
 async function buildGadget(name) {
   await bundle(`gadgets/${name}`, {})
@@ -104,7 +119,7 @@ export async function buildAll() {
 
   const pages = ['host/index.html', 'host/published.html', 'host/simulator.html'].map((page) => resolve(page))
   await bundle('host', { assetsInlineLimit: 0, license: LICENSES, rolldownOptions: { input: pages } })
-  await buildSdk()
+  await Promise.all([precompress('dist/host/assets'), buildSdk()])
   await copyLibraries()
   await cp('templates', 'dist/templates', { recursive: true })
   for (const name of await readdir('gadgets'))

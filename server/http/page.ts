@@ -1,18 +1,30 @@
+import { createHash } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import express, { type RequestHandler, Router } from 'express'
+import { type RequestHandler, Router } from 'express'
+import { serveAssets } from './assets.ts'
 import type { Services } from './services.ts'
 
 const PAGES = ['/', '/w/:wave', '/join/:code', '/device', '/g/:gadget']
+
+function readPage(assets: string, file: string): string {
+  return readFileSync(join(assets, 'host', file), 'utf8')
+}
+
+/** A page names its scripts and styles by their hashes, so its own changes whenever any of them does. */
+function releaseOf(page: string): string {
+  return createHash('sha256').update(page).digest('hex').slice(0, 12)
+}
 
 export function servePage(
   { site, assets }: Services,
   file: string,
   framing: 'never' | 'anywhere',
 ): RequestHandler {
-  const page = readFileSync(join(assets, 'host', file), 'utf8').replace(
+  const built = readPage(assets, file)
+  const page = built.replace(
     '<head>',
-    `<head><base href="${site.basePath}">`,
+    `<head><base href="${site.basePath}"><meta name="release" content="${releaseOf(built)}">`,
   )
   return (request, response) => {
     const policy = [
@@ -36,12 +48,18 @@ export function servePage(
 
 /** Serves the host: one page for all its addresses, another for what is published, and the files that they name by hash. */
 export function pageRoutes(services: Services): Router {
-  const folder = join(services.assets, 'host')
+  const { assets } = services
+  const [page, release] = [
+    servePage(services, 'index.html', 'never'),
+    releaseOf(readPage(assets, 'index.html')),
+  ]
+  const router = Router()
+  for (const path of PAGES) router.get(path, page)
 
   return (
-    Router()
-      .use('/assets', express.static(join(folder, 'assets'), { immutable: true, maxAge: '1y', index: false }))
-      .get(PAGES, servePage(services, 'index.html', 'never'))
+    router
+      .get('/assets/:file', serveAssets(join(assets, 'host', 'assets')))
+      .get('/api/release', (_request, response) => void response.json({ release }))
       // That page has no control that acts for a person, and leads to no page that has.
       .get('/p/:code', servePage(services, 'published.html', 'anywhere'))
   )

@@ -1,6 +1,8 @@
 import { once } from 'node:events'
 import { createServer as createHttpServer, request } from 'node:http'
+import { request as secureRequest } from 'node:https'
 import { connect, createServer } from 'node:net'
+import { buffer } from 'node:stream/consumers'
 import { onTestFinished } from 'vitest'
 
 async function listening(server) {
@@ -95,4 +97,11 @@ export async function otherSite(answers = {}) {
   })
   site.on('upgrade', ({ url }, socket) => requests.push(url) && socket.destroy())
   return { requests, ...(await listening(site)) }
+}
+
+/** A request with just these headers, whose answer comes as it was sent. `fetch` adds some, and decompresses. */
+export async function plainRequest(url, headers = {}, { body = undefined, ...options } = {}) {
+  const send = url.startsWith('https:') ? secureRequest : request
+  const [answer] = await once(send(url, { headers, agent: false, ...options }).end(body), 'response')
+  return { status: answer.statusCode, headers: answer.headers, body: await buffer(answer) }
 }
