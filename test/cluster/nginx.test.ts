@@ -1,0 +1,66 @@
+import { randomBytes } from 'node:crypto'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { Rates } from '../../server/access/rates.ts'
+import { openTab, profile } from '../support/browser.ts'
+import { startNginx } from '../support/nginx.ts'
+import { nextRelease } from '../support/releases.ts'
+import { serverInProcess } from '../support/server.ts'
+import { freePort, scratchDatabase, startRedis } from '../support/services.ts'
+
+const MiB = 1024 * 1024
+
+test('the whole flow works behind nginx, with TLS and a sub-path, on two nodes that are half way through an upgrade', async () => {
+  const redis = await startRedis()
+  onTestFinished(() => redis.stop())
+  const publicUrl = `https://party.test:${await freePort()}/club/waves`
+  const flags = ['--redis-url', redis.url, '--trust-proxy', '127.0.0.1', '--max-attachment', '12MiB']
+  const databaseUrl = await scratchDatabase()
+  const shared = { publicUrl, databaseUrl, flags: [...flags, '--database-url', databaseUrl.href] }
+  const nodes = [await serverInProcess(shared), await serverInProcess({ ...shared, assets: nextRelease() })]
+  const nginx = await startNginx(publicUrl, nodes)
+  const arrive = async (url, name) => {
+    const tab = await openTab(await profile({ ignoreHTTPSErrors: true }), url)
+    await tab.giveName(name)
+    return tab
+  }
+
+  const ann = await arrive(publicUrl, 'Ann')
+  await ann.press('Start a pizza vote')
+  await ann.press('Invite')
+  const link = await ann.page.getByLabel('Invite link').inputValue()
+  await ann.press('Close')
+  expect(link).toMatch(`${publicUrl}/join/`)
+  const bob = await arrive(link, 'Bob')
+  await bob.vote('3 pizzas')
+  await expect.poll(ann.total).toBe('3 pizzas')
+  const [cookie] = await ann.context.cookies()
+  expect(cookie).toMatchObject({ secure: true, httpOnly: true, path: '/club/waves/' })
+
+  // nginx would by itself refuse anything over 1 MiB.
+  const wave = `api/waves/${ann.page.url().split('/').at(-1)}`
+  const asAnn = { Cookie: `${cookie.name}=${cookie.value}`, 'Content-Type': 'application/octet-stream' }
+  const attach = (body) => nginx.request(`${wave}/attachments?name=menu.bin`, asAnn, { method: 'POST', body })
+  const file = randomBytes(12 * MiB)
+  const { id } = JSON.parse((await attach(file)).body)
+  expect((await nginx.request(`${wave}/attachments/${id}`, asAnn)).body.equals(file)).toBe(true)
+  const refused = await attach(Buffer.alloc(13 * MiB))
+  expect([refused.status, String(refused.body)]).toEqual([413, expect.stringContaining('12 MiB')])
+
+  const spend = vi.spyOn(Rates.prototype, 'spend')
+  const signIn = await nginx.request(
+    'api/sessions',
+    { 'Content-Type': 'application/json', 'X-Forwarded-For': '192.0.2.1' },
+    { method: 'POST', body: '{"name":"Cleo"}', localAddress: '127.0.0.2' },
+  )
+  expect(spend).toHaveBeenCalledWith('signIns', '127.0.0.2')
+  expect(signIn.headers['set-cookie'][0]).toContain('; Secure')
+
+  await nodes[0].stop()
+  await ann.vote('2 pizzas')
+  await expect.poll(bob.total).toBe('5 pizzas')
+
+  const readiness = async () => JSON.parse((await nginx.request('readyz')).body)
+  expect(await readiness()).toEqual({ status: 'ready', database: 'up', redis: 'up' })
+  await redis.stop()
+  await expect.poll(readiness).toEqual({ status: 'ready', database: 'up', redis: 'down' })
+})
