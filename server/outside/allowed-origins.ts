@@ -1,11 +1,25 @@
 import ipaddr from 'ipaddr.js'
+import { Refusal } from '../../protocol/refusal.ts'
 
 /** The operator's list of origins that the server may fetch from. `*` stands for every public one. */
 export class AllowedOrigins {
-  constructor(private readonly origins: readonly string[]) {}
+  /** `purpose` and `flag` are for the sentence that refuses an origin. */
+  constructor(
+    private readonly origins: readonly string[],
+    private readonly purpose = 'fetch from',
+    private readonly flag = '--allow-origin',
+  ) {}
 
   includes({ origin, protocol }: URL): boolean {
     return /^https?:$/.test(protocol) && (this.origins.includes(origin) || this.origins.includes('*'))
+  }
+
+  check(url: URL): void {
+    if (this.includes(url)) return
+    throw new Refusal(
+      'forbidden',
+      `This server may not ${this.purpose} ${url.protocol}//${url.host}. Its operator can allow that with ${this.flag}.`,
+    )
   }
 
   /**

@@ -58,16 +58,50 @@ export class Outside {
 
   async fetch(request: OutsideRequest, cap: Cap): Promise<Fetched> {
     if (!URL.canParse(request.url)) throw new Refusal('malformed', `${quote(request.url, 200)} is not a URL.`)
+    return this.inTime(request.url, (signal) => this.follow(request, cap, signal))
+  }
+
+  /** Sends a request to this URL and no other, and returns the status of the answer, whose body is not read. */
+  deliver(request: OutsideRequest, cancel: AbortSignal): Promise<number> {
+    const work = async (signal: AbortSignal): Promise<number> => {
+      const response = await this.send(new URL(request.url), request, signal)
+      response.destroy()
+      return response.statusCode ?? 0
+    }
+    return this.inTime(request.url, work, cancel)
+  }
+
+  /** Refuses what can be refused without looking a name up. */
+  check(url: URL): void {
+    this.allowed.check(url)
+    // Node skips the lookup for a host that is an address already.
+    const literal = url.hostname.replace(/^\[|\]$/g, '')
+    if (isIP(literal)) this.checkAddresses(url, [literal])
+  }
+
+  /** Turns every failure into a refusal that names the host. */
+  private async inTime<Result>(
+    url: string,
+    work: (signal: AbortSignal) => Promise<Result>,
+    cancel?: AbortSignal,
+  ): Promise<Result> {
     const { timeoutMs = TIMEOUT_MS } = this.options
-    const signal = AbortSignal.timeout(timeoutMs)
+    const controller = new AbortController()
+    const abort = (): void => controller.abort()
+    const timer = setTimeout(abort, timeoutMs).unref()
+    cancel?.addEventListener('abort', abort)
     try {
-      return await this.follow(request, cap, signal)
+      cancel?.throwIfAborted()
+      return await work(controller.signal)
     } catch (error) {
       if (error instanceof Refusal) throw error
-      const { host } = new URL(request.url)
-      if (signal.aborted)
+      const { host } = new URL(url)
+      if (controller.signal.aborted)
         throw new Refusal('unreachable', `${host} did not finish answering within ${timeoutMs / 1000} s.`)
       throw new Refusal('unreachable', `${host} could not be reached (${codeOf(error) || 'no answer'}).`)
+    } finally {
+      clearTimeout(timer)
+      cancel?.removeEventListener('abort', abort)
     }
   }
 
@@ -103,16 +137,7 @@ export class Outside {
     { method, headers, body }: OutsideRequest,
     signal: AbortSignal,
   ): Promise<IncomingMessage> {
-    if (!this.allowed.includes(url)) {
-      throw new Refusal(
-        'forbidden',
-        `This server may not fetch from ${url.protocol}//${url.host}. Its operator can allow that with --allow-origin.`,
-      )
-    }
-    // Node skips the lookup for a host that is an address already.
-    const literal = url.hostname.replace(/^\[|\]$/g, '')
-    if (isIP(literal)) this.checkAddresses(url, [literal])
-
+    this.check(url)
     const outgoing = (url.protocol === 'https:' ? https : http).request(url, {
       method,
       headers: {

@@ -1,4 +1,4 @@
-import type { SchemaModule } from 'kysely'
+import type { Generated, SchemaModule } from 'kysely'
 import { key, partOf, required, zero } from './columns.ts'
 
 /** What an event tells of: someone's joining, or what a stretch of the log did to one post. */
@@ -16,9 +16,9 @@ export interface RobotTables {
     /** The version up to which the log has been turned into `webhook_events`. */
     cursor: number
     /** Nobody takes a turn at it before then: it is resting, backing off, or leased to `holder`. */
-    due_at: number
+    due_at: Generated<number>
     holder: string | null
-    failures: number
+    failures: Generated<number>
     tried_at: number | null
     problem: string | null
   }

@@ -1,0 +1,40 @@
+import type { Participant } from './outline.ts'
+import type { Body } from './rich-text/vocabulary.ts'
+import type { Role } from './roles.ts'
+
+/** A wave is run by people, so no robot is made as an owner. */
+export const ROBOT_ROLES = ['viewer', 'contributor', 'editor'] as const satisfies Role[]
+
+export interface Robot extends Participant {
+  madeBy: string
+  webhook: {
+    url: string
+    /** The last attempt at a delivery, and unless it worked, why not. */
+    triedAt: string | null
+    problem: string | null
+  } | null
+}
+
+/** Shown once. Only a robot with a webhook has a secret. */
+export interface RobotCredentials {
+  token: string
+  secret?: string
+}
+
+interface Change {
+  /** The last version of the wave that the event covers. */
+  version: number
+  authors: string[]
+}
+
+export type WebhookNews =
+  | { type: 'state.changed'; data: Change & { instanceId: string; delta: Record<string, string | null> } }
+  | {
+      type: 'message.added' | 'message.changed'
+      data: Change & { messageId: string; parent: string | null; text: string; body: Body }
+    }
+  | { type: 'message.removed'; data: Change & { messageId: string; erased: boolean } }
+  | { type: 'participant.joined'; data: { participantId: string; name: string; role: Role | null } }
+
+/** The body of a webhook's request. */
+export type WebhookEvent = WebhookNews & { timestamp: string; data: { waveId: string } }

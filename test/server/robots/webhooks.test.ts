@@ -1,0 +1,129 @@
+import { expect, test } from 'vitest'
+import { backOff } from '../../../server/robots/courier.ts'
+import { PACE } from '../../../server/robots/settings.ts'
+import { party } from '../../support/people.ts'
+import { allowing, endpoint, hang, robotIn } from '../../support/webhooks.ts'
+
+/** An event in a few words. */
+const gist = ({ type, data }) => [type, data.delta ?? data.text ?? data.name ?? data.erased]
+
+test('a robot hears, signed and in order, what others did while nothing was sent, and no secrets', async () => {
+  const site = await endpoint()
+  const { server, wave, ann, bob, board, pizza } = await party(allowing([site]))
+  const robot = await robotIn(wave, ann, site)
+  await server.restart(allowing([]))
+
+  const cat = await wave.admit('Cat')
+  await wave.remove(await wave.admit('Dan'))
+  for (const text of ['p', 'pi', 'pie']) await board.patch(bob, { word: text, gone: 'soon' })
+  await board.patch(cat, { gone: null })
+  await board.patch(robot, { word: 'own' })
+  await board.patch(bob, { later: '1' })
+  await robot.try('POST', `${wave.path}/messages`, { text: 'Own words' })
+  const hello = await wave.post(bob, 'H')
+  for (const text of ['He', 'Hello']) await bob.must('PUT', hello.path, { text })
+  const version = await wave.version()
+  await bob.must('DELETE', hello.path)
+  await ann.must('POST', `${hello.path}/restore`, { version })
+
+  await bob.must('PATCH', pizza.privatePath, { note: 'secret' })
+  await ann.must('POST', `${pizza.postPath}/rounds`, { reveal: 'names' })
+  await bob.must('PUT', `${pizza.postPath}/rounds/1/answer`, { reveal: 'names', choices: ['secret'] })
+  const doomed = await wave.add('pizza-vote')
+  await doomed.patch(bob, { [bob.id]: 'secret' })
+  await ann.must('POST', `${doomed.postPath}/erase`)
+  await ann.must('POST', `${(await wave.post(bob, 'secret')).path}/erase`)
+
+  await server.restart(allowing([site]))
+  await expect
+    .poll(() => robot.heard().map(gist))
+    .toEqual([
+      ['participant.joined', 'Cat'],
+      ['participant.joined', 'Dan'],
+      ['state.changed', { word: 'pie', gone: null }],
+      ['state.changed', { later: '1' }],
+      ['message.added', 'H'],
+      ['message.changed', 'Hello'],
+      ['message.removed', false],
+      ['message.added', 'Hello'],
+      ['message.removed', true],
+    ])
+  expect(robot.heard()[2]).toMatchObject({
+    timestamp: expect.stringMatching(/^\d{4}-.*Z$/),
+    data: { waveId: wave.id, instanceId: board.id, authors: [bob.id, cat.id] },
+  })
+  expect(JSON.stringify(site.requests)).not.toContain('secret')
+
+  await wave.remove(cat)
+  await cat.must('POST', `invites/${(await wave.invite('viewer')).code}/accept`)
+  await expect.poll(() => robot.heard()[9]?.data).toMatchObject({ participantId: cat.id, role: 'viewer' })
+})
+
+test('an event is tried again under its id until it is taken, and holds up only its own webhook', async () => {
+  const [site, other] = [await endpoint(), await endpoint()]
+  const { server, wave, ann, bob, board } = await party(allowing([site, other]))
+  const robot = await robotIn(wave, ann, site)
+  const bystander = await robotIn(wave, ann, other, 'Bystander')
+  await expect.poll(() => robot.heard().map(gist)).toEqual([['participant.joined', 'Bystander']])
+
+  site.answer = hang
+  await board.patch(bob, { count: '1' })
+  await expect.poll(() => robot.attempts().length).toBe(2)
+  const regret = await wave.post(bob, 'Regret')
+  await expect.poll(() => bystander.heard().length).toBe(2)
+  await server.restart(allowing([site, other], { timeout: 200 }))
+  await expect.poll(robot.problem).toMatch(/did not finish answering/)
+  site.answer = () => 307
+  await expect.poll(robot.problem).toMatch(/307, and redirects are not followed/)
+  await server.restart(allowing([other]))
+  await expect.poll(robot.problem).toMatch(/may not send webhooks/)
+
+  Object.assign(robot, await ann.must('POST', `${robot.path}/credentials`))
+  const [joining, ...failed] = site.requests.splice(0)
+  site.answer = ({ body }) => (body.includes('Regret') ? 500 : 204)
+  await server.restart(allowing([site, other]))
+  await expect.poll(robot.problem).toMatch(/status 500/)
+  const tries = [...failed, robot.attempts()[0]].map(
+    ({ path, headers, body }) => path + headers['webhook-id'] + body,
+  )
+  expect(new Set(tries).size).toBe(1)
+  expect(tries[0]).not.toContain(joining.headers['webhook-id'])
+
+  await ann.must('POST', `${regret.path}/erase`)
+  await expect
+    .poll(() => robot.heard().map(gist))
+    .toEqual([
+      ['state.changed', { count: '1' }],
+      ['message.removed', true],
+    ])
+  await expect.poll(robot.problem).toBeNull()
+})
+
+test('a robot that is shut out gets nothing more, not even what was waiting', async () => {
+  const site = await endpoint()
+  const { wave, ann, bob } = await party(allowing([site]))
+  const held = []
+  site.answer = () => new Promise((resolve) => held.push(resolve))
+  const robots = []
+  for (const name of ['Removed', 'Dismissed', 'SignedOut', 'Kept'])
+    robots.push(await robotIn(wave, ann, site, name))
+  const [removed, dismissed, signedOut, kept] = robots
+  await wave.post(bob, 'One')
+  await expect.poll(() => site.requests.length).toBe(4)
+
+  await ann.must('DELETE', removed.path)
+  await wave.remove(dismissed)
+  await signedOut.try('DELETE', `me/devices/${(await signedOut.try('GET', 'me/devices')).body.items[0].id}`)
+  site.answer = () => 204
+  for (const answer of held) answer(204)
+  await wave.post(bob, 'Two')
+  await expect.poll(() => kept.heard().length).toBe(2)
+  expect(robots.map((robot) => robot.attempts().length)).toEqual([1, 1, 1, 2])
+})
+
+test('retries come ever more slowly, up to a cap', () => {
+  expect(backOff(1, PACE)).toBeLessThanOrEqual(1000)
+  expect(backOff(5, PACE)).toBeGreaterThan(backOff(4, PACE))
+  expect(backOff(5000, PACE)).toBeLessThanOrEqual(600_000)
+  expect(backOff(5000, PACE)).toBeGreaterThanOrEqual(480_000)
+})

@@ -1,0 +1,54 @@
+import { once } from 'node:events'
+import { createServer } from 'node:http'
+import { text } from 'node:stream/consumers'
+import { Webhook } from 'standardwebhooks'
+import { onTestFinished } from 'vitest'
+import { PACE } from '../../server/robots/settings.ts'
+import { call } from './people.ts'
+
+/** A site that takes webhooks. It answers with what `answer` returns, which may be a promise that is never kept. */
+export async function endpoint() {
+  const site = { url: '', requests: [], answer: (_request) => 204 }
+  const server = createServer(async (incoming, response) => {
+    const request = { path: incoming.url, headers: incoming.headers, body: await text(incoming) }
+    site.requests.push(request)
+    request.status = await site.answer(request)
+    response.writeHead(request.status, { Location: '/elsewhere' }).end()
+  }).listen(0, '127.0.0.1')
+  await once(server, 'listening')
+  onTestFinished(() => void server.close().closeAllConnections())
+  site.url = `http://127.0.0.1:${server.address().port}`
+  return site
+}
+
+export const hang = () => new Promise(() => {})
+
+/** Server options that allow webhooks to these sites, at a pace that spares tests the waiting. */
+export function allowing(sites, pace = {}) {
+  return {
+    robots: {
+      webhookOrigins: sites.map(({ url }) => url),
+      pace: { ...PACE, poll: 15, rest: 0, firstRetry: 10, longestRetry: 40, ...pace },
+    },
+  }
+}
+
+export async function robotIn(wave, owner, site = undefined, name = 'Robot') {
+  const webhookUrl = site && `${site.url}/${name}`
+  const made = await owner.must('POST', `${wave.path}/robots`, { name, role: 'contributor', webhookUrl })
+  const robot = {
+    ...made,
+    path: `${wave.path}/robots/${made.id}`,
+    try: (method, path, body = undefined) => call(wave.server, method, path, { token: robot.token, body }),
+    attempts: () => site.requests.filter(({ path }) => path === `/${name}`),
+    /** The events that its site has accepted. It throws if a signature is wrong. */
+    heard: () =>
+      robot
+        .attempts()
+        .filter(({ status }) => status === 204)
+        .map(({ body, headers }) => new Webhook(robot.secret).verify(body, headers)),
+    problem: async () =>
+      (await owner.must('GET', `${wave.path}/robots`)).items.find(({ id }) => id === made.id).webhook.problem,
+  }
+  return robot
+}
