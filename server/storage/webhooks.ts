@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers/promises'
 import { type SqlBool, sql } from 'kysely'
 import { newId } from '../ids.ts'
 import { transact } from './dialect.ts'
@@ -7,6 +8,9 @@ import { type Happening, newcomers, type QueuedEvent, WebhookEvents } from './we
 
 /** How many entries of the log one turn takes on. */
 const STRETCH = 2000
+
+/** Looking for joins reads each wave's members, so it goes in pages with other work let in between. */
+const WEBHOOKS_AT_ONCE = 50
 
 export interface Webhook {
   robotId: string
@@ -55,16 +59,22 @@ export class Webhooks {
 
   /** Queues the joins of every webhook, even one that is backing off, before a person's next can hide them. */
   async noteJoins(): Promise<void> {
-    const rows = await this.database
-      .selectFrom('webhooks')
-      .select(['robot_id as robotId', 'wave_id as waveId'])
-      .where(sql<SqlBool>`exists (${newcomers(sql.ref('webhooks.robot_id'), sql.ref('webhooks.wave_id'))})`)
-      .execute()
-    for (const { robotId, waveId } of rows) {
-      await transact(this.database, `webhook ${robotId}`, async (transaction) => {
-        const events = new WebhookEvents(transaction, robotId)
-        await events.add(await events.takeJoins(waveId))
-      })
+    const hasNews = sql<SqlBool>`exists (${newcomers(sql.ref('webhooks.robot_id'), sql.ref('webhooks.wave_id'))})`
+    for (let last: string | undefined = ''; last !== undefined; await setImmediate()) {
+      const page: Array<{ robotId: string; waveId: string; hasNews: SqlBool }> = await this.database
+        .selectFrom('webhooks')
+        .select(['robot_id as robotId', 'wave_id as waveId', hasNews.as('hasNews')])
+        .where('robot_id', '>', last)
+        .orderBy('robot_id')
+        .limit(WEBHOOKS_AT_ONCE)
+        .execute()
+      for (const { robotId, waveId } of page.filter((row) => row.hasNews)) {
+        await transact(this.database, `webhook ${robotId}`, async (transaction) => {
+          const events = new WebhookEvents(transaction, robotId)
+          await events.add(await events.takeJoins(waveId))
+        })
+      }
+      last = page[WEBHOOKS_AT_ONCE - 1]?.robotId
     }
   }
 
