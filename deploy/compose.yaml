@@ -40,12 +40,14 @@ services:
   # The addresses are fixed, since nginx would not look a name up again when its container is replaced.
   node1:
     <<: *node
+    volumes: ["node1:/data"]
     networks:
       front: { ipv4_address: 172.29.71.11 }
       back:
 
   node2:
     <<: *node
+    volumes: ["node2:/data"]
     networks:
       front: { ipv4_address: 172.29.71.12 }
       back:
@@ -86,3 +88,6 @@ networks:
 
 volumes:
   postgres:
+  # A node keeps nothing here but the safety copy that it makes before a migration.
+  node1:
+  node2:
