@@ -4,6 +4,7 @@ import type { EntryChoice, PackageChanges } from '../protocol/api.ts'
 interface Details {
   entries?: EntryChoice[]
   changes?: PackageChanges
+  isBlocked?: true
 }
 
 /** A call that failed, with a sentence to show. The status is 0 where the server was not reached. */

@@ -1,4 +1,6 @@
 import type { VNode } from 'preact'
+import { CallbackPage, SignInButton } from './access/sign-in.tsx'
+import { LazyAdminPage } from './admin/lazy-admin.tsx'
 import { identity } from './identity.ts'
 import { DevicePage } from './pages/device.tsx'
 import { GadgetPage } from './pages/gadget.tsx'
@@ -15,11 +17,23 @@ function Page(): VNode {
   const [who, where] = [identity.value, route.value]
   if (who === 'unknown') return <Waiting>Loading…</Waiting>
   if (who === 'unreachable') return <Waiting>The server cannot be reached. Trying again…</Waiting>
+  if (who === 'blocked') {
+    return (
+      <section class="card panel">
+        <h1>You have been blocked</h1>
+        <p>An admin has blocked you on this server. If that is a mistake, ask whoever runs it.</p>
+      </section>
+    )
+  }
   const me = who === 'nobody' ? undefined : who
 
   switch (where.page) {
     case 'home':
       return me ? <HomePage key={me.id} me={me} /> : <WelcomePage />
+    case 'auth':
+      return <CallbackPage />
+    case 'admin':
+      return me ? <LazyAdminPage key={me.id} me={me} /> : <WelcomePage />
     case 'gadget':
       return me ? <GadgetPage key={where.id} id={where.id} /> : <WelcomePage />
     case 'join':
@@ -29,7 +43,7 @@ function Page(): VNode {
     case 'wave':
       if (me) return <WavePage key={`${me.id}/${where.waveId}`} waveId={where.waveId} me={me} />
       return (
-        <DeadEnd title="You are not signed in on this device">
+        <DeadEnd title="You are not signed in on this device" action={<SignInButton />}>
           To take part in this wave, ask one of its owners for an invite link.
         </DeadEnd>
       )

@@ -1,21 +1,26 @@
 import { signal } from '@preact/signals'
 import type { Person } from '../protocol/outline.ts'
+import { learnAccess } from './access/access.ts'
 import { ApiError, api } from './api.ts'
 import { forgetCopies } from './sync/device-store.ts'
 
 const RETRY_MS = 2000
 
 /** Who this browser is signed in as. */
-export const identity = signal<Person | 'nobody' | 'unknown' | 'unreachable'>('unknown')
+export const identity = signal<Person | 'nobody' | 'blocked' | 'unknown' | 'unreachable'>('unknown')
 
 /** Asks the server who we are, until it answers. */
 export async function identify(): Promise<void> {
   try {
-    identity.value = await api<Person>('GET', 'me')
+    const learning = learnAccess()
+    identity.value = await api<Person>('GET', 'me').finally(() => learning)
   } catch (error) {
     if (error instanceof ApiError && error.status === 401) {
       await forgetCopies()
       identity.value = 'nobody'
+    } else if (error instanceof ApiError && error.details.isBlocked) {
+      await forgetCopies()
+      identity.value = 'blocked'
     } else {
       if (identity.value === 'unknown') identity.value = 'unreachable'
       setTimeout(identify, RETRY_MS)
@@ -26,4 +31,5 @@ export async function identify(): Promise<void> {
 /** The answer carries a token too, which the page drops: it has the cookie, which no script can read. */
 export async function signIn(path: string, body?: { name: string }): Promise<void> {
   identity.value = (await api<{ participant: Person }>('POST', path, body)).participant
+  void learnAccess()
 }

@@ -2,7 +2,7 @@ import { signal } from '@preact/signals'
 import type { ComponentChildren, VNode } from 'preact'
 
 export type Route =
-  | { page: 'home' }
+  | { page: 'home' | 'admin' | 'auth' }
   | { page: 'wave'; waveId: string }
   | { page: 'gadget'; id: string }
   | { page: 'join'; code: string }
@@ -10,6 +10,7 @@ export type Route =
 
 function current(): Route {
   const [page, id = ''] = location.pathname.slice(new URL(document.baseURI).pathname.length).split('/')
+  if (page === 'admin' || page === 'auth') return { page }
   if (page === 'w') return { page: 'wave', waveId: id }
   if (page === 'g') return { page: 'gadget', id }
   if (page === 'join') return { page, code: id }

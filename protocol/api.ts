@@ -139,3 +139,15 @@ export interface PackageChanges {
   /** How many values would go, because the new rules give their keys to someone other than their author. */
   dropped: number
 }
+
+/** What the operator's policy has a say in: creating waves, uploading gadgets, and joining waves. */
+export type Deed = 'create' | 'upload' | 'join'
+
+/** How the server stands towards the caller, or towards a new guest if there is no caller. */
+export interface Access {
+  /** What to call the identity provider, if there is one. */
+  provider: string | null
+  isAdmin: boolean
+  /** For each deed that they may not do, the sentence that says why. */
+  refusals: Partial<Record<Deed, string>>
+}

@@ -10,6 +10,9 @@ export interface Person {
   name: string
   /** The path of their picture, relative to the server's base URL. */
   avatar: string
+  /** Whether the identity provider has vouched for them. Someone with neither of these is a guest. */
+  isSignedIn?: true
+  isRobot?: true
 }
 
 export interface Participant extends Person {
@@ -48,6 +51,8 @@ export interface Instance {
   /** The package that it was last moved from. */
   previous?: string
   addedBy: string
+  /** Whether an admin has blocked its package. */
+  isBlocked?: boolean
   /** Only for a gadget in Google Wave's format. */
   xml?: XmlSummary
 }

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact'
-import { isImported } from '../../protocol/outline.ts'
 import type { Post } from '../../protocol/posts.ts'
+import { KindTag } from '../access/kind-tag.tsx'
 import type { Cast } from '../cast.ts'
 import { Avatar } from '../ui/avatar.tsx'
 import { Time } from '../ui/time.tsx'
@@ -26,8 +26,7 @@ export function MessageCard({ post, cast, tags, actions, children }: MessageCard
       <header>
         {author && <Avatar person={author} size={26} isEager />}
         <p class="byline">
-          <bdi>{author?.name ?? 'Someone'}</bdi>{' '}
-          {isImported({ id: post.author }) && <span class="tag imported">Imported</span>}{' '}
+          <bdi>{author?.name ?? 'Someone'}</bdi> {author && <KindTag person={author} />}{' '}
           <Time time={post.time} /> {post.editors.length > 0 && <span>· {editedBy(post, cast)}</span>} {tags}
         </p>
         {actions}

@@ -2,6 +2,7 @@ import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import type { EditorView } from 'prosemirror-view'
 import type { Person } from '../../protocol/outline.ts'
+import { KindTag } from '../access/kind-tag.tsx'
 import { Avatar } from '../ui/avatar.tsx'
 import { nodeType } from './commands.ts'
 
@@ -102,7 +103,7 @@ export function MentionList({
           onMouseDown={(event) => event.preventDefault()}
           onClick={() => choose(person)}
         >
-          <Avatar person={person} size={22} /> <bdi>{person.name}</bdi>
+          <Avatar person={person} size={22} /> <bdi>{person.name}</bdi> <KindTag person={person} />
         </button>
       ))}
     </div>

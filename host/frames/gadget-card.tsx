@@ -145,7 +145,9 @@ export function GadgetCard({ instance, source, tags, actions, status: given }: G
       <LinkOffer status={status} />
       <NetworkNote instance={instance} />
       <RoundNote round={status.round.value} />
-      {source.knowsState(instance.id) ? (
+      {instance.isBlocked ? (
+        <p class="empty">An admin has blocked this gadget. What has been entered in it is kept.</p>
+      ) : source.knowsState(instance.id) ? (
         <GadgetFrame
           key={`${status.run.value} ${instance.gadget} ${instance.isNetworkOpen}`}
           instance={instance}

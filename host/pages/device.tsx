@@ -1,5 +1,6 @@
 import type { VNode } from 'preact'
 import type { Person } from '../../protocol/outline.ts'
+import { KindTag } from '../access/kind-tag.tsx'
 import { api } from '../api.ts'
 import { signIn } from '../identity.ts'
 import { navigate } from '../router.tsx'
@@ -21,7 +22,7 @@ export function DevicePage({ code, me }: { code: string; me?: Person }): VNode {
     <section class="card panel">
       <Avatar person={owner.value} size={56} />
       <h1>
-        Continue as <bdi>{owner.value.name}</bdi>
+        Continue as <bdi>{owner.value.name}</bdi> <KindTag person={owner.value} />
       </h1>
       <p>This signs you in on this device, with all your waves.</p>
       {me && me.id !== owner.value.id && (

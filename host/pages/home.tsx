@@ -1,6 +1,8 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import type { Person } from '../../protocol/outline.ts'
+import { useRefusal } from '../access/access.ts'
+import { Refused } from '../access/sign-in.tsx'
 import { upload } from '../api.ts'
 import { Starters, startWave } from '../gallery/starters.tsx'
 import { Inbox } from '../inbox/inbox.tsx'
@@ -12,6 +14,7 @@ import { Banner } from '../ui/states.tsx'
 
 export function HomePage({ me }: { me: Person }): VNode {
   const action = useAction()
+  const refusal = useRefusal('create')
   const { run, busy, error } = action
   const [imported, setImported] = useState<number>()
   // Kept in the history entry and not in the URL, so that Back finds it and no log does.
@@ -34,23 +37,29 @@ export function HomePage({ me }: { me: Person }): VNode {
   return (
     <>
       <h1>Your waves</h1>
-      <div class="row wrap">
-        <button
-          type="button"
-          class="primary"
-          disabled={busy}
-          onClick={() => run(() => startWave('Pizza for the party', { gadget: 'pizza-vote' }))}
-        >
-          Start a pizza vote
-        </button>
-        <button type="button" disabled={busy} onClick={() => run(() => startWave('Untitled wave'))}>
-          New empty wave
-        </button>
-        <FileButton accept=".zip" onFile={importWave}>
-          Import
-        </FileButton>
-      </div>
-      <Starters action={action} />
+      {refusal ? (
+        <Refused>{refusal}</Refused>
+      ) : (
+        <>
+          <div class="row wrap">
+            <button
+              type="button"
+              class="primary"
+              disabled={busy}
+              onClick={() => run(() => startWave('Pizza for the party', { gadget: 'pizza-vote' }))}
+            >
+              Start a pizza vote
+            </button>
+            <button type="button" disabled={busy} onClick={() => run(() => startWave('Untitled wave'))}>
+              New empty wave
+            </button>
+            <FileButton accept=".zip" onFile={importWave}>
+              Import
+            </FileButton>
+          </div>
+          <Starters action={action} />
+        </>
+      )}
       {imported !== undefined && (
         <label class="row upload">
           Importing… <progress value={imported < 1 ? imported : undefined} />

@@ -1,6 +1,8 @@
 import type { VNode } from 'preact'
 import type { InvitePreview } from '../../protocol/api.ts'
 import type { Person } from '../../protocol/outline.ts'
+import { access } from '../access/access.ts'
+import { Refused } from '../access/sign-in.tsx'
 import { api } from '../api.ts'
 import { navigate } from '../router.tsx'
 import { useLoaded } from '../ui/async.ts'
@@ -12,13 +14,14 @@ function Invitation({ code }: { code: string }): VNode {
   const invite = useLoaded(() => api<InvitePreview>('GET', `invites/${code}`))
   if (!invite.value) return <NotLoaded loaded={invite} />
   const { title, invitedBy, role } = invite.value
+  const refusal = access.value?.refusals.join
   return (
     <section class="card panel">
       <h1>{title}</h1>
       <p>
         <bdi>{invitedBy}</bdi> invites you to {ROLE_WORDS[role].may}.
       </p>
-      <NameForm button="Join" />
+      {refusal ? <Refused>{refusal}</Refused> : <NameForm button="Join" />}
     </section>
   )
 }
@@ -28,6 +31,7 @@ function Entering({ code }: { code: string }): VNode {
     const { waveId } = await api<{ waveId: string }>('POST', `invites/${code}/accept`)
     navigate(`w/${waveId}`, 'replaceState')
   })
+  if (entering.error && entering.error === access.value?.refusals.join) return <Invitation code={code} />
   return <NotLoaded loaded={entering} />
 }
 

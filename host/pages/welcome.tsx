@@ -1,11 +1,17 @@
 import type { VNode } from 'preact'
 import { MAX_NAME_LENGTH } from '../../protocol/limits.ts'
+import { access } from '../access/access.ts'
+import { Refused, SignInButton } from '../access/sign-in.tsx'
 import { signIn } from '../identity.ts'
 import { TextForm } from '../ui/fields.tsx'
 
 export function NameForm({ button }: { button: string }): VNode {
   return (
     <>
+      <SignInButton />
+      {access.value?.provider && (
+        <p class="hint">Or take part as a guest. You can sign in later and keep your waves.</p>
+      )}
       <TextForm
         label="Your name"
         button={button}
@@ -22,11 +28,22 @@ export function NameForm({ button }: { button: string }): VNode {
 }
 
 export function WelcomePage(): VNode {
+  const refusal = access.value?.refusals.create
   return (
     <section class="card panel">
       <h1>Decide things together</h1>
-      <p>Start a wave, share its link, and see everyone’s answers as they come in. No account needed.</p>
-      <NameForm button="Continue" />
+      <p>
+        Start a wave, share its link, and see everyone’s answers as they come in.{' '}
+        {!refusal && 'No account needed.'}
+      </p>
+      {refusal ? (
+        <>
+          <Refused>{refusal}</Refused>
+          <p class="hint">If you have been sent an invite link, open it.</p>
+        </>
+      ) : (
+        <NameForm button="Continue" />
+      )}
     </section>
   )
 }

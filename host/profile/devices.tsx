@@ -11,7 +11,7 @@ import { formatTime } from '../ui/wording.ts'
 
 const LOOK_FOR_DEVICE_MS = 2000
 
-export function Devices(): VNode {
+export function Devices({ isSignedIn }: { isSignedIn?: boolean }): VNode {
   const devices = useLoaded(() => list<Device>('me/devices'))
   const [link, setLink] = useState<DeviceLink>()
   const { run, error } = useAction()
@@ -34,9 +34,11 @@ export function Devices(): VNode {
         label="Sign out"
         question={current ? 'Sign out of this device?' : `Sign out ${label}?`}
         consequence={
-          count === 1
-            ? 'This is your only device, and there is no password. You will lose access to your waves for good.'
-            : 'To sign it in again, you will need a link from one of your other devices.'
+          isSignedIn
+            ? 'You can sign in again with your account.'
+            : count === 1
+              ? 'This is your only device, and there is no password. You will lose access to your waves for good.'
+              : 'To sign it in again, you will need a link from one of your other devices.'
         }
         action={() => api('DELETE', `me/devices/${id}`).then(current ? identify : devices.reload)}
       />

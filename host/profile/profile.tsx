@@ -2,6 +2,8 @@ import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { MAX_NAME_LENGTH } from '../../protocol/limits.ts'
 import type { Person } from '../../protocol/outline.ts'
+import { access } from '../access/access.ts'
+import { SignInButton } from '../access/sign-in.tsx'
 import { api } from '../api.ts'
 import { identity } from '../identity.ts'
 import { useAction } from '../ui/async.ts'
@@ -40,7 +42,18 @@ function Profile({ me }: { me: Person }): VNode {
         maxLength={MAX_NAME_LENGTH}
         onSubmit={(name) => change('PATCH', 'me', { name })}
       />
-      <Devices />
+      {access.value?.provider && !me.isSignedIn && (
+        <section>
+          <h3>You are a guest</h3>
+          <p>
+            Signing in keeps your waves and shows others that it is you. Your other devices will have to sign
+            in too.
+          </p>
+          <SignInButton />
+        </section>
+      )}
+      {access.value?.isAdmin && <a href="admin">Open the admin page</a>}
+      <Devices isSignedIn={me.isSignedIn} />
     </>
   )
 }

@@ -17,6 +17,11 @@ export function Avatar({
   return (
     <span class={here ? 'avatar here' : 'avatar'}>
       <img src={person.avatar} alt="" width={size} height={size} loading={isEager ? undefined : 'lazy'} />
+      {person.isSignedIn && (
+        <svg class="seal" viewBox="0 0 12 12" aria-hidden="true">
+          <path d="m3 6.2 2.2 2.2L9 4" />
+        </svg>
+      )}
     </span>
   )
 }

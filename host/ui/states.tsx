@@ -46,11 +46,20 @@ export function NotLoaded({ loaded }: { loaded: Loaded<unknown> }): VNode {
   )
 }
 
-export function DeadEnd({ title, children }: { title: string; children: ComponentChildren }): VNode {
+export function DeadEnd({
+  title,
+  action,
+  children,
+}: {
+  title: string
+  action?: VNode
+  children: ComponentChildren
+}): VNode {
   return (
     <section class="card panel">
       <h1>{title}</h1>
       <p>{children}</p>
+      {action}
       <Link to="./">Go to the home page</Link>
     </section>
   )

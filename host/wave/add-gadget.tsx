@@ -2,6 +2,8 @@ import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import type { EntryChoice, GadgetInfo } from '../../protocol/api.ts'
 import { checkLimit } from '../../protocol/limits.ts'
+import { useRefusal } from '../access/access.ts'
+import { Refused } from '../access/sign-in.tsx'
 import { ApiError, api } from '../api.ts'
 import { useNetworkConsent } from '../gallery/consent.tsx'
 import { GADGET_FILES, Picker } from '../gallery/picker.tsx'
@@ -69,6 +71,7 @@ export function useGadgetAdder(replica: Replica): GadgetAdder {
 export function AddGadget({ adder }: { adder: GadgetAdder }): VNode {
   const { run, busy, error, consent, choice, choose, add, addFrom, upload } = adder
   const [askingForUrl, setAskingForUrl] = useState(false)
+  const refusal = useRefusal('upload')
   const [isPicking, setPicking] = useState(false)
   const pick = (gadget: GadgetInfo): void => {
     setPicking(false)
@@ -82,18 +85,26 @@ export function AddGadget({ adder }: { adder: GadgetAdder }): VNode {
         <button type="button" disabled={busy} onClick={() => setPicking(true)}>
           Add a gadget
         </button>
-        <FileButton accept={GADGET_FILES} onFile={(file) => upload([file])}>
-          Upload a gadget
-        </FileButton>
-        <button type="button" onClick={() => setAskingForUrl(true)}>
-          Add by URL
-        </button>
+        {!refusal && (
+          <>
+            <FileButton accept={GADGET_FILES} onFile={(file) => upload([file])}>
+              Upload a gadget
+            </FileButton>
+            <button type="button" onClick={() => setAskingForUrl(true)}>
+              Add by URL
+            </button>
+          </>
+        )}
       </div>
-      <p class="hint" role="status">
-        {busy
-          ? 'Adding…'
-          : 'A gadget is an HTML file, a Google Wave XML file, or a zip. You can also drop it on this page.'}
-      </p>
+      {refusal ? (
+        <Refused>{refusal}</Refused>
+      ) : (
+        <p class="hint" role="status">
+          {busy
+            ? 'Adding…'
+            : 'A gadget is an HTML file, a Google Wave XML file, or a zip. You can also drop it on this page.'}
+        </p>
+      )}
       {askingForUrl && (
         <Dialog title="Add a gadget by URL" onClose={() => setAskingForUrl(false)}>
           <TextForm

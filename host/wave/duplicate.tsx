@@ -1,12 +1,16 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { MAX_TITLE_LENGTH } from '../../protocol/limits.ts'
+import { useRefusal } from '../access/access.ts'
+import { Refused } from '../access/sign-in.tsx'
 import { api } from '../api.ts'
 import { navigate } from '../router.tsx'
 import { TextForm } from '../ui/fields.tsx'
 
 export function Duplicate({ waveId, title }: { waveId: string; title: string }): VNode {
   const [withState, setWithState] = useState(false)
+  const refusal = useRefusal('create')
+  if (refusal) return <Refused>{refusal}</Refused>
   const duplicate = async (title: string): Promise<void> =>
     navigate(`w/${(await api<{ id: string }>('POST', `waves/${waveId}/copies`, { title, withState })).id}`)
 

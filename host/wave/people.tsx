@@ -1,6 +1,7 @@
 import type { VNode } from 'preact'
 import type { Participant } from '../../protocol/outline.ts'
 import { ROLES } from '../../protocol/roles.ts'
+import { KindTag } from '../access/kind-tag.tsx'
 import { api } from '../api.ts'
 import { navigate } from '../router.tsx'
 import type { Replica } from '../sync/replica.ts'
@@ -50,7 +51,7 @@ export function People({ replica, participants, isOwner }: PeopleProps): VNode {
       <li key={person.id}>
         <Avatar person={person} here={isHere} />
         <div>
-          <bdi>{person.name}</bdi> {isMe && <span class="tag">You</span>}
+          <bdi>{person.name}</bdi> <KindTag person={person} /> {isMe && <span class="tag">You</span>}
           <span class="hint">{isHere ? 'Here now' : 'Away'}</span>
         </div>
         {isOwner ? (

@@ -3,6 +3,7 @@ import { useState } from 'preact/hooks'
 import type { Outline } from '../../protocol/outline.ts'
 import type { Desk } from '../conversation/desk.ts'
 import { SHORTCUTS } from '../conversation/shortcuts.ts'
+import { Robots } from '../robots/robots.tsx'
 import { Dialog } from '../ui/dialog.tsx'
 import { type Choice, Menu } from '../ui/menu.tsx'
 import { Duplicate } from './duplicate.tsx'
@@ -47,6 +48,7 @@ export function WaveBar({
     'Invite people': isOwner && <Share waveId={waveId} />,
     'Wave settings': isOwner && <Settings waveId={waveId} title={title} onRenamed={close} />,
     'Publish or embed': isOwner && <Publish waveId={waveId} outline={outline} />,
+    Robots: isOwner && <Robots waveId={waveId} />,
     'Duplicate as a template': <Duplicate waveId={waveId} title={title} />,
     'Keyboard shortcuts': <Shortcuts />,
   }
@@ -56,6 +58,7 @@ export function WaveBar({
     desk.unread.posts.peek().size > 0 && { label: 'Mark all as read', run: () => desk.unread.markAllRead() },
     opener('Wave settings'),
     opener('Publish or embed'),
+    opener('Robots'),
     opener('Duplicate as a template'),
     { label: 'Export as a zip', href: `api/waves/${waveId}/export` },
     opener('Keyboard shortcuts'),

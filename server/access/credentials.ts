@@ -8,16 +8,25 @@ import type { Site } from './site.ts'
 /** The longest that browsers keep a cookie. Each visit starts it again. */
 const COOKIE_LIFETIME_SECONDS = 400 * 24 * 60 * 60
 
+/** How long someone has for signing in at the identity provider. */
+const ATTEMPT_SECONDS = 15 * 60
+
+export function blocked(): Refusal {
+  return new Refusal('forbidden', 'An admin has blocked you on this server.', { isBlocked: true })
+}
+
 /** Finds out who a request is from. A token counts from anywhere; the cookie only from our own pages. */
 export class Credentials {
   /** Cookies ignore ports, so without the server's id two servers on one machine would share one. */
   private readonly cookieName: string
+  private readonly attemptName: string
 
   constructor(
     private readonly store: Store,
     private readonly site: Site,
   ) {
     this.cookieName = `wavehost_${store.serverId}`
+    this.attemptName = `${this.cookieName}_sign_in`
   }
 
   /** `given` is a token from a socket's URL, since a browser cannot set headers on one. */
@@ -34,6 +43,7 @@ export class Credentials {
     const session = await this.store.sessions.find(token)
     if (!session)
       throw new Refusal('unauthenticated', 'That token is unknown, or its device has been signed out.')
+    if (session === 'blocked') throw blocked()
     return session
   }
 
@@ -55,13 +65,36 @@ export class Credentials {
     token: string | null,
     seconds = COOKIE_LIFETIME_SECONDS,
   ): void {
-    const cookie = stringifySetCookie(this.cookieName, token ?? '', {
+    this.writeCookie(request, response, this.cookieName, token, seconds)
+  }
+
+  /** Has the browser keep a sign-in that it has begun, or with `null` forget it. */
+  keepAttempt(request: IncomingMessage, response: ServerResponse, attempt: object | null): void {
+    this.writeCookie(request, response, this.attemptName, attempt && JSON.stringify(attempt), ATTEMPT_SECONDS)
+  }
+
+  attemptOf(request: IncomingMessage): unknown {
+    try {
+      return JSON.parse(parseCookie(request.headers.cookie ?? '')[this.attemptName] ?? '')
+    } catch {
+      return undefined
+    }
+  }
+
+  private writeCookie(
+    request: IncomingMessage,
+    response: ServerResponse,
+    name: string,
+    value: string | null,
+    seconds: number,
+  ): void {
+    const cookie = stringifySetCookie(name, value ?? '', {
       httpOnly: true,
       sameSite: 'lax',
       secure: this.site.isSecure(request),
       path: this.site.basePath,
-      maxAge: token ? seconds : 0,
+      maxAge: value ? seconds : 0,
     })
-    response.setHeader('Set-Cookie', cookie)
+    response.appendHeader('Set-Cookie', cookie)
   }
 }

@@ -1,5 +1,185 @@
-import type { Command } from 'commander'
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
+import { Command } from 'commander'
+import { describeStorage, type Listing, WHAT_DELETION_DOES } from '../../protocol/admin.ts'
+import { MAX_NAME_LENGTH } from '../../protocol/limits.ts'
+import { quote, Refusal } from '../../protocol/refusal.ts'
+import { Administration } from '../accounts/administration.ts'
+import { A_COUNT, A_SIZE, parseCount, parseSize } from '../accounts/settings.ts'
+import { seeThrough } from '../accounts/stand-in.ts'
+import { lineOfText, parse } from '../input.ts'
+import { StartupError } from '../startup-error.ts'
+import type { Wanted } from '../storage/census.ts'
+import type { Errand } from '../storage/errands.ts'
+import { openStore } from '../storage/open.ts'
+import type { Store } from '../storage/store.ts'
+import { AUDIT, aligned, type Columns, PACKAGES, PEOPLE, tableOf, WAVES } from './admin-lists.ts'
+import { LOCATION } from './location.ts'
+import { addFlags, parseUrl, type Read, readerOf } from './reading.ts'
 
-export function adminCommands(_assets: URL): Command[] {
-  return []
+interface Desk {
+  store: Store
+  admin: Administration
+  read: Read
+  options: { json?: boolean; yes?: boolean }
+  /** Resolves once a decision's errand, if it has one, is done. */
+  settle(errand: Errand | undefined): Promise<void>
+}
+
+/** A command on the data, whose work returns what to print. */
+function command(
+  usage: string,
+  description: string,
+  work: (desk: Desk, argument: string) => Promise<string>,
+): Command {
+  const [name, argument] = usage.split(' ')
+  const self = addFlags(new Command(name).description(description), LOCATION)
+  if (argument) self.argument(argument)
+  return self.action(async () => {
+    const read = readerOf(self, process.env)
+    const location = LOCATION.read(read)
+    if (name !== 'create' && !location.databaseUrl && !existsSync(join(location.data, 'wavehost.db')))
+      throw new StartupError(
+        `There is no Wavehost data in ${location.data}, so name the server’s folder with --data.`,
+      )
+    const store = await openStore(location, { alongside: true })
+    const settle: Desk['settle'] = async (errand) => errand && seeThrough(errand, store, location)
+    const desk = { store, admin: new Administration(store, null), read, options: self.opts(), settle }
+    console.log(await work(desk, self.args[0] ?? '').finally(store.close))
+  })
+}
+
+function listing<Item>(
+  usage: string,
+  description: string,
+  columns: Columns<Item>,
+  list: (store: Store, wanted: Wanted) => Promise<Listing<Item>>,
+): Command {
+  return command(usage, description, async ({ store, options }, q) => {
+    const items: Item[] = []
+    for (let after: number | undefined = 0; after !== undefined; ) {
+      const page = await list(store, { q, after })
+      items.push(...page.items)
+      after = page.next
+    }
+    return options.json ? JSON.stringify({ items }) : tableOf(items, columns)
+  }).option('--json', 'print JSON')
+}
+
+/** A name is anyone's for the taking, so a person is given by id or by verified email. */
+function aboutPerson(
+  name: string,
+  description: string,
+  work: (desk: Desk, id: string) => Promise<string>,
+): Command {
+  return command(`${name} <person>`, description, async (desk, given) => {
+    const ids = given.includes('@') ? await desk.store.accounts.identities.withEmail(given) : [given]
+    const [id] = ids
+    if (ids.length > 1)
+      throw new Refusal(
+        'conflict',
+        `Several people have that email, so give one of their ids: ${ids.join(', ')}.`,
+      )
+    const looks = id && (await desk.store.people.looksOf(id))
+    if (!looks)
+      throw new Refusal(
+        'missing',
+        `Nobody has the id or verified email ${quote(given, 80)}. "wavehost admin people" lists them.`,
+      )
+    return `${quote(looks.name, MAX_NAME_LENGTH)} (${id}) ${await work(desk, id)}.`
+  })
+}
+
+function confirm({ options }: Desk, consequence: string): void {
+  if (!options.yes)
+    throw new StartupError(`${consequence} Nothing has been deleted yet: add --yes to go ahead.`)
+}
+
+function orDefault(parse: (text: string) => number | undefined): (text: string) => number | null | undefined {
+  return (text) => (text === 'default' ? null : parse(text))
+}
+
+async function createAdmin({ store, admin, read }: Desk, name: string): Promise<string> {
+  const base = read('public-url', 'an http or https URL', parseUrl)?.href ?? 'http://localhost:3000'
+  const { id } = await store.people.create(parse(lineOfText(MAX_NAME_LENGTH), name, 'The name'))
+  await admin.setAdmin(id, true)
+  const { code } = await store.sessions.createFirstLink(id)
+  return `Open this within ten minutes to become the new admin (${id}). It works once.\n${base.replace(/\/$/, '')}/device#${code}`
+}
+
+export function adminCommands(): Command[] {
+  const commands = [
+    listing(
+      'people [text]',
+      'list people, or those with some text in their name, email or id',
+      PEOPLE,
+      (store, wanted) => store.accounts.census.people(wanted),
+    ),
+    listing('waves [text]', 'list waves', WAVES, (store, wanted) => store.accounts.census.waves(wanted)),
+    listing('packages [text]', 'list gadgets’ packages', PACKAGES, (store, wanted) =>
+      store.accounts.census.packages(wanted),
+    ),
+    listing('audit', 'print the audit log, newest first', AUDIT, (store, { after }) =>
+      store.accounts.audit.list(after),
+    ),
+    command('storage', 'say how much is stored', async ({ store, options }) => {
+      const report = await store.accounts.census.storage()
+      return options.json ? JSON.stringify(report) : aligned(describeStorage(report))
+    }).option('--json', 'print JSON'),
+    command(
+      'create <name>',
+      'make a new person who is an admin, and print a link that signs in as them',
+      createAdmin,
+    ).option('--public-url <url>', 'the server’s address, for the link (default: http://localhost:3000)'),
+    ...[true, false].flatMap((isOn) => [
+      aboutPerson(
+        isOn ? 'grant' : 'revoke',
+        isOn ? 'make someone an admin, by id or verified email' : 'take that role away',
+        async ({ admin }, id) => {
+          await admin.setAdmin(id, isOn)
+          return isOn ? 'is an admin' : 'is not an admin'
+        },
+      ),
+      aboutPerson(
+        isOn ? 'block' : 'unblock',
+        isOn ? 'shut someone and their robots out' : 'let them back in',
+        async ({ admin, settle }, id) => {
+          await settle(await admin.setBlocked(id, isOn))
+          return isOn ? 'is blocked' : 'is not blocked'
+        },
+      ),
+      command(
+        `${isOn ? 'block' : 'unblock'}-package <id>`,
+        isOn ? 'stop serving a package' : 'serve it again',
+        async ({ admin, settle }, id) => {
+          await settle(await admin.setPackageBlocked(id, isOn))
+          return `The package ${id} is ${isOn ? 'blocked' : 'not blocked'}.`
+        },
+      ),
+    ]),
+    aboutPerson('quota', 'give someone a quota of their own', async ({ admin, read }, id) => {
+      await admin.setQuota(id, {
+        waves: read('waves', `${A_COUNT}, or default`, orDefault(parseCount)),
+        storage: read('storage', `${A_SIZE}, or default`, orDefault(parseSize)),
+      })
+      return 'has the new quota'
+    })
+      .option('--waves <number>', 'how many waves they may own, or default')
+      .option('--storage <size>', 'how much they may upload in all, or default'),
+    aboutPerson('delete', 'delete someone’s data', async (desk, id) => {
+      confirm(desk, WHAT_DELETION_DOES)
+      await desk.settle(await desk.admin.deletePerson(id))
+      return 'has been deleted'
+    }).option('--yes', 'go ahead'),
+    command('delete-wave <id>', 'delete a wave', async (desk, id) => {
+      confirm(desk, 'The wave goes for good, for everyone, with its history and files.')
+      await desk.settle(await desk.admin.deleteWave(id))
+      return `The wave ${id} has been deleted.`
+    }).option('--yes', 'go ahead'),
+  ]
+  const admin = new Command('admin').description(
+    'look after people, waves and packages, whether or not the server is running',
+  )
+  for (const each of commands) admin.addCommand(each)
+  return [admin]
 }

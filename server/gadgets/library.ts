@@ -25,6 +25,12 @@ export interface Package {
   id: string
   manifest: Manifest
   files: Files
+  /** In bytes, unpacked. */
+  size: number
+}
+
+export function blockedPackage(): Refusal {
+  return new Refusal('forbidden', 'An admin has blocked this gadget on this server.')
 }
 
 /** The gadgets that can be added to a wave: built-in ones by name, and any package by the hash of its content. */
@@ -46,23 +52,34 @@ export class Library {
     }
   }
 
-  async upload(upload: Upload, participantId: string): Promise<GadgetInfo> {
-    return this.store(await this.examine(await filesOf(upload, this.limits), upload), participantId)
+  async unpack(upload: Upload): Promise<Package> {
+    return this.examine(await filesOf(upload, this.limits), upload)
   }
 
   /** Gadget XML was often served by a script, so what has no telling name is taken for that. */
-  async download(address: string, entry: string | undefined, participantId: string): Promise<GadgetInfo> {
+  async download(address: string, entry: string | undefined): Promise<Package> {
     const cap = { most: this.limits.package, tooLarge: overLimit(this.limits, 'package') }
     const { url, bytes } = await this.outside.get(address, cap)
     const path = unescapePath(url.pathname).replace(/\/$/, '/gadget')
     const ending = bytes.subarray(0, 2).toString() === 'PK' ? '.zip' : '.xml'
     const name = /\.(html?|xml|zip)$/i.test(path) ? path : path + ending
-    return this.upload({ name, bytes, entry, origin: url.origin }, participantId)
+    return this.unpack({ name, bytes, entry, origin: url.origin })
+  }
+
+  /** Those of some packages that the server does not have yet. It refuses them all if one is blocked. */
+  async newAmong(packages: Iterable<Package>): Promise<Package[]> {
+    const unknown = new Map<string, Package>()
+    for (const each of packages) {
+      if (await this.packages.isBlocked(each.id)) throw blockedPackage()
+      if (!(await this.packages.manifestOf(each.id))) unknown.set(each.id, each)
+    }
+    return [...unknown.values()]
   }
 
   async find(gadget: string): Promise<GadgetInfo> {
     const manifest = /^[\da-f]+$/.test(gadget) && (await this.packages.manifestOf(gadget))
     const found = manifest ? infoOf(gadget, manifest) : this.builtIn.get(gadget)
+    if (found && (await this.packages.isBlocked(found.id))) throw blockedPackage()
     if (found) return found
     const names = [...this.builtIn.keys()].join(', ')
     throw new Refusal(
@@ -74,7 +91,7 @@ export class Library {
   /** Reads every file for the id, which also finds damage before anything is stored. */
   async examine(files: Files, upload: Omit<Upload, 'bytes'>): Promise<Package> {
     const manifest = await manifestOf(files, upload, { limits: this.limits, outside: this.outside })
-    return { id: await idOf(manifest, files), manifest, files }
+    return { ...(await measure(manifest, files)), manifest, files }
   }
 
   async store({ id, manifest, files }: Package, uploadedBy: string | null): Promise<GadgetInfo> {
@@ -89,14 +106,18 @@ export class Library {
   }
 }
 
-async function idOf(manifest: Manifest, files: Files): Promise<string> {
+async function measure(manifest: Manifest, files: Files): Promise<Pick<Package, 'id' | 'size'>> {
+  let size = 0
   const whole = createHash('sha256').update(JSON.stringify(manifest))
   for (const { path, content } of asStored(files)) {
     const hash = createHash('sha256')
-    for await (const piece of content) hash.update(piece)
+    for await (const piece of content) {
+      hash.update(piece)
+      size += piece.length
+    }
     whole.update(`\0${path}\0`).update(hash.digest())
   }
-  return whole.digest('hex').slice(0, 40)
+  return { id: whole.digest('hex').slice(0, 40), size }
 }
 
 function* asStored(files: Files): Generator<PackageFile> {

@@ -12,19 +12,22 @@ import { readQuery } from './query.ts'
 import type { Services } from './services.ts'
 import { stream } from './stream.ts'
 
+export const attachmentQuery = z.object({ name: z.string() })
+
 /** The files in messages. Only a wave's members get them, and only a plain picture is ever shown and not saved. */
 export function attachmentRoutes(services: Services): Router {
-  const { store, rates, limits } = services
+  const { store, rates, limits, policy } = services
   const router = Router()
 
   router.post('/waves/:wave/attachments', async (request, response) => {
     const { waveId, id } = await memberOf(services, request, 'contributor')
     await rates.spend('uploads', id)
-    const name = fileNameOf(readQuery(request, { name: z.string() }).name)
+    const name = fileNameOf(readQuery(request, attachmentQuery.shape).name)
     const bytes = await readBytes(request, limits.attachment, overLimit(limits, 'attachment'))
-    response
-      .status(201)
-      .json(await store.attachments.add(waveId, { id: newId(), name }, contentOf(bytes)(), id))
+    const attachment = await policy.withinQuota(id, { storage: bytes.length }, () =>
+      store.attachments.add(waveId, { id: newId(), name }, contentOf(bytes)(), id),
+    )
+    response.status(201).json(attachment)
   })
 
   router.get('/waves/:wave/attachments/:attachment', async (request, response) => {

@@ -1,5 +1,6 @@
 import type { Request } from 'express'
 import type { z } from 'zod'
+import { Refusal } from '../../protocol/refusal.ts'
 import { checkRole, type Role } from '../../protocol/roles.ts'
 import { parse } from '../input.ts'
 import type { Session } from '../storage/sessions.ts'
@@ -22,6 +23,14 @@ export async function callerOf({ credentials, rates }: Services, request: Reques
   if (request.method !== 'GET' && !HAS_OWN_RATE.test(request.path))
     await rates.spend('changes', session.person.id)
   return session
+}
+
+/** The caller, for a route that also serves those who are nobody yet. */
+export function visitorOf(services: Services, request: Request): Promise<Session | undefined> {
+  return callerOf(services, request).catch((error: unknown) => {
+    if (error instanceof Refusal && error.kind === 'unauthenticated') return undefined
+    throw error
+  })
 }
 
 /** The caller as a participant of the wave in the route, if they have the role needed. */

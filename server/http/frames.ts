@@ -8,6 +8,7 @@ import { toLocalUrl, toOutsideUrl } from '../../protocol/local-urls.ts'
 import { rewriteCss, type UrlMap } from '../../protocol/markup-urls.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
 import { isHtml, withScript } from '../gadgets/html.ts'
+import { blockedPackage } from '../gadgets/library.ts'
 import { isText } from '../gadgets/text.ts'
 import type { XmlGadget } from '../gadgets/xml/xml-gadgets.ts'
 import { confinement, networkFor, OPEN_TO_FRAMES } from './frame-headers.ts'
@@ -133,6 +134,7 @@ export function frameRoutes(services: Services): Router {
       const id = request.params.package
       const path = request.params.path.join('/').normalize('NFC')
       if (!/^[\da-f]+$/.test(id)) throw new Refusal('missing', 'There is no such gadget.')
+      if (await store.packages.isBlocked(id)) throw blockedPackage()
       response.set({
         ...OPEN_TO_FRAMES,
         ...confinement(site, request, id, await networkFor(services, request, id)),

@@ -4,6 +4,7 @@ import { MiB, overLimit } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import type { OutsideAnswer } from '../../protocol/xml-gadget.ts'
 import { readStart } from '../gadgets/files.ts'
+import { blockedPackage } from '../gadgets/library.ts'
 import { repackage } from '../gadgets/repackage.ts'
 import { decodeText } from '../gadgets/text.ts'
 import { newId } from '../ids.ts'
@@ -14,10 +15,10 @@ import type { Services } from './services.ts'
 
 const MAX_OUTSIDE_REQUEST_BYTES = MiB
 
-const placing = z.object({ gadget: z.string(), acceptNetwork: z.boolean().optional() })
-const moving = z.strictObject({ ...placing.shape, confirm: z.boolean() }).partial()
+export const placing = z.object({ gadget: z.string(), acceptNetwork: z.boolean().optional() })
+export const moving = z.strictObject({ ...placing.shape, confirm: z.boolean() }).partial()
 
-const outsideRequest = z.object({
+export const outsideRequest = z.object({
   url: z.string(),
   method: z.enum(['GET', 'HEAD', 'POST', 'PUT', 'DELETE']),
   headers: z.record(z.string().regex(/^[\w-]+$/), z.string().regex(/^[\t -~]*$/)),
@@ -79,6 +80,7 @@ export function gadgetRoutes(services: Services): Router {
       parseJson(await readBytes(request, MAX_OUTSIDE_REQUEST_BYTES, tooLarge)),
     )
     const instance = await rooms.use(waveId, ({ roster }) => roster.instance(request.params.instance))
+    if (await store.packages.isBlocked(instance.gadget)) throw blockedPackage()
     const gadget = await xmlGadgets.open(instance.gadget)
     if (!gadget) throw new Refusal('forbidden', 'Only gadgets in XML can make requests.')
 

@@ -2,33 +2,38 @@ import { Router } from 'express'
 import { z } from 'zod'
 import type { GadgetInfo } from '../../protocol/api.ts'
 import { overLimit } from '../../protocol/limits.ts'
-import { infoOf } from '../gadgets/library.ts'
+import { infoOf, type Package } from '../gadgets/library.ts'
 import { parse } from '../input.ts'
 import { readBytes } from './body.ts'
 import { callerOf } from './caller.ts'
 import type { Services } from './services.ts'
 
 const entry = z.string().min(1).optional()
-const uploadQuery = z.object({ name: z.string().min(1).max(500), entry })
-const downloadQuery = z.object({ url: z.string().trim(), entry })
+export const uploadQuery = z.object({ name: z.string().min(1).max(500), entry })
+export const downloadQuery = z.object({ url: z.string().trim(), entry })
 
 /** Packages: the built-in ones, and each person's uploads. Whoever knows a package's id can use it. */
 export function galleryRoutes(services: Services): Router {
-  const { store, library, rates, limits } = services
+  const { store, library, rates, limits, policy } = services
   const router = Router()
 
   router.post('/gadgets', async (request, response) => {
     const { person } = await callerOf(services, request)
     await rates.spend('uploads', person.id)
-    let gadget: GadgetInfo
+    await policy.check(person.id, 'upload')
+    let found: Package
     if ('url' in request.query) {
       const { url, entry } = parse(downloadQuery, request.query, 'The query')
-      gadget = await library.download(url, entry, person.id)
+      found = await library.download(url, entry)
     } else {
       const query = parse(uploadQuery, request.query, 'The query')
       const bytes = await readBytes(request, limits.package, overLimit(limits, 'package'))
-      gadget = await library.upload({ ...query, bytes }, person.id)
+      found = await library.unpack({ ...query, bytes })
     }
+    const [unknown] = await library.newAmong([found])
+    const gadget = await policy.withinQuota(person.id, { storage: unknown?.size }, () =>
+      library.store(found, person.id),
+    )
     await store.galleries.keep(person.id, gadget.id)
     response.status(201).json(gadget)
   })
@@ -41,7 +46,8 @@ export function galleryRoutes(services: Services): Router {
         keptAt: new Date(time).toISOString(),
       }),
     )
-    response.json({ items: [...library.builtIn.values(), ...kept] })
+    const blocked = await store.packages.blockedIds()
+    response.json({ items: [...library.builtIn.values(), ...kept].filter(({ id }) => !blocked.includes(id)) })
   })
 
   router.get('/gadgets/:gadget', async (request, response) => {

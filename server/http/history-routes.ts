@@ -13,6 +13,10 @@ const listOfIds = z
   .transform((ids) => ids.split(','))
   .pipe(z.array(z.string()).max(MAX_BODIES_AT_ONCE))
 
+export const historyQuery = z.object({ after: wholeNumber.optional() })
+export const flowQuery = z.object({ at: wholeNumber.optional() })
+export const bodiesQuery = z.object({ at: wholeNumber, ids: listOfIds })
+
 /** A wave's versions, and its flow at each. The routes of messages and states say what each post held. */
 export function historyRoutes(services: Services): Router {
   const { store, rooms, history, site } = services
@@ -20,7 +24,7 @@ export function historyRoutes(services: Services): Router {
 
   router.get('/waves/:wave/history', async (request, response) => {
     const { waveId } = await memberOf(services, request, 'viewer')
-    const { after = 0 } = readQuery(request, { after: wholeNumber.optional() })
+    const { after = 0 } = readQuery(request, historyQuery.shape)
     const entries = await store.log.history(waveId, after, PAGE + 1)
     const items = entries.slice(0, PAGE).map(showVersion)
     const next = `${site.basePath}api/waves/${waveId}/history?after=${items.at(-1)?.version}`
@@ -29,12 +33,12 @@ export function historyRoutes(services: Services): Router {
 
   router.get('/waves/:wave/flow', async (request, response) => {
     const { waveId } = await memberOf(services, request, 'viewer')
-    response.json(await history.momentAt(waveId, readQuery(request, { at: wholeNumber.optional() }).at))
+    response.json(await history.momentAt(waveId, readQuery(request, flowQuery.shape).at))
   })
 
   router.get('/waves/:wave/bodies', async (request, response) => {
     const { waveId } = await memberOf(services, request, 'viewer')
-    const { at, ids } = readQuery(request, { at: wholeNumber, ids: listOfIds })
+    const { at, ids } = readQuery(request, bodiesQuery.shape)
     const items = []
     for (const id of ids) {
       const post = await rooms.use(waveId, ({ ledger }) => ledger.document.posts.get(id))

@@ -13,10 +13,14 @@ import type { Services } from './services.ts'
 const HITS_PER_PAGE = 20
 const MAX_QUERY_LENGTH = 500
 
-const filing = z.strictObject({ pinned: z.boolean(), muted: z.boolean(), archived: z.boolean() }).partial()
-const readMarks = z
+export const filing = z
+  .strictObject({ pinned: z.boolean(), muted: z.boolean(), archived: z.boolean() })
+  .partial()
+export const readMarks = z
   .strictObject({ posts: z.record(z.string().regex(/^\w{1,40}$/), z.int()), all: z.int() })
   .partial()
+
+export const searchQuery = z.object({ q: z.string(), before: wholeNumber.optional() })
 
 /** A person's waves: the list, what is new in them, and search. Each answer reflects all that was saved before it. */
 export function inboxRoutes(services: Services): Router {
@@ -63,10 +67,7 @@ export function inboxRoutes(services: Services): Router {
   router.get('/search', async (request, response) => {
     const { person } = await callerOf(services, request)
     await rates.spend('searches', person.id)
-    const { q, before = Number.MAX_SAFE_INTEGER } = readQuery(request, {
-      q: z.string(),
-      before: wholeNumber.optional(),
-    })
+    const { q, before = Number.MAX_SAFE_INTEGER } = readQuery(request, searchQuery.shape)
     if (q.length > MAX_QUERY_LENGTH)
       throw new Refusal('tooLarge', `That is over the search limit of ${MAX_QUERY_LENGTH} characters.`)
     const phrases = phrasesOf(q)

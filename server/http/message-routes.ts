@@ -20,8 +20,8 @@ const PAGE = 200
 /** A body's JSON spends about this many bytes on each character that the message limit counts, at worst. */
 const JSON_EXPANSION = 16
 
-const edit = z.object(contentShape)
-const newMessage = z.object({
+export const edit = z.object(contentShape)
+export const newMessage = z.object({
   ...contentShape,
   parent: z.string().nullish(),
   id: z
@@ -40,6 +40,9 @@ export function postOf({ ledger }: Room, kind: Post['kind'], id: string): Post {
   if (post?.kind !== kind) throw noSuchPost()
   return post
 }
+
+export const messagesQuery = z.object({ from: wholeNumber.optional() })
+export const messageQuery = z.object({ at: wholeNumber.optional() })
 
 /** Writing, reading and removing messages. People edit them over the socket. */
 export function messageRoutes(services: Services): Router {
@@ -67,7 +70,7 @@ export function messageRoutes(services: Services): Router {
 
   router.get('/waves/:wave/messages', async (request, response) => {
     const { waveId } = await memberOf(services, request, 'viewer')
-    const { from = 0 } = readQuery(request, { from: wholeNumber.optional() })
+    const { from = 0 } = readQuery(request, messagesQuery.shape)
     await rooms.use(waveId, ({ ledger: { document } }) => {
       const rows = threaded(document.posts).filter(({ post }) => post.kind === 'message' && !post.gone)
       response.json({
@@ -82,7 +85,7 @@ export function messageRoutes(services: Services): Router {
 
   router.get('/waves/:wave/messages/:message', async (request, response) => {
     const { waveId } = await memberOf(services, request, 'viewer')
-    const { at } = readQuery(request, { at: wholeNumber.optional() })
+    const { at } = readQuery(request, messageQuery.shape)
     const id = request.params.message
     await rooms.use(waveId, async (room) => {
       const post = postOf(room, 'message', id)

@@ -6,12 +6,13 @@ import type { Person } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { lineOfText } from '../input.ts'
 import type { Looks } from '../storage/people.ts'
+import type { Store } from '../storage/store.ts'
 import { pictureTypeOf } from './avatars.ts'
 import { readBytes, readJson } from './body.ts'
 import { callerOf } from './caller.ts'
 import type { Services } from './services.ts'
 
-const named = z.object({ name: lineOfText(MAX_NAME_LENGTH) })
+export const named = z.object({ name: lineOfText(MAX_NAME_LENGTH) })
 
 /** In the order to try them, since each browser also claims to be those after it. */
 const BROWSERS = { Edge: /Edg/, Firefox: /Firefox|FxiOS/, Chrome: /Chrome|CriOS/, Safari: /Safari/ }
@@ -25,12 +26,21 @@ const SYSTEMS = {
 }
 
 /** Enough for someone to tell their devices apart, and none of the header's own text. */
-function deviceLabel(userAgent = ''): string {
+export function deviceLabel({ headers: { 'user-agent': userAgent = '' } }: Request): string {
   const first = (names: Record<string, RegExp>): string[] =>
     Object.keys(names)
       .filter((name) => names[name]?.test(userAgent))
       .slice(0, 1)
   return [...first(BROWSERS), ...first(SYSTEMS)].join(' on ') || 'A script'
+}
+
+interface Entry {
+  token: string
+  participant: Person
+}
+
+async function entryFor(store: Store, request: Request, participant: Person): Promise<Entry> {
+  return { token: await store.sessions.start(participant.id, deviceLabel(request)), participant }
 }
 
 function deadLink(): Refusal {
@@ -46,23 +56,26 @@ export function peopleRoutes(services: Services): Router {
   const router = Router()
 
   /** Another site must not be able to swap a visitor's identity for one of its choosing. */
-  async function signIn(request: Request, response: Response, who: () => Promise<Person>): Promise<void> {
+  async function signIn(request: Request, response: Response, enter: () => Promise<Entry>): Promise<void> {
     credentials.checkSameOrigin(request)
     await rates.spend('signIns', site.addressOf(request))
-    const participant = await who()
-    const token = await store.sessions.start(participant.id, deviceLabel(request.headers['user-agent']))
-    credentials.setCookie(request, response, token)
-    response.status(201).json({ token, participant })
+    const entry = await enter()
+    credentials.setCookie(request, response, entry.token)
+    response.status(201).json(entry)
   }
 
-  async function changeLooks(id: string, looks: Partial<Looks>): Promise<Person> {
+  /** The caller is looked up once the body is in, or a request sent slowly would outlast its session. */
+  async function changeLooks(request: Request, looks: Partial<Looks>): Promise<Person> {
+    const { id } = (await credentials.sessionFor(credentials.tokenOf(request))).person
     const person = await store.people.change(id, looks)
     await Promise.all((await store.waves.idsOf(id)).map((waveId) => rooms.refresh(waveId)))
     return person
   }
 
   router.post('/sessions', (request, response) =>
-    signIn(request, response, async () => store.people.create((await readJson(request, named)).name)),
+    signIn(request, response, async () =>
+      entryFor(store, request, await store.people.create((await readJson(request, named)).name)),
+    ),
   )
 
   router.get('/me', async (request, response) => {
@@ -73,20 +86,20 @@ export function peopleRoutes(services: Services): Router {
   })
 
   router.patch('/me', async (request, response) => {
-    const { person } = await callerOf(services, request)
-    response.json(await changeLooks(person.id, await readJson(request, named)))
+    await callerOf(services, request)
+    response.json(await changeLooks(request, await readJson(request, named)))
   })
 
   router.put('/me/picture', async (request, response) => {
-    const { person } = await callerOf(services, request)
+    await callerOf(services, request)
     const picture = await readBytes(request, limits.picture, overLimit(limits, 'picture'))
     if (!pictureTypeOf(picture)) throw new Refusal('malformed', 'A picture must be a PNG, JPEG, WebP or GIF.')
-    response.json(await changeLooks(person.id, { picture }))
+    response.json(await changeLooks(request, { picture }))
   })
 
   router.delete('/me/picture', async (request, response) => {
-    const { person } = await callerOf(services, request)
-    response.json(await changeLooks(person.id, { picture: null }))
+    await callerOf(services, request)
+    response.json(await changeLooks(request, { picture: null }))
   })
 
   router.get('/me/devices', async (request, response) => {
@@ -116,7 +129,10 @@ export function peopleRoutes(services: Services): Router {
   })
 
   router.post('/device-links', async (request, response) => {
-    const { code, expiresAt } = await store.sessions.createLink((await callerOf(services, request)).id)
+    const session = await callerOf(services, request)
+    if (await store.robots.makerOf(session.person.id))
+      throw new Refusal('forbidden', 'A robot has its one token, and cannot link a device.')
+    const { code, expiresAt } = await store.sessions.createLink(session.id)
     const url = site.link(request, `device#${code}`)
     response
       .status(201)
@@ -129,12 +145,15 @@ export function peopleRoutes(services: Services): Router {
     response.json(person)
   })
 
+  // In turn with signing in, which must end every session that the guest's links have made.
   router.post('/device-links/:code/accept', (request, response) =>
-    signIn(request, response, async () => {
-      const person = await store.sessions.spendLink(request.params.code)
-      if (!person) throw deadLink()
-      return person
-    }),
+    signIn(request, response, () =>
+      store.inTurn('identities', async (store) => {
+        const person = await store.sessions.spendLink(request.params.code)
+        if (!person) throw deadLink()
+        return entryFor(store, request, person)
+      }),
+    ),
   )
 
   return router

@@ -11,6 +11,9 @@ const FOLDERS = [
   ['gadgets', 'gadget'],
 ] as const
 
+export const newPlace = z.object({ before: z.string().nullable() })
+export const earlierVersion = z.object({ version: z.int().min(1) })
+
 /** What can be done to messages and gadgets alike. */
 export function postRoutes(services: Services): Router {
   const { rooms, eraser } = services
@@ -18,12 +21,7 @@ export function postRoutes(services: Services): Router {
 
   for (const [folder, kind] of FOLDERS) {
     router.post(`/waves/:wave/${folder}/:post/move`, async (request, response) => {
-      const { waveId, id, body } = await memberWithBody(
-        services,
-        request,
-        'editor',
-        z.object({ before: z.string().nullable() }),
-      )
+      const { waveId, id, body } = await memberWithBody(services, request, 'editor', newPlace)
       await rooms.use(waveId, (room) => {
         postOf(room, kind, request.params.post)
         return room.commit(id, { type: 'move', id: request.params.post, before: body.before })
@@ -32,12 +30,7 @@ export function postRoutes(services: Services): Router {
     })
 
     router.post(`/waves/:wave/${folder}/:post/restore`, async (request, response) => {
-      const { waveId, id, body } = await memberWithBody(
-        services,
-        request,
-        'editor',
-        z.object({ version: z.int().min(1) }),
-      )
+      const { waveId, id, body } = await memberWithBody(services, request, 'editor', earlierVersion)
       const restore = kind === 'gadget' ? restoreGadget : restoreMessage
       await rooms.use(waveId, async (room) => {
         if (postOf(room, kind, request.params.post).gone === 'erased') throw noSuchPost()

@@ -10,7 +10,7 @@ import { memberOf, memberWithBody } from './caller.ts'
 import type { Services } from './services.ts'
 
 /** Strict, so that a misspelt field does not publish the whole wave. */
-const terms = z.strictObject({ instance: z.string().nullable().default(null) })
+export const terms = z.strictObject({ instance: z.string().nullable().default(null) })
 
 interface Edition {
   version: number

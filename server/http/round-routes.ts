@@ -17,6 +17,9 @@ function show({ tally, answers, ...round }: Round): object {
   }
 }
 
+export const roundTerms = z.strictObject({ reveal, mostChoices: z.int().min(1).optional() })
+export const sealedAnswer = z.object({ reveal, choices: z.array(z.string()).nullable() })
+
 /** Sealed rounds. Pages answer through their private state, which waits on the device while it is offline. */
 export function roundRoutes(services: Services): Router {
   const { store, rooms, rounds } = services
@@ -39,20 +42,14 @@ export function roundRoutes(services: Services): Router {
   })
 
   router.post(ROUNDS, async (request, response) => {
-    const member = await memberWithBody(
-      services,
-      request,
-      'editor',
-      z.strictObject({ reveal, mostChoices: z.int().min(1).optional() }),
-    )
+    const member = await memberWithBody(services, request, 'editor', roundTerms)
     response
       .status(201)
       .json({ number: await seated(member, request, (seat) => rounds.open(seat, member.body)) })
   })
 
   router.put(`${ROUNDS}/:number/answer`, async (request, response) => {
-    const answer = z.object({ reveal, choices: z.array(z.string()).nullable() })
-    const { body, ...member } = await memberWithBody(services, request, 'contributor', answer)
+    const { body, ...member } = await memberWithBody(services, request, 'contributor', sealedAnswer)
     await seated(member, request, async (seat) => {
       if (String(openRoundIn(rounds.of(seat))?.number) !== request.params.number) throw noOpenRound()
       const key = sealedKeyOf({ number: Number(request.params.number), reveal: body.reveal })

@@ -55,6 +55,9 @@ export async function changePrivateState(
   return state
 }
 
+export const stateQuery = z.object({ at: wholeNumber.optional() })
+export const stateFileQuery = z.object({ download: z.enum(['json', 'csv']).optional() })
+
 /** What instances hold: their shared state, now and earlier, and each person's private state. */
 export function stateRoutes(services: Services): Router {
   const { store, rooms, history, rates, limits } = services
@@ -65,7 +68,7 @@ export function stateRoutes(services: Services): Router {
     request: Request<{ wave: string; instance: string }>,
   ): Promise<{ title: string; entries: Entry[] }> {
     const { waveId } = await memberOf(services, request, 'viewer')
-    const { at } = readQuery(request, { at: wholeNumber.optional() })
+    const { at } = readQuery(request, stateQuery.shape)
     return rooms.use(waveId, async ({ roster, ledger }) => {
       const id = request.params.instance
       const removed =
@@ -80,7 +83,7 @@ export function stateRoutes(services: Services): Router {
 
   router.get('/waves/:wave/gadgets/:instance/state', async (request, response) => {
     const { title, entries } = await read(request)
-    const { download } = readQuery(request, { download: z.enum(['json', 'csv']).optional() })
+    const { download } = readQuery(request, stateFileQuery.shape)
     const state = entries
       .filter(([key]) => !isRoundKey(key))
       .map(([key, value]): [string, string] => [key, value])

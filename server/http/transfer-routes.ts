@@ -5,13 +5,13 @@ import { lineOfText } from '../input.ts'
 import { fileNameOf } from '../messages/attachments.ts'
 import { exportWave } from '../transfer/export.ts'
 import { sceneOf } from '../transfer/scene.ts'
-import { copyWave } from '../transfer/template.ts'
+import { attachmentsOf, copyWave } from '../transfer/template.ts'
 import { readBytes } from './body.ts'
 import { callerOf, memberOf, memberWithBody } from './caller.ts'
 import type { Services } from './services.ts'
 import { stream } from './stream.ts'
 
-const copyTerms = z.strictObject({
+export const copyTerms = z.strictObject({
   title: lineOfText(MAX_TITLE_LENGTH).optional(),
   withState: z.boolean().default(false),
 })
@@ -23,7 +23,7 @@ export function saveAs(response: Response, title: string, ending: string): Respo
 
 /** Whole waves going out, coming in, and being copied. */
 export function transferRoutes(services: Services): Router {
-  const { store, rooms, importer, digests, rates, site, limits } = services
+  const { store, rooms, importer, digests, rates, site, limits, policy } = services
   const router = Router()
 
   /** What someone has just brought in is no news to them. */
@@ -51,16 +51,22 @@ export function transferRoutes(services: Services): Router {
   router.post('/waves/import', async (request, response) => {
     const { person } = await callerOf(services, request)
     await rates.spend('transfers', person.id)
+    await policy.check(person.id, 'create')
     const zip = await readBytes(request, limits.import, overLimit(limits, 'import'))
-    await present(request, response, await importer.import(zip, person.id), person.id)
+    await present(request, response, await importer.import(zip, person.id, policy), person.id)
   })
 
   router.post('/waves/:wave/copies', async (request, response) => {
     const { waveId, id, body } = await memberWithBody(services, request, 'viewer', copyTerms)
     await rates.spend('transfers', id)
+    await policy.check(id, 'create')
     const scene = await rooms.use(waveId, (room) => sceneOf(room))
     const template = { waveId, scene, title: body.title ?? scene.title, withState: body.withState }
-    await present(request, response, await copyWave(store, rooms, template, id), id)
+    const storage = (await attachmentsOf(store, template)).reduce((sum, { size }) => sum + size, 0)
+    const copy = await policy.withinQuota(id, { waves: 1, storage }, () =>
+      copyWave(store, rooms, template, id),
+    )
+    await present(request, response, copy, id)
   })
 
   return router

@@ -5,6 +5,7 @@ import { MAX_TITLE_LENGTH } from '../../protocol/limits.ts'
 import { isImported } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { ROLES } from '../../protocol/roles.ts'
+import { deleteWave } from '../accounts/deletion.ts'
 import { lineOfText } from '../input.ts'
 import type { StoredInvite } from '../storage/invites.ts'
 import { Roster } from '../sync/roster.ts'
@@ -15,18 +16,18 @@ import type { Services } from './services.ts'
 
 const LONGEST_INVITE_SECONDS = 10 * 365 * 24 * 60 * 60
 
-const titled = z.object({ title: lineOfText(MAX_TITLE_LENGTH) })
-const withRole = z.object({ role: z.enum(ROLES) })
+export const titled = z.object({ title: lineOfText(MAX_TITLE_LENGTH) })
+export const withRole = z.object({ role: z.enum(ROLES) })
 
 /** Strict, so that a misspelt expiry does not make a link that lasts for ever. */
-const inviteTerms = z.strictObject({
+export const inviteTerms = z.strictObject({
   role: z.enum(ROLES),
   expiresIn: z.number().positive().max(LONGEST_INVITE_SECONDS).nullish(),
 })
 
 /** Waves, their participants, and the links that let people in. */
 export function waveRoutes(services: Services): Router {
-  const { store, rooms, doorbells, site } = services
+  const { store, rooms, doorbells, site, policy } = services
   const router = Router()
 
   const showInvite = (request: Request, { code, role, expiresAt }: StoredInvite): Invite => ({
@@ -38,7 +39,9 @@ export function waveRoutes(services: Services): Router {
 
   router.post('/waves', async (request, response) => {
     const { person } = await callerOf(services, request)
-    const id = await store.waves.create((await readJson(request, titled)).title, person.id)
+    const { title } = await readJson(request, titled)
+    await policy.check(person.id, 'create')
+    const id = await policy.withinQuota(person.id, { waves: 1 }, () => store.waves.create(title, person.id))
     doorbells.ring([person.id])
     response.status(201).json({ id, url: site.link(request, `w/${id}`) })
   })
@@ -57,10 +60,7 @@ export function waveRoutes(services: Services): Router {
 
   router.delete('/waves/:wave', async (request, response) => {
     const { waveId } = await memberOf(services, request, 'owner')
-    const participants = await store.waves.participantsOf(waveId)
-    await store.waves.delete(waveId)
-    await rooms.refresh(waveId)
-    doorbells.ring(participants.map(({ id }) => id))
+    await deleteWave(services, waveId)
     response.sendStatus(204)
   })
 
@@ -108,6 +108,7 @@ export function waveRoutes(services: Services): Router {
   router.post('/invites/:code/accept', async (request, response) => {
     const { person } = await callerOf(services, request)
     const { waveId } = await store.invites.follow(request.params.code)
+    if (!(await store.waves.roleOf(waveId, person.id))) await policy.check(person.id, 'join')
     if ((await store.people.absentFrom(waveId)).some(isImported))
       await rooms.use(waveId, (room) => makeWayFor(person.id, room, store))
     const admission = await store.invites.accept(request.params.code, person.id)

@@ -58,6 +58,35 @@ export class Packages {
     await (id ? unfinished.where('package_id', '=', id) : unfinished).execute()
   }
 
+  async isBlocked(id: string): Promise<boolean> {
+    const row = await this.database
+      .selectFrom('blocked_packages')
+      .select('package_id')
+      .where('package_id', '=', id)
+      .executeTakeFirst()
+    return row !== undefined
+  }
+
+  async blockedIds(): Promise<string[]> {
+    const rows = await this.database.selectFrom('blocked_packages').select('package_id').execute()
+    return rows.map((row) => row.package_id)
+  }
+
+  async setBlocked(id: string, isBlocked: boolean): Promise<void> {
+    await this.database.deleteFrom('blocked_packages').where('package_id', '=', id).execute()
+    if (isBlocked) await this.database.insertInto('blocked_packages').values({ package_id: id }).execute()
+  }
+
+  async wavesUsing(id: string): Promise<string[]> {
+    const rows = await this.database
+      .selectFrom('instances')
+      .select('wave_id')
+      .distinct()
+      .where('package_id', '=', id)
+      .execute()
+    return rows.map((row) => row.wave_id)
+  }
+
   async pathsOf(id: string): Promise<string[]> {
     const rows = await this.database
       .selectFrom('package_chunks')

@@ -1,12 +1,35 @@
+import { sql } from 'kysely'
 import { type Absentee, IMPORTED_PREFIX, type Person } from '../../protocol/outline.ts'
 import { newId } from '../ids.ts'
 import type { Database } from './schema.ts'
 
-export const PERSON_COLUMNS = ['participants.id', 'participants.name', 'participants.revision'] as const
+export const PERSON_COLUMNS = [
+  'participants.id',
+  'participants.name',
+  'participants.revision',
+  sql<number>`(select count(*) from identities where identities.participant_id = participants.id)`.as(
+    'identities',
+  ),
+  sql<number>`(select count(*) from robots where robots.participant_id = participants.id)`.as('robots'),
+] as const
+
+interface PersonRow {
+  id: string
+  name: string
+  revision: number
+  identities?: number
+  robots?: number
+}
 
 /** The revision is in the avatar's path, so that a picture can be cached until it changes. */
-export function toPerson({ id, name, revision }: { id: string; name: string; revision: number }): Person {
-  return { id, name, avatar: `avatars/${id}/${revision}` }
+export function toPerson({ id, name, revision, identities, robots }: PersonRow): Person {
+  return {
+    id,
+    name,
+    avatar: `avatars/${id}/${revision}`,
+    ...(identities ? { isSignedIn: true } : {}),
+    ...(robots ? { isRobot: true } : {}),
+  }
 }
 
 export interface Looks {
@@ -59,13 +82,18 @@ export class People {
   }
 
   async change(id: string, looks: Partial<Looks>): Promise<Person> {
-    const row = await this.database
+    await this.database
       .updateTable('participants')
       .set((column) => ({ ...looks, revision: column('revision', '+', 1) }))
       .where('id', '=', id)
-      .returning(['id', 'name', 'revision'])
-      .executeTakeFirstOrThrow()
-    return toPerson(row)
+      .execute()
+    return toPerson(
+      await this.database
+        .selectFrom('participants')
+        .select(PERSON_COLUMNS)
+        .where('id', '=', id)
+        .executeTakeFirstOrThrow(),
+    )
   }
 
   looksOf(id: string): Promise<Looks | undefined> {

@@ -1,10 +1,17 @@
+import { sql } from 'kysely'
 import type { Person } from '../../protocol/outline.ts'
 import { hashSecret, newId, newSecret } from '../ids.ts'
 import { pagesOf } from './pages.ts'
 import { PERSON_COLUMNS, toPerson } from './people.ts'
 import type { Database } from './schema.ts'
+import { isShutOut } from './standings.ts'
 
 const DEVICE_LINK_LIFETIME_MS = 10 * 60_000
+
+/** The label of a session whose token nobody has, and which only carries a link. */
+const FIRST_LINK = 'A link from the command line'
+
+const IS_SHUT_OUT = isShutOut(sql.ref('sessions.participant_id'))
 
 /** One device on which a person is signed in. */
 export interface Session {
@@ -32,13 +39,14 @@ export class Sessions {
     return token
   }
 
-  async find(token: string): Promise<Session | undefined> {
+  async find(token: string): Promise<Session | 'blocked' | undefined> {
     const row = await this.database
       .selectFrom('sessions')
       .innerJoin('participants', 'participants.id', 'sessions.participant_id')
-      .select([...PERSON_COLUMNS, 'sessions.id as sessionId'])
+      .select([...PERSON_COLUMNS, 'sessions.id as sessionId', IS_SHUT_OUT.as('isBlocked')])
       .where('token_hash', '=', hashSecret(token))
       .executeTakeFirst()
+    if (row?.isBlocked) return 'blocked'
     return row && { id: row.sessionId, person: toPerson(row) }
   }
 
@@ -51,7 +59,7 @@ export class Sessions {
       .execute()
   }
 
-  /** Which of these sessions no longer exist. */
+  /** Which of these sessions no longer exist, or belong to someone who is blocked. */
   async endedAmong(ids: string[]): Promise<string[]> {
     const ended = new Set(ids)
     for (const page of pagesOf(ids)) {
@@ -59,20 +67,21 @@ export class Sessions {
         .selectFrom('sessions')
         .select('id')
         .where('id', 'in', page)
+        .where(({ not }) => not(IS_SHUT_OUT))
         .execute())
         ended.delete(id)
     }
     return [...ended]
   }
 
-  /** Ends one of a person's sessions or all but one, with the links they made. Returns the ids ended. */
-  async end(participantId: string, which: { only: string } | { except: string }): Promise<string[]> {
-    const rows = await this.database
-      .deleteFrom('sessions')
-      .where('participant_id', '=', participantId)
-      .where((is) => ('only' in which ? is('id', '=', which.only) : is('id', '!=', which.except)))
-      .returning('id')
-      .execute()
+  /** Ends one of a person's sessions, all but one, or all, with the links they made. Returns the ids ended. */
+  async end(participantId: string, which: { only: string } | { except: string } | 'all'): Promise<string[]> {
+    const all = this.database.deleteFrom('sessions').where('participant_id', '=', participantId)
+    const chosen =
+      which === 'all'
+        ? all
+        : all.where((is) => ('only' in which ? is('id', '=', which.only) : is('id', '!=', which.except)))
+    const rows = await chosen.returning('id').execute()
     return rows.map(({ id }) => id)
   }
 
@@ -86,6 +95,11 @@ export class Sessions {
     return link
   }
 
+  /** A link for someone who has no device yet. */
+  async createFirstLink(participantId: string): Promise<{ code: string }> {
+    return this.createLink(((await this.find(await this.start(participantId, FIRST_LINK))) as Session).id)
+  }
+
   /** Whose identity a link carries, while it is good. */
   async previewLink(code: string): Promise<Person | undefined> {
     const row = await this.database
@@ -95,6 +109,7 @@ export class Sessions {
       .select(PERSON_COLUMNS)
       .where('code_hash', '=', hashSecret(code))
       .where('expires_at', '>', Date.now())
+      .where(({ not }) => not(IS_SHUT_OUT))
       .executeTakeFirst()
     return row && toPerson(row)
   }
@@ -107,6 +122,11 @@ export class Sessions {
       .deleteFrom('device_links')
       .where('code_hash', '=', hashSecret(code))
       .executeTakeFirstOrThrow()
+    await this.database
+      .deleteFrom('sessions')
+      .where('participant_id', '=', person.id)
+      .where('label', '=', FIRST_LINK)
+      .execute()
     return numDeletedRows > 0 ? person : undefined
   }
 }

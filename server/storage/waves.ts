@@ -1,6 +1,6 @@
 import type { Participant } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
-import type { Role } from '../../protocol/roles.ts'
+import { atLeast, ROLES, type Role } from '../../protocol/roles.ts'
 import { newId } from '../ids.ts'
 import { isPostgres, transact } from './dialect.ts'
 import { PERSON_COLUMNS, toPerson } from './people.ts'
@@ -134,6 +134,65 @@ export class Waves {
         throw new Refusal('conflict', 'A wave needs an owner, so make someone else one first.')
       }
       if (decidedBy !== participantId) await waves.spendInvites(waveId, participantId)
+    })
+  }
+
+  /** Gives a guest's place to the person that they turn out to be, unless an owner has decided on that person. */
+  succeed(waveId: string, guestId: string, heirId: string): Promise<void> {
+    return transact(this.database, `members ${waveId}`, async (transaction) => {
+      const waves = new Waves(transaction)
+      const [role, held] = [await waves.roleOf(waveId, guestId), await waves.roleOf(waveId, heirId)]
+      if (!role) return
+      const decision = await transaction
+        .selectFrom('spent_invites')
+        .innerJoin('invites', 'invites.code', 'spent_invites.code')
+        .select('invites.code')
+        .where('wave_id', '=', waveId)
+        .where('participant_id', '=', heirId)
+        .executeTakeFirst()
+      // An owner could undo the decision anyway, and the wave may have no other.
+      if (!decision || role === 'owner') {
+        for (const table of held ? [] : (['members', 'read_marks'] as const))
+          await transaction
+            .updateTable(table)
+            .set({ participant_id: heirId })
+            .where('wave_id', '=', waveId)
+            .where('participant_id', '=', guestId)
+            .execute()
+        await waves.admit(waveId, heirId, held && atLeast(held, role) ? held : role)
+      }
+      await waves.dismiss(waveId, guestId)
+    })
+  }
+
+  /** Who would run a wave without this person: no robot, not blocked if possible, then by role, then by seniority. */
+  async heirIn(waveId: string, leaverId: string): Promise<string | undefined> {
+    const rows = await this.database
+      .selectFrom('members')
+      .leftJoin('standings', 'standings.participant_id', 'members.participant_id')
+      .select(['members.participant_id as id', 'role', 'is_blocked', 'is_deleted'])
+      .where('wave_id', '=', waveId)
+      .where('members.participant_id', '!=', leaverId)
+      .where('members.participant_id', 'not in', this.database.selectFrom('robots').select('participant_id'))
+      .orderBy('position')
+      .execute()
+    return rows
+      .filter((row) => !row.is_deleted)
+      .sort(
+        (a, b) =>
+          Number(a.is_blocked) - Number(b.is_blocked) || ROLES.indexOf(b.role) - ROLES.indexOf(a.role),
+      )[0]?.id
+  }
+
+  /** Takes someone out of a wave even if they are its last owner, whose heir then owns it. */
+  withdraw(waveId: string, participantId: string): Promise<void> {
+    return transact(this.database, `members ${waveId}`, async (transaction) => {
+      const waves = new Waves(transaction)
+      if (!(await waves.roleOf(waveId, participantId))) return
+      await waves.dismiss(waveId, participantId)
+      if ((await waves.participantsOf(waveId)).some(({ role }) => role === 'owner')) return
+      const heir = await waves.heirIn(waveId, participantId)
+      if (heir) await waves.admit(waveId, heir, 'owner')
     })
   }
 

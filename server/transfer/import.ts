@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import { checkLimit, type Limits, MiB } from '../../protocol/limits.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
+import type { Policy } from '../accounts/policy.ts'
 import { type Content, type Files, readStart } from '../gadgets/files.ts'
 import type { Library, Package } from '../gadgets/library.ts'
 import { openZip } from '../gadgets/zip.ts'
@@ -35,12 +36,28 @@ export class Importer {
     private readonly limits: Limits,
   ) {}
 
-  async import(zip: Buffer, ownerId: string): Promise<string> {
-    const { store, limits } = this
+  async import(zip: Buffer, ownerId: string, policy: Policy): Promise<string> {
+    const { limits } = this
     const files = await openZip(zip, { ...limits, files: MAX_FILES, unpacked: MAX_EXPANSION * limits.import })
     const wave = await readWaveFile(files)
     const packages = await this.readPackages(wave, files)
 
+    // A gadget that the server has already, such as a built-in one, is no upload.
+    const uploads = await this.library.newAmong(packages.values())
+    if (uploads.length > 0) await policy.check(ownerId, 'upload')
+    const storage = [...uploads, ...wave.attachments].reduce((sum, { size }) => sum + size, 0)
+    return policy.withinQuota(ownerId, { waves: 1, storage }, () =>
+      this.build(wave, files, packages, ownerId),
+    )
+  }
+
+  private async build(
+    wave: WaveFile,
+    files: Files,
+    packages: Map<string, Package>,
+    ownerId: string,
+  ): Promise<string> {
+    const { store } = this
     const waveId = await store.waves.create(wave.title)
     try {
       const { document } = await this.replayHistory(waveId, wave, fileOf(files, HISTORY_FILE))

@@ -1,4 +1,4 @@
-import type { Published } from '../../protocol/api.ts'
+import type { Attachment, Published } from '../../protocol/api.ts'
 import type { Instance } from '../../protocol/outline.ts'
 import { idsIn } from '../../protocol/rich-text/reading.ts'
 import { objectionTo, ruleFor } from '../../protocol/write-rules.ts'
@@ -17,6 +17,12 @@ export interface Template {
   withState: boolean
 }
 
+/** The files that a copy would hold. */
+export async function attachmentsOf(store: Store, { waveId, scene }: Template): Promise<Attachment[]> {
+  const shown = new Set(scene.bodies.flatMap(([, body]) => idsIn(body, 'attachment')))
+  return [...(await store.attachments.of(waveId)).values()].filter(({ id }) => shown.has(id))
+}
+
 /** Makes a new wave with the same messages and gadgets, all by its owner, and with no history and no other people. */
 export async function copyWave(
   store: Store,
@@ -24,14 +30,15 @@ export async function copyWave(
   template: Template,
   ownerId: string,
 ): Promise<string> {
-  const { scene } = template
   const waveId = await store.waves.create(template.title, ownerId)
   try {
-    for (const id of new Set(scene.bodies.flatMap(([, body]) => idsIn(body, 'attachment')))) {
-      const attachment = await store.attachments.find(template.waveId, id)
-      if (attachment)
-        await store.attachments.add(waveId, attachment, store.attachments.read(template.waveId, id), ownerId)
-    }
+    for (const attachment of await attachmentsOf(store, template))
+      await store.attachments.add(
+        waveId,
+        attachment,
+        store.attachments.read(template.waveId, attachment.id),
+        ownerId,
+      )
     const { proposals, instances } = plan(template, ownerId)
     for (const instance of instances) await store.instances.add(waveId, instance)
     await rooms.refresh(waveId)

@@ -1,0 +1,60 @@
+// How a command gets an errand done, whether or not a server is running.
+import { setTimeout } from 'node:timers/promises'
+import { pino } from 'pino'
+import { LIMITS, type Limits } from '../../protocol/limits.ts'
+import { ALONE } from '../cluster/bus.ts'
+import { SharedLog } from '../cluster/shared-log.ts'
+import { Eraser } from '../history/eraser.ts'
+import { History } from '../history/history.ts'
+import { Digests } from '../inbox/digests.ts'
+import { Doorbells } from '../inbox/doorbells.ts'
+import { StartupError } from '../startup-error.ts'
+import type { Errand } from '../storage/errands.ts'
+import { type Location, openStore } from '../storage/open.ts'
+import type { Store } from '../storage/store.ts'
+import { GroupCommit } from '../sync/group-commit.ts'
+import { Rooms } from '../sync/rooms.ts'
+import { Runner } from './runner.ts'
+
+const LOOK_MS = 100
+
+/** The server's limits are not known here, and none of them should keep anything from being deleted. */
+const NO_LIMITS = Object.fromEntries(
+  Object.keys(LIMITS).map((limit) => [limit, Number.MAX_SAFE_INTEGER]),
+) as Limits
+
+/**
+ * A server that holds a data folder is the only one who may change its waves, so the errand is left to it for as long
+ * as it runs. On PostgreSQL the command is one more node, and the others find its changes in the database.
+ */
+export async function seeThrough(errand: Errand, store: Store, location: Location): Promise<void> {
+  if (store.isShared) return runWithoutServer(errand, store)
+  for (; ; await setTimeout(LOOK_MS)) {
+    const left = await store.accounts.errands.find(errand.id)
+    if (!left) return
+    if (left.failed_at)
+      throw new StartupError('The server could not finish that, and will keep trying. Its log has the cause.')
+    const whole = await openStore(location).catch((error: unknown) => {
+      if (!(error instanceof StartupError && error.message.startsWith('Another Wavehost'))) throw error
+    })
+    if (whole) return runWithoutServer(errand, whole).finally(whole.close)
+  }
+}
+
+/** The waves without the rest of a server, which would listen on a port and deliver webhooks under the wrong settings. */
+async function runWithoutServer(errand: Errand, store: Store): Promise<void> {
+  const [bus, logger] = [ALONE, pino({ base: undefined, level: 'warn' }, process.stderr)]
+  const doorbells = new Doorbells(bus)
+  const digests = new Digests(store, new History(store), doorbells, logger)
+  const commits = store.isShared ? new SharedLog(store, bus) : new GroupCommit(store.log, logger)
+  const rooms = new Rooms(
+    { store, commits, bus, digests, doorbells, logger, limits: NO_LIMITS, rateLimits: false },
+    0,
+  )
+  try {
+    await new Runner({ store, rooms, doorbells, eraser: new Eraser(store, rooms, digests) }).run(errand)
+  } finally {
+    await rooms.stop()
+    await digests.stop()
+  }
+}
