@@ -10,6 +10,7 @@ type Scope = [participantId: string, waveId: string]
 /** A wave as this device last saw it. It can be thrown away at any time. */
 export interface Copy {
   document: Uint8Array
+  epoch: string
   keyOrder: KeyOrder
   clients: ClientIds
   outline: Outline

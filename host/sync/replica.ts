@@ -1,6 +1,7 @@
 import { batch, computed, signal } from '@preact/signals'
 import * as Y from 'yjs'
 import { entriesOf } from '../../protocol/authors.ts'
+import { RESTORED } from '../../protocol/epoch.ts'
 import { keyOrderOf, restoreKeyOrder, rootsWithKeyOrder } from '../../protocol/key-order.ts'
 import { checkLimit, DEFAULT_LIMITS, type Limits } from '../../protocol/limits.ts'
 import { type Notice, type Outline, type Participant, patchOutline } from '../../protocol/outline.ts'
@@ -26,9 +27,11 @@ import { type Copy, DeviceStore, type Unsaved, type UnsavedDelta, type UnsavedEd
 import { Drafts } from './drafts.ts'
 import { bodyIdOf, messagesChangedBy } from './edits.ts'
 import { DIRECT, type Line } from './line.ts'
+import { LostWork } from './lost-work.ts'
 import { Outbox, type Pending, writeDelta, writtenBy } from './outbox.ts'
 import { Presence } from './presence.ts'
 import { PrivateStates } from './private-states.ts'
+import { Recovery } from './recovery.ts'
 import { Salvage } from './salvage.ts'
 import { StateFeed } from './state-feed.ts'
 import { Uplink } from './uplink.ts'
@@ -59,6 +62,7 @@ export class Replica implements FrameSource {
   readonly privateStates: PrivateStates
   readonly drafts: Drafts
   readonly salvage: Salvage
+  readonly recovery: Recovery
   readonly copies: CopyKeeper
   readonly conversation = new Conversation()
   readonly presence = new Presence()
@@ -78,6 +82,9 @@ export class Replica implements FrameSource {
   private readonly feeds = new Set<StateFeed>()
   /** What the page shows. During a rebuild the uplink fills another, which takes over once it is whole. */
   private doc = withoutTidying(new Y.Doc())
+  private epoch = ''
+  /** The server has been restored, and the document that is shown is from before that. */
+  private isOutdated = false
   private uplink: Uplink | undefined
   private backlogSaved = false
   private closed = false
@@ -115,6 +122,7 @@ export class Replica implements FrameSource {
         client === this.doc.clientID || this.outbox.all.some(({ record }) => record.client === client),
     )
     this.salvage = new Salvage(this.outbox, this)
+    this.recovery = new Recovery(this.outbox, this)
     this.privateStates = new PrivateStates(waveId, line, this.store, (loss) => this.salvage.report(loss))
     this.drafts = new Drafts(waveId, this.store)
     this.copies = new CopyKeeper(() => {
@@ -137,11 +145,12 @@ export class Replica implements FrameSource {
       console.warn('The copy on this device is damaged, and will be fetched again.', error)
       return this.connect(withoutTidying(new Y.Doc()))
     }
+    this.epoch = copy?.epoch ?? ''
+    this.authors.learn(copy?.clients ?? [])
     this.salvage.remember(this.doc)
     // Another tab may have replaced the copy that an unsaved change builds on.
     if (copy && !this.doc.store.pendingStructs && !this.doc.store.pendingDs) {
       restoreKeyOrder(this.doc, copy.keyOrder)
-      this.authors.learn(copy.clients)
       this.conversation.follow(this.doc)
       this.limits = copy.limits
       this.outline.value = copy.outline
@@ -235,7 +244,7 @@ export class Replica implements FrameSource {
   private connect(doc: Y.Doc): void {
     if (this.closed) return
     const presence = this.presence.attach(doc, (payload) => this.uplink?.send({ type: 'presence', payload }))
-    this.uplink = new Uplink(doc, this.waveId, this.viewerId, this.line, {
+    this.uplink = new Uplink(doc, doc === this.doc ? this.epoch : '', this.waveId, this.viewerId, this.line, {
       presence,
       notice: (notice) => batch(() => this.hear(notice, doc)),
       receipt: (ticket) => {
@@ -280,13 +289,14 @@ export class Replica implements FrameSource {
       this.outline.value &&= patchOutline(this.outline.value, notice.change)
       this.copies.keepSoon()
     } else if (notice.type === 'welcome') {
-      this.doc = doc
+      const lost = this.adopt(doc)
       this.conversation.follow(doc)
       restoreKeyOrder(doc, notice.keyOrder)
       this.privateStates.refresh()
       this.limits = notice.limits
       this.outline.value = notice.outline
       this.here.value = new Set(notice.here)
+      if (lost) this.recovery.redo(lost)
       this.salvage.resend(doc, () => this.uplink?.requestReceipt())
       this.presence.announce(this.presence.caret)
       void this.drafts.send()
@@ -299,12 +309,35 @@ export class Replica implements FrameSource {
     this.onNotice?.(notice)
   }
 
+  /** Shows a document from now on. If it is from another epoch than the last, returns what that had more. */
+  private adopt(doc: Y.Doc): LostWork | undefined {
+    const [old, oldEpoch] = [this.doc, this.epoch]
+    this.doc = doc
+    this.epoch = this.uplink?.epoch ?? ''
+    this.isOutdated = false
+    if (!oldEpoch || oldEpoch === this.epoch) return undefined
+    return new LostWork(old, doc, (client) => this.authors.holderOf(client) === this.viewerId)
+  }
+
+  /** The copy on this device may be all that is left of the wave, so it stays, to be read. */
+  private strand(outline: Outline): void {
+    this.disconnect('offline')
+    const participants = outline.participants.map((each) =>
+      each.id === this.viewerId ? { ...each, role: 'viewer' as const } : each,
+    )
+    this.outline.value = { ...outline, participants }
+    this.recovery.outcome.value = 'stranded'
+  }
+
   private recover(code: number, reason: string): void {
+    this.isOutdated ||= code === RESTORED
     const signedOut = code === closeCodeOf('unauthenticated')
     if (signedOut || code === closeCodeOf('missing')) {
+      const outline = this.outline.peek()
       this.close()
-      if (!signedOut) void this.store.clear()
-      this.ending.value = signedOut ? { signedOut } : { signedOut, reason }
+      if (this.isOutdated && outline) this.strand(outline)
+      else this.ending.value = signedOut ? { signedOut } : { signedOut, reason }
+      if (!signedOut && !this.isOutdated) void this.store.clear()
       return
     }
     // Receipts come in order, so once the backlog is through, the first change without one was the cause.
@@ -325,6 +358,7 @@ export class Replica implements FrameSource {
     const keyOrder = keyOrderOf(this.doc, rootsWithKeyOrder(outline))
     return {
       document: Y.encodeStateAsUpdate(this.doc),
+      epoch: this.epoch,
       keyOrder,
       clients: this.authors.known,
       outline,

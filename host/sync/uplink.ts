@@ -1,6 +1,7 @@
 import * as decoding from 'lib0/decoding'
 import { WebsocketProvider } from 'y-websocket'
 import type * as Y from 'yjs'
+import { EPOCH_FRAME } from '../../protocol/epoch.ts'
 import type { Notice } from '../../protocol/outline.ts'
 import { closeCodeOf } from '../../protocol/refusal.ts'
 import { encodeFrame, FRAME, type Frame } from '../../protocol/wire.ts'
@@ -30,6 +31,8 @@ export class Uplink {
 
   constructor(
     readonly doc: Y.Doc,
+    /** The epoch that the document is from. It is empty until a new document has met the server. */
+    public epoch: string,
     waveId: string,
     participantId: string,
     { WebSocket: WebSocketPolyfill, token }: Line,
@@ -37,7 +40,7 @@ export class Uplink {
   ) {
     const provider = new WebsocketProvider(socketUrl('sync'), waveId, doc, {
       connect: false,
-      params: { notices: '1', participant: participantId, ...(token && { token }) },
+      params: { notices: '1', epoch, participant: participantId, ...(token && { token }) },
       WebSocketPolyfill,
       // Tabs would swap documents behind the server's back, whoever they are signed in as.
       disableBc: true,
@@ -54,6 +57,10 @@ export class Uplink {
     provider.messageHandlers[FRAME.receipt] = (_, decoder) => events.receipt(decoding.readVarUint(decoder))
     provider.messageHandlers[FRAME.notice] = (_, decoder) =>
       events.notice(JSON.parse(decoding.readVarString(decoder)))
+    provider.messageHandlers[EPOCH_FRAME] = (_, decoder) => {
+      this.epoch = decoding.readVarString(decoder)
+      provider.params.epoch = this.epoch
+    }
     provider.on('connection-close', (event) => {
       if (this.stopped || (event && isFinal(event.code))) return
       events.dropped(event?.code, event?.reason ?? '')

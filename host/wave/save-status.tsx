@@ -5,6 +5,13 @@ import { counted } from '../ui/wording.ts'
 
 const WORDS = { connecting: 'Connecting', offline: 'Offline', saving: 'Saving', saved: 'Saved' }
 
+const AFTER_RESTORE = {
+  recovered:
+    'The server was restored from a backup, so recent changes may be missing. Yours have been made again where that was possible.',
+  stranded:
+    'The server was restored from a backup that lacks this wave, or your place in it. This is the copy on your device, so take from it what you need.',
+}
+
 export function SaveStatus({ replica }: { replica: Replica }): VNode {
   const status = replica.status.value
   return (
@@ -32,13 +39,18 @@ export function SaveNotices({
   }
   const rescued = lost.value.flatMap(({ text }) => text || []).join('\n\n')
   const losses = [...counts].map(([text, count]) => `${counted(count, 'change')} of yours ${text}`)
+  const { outcome } = replica.recovery
+  const isStranded = outcome.value === 'stranded'
+  if (outcome.value === 'recovered') losses.unshift(AFTER_RESTORE.recovered)
   const dismiss = (): void => {
     lost.value = []
+    if (!isStranded) outcome.value = undefined
   }
 
   return (
     <div class="save-notices">
       <Banner>{replica.trouble.value && `${replica.trouble.value} Your changes wait on this device.`}</Banner>
+      <Banner>{isStranded && AFTER_RESTORE.stranded}</Banner>
       <Banner action="Dismiss" onAction={dismiss}>
         {losses.join(' ')}
       </Banner>
@@ -49,7 +61,7 @@ export function SaveNotices({
         </label>
       )}
       {children}
-      {replica.isOffline.value && (
+      {replica.isOffline.value && !isStranded && (
         <p class="note">You can carry on. Your changes are sent when the connection is back.</p>
       )}
     </div>

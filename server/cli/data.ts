@@ -1,5 +1,50 @@
-import type { Command } from 'commander'
+// The commands that copy a server's data. Their code is loaded only when one runs.
+import { constants } from 'node:os'
+import { resolve } from 'node:path'
+import { Command } from 'commander'
+import type { Location } from '../storage/open.ts'
+import { LOCATION } from './location.ts'
+import { addFlags, readerOf } from './reading.ts'
 
-export function dataCommands(_assets: URL): Command[] {
-  return []
+const SET_ASIDE = 'set aside the data that is there already'
+
+type Work = (location: Location, replace: boolean, file: string) => Promise<string>
+
+function onData(command: Command, replacing: string, work: Work): Command {
+  const flags = LOCATION.flags.filter(([flag]) => !flag.startsWith('--redis-url'))
+  return addFlags(command, { ...LOCATION, flags })
+    .option('--replace', replacing)
+    .action(async () => {
+      // Unlike dying of the signal, exiting lets a half-written file be removed.
+      for (const signal of ['SIGINT', 'SIGTERM'] as const)
+        process.once(signal, () => process.exit(128 + constants.signals[signal]))
+      const location = LOCATION.read(readerOf(command, process.env))
+      console.log(await work(location, command.opts().replace === true, resolve(command.args[0] ?? '')))
+    })
+}
+
+export function dataCommands(): Command[] {
+  return [
+    onData(
+      new Command('backup')
+        .description('copy all data into one file, even while the server runs')
+        .argument('<file>', 'the backup to write'),
+      'write over an earlier backup of that name',
+      async (location, replace, file) =>
+        (await import('../backup/backup.ts')).backUp(file, location, replace),
+    ),
+    onData(
+      new Command('restore')
+        .description('check a backup, and make it a stopped server’s data')
+        .argument('<file>', 'the backup to read'),
+      SET_ASIDE,
+      async (location, replace, file) =>
+        (await import('../backup/restore.ts')).restore(file, location, replace),
+    ),
+    onData(
+      new Command('move').description('copy a stopped server’s data from its folder into PostgreSQL'),
+      SET_ASIDE,
+      async (location, replace) => (await import('../backup/restore.ts')).moveToPostgres(location, replace),
+    ),
+  ]
 }

@@ -63,6 +63,16 @@ export interface Snapshot {
 export class Log {
   constructor(private readonly database: Database) {}
 
+  /** Changes whenever the logs go back to a backup. */
+  async epoch(): Promise<string> {
+    const row = await this.database
+      .selectFrom('settings')
+      .select('value')
+      .where('name', '=', 'epoch')
+      .executeTakeFirst()
+    return row?.value ?? 'first'
+  }
+
   /** Commits all of it or none, and resolves once it is on disk. A version that is taken fails it. */
   async append(appends: Append[]): Promise<void> {
     const entries = appends.flatMap(({ waveId, entries }) =>

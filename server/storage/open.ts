@@ -1,3 +1,6 @@
+import { StartupError } from '../startup-error.ts'
+import { MIGRATIONS, type Step } from './migrations.ts'
+import type { Database } from './schema.ts'
 import { openSqlite } from './sqlite.ts'
 import { createStore, type Store } from './store.ts'
 
@@ -12,10 +15,18 @@ const LOCK_CONNECTIONS = 4
 
 export async function openStore(
   { data, databaseUrl }: Location,
-  options?: { alongside: boolean },
+  { alongside = false, steps = MIGRATIONS }: { alongside?: boolean; steps?: Step[] } = {},
 ): Promise<Store> {
+  async function prepare(older: Database): Promise<void> {
+    if (alongside)
+      throw new StartupError('The data is in an older format, so start this version’s server on it first.')
+    await (await import('../backup/backup.ts')).keepSafetyCopy(older, data, steps.length)
+  }
+  const upgrade = { steps, prepare }
   const postgres = databaseUrl && (await import('./postgres.ts'))
-  const database = await (postgres ? postgres.openPostgres(databaseUrl) : openSqlite(data, options))
+  const database = await (postgres
+    ? postgres.openPostgres(databaseUrl, upgrade)
+    : openSqlite(data, upgrade, { alongside }))
   return createStore(database, postgres?.connectPostgres(databaseUrl as URL, LOCK_CONNECTIONS)).catch(
     async (error: unknown) => {
       await database.destroy()

@@ -1,9 +1,12 @@
 import { Kysely, PostgresDialect } from 'kysely'
 import pg from 'pg'
 import { codeOf, StartupError } from '../startup-error.ts'
-import { migrate } from './migrations.ts'
+import { migrate, type Upgrade } from './migrations.ts'
 import { DatabaseUnreachable } from './not-saved.ts'
 import type { Database, Schema } from './schema.ts'
+
+/** What a node calls itself. Each keeps a connection open, by which a restore can tell that it is running. */
+export const NODE_NAME = 'wavehost'
 
 const CONNECT_TIMEOUT_MS = 5000
 
@@ -28,10 +31,11 @@ class Pool extends pg.Pool {
 }
 
 /** Connects when it is first used, and again whenever a connection has been lost. */
-export function connectPostgres(url: URL, connections: number): Database {
+export function connectPostgres(url: URL, connections: number, name = NODE_NAME): Database {
   const pool = new Pool({
     connectionString: url.href,
-    application_name: 'wavehost',
+    application_name: name,
+    min: 1,
     max: connections,
     connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
     idle_in_transaction_session_timeout: IDLE_TRANSACTION_MS,
@@ -48,19 +52,37 @@ export function describeDatabase({ host, pathname }: URL): string {
   return `PostgreSQL at ${host}${pathname}`
 }
 
+function cannotOpen(url: URL, error: unknown): StartupError {
+  const cause = error instanceof DatabaseUnreachable ? error.cause : error
+  const reason = (cause as Error).message || codeOf(cause)
+  return new StartupError(
+    `${describeDatabase(url)} cannot be opened (${reason}), so check --database-url and that it is running.`,
+  )
+}
+
+/** For a command that takes the database in whatever format it has. */
+export async function withPostgres<Result>(
+  url: URL,
+  work: (database: Database) => Promise<Result>,
+): Promise<Result> {
+  const database = connectPostgres(url, 1, `${NODE_NAME} command`)
+  try {
+    return await work(database)
+  } catch (error) {
+    throw error instanceof DatabaseUnreachable ? cannotOpen(url, error) : error
+  } finally {
+    await database.destroy()
+  }
+}
+
 /** Opens the database in this version's format. Nodes that start together migrate it in turn. */
-export async function openPostgres(url: URL): Promise<Database> {
+export async function openPostgres(url: URL, upgrade: Upgrade): Promise<Database> {
   const database = connectPostgres(url, 10)
   try {
-    await migrate(database)
+    await migrate(database, upgrade)
     return database
   } catch (error) {
     await database.destroy()
-    if (error instanceof StartupError) throw error
-    const cause = error instanceof DatabaseUnreachable ? error.cause : error
-    const reason = (cause as Error).message || codeOf(cause)
-    throw new StartupError(
-      `${describeDatabase(url)} cannot be opened (${reason}), so check --database-url and that it is running.`,
-    )
+    throw error instanceof StartupError ? error : cannotOpen(url, error)
   }
 }

@@ -1,17 +1,17 @@
-import { accessSync, closeSync, constants, existsSync, mkdirSync, openSync } from 'node:fs'
+import { accessSync, closeSync, constants, existsSync, mkdirSync, openSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { Kysely, type SqliteDatabase, SqliteDialect, type SqliteStatement } from 'kysely'
 import Libsql from 'libsql'
 import { codeOf, StartupError } from '../startup-error.ts'
-import { migrate } from './migrations.ts'
+import { migrate, type Upgrade } from './migrations.ts'
 import type { Database, Schema } from './schema.ts'
 
-const DATABASE_FILE = 'wavehost.db'
+export const DATABASE_FILE = 'wavehost.db'
 const LOCK_FILE = 'wavehost.lock'
 const CACHED_STATEMENTS = 256
 
 /** Creates what is missing, for its owner's eyes only, and finds out at once if it cannot be written. */
-function prepareFolder(folder: string): void {
+export function prepareFolder(folder: string): void {
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 })
     for (const file of [LOCK_FILE, DATABASE_FILE]) {
@@ -32,7 +32,7 @@ function prepareFolder(folder: string): void {
  * Holds the folder through SQLite's lock on an empty file. The system releases that lock when the
  * process ends, however it ends, so there is never a stale one to clear.
  */
-function lockFolder(folder: string): Libsql.Database {
+export function lockFolder(folder: string): Libsql.Database {
   const lock = new Libsql(join(folder, LOCK_FILE))
   try {
     lock.exec('pragma journal_mode = memory; begin exclusive')
@@ -57,7 +57,7 @@ function withByteArrays(row: unknown): unknown {
 }
 
 /** Statements are kept, because each holds native memory that only a garbage collection would free. */
-function adapt(connection: Libsql.Database, onClose: () => void): SqliteDatabase {
+function adapt(connection: Libsql.Database, close: () => void): SqliteDatabase {
   const statements = new Map<string, SqliteStatement>()
   const compile = (sql: string): SqliteStatement => {
     const statement = connection.prepare(sql)
@@ -78,16 +78,54 @@ function adapt(connection: Libsql.Database, onClose: () => void): SqliteDatabase
       statements.set(sql, statement)
       return statement
     },
-    close() {
-      try {
-        // libsql keeps the file open until its statements are collected, and so skips this checkpoint.
-        connection.exec('pragma wal_checkpoint(truncate)')
-      } catch {
-        // On a full disk the changes stay in the write-ahead log, which the next start reads.
-      }
-      connection.close()
-      onClose()
-    },
+    close,
+  }
+}
+
+/** libsql keeps the file open until its statements are collected, and so skips the checkpoint of a closing. */
+function checkpoint(connection: Libsql.Database): void {
+  try {
+    connection.exec('pragma wal_checkpoint(truncate)')
+  } catch {
+    // On a full disk the changes stay in the write-ahead log, which the next start reads.
+  }
+}
+
+export function connectSqlite(
+  file: string,
+  pragmas: string,
+  beforeClose?: (connection: Libsql.Database) => void,
+): Database {
+  const connection = new Libsql(file)
+  try {
+    connection.exec(`pragma busy_timeout = 2000; ${pragmas}`)
+  } catch (error) {
+    connection.close()
+    throw error
+  }
+  const database = adapt(connection, () => {
+    beforeClose?.(connection)
+    connection.close()
+  })
+  return new Kysely<Schema>({ dialect: new SqliteDialect({ database }) })
+}
+
+/** Reads a folder's database in whatever format it has: beside its server, or `alone`, keeping any server out. */
+export async function withSqlite<Result>(
+  folder: string,
+  work: (database: Database) => Promise<Result>,
+  { alone = false } = {},
+): Promise<Result> {
+  const file = join(folder, DATABASE_FILE)
+  if (!statSync(file, { throwIfNoEntry: false })?.size)
+    throw new StartupError(`There is no Wavehost data in ${folder}, so check --data.`)
+  accessSync(file, constants.R_OK)
+  const lock = alone ? lockFolder(folder) : undefined
+  try {
+    const database = connectSqlite(file, 'pragma query_only = on')
+    return await work(database).finally(() => database.destroy())
+  } finally {
+    lock?.close()
   }
 }
 
@@ -95,26 +133,31 @@ function adapt(connection: Libsql.Database, onClose: () => void): SqliteDatabase
  * Opens the database in a data folder, in this version's format. That is for one server alone, but a command may work
  * `alongside` it on what the server does not hold in memory.
  */
-export async function openSqlite(folder: string, { alongside = false } = {}): Promise<Database> {
+export async function openSqlite(
+  folder: string,
+  upgrade: Upgrade,
+  { alongside = false } = {},
+): Promise<Database> {
   prepareFolder(folder)
   const file = join(folder, DATABASE_FILE)
   let lock: Libsql.Database | undefined
-  let connection: Libsql.Database | undefined
+  let database: Database | undefined
   try {
     lock = alongside ? undefined : lockFolder(folder)
-    connection = new Libsql(file)
     // "full" syncs the write-ahead log at each commit; the usual "normal" can lose the last ones.
     // secure_delete overwrites freed space, or old copies of a row would outlive its erasure.
-    connection.exec(`
-      pragma busy_timeout = 2000; pragma journal_mode = wal; pragma synchronous = full; pragma secure_delete = on;
-      pragma fullfsync = on; pragma foreign_keys = on; pragma journal_size_limit = ${64 * 1024 * 1024}`)
-    const dialect = new SqliteDialect({ database: adapt(connection, () => lock?.close()) })
-    const database = new Kysely<Schema>({ dialect })
-    await migrate(database)
+    const pragmas = `
+      pragma journal_mode = wal; pragma synchronous = full; pragma secure_delete = on;
+      pragma fullfsync = on; pragma foreign_keys = on; pragma journal_size_limit = ${64 * 1024 * 1024}`
+    database = connectSqlite(file, pragmas, (connection) => {
+      checkpoint(connection)
+      lock?.close()
+    })
+    await migrate(database, upgrade)
     return database
   } catch (error) {
-    connection?.close()
-    lock?.close()
+    await database?.destroy()
+    if (lock?.open) lock.close()
     if (!codeOf(error).startsWith('SQLITE_')) throw error
     throw new StartupError(`The database ${file} cannot be opened: ${(error as Error).message}.`)
   }

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import type { Socket } from 'node:net'
 import { WebSocket, WebSocketServer } from 'ws'
+import { encodeEpoch, RESTORED } from '../../protocol/epoch.ts'
 import { KiB, type Limits, overLimit } from '../../protocol/limits.ts'
 import { closeCodeOf, Refusal } from '../../protocol/refusal.ts'
 import type { Credentials } from '../access/credentials.ts'
@@ -17,6 +18,8 @@ const CLOSE_TIMEOUT_MS = 5000
 
 /** Stands in a socket's URL in place of a wave's id. */
 const INBOX = 'inbox'
+
+class Restored extends Error {}
 
 /** ws closes a socket that breaks its rules with codes after which a stock client would resend for ever. */
 function refusingSocket(limits: Limits): typeof WebSocket {
@@ -68,6 +71,7 @@ export class SyncEndpoint {
     try {
       await this.serve(request, tcp, () => accept(this.admitted))
     } catch (error) {
+      if (error instanceof Restored) return accept(this.refused)?.close(RESTORED, error.message)
       if (!(error instanceof Refusal || error instanceof ShuttingDown)) {
         this.context.logger.error({ err: error }, 'A socket could not be served.')
       }
@@ -93,6 +97,10 @@ export class SyncEndpoint {
     if (!waveId) throw new Refusal('missing', 'Sockets connect to /sync/WAVE.')
 
     await rates.spend('sockets', site.addressOf(request))
+    // Before the session and the wave are looked for, since a backup may lack either.
+    const claimed = parameters.get('epoch')
+    const epoch = claimed === null ? undefined : await this.context.store.log.epoch()
+    if (claimed && claimed !== epoch) throw new Restored('The server has been restored from a backup.')
     const token = credentials.tokenOf(request, parameters.get('token'))
     const session = await credentials.sessionFor(token)
     const participantId = session.person.id
@@ -120,6 +128,7 @@ export class SyncEndpoint {
         const closed = new Promise((resolve) => socket.once('close', resolve))
         const visitor = { participantId, sessionId: session.id, wantsNotices: parameters.has('notices') }
         const peer = new Peer(new Connection(socket, tcp), room, visitor)
+        if (epoch) peer.send(encodeEpoch(epoch))
         peer.start()
         // A sign-out that came while the wave was loading found no socket to close.
         await credentials

@@ -1,0 +1,76 @@
+// A little of everything that a server keeps, for tests of copying it and of opening it again.
+import { expect } from 'vitest'
+import { rawClient } from './clients.ts'
+import { call, party } from './people.ts'
+import { PNG } from './rich-text.ts'
+
+async function answerTo(server, { path, token }) {
+  const { status, body } = await call(server, 'GET', path, { token })
+  return { status, body: Buffer.isBuffer(body) ? body.toString('base64') : body }
+}
+
+/** Fills a server through its API. `answers` holds what it then says, with the requests that ask for it. */
+export async function keepsakes(server) {
+  const scene = await party({ server })
+  const { wave, ann, bob, pizza, board } = scene
+  const message = await wave.post(ann, 'Pizza at **eight**, für alle 🍕')
+  const before = await wave.version()
+  await wave.post(bob, 'With anchovies', message)
+  await ann.must('PUT', message.path, { text: 'Pizza at **nine**, für alle 🍕' })
+  const picture = await wave.attach(ann, 'oven.png', PNG)
+  const empty = await wave.attach(ann, 'empty.txt', '')
+  await bob.must('PATCH', pizza.path, { [bob.id]: '2' })
+  const voted = await wave.version()
+  await (await rawClient(wave, bob)).set(pizza, bob.id, '3')
+  await bob.must('PATCH', board.path, { 'nul\u0000key': '007', number: '1e3' })
+  await bob.must('PATCH', board.privatePath, { note: 'Only mine' })
+  const rounds = `${board.postPath}/rounds`
+  await ann.must('POST', rounds, { reveal: 'names' })
+  await bob.must('PUT', `${rounds}/1/answer`, { reveal: 'names', choices: ['olives'] })
+  const { code } = await ann.must('POST', `${wave.path}/publications`, {})
+  await expect.poll(async () => (await ann.must('GET', 'search?q=nine')).items).toHaveLength(1)
+  const { instances } = await ann.must('GET', wave.path)
+
+  const anns = [
+    wave.path,
+    `${wave.path}/messages`,
+    `${wave.path}/history`,
+    `${message.path}?at=${before}`,
+    `${wave.path}/attachments/${picture.id}`,
+    `${wave.path}/attachments/${empty.id}`,
+    pizza.path,
+    `${pizza.path}?at=${voted}`,
+    board.path,
+    'search?q=anchovies',
+  ]
+  const requests = [
+    ...anns.map((path) => ({ path, token: ann.token })),
+    ...[rounds, board.privatePath].map((path) => ({ path, token: bob.token })),
+    { path: `published/${code}`, token: undefined },
+  ]
+  const answers = await Promise.all(
+    requests.map(async (each) => ({ ...each, ...(await answerTo(server, each)) })),
+  )
+  expect(answers.filter(({ status }) => status !== 200)).toEqual([])
+  const frame = instances.find(({ id }) => id === board.id).frame
+  const kept = { answers, frame, token: ann.token, wavePath: wave.path, statePath: board.path }
+  return { ...scene, kept }
+}
+
+/** A later version may say more than was recorded, but nothing else. It must also carry on from there. */
+export async function expectKeepsakes(server, { answers, frame, token, wavePath, statePath }) {
+  for (const { status, body, ...request } of answers) {
+    const expected = JSON.parse(
+      JSON.stringify({ status, body }, (key, value) => (key === 'frame' ? undefined : value)),
+    )
+    expect(await answerTo(server, request), request.path).toMatchObject(expected)
+  }
+  expect(await (await fetch(`${server.url}/${frame}`)).text()).toContain('<title>Board</title>')
+
+  const ask = async (method, path, body = undefined) =>
+    (await call(server, method, path, { token, body })).body
+  await ask('PATCH', statePath, { number: '2' })
+  await ask('POST', `${wavePath}/messages`, { text: 'And artichokes' })
+  expect(await ask('GET', statePath)).toMatchObject({ number: '2' })
+  await expect.poll(async () => (await ask('GET', 'search?q=artichokes')).items).toHaveLength(1)
+}
