@@ -42,11 +42,10 @@ async function orderIfAllHaveVoted(waveId, instanceId) {
   const state = /** @type {Record<string, string>} */ (
     await api('GET', `waves/${waveId}/gadgets/${instanceId}/state`)
   )
-  const me = /** @type {Participant} */ (await api('GET', 'me'))
   const votes = participants
-    .filter(({ id, role, isRobot }) => role !== 'viewer' && !isRobot && id !== me.id)
+    .filter(({ role, isRobot }) => role !== 'viewer' && !isRobot)
     .map(({ id }) => state[id] ?? '')
-  if (!votes.every((vote) => /^[1-4]$/.test(vote))) return
+  if (votes.length === 0 || !votes.every((vote) => /^[1-4]$/.test(vote))) return
 
   const total = votes.reduce((sum, vote) => sum + Number(vote), 0)
   await api('POST', `waves/${waveId}/messages`, {

@@ -27,12 +27,12 @@ export function robotRoutes(services: Services, outside: Outside): Router {
   const router = Router()
 
   async function checkMayHoldToken(ownerId: string): Promise<void> {
-    await policy.checkMayAddRobot(ownerId)
     if (await store.robots.makerOf(ownerId))
       throw new Refusal(
         'forbidden',
         'A robot cannot make robots or take their tokens. Ask a person who owns the wave.',
       )
+    await policy.checkMayAddRobot(ownerId)
   }
 
   router.post('/api/waves/:wave/robots', async (request, response) => {

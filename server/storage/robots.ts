@@ -96,7 +96,7 @@ export class Robots {
         .where('participant_id', '=', id)
         .execute()
       await transaction.updateTable('webhooks').set({ secret }).where('robot_id', '=', id).execute()
-      const ended = await robots.signOut(id)
+      const ended = await new Sessions(transaction).end(id, 'all')
       const token = await new Sessions(transaction).start(id, SESSION_LABEL)
       return { token, secret: webhook ? secret : undefined, ended }
     })
@@ -105,10 +105,9 @@ export class Robots {
   /** Returns the ids of the sessions ended. */
   remove(waveId: string, id: string, decidedBy: string): Promise<string[]> {
     return transact(this.database, `members ${waveId}`, async (transaction) => {
-      const robots = new Robots(transaction)
-      await robots.find(waveId, id)
+      await new Robots(transaction).find(waveId, id)
       await new Waves(transaction).setRole(waveId, id, null, decidedBy)
-      return robots.signOut(id)
+      return new Sessions(transaction).end(id, 'all')
     })
   }
 
@@ -116,9 +115,5 @@ export class Robots {
     const robot = (await this.of(waveId)).find((each) => each.id === id)
     if (!robot) throw new Refusal('missing', 'This wave has no such robot.')
     return robot
-  }
-
-  private signOut(id: string): Promise<string[]> {
-    return new Sessions(this.database).end(id, { except: '' })
   }
 }

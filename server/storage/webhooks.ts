@@ -4,6 +4,7 @@ import { newId } from '../ids.ts'
 import { transact } from './dialect.ts'
 import { type Heading, Log } from './log.ts'
 import type { Database } from './schema.ts'
+import { isShutOut } from './standings.ts'
 import { type Happening, newcomers, type QueuedEvent, WebhookEvents } from './webhook-events.ts'
 
 /** How many entries of the log one turn takes on. */
@@ -40,8 +41,9 @@ export interface Outcome {
   problem: string | null
 }
 
-/** A robot that can no longer sign in is told nothing. */
-const IS_WELCOME = sql<SqlBool>`exists (select 1 from sessions where participant_id = webhooks.robot_id)`
+/** A robot whose token would be refused is told nothing. */
+const IS_WELCOME = sql<SqlBool>`exists (select 1 from sessions where participant_id = webhooks.robot_id)
+  and not ${isShutOut(sql.ref('webhooks.robot_id'))}`
 
 /** Where each webhook has got to, and whose turn it is. No method spans a delivery, so none holds a connection for one. */
 export class Webhooks {

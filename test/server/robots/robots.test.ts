@@ -11,7 +11,9 @@ test('a robot takes part by its token, until an owner replaces that or removes i
   expect(await server.store.robots.makerOf(robot.id)).toBe(ann.id)
   expect(await server.store.robots.makerOf(bob.id)).toBeUndefined()
   const { items } = await ann.must('GET', `${wave.path}/robots`)
-  expect(items).toMatchObject([{ id: robot.id, role: 'contributor', madeBy: ann.id, webhook: null }])
+  expect(items).toMatchObject([
+    { id: robot.id, isRobot: true, role: 'contributor', madeBy: ann.id, webhook: null },
+  ])
   expect(JSON.stringify(items)).not.toContain(robot.token)
 
   const socket = await joined(wave, robot)
@@ -29,7 +31,9 @@ test('a robot takes part by its token, until an owner replaces that or removes i
     expect((await bob.try(method, path, body)).status).toBe(403)
   expect((await ann.try('POST', `${wave.path}/robots/${bob.id}/credentials`)).status).toBe(404)
   await wave.setRole(robot, 'owner')
-  expect((await robot.try('POST', `${wave.path}/robots`, terms)).body.detail).toMatch(/A robot cannot/)
+  expect((await robot.try('POST', `${wave.path}/robots`, terms)).body.detail).toMatch(
+    /A robot cannot make robots/,
+  )
 
   const renewed = await ann.must('POST', `${robot.path}/credentials`)
   await expect.poll(() => socket.closes).toContain(4401)

@@ -101,24 +101,25 @@ test('an event is tried again under its id until it is taken, and holds up only 
 
 test('a robot that is shut out gets nothing more, not even what was waiting', async () => {
   const site = await endpoint()
-  const { wave, ann, bob } = await party(allowing([site]))
+  const { server, wave, ann, bob } = await party(allowing([site]))
   const held = []
   site.answer = () => new Promise((resolve) => held.push(resolve))
   const robots = []
-  for (const name of ['Removed', 'Dismissed', 'SignedOut', 'Kept'])
+  for (const name of ['Removed', 'Dismissed', 'SignedOut', 'Blocked', 'Kept'])
     robots.push(await robotIn(wave, ann, site, name))
-  const [removed, dismissed, signedOut, kept] = robots
+  const [removed, dismissed, signedOut, blocked, kept] = robots
   await wave.post(bob, 'One')
-  await expect.poll(() => site.requests.length).toBe(4)
+  await expect.poll(() => site.requests.length).toBe(5)
 
   await ann.must('DELETE', removed.path)
   await wave.remove(dismissed)
   await signedOut.try('DELETE', `me/devices/${(await signedOut.try('GET', 'me/devices')).body.items[0].id}`)
+  await server.store.accounts.standings.set(blocked.id, { is_blocked: 1 })
   site.answer = () => 204
   for (const answer of held) answer(204)
   await wave.post(bob, 'Two')
   await expect.poll(() => kept.heard().length).toBe(2)
-  expect(robots.map((robot) => robot.attempts().length)).toEqual([1, 1, 1, 2])
+  expect(robots.map((robot) => robot.attempts().length)).toEqual([1, 1, 1, 1, 2])
 })
 
 test('retries come ever more slowly, up to a cap', () => {
