@@ -151,11 +151,15 @@ export function noOpenRound(): Refusal {
   return new Refusal('conflict', 'That round is not open.')
 }
 
+export function withdrawals({ number, answered }: Round): Delta {
+  return answered.map((id) => [`${PREFIX}${number}:by:${id}`, null])
+}
+
 /** The delta that reveals a round. It is sorted, so that its order does not say who chose what. */
 export function closing(round: Round, sealed: ReadonlyMap<string, string>, writer: Writer): Delta {
   checkRole(writer.role, 'editor')
   const key = `${PREFIX}${round.number}`
-  const delta = new Map(round.answered.map((id): [string, string | null] => [`${key}:by:${id}`, null]))
+  const delta = new Map(withdrawals(round))
   const tally = new Map<string, number>()
   for (const [id, json] of [...sealed].sort(([a], [b]) => (a < b ? -1 : 1))) {
     const choices = [...new Set(choicesIn(json))]

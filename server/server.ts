@@ -144,7 +144,9 @@ async function serve(store: Store, bus: Bus, options: ServerOptions): Promise<Ru
   const http = createServer({ IncomingMessage: IncomingRequest }, app)
   http.on('upgrade', (request, socket, head) => void sync.upgrade(request, socket as Socket, head))
   await listen(http, options).catch(async (error: unknown) => {
+    await rooms.stop()
     await stopSubsystems()
+    await digests.stop()
     throw error
   })
   const stopMending = store.isShared ? startMending(context, rooms) : undefined

@@ -1,7 +1,7 @@
 // Markdown, turned into formatting as it is typed.
 import { InputRule, inputRules, textblockTypeInputRule, wrappingInputRule } from 'prosemirror-inputrules'
 import type { MarkType, NodeType, Schema } from 'prosemirror-model'
-import type { Plugin, Transaction } from 'prosemirror-state'
+import type { Command, Plugin, Transaction } from 'prosemirror-state'
 import { findWrapping } from 'prosemirror-transform'
 import { isSafeLink, type MarkName, type NodeName } from '../../protocol/rich-text/vocabulary.ts'
 import { around } from './commands.ts'
@@ -31,6 +31,18 @@ function markRule(
   return new InputRule(pattern, (state, match, start, end) => apply(state.tr, match, start, end), {
     inCodeMark: false,
   })
+}
+
+/** Links the address that the caret has just left, as a space would, and lets the key go on to do its own work. */
+export const linkAddress: Command = ({ selection: { $from, empty }, schema, tr }, _dispatch, view) => {
+  const before = $from.parent.textBetween(0, $from.parentOffset, undefined, '\ufffc')
+  const [whole, href] = new RegExp(`(${ADDRESS.source})[.,;:!?)]*$`).exec(before) ?? []
+  const isPlain = empty && !$from.parent.type.spec.code && !$from.nodeBefore?.marks.length
+  if (whole && isPlain && isSafeLink(href)) {
+    const start = $from.pos - whole.length
+    view?.dispatch(tr.addMark(start, start + href.length, (schema.marks.link as MarkType).create({ href })))
+  }
+  return false
 }
 
 export function markdownShortcuts(schema: Schema): Plugin {

@@ -70,7 +70,7 @@ export function SearchResults({ query }: { query: string }): VNode {
       <p class={items.length > 0 ? 'unseen' : 'empty'} role="status">
         {items.length > 0
           ? `${items.length}${next ? ' or more' : ''} found.`
-          : `Nothing in your waves holds “${results.query}”.`}
+          : `Nothing in your waves holds “${results.query}”. What is inside gadgets is not searched.`}
       </p>
       {items.length > 0 && (
         <ul class="card wave-list" aria-label="Results">

@@ -13,7 +13,7 @@ const MOST_CHARACTERS = 300
 /** Shows the NUL that begins the platform's own keys, and puts a name in place of each person's id. */
 function Text({ text, people }: { text: string; people: SimulatedPerson[] }): VNode {
   const start =
-    text.slice(0, MOST_CHARACTERS).replaceAll('\0', '␀') + (text.length > MOST_CHARACTERS ? '…' : '')
+    text.slice(0, MOST_CHARACTERS).replaceAll('\0', '\\0') + (text.length > MOST_CHARACTERS ? '…' : '')
   const parts = start.split(new RegExp(`(${people.map(({ id }) => id).join('|')})`))
   return (
     <code>

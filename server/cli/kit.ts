@@ -71,7 +71,7 @@ export function kitCommands(assetsUrl: URL): Command[] {
       .addOption(
         new Option('--server <url>', 'the server’s address')
           .env('WAVEHOST_SERVER')
-          .argParser(checked(parseUrl, 'an http or https URL, such as https://waves.example.org'))
+          .argParser(checked(parseUrl, 'a URL that starts with http:// or https://'))
           .makeOptionMandatory(),
       )
       .addOption(

@@ -10,6 +10,7 @@ import { galleryRoutes } from './gallery-routes.ts'
 import { historyRoutes } from './history-routes.ts'
 import { inboxRoutes } from './inbox-routes.ts'
 import { messageRoutes } from './message-routes.ts'
+import { openapiRoutes } from './openapi-routes.ts'
 import { pageRoutes } from './page.ts'
 import { peopleRoutes } from './people-routes.ts'
 import { postRoutes } from './post-routes.ts'
@@ -35,6 +36,7 @@ const API = [
   historyRoutes,
   transferRoutes,
   publicationRoutes,
+  openapiRoutes,
 ]
 
 export function createApp(services: Services, subsystems: Router[]): Express {

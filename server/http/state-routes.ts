@@ -22,7 +22,10 @@ import { saveAs } from './transfer-routes.ts'
 /** JSON may spell a byte with six characters. */
 const JSON_EXPANSION = 6
 
-/** Checked by hand, because zod leaves out the key `__proto__`. */
+const deltaValue = z.string().nullable()
+export const deltaBody = z.record(z.string(), deltaValue)
+
+/** Each value is checked by itself, because zod leaves out the key `__proto__`. */
 async function readDelta(request: Request, limits: Limits, limit: Limit): Promise<Delta> {
   const body = parseJson(
     await readBytes(request, limits[limit] * JSON_EXPANSION + KiB, overLimit(limits, limit)),
@@ -32,7 +35,7 @@ async function readDelta(request: Request, limits: Limits, limit: Limit): Promis
   }
   const delta = Object.entries(body)
   for (const [key, value] of delta) {
-    if (value === null || typeof value === 'string') continue
+    if (deltaValue.safeParse(value).success) continue
     throw new Refusal('malformed', `The value of ${quote(key)} must be a string, or null to delete it.`)
   }
   return [...new Map(wellFormed(delta))]

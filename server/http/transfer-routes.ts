@@ -53,7 +53,9 @@ export function transferRoutes(services: Services): Router {
     await rates.spend('transfers', person.id)
     await policy.check(person.id, 'create')
     const zip = await readBytes(request, limits.import, overLimit(limits, 'import'))
-    await present(request, response, await importer.import(zip, person.id, policy), person.id)
+    const id = await importer.import(zip, person.id, policy)
+    await rooms.use(id, (room) => services.rounds.forgetAnswers(room, person.id))
+    await present(request, response, id, person.id)
   })
 
   router.post('/waves/:wave/copies', async (request, response) => {

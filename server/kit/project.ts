@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs'
 import { mkdtemp, readdir, readFile, rm, stat } from 'node:fs/promises'
 import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
-import { basename, join, resolve } from 'node:path'
+import { basename, dirname, join, resolve } from 'node:path'
 import { buffer } from 'node:stream/consumers'
 import { pathToFileURL } from 'node:url'
 import { stripVTControlCharacters } from 'node:util'
@@ -23,7 +23,7 @@ export interface Project {
 
 /** Hidden files may hold secrets, and everyone in a wave can read its gadgets' packages. */
 const NOT_FOR_PACKAGE =
-  /(^|\/)(\.|(node_modules|__MACOSX|Thumbs\.db|desktop\.ini)$)|~$|\.(test|spec)\.\w+$|^[^/]+\.(zip|tgz)$|^(package(-lock)?\.json|vitest\.config\.\w+)$/i
+  /(^|\/)(\.|(node_modules|__MACOSX|Thumbs\.db|desktop\.ini)$)|~$|\.(test|spec)\.\w+$|^[^/]+\.zip$|\.tgz$|^(package(-lock)?\.json|vitest\.config\.\w+)$/i
 
 export function isForPackage(path: string): boolean {
   return !NOT_FOR_PACKAGE.test(path)
@@ -49,8 +49,14 @@ export async function filesOfProject(project: Project): Promise<Files> {
     return filesOf({ name: nameOf(project), bytes: await readFile(folder) }, DEFAULT_LIMITS)
   const isBuilt = (await readdir(folder)).some((name) => /^vite\.config\.[cm]?[jt]s$/.test(name))
   const files = isBuilt ? await build(folder) : await inMemory(await filesIn(folder, isForPackage))
-  if (![...files.keys()].some((path) => /\.(html?|xml)$/i.test(path)))
-    throw new Refusal('malformed', `${folder} holds no HTML page and no gadget XML, so add an index.html.`)
+  // A gadget that lies deeper is more likely a sign of the wrong folder, all of whose files would be published.
+  const starts = [...files.keys()].filter((path) => path === MANIFEST_FILE || /\.(html?|xml)$/i.test(path))
+  if (!project.entry && starts.every((path) => path.includes('/'))) {
+    const fix = starts[0]
+      ? `give the folder that does, such as ${dirname(starts[0])}, or name a page with --entry`
+      : 'add an index.html'
+    throw new Refusal('malformed', `${folder} has no HTML page and no gadget XML at its top, so ${fix}.`)
+  }
   return files
 }
 

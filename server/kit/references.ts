@@ -1,6 +1,6 @@
-// What a page names that its frame will not be able to load.
+// What in a page will not work in its frame.
 import { type DefaultTreeAdapterTypes, parse } from 'parse5'
-import type { Manifest } from '../../protocol/manifest.ts'
+import { MANIFEST_FILE, MANIFEST_SCRIPT_TYPE, type Manifest } from '../../protocol/manifest.ts'
 import { quote } from '../../protocol/refusal.ts'
 import { type Content, type Files, readStart } from '../gadgets/files.ts'
 
@@ -44,8 +44,29 @@ function troubleWith(url: URL, files: Files, network: string[]): string | undefi
     : undefined
 }
 
-export async function flawsIn(files: Files, { entry, network = [] }: Manifest): Promise<Flaw[]> {
-  const { text: page } = await readStart(files.get(entry) as Content, LONGEST_PAGE)
+/** Slips that would otherwise show only as a gadget that does not start, or one that anyone can write to. */
+function slipsIn(page: string, files: Files, { entry, writeRules }: Manifest): Flaw[] {
+  const slips = [
+    /^\s*import\b[^;]{0,500}?from\s*['"]wavehost\//m.test(page) &&
+      !page.includes('importmap') && {
+        text: `${entry} imports the SDK by name, which needs a build, so use the global wavehost instead, as in wavehost.connect().`,
+        isFatal: true,
+      },
+    writeRules.length === 0 &&
+      (files.has('manifest.json') || page.includes('"writeRules"')) && {
+        text: `No write rules were found. A manifest is read only from ${MANIFEST_FILE}, or from a script of type "${MANIFEST_SCRIPT_TYPE}".`,
+        isFatal: false,
+      },
+  ]
+  return slips.filter((slip) => slip !== false)
+}
+
+export async function flawsIn(files: Files, manifest: Manifest): Promise<Flaw[]> {
+  const { text: page } = await readStart(files.get(manifest.entry) as Content, LONGEST_PAGE)
+  return [...slipsIn(page, files, manifest), ...unloadableIn(page, files, manifest)]
+}
+
+function unloadableIn(page: string, files: Files, { entry, network = [] }: Manifest): Flaw[] {
   const base = new URL(encodeURI(entry), PACKAGE)
   return [...referencesIn(parse(page, { sourceCodeLocationInfo: true }))].flatMap(({ tag, url, line }) => {
     const full = url.replace(/^\/\//, 'https://').normalize('NFC')

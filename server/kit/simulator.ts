@@ -34,6 +34,13 @@ function routes(services: Services, stage: Stage): Router {
     next()
   })
 
+  router.post('/api/gadgets', () => {
+    throw new Refusal(
+      'forbidden',
+      'This is the simulator, which keeps nothing. Publish to one that wavehost serve runs.',
+    )
+  })
+
   router.get('/api/simulator', async (request, response) => {
     const { after = 0 } = readQuery(request, { after: wholeNumber.optional() })
     // A frame's network opens only for a browser that is in the wave.

@@ -10,6 +10,7 @@ import {
   roundsIn,
   sealedKeyOf,
   type Terms,
+  withdrawals,
 } from '../../protocol/rounds.ts'
 import { type Delta, rootOf } from '../../protocol/state.ts'
 import type { Store } from '../storage/store.ts'
@@ -72,6 +73,15 @@ export class Rounds {
       await this.announce(seat, closing(round, new Map(sealed), room.roster.participant(participantId)))
       await this.shred(seat)
     })
+  }
+
+  /** For a wave that has been imported. Sealed answers do not travel, so nobody has answered its open rounds. */
+  async forgetAnswers(room: Room, participantId: string): Promise<void> {
+    for (const instanceId of room.roster.instances.keys()) {
+      const seat = { room, instanceId, participantId }
+      const round = openRoundIn(this.of(seat))
+      if (round) await this.announce(seat, withdrawals(round))
+    }
   }
 
   /** Does work during which no round is open, and no answer to an earlier one is left, even after a crash. */

@@ -1,6 +1,7 @@
 import type { Manifest } from '../../protocol/manifest.ts'
 import type { Instance } from '../../protocol/outline.ts'
 import { transact } from './dialect.ts'
+import { Packages } from './packages.ts'
 import type { Database } from './schema.ts'
 import { Texts } from './texts.ts'
 
@@ -145,6 +146,7 @@ export class Instances {
       .orderBy('position')
       .execute()
     const earlier = await this.earlierIn(waveId)
+    const blocked = await new Packages(this.database).blockedIds()
     return rows.map((row) => {
       const { id, addedBy } = row
       const { gadget, manifest } = earlier.find((each) => each.id === id && each.until >= at) ?? row
@@ -161,6 +163,7 @@ export class Instances {
         network,
         isNetworkOpen,
         previous,
+        isBlocked: blocked.includes(gadget) || undefined,
         xml,
       }
     })

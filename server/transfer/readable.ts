@@ -2,7 +2,7 @@ import type { Attachment, Published } from '../../protocol/api.ts'
 import { fullName } from '../../protocol/outline.ts'
 import { type Row, threaded } from '../../protocol/posts.ts'
 import { draw, type Maker, type Setting } from '../../protocol/rich-text/markup.ts'
-import { isRoundKey } from '../../protocol/rounds.ts'
+import { isRoundKey, type Round, roundsIn } from '../../protocol/rounds.ts'
 import { isReservedKey } from '../../protocol/xml-gadget.ts'
 import { attachmentPath } from './format.ts'
 
@@ -14,7 +14,7 @@ const STYLE = `
   article { margin-block: 1rem; padding: 0.25rem 1rem; border: 1px solid #8886; border-radius: 12px }
   header { margin-block: 0.5rem } time, small { opacity: 0.75; font-size: 0.875rem }
   p, pre, td { white-space: pre-wrap } li p, td p, th p { margin: 0 } img { max-width: 100%; height: auto }
-  table { border-collapse: collapse; margin-block: 0.75rem } td, th { padding: 0.25rem 0.5rem; border: 1px solid #8886; text-align: start }
+  table { border-collapse: collapse; margin-block: 0.75rem } td, th { padding: 0.25rem 0.5rem; border: 1px solid #8886; text-align: start } th { min-width: 6em }
   blockquote { margin-inline: 0; padding-inline-start: 1rem; border-inline-start: 3px solid #8886 }
   li[data-checked="true"] { list-style: "☑ " } li[data-checked="false"] { list-style: "☐ " }`
 
@@ -52,6 +52,13 @@ export function* readableCopy(
     },
   }
 
+  function resultOf({ number, isOpen, tally, answers }: Round): string {
+    const rows = answers
+      ? [...answers].map(([id, choices]) => `<tr><th>${nameOf(id)}<td>${escapeHtml(choices.join(', '))}`)
+      : [...(tally ?? [])].map(([choice, count]) => `<tr><th>${escapeHtml(choice)}<td>${count}`)
+    return `<h3>Round ${number}${isOpen ? ', still sealed' : ''}</h3><table>${rows.join('')}</table>`
+  }
+
   function contentOf({ id }: Row): string {
     const [body, state] = [bodies.get(id), states.get(id)]
     if (body) return draw(body, setting, HTML).join('')
@@ -62,7 +69,7 @@ export function* readableCopy(
         ([key, value]) => `<tr><th>${names.has(key) ? nameOf(key) : escapeHtml(key)}<td>${escapeHtml(value)}`,
       )
     const title = scene.instances.find((instance) => instance.id === id)?.title ?? ''
-    return `<h2>${escapeHtml(title)}</h2><table>${rows.join('')}</table>`
+    return `<h2>${escapeHtml(title)}</h2><table>${rows.join('')}</table>${roundsIn(state).map(resultOf).join('')}`
   }
 
   const title = escapeHtml(scene.title)

@@ -4,6 +4,9 @@ import base from '../../vitest.config.ts'
 /** The tests that say what storage must do. `npm test` runs them on SQLite, and this runs the same on PostgreSQL. */
 const STORAGE_CONTRACT = [
   'storage/contract',
+  'accounts/admin',
+  'backup/migrations',
+  'robots/webhooks',
   'gadgets/repackage',
   'history/playback',
   'http/private-state',

@@ -58,6 +58,7 @@ test.each([
 
 test.each([
   ['\n<script src="main.js"></script>', 'index.html, line 2, names "main.js", which is not in the package'],
+  ['<script type="module">\nimport { connect } from "wavehost/sdk"</script>', 'so use the global wavehost'],
   ['<script src="/lib.js"></script>', 'so name it by a relative path'],
   ['<script src="//cdn.example/lib.js"></script>', 'add "https://cdn.example" to "network"'],
   ['<script type="module" src="lib.ts"></script>', 'so add a vite.config.js'],
@@ -65,6 +66,19 @@ test.each([
   await expect(pack({ path: folderOf({ 'index.html': page, 'lib.js': '', 'lib.ts': '' }) })).rejects.toThrow(
     words,
   )
+})
+
+test("the folder above a gadget's is refused, and a manifest in the wrong place is pointed out", async () => {
+  const path = folderOf({ 'taxes.txt': '', 'dice/index.html': '', 'dice/manifest.json': '{}' })
+  await expect(pack({ path })).rejects.toThrow('give the folder that does, such as dice')
+  expect((await pack({ path: join(path, 'dice') })).summary).toContain('read only from gadget.json')
+})
+
+test('dev on a port that is taken says so, and nothing more', async () => {
+  const { port } = await serverInProcess()
+  const { code, stderr } = await wavehost(['dev', folderOf({ 'index.html': '' }), '--port', String(port)])
+    .exited
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/^Port \d+ is already in use[^\n]*\n$/)])
 })
 
 test('a manifest saved as UTF-16 is read, and an XML gadget is packed too', async () => {

@@ -145,3 +145,18 @@ test("an imported answer does not pass for a local person's", async () => {
   const [round] = (await bob.must('GET', `${copy.instance(board).postPath}/rounds`)).items
   expect([round.mine, Object.values(round.answers)]).toEqual([undefined, [['anchovies']]])
 })
+
+test('an export shows the result of a closed round, and in its import nobody has answered an open one', async () => {
+  const { server, wave, ann, bob, board, path, answer, close } = await ballot('tally')
+  await answer(bob, ['<ham>'])
+  await close(ann)
+  await ann.must('POST', path, { reveal: 'names' })
+  await answer(bob, ['egg'], 'names', 2)
+  const zip = await ann.must('GET', `${wave.path}/export`)
+  expect(String(unzipped(zip)['index.html'])).toMatch(
+    /Round 1<.*<th>&\S+;ham&\S+;<td>1.*Round 2, still sealed/,
+  )
+  const copy = knownWave(server, ann, (await ann.must('POST', 'waves/import', zip)).id)
+  const { items } = await ann.must('GET', `${copy.instance(board).postPath}/rounds`)
+  expect(items.map(({ answered }) => answered.length)).toEqual([1, 0])
+})
