@@ -21,7 +21,7 @@ import { cursors } from './cursors.ts'
 import { withinLimits } from './limits.ts'
 import { pasting } from './paste.ts'
 import { createSchema } from './schema.ts'
-import { markdownShortcuts } from './shortcuts.ts'
+import { linkAddress, markdownShortcuts } from './shortcuts.ts'
 
 /** A message in the wave, or a draft. A draft gets a Yjs document of its own, and so is edited in the same way. */
 export type Content = { fragment: Y.XmlFragment } | { initial: Body; onChange(body: Body): void }
@@ -65,6 +65,7 @@ export function createView(
     ...('fragment' in content ? [cursors(replica.presence, id)] : []),
     withinLimits(() => replica.limits, onRefusal),
     markdownShortcuts(schema),
+    keymap({ Enter: linkAddress, 'Shift-Enter': linkAddress, 'Mod-Enter': linkAddress }),
     keymap(keys),
     keymap(KEYS),
     pasting(onFiles),

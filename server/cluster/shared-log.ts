@@ -1,10 +1,13 @@
-import { setImmediate } from 'node:timers/promises'
+import { setImmediate, setTimeout } from 'node:timers/promises'
 import type { Append, Head } from '../storage/log.ts'
 import { isUnreachable } from '../storage/not-saved.ts'
 import type { Store } from '../storage/store.ts'
 import type { Follower, Ordering } from '../sync/context.ts'
 import { noSuchWave } from '../sync/roster.ts'
 import type { Bus } from './bus.ts'
+
+/** A transaction costs five round trips however little it holds, so a busy node lets some work gather. */
+const LEAST_MS_BETWEEN_GROUPS = 12
 
 interface Turn {
   room: Follower
@@ -42,7 +45,10 @@ export class SharedLog implements Ordering {
     this.isRunning = true
     while (this.waiting.length > 0) {
       await setImmediate()
+      const start = performance.now()
       await this.together(this.waiting.splice(0))
+      const rest = start + LEAST_MS_BETWEEN_GROUPS - performance.now()
+      if (rest >= 1) await setTimeout(rest)
     }
     this.isRunning = false
   }

@@ -60,7 +60,9 @@ export class Digests {
 
   private async save(rooms: Digestible[]): Promise<void> {
     if (rooms.length === 0) return
-    const digests = await Promise.all(rooms.map((room) => this.digest(room)))
+    // One by one, so as to leave PostgreSQL's connections to the commits.
+    const digests: Digest[] = []
+    for (const room of rooms) digests.push(await this.digest(room))
     const heavy = await this.store.activities.save(digests, LEAST_WEIGHT_BETWEEN_STILLS)
     for (const [index, room] of rooms.entries()) {
       const { changed } = digests[index] as Digest

@@ -23,7 +23,7 @@ test('a draft is private and outlives the tab until it is posted, and its reader
   const [anns, bobs] = [await visit(wave, ann), await visit(wave, bob)]
   await anns.open('Write a message')
   await anns.type(
-    '## Plan\n**Bold** *soft* ~~old~~ `x` at https://a.example/b, @b\nsee?\n- one\n\ttwo\n\n\n[] dough\nsauce\n\n> said\n\n```a < b',
+    '## Plan\n**Bold** *soft* ~~old~~ `x` at https://a.example/b, @b\nsee?\n- one\n\ttwo\n\n\n[] dough\nsauce\n\n> said https://b.example\n\n```a < b',
   )
   await anns.page.reload()
   await expect.poll(() => anns.editor().textContent()).toMatch(/a < b$/)
@@ -38,7 +38,7 @@ test('a draft is private and outlives the tab until it is posted, and its reader
       '<ul><li><p>one</p><ul><li><p>two</p></li></ul></li></ul>',
       '<ul><li data-checked="false"><input type="checkbox" disabled=""><div><p>dough</p></div></li>',
       '<li data-checked="false"><input type="checkbox" disabled=""><div><p>sauce</p></div></li></ul>',
-      '<blockquote><p>said</p></blockquote><pre><code>a &lt; b</code></pre>',
+      '<blockquote><p>said <a href="https://b.example">https://b.example</a></p></blockquote><pre><code>a &lt; b</code></pre>',
     ].join(''),
   )
   const hasEditor = ({ page }) =>

@@ -2,7 +2,8 @@ import { Router } from 'express'
 import { expect, test, vi } from 'vitest'
 import { call, party } from '../../support/people.ts'
 
-const NOT_API = /^\/($|healthz|readyz|assets|avatars|sdk|(p|g|w|join)\/|device$|gadgets\/:package|admin$|auth)/
+const NOT_API =
+  /^\/($|healthz|readyz|assets|avatars|sdk|(p|g|w|join)\/|device$|gadgets\/:package|admin$|auth)/
 const unnamed = (route) => route.replace(/:\w+|\{\w+\}/g, '_')
 
 async function described() {
