@@ -59,7 +59,7 @@ test('URLs made at run time reach the package, and read back as they were writte
 
 test('the log has levels, and lists missing files, blocked hosts and unknown features', async () => {
   const { tab, old } = await running(
-    `<script src="gone.js"></script><img src="http://dead.test/gone.png"><p style="background:url(none.png)">x</p><script>
+    `<script src="gone.js"></script><img src="http://dead.test/gone.png"><p>x</p><script>
       wave.log('<b>from wave</b>'); gadgets.warn('from gadgets'); console.debug('from', { console: 1 })
       gadgets.setLogLevel(gadgets.log.ERROR); gadgets.log('left out')
       google.load('maps', '2'); gadgets.flash.embedFlash('a.swf', 'x', 9)
@@ -77,7 +77,6 @@ test('the log has levels, and lists missing files, blocked hosts and unknown fea
       'info <b>from wave</b>',
       'warning "http://dead.test/gone.png" is not in the package, and its host is blocked.',
       'warning The file "gone.js" is not in the package.',
-      'warning The file "none.png" is not in the package.',
       'warning The gadget loads Google\'s "maps" 2, which this server does not have.',
       'warning The gadget requires the feature "pubsub", which is unknown here.',
       'warning The gadget uses Flash, which browsers no longer have.',
@@ -85,6 +84,16 @@ test('the log has levels, and lists missing files, blocked hosts and unknown fea
       'warning The sandbox blocked ws://dead.test/',
       'warning from gadgets',
     ])
+  // Only a resource timing entry tells of a failed background, so it is loaded until one has.
+  const loadBackground = () => {
+    document.querySelector('p').style.background = `url(none.png?${performance.now()})`
+    return document.body.offsetHeight
+  }
+  await expect
+    .poll(() => tab.inFrame(old, loadBackground).then(async () => (await tab.log(old)).join()), {
+      interval: 300,
+    })
+    .toContain('warning The file "none.png" is not in the package.')
   expect(await tab.alerts()).toBe('')
   await tab.page.getByLabel('Show in the log').selectOption('Errors')
   await expect.poll(() => tab.log(old)).toEqual(['Nothing has been logged in this tab.'])
