@@ -17,6 +17,8 @@ async function emptyWave() {
 
 /** From the start of navigation to the frame after the first message's text is on the screen. */
 function timeUntilReadable() {
+  // It is run in gadgets' frames too, where it would look for ever, and be counted towards each key.
+  if (parent !== window) return
   window.readableAt = new Promise((resolve) => {
     const look = () =>
       document.querySelector('.message .rich-text p')?.checkVisibility({ contentVisibilityAuto: true })
