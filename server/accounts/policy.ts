@@ -9,12 +9,10 @@ import type { AccountSettings } from './settings.ts'
 const DEEDS: Record<Deed, string> = { create: 'create waves', upload: 'upload gadgets', join: 'join waves' }
 const DEED_NAMES = Object.keys(DEEDS) as Deed[]
 
-export type Cost = Partial<Record<keyof Quota, number>>
+type Cost = Partial<Record<keyof Quota, number>>
 
 /** Who may do what on this server, as its operator has decided. */
 export class Policy {
-  private readonly turns = new Map<string, Promise<unknown>>()
-
   constructor(
     private readonly store: Store,
     private readonly settings: AccountSettings,
@@ -50,7 +48,7 @@ export class Policy {
     )
     if (waves === undefined && storage === undefined) return work()
 
-    return this.inTurn(payer, async () => {
+    return this.store.exclusively(`quota ${payer}`, async () => {
       const used = await standings.usageOf(payer)
       if (waves !== undefined && used.waves + (cost.waves ?? 0) > waves) {
         throw new Refusal(
@@ -91,16 +89,5 @@ export class Policy {
     if (standing?.maker) return `A robot cannot ${DEEDS[deed]}. It belongs to its one wave.`
     if (isWithin(may[deed], standing, provider?.issuer.href)) return undefined
     return `On this server, only ${describeCircle(may[deed])} can ${DEEDS[deed]}.`
-  }
-
-  private async inTurn<Result>(payer: string, work: () => Promise<Result>): Promise<Result> {
-    const alone = (): Promise<Result> => this.store.exclusively(`quota ${payer}`, work)
-    const turn = (this.turns.get(payer) ?? Promise.resolve()).then(alone, alone)
-    this.turns.set(payer, turn)
-    try {
-      return await turn
-    } finally {
-      if (this.turns.get(payer) === turn) this.turns.delete(payer)
-    }
   }
 }

@@ -28,8 +28,6 @@ export interface Seat {
  * of a wave take turns, and an answer counts only once both have it.
  */
 export class Rounds {
-  private readonly turns = new WeakMap<Room, Promise<unknown>>()
-
   constructor(private readonly store: Store) {}
 
   of({ room, instanceId, participantId }: Seat, personal?: ReadonlyMap<string, string>): Round[] {
@@ -103,10 +101,6 @@ export class Rounds {
   }
 
   private inTurn<Result>(room: Room, work: () => Promise<Result>): Promise<Result> {
-    const alone = (): Promise<Result> =>
-      this.store.exclusively(`rounds ${room.waveId}`, () => room.catchUp().then(work))
-    const turn = (this.turns.get(room) ?? Promise.resolve()).then(alone, alone)
-    this.turns.set(room, turn)
-    return turn
+    return this.store.exclusively(`rounds ${room.waveId}`, () => room.catchUp().then(work))
   }
 }

@@ -2,6 +2,9 @@
 import { PostgresAdapter, type RawBuilder, sql } from 'kysely'
 import type { Database } from './schema.ts'
 
+/** Well within the time after which PostgreSQL takes a silent transaction for that of a frozen node. */
+const SIGN_OF_LIFE_MS = 5000
+
 export function isPostgres(database: Database): boolean {
   return database.getExecutor().adapter instanceof PostgresAdapter
 }
@@ -28,6 +31,23 @@ export function transact<Result>(
   return database.isTransaction ? locked(database) : database.transaction().execute(locked)
 }
 
+/** Holds one of PostgreSQL's locks while other connections do the work, however long that takes. */
+export function holdLock<Result>(
+  database: Database,
+  lock: string,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  return transact(database, lock, async (transaction) => {
+    // A connection that is lost fails the commit, which is where it is reported.
+    const beat = setInterval(() => sql`select 1`.execute(transaction).catch(() => {}), SIGN_OF_LIFE_MS)
+    try {
+      return await work()
+    } finally {
+      clearInterval(beat)
+    }
+  })
+}
+
 /** Takes those of the locks that are free, until the transaction ends, and returns them. */
 export async function tryLocks(transaction: Database, locks: string[]): Promise<Set<string>> {
   if (!isPostgres(transaction)) return new Set(locks)
@@ -47,4 +67,9 @@ export function inParts<Result>(
   work: (database: Database) => Promise<Result>,
 ): Promise<Result> {
   return isPostgres(database) ? transact(database, lock, work) : work(database)
+}
+
+/** For after an erasure, since SQLite's write-ahead log holds old pages as they were. */
+export async function dropOldPages(database: Database): Promise<void> {
+  if (!isPostgres(database)) await sql`pragma wal_checkpoint(truncate)`.execute(database)
 }

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import { sql } from 'kysely'
 import type { Post } from '../../protocol/posts.ts'
-import { hint, isPostgres, transact } from './dialect.ts'
+import { dropOldPages, hint, transact } from './dialect.ts'
 import type { Entry } from './log.ts'
 import type { Database } from './schema.ts'
 
@@ -151,12 +151,11 @@ export class Past {
     })
   }
 
-  /** SQLite's write-ahead log holds old pages as they were, so it is emptied too. */
   async endErasure({ waveId, id }: Subject): Promise<void> {
     await transact(this.database, `stills ${waveId} ${id}`, async (transaction) => {
       for (const table of ['stills', 'erasures'] as const)
         await transaction.deleteFrom(table).where('wave_id', '=', waveId).where('subject', '=', id).execute()
     })
-    if (!isPostgres(this.database)) await sql`pragma wal_checkpoint(truncate)`.execute(this.database)
+    await dropOldPages(this.database)
   }
 }

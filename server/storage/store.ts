@@ -3,7 +3,7 @@ import { newId } from '../ids.ts'
 import { Accounts } from './accounts.ts'
 import { Activities } from './activities.ts'
 import { Attachments } from './attachments.ts'
-import { transact, tryLocks } from './dialect.ts'
+import { holdLock, transact, tryLocks } from './dialect.ts'
 import { Galleries } from './galleries.ts'
 import { Inboxes } from './inboxes.ts'
 import { Instances } from './instances.ts'
@@ -18,6 +18,7 @@ import { Robots } from './robots.ts'
 import type { Database } from './schema.ts'
 import { Sessions } from './sessions.ts'
 import { Texts } from './texts.ts'
+import { Turns } from './turns.ts'
 import { Waves } from './waves.ts'
 
 /** All that the server keeps. No query stands outside this folder. */
@@ -47,7 +48,7 @@ export interface Store {
   inTurn<Result>(name: string | undefined, work: (store: Store) => Promise<Result>): Promise<Result>
   /** Within a turn, takes those of these names that are free, and returns them. */
   tryLocks(names: string[]): Promise<Set<string>>
-  /** Keeps other nodes from work under this name, for work that takes several transactions. */
+  /** For work that takes several transactions. All work under one name takes turns, on this node and on the others. */
   exclusively<Result>(name: string, work: () => Promise<Result>): Promise<Result>
   /** Rejects if the database does not answer. */
   ping(): Promise<void>
@@ -70,10 +71,10 @@ async function serverIdOf(database: Database): Promise<string> {
 
 /** `locks` is a second way into a database that other nodes share. */
 export async function createStore(database: Database, locks?: Database): Promise<Store> {
-  return storeOn(database, await serverIdOf(database), locks)
+  return storeOn(database, await serverIdOf(database), new Turns(), locks)
 }
 
-function storeOn(database: Database, serverId: string, locks: Database | undefined): Store {
+function storeOn(database: Database, serverId: string, turns: Turns, locks: Database | undefined): Store {
   return {
     serverId,
     people: new People(database),
@@ -95,9 +96,9 @@ function storeOn(database: Database, serverId: string, locks: Database | undefin
     privateStates: new PrivateStates(database),
     isShared: locks !== undefined,
     inTurn: (name, work) =>
-      transact(database, name, (transaction) => work(storeOn(transaction, serverId, locks))),
+      transact(database, name, (transaction) => work(storeOn(transaction, serverId, turns, locks))),
     tryLocks: (names) => tryLocks(database, names),
-    exclusively: (name, work) => (locks ? transact(locks, name, work) : work()),
+    exclusively: (name, work) => turns.take(name, locks ? () => holdLock(locks, name, work) : work),
     ping: async () => void (await sql`select 1`.execute(database)),
     close: async () => void (await Promise.all([database.destroy(), locks?.destroy()])),
   }

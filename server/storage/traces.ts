@@ -1,6 +1,5 @@
-import { sql } from 'kysely'
 import { Attachments } from './attachments.ts'
-import { isPostgres, transact } from './dialect.ts'
+import { dropOldPages, transact } from './dialect.ts'
 import type { Database } from './schema.ts'
 
 /** What a person leaves all over the database, for handing it to someone else or for deleting it. */
@@ -98,7 +97,6 @@ export class Traces {
         .where('uploaded_by', '=', id)
         .execute()
     })
-    // SQLite's write-ahead log holds old pages as they were.
-    if (!isPostgres(database)) await sql`pragma wal_checkpoint(truncate)`.execute(database)
+    await dropOldPages(database)
   }
 }
