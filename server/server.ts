@@ -13,16 +13,12 @@ import type { AccountSettings } from './accounts/settings.ts'
 import { startAccounts } from './accounts/start.ts'
 import { ALONE, type Bus } from './cluster/bus.ts'
 import { startMending } from './cluster/mender.ts'
-import { SharedLog } from './cluster/shared-log.ts'
 import { Library } from './gadgets/library.ts'
 import { XmlGadgets } from './gadgets/xml/xml-gadgets.ts'
-import { Eraser } from './history/eraser.ts'
-import { History } from './history/history.ts'
 import { createApp } from './http/app.ts'
 import { IncomingRequest } from './http/incoming-request.ts'
 import type { Services } from './http/services.ts'
-import { Digests } from './inbox/digests.ts'
-import { Doorbells } from './inbox/doorbells.ts'
+import { liveWaves } from './live-waves.ts'
 import type { OperationSettings } from './operations/settings.ts'
 import { startOperations } from './operations/start.ts'
 import { AllowedOrigins } from './outside/allowed-origins.ts'
@@ -31,16 +27,13 @@ import type { RobotSettings } from './robots/settings.ts'
 import { startRobots } from './robots/start.ts'
 import { Rounds } from './rounds/rounds.ts'
 import { codeOf, StartupError } from './startup-error.ts'
-import { type Location, openStore } from './storage/open.ts'
+import type { Location } from './storage/location.ts'
+import { openStore } from './storage/open.ts'
 import type { Store } from './storage/store.ts'
 import type { Subsystem } from './subsystem.ts'
 import { SyncEndpoint } from './sync/endpoint.ts'
-import { GroupCommit } from './sync/group-commit.ts'
-import { Rooms } from './sync/rooms.ts'
+import type { Rooms } from './sync/rooms.ts'
 import { Importer } from './transfer/import.ts'
-
-/** How long a wave that nobody has open stays in memory. */
-const IDLE_WAVE_MS = 30_000
 
 /** How long requests under way, and sockets that have been told to close, get when the server stops. */
 const DRAIN_MS = 3000
@@ -100,13 +93,9 @@ async function serve(store: Store, bus: Bus, options: ServerOptions): Promise<Ru
   const site = new Site(options.host, options.publicUrl, options.operations)
   const policy = new Policy(store, options.accounts)
   const access = { site, credentials: new Credentials(store, site), rates: new Rates(rateLimits) }
-  const [history, doorbells] = [new History(store), new Doorbells(bus)]
-  const digests = new Digests(store, history, doorbells, logger)
-  const commits = store.isShared ? new SharedLog(store, bus) : new GroupCommit(store.log, logger)
-  const context = { store, commits, bus, digests, doorbells, logger, limits, rateLimits }
-  const rooms = new Rooms(context, options.idleWaveMs ?? IDLE_WAVE_MS)
-  const sync = new SyncEndpoint(context, rooms, access)
-  const eraser = new Eraser(store, rooms, digests)
+  const waves = liveWaves(store, bus, options)
+  const { rooms, digests, eraser } = waves
+  const sync = new SyncEndpoint(waves, rooms, access)
   const importer = new Importer(store, library, limits)
 
   // One wave that cannot be read, or a full disk, must not keep the server from serving the rest.
@@ -116,20 +105,7 @@ async function serve(store: Store, bus: Bus, options: ServerOptions): Promise<Ru
   for (const subject of await store.past.unfinishedErasures()) await eraser.resume(subject).catch(warn)
 
   const rounds = new Rounds(store)
-  const services = {
-    ...access,
-    ...context,
-    rooms,
-    history,
-    rounds,
-    policy,
-    eraser,
-    importer,
-    library,
-    xmlGadgets,
-    outside,
-    assets,
-  }
+  const services = { ...access, ...waves, rounds, policy, importer, library, xmlGadgets, outside, assets }
   const subsystems: Subsystem[] = [
     await startOperations(services, options.operations),
     await startAccounts(services, options.accounts),
@@ -149,7 +125,7 @@ async function serve(store: Store, bus: Bus, options: ServerOptions): Promise<Ru
     await digests.stop()
     throw error
   })
-  const stopMending = store.isShared ? startMending(context, rooms) : undefined
+  const stopMending = store.isShared ? startMending(waves, rooms) : undefined
 
   async function stop(): Promise<void> {
     await Promise.all(subsystems.map((each) => each.beginDrain?.()))

@@ -3,17 +3,13 @@ import { setTimeout } from 'node:timers/promises'
 import { pino } from 'pino'
 import { LIMITS, type Limits } from '../../protocol/limits.ts'
 import { ALONE } from '../cluster/bus.ts'
-import { SharedLog } from '../cluster/shared-log.ts'
-import { Eraser } from '../history/eraser.ts'
-import { History } from '../history/history.ts'
-import { Digests } from '../inbox/digests.ts'
-import { Doorbells } from '../inbox/doorbells.ts'
+import { liveWaves } from '../live-waves.ts'
 import { StartupError } from '../startup-error.ts'
 import type { Errand } from '../storage/errands.ts'
-import { type Location, openStore } from '../storage/open.ts'
+import type { Location } from '../storage/location.ts'
+import { openStore } from '../storage/open.ts'
+import { FolderInUse } from '../storage/sqlite.ts'
 import type { Store } from '../storage/store.ts'
-import { GroupCommit } from '../sync/group-commit.ts'
-import { Rooms } from '../sync/rooms.ts'
 import { Runner } from './runner.ts'
 
 const LOOK_MS = 100
@@ -35,7 +31,7 @@ export async function seeThrough(errand: Errand, store: Store, location: Locatio
     if (left.failed_at)
       throw new StartupError('The server could not finish that, and will keep trying. Its log has the cause.')
     const whole = await openStore(location).catch((error: unknown) => {
-      if (!(error instanceof StartupError && error.message.startsWith('Another Wavehost'))) throw error
+      if (!(error instanceof FolderInUse)) throw error
     })
     if (whole) return runWithoutServer(errand, whole).finally(whole.close)
   }
@@ -43,18 +39,12 @@ export async function seeThrough(errand: Errand, store: Store, location: Locatio
 
 /** The waves without the rest of a server, which would listen on a port and deliver webhooks under the wrong settings. */
 async function runWithoutServer(errand: Errand, store: Store): Promise<void> {
-  const [bus, logger] = [ALONE, pino({ base: undefined, level: 'warn' }, process.stderr)]
-  const doorbells = new Doorbells(bus)
-  const digests = new Digests(store, new History(store), doorbells, logger)
-  const commits = store.isShared ? new SharedLog(store, bus) : new GroupCommit(store.log, logger)
-  const rooms = new Rooms(
-    { store, commits, bus, digests, doorbells, logger, limits: NO_LIMITS, rateLimits: false },
-    0,
-  )
+  const logger = pino({ base: undefined, level: 'warn' }, process.stderr)
+  const waves = liveWaves(store, ALONE, { logger, limits: NO_LIMITS, rateLimits: false, idleWaveMs: 0 })
   try {
-    await new Runner({ store, rooms, doorbells, eraser: new Eraser(store, rooms, digests) }).run(errand)
+    await new Runner(waves).run(errand)
   } finally {
-    await rooms.stop()
-    await digests.stop()
+    await waves.rooms.stop()
+    await waves.digests.stop()
   }
 }

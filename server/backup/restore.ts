@@ -1,8 +1,7 @@
 import { StartupError } from '../startup-error.ts'
 import { withDump } from '../storage/dump.ts'
 import { beginEpoch, load, type Replacement } from '../storage/load.ts'
-import type { Location } from '../storage/open.ts'
-import { describeDatabase } from '../storage/postgres.ts'
+import { describeLocation, type Location } from '../storage/location.ts'
 import { replacePostgres } from '../storage/replace-postgres.ts'
 import { replaceSqlite } from '../storage/replace-sqlite.ts'
 import { withSqlite } from '../storage/sqlite.ts'
@@ -16,7 +15,7 @@ async function put(
   replace: boolean,
   fill: Replacement['fill'],
 ): Promise<string> {
-  const place = databaseUrl ? describeDatabase(databaseUrl) : data
+  const place = describeLocation({ data, databaseUrl })
   const onOccupied = (): void => {
     if (replace) return
     throw new StartupError(

@@ -2,7 +2,7 @@
 import { constants } from 'node:os'
 import { resolve } from 'node:path'
 import { Command } from 'commander'
-import type { Location } from '../storage/open.ts'
+import type { Location } from '../storage/location.ts'
 import { LOCATION } from './location.ts'
 import { addFlags, readerOf } from './reading.ts'
 

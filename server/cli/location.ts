@@ -1,6 +1,6 @@
 import { resolve } from 'node:path'
 import { StartupError } from '../startup-error.ts'
-import type { Location } from '../storage/open.ts'
+import type { Location } from '../storage/location.ts'
 import type { SettingGroup } from './reading.ts'
 
 function urlWith(scheme: RegExp): (text: string) => URL | undefined {

@@ -4,17 +4,17 @@ import { Command } from 'commander'
 import { isLoopback, isWildcard, lanAddresses } from '../access/site.ts'
 import { createLogger } from '../operations/logging.ts'
 import { type RunningServer, startServer } from '../server.ts'
+import { describeLocation } from '../storage/location.ts'
 import { addSettings, readSettings, type Settings } from './settings.ts'
 import { untilSignalled } from './signals.ts'
 
-function greeting({ host, data, databaseUrl, publicUrl }: Settings, { port, policy }: RunningServer): string {
+function greeting(settings: Settings, { port, policy }: RunningServer): string {
+  const { host, publicUrl } = settings
   const urlOf = (address: string): string => `http://${isIPv6(address) ? `[${address}]` : address}:${port}`
   const lines = [`Wavehost is listening on ${urlOf(isWildcard(host) ? 'localhost' : host)}`]
   if (isWildcard(host)) lines.push(...lanAddresses().map((address) => `On your network: ${urlOf(address)}`))
   if (publicUrl) lines.push(`Public address: ${publicUrl.href}`)
-  lines.push(
-    `Data is kept in ${databaseUrl ? `PostgreSQL at ${databaseUrl.host}${databaseUrl.pathname}` : data}`,
-  )
+  lines.push(`Data is kept in ${describeLocation(settings)}`)
   if (isLoopback(host) && !publicUrl) {
     lines.push('Only this computer can reach it. To let phones on your network in, add --host 0.0.0.0')
   } else {

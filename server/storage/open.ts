@@ -1,14 +1,9 @@
 import { StartupError } from '../startup-error.ts'
+import type { Location } from './location.ts'
 import { MIGRATIONS, type Step } from './migrations.ts'
 import type { Database } from './schema.ts'
 import { openSqlite } from './sqlite.ts'
 import { createStore, type Store } from './store.ts'
-
-/** Where a server's data is: in PostgreSQL if there is a URL, and otherwise in the folder. */
-export interface Location {
-  data: string
-  databaseUrl?: URL
-}
 
 /** Connections that hold a lock while others do the work. Taken from the same pool, they could leave none for it. */
 const LOCK_CONNECTIONS = 4

@@ -1,6 +1,7 @@
 import { Kysely, PostgresDialect } from 'kysely'
 import pg from 'pg'
 import { codeOf, StartupError } from '../startup-error.ts'
+import { describeDatabase } from './location.ts'
 import { migrate, type Upgrade } from './migrations.ts'
 import { DatabaseUnreachable } from './not-saved.ts'
 import type { Database, Schema } from './schema.ts'
@@ -45,11 +46,6 @@ export function connectPostgres(url: URL, connections: number, name = NODE_NAME)
   // A lost connection fails its query, if it has one. The event that it also raises would end the process.
   pool.on('error', () => {}).on('connect', (client) => client.on('error', () => {}))
   return new Kysely<Schema>({ dialect: new PostgresDialect({ pool }) })
-}
-
-/** A database's address without its user and password. */
-export function describeDatabase({ host, pathname }: URL): string {
-  return `PostgreSQL at ${host}${pathname}`
 }
 
 function cannotOpen(url: URL, error: unknown): StartupError {

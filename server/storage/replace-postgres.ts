@@ -4,7 +4,8 @@ import { StartupError } from '../startup-error.ts'
 import { allowPauses, rowsOf, tablesOf } from './catalogue.ts'
 import { transact } from './dialect.ts'
 import type { Replacement } from './load.ts'
-import { describeDatabase, NODE_NAME, withPostgres } from './postgres.ts'
+import { describeDatabase } from './location.ts'
+import { NODE_NAME, withPostgres } from './postgres.ts'
 
 /** Does it all in one transaction, for which a node that starts meanwhile waits. Returns where the old tables went. */
 export function replacePostgres(url: URL, { fill, onOccupied }: Replacement): Promise<string | undefined> {

@@ -10,6 +10,8 @@ export const DATABASE_FILE = 'wavehost.db'
 const LOCK_FILE = 'wavehost.lock'
 const CACHED_STATEMENTS = 256
 
+export class FolderInUse extends StartupError {}
+
 /** Creates what is missing, for its owner's eyes only, and finds out at once if it cannot be written. */
 export function prepareFolder(folder: string): void {
   try {
@@ -40,7 +42,7 @@ export function lockFolder(folder: string): Libsql.Database {
   } catch (error) {
     lock.close()
     if (codeOf(error) !== 'SQLITE_BUSY') throw error
-    throw new StartupError(
+    throw new FolderInUse(
       `Another Wavehost server is using the data folder ${folder}, so stop it or choose another with --data.`,
     )
   }
