@@ -82,7 +82,6 @@ export class Administration {
       )
   }
 
-  /** It writes before it reads, which SQLite needs in order to wait for a server that is writing too. */
   private decide<Result>(
     action: AuditAction,
     subject: string,

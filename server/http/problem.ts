@@ -3,7 +3,7 @@ import type { ErrorRequestHandler } from 'express'
 import type { Logger } from 'pino'
 import { Refusal } from '../../protocol/refusal.ts'
 import { TooFast } from '../access/rates.ts'
-import { DatabaseUnreachable, isDiskFull, isUnreachable, NotSaved } from '../storage/not-saved.ts'
+import { DatabaseUnreachable, isDiskFull, isLocked, isUnreachable, NotSaved } from '../storage/not-saved.ts'
 import { ShuttingDown } from '../sync/connection.ts'
 
 function explain(error: unknown): { status: number; message: string } {
@@ -11,7 +11,7 @@ function explain(error: unknown): { status: number; message: string } {
   if (error instanceof ShuttingDown) return { status: 503, message: 'The server is stopping.' }
   if (error instanceof URIError) return { status: 400, message: 'The URL holds a broken percent-escape.' }
   if (isUnreachable(error)) return { status: 503, message: new DatabaseUnreachable(error).message }
-  if (isDiskFull(error)) return new NotSaved(error)
+  if (isDiskFull(error) || isLocked(error)) return new NotSaved(error)
   return { status: 500, message: 'The server failed. Its log has the cause.' }
 }
 
@@ -19,7 +19,7 @@ function explain(error: unknown): { status: number; message: string } {
 export function answerWithProblem(logger: Logger): ErrorRequestHandler {
   return (error: unknown, request, response, _next) => {
     const { status, message } = explain(error)
-    if (status === 500 || isDiskFull(error)) {
+    if (status === 500 || isDiskFull(error) || isLocked(error)) {
       logger.error({ err: error, method: request.method, route: request.route?.path }, 'A request failed.')
     }
     if (response.headersSent) return void response.destroy()

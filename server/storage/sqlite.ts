@@ -1,9 +1,18 @@
 import { accessSync, closeSync, constants, existsSync, mkdirSync, openSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { Kysely, type SqliteDatabase, SqliteDialect, type SqliteStatement } from 'kysely'
+import {
+  CompiledQuery,
+  type DatabaseConnection,
+  Kysely,
+  type SqliteDatabase,
+  SqliteDialect,
+  SqliteDriver,
+  type SqliteStatement,
+} from 'kysely'
 import Libsql from 'libsql'
 import { codeOf, StartupError } from '../startup-error.ts'
 import { migrate, type Upgrade } from './migrations.ts'
+import { isLocked } from './not-saved.ts'
 import type { Database, Schema } from './schema.ts'
 
 export const DATABASE_FILE = 'wavehost.db'
@@ -58,16 +67,38 @@ function withByteArrays(row: unknown): unknown {
   return row
 }
 
+/**
+ * A statement that gives up on a lock stays under way, and libsql has no call to reset it. Until it ends, commits fail,
+ * and single writes seem to succeed but are not committed. Running it again with writing forbidden ends it.
+ */
+function endingIfLocked<Result>(connection: Libsql.Database, execute: () => Result): Result {
+  try {
+    return execute()
+  } catch (error) {
+    if (!isLocked(error)) throw error
+    connection.exec('pragma query_only = on')
+    try {
+      execute()
+    } catch {
+      // That is the refusal to write.
+    }
+    connection.exec('pragma query_only = off')
+    throw error
+  }
+}
+
 /** Statements are kept, because each holds native memory that only a garbage collection would free. */
 function adapt(connection: Libsql.Database, close: () => void): SqliteDatabase {
   const statements = new Map<string, SqliteStatement>()
   const compile = (sql: string): SqliteStatement => {
     const statement = connection.prepare(sql)
+    const all: SqliteStatement['all'] = (parameters) =>
+      endingIfLocked(connection, () => statement.all(parameters)).map(withByteArrays)
     return {
       reader: statement.reader,
-      all: (parameters) => statement.all(parameters).map(withByteArrays),
-      run: (parameters) => statement.run(parameters),
-      iterate: (parameters) => statement.all(parameters).map(withByteArrays).values(),
+      all,
+      run: (parameters) => endingIfLocked(connection, () => statement.run(parameters)),
+      iterate: (parameters) => all(parameters).values(),
     }
   }
   return {
@@ -84,19 +115,34 @@ function adapt(connection: Libsql.Database, close: () => void): SqliteDatabase {
   }
 }
 
-/** libsql keeps the file open until its statements are collected, and so skips the checkpoint of a closing. */
-function checkpoint(connection: Libsql.Database): void {
+/**
+ * libsql keeps the file open until its statements are collected, and so skips the checkpoint of a closing. To truncate,
+ * SQLite waits for any backup while it keeps writers out, so a command beside a server must be passive.
+ */
+function checkpoint(connection: Libsql.Database, mode: 'truncate' | 'passive'): void {
   try {
-    connection.exec('pragma wal_checkpoint(truncate)')
+    connection.exec(`pragma wal_checkpoint(${mode})`)
   } catch {
     // On a full disk the changes stay in the write-ahead log, which the next start reads.
   }
 }
 
+/** Takes the write lock first. A transaction that has read cannot wait for it, and fails if another process has written. */
+class WritingDriver extends SqliteDriver {
+  override async beginTransaction(connection: DatabaseConnection): Promise<void> {
+    await connection.executeQuery(CompiledQuery.raw('begin immediate'))
+  }
+}
+
+interface Manner {
+  isReadOnly?: boolean
+  beforeClose?(connection: Libsql.Database): void
+}
+
 export function connectSqlite(
   file: string,
   pragmas: string,
-  beforeClose?: (connection: Libsql.Database) => void,
+  { isReadOnly = false, beforeClose }: Manner = {},
 ): Database {
   const connection = new Libsql(file)
   try {
@@ -109,7 +155,9 @@ export function connectSqlite(
     beforeClose?.(connection)
     connection.close()
   })
-  return new Kysely<Schema>({ dialect: new SqliteDialect({ database }) })
+  const dialect = new SqliteDialect({ database })
+  if (!isReadOnly) dialect.createDriver = () => new WritingDriver({ database })
+  return new Kysely<Schema>({ dialect })
 }
 
 /** Reads a folder's database in whatever format it has: beside its server, or `alone`, keeping any server out. */
@@ -124,7 +172,7 @@ export async function withSqlite<Result>(
   accessSync(file, constants.R_OK)
   const lock = alone ? lockFolder(folder) : undefined
   try {
-    const database = connectSqlite(file, 'pragma query_only = on')
+    const database = connectSqlite(file, 'pragma query_only = on', { isReadOnly: true })
     return await work(database).finally(() => database.destroy())
   } finally {
     lock?.close()
@@ -151,9 +199,11 @@ export async function openSqlite(
     const pragmas = `
       pragma journal_mode = wal; pragma synchronous = full; pragma secure_delete = on;
       pragma fullfsync = on; pragma foreign_keys = on; pragma journal_size_limit = ${64 * 1024 * 1024}`
-    database = connectSqlite(file, pragmas, (connection) => {
-      checkpoint(connection)
-      lock?.close()
+    database = connectSqlite(file, pragmas, {
+      beforeClose(connection) {
+        checkpoint(connection, alongside ? 'passive' : 'truncate')
+        lock?.close()
+      },
     })
     await migrate(database, upgrade)
     return database
