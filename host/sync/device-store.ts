@@ -56,6 +56,9 @@ interface Stores extends DBSchema {
   copies: { key: Scope; value: Copy }
   unsaved: { key: [...Scope, Unsaved['order']]; value: Unsaved }
   drafts: { key: [...Scope, Draft['order']]; value: Draft }
+  /** What webxdc apps have stored, and the order in which this device has numbered their updates. */
+  appItems: { key: [...Scope, instanceId: string, area: string, name: string]; value: unknown }
+  appSerials: { key: [...Scope, instanceId: string, firstSerial: number]; value: string[] }
 }
 
 type Queue = 'unsaved' | 'unsavedPrivate' | 'drafts'
@@ -63,7 +66,9 @@ type Queue = 'unsaved' | 'unsavedPrivate' | 'drafts'
 let opening: Promise<IDBPDatabase<Stores>> | undefined
 
 /** Storage may be switched off or full. The page then works from memory, and `work` yields nothing. */
-async function attempt<T>(work: (database: IDBPDatabase<Stores>) => Promise<T>): Promise<T | undefined> {
+export async function attempt<T>(
+  work: (database: IDBPDatabase<Stores>) => Promise<T>,
+): Promise<T | undefined> {
   try {
     opening ??= openDB<Stores>('wavehost', 1, {
       upgrade(database) {
@@ -71,6 +76,8 @@ async function attempt<T>(work: (database: IDBPDatabase<Stores>) => Promise<T>):
         database.createObjectStore('unsaved')
         database.createObjectStore('drafts')
         database.createObjectStore('unsavedPrivate')
+        database.createObjectStore('appItems')
+        database.createObjectStore('appSerials')
       },
       terminated() {
         opening = undefined
@@ -84,13 +91,15 @@ async function attempt<T>(work: (database: IDBPDatabase<Stores>) => Promise<T>):
 }
 
 /** Every key that begins with this one. */
-function under(prefix: string[]): IDBKeyRange {
+export function under(prefix: string[]): IDBKeyRange {
   return IDBKeyRange.bound(prefix, [...prefix, [[]]])
 }
 
 /** For a device that is signed out. Unsaved changes and drafts stay, in case their writer signs in here again. */
 export async function forgetCopies(): Promise<void> {
-  await attempt((database) => database.clear('copies'))
+  await attempt(async (database) => {
+    for (const name of ['copies', 'appItems', 'appSerials'] as const) await database.clear(name)
+  })
 }
 
 export async function wavesWithUnsavedChanges(participantId: string): Promise<Set<string>> {

@@ -9,7 +9,8 @@ export function knownOf(struct: Y.Item | Y.GC): Known {
   const { clock } = struct.id
   if (!(struct instanceof Y.Item)) return { clock }
   const node = struct.content instanceof Y.ContentType ? nodeOf(struct.content.type) : undefined
-  return { clock, origin: struct.origin ?? undefined, place: placeOf(struct), node }
+  const value: unknown = struct.content instanceof Y.ContentAny ? struct.content.arr.at(-1) : undefined
+  return { clock, origin: struct.origin ?? undefined, place: placeOf(struct), node, value }
 }
 
 export function placeOf(item: Y.Item): Place {

@@ -23,7 +23,8 @@ export class PendingWrites {
   find({ client, clock }: Id): Known | undefined {
     for (const write of this.overlapping({ client, clock, length: 1 })) {
       const node = write.content.kind === 'node' ? write.content.node : undefined
-      return { clock: write.clock, origin: write.origin, place: write.place, node }
+      const value = write.content.kind === 'value' ? write.content.value : undefined
+      return { clock: write.clock, origin: write.origin, place: write.place, node, value }
     }
     return undefined
   }

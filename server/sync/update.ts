@@ -68,6 +68,8 @@ export interface Known {
   place?: Place
   /** What kind of node it made, if any. */
   node?: string
+  /** The value that it wrote last, until that is overwritten. */
+  value?: unknown
 }
 
 export function sameId(a: Id | undefined, b: Id | undefined): boolean {
