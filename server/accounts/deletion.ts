@@ -10,8 +10,12 @@ const NO_NAME = 'Deleted person'
 
 export async function deleteWave({ store, rooms, doorbells }: Means, waveId: string): Promise<void> {
   const participants = await store.waves.participantsOf(waveId)
+  const ended: string[] = []
+  for (const { id, isRobot } of participants)
+    if (isRobot) ended.push(...(await store.sessions.end(id, 'all')))
   await store.waves.delete(waveId)
   await rooms.refresh(waveId)
+  await rooms.signOut(ended)
   doorbells.ring(participants.map(({ id }) => id))
 }
 

@@ -76,7 +76,9 @@ export function waveRoutes(services: Services): Router {
     const { participant } = request.params
     if (participant !== id && role !== 'owner')
       throw new Refusal('forbidden', 'Only an owner can remove others.')
-    await store.waves.setRole(waveId, participant, null, id)
+    if (await store.robots.makerOf(participant))
+      await rooms.signOut(await store.robots.remove(waveId, participant, id))
+    else await store.waves.setRole(waveId, participant, null, id)
     await rooms.refresh(waveId)
     doorbells.ring([participant])
     response.sendStatus(204)
@@ -108,7 +110,9 @@ export function waveRoutes(services: Services): Router {
   router.post('/invites/:code/accept', async (request, response) => {
     const { person } = await callerOf(services, request)
     const { waveId } = await store.invites.follow(request.params.code)
-    if (!(await store.waves.roleOf(waveId, person.id))) await policy.check(person.id, 'join')
+    // The policy refuses any robot, which could otherwise raise its role by a link that it has read.
+    if (person.isRobot || !(await store.waves.roleOf(waveId, person.id)))
+      await policy.check(person.id, 'join')
     if ((await store.people.absentFrom(waveId)).some(isImported))
       await rooms.use(waveId, (room) => makeWayFor(person.id, room, store))
     const admission = await store.invites.accept(request.params.code, person.id)

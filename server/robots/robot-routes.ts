@@ -1,7 +1,6 @@
 import { Router } from 'express'
 import { z } from 'zod'
 import { MAX_NAME_LENGTH } from '../../protocol/limits.ts'
-import { Refusal } from '../../protocol/refusal.ts'
 import { ROBOT_ROLES, type Robot, type RobotCredentials } from '../../protocol/robots.ts'
 import { memberOf, memberWithBody } from '../http/caller.ts'
 import type { Services } from '../http/services.ts'
@@ -26,18 +25,9 @@ export function robotRoutes(services: Services, outside: Outside): Router {
   const { store, rooms, policy } = services
   const router = Router()
 
-  async function checkMayHoldToken(ownerId: string): Promise<void> {
-    if (await store.robots.makerOf(ownerId))
-      throw new Refusal(
-        'forbidden',
-        'A robot cannot make robots or take their tokens. Ask a person who owns the wave.',
-      )
-    await policy.checkMayAddRobot(ownerId)
-  }
-
   router.post('/api/waves/:wave/robots', async (request, response) => {
     const { waveId, id: madeBy, body } = await memberWithBody(services, request, 'owner', newRobot)
-    await checkMayHoldToken(madeBy)
+    await policy.checkMayAddRobot(madeBy)
     const { name, role, webhookUrl } = body
     const url = webhookUrl ? new URL(webhookUrl) : undefined
     if (url) outside.check(url)
@@ -54,7 +44,7 @@ export function robotRoutes(services: Services, outside: Outside): Router {
 
   router.post('/api/waves/:wave/robots/:robot/credentials', async (request, response) => {
     const { waveId, id: madeBy } = await memberOf(services, request, 'owner')
-    await checkMayHoldToken(madeBy)
+    await policy.checkMayAddRobot(madeBy)
     const terms = { madeBy, secret: newWebhookSecret() }
     const { ended, ...credentials } = await store.robots.renew(waveId, request.params.robot, terms)
     await rooms.signOut(ended)

@@ -11,7 +11,7 @@ import { Webhooks } from './webhooks.ts'
 const MAX_ROBOTS_IN_WAVE = 20
 const SESSION_LABEL = 'A robot'
 
-export interface NewRobot {
+interface NewRobot {
   name: string
   role: Role
   madeBy: string

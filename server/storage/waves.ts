@@ -130,6 +130,8 @@ export class Waves {
       else await waves.dismiss(waveId, participantId)
 
       const remaining = await waves.participantsOf(waveId)
+      if (remaining.some((participant) => participant.isRobot && participant.role === 'owner'))
+        throw new Refusal('conflict', 'A robot cannot own a wave. The most that it can be is an editor.')
       if (!remaining.some((participant) => participant.role === 'owner')) {
         throw new Refusal('conflict', 'A wave needs an owner, so make someone else one first.')
       }

@@ -5,7 +5,7 @@ import { party } from '../../support/people.ts'
 import { serverInProcess } from '../../support/server.ts'
 import { endpoint, robotIn } from '../../support/webhooks.ts'
 
-test('a robot takes part by its token, until an owner replaces that or removes it', async () => {
+test('a robot takes part by its token, until an owner replaces that or it leaves the wave', async () => {
   const { server, wave, ann, bob, board } = await party()
   const robot = await robotIn(wave, ann)
   expect(await server.store.robots.makerOf(robot.id)).toBe(ann.id)
@@ -30,10 +30,11 @@ test('a robot takes part by its token, until an owner replaces that or removes i
   ])
     expect((await bob.try(method, path, body)).status).toBe(403)
   expect((await ann.try('POST', `${wave.path}/robots/${bob.id}/credentials`)).status).toBe(404)
-  await wave.setRole(robot, 'owner')
-  expect((await robot.try('POST', `${wave.path}/robots`, terms)).body.detail).toMatch(
-    /A robot cannot make robots/,
-  )
+  expect(
+    (await ann.try('PATCH', `${wave.path}/participants/${robot.id}`, { role: 'owner' })).body.detail,
+  ).toMatch('A robot cannot own a wave')
+  expect((await robot.try('POST', `invites/${(await wave.invite('owner')).code}/accept`)).status).toBe(403)
+  expect((await robot.try('GET', wave.path)).body.role).toBe('contributor')
 
   const renewed = await ann.must('POST', `${robot.path}/credentials`)
   await expect.poll(() => socket.closes).toContain(4401)
@@ -44,6 +45,19 @@ test('a robot takes part by its token, until an owner replaces that or removes i
   await ann.must('DELETE', robot.path)
   expect((await robot.try('GET', 'me')).status).toBe(401)
   expect((await ann.must('GET', wave.path)).absentees).toMatchObject([{ id: robot.id }])
+
+  const [removed, leaver, last] = [
+    await robotIn(wave, ann),
+    await robotIn(wave, ann),
+    await robotIn(wave, ann),
+  ]
+  const statuses = () =>
+    Promise.all([removed, leaver, last].map(async (each) => (await each.try('GET', 'me')).status))
+  await wave.remove(removed)
+  await leaver.try('DELETE', `${wave.path}/participants/${leaver.id}`)
+  expect(await statuses()).toEqual([401, 401, 200])
+  await ann.must('DELETE', wave.path)
+  expect(await statuses()).toEqual([401, 401, 401])
 })
 
 test('a webhook needs an origin that the operator has allowed for webhooks, and a refusal makes nothing', async () => {
