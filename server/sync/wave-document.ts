@@ -104,6 +104,14 @@ export class WaveDocument {
     return liveEntries(this.doc.getMap(root))
   }
 
+  /** The live entries under some keys, without copying the rest. */
+  *partOfState(root: string, isWanted: (key: string) => boolean): Generator<[string, string]> {
+    for (const key of this.chains(root).keys()) {
+      const value = isWanted(key) && this.doc.getMap(root).get(key)
+      if (typeof value === 'string') yield [key, value]
+    }
+  }
+
   entries(root: string, holderOf: HolderOf): Entry[] {
     return entriesOf(this.doc.getMap(root), holderOf)
   }
