@@ -10,7 +10,7 @@ import type { ProviderSettings } from './settings.ts'
 const TIMEOUT_SECONDS = 5
 
 /** The secrets that tie the provider's answer to the one browser that asked for it. */
-export interface Challenge {
+interface Challenge {
   state: string
   nonce: string
   verifier: string

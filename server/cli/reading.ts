@@ -3,7 +3,7 @@ import { type Command, Option } from 'commander'
 import { quote } from '../../protocol/refusal.ts'
 import { StartupError } from '../startup-error.ts'
 
-export interface ReadOptions {
+interface ReadOptions {
   /** Other variables that stand for it. */
   aliases?: string[]
   /** Keeps a wrong value out of the message. */

@@ -9,7 +9,7 @@ import { Neighbours } from './neighbours.ts'
 const GATHER_MS = 50
 
 /** A room, as far as the other nodes concern it. */
-export interface Local {
+interface Local {
   readonly waveId: string
   readonly members: ReadonlySet<Listener>
   readonly attendance: Attendance

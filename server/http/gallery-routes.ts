@@ -46,8 +46,9 @@ export function galleryRoutes(services: Services): Router {
         keptAt: new Date(time).toISOString(),
       }),
     )
-    const blocked = await store.packages.blockedIds()
-    response.json({ items: [...library.builtIn.values(), ...kept].filter(({ id }) => !blocked.includes(id)) })
+    const items = [...library.builtIn.values(), ...kept]
+    const blocked = await store.packages.blockedAmong(items.map(({ id }) => id))
+    response.json({ items: items.filter(({ id }) => !blocked.has(id)) })
   })
 
   router.get('/gadgets/:gadget', async (request, response) => {

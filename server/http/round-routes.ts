@@ -1,6 +1,6 @@
 import { type Request, Router } from 'express'
 import { z } from 'zod'
-import { noOpenRound, openRoundIn, REVEALS, type Round, sealedKeyOf } from '../../protocol/rounds.ts'
+import { REVEALS, type Round, sealedKeyOf } from '../../protocol/rounds.ts'
 import type { Seat } from '../rounds/rounds.ts'
 import { type Member, memberOf, memberWithBody } from './caller.ts'
 import type { Services } from './services.ts'
@@ -51,7 +51,7 @@ export function roundRoutes(services: Services): Router {
   router.put(`${ROUNDS}/:number/answer`, async (request, response) => {
     const { body, ...member } = await memberWithBody(services, request, 'contributor', sealedAnswer)
     await seated(member, request, async (seat) => {
-      if (String(openRoundIn(rounds.of(seat))?.number) !== request.params.number) throw noOpenRound()
+      // The key names the round, and is refused unless that is the open one.
       const key = sealedKeyOf({ number: Number(request.params.number), reveal: body.reveal })
       await changePrivateState(services, seat, [[key, body.choices && JSON.stringify(body.choices)]])
     })

@@ -17,7 +17,7 @@ import { copyTerms } from '../http/transfer-routes.ts'
 import { inviteTerms, titled, withRole } from '../http/wave-routes.ts'
 import { newRobot } from '../robots/robot-routes.ts'
 
-export interface Details {
+interface Details {
   query?: z.ZodObject
   body?: z.ZodType | 'file'
   /** Whether it answers with a file, and not JSON. */

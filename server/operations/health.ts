@@ -3,7 +3,7 @@ import type { Services } from '../http/services.ts'
 
 const PING_TIMEOUT_MS = 2000
 
-export interface Readiness {
+interface Readiness {
   status: 'ready' | 'draining' | 'unavailable'
   database: 'up' | 'down'
   /** Left out where none is used. */

@@ -10,7 +10,7 @@ import { type Text, Texts } from './texts.ts'
 export const ENTRY_WEIGHT = 128
 
 /** The latest change to a post in some stretch of the log, with the weight of all its changes there. */
-export interface Touch {
+interface Touch {
   id: string
   action: Action
   version: number

@@ -6,7 +6,7 @@ import type { Database } from './schema.ts'
 import { Texts } from './texts.ts'
 
 /** A package that an instance ran up to a version. */
-export interface EarlierPackage {
+interface EarlierPackage {
   gadget: string
   until: number
 }
@@ -146,7 +146,9 @@ export class Instances {
       .orderBy('position')
       .execute()
     const earlier = await this.earlierIn(waveId)
-    const blocked = await new Packages(this.database).blockedIds()
+    const blocked = await new Packages(this.database).blockedAmong(
+      [...rows, ...earlier].map(({ gadget }) => gadget),
+    )
     return rows.map((row) => {
       const { id, addedBy } = row
       const { gadget, manifest } = earlier.find((each) => each.id === id && each.until >= at) ?? row
@@ -163,7 +165,7 @@ export class Instances {
         network,
         isNetworkOpen,
         previous,
-        isBlocked: blocked.includes(gadget) || undefined,
+        isBlocked: blocked.has(gadget) || undefined,
         xml,
       }
     })

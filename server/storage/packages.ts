@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import type { Manifest } from '../../protocol/manifest.ts'
 import { inParts } from './dialect.ts'
-import { CHUNK_BYTES, inChunks } from './pages.ts'
+import { CHUNK_BYTES, inChunks, pagesOf } from './pages.ts'
 import type { Database, Schema } from './schema.ts'
 
 const ROWS_PER_INSERT = 100
@@ -67,9 +67,17 @@ export class Packages {
     return row !== undefined
   }
 
-  async blockedIds(): Promise<string[]> {
-    const rows = await this.database.selectFrom('blocked_packages').select('package_id').execute()
-    return rows.map((row) => row.package_id)
+  async blockedAmong(ids: string[]): Promise<Set<string>> {
+    const blocked = new Set<string>()
+    for (const page of pagesOf([...new Set(ids)])) {
+      const rows = await this.database
+        .selectFrom('blocked_packages')
+        .select('package_id')
+        .where('package_id', 'in', page)
+        .execute()
+      for (const row of rows) blocked.add(row.package_id)
+    }
+    return blocked
   }
 
   async setBlocked(id: string, isBlocked: boolean): Promise<void> {

@@ -9,7 +9,7 @@ import type { Database } from './schema.ts'
 const PAGE = 1000
 
 /** What a post held at a version, which spares a reader of its past the entries before that. */
-export interface Still {
+interface Still {
   version: number
   bytes: Uint8Array
 }

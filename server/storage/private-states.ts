@@ -1,7 +1,7 @@
 import { transact } from './dialect.ts'
 import type { Database } from './schema.ts'
 
-export interface PrivateKey {
+interface PrivateKey {
   waveId: string
   instanceId: string
   participantId: string

@@ -31,7 +31,7 @@ export async function createSearchIndex(database: Database): Promise<void> {
   for (const statement of statements) await sql.raw(statement).execute(database)
 }
 
-export interface Matches {
+interface Matches {
   /** Has the columns of `texts`. */
   source: RawBuilder<unknown>
   condition: RawBuilder<unknown>
