@@ -7,6 +7,7 @@ import { dataCommands } from './cli/data.ts'
 import { kitCommands } from './cli/kit.ts'
 import { serveCommand } from './cli/serve.ts'
 import { StartupError } from './startup-error.ts'
+import { AFTER_DAMAGE, isDamage, isLocked } from './storage/not-saved.ts'
 
 // Output may go to a file on a disk that is full, or to a pipe that has closed. Neither stops a server.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {})
@@ -22,7 +23,9 @@ for (const commands of [adminCommands, dataCommands, kitCommands])
 try {
   await program.parseAsync()
 } catch (error) {
-  if (!(error instanceof StartupError || error instanceof Refusal)) throw error
-  console.error(error.message)
+  if (error instanceof StartupError || error instanceof Refusal) console.error(error.message)
+  else if (isDamage(error)) console.error(`The database is damaged. ${AFTER_DAMAGE}`)
+  else if (isLocked(error)) console.error('The database is busy with a long write, so try again in a moment.')
+  else throw error
   process.exitCode = 1
 }

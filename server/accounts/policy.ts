@@ -77,7 +77,10 @@ export class Policy {
     ]
     if (may.join.anyone) lines.push('Anyone with an invite link can join its wave.')
     for (const deed of DEED_NAMES)
-      if (!may[deed].anyone) lines.push(`Only admins and ${describeCircle(may[deed])} can ${DEEDS[deed]}.`)
+      if (!may[deed].anyone)
+        lines.push(
+          `Only ${['admins', describeCircle(may[deed])].filter(Boolean).join(' and ')} can ${DEEDS[deed]}.`,
+        )
     if (provider) lines.push(`Anyone with an account at ${provider.issuer.href} can sign in.`)
     if (open.length > 0 && quota.storage === null)
       lines.push('Nothing limits how much each of them stores. To limit that, set --quota-storage')
@@ -88,6 +91,6 @@ export class Policy {
     const { may, provider } = this.settings
     if (standing?.maker) return `A robot cannot ${DEEDS[deed]}. It belongs to its one wave.`
     if (isWithin(may[deed], standing, provider?.issuer.href)) return undefined
-    return `On this server, only ${describeCircle(may[deed])} can ${DEEDS[deed]}.`
+    return `On this server, only ${describeCircle(may[deed]) || 'admins'} can ${DEEDS[deed]}.`
   }
 }

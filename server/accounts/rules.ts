@@ -1,7 +1,7 @@
 import { domainToASCII } from 'node:url'
 import type { Standing } from '../storage/standings.ts'
 
-/** Those who may do something. Someone need be only one of them. */
+/** Those who may do something. Someone need be only one of them, and admins are in every circle. */
 export interface Circle {
   anyone: boolean
   /** Whoever is in a wave. */
@@ -13,7 +13,7 @@ export interface Circle {
 
 export const ANYONE: Circle = { anyone: true, invited: false, signedIn: false, domains: [] }
 
-const WORDS = ['anyone', 'invited', 'signed-in']
+const WORDS = ['anyone', 'admins', 'invited', 'signed-in']
 const DOMAIN = /^([a-z\d]([a-z\d-]*[a-z\d])?\.)+[a-z][a-z\d-]*$/
 
 export function parseCircle(text: string): Circle | undefined {
@@ -46,7 +46,7 @@ export function isWithin(
   return circle.signedIn || circle.domains.includes(domain)
 }
 
-/** To stand in a sentence after "only". */
+/** Those in it besides admins, to stand in a sentence after "only". It is empty if there are none. */
 export function describeCircle({ invited, signedIn, domains }: Circle): string {
   const groups = invited ? ['people who have been invited to a wave'] : []
   if (signedIn) groups.push('people who have signed in')

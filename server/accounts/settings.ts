@@ -1,8 +1,7 @@
 import type { Quota } from '../../protocol/admin.ts'
 import type { Deed } from '../../protocol/api.ts'
-import { KiB } from '../../protocol/limits.ts'
 import { isLoopback } from '../access/site.ts'
-import type { Read, SettingGroup } from '../cli/reading.ts'
+import { A_COUNT, A_SIZE, parseCount, parseSize, type Read, type SettingGroup } from '../cli/reading.ts'
 import { oneLine } from '../input.ts'
 import { StartupError } from '../startup-error.ts'
 import { ANYONE, type Circle, parseCircle, takesSignIn } from './rules.ts'
@@ -19,22 +18,6 @@ export interface AccountSettings {
   provider?: ProviderSettings
   may: Record<Deed, Circle>
   quota: Quota
-}
-
-const UNITS = ['b', 'kib', 'mib', 'gib', 'tib']
-
-export const A_COUNT = 'a whole number'
-export const A_SIZE = 'a size such as 500MiB or 2GiB'
-
-export function parseCount(text: string): number | undefined {
-  return /^\d{1,9}$/.test(text) ? Number(text) : undefined
-}
-
-export function parseSize(text: string): number | undefined {
-  const [, digits, unit] = /^(\d+) ?([a-z]*)$/i.exec(text) ?? []
-  const power = UNITS.indexOf(unit?.toLowerCase() || 'b')
-  const size = Number(digits) * KiB ** power
-  return power >= 0 && Number.isSafeInteger(size) ? size : undefined
 }
 
 /** The provider's answers are trusted because of TLS, so only one on this machine may do without. */
@@ -72,7 +55,7 @@ export const ACCOUNTS: SettingGroup<AccountSettings> = {
     ['--oidc-name <name>', 'what the sign-in button calls the provider (default: its host name)'],
     [
       '--who-may-create <who>',
-      'who may create waves: anyone, or some of invited, signed-in and email domains (default: anyone)',
+      'who may create waves: anyone, admins, or some of invited, signed-in and email domains (default: anyone)',
     ],
     ['--who-may-upload <who>', 'who may upload gadgets, in the same words (default: anyone)'],
     ['--who-may-join <who>', 'who may use an invite link, in the same words (default: anyone)'],
@@ -84,7 +67,7 @@ export const ACCOUNTS: SettingGroup<AccountSettings> = {
     function circleFor(deed: Deed): Circle {
       const flag = `who-may-${deed}`
       const expected =
-        'anyone, or some of invited, signed-in and domains such as example.org, with commas between'
+        'anyone, admins, or some of invited, signed-in and domains such as example.org, with commas between'
       const circle = read(flag, expected, parseCircle) ?? ANYONE
       if (provider || !takesSignIn(circle)) return circle
       throw new StartupError(

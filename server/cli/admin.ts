@@ -5,17 +5,20 @@ import { describeStorage, type Listing, WHAT_DELETION_DOES } from '../../protoco
 import { MAX_NAME_LENGTH } from '../../protocol/limits.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
 import { Administration } from '../accounts/administration.ts'
-import { A_COUNT, A_SIZE, parseCount, parseSize } from '../accounts/settings.ts'
 import { seeThrough } from '../accounts/stand-in.ts'
 import { lineOfText, parse } from '../input.ts'
 import { StartupError } from '../startup-error.ts'
 import type { Wanted } from '../storage/census.ts'
 import type { Errand } from '../storage/errands.ts'
 import { openStore } from '../storage/open.ts'
+import { DATABASE_FILE } from '../storage/sqlite.ts'
 import type { Store } from '../storage/store.ts'
 import { AUDIT, aligned, type Columns, PACKAGES, PEOPLE, tableOf, WAVES } from './admin-lists.ts'
 import { LOCATION } from './location.ts'
-import { addFlags, parseUrl, type Read, readerOf } from './reading.ts'
+import { A_COUNT, A_SIZE, addFlags, parseCount, parseSize, parseUrl, type Read, readerOf } from './reading.ts'
+
+/** As the server prints it. Under another name for the same machine, a browser keeps other cookies. */
+const USUAL_ADDRESS = 'http://127.0.0.1:3000'
 
 interface Desk {
   store: Store
@@ -38,10 +41,13 @@ function command(
   return self.action(async () => {
     const read = readerOf(self, process.env)
     const location = LOCATION.read(read)
-    if (name !== 'create' && !location.databaseUrl && !existsSync(join(location.data, 'wavehost.db')))
-      throw new StartupError(
-        `There is no Wavehost data in ${location.data}, so name the server’s folder with --data.`,
+    if (!location.databaseUrl && !existsSync(join(location.data, DATABASE_FILE))) {
+      const absence = `There is no Wavehost data in ${location.data}`
+      if (name !== 'create') throw new StartupError(`${absence}, so name the server’s folder with --data.`)
+      console.error(
+        `${absence} yet, so it is being made. If the server has another folder, name that with --data.`,
       )
+    }
     const store = await openStore(location, { alongside: true })
     const settle: Desk['settle'] = async (errand) => errand && seeThrough(errand, store, location)
     const desk = { store, admin: new Administration(store, null), read, options: self.opts(), settle }
@@ -100,7 +106,7 @@ function orDefault(parse: (text: string) => number | undefined): (text: string) 
 }
 
 async function createAdmin({ store, admin, read }: Desk, name: string): Promise<string> {
-  const base = read('public-url', 'an http or https URL', parseUrl)?.href ?? 'http://localhost:3000'
+  const base = read('public-url', 'an http or https URL', parseUrl)?.href ?? USUAL_ADDRESS
   const { id } = await store.people.create(parse(lineOfText(MAX_NAME_LENGTH), name, 'The name'))
   await admin.setAdmin(id, true)
   const { code } = await store.sessions.createFirstLink(id)
@@ -130,11 +136,11 @@ export function adminCommands(): Command[] {
       'create <name>',
       'make a new person who is an admin, and print a link that signs in as them',
       createAdmin,
-    ).option('--public-url <url>', 'the server’s address, for the link (default: http://localhost:3000)'),
+    ).option('--public-url <url>', `the server’s address, for the link (default: ${USUAL_ADDRESS})`),
     ...[true, false].flatMap((isOn) => [
       aboutPerson(
         isOn ? 'grant' : 'revoke',
-        isOn ? 'make someone an admin, by id or verified email' : 'take that role away',
+        isOn ? 'make someone an admin, by id or verified email' : 'take the admin role from someone',
         async ({ admin }, id) => {
           await admin.setAdmin(id, isOn)
           return isOn ? 'is an admin' : 'is not an admin'
@@ -142,7 +148,7 @@ export function adminCommands(): Command[] {
       ),
       aboutPerson(
         isOn ? 'block' : 'unblock',
-        isOn ? 'shut someone and their robots out' : 'let them back in',
+        isOn ? 'shut someone and their robots out' : 'let someone who is blocked back in',
         async ({ admin, settle }, id) => {
           await settle(await admin.setBlocked(id, isOn))
           return isOn ? 'is blocked' : 'is not blocked'
@@ -150,7 +156,7 @@ export function adminCommands(): Command[] {
       ),
       command(
         `${isOn ? 'block' : 'unblock'}-package <id>`,
-        isOn ? 'stop serving a package' : 'serve it again',
+        isOn ? 'stop serving a package' : 'serve a blocked package again',
         async ({ admin, settle }, id) => {
           await settle(await admin.setPackageBlocked(id, isOn))
           return `The package ${id} is ${isOn ? 'blocked' : 'not blocked'}.`

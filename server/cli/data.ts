@@ -11,8 +11,7 @@ const SET_ASIDE = 'set aside the data that is there already'
 type Work = (location: Location, replace: boolean, file: string) => Promise<string>
 
 function onData(command: Command, replacing: string, work: Work): Command {
-  const flags = LOCATION.flags.filter(([flag]) => !flag.startsWith('--redis-url'))
-  return addFlags(command, { ...LOCATION, flags })
+  return addFlags(command, LOCATION)
     .option('--replace', replacing)
     .action(async () => {
       // Unlike dying of the signal, exiting lets a half-written file be removed.

@@ -1,5 +1,6 @@
 // How a setting is declared, and read from its flag or its variable.
 import { type Command, Option } from 'commander'
+import { KiB } from '../../protocol/limits.ts'
 import { quote } from '../../protocol/refusal.ts'
 import { StartupError } from '../startup-error.ts'
 
@@ -20,18 +21,28 @@ export type Read = <T>(
 
 /** The settings of one part of the server. */
 export interface SettingGroup<Settings> {
-  /** Each flag with its placeholder, as in `--port <number>`, and its help. */
-  flags: Array<[flag: string, help: string]>
+  /** Each flag with its placeholder, as in `--port <number>`, and its help. A list may be given in several pieces. */
+  flags: Array<[flag: string, help: string, kind?: 'list']>
   read(read: Read): Settings
 }
 
-export function variableFor(flag: string): string {
+function variableFor(flag: string): string {
   return `WAVEHOST_${flag.toUpperCase().replaceAll('-', '_')}`
 }
 
-export function addFlags(command: Command, { flags }: SettingGroup<unknown>): Command {
-  for (const [flag, help] of flags) command.option(flag, help)
+export function addFlags(command: Command, { flags }: Pick<SettingGroup<unknown>, 'flags'>): Command {
+  for (const [flag, help, kind] of flags) {
+    if (kind === 'list')
+      command.option(flag, help, (more, earlier) => (earlier ? `${earlier},${more}` : more))
+    else command.option(flag, help)
+  }
   return command
+}
+
+/** The variables that look like ours, and stand for none of a command's flags. */
+export function strayVariables({ options }: Command, environment: NodeJS.ProcessEnv): string[] {
+  const known = options.map(({ long = '' }) => variableFor(long.slice(2)))
+  return Object.keys(environment).filter((name) => name.startsWith('WAVEHOST_') && !known.includes(name))
 }
 
 /** A flag counts before its variable, and an empty variable counts as unset. */
@@ -54,6 +65,22 @@ export function parsePort(text: string): number | undefined {
   return /^\d+$/.test(text) && Number(text) <= 65535 ? Number(text) : undefined
 }
 
+const UNITS = ['b', 'kib', 'mib', 'gib', 'tib']
+
+export const A_COUNT = 'a whole number'
+export const A_SIZE = 'a size such as 500MiB or 2GiB'
+
+export function parseCount(text: string): number | undefined {
+  return /^\d{1,9}$/.test(text) ? Number(text) : undefined
+}
+
+export function parseSize(text: string): number | undefined {
+  const [, digits, unit] = /^(\d+) ?([a-z]*)$/i.exec(text) ?? []
+  const power = UNITS.indexOf(unit?.toLowerCase() || 'b')
+  const size = Number(digits) * KiB ** power
+  return power >= 0 && Number.isSafeInteger(size) ? size : undefined
+}
+
 export function parseSwitch(text: string): boolean | undefined {
   if (/^(1|true|yes|on)$/i.test(text)) return true
   return /^(0|false|no|off)$/i.test(text) ? false : undefined
@@ -65,6 +92,10 @@ export function parseUrl(text: string): URL | undefined {
   const url = new URL(text)
   const isPlain = url.href === url.origin + url.pathname && /^(\/[\w.~-]+)*\/?$/.test(url.pathname)
   return isPlain && /^https?:$/.test(url.protocol) ? url : undefined
+}
+
+export function urlWith(scheme: RegExp): (text: string) => URL | undefined {
+  return (text) => (scheme.test(text) && URL.canParse(text) ? new URL(text) : undefined)
 }
 
 export function parseOrigins(text: string): string[] | undefined {

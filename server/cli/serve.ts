@@ -5,6 +5,7 @@ import { isLoopback, isWildcard, lanAddresses } from '../access/site.ts'
 import { createLogger } from '../operations/logging.ts'
 import { type RunningServer, startServer } from '../server.ts'
 import { describeLocation } from '../storage/location.ts'
+import { strayVariables } from './reading.ts'
 import { addSettings, readSettings, type Settings } from './settings.ts'
 import { untilSignalled } from './signals.ts'
 
@@ -28,6 +29,12 @@ export function serveCommand(assets: URL): Command {
   return command.action(async () => {
     const settings = readSettings(command, process.env)
     const logger = createLogger(settings.operations, process.stderr)
+    // It is no error, since Kubernetes and Docker make variables that begin with a service's name.
+    for (const variable of strayVariables(command, process.env))
+      logger.warn(
+        { variable },
+        'This variable is not a setting, and is ignored. "wavehost serve --help" lists those that are.',
+      )
     const server = await startServer({ ...settings, assets: fileURLToPath(assets), logger })
 
     const signalled = untilSignalled()

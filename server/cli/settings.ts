@@ -1,33 +1,48 @@
 import type { Command } from 'commander'
-import { formatAmount, KiB, LIMITS, type Limit, type Limits, MiB } from '../../protocol/limits.ts'
+import { formatAmount, LIMITS, type Limit, type Limits, MiB } from '../../protocol/limits.ts'
 import { ACCOUNTS } from '../accounts/settings.ts'
 import { OPERATIONS } from '../operations/settings.ts'
 import { ROBOTS } from '../robots/settings.ts'
 import type { ServerOptions } from '../server.ts'
+import { StartupError } from '../startup-error.ts'
+import type { Location } from '../storage/location.ts'
 import { LOCATION } from './location.ts'
-import { addFlags, parseOrigins, parsePort, parseSwitch, parseUrl, type Read, readerOf } from './reading.ts'
+import {
+  addFlags,
+  parseCount,
+  parseOrigins,
+  parsePort,
+  parseSize,
+  parseSwitch,
+  parseUrl,
+  type Read,
+  readerOf,
+  type SettingGroup,
+  urlWith,
+} from './reading.ts'
 
 export type Settings = Omit<ServerOptions, 'assets' | 'logger'>
 
-const UNITS: Record<string, number> = { '': 1, b: 1, kib: KiB, mib: MiB, gib: 1024 * MiB }
-const MAX_AMOUNT = 1024 * MiB
+const LARGEST_LIMIT = 1024 * MiB
 const LIMIT_NAMES = Object.keys(LIMITS) as Limit[]
 
-export function addSettings(command: Command): Command {
-  command
-    .option('--port <number>', 'the port to listen on, or 0 for any free one (default: 3000)')
-    .option(
-      '--host <address>',
-      'the address to listen on; 0.0.0.0 lets other devices in (default: 127.0.0.1)',
-    )
-    .option('--public-url <url>', 'the address at which people reach the server through a proxy')
-    .option(
+const SERVER: Pick<SettingGroup<unknown>, 'flags'> = {
+  flags: [
+    ['--redis-url <url>', 'the Redis through which those nodes tell each other of changes'],
+    ['--port <number>', 'the port to listen on, or 0 for any free one (default: 3000)'],
+    ['--host <address>', 'the address to listen on; 0.0.0.0 lets other devices in (default: 127.0.0.1)'],
+    ['--public-url <url>', 'the address at which people reach the server through a proxy'],
+    [
       '--allow-origin <origins>',
       'sites that the server may fetch from for gadgets, with commas between (default: none)',
-      (more, earlier) => (earlier ? `${earlier},${more}` : more),
-    )
-    .option('--no-rate-limits', 'lift the limits on rates and connection counts, for load tests')
-  for (const group of [LOCATION, ACCOUNTS, OPERATIONS, ROBOTS]) addFlags(command, group)
+      'list',
+    ],
+    ['--no-rate-limits', 'lift the limits on rates and connection counts, for load tests'],
+  ],
+}
+
+export function addSettings(command: Command): Command {
+  for (const group of [LOCATION, SERVER, ACCOUNTS, OPERATIONS, ROBOTS]) addFlags(command, group)
   for (const limit of LIMIT_NAMES) {
     const { name, unit, default: amount } = LIMITS[limit]
     command.option(`--max-${limit} <${unit}>`, `the ${name} limit (default: ${formatAmount(amount, unit)})`)
@@ -40,14 +55,11 @@ export function readSettings(command: Command, environment: NodeJS.ProcessEnv): 
   return { ...settings, rateLimits: settings.rateLimits && command.getOptionValue('rateLimits') }
 }
 
-export function settingsFrom(read: Read): Settings {
-  const limits = LIMIT_NAMES.map((limit) => {
-    const expected =
-      LIMITS[limit].unit === 'bytes' ? 'a size up to 1GiB, such as 512KiB or 4MiB' : 'a whole number'
-    return [limit, read(`max-${limit}`, expected, parseAmount) ?? LIMITS[limit].default]
-  })
+function settingsFrom(read: Read): Settings {
+  const location = LOCATION.read(read)
   return {
-    ...LOCATION.read(read),
+    ...location,
+    redisUrl: readRedisUrl(read, location),
     port: read('port', 'a number from 0 to 65535', parsePort, { aliases: ['PORT'] }) ?? 3000,
     host: read('host', 'an address', (text) => text || undefined) ?? '127.0.0.1',
     publicUrl: read(
@@ -57,7 +69,7 @@ export function settingsFrom(read: Read): Settings {
     ),
     allowedOrigins: read('allow-origin', 'origins such as https://example.org, or *', parseOrigins) ?? [],
     rateLimits: !read('no-rate-limits', 'true or false', parseSwitch),
-    limits: Object.fromEntries(limits) as Limits,
+    limits: Object.fromEntries(LIMIT_NAMES.map((limit) => [limit, readLimit(read, limit)])) as Limits,
     accounts: ACCOUNTS.read(read),
     operations: OPERATIONS.read(read),
     robots: ROBOTS.read(read),
@@ -69,10 +81,25 @@ export function defaultSettings(): Settings {
   return settingsFrom(() => undefined)
 }
 
-function parseAmount(text: string): number | undefined {
-  const [, digits, unit = ''] = /^(\d+) ?([a-z]*)$/i.exec(text) ?? []
-  const amount = Number(digits) * Number(UNITS[unit.toLowerCase()])
-  return amount > 0 && amount <= MAX_AMOUNT ? amount : undefined
+function readLimit(read: Read, limit: Limit): number {
+  const { unit, default: usual } = LIMITS[limit]
+  const [expected, parse] =
+    unit === 'bytes'
+      ? ['a size from 1 to 1GiB, such as 512KiB or 4MiB', parseSize]
+      : ['a whole number above 0', parseCount]
+  const inRange = (amount = 0): number | undefined =>
+    amount > 0 && amount <= LARGEST_LIMIT ? amount : undefined
+  return read(`max-${limit}`, expected, (text) => inRange(parse(text))) ?? usual
+}
+
+function readRedisUrl(read: Read, { databaseUrl }: Location): URL | undefined {
+  const url = read('redis-url', 'a URL such as redis://host:6379', urlWith(/^rediss?:\/\//), {
+    isSecret: true,
+  })
+  if (!url || databaseUrl) return url
+  throw new StartupError(
+    '--redis-url is for nodes that share PostgreSQL, so add --database-url or leave it out.',
+  )
 }
 
 /** A proxy may strip the path or not, so under one of our own a request could be read in two ways. */

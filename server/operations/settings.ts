@@ -24,6 +24,7 @@ export const OPERATIONS: SettingGroup<OperationSettings> = {
     [
       '--trust-proxy <addresses>',
       'the proxies whose X-Forwarded headers count, as addresses or CIDRs with commas between (default: none)',
+      'list',
     ],
     ['--metrics-port <number>', 'serve Prometheus metrics on this port (default: none)'],
     ['--metrics-host <address>', 'the address to serve them on (default: 127.0.0.1)'],

@@ -36,6 +36,7 @@ export const ROBOTS: SettingGroup<RobotSettings> = {
     [
       `${WEBHOOK_FLAG} <origins>`,
       'sites that robots’ webhooks may go to, with commas between (default: none)',
+      'list',
     ],
   ],
   read: (read) => ({

@@ -10,6 +10,13 @@ export function isLocked(error: unknown): boolean {
   return codeOf(error).startsWith('SQLITE_BUSY')
 }
 
+export function isDamage(error: unknown): boolean {
+  return /^SQLITE_(CORRUPT|NOTADB)/.test(codeOf(error))
+}
+
+export const AFTER_DAMAGE =
+  'If you have a backup, "wavehost restore FILE --replace" sets this data aside and puts that in its place.'
+
 export class DatabaseUnreachable extends Error {
   constructor(cause: unknown) {
     super('The database cannot be reached just now. Try again in a moment.', { cause })

@@ -12,7 +12,7 @@ import {
 import Libsql from 'libsql'
 import { codeOf, StartupError } from '../startup-error.ts'
 import { migrate, type Upgrade } from './migrations.ts'
-import { isLocked } from './not-saved.ts'
+import { AFTER_DAMAGE, isDamage, isLocked } from './not-saved.ts'
 import type { Database, Schema } from './schema.ts'
 
 export const DATABASE_FILE = 'wavehost.db'
@@ -50,7 +50,9 @@ export function lockFolder(folder: string): Libsql.Database {
     return lock
   } catch (error) {
     lock.close()
-    if (codeOf(error) !== 'SQLITE_BUSY') throw error
+    if (isDamage(error))
+      throw new StartupError(`${join(folder, LOCK_FILE)} should be empty and is not, so delete it.`)
+    if (!isLocked(error)) throw error
     throw new FolderInUse(
       `Another Wavehost server is using the data folder ${folder}, so stop it or choose another with --data.`,
     )
@@ -211,6 +213,8 @@ export async function openSqlite(
     await database?.destroy()
     if (lock?.open) lock.close()
     if (!codeOf(error).startsWith('SQLITE_')) throw error
-    throw new StartupError(`The database ${file} cannot be opened: ${(error as Error).message}.`)
+    throw new StartupError(
+      `The database ${file} cannot be opened: ${(error as Error).message}.${isDamage(error) ? ` ${AFTER_DAMAGE}` : ''}`,
+    )
   }
 }

@@ -46,6 +46,13 @@ test('imports, copies, URLs and robots are no way round the policy', async () =>
   await server.restart({ accounts: accountsFor(`${PROVIDER} --who-may-join example.org`) })
   expect((await ann.try('POST', `${wave.path}/robots`, { name: 'Another', role: 'viewer' })).status).toBe(403)
   expect((await bob.try('POST', `invites/${code}/accept`)).status).toBe(200)
+
+  await server.restart({ accounts: accountsFor('--who-may-upload admins') })
+  await server.store.accounts.standings.set(ann.id, { is_admin: 1 })
+  expect((await bob.upload('a.html', '<title>A</title>')).body.detail).toBe(
+    'On this server, only admins can upload gadgets.',
+  )
+  expect((await ann.upload('a.html', '<title>A</title>')).status).toBe(201)
 })
 
 test('quotas hold for requests made at once, and for copies, imports and robots', async () => {
@@ -70,7 +77,7 @@ test('quotas hold for requests made at once, and for copies, imports and robots'
 
 test('a wrong setting is named, and strangers’ rights are put into words', () => {
   for (const [flags, sentence] of [
-    ['--who-may-create everybody', '--who-may-create must be anyone, or some of'],
+    ['--who-may-create everybody', '--who-may-create must be anyone, admins, or some of'],
     ['--who-may-create anyone,invited', '"anyone,invited" is not'],
     ['--who-may-join example.org', 'add --oidc-issuer'],
     ['--who-may-upload invited', 'set --who-may-create too'],

@@ -1,8 +1,10 @@
 import { existsSync, readFileSync, realpathSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { Command } from 'commander'
 import Libsql from 'libsql'
 import { expect, test } from 'vitest'
 import { lanAddresses } from '../../../server/access/site.ts'
+import { addSettings, readSettings } from '../../../server/cli/settings.ts'
 import { ROOT, scratchFolder } from '../../support/folders.ts'
 import { party } from '../../support/people.ts'
 import { launch, serverProcess, wavehost } from '../../support/server.ts'
@@ -43,18 +45,23 @@ test('open to the network, it prints its addresses there and puts one in invite 
   expect(url).toBe(`${urls[0] ?? server.url}/join/${code}`)
 })
 
-test('a flag counts before its variable, and that before PORT', async () => {
+test('a flag counts before its variable, and that before PORT, and a misspelt variable is pointed out', async () => {
   const env = {
     PORT: 'unused',
     WAVEHOST_PORT: '0',
     WAVEHOST_DATA: scratchFolder(),
     WAVEHOST_MAX_KEY: '8',
     WAVEHOST_MAX_VALUE: '1',
+    WAVEHOST_WHO_MAY_CRATE: 'invited',
   }
   const server = await wavehost(['serve', '--max-value', '2KiB'], { env }).listening()
   const { bob, board } = await party({ server })
   expect((await board.patch(bob, { 'too long a key': '' })).body.detail).toMatch('key limit of 8 bytes')
   expect((await board.patch(bob, { a: 'x'.repeat(3000) })).body.detail).toMatch('value limit of 2 KiB')
+  expect(JSON.parse(server.output.stderr)).toMatchObject({
+    level: 'warn',
+    variable: 'WAVEHOST_WHO_MAY_CRATE',
+  })
 })
 
 test('a taken port and a folder in use each get a sentence, and the first server carries on', async () => {
@@ -90,7 +97,21 @@ test('a database from a newer version gets a sentence, and is left as it was', a
 test('a file that is not a database gets a sentence', async () => {
   const data = scratchFolder()
   writeFileSync(join(data, 'wavehost.db'), 'something else entirely'.repeat(50))
-  expect(await complaint(['--data', data])).toMatch('cannot be opened: file is not a database.')
+  expect(await complaint(['--data', data])).toMatch(
+    'cannot be opened: file is not a database. If you have a backup',
+  )
+})
+
+test('a list may be given in pieces, and a count takes no unit', () => {
+  const settings = (flags) =>
+    readSettings(addSettings(new Command()).parse(flags.split(' '), { from: 'user' }), {})
+  const origins = ['https://a.example', 'https://b.example']
+  const { robots, rateLimits } = settings(
+    `--allow-webhook-origin ${origins.join(' --allow-webhook-origin ')} --no-rate-limits`,
+  )
+  expect([robots.webhookOrigins, rateLimits]).toEqual([origins, false])
+  expect(settings('--trust-proxy 10.0.0.1 --trust-proxy 10.0.0.2').operations.proxies).toHaveLength(2)
+  expect(() => settings('--max-files 1MiB')).toThrow('--max-files must be a whole number above 0')
 })
 
 test.each([
