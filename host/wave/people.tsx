@@ -1,5 +1,6 @@
 import type { VNode } from 'preact'
 import type { Participant } from '../../protocol/outline.ts'
+import { ROBOT_ROLES } from '../../protocol/robots.ts'
 import { ROLES } from '../../protocol/roles.ts'
 import { KindTag } from '../access/kind-tag.tsx'
 import { api } from '../api.ts'
@@ -60,7 +61,7 @@ export function People({ replica, participants, isOwner }: PeopleProps): VNode {
             value={person.role}
             onChange={(event) => changeRole(event.currentTarget.value)}
           >
-            {ROLES.map((role) => (
+            {(person.isRobot ? ROBOT_ROLES : ROLES).map((role) => (
               <option key={role} value={role}>
                 {ROLE_WORDS[role].name}
               </option>
