@@ -3,7 +3,7 @@ import { z } from 'zod'
 import { Refusal } from '../../protocol/refusal.ts'
 import { parseJson, readSmallBody } from '../http/body.ts'
 import { callerOf } from '../http/caller.ts'
-import { wholeNumber } from '../http/query.ts'
+import { readQuery, wholeNumber } from '../http/query.ts'
 import type { Services } from '../http/services.ts'
 import { oneLine, parse } from '../input.ts'
 import { Administration } from './administration.ts'
@@ -51,13 +51,13 @@ export function adminRoutes(services: Services, runner: Runner): Router {
   for (const list of ['people', 'waves', 'packages'] as const) {
     router.get(`/admin/${list}`, async (request, response) => {
       await adminOf(request)
-      response.json(await census[list](parse(listingQuery, request.query, 'The query')))
+      response.json(await census[list](readQuery(request, listingQuery)))
     })
   }
 
   router.get('/admin/audit', async (request, response) => {
     await adminOf(request)
-    response.json(await audit.list(parse(listingQuery, request.query, 'The query').after))
+    response.json(await audit.list(readQuery(request, listingQuery).after))
   })
 
   router.get('/admin/storage', async (request, response) => {

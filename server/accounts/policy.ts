@@ -59,7 +59,7 @@ export class Policy {
       if (storage !== undefined && used.storage + (cost.storage ?? 0) > storage) {
         throw new Refusal(
           'tooLarge',
-          `That is over your storage quota of ${formatStorage(storage)}, of which ${formatStorage(used.storage)} is used. Delete a wave that holds your files, or ask an admin for more.`,
+          `That takes ${formatStorage(cost.storage ?? 0)} and is over your storage quota of ${formatStorage(storage)}, of which ${formatStorage(used.storage)} is used. Delete a wave that holds your files, or ask an admin for more.`,
         )
       }
       return work()

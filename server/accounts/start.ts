@@ -11,8 +11,10 @@ import { signInRoutes } from './sign-in-routes.ts'
 export async function startAccounts(services: Services, { provider }: AccountSettings): Promise<Subsystem> {
   const runner = new Runner(services)
   runner.watch(services.logger)
+  const page = servePage(services, 'index.html', 'never')
   const routes = Router()
-    .get(['/admin', '/auth/callback'], servePage(services, 'index.html', 'never'))
+    .get('/admin', page)
+    .get('/auth/callback', page)
     .use('/api', signInRoutes(services, provider), adminRoutes(services, runner))
   return { routes, stop: () => runner.stop() }
 }

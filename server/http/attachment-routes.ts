@@ -22,7 +22,7 @@ export function attachmentRoutes(services: Services): Router {
   router.post('/waves/:wave/attachments', async (request, response) => {
     const { waveId, id } = await memberOf(services, request, 'contributor')
     await rates.spend('uploads', id)
-    const name = fileNameOf(readQuery(request, attachmentQuery.shape).name)
+    const name = fileNameOf(readQuery(request, attachmentQuery).name)
     const bytes = await readBytes(request, limits.attachment, overLimit(limits, 'attachment'))
     const attachment = await policy.withinQuota(id, { storage: bytes.length }, () =>
       store.attachments.add(waveId, { id: newId(), name }, contentOf(bytes)(), id),

@@ -3,9 +3,9 @@ import { z } from 'zod'
 import type { GadgetInfo } from '../../protocol/api.ts'
 import { overLimit } from '../../protocol/limits.ts'
 import { infoOf, type Package } from '../gadgets/library.ts'
-import { parse } from '../input.ts'
 import { readBytes } from './body.ts'
 import { callerOf } from './caller.ts'
+import { readQuery } from './query.ts'
 import type { Services } from './services.ts'
 
 const entry = z.string().min(1).optional()
@@ -23,10 +23,10 @@ export function galleryRoutes(services: Services): Router {
     await policy.check(person.id, 'upload')
     let found: Package
     if ('url' in request.query) {
-      const { url, entry } = parse(downloadQuery, request.query, 'The query')
+      const { url, entry } = readQuery(request, downloadQuery)
       found = await library.download(url, entry)
     } else {
-      const query = parse(uploadQuery, request.query, 'The query')
+      const query = readQuery(request, uploadQuery)
       const bytes = await readBytes(request, limits.package, overLimit(limits, 'package'))
       found = await library.unpack({ ...query, bytes })
     }

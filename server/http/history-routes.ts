@@ -24,7 +24,7 @@ export function historyRoutes(services: Services): Router {
 
   router.get('/waves/:wave/history', async (request, response) => {
     const { waveId } = await memberOf(services, request, 'viewer')
-    const { after = 0 } = readQuery(request, historyQuery.shape)
+    const { after = 0 } = readQuery(request, historyQuery)
     const entries = await store.log.history(waveId, after, PAGE + 1)
     const items = entries.slice(0, PAGE).map(showVersion)
     const next = `${site.basePath}api/waves/${waveId}/history?after=${items.at(-1)?.version}`
@@ -33,12 +33,12 @@ export function historyRoutes(services: Services): Router {
 
   router.get('/waves/:wave/flow', async (request, response) => {
     const { waveId } = await memberOf(services, request, 'viewer')
-    response.json(await history.momentAt(waveId, readQuery(request, flowQuery.shape).at))
+    response.json(await history.momentAt(waveId, readQuery(request, flowQuery).at))
   })
 
   router.get('/waves/:wave/bodies', async (request, response) => {
     const { waveId } = await memberOf(services, request, 'viewer')
-    const { at, ids } = readQuery(request, bodiesQuery.shape)
+    const { at, ids } = readQuery(request, bodiesQuery)
     const items = []
     for (const id of ids) {
       const post = await rooms.use(waveId, ({ ledger }) => ledger.document.posts.get(id))

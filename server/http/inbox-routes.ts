@@ -67,7 +67,7 @@ export function inboxRoutes(services: Services): Router {
   router.get('/search', async (request, response) => {
     const { person } = await callerOf(services, request)
     await rates.spend('searches', person.id)
-    const { q, before = Number.MAX_SAFE_INTEGER } = readQuery(request, searchQuery.shape)
+    const { q, before = Number.MAX_SAFE_INTEGER } = readQuery(request, searchQuery)
     if (q.length > MAX_QUERY_LENGTH)
       throw new Refusal('tooLarge', `That is over the search limit of ${MAX_QUERY_LENGTH} characters.`)
     const phrases = phrasesOf(q)

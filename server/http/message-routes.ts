@@ -70,7 +70,7 @@ export function messageRoutes(services: Services): Router {
 
   router.get('/waves/:wave/messages', async (request, response) => {
     const { waveId } = await memberOf(services, request, 'viewer')
-    const { from = 0 } = readQuery(request, messagesQuery.shape)
+    const { from = 0 } = readQuery(request, messagesQuery)
     await rooms.use(waveId, ({ ledger: { document } }) => {
       const rows = threaded(document.posts).filter(({ post }) => post.kind === 'message' && !post.gone)
       response.json({
@@ -85,7 +85,7 @@ export function messageRoutes(services: Services): Router {
 
   router.get('/waves/:wave/messages/:message', async (request, response) => {
     const { waveId } = await memberOf(services, request, 'viewer')
-    const { at } = readQuery(request, messageQuery.shape)
+    const { at } = readQuery(request, messageQuery)
     const id = request.params.message
     await rooms.use(waveId, async (room) => {
       const post = postOf(room, 'message', id)

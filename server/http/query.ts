@@ -7,9 +7,6 @@ export const wholeNumber = z
   .regex(/^\d{1,15}$/, 'it must be a whole number')
   .transform(Number)
 
-export function readQuery<Shape extends z.ZodRawShape>(
-  request: Request,
-  shape: Shape,
-): z.infer<z.ZodObject<Shape>> {
-  return parse(z.object(shape), request.query, 'The query')
+export function readQuery<Query>(request: Request, schema: z.ZodType<Query>): Query {
+  return parse(schema, request.query, 'The query')
 }

@@ -17,7 +17,7 @@ import { parseJson, readBytes } from './body.ts'
 import { memberOf } from './caller.ts'
 import { readQuery, wholeNumber } from './query.ts'
 import type { Services } from './services.ts'
-import { saveAs } from './transfer-routes.ts'
+import { saveAs } from './stream.ts'
 
 /** JSON may spell a byte with six characters. */
 const JSON_EXPANSION = 6
@@ -71,7 +71,7 @@ export function stateRoutes(services: Services): Router {
     request: Request<{ wave: string; instance: string }>,
   ): Promise<{ title: string; entries: Entry[] }> {
     const { waveId } = await memberOf(services, request, 'viewer')
-    const { at } = readQuery(request, stateQuery.shape)
+    const { at } = readQuery(request, stateQuery)
     return rooms.use(waveId, async ({ roster, ledger }) => {
       const id = request.params.instance
       const removed =
@@ -86,7 +86,7 @@ export function stateRoutes(services: Services): Router {
 
   router.get('/waves/:wave/gadgets/:instance/state', async (request, response) => {
     const { title, entries } = await read(request)
-    const { download } = readQuery(request, stateFileQuery.shape)
+    const { download } = readQuery(request, stateFileQuery)
     const state = entries
       .filter(([key]) => !isRoundKey(key))
       .map(([key, value]): [string, string] => [key, value])

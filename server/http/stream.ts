@@ -1,6 +1,12 @@
 import { pipeline } from 'node:stream/promises'
 import type { Response } from 'express'
+import { fileNameOf } from '../messages/attachments.ts'
 import { codeOf } from '../startup-error.ts'
+
+/** Makes an answer a download, named after a title. */
+export function saveAs(response: Response, title: string, ending: string): Response {
+  return response.attachment(fileNameOf(`${title.replace(/[\\/]/g, '_')}.${ending}`))
+}
 
 /** A reader who hangs up is no failure of ours. */
 export async function stream(

@@ -2,24 +2,18 @@ import { type Request, type Response, Router } from 'express'
 import { z } from 'zod'
 import { MAX_TITLE_LENGTH, overLimit } from '../../protocol/limits.ts'
 import { lineOfText } from '../input.ts'
-import { fileNameOf } from '../messages/attachments.ts'
 import { exportWave } from '../transfer/export.ts'
 import { sceneOf } from '../transfer/scene.ts'
 import { attachmentsOf, copyWave } from '../transfer/template.ts'
 import { readBytes } from './body.ts'
 import { callerOf, memberOf, memberWithBody } from './caller.ts'
 import type { Services } from './services.ts'
-import { stream } from './stream.ts'
+import { saveAs, stream } from './stream.ts'
 
 export const copyTerms = z.strictObject({
   title: lineOfText(MAX_TITLE_LENGTH).optional(),
   withState: z.boolean().default(false),
 })
-
-/** Makes an answer a download, named after a title. */
-export function saveAs(response: Response, title: string, ending: string): Response {
-  return response.attachment(fileNameOf(`${title.replace(/[\\/]/g, '_')}.${ending}`))
-}
 
 /** Whole waves going out, coming in, and being copied. */
 export function transferRoutes(services: Services): Router {

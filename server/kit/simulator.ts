@@ -42,7 +42,7 @@ function routes(services: Services, stage: Stage): Router {
   })
 
   router.get('/api/simulator', async (request, response) => {
-    const { after = 0 } = readQuery(request, { after: wholeNumber.optional() })
+    const { after = 0 } = readQuery(request, z.object({ after: wholeNumber.optional() }))
     // A frame's network opens only for a browser that is in the wave.
     credentials.setCookie(request, response, stage.people[0]?.token ?? null, COOKIE_SECONDS)
     response.set('Cache-Control', 'no-store').json(await stage.status(after))
