@@ -1,5 +1,6 @@
 // A little of everything that a server keeps, for tests of copying it and of opening it again.
 import { expect } from 'vitest'
+import { newWebhookSecret } from '../../server/robots/signature.ts'
 import { rawClient } from './clients.ts'
 import { call, party } from './people.ts'
 import { PNG } from './rich-text.ts'
@@ -9,10 +10,30 @@ async function answerTo(server, { path, token }) {
   return { status, body: Buffer.isBuffer(body) ? body.toString('base64') : body }
 }
 
+/** What takes a provider, a command or an allowed origin goes straight to the store, so that nothing is ever sent. */
+async function accounts({ server: { store }, wave, ann, bob }) {
+  const identity = { issuer: 'https://id.example.org/', subject: 'bob', email: 'bob@example.org' }
+  await store.accounts.identities.attach(bob.id, identity)
+  await store.accounts.standings.set(ann.id, { is_admin: 1 })
+  const webhook = { url: 'https://robots.example.org/pizza', secret: newWebhookSecret() }
+  const robot = await store.robots.create(wave.id, {
+    name: 'Robbie',
+    role: 'editor',
+    madeBy: ann.id,
+    webhook,
+  })
+  const cat = await wave.admit('Cat')
+  await store.robots.webhooks.noteJoins()
+  await ann.must('PATCH', `admin/people/${bob.id}`, { quota: { waves: 3, storage: 5 * 2 ** 30 } })
+  await ann.must('PATCH', `admin/people/${cat.id}`, { isBlocked: true })
+  return { robot, cat }
+}
+
 /** Fills a server through its API. `answers` holds what it then says, with the requests that ask for it. */
 export async function keepsakes(server) {
   const scene = await party({ server })
   const { wave, ann, bob, pizza, board } = scene
+  const { robot, cat } = await accounts(scene)
   const message = await wave.post(ann, 'Pizza at **eight**, für alle 🍕')
   const before = await wave.version()
   await wave.post(bob, 'With anchovies', message)
@@ -42,10 +63,15 @@ export async function keepsakes(server) {
     `${pizza.path}?at=${voted}`,
     board.path,
     'search?q=anchovies',
+    `${wave.path}/robots`,
+    'admin/people?q=example.org',
+    `admin/people?q=${cat.id}`,
+    'admin/audit',
   ]
   const requests = [
     ...anns.map((path) => ({ path, token: ann.token })),
     ...[rounds, board.privatePath].map((path) => ({ path, token: bob.token })),
+    { path: 'me', token: robot.token },
     { path: `published/${code}`, token: undefined },
   ]
   const answers = await Promise.all(
@@ -66,6 +92,7 @@ export async function expectKeepsakes(server, { answers, frame, token, wavePath,
     expect(await answerTo(server, request), request.path).toMatchObject(expected)
   }
   expect(await (await fetch(`${server.url}/${frame}`)).text()).toContain('<title>Board</title>')
+  expect(await server.store.robots.webhooks.due()).toHaveLength(1)
 
   const ask = async (method, path, body = undefined) =>
     (await call(server, method, path, { token, body })).body
