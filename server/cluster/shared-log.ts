@@ -34,6 +34,16 @@ export class SharedLog implements Ordering {
     private readonly bus: Bus,
   ) {}
 
+  /** Work gathers between groups instead. */
+  ready(): Promise<void> {
+    return setImmediate()
+  }
+
+  /** The wave's next turn reads whatever did reach the log. */
+  async survives(failure: unknown): Promise<boolean> {
+    return isUnreachable(failure)
+  }
+
   commit(room: Follower, judge: Turn['judge']): Promise<void> {
     return new Promise((resolve, reject) => {
       this.waiting.push({ room, judge, resolve, reject })

@@ -8,6 +8,9 @@ import type { Doorbells } from './doorbells.ts'
 
 /** Long enough to gather a burst of typing or voting into one write. */
 const DELAY_MS = 500
+/** A digest costs as much as ten deltas, so the more waves there were in one round, the later the next. */
+const DELAY_MS_PER_WAVE = 50
+const LONGEST_DELAY_MS = 5000
 const RETRY_MS = 5000
 
 /**
@@ -16,6 +19,7 @@ const RETRY_MS = 5000
  */
 export class Digests {
   private readonly waiting = new Set<Digestible>()
+  private delay = DELAY_MS
   private timer: NodeJS.Timeout | undefined
   private saved: Promise<void> = Promise.resolve()
   private filmed: Promise<void> = Promise.resolve()
@@ -27,7 +31,7 @@ export class Digests {
     private readonly logger: Logger,
   ) {}
 
-  note(room: Digestible, delay = DELAY_MS): void {
+  note(room: Digestible, delay = this.delay): void {
     this.waiting.add(room)
     this.timer ??= setTimeout(() => this.catchUp(), delay).unref()
   }
@@ -39,6 +43,7 @@ export class Digests {
     this.saved = this.saved.then(async () => {
       const rooms = [...this.waiting]
       this.waiting.clear()
+      this.delay = Math.min(LONGEST_DELAY_MS, Math.max(DELAY_MS, rooms.length * DELAY_MS_PER_WAVE))
       await this.save(rooms).catch((error: unknown) => {
         this.logger.warn({ err: error }, 'Inboxes and search could not be updated, and will be later.')
         for (const room of rooms) this.note(room, RETRY_MS)

@@ -3,6 +3,7 @@ import { sql } from 'kysely'
 import type { KeyOrder } from '../../protocol/outline.ts'
 import type { Action } from '../../protocol/posts.ts'
 import { transact } from './dialect.ts'
+import { insertRows } from './insert-rows.ts'
 import { PAGE, pagesOf } from './pages.ts'
 import type { Database } from './schema.ts'
 
@@ -28,6 +29,13 @@ export interface Entry extends Heading {
 export type StoredUpdate = Heading & Pick<Entry, 'bytes'>
 
 const HEADING = ['version', 'author', 'time', 'subject', 'action'] as const
+
+const COLUMNS = ['wave_id', ...HEADING, 'bytes', 'post', 'changes']
+
+function valuesOf(waveId: string, entry: Entry): unknown[] {
+  const { version, author, time, subject, action, bytes, post, changes } = entry
+  return [waveId, version, author, time, subject, action, bytes, post, changes]
+}
 
 /** A Yjs client id, and the participant who has it for good. */
 export interface Claim {
@@ -75,9 +83,7 @@ export class Log {
 
   /** Commits all of it or none, and resolves once it is on disk. A version that is taken fails it. */
   async append(appends: Append[]): Promise<void> {
-    const entries = appends.flatMap(({ waveId, entries }) =>
-      entries.map((entry) => ({ wave_id: waveId, ...entry })),
-    )
+    const entries = appends.flatMap(({ waveId, entries }) => entries.map((entry) => valuesOf(waveId, entry)))
     const claims = appends.flatMap(({ waveId, claims, claimCount }) =>
       claims.map(({ client, participantId, http }, index) => ({
         position: claimCount + index,
@@ -88,7 +94,7 @@ export class Log {
       })),
     )
     await transact(this.database, undefined, async (transaction) => {
-      for (const rows of pagesOf(entries)) await transaction.insertInto('log').values(rows).execute()
+      await insertRows(transaction, 'log', COLUMNS, entries)
       for (const rows of pagesOf(claims)) await transaction.insertInto('clients').values(rows).execute()
     })
   }

@@ -198,8 +198,9 @@ export async function openSqlite(
     lock = alongside ? undefined : lockFolder(folder)
     // "full" syncs the write-ahead log at each commit; the usual "normal" can lose the last ones.
     // secure_delete overwrites freed space, or old copies of a row would outlive its erasure.
+    // A commit of many waves writes a hundred pages, mostly the same as the last, so checkpoints are spaced out.
     const pragmas = `
-      pragma journal_mode = wal; pragma synchronous = full; pragma secure_delete = on;
+      pragma journal_mode = wal; pragma synchronous = full; pragma secure_delete = on; pragma wal_autocheckpoint = 4000;
       pragma fullfsync = on; pragma foreign_keys = on; pragma journal_size_limit = ${64 * 1024 * 1024}`
     database = connectSqlite(file, pragmas, {
       beforeClose(connection) {

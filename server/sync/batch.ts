@@ -89,13 +89,9 @@ export class Batch {
   }
 
   /** Takes an update that its author may make, unless it would take the wave past a limit. */
-  add({ subject, ...deed }: Deed, resolved: Resolved, claims: Claim[]): void {
+  add({ author, action, time, subject }: Deed, resolved: Resolved, claims: Claim[]): void {
     const parts = subject === undefined ? bySubject(resolved) : [{ ...resolved, subject }]
-    const outcomes = this.forecast.add(
-      parts,
-      resolved.find,
-      deed.action === 'remove' || deed.action === 'erase',
-    )
+    const outcomes = this.forecast.add(parts, resolved.find, action === 'remove' || action === 'erase')
     for (const write of resolved.writes) this.pending.add(write)
     for (const claim of claims) this.claims.add(claim)
 
@@ -105,7 +101,9 @@ export class Batch {
       const changes = outcome.filter(([{ root }]) => root !== FLOW).map(([{ key }, value]) => [key, value])
       if (post && part.subject) this.notePost(part.subject, JSON.parse(post))
       this.accepted.push({
-        ...deed,
+        author,
+        action,
+        time,
         subject: part.subject ?? '',
         bytes: encodeUpdate(part),
         post,

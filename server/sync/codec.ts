@@ -78,7 +78,8 @@ function* readWrites(decoder: decoding.Decoder): Generator<Write> {
       // Yjs packs successive values of a key into one item. Unpacked, each replaces the one before.
       for (let packed = type === CONTENT.value ? readLength(decoder, clock) : 1; packed > 0; packed--) {
         const [content, length] = readContent(decoder, type)
-        yield { client, clock, length: checkLength(length, clock), content, ...neighbours }
+        const { origin, rightOrigin, parent, key } = neighbours
+        yield { client, clock, length: checkLength(length, clock), content, origin, rightOrigin, parent, key }
         neighbours = { origin: { client, clock } }
         clock += length
       }

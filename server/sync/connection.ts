@@ -4,6 +4,7 @@ import { MiB } from '../../protocol/limits.ts'
 import { closeCodeOf, Refusal } from '../../protocol/refusal.ts'
 import { TRY_AGAIN_LATER } from '../../protocol/wire.ts'
 import { NotSaved } from '../storage/not-saved.ts'
+import { inEnvelope } from './envelope.ts'
 import { HEARTBEAT } from './presence.ts'
 
 /** Well inside the 30 s after which a stock client gives up on a silent server. */
@@ -46,7 +47,7 @@ export class Connection {
       bytesRead = this.bytesRead
       if (silentBeats > SILENT_BEATS_ALLOWED) return socket.terminate()
       this.send(HEARTBEAT)
-      socket.ping()
+      if (silentBeats > 1) socket.ping()
     }, HEARTBEAT_MS)
     socket.once('close', () => clearInterval(heartbeat))
   }
@@ -74,7 +75,7 @@ export class Connection {
     const unsent = this.socket.bufferedAmount
     if (unsent === 0) this.downloadBytes = 0
     if (unsent > MAX_UNSENT_BYTES + this.downloadBytes) this.socket.terminate()
-    else this.socket.send(frame)
+    else this.tcp.write(inEnvelope(frame))
   }
 
   /** For what is worthless when it is late, and must not hold up what is not. */

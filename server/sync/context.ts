@@ -25,8 +25,12 @@ export interface Follower {
 
 /** Decides the order of each wave's log. */
 export interface Ordering {
+  /** Resolves when it is worth gathering what a wave has for the next commit. */
+  ready(): Promise<void>
   /** Calls `judge` when the room holds the whole log, and resolves once what it returns follows that on disk. */
   commit(room: Follower, judge: () => Append | undefined): Promise<void>
+  /** Whether a wave may stay in memory after a commit has failed in this way. */
+  survives(failure: unknown, ledger: Ledger): Promise<boolean>
 }
 
 /** What all the rooms of one server share. */

@@ -2,6 +2,8 @@ import { setImmediate, setTimeout } from 'node:timers/promises'
 import type { Logger } from 'pino'
 import type { Append, Log } from '../storage/log.ts'
 import type { Follower, Ordering } from './context.ts'
+import type { Ledger } from './ledger.ts'
+import { Metronome } from './metronome.ts'
 
 /** Clients reconnect and resend at once after a failure; this keeps that from becoming a tight loop. */
 const REST_AFTER_FAILURE_MS = 500
@@ -16,11 +18,21 @@ interface Waiting {
 export class GroupCommit implements Ordering {
   private waiting: Waiting[] = []
   private running = false
+  private readonly metronome = new Metronome()
 
   constructor(
     private readonly log: Log,
     private readonly logger: Logger,
   ) {}
+
+  ready(): Promise<void> {
+    return this.metronome.next()
+  }
+
+  /** A commit that reported failure may have reached the disk all the same. */
+  async survives(_failure: unknown, ledger: Ledger): Promise<boolean> {
+    return !(await ledger.isBehindLog())
+  }
 
   commit(_room: Follower, judge: () => Append | undefined): Promise<void> {
     const append = judge()

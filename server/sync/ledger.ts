@@ -55,12 +55,12 @@ export class Ledger {
   }
 
   appendOf(batch: Batch): Append {
-    const time = Date.now()
-    const entries = batch.accepted.map((update, index) => ({
-      ...update,
-      version: this.version + index + 1,
-      time: update.time ?? time,
-    }))
+    const now = Date.now()
+    const entries = batch.accepted.map(
+      ({ author, action, subject, time = now, bytes, post, changes }, index) => {
+        return { version: this.version + index + 1, author, action, subject, time, bytes, post, changes }
+      },
+    )
     return { waveId: this.waveId, entries, claims: batch.claims.own, claimCount: this.claims.count }
   }
 
@@ -90,7 +90,6 @@ export class Ledger {
     return this.document.apply(batch.changes)
   }
 
-  /** A commit that reported failure may have reached the disk all the same. */
   async isBehindLog(): Promise<boolean> {
     return this.isBehind((await this.log.heads([this.waveId])).get(this.waveId))
   }

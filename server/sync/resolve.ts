@@ -29,7 +29,7 @@ export function resolve(update: Update, batch: Batch): Resolved {
     if (place) checkShape(write, place)
     // An edit inside something that has been deleted meanwhile comes to nothing, in Yjs as here. It is kept
     // without its neighbours, since merely looking for one can cut a character in two.
-    const placed: PlacedWrite = place ? { ...write, place } : collected(write)
+    const placed: PlacedWrite = place ? placedAt(place, write) : collected(write)
     own.add(placed)
     return placed
   })
@@ -40,6 +40,14 @@ export function resolve(update: Update, batch: Batch): Resolved {
     return [...batch.document.liveIn(span), ...batch.pending.liveIn(span), ...own.liveIn(span)]
   })
   return { writes, deletions, find }
+}
+
+/** Spelt out, since spreading costs more here than all the tracing. */
+function placedAt(
+  place: Place,
+  { client, clock, length, content, origin, rightOrigin, parent, key }: Write,
+): PlacedWrite {
+  return { client, clock, length, content, origin, rightOrigin, parent, key, place }
 }
 
 function placeOf({ origin, rightOrigin, parent, key }: Write, find: (id: Id) => Known): Place | undefined {

@@ -1,7 +1,7 @@
-import { setImmediate, setTimeout } from 'node:timers/promises'
+import { setTimeout } from 'node:timers/promises'
 import { Refusal } from '../../protocol/refusal.ts'
 import type { Append, Head } from '../storage/log.ts'
-import { isUnreachable, NotSaved } from '../storage/not-saved.ts'
+import { NotSaved } from '../storage/not-saved.ts'
 import type { Batch } from './batch.ts'
 import type { Follower, SyncContext } from './context.ts'
 import { Gate, type Proposal } from './gate.ts'
@@ -10,8 +10,11 @@ import { isWaveGone, type Roster } from './roster.ts'
 import { TICKS, type Tick } from './ticks.ts'
 
 /** A tick costs one socket write for each listener, so ticks are spaced out as the crowd grows. */
-const TICK_MS_PER_LISTENER = 0.15
-const LONGEST_TICK_MS = 40
+const TICK_MS_PER_LISTENER = 0.3
+const LONGEST_TICK_MS = 60
+
+/** A tick holds up every other wave while it lasts, so a flood is taken in portions. */
+const MOST_SUBMISSIONS_IN_A_TICK = 1000
 
 export interface Submission {
   author: string
@@ -65,10 +68,11 @@ export class Sequencer {
     while (this.queue.length > 0) {
       const spacing = Math.min(LONGEST_TICK_MS, this.audience.size * TICK_MS_PER_LISTENER)
       const wait = this.lastTick + spacing - performance.now()
-      await (wait >= 1 ? setTimeout(wait) : setImmediate())
+      if (wait >= 1) await setTimeout(wait)
+      await this.context.commits.ready()
       this.lastTick = performance.now()
 
-      const submissions = this.queue.splice(0)
+      const submissions = this.queue.splice(0, MOST_SUBMISSIONS_IN_A_TICK)
       const failures = await this.tick(submissions).catch((error: unknown) => {
         this.audience.abandon(error)
         return submissions.map(() => (isWaveGone(error) ? error : new NotSaved(error)))
@@ -112,9 +116,7 @@ export class Sequencer {
       else if (submissions.some(({ follows }) => follows))
         await this.audience.follow(store, furthestHead(submissions))
     } catch (error) {
-      // Where others write too, the next turn reads whatever did reach the log.
-      if (!store.isShared && (await this.ledger.isBehindLog())) throw error
-      if (store.isShared && !isUnreachable(error)) throw error
+      if (!(await commits.survives(error, this.ledger))) throw error
       notSaved = new NotSaved(error)
     }
     if (batch && !notSaved) this.audience.publish(batch)

@@ -66,12 +66,12 @@ export class WaveDocument {
 
   /** Applies committed changes as one transaction, and returns them merged into one update. */
   apply({ updates, places, anchorBytes }: Changes): Uint8Array | undefined {
-    let merged: Uint8Array | undefined
+    let merged = updates.length === 1 ? updates[0] : undefined
     const keep = (update: Uint8Array): void => {
       merged = update
     }
     for (const place of places) this.grow(place.root, -this.countedAt(place))
-    this.doc.on('update', keep)
+    if (!merged) this.doc.on('update', keep)
     this.restore(updates)
     this.doc.off('update', keep)
     for (const place of places) this.countIn(place)

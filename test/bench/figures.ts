@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process'
+import { readFileSync } from 'node:fs'
 import { expect } from 'vitest'
 
 export function percentile(samples, rank) {
@@ -10,13 +11,23 @@ export function memoryOf(pid) {
   return (Number(execFileSync('ps', ['-o', 'rss=', '-p', String(pid)])) * 1024) / 1e6
 }
 
-/** Prints the median of some runs with their range. A missed target fails the benchmark, after the rest has run. */
+/** In seconds, over all threads. Linux counts hundredths. */
+export function processorTimeOf(pid) {
+  const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11, 13)
+  return (Number(user) + Number(system)) / 100
+}
+
+/**
+ * Prints the median of some runs with their range. The target is a most, or `{ atLeast }`. Missing it fails the
+ * benchmark, after the rest has run.
+ */
 export function report(what, runs, unit, target = undefined) {
-  const show = (figure) => figure.toFixed(figure < 100 ? 1 : 0)
+  const show = (figure) => figure.toFixed(figure < 2 ? 2 : figure < 100 ? 1 : 0)
   const median = percentile(runs, 50)
   const range = runs.length > 1 ? ` (${show(Math.min(...runs))} to ${show(Math.max(...runs))})` : ''
   console.log(
-    `${what.padEnd(62)}${`${show(median)} ${unit}${range}`.padEnd(30)}${target ? `target ${target} ${unit}` : ''}`,
+    `${what.padEnd(62)}${`${show(median)} ${unit}${range}`.padEnd(30)}${target ? `target ${target.atLeast ?? target} ${unit}` : ''}`,
   )
-  if (target) expect.soft(median, what).toBeLessThanOrEqual(target)
+  if (target?.atLeast) expect.soft(median, what).toBeGreaterThanOrEqual(target.atLeast)
+  else if (target) expect.soft(median, what).toBeLessThanOrEqual(target)
 }

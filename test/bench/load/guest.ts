@@ -1,0 +1,70 @@
+import { once } from 'node:events'
+import * as decoding from 'lib0/decoding'
+import { onTestFinished } from 'vitest'
+import { WebSocket } from 'ws'
+import * as Y from 'yjs'
+import { frame, updateFrom } from '../../support/clients.ts'
+
+const NOTHING = new Uint8Array()
+
+/**
+ * A person on a real socket, who speaks the stock protocol and writes their own key. They keep the updates that they
+ * receive without applying them, since a thousand documents would load the machine more than any server does.
+ */
+export class Guest {
+  doc = new Y.Doc()
+  updates = []
+  frames = 0
+
+  constructor(seat) {
+    this.seat = seat
+    onTestFinished(() => this.leave())
+  }
+
+  /** Resolves once the wave has been downloaded. */
+  async join(stateVector = Y.encodeStateVector(new Y.Doc()), backlog = Y.encodeStateAsUpdate(new Y.Doc())) {
+    const { url, greeting, isDeaf, prefix = NOTHING } = this.seat
+    this.socket = new WebSocket(url)
+    await once(this.socket, 'open')
+    if (isDeaf) return this
+    await new Promise((resolve, reject) => {
+      this.socket.on('close', (code, reason) => reject(new Error(`Closed with ${code}: ${reason}`)))
+      this.socket.on('message', (bytes) => {
+        this.frames++
+        const decoder = decoding.createDecoder(bytes.subarray(prefix.length))
+        if (decoding.readVarUint(decoder) !== 0) return
+        const step = decoding.readVarUint(decoder)
+        if (step === 0) this.send(frame(0, 1, backlog))
+        else this.hear(decoding.readVarUint8Array(decoder))
+        if (step === 1) resolve()
+      })
+      if (greeting) this.send(greeting)
+      this.send(frame(0, 0, stateVector))
+    })
+    return this
+  }
+
+  hear(update) {
+    this.updates.push(update)
+  }
+
+  send(bytes) {
+    this.socket.send(this.seat.prefix ? Buffer.concat([this.seat.prefix, bytes]) : bytes)
+  }
+
+  write(value, key = this.seat.key) {
+    const update = updateFrom(this.doc, () => this.doc.getMap(this.seat.root).set(key, value))
+    this.send(frame(0, 2, update))
+  }
+
+  leave() {
+    this.socket?.terminate()
+  }
+}
+
+/** One who applies what they receive. */
+export class Observer extends Guest {
+  hear(update) {
+    Y.applyUpdate(this.doc, update)
+  }
+}
