@@ -4,7 +4,7 @@ import * as encoding from 'lib0/encoding'
 import * as Y from 'yjs'
 import { MESSAGES } from '../../protocol/posts.ts'
 import { fragmentOf } from '../../protocol/rich-text/reading.ts'
-import type { Written } from './device-store.ts'
+import type { Unsaved, Written } from './device-store.ts'
 
 /** The messages that a transaction changed inside, or gave a new body. */
 export function messagesChangedBy({ doc, changed }: Y.Transaction): Set<string> {
@@ -29,10 +29,17 @@ export function clocksOf({ update, endClock }: Written): { start: number; end: n
   return { start: Y.decodeUpdate(update).structs[0]?.id.clock ?? endClock, end: endClock }
 }
 
-/** Whether the document has all of others' writes that a change builds on. */
-export function canApply(doc: Y.Doc, { update, client }: Written): boolean {
-  const has = (id: unknown): boolean =>
-    !(id instanceof Y.ID) || id.client === client || id.clock < Y.getState(doc.store, id.client)
+/**
+ * Whether the document has all of others' writes that a change builds on. A delta would come to nothing if what it
+ * replaces had been swept away.
+ */
+export function canApply(doc: Y.Doc, change: Unsaved): boolean {
+  const { update, client } = change
+  const has = (id: unknown): boolean => {
+    if (!(id instanceof Y.ID)) return true
+    if (id.clock >= Y.getState(doc.store, id.client)) return id.client === client
+    return !('delta' in change) || Y.getItem(doc.store, id) instanceof Y.Item
+  }
   const { structs, ds } = Y.decodeUpdate(update)
   const lastDeleted = [...ds.clients].flatMap(([client, spans]) =>
     spans.map(({ clock, len }) => Y.createID(client, clock + len - 1)),
@@ -42,6 +49,15 @@ export function canApply(doc: Y.Doc, { update, client }: Written): boolean {
       .flatMap(({ origin, rightOrigin, parent }) => [origin, rightOrigin, parent])
       .every(has) && lastDeleted.every(has)
   )
+}
+
+/** Applies changes from an earlier visit, and says whether the document could take them all. */
+export function applyAll(doc: Y.Doc, changes: Unsaved[]): boolean {
+  for (const change of changes) {
+    if (Y.getState(doc.store, change.client) < change.endClock && !canApply(doc, change)) return false
+    Y.applyUpdate(doc, change.update)
+  }
+  return !doc.store.pendingStructs && !doc.store.pendingDs
 }
 
 /** Clocks before the edit that the document lacks went on changes that were refused or made anew, and are used up. */

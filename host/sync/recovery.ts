@@ -1,10 +1,11 @@
 import { type ReadonlySignal, signal } from '@preact/signals'
-import type { Participant } from '../../protocol/outline.ts'
+import type * as Y from 'yjs'
+import type { Outline, Participant } from '../../protocol/outline.ts'
 import { idsIn, plainText } from '../../protocol/rich-text/reading.ts'
 import type { Delta } from '../../protocol/state.ts'
 import type { Conversation } from './conversation.ts'
 import type { Drafts } from './drafts.ts'
-import type { LostMessage, LostValue, LostWork } from './lost-work.ts'
+import { type LostMessage, type LostValue, LostWork } from './lost-work.ts'
 import type { Outbox } from './outbox.ts'
 import type { Salvage } from './salvage.ts'
 
@@ -25,11 +26,36 @@ interface Wave {
 export class Recovery {
   /** A page is `stranded` if the backup lacks the wave, or the viewer's place in it. */
   readonly outcome = signal<'recovered' | 'stranded' | undefined>(undefined)
+  /** That of the document which the page shows. It is empty until that has met the server. */
+  epoch = ''
+  /** The server has been restored, and the document that is shown is from before that. */
+  isOutdated = false
 
   constructor(
     private readonly outbox: Outbox,
     private readonly wave: Wave,
   ) {}
+
+  /** Call this when a download is whole. If it is from another epoch than the old document, returns what that had more. */
+  enter(
+    epoch: string,
+    { old, restored, isOwn }: { old: Y.Doc; restored: Y.Doc; isOwn(client: number): boolean },
+  ): LostWork | undefined {
+    const isNew = this.epoch !== '' && this.epoch !== epoch
+    this.epoch = epoch
+    this.isOutdated = false
+    return isNew ? new LostWork(old, restored, isOwn) : undefined
+  }
+
+  /** The copy on this device may be all that is left of the wave, so it stays, to be read. */
+  strand(outline: Outline): Outline {
+    const { id } = this.wave.viewer.peek()
+    this.outcome.value = 'stranded'
+    return {
+      ...outline,
+      participants: outline.participants.map((each) => (each.id === id ? { ...each, role: 'viewer' } : each)),
+    }
+  }
 
   /** Unsaved deltas stay in the outbox. Unsaved edits may build on what is lost, so they are judged by their text. */
   redo(lost: LostWork): void {

@@ -25,9 +25,8 @@ import { Conversation } from './conversation.ts'
 import { CopyKeeper } from './copy-keeper.ts'
 import { type Copy, DeviceStore, type Unsaved, type UnsavedDelta, type UnsavedEdit } from './device-store.ts'
 import { Drafts } from './drafts.ts'
-import { bodyIdOf, messagesChangedBy } from './edits.ts'
+import { applyAll, bodyIdOf, messagesChangedBy } from './edits.ts'
 import { DIRECT, type Line } from './line.ts'
-import { LostWork } from './lost-work.ts'
 import { Outbox, type Pending, writeDelta, writtenBy } from './outbox.ts'
 import { Presence } from './presence.ts'
 import { PrivateStates } from './private-states.ts'
@@ -82,9 +81,6 @@ export class Replica implements FrameSource {
   private readonly feeds = new Set<StateFeed>()
   /** What the page shows. During a rebuild the uplink fills another, which takes over once it is whole. */
   private doc = withoutTidying(new Y.Doc())
-  private epoch = ''
-  /** The server has been restored, and the document that is shown is from before that. */
-  private isOutdated = false
   private uplink: Uplink | undefined
   private backlogSaved = false
   private closed = false
@@ -138,18 +134,20 @@ export class Replica implements FrameSource {
     this.privateStates.restore(unsavedPrivate)
     this.tabs.onmessage = ({ data }: MessageEvent<Unsaved>) => this.track(this.outbox.adopt(this.doc, data))
     this.outbox.restore(unsaved)
+    let isWhole: boolean
     try {
       if (copy) Y.applyUpdate(this.doc, copy.document)
-      for (const { update } of unsaved) Y.applyUpdate(this.doc, update)
+      isWhole = applyAll(this.doc, unsaved)
     } catch (error) {
       console.warn('The copy on this device is damaged, and will be fetched again.', error)
       return this.connect(withoutTidying(new Y.Doc()))
     }
-    this.epoch = copy?.epoch ?? ''
+    this.recovery.epoch = copy?.epoch ?? ''
     this.authors.learn(copy?.clients ?? [])
     this.salvage.remember(this.doc)
     // Another tab may have replaced the copy that an unsaved change builds on.
-    if (copy && !this.doc.store.pendingStructs && !this.doc.store.pendingDs) {
+    if (!isWhole) return this.connect(withoutTidying(new Y.Doc()))
+    if (copy) {
       restoreKeyOrder(this.doc, copy.keyOrder)
       this.conversation.follow(this.doc)
       this.limits = copy.limits
@@ -244,22 +242,29 @@ export class Replica implements FrameSource {
   private connect(doc: Y.Doc): void {
     if (this.closed) return
     const presence = this.presence.attach(doc, (payload) => this.uplink?.send({ type: 'presence', payload }))
-    this.uplink = new Uplink(doc, doc === this.doc ? this.epoch : '', this.waveId, this.viewerId, this.line, {
-      presence,
-      notice: (notice) => batch(() => this.hear(notice, doc)),
-      receipt: (ticket) => {
-        this.backlogSaved = true
-        this.trouble.value = undefined
-        this.outbox.confirm(ticket)
-        this.copies.keepSoon()
+    this.uplink = new Uplink(
+      doc,
+      doc === this.doc ? this.recovery.epoch : '',
+      this.waveId,
+      this.viewerId,
+      this.line,
+      {
+        presence,
+        notice: (notice) => batch(() => this.hear(notice, doc)),
+        receipt: (ticket) => {
+          this.backlogSaved = true
+          this.trouble.value = undefined
+          this.outbox.confirm(ticket)
+          this.copies.keepSoon()
+        },
+        dropped: (code, reason) => {
+          this.trouble.value = code === TRY_AGAIN_LATER ? reason : undefined
+          this.copies.keepNow()
+          this.disconnect('offline')
+        },
+        refused: (code, reason) => batch(() => this.recover(code, reason)),
       },
-      dropped: (code, reason) => {
-        this.trouble.value = code === TRY_AGAIN_LATER ? reason : undefined
-        this.copies.keepNow()
-        this.disconnect('offline')
-      },
-      refused: (code, reason) => batch(() => this.recover(code, reason)),
-    })
+    )
     // After the uplink's own listener, so that a receipt follows the edit that it is for.
     doc.on('update', (update: Uint8Array, _origin, _doc, transaction) => {
       this.noteEdit(update, transaction)
@@ -289,7 +294,9 @@ export class Replica implements FrameSource {
       this.outline.value &&= patchOutline(this.outline.value, notice.change)
       this.copies.keepSoon()
     } else if (notice.type === 'welcome') {
-      const lost = this.adopt(doc)
+      const isOwn = (client: number): boolean => this.authors.holderOf(client) === this.viewerId
+      const lost = this.recovery.enter(this.uplink?.epoch ?? '', { old: this.doc, restored: doc, isOwn })
+      this.doc = doc
       this.conversation.follow(doc)
       restoreKeyOrder(doc, notice.keyOrder)
       this.privateStates.refresh()
@@ -309,39 +316,25 @@ export class Replica implements FrameSource {
     this.onNotice?.(notice)
   }
 
-  /** Shows a document from now on. If it is from another epoch than the last, returns what that had more. */
-  private adopt(doc: Y.Doc): LostWork | undefined {
-    const [old, oldEpoch] = [this.doc, this.epoch]
-    this.doc = doc
-    this.epoch = this.uplink?.epoch ?? ''
-    this.isOutdated = false
-    if (!oldEpoch || oldEpoch === this.epoch) return undefined
-    return new LostWork(old, doc, (client) => this.authors.holderOf(client) === this.viewerId)
-  }
-
-  /** The copy on this device may be all that is left of the wave, so it stays, to be read. */
-  private strand(outline: Outline): void {
-    this.disconnect('offline')
-    const participants = outline.participants.map((each) =>
-      each.id === this.viewerId ? { ...each, role: 'viewer' as const } : each,
-    )
-    this.outline.value = { ...outline, participants }
-    this.recovery.outcome.value = 'stranded'
-  }
-
   private recover(code: number, reason: string): void {
-    this.isOutdated ||= code === RESTORED
+    const { recovery } = this
+    recovery.isOutdated ||= code === RESTORED
     const signedOut = code === closeCodeOf('unauthenticated')
     if (signedOut || code === closeCodeOf('missing')) {
       const outline = this.outline.peek()
       this.close()
-      if (this.isOutdated && outline) this.strand(outline)
-      else this.ending.value = signedOut ? { signedOut } : { signedOut, reason }
-      if (!signedOut && !this.isOutdated) void this.store.clear()
+      if (recovery.isOutdated && outline) {
+        this.disconnect('offline')
+        this.outline.value = recovery.strand(outline)
+      } else {
+        this.ending.value = signedOut ? { signedOut } : { signedOut, reason }
+      }
+      if (!signedOut && !recovery.isOutdated) void this.store.clear()
       return
     }
     // Receipts come in order, so once the backlog is through, the first change without one was the cause.
-    const [culprit] = this.backlogSaved ? this.outbox.all : []
+    // In a conflict it is the document that is at fault, and the change can be made again in a fresh one.
+    const [culprit] = this.backlogSaved && code !== closeCodeOf('conflict') ? this.outbox.all : []
     this.salvage.remember(this.doc)
     if (culprit) this.salvage.giveUp(culprit, new Error(reason))
     const wasRebuilding = this.uplink?.doc !== this.doc
@@ -358,7 +351,7 @@ export class Replica implements FrameSource {
     const keyOrder = keyOrderOf(this.doc, rootsWithKeyOrder(outline))
     return {
       document: Y.encodeStateAsUpdate(this.doc),
-      epoch: this.epoch,
+      epoch: this.recovery.epoch,
       keyOrder,
       clients: this.authors.known,
       outline,

@@ -1,7 +1,8 @@
 import type { Broadcast, Notice } from '../../protocol/outline.ts'
 import type { Head } from '../storage/log.ts'
 import type { Attendance } from '../sync/attendance.ts'
-import type { Listener, Presence } from '../sync/presence.ts'
+import type { Listener } from '../sync/bulletin.ts'
+import type { Presence } from '../sync/presence.ts'
 import type { Bus, WaveNews, Whereabouts } from './bus.ts'
 import { Neighbours } from './neighbours.ts'
 

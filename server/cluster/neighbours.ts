@@ -1,5 +1,6 @@
 import type { Attendance } from '../sync/attendance.ts'
-import type { Listener, Presence } from '../sync/presence.ts'
+import type { Listener } from '../sync/bulletin.ts'
+import type { Presence } from '../sync/presence.ts'
 import type { Whereabouts } from './bus.ts'
 
 /** Three missed heartbeats. */

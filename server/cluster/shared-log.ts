@@ -109,6 +109,7 @@ async function take(store: Store, turns: Turn[]): Promise<Map<string, Head>> {
       ...head,
       version: head.version + append.entries.length,
       claimCount: head.claimCount + append.claims.length,
+      sweepCount: head.sweepCount + (append.sweep ? 1 : 0),
     })
   }
   await store.log.append(appends)

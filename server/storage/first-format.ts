@@ -196,7 +196,16 @@ export async function createTables(database: Database): Promise<void> {
       .addColumn('wave_id', 'text', (column) => partOf('waves.id')(column).primaryKey())
       .addColumn('version', 'bigint', required)
       .addColumn('bytes', 'bytea', required)
+      .addColumn('sweep_count', 'integer', required)
+      .addColumn('swept', 'bytea', required)
       .addColumn('key_order', 'text', required),
+    schema
+      .createTable('sweeps')
+      .addColumn('wave_id', 'text', partOf('waves.id'))
+      .addColumn('position', 'integer', required)
+      .addColumn('version', 'bigint', required)
+      .addColumn('seen', 'text', required)
+      .addPrimaryKeyConstraint('sweeps_key', ['wave_id', 'position']),
     schema
       .createTable('private_states')
       .addColumn('wave_id', 'text', partOf('waves.id'))

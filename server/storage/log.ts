@@ -45,25 +45,40 @@ export interface Claim {
   http: boolean
 }
 
+/** Overwritten values were taken out of the document. That changes no state, and so is no version of its own. */
+export interface Sweep {
+  /** How many sweeps the wave had before this one. */
+  position: number
+  /** The version that it follows. */
+  version: number
+  /** The writes that it swept behind. */
+  seen: Array<[client: number, clock: number]>
+}
+
 export interface Append {
   waveId: string
   entries: Entry[]
   claims: Claim[]
   /** How many claims the wave had before these. */
   claimCount: number
+  sweep?: Sweep
 }
 
 /** How far a wave has come. A node that has come as far has nothing to read. */
 export interface Head {
   version: number
   claimCount: number
+  sweepCount: number
   /** Of its title, people and instances. */
   revision: number
 }
 
 export interface Snapshot {
   version: number
+  sweepCount: number
   keyOrder: KeyOrder
+  /** What those sweeps put out of reach, as an update that deletes it. */
+  swept: Uint8Array
   bytes: Uint8Array
 }
 
@@ -93,15 +108,19 @@ export class Log {
         http: http ? (1 as const) : (0 as const),
       })),
     )
+    const sweeps = appends.flatMap(({ waveId, sweep }) =>
+      sweep ? [{ wave_id: waveId, ...sweep, seen: JSON.stringify(sweep.seen) }] : [],
+    )
     await transact(this.database, undefined, async (transaction) => {
       await insertRows(transaction, 'log', COLUMNS, entries)
       for (const rows of pagesOf(claims)) await transaction.insertInto('clients').values(rows).execute()
+      for (const rows of pagesOf(sweeps)) await transaction.insertInto('sweeps').values(rows).execute()
     })
   }
 
   /** The entries after one version and up to another, a page at a time, with other work let in between. */
   async *read(waveId: string, after: number, upTo = Number.MAX_SAFE_INTEGER): AsyncGenerator<StoredUpdate[]> {
-    for (let last = after; ; ) {
+    for (let last = after; last < upTo; ) {
       const page = await this.database
         .selectFrom('log')
         .select([...HEADING, 'bytes'])
@@ -153,6 +172,9 @@ export class Log {
           sql<number>`coalesce((select max(position) + 1 from clients where wave_id = waves.id), 0)`.as(
             'claimCount',
           ),
+          sql<number>`coalesce((select max(position) + 1 from sweeps where wave_id = waves.id), 0)`.as(
+            'sweepCount',
+          ),
         ])
         .where('id', 'in', page)
         .execute()
@@ -173,26 +195,43 @@ export class Log {
     return rows.map((row) => ({ ...row, http: row.http === 1 }))
   }
 
+  /** Those from one position up to, and without, another. */
+  async *sweepsOf(waveId: string, from: number, end: number): AsyncGenerator<Sweep, undefined> {
+    for (let position = from; position < end; position++) {
+      const row = await this.database
+        .selectFrom('sweeps')
+        .select(['version', 'seen'])
+        .where('wave_id', '=', waveId)
+        .where('position', '=', position)
+        .executeTakeFirstOrThrow()
+      yield { position, version: row.version, seen: JSON.parse(row.seen) as Sweep['seen'] }
+    }
+  }
+
   async snapshotOf(waveId: string): Promise<Snapshot | undefined> {
     const row = await this.database
       .selectFrom('snapshots')
       .selectAll()
       .where('wave_id', '=', waveId)
       .executeTakeFirst()
-    return row && { version: row.version, bytes: row.bytes, keyOrder: JSON.parse(row.key_order) as KeyOrder }
+    if (!row) return undefined
+    const { version, bytes, swept, sweep_count: sweepCount } = row
+    return { version, sweepCount, bytes, swept, keyOrder: JSON.parse(row.key_order) as KeyOrder }
   }
 
   /** That of a node that is behind is dropped: it might hold what has been erased since. */
-  async saveSnapshot(waveId: string, { version, bytes, keyOrder }: Snapshot): Promise<void> {
+  async saveSnapshot(waveId: string, { sweepCount, keyOrder, ...rest }: Snapshot): Promise<void> {
     await this.database
       .insertInto('snapshots')
-      .values({ wave_id: waveId, version, bytes, key_order: JSON.stringify(keyOrder) })
+      .values({ wave_id: waveId, ...rest, sweep_count: sweepCount, key_order: JSON.stringify(keyOrder) })
       .onConflict((conflict) =>
         conflict
           .column('wave_id')
           .doUpdateSet((column) => ({
             version: column.ref('excluded.version'),
+            sweep_count: column.ref('excluded.sweep_count'),
             bytes: column.ref('excluded.bytes'),
+            swept: column.ref('excluded.swept'),
             key_order: column.ref('excluded.key_order'),
           }))
           .whereRef('snapshots.version', '<=', 'excluded.version'),

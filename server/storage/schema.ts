@@ -114,7 +114,16 @@ export interface Schema extends AccountTables, RobotTables {
   }
   attachment_chunks: { wave_id: string; attachment_id: string; position: number; bytes: Uint8Array }
   publications: { code: string; wave_id: string; instance_id: string | null }
-  snapshots: { wave_id: string; version: number; bytes: Uint8Array; key_order: string }
+  /** `seen` is JSON. */
+  sweeps: { wave_id: string; position: number; version: number; seen: string }
+  snapshots: {
+    wave_id: string
+    version: number
+    sweep_count: number
+    bytes: Uint8Array
+    swept: Uint8Array
+    key_order: string
+  }
   /** `entries` is JSON, which has no trouble with NULs. */
   private_states: { wave_id: string; instance_id: string; participant_id: string; entries: string }
   clients: {

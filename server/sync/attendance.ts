@@ -1,8 +1,13 @@
 import type { Notice } from '../../protocol/outline.ts'
 
+/** Each notice costs a write for each page, so a crowd hears of many comings and goings in one. */
+const MS_PER_PERSON = 0.5
+const LONGEST_WAIT_MS = 500
+
 /** Who has a wave open. Each counts once, however many sockets and nodes they are at. */
 export class Attendance {
   private readonly counts = new Map<string, number>()
+  private readonly changed = new Set<string>()
 
   constructor(private readonly notify: (notice: Notice) => void) {}
 
@@ -13,12 +18,25 @@ export class Attendance {
   arrive(id: string): void {
     const count = this.counts.get(id) ?? 0
     this.counts.set(id, count + 1)
-    if (count === 0) this.notify({ type: 'here', arrived: [id], left: [] })
+    if (count === 0) this.note(id)
   }
 
   leave(id: string): void {
     const count = (this.counts.get(id) ?? 1) - 1
     if (count > 0) this.counts.set(id, count)
-    else if (this.counts.delete(id)) this.notify({ type: 'here', arrived: [], left: [id] })
+    else if (this.counts.delete(id)) this.note(id)
+  }
+
+  private note(id: string): void {
+    if (this.changed.size === 0)
+      setTimeout(() => this.tell(), Math.min(LONGEST_WAIT_MS, this.counts.size * MS_PER_PERSON)).unref()
+    this.changed.add(id)
+  }
+
+  private tell(): void {
+    const ids = [...this.changed]
+    this.changed.clear()
+    const arrived = ids.filter((id) => this.counts.has(id))
+    this.notify({ type: 'here', arrived, left: ids.filter((id) => !this.counts.has(id)) })
   }
 }

@@ -46,6 +46,8 @@ export class Batch {
   readonly pending = new PendingWrites()
   /** No post's order comes after this. */
   lastOrder: string | null
+  /** Writes that everyone has seen, behind which the document is swept after the updates. */
+  sweep: Id[] | undefined
   private readonly forecast: Forecast
   private readonly changedPosts = new Map<string, Post>()
 
@@ -60,7 +62,7 @@ export class Batch {
   }
 
   get isEmpty(): boolean {
-    return this.accepted.length === 0 && this.claims.own.length === 0
+    return this.accepted.length === 0 && this.claims.own.length === 0 && !this.sweep
   }
 
   get changes(): Changes {

@@ -4,8 +4,8 @@ import { MiB } from '../../protocol/limits.ts'
 import { closeCodeOf, Refusal } from '../../protocol/refusal.ts'
 import { TRY_AGAIN_LATER } from '../../protocol/wire.ts'
 import { NotSaved } from '../storage/not-saved.ts'
+import { HEARTBEAT } from './bulletin.ts'
 import { inEnvelope } from './envelope.ts'
-import { HEARTBEAT } from './presence.ts'
 
 /** Well inside the 30 s after which a stock client gives up on a silent server. */
 const HEARTBEAT_MS = 10_000
@@ -36,6 +36,7 @@ export function closeFor(socket: WebSocket, cause: unknown): void {
 export class Connection {
   private holds = 0
   private downloadBytes = 0
+  private roundTrips = 0
 
   constructor(
     private readonly socket: WebSocket,
@@ -46,8 +47,10 @@ export class Connection {
       silentBeats = this.bytesRead > bytesRead || this.holds > 0 ? 0 : silentBeats + 1
       bytesRead = this.bytesRead
       if (silentBeats > SILENT_BEATS_ALLOWED) return socket.terminate()
+      tcp.cork()
       this.send(HEARTBEAT)
-      if (silentBeats > 1) socket.ping()
+      socket.ping()
+      tcp.uncork()
     }, HEARTBEAT_MS)
     socket.once('close', () => clearInterval(heartbeat))
   }
@@ -91,6 +94,22 @@ export class Connection {
       this.send(frame)
       this.downloadBytes = Math.max(this.downloadBytes, size)
     }
+  }
+
+  /** Resolves at the answer to a ping that is sent now, or at the close. */
+  roundTrip(): Promise<void> {
+    const { socket } = this
+    if (!this.isOpen) return Promise.resolve()
+    const token = String(++this.roundTrips)
+    socket.ping(token)
+    return new Promise((resolve) => {
+      const finish = (): void => {
+        socket.off('pong', hear).off('close', finish)
+        resolve()
+      }
+      const hear = (data: Buffer): unknown => String(data) === token && finish()
+      socket.on('pong', hear).on('close', finish)
+    })
   }
 
   /** Stops reading until the function returned is called, so that TCP slows the sender down. */

@@ -1,7 +1,7 @@
 // Yjs's items, in the gate's terms.
 import * as Y from 'yjs'
 import { BODY, PART_WEIGHT, TEXT } from '../../protocol/rich-text/vocabulary.ts'
-import type { Known, Place } from './update.ts'
+import { endOf, type Known, type Place, type Span } from './update.ts'
 
 type Container = Y.AbstractType<unknown>
 
@@ -11,6 +11,17 @@ export function knownOf(struct: Y.Item | Y.GC): Known {
   const node = struct.content instanceof Y.ContentType ? nodeOf(struct.content.type) : undefined
   const value: unknown = struct.content instanceof Y.ContentAny ? struct.content.arr.at(-1) : undefined
   return { clock, origin: struct.origin ?? undefined, place: placeOf(struct), node, value }
+}
+
+/** The items that share a clock with a span. */
+export function* itemsIn({ store }: Y.Doc, span: Span): Generator<Y.Item> {
+  if (span.clock >= Y.getState(store, span.client)) return
+  const structs = store.clients.get(span.client) ?? []
+  for (let index = Y.findIndexSS(structs, span.clock); index < structs.length; index++) {
+    const struct = structs[index] as Y.Item | Y.GC
+    if (struct.id.clock >= endOf(span)) return
+    if (struct instanceof Y.Item) yield struct
+  }
 }
 
 export function placeOf(item: Y.Item): Place {

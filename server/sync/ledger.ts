@@ -2,12 +2,13 @@ import { KiB, LIMITS, type Limits } from '../../protocol/limits.ts'
 import { FLOW } from '../../protocol/posts.ts'
 import { type Entry, rootOf } from '../../protocol/state.ts'
 import { ENTRY_WEIGHT } from '../storage/activities.ts'
-import type { Append, Head, Log } from '../storage/log.ts'
+import type { Append, Head, Log, StoredUpdate } from '../storage/log.ts'
 import { Batch } from './batch.ts'
 import { Claims } from './claims.ts'
 import { decodeUpdate, encodeUpdate } from './codec.ts'
 import { resolve } from './resolve.ts'
-import { collected, subjectOf } from './update.ts'
+import { noSuchWave } from './roster.ts'
+import { collected, type Id, subjectOf } from './update.ts'
 import { WaveDocument } from './wave-document.ts'
 
 /** A snapshot is due when the log has outgrown the last one, so the work of taking them stays linear. */
@@ -22,6 +23,7 @@ export class Ledger {
   document = new WaveDocument()
   readonly claims = new Claims()
   version = 0
+  sweepCount = 0
   private snapshotBytes = 0
   private bytesSinceSnapshot = 0
 
@@ -37,7 +39,9 @@ export class Ledger {
     if (snapshot) {
       ledger.document.restore([snapshot.bytes])
       ledger.document.restoreKeyOrder(snapshot.keyOrder)
+      ledger.document.swept.add(decodeUpdate(snapshot.swept).deletions)
       ledger.version = snapshot.version
+      ledger.sweepCount = snapshot.sweepCount
       ledger.snapshotBytes = snapshot.bytes.length
     }
     await ledger.replay()
@@ -61,24 +65,28 @@ export class Ledger {
         return { version: this.version + index + 1, author, action, subject, time, bytes, post, changes }
       },
     )
-    return { waveId: this.waveId, entries, claims: batch.claims.own, claimCount: this.claims.count }
+    const sweep = batch.sweep && {
+      position: this.sweepCount,
+      version: this.version + entries.length,
+      seen: batch.sweep.map(({ client, clock }): [number, number] => [client, clock]),
+    }
+    return { waveId: this.waveId, entries, claims: batch.claims.own, claimCount: this.claims.count, sweep }
   }
 
   /**
    * What other nodes have committed up to a head, as batches to apply one by one. They have been judged, and go
    * through a batch again only so that sizes are counted as they were there.
    */
-  async *missed(log: Log, { version, claimCount }: Head): AsyncGenerator<Batch> {
+  async *missed(log: Log, head: Head): AsyncGenerator<Batch> {
     const claimed = this.begin(NO_LIMITS)
-    if (claimCount > this.claims.count) {
+    if (head.claimCount > this.claims.count) {
       for (const claim of await log.claimsOf(this.waveId, this.claims.count)) claimed.claims.add(claim)
       yield claimed
     }
-    if (version <= this.version) return
-    for await (const page of log.read(this.waveId, this.version, version)) {
+    for await (const { entries, sweep } of this.stepsTo(head, log)) {
       const batch = this.begin(NO_LIMITS)
-      for (const { bytes, version: _, ...deed } of page)
-        batch.add(deed, resolve(decodeUpdate(bytes), batch), [])
+      for (const entry of entries) batch.add(entry, resolve(decodeUpdate(entry.bytes), batch), [])
+      batch.sweep = sweep
       yield batch
     }
   }
@@ -87,7 +95,9 @@ export class Ledger {
   apply(batch: Batch): Uint8Array | undefined {
     for (const claim of batch.claims.own) this.claims.add(claim)
     for (const { bytes } of batch.accepted) this.advance(bytes)
-    return this.document.apply(batch.changes)
+    const update = this.document.apply(batch.changes)
+    if (batch.sweep) this.sweep(batch.sweep)
+    return update
   }
 
   async isBehindLog(): Promise<boolean> {
@@ -95,7 +105,12 @@ export class Ledger {
   }
 
   isBehind(head: Head | undefined): boolean {
-    return !head || head.version > this.version || head.claimCount > this.claims.count
+    return (
+      !head ||
+      head.version > this.version ||
+      head.claimCount > this.claims.count ||
+      head.sweepCount > this.sweepCount
+    )
   }
 
   async snapshotIfDue(): Promise<void> {
@@ -114,6 +129,7 @@ export class Ledger {
     const document = new WaveDocument()
     document.restore([encodeUpdate({ writes: kept, deletions })])
     document.restoreKeyOrder(keyOrder)
+    document.swept.add(this.document.swept.spans)
     document.measure()
     this.document = document
   }
@@ -124,7 +140,9 @@ export class Ledger {
     this.bytesSinceSnapshot = 0
     await this.log.saveSnapshot(this.waveId, {
       version: this.version,
+      sweepCount: this.sweepCount,
       bytes,
+      swept: encodeUpdate({ writes: [], deletions: this.document.swept.spans }),
       keyOrder: this.document.keyOrder(),
     })
   }
@@ -134,13 +152,30 @@ export class Ledger {
     this.bytesSinceSnapshot += update.length + ENTRY_WEIGHT
   }
 
+  private sweep(seen: Id[]): void {
+    this.document.sweep(seen)
+    this.sweepCount++
+  }
+
   private async replay(): Promise<void> {
-    for await (const page of this.log.read(this.waveId, this.version)) {
-      for (const { version, bytes } of page) {
+    const head = (await this.log.heads([this.waveId])).get(this.waveId)
+    if (!head) throw noSuchWave()
+    for await (const { entries, sweep } of this.stepsTo(head, this.log)) {
+      for (const { version, bytes } of entries) {
         this.advance(bytes)
         if (version !== this.version) throw new Error(`The log lacks version ${this.version}.`)
       }
-      this.document.restore(page.map(({ bytes }) => bytes))
+      this.document.restore(entries.map(({ bytes }) => bytes))
+      if (sweep) this.sweep(sweep)
     }
+  }
+
+  /** The log's pages from here to a head, with each sweep in its place. A step must be taken before the next is asked for. */
+  private async *stepsTo(head: Head, log: Log): AsyncGenerator<{ entries: StoredUpdate[]; sweep?: Id[] }> {
+    for await (const { version, seen } of log.sweepsOf(this.waveId, this.sweepCount, head.sweepCount)) {
+      for await (const entries of log.read(this.waveId, this.version, version)) yield { entries }
+      yield { entries: [], sweep: seen.map(([client, clock]) => ({ client, clock })) }
+    }
+    for await (const entries of log.read(this.waveId, this.version, head.version)) yield { entries }
   }
 }

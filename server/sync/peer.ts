@@ -3,7 +3,6 @@ import { Refusal } from '../../protocol/refusal.ts'
 import { decodeFrame, encodeFrame, type Frame } from '../../protocol/wire.ts'
 import { MissingDependency } from './causal-order.ts'
 import type { Connection } from './connection.ts'
-import { downloadFor } from './download.ts'
 import type { Proposal } from './gate.ts'
 import { COST } from './pacer.ts'
 import { type Announcement, readAnnouncement } from './presence.ts'
@@ -29,6 +28,7 @@ export class Peer implements Member {
   readonly sessionId: string
   clientId: number | undefined
   private listening = true
+  private hasSpoken = false
   private backlog: 'expected' | 'received' | 'judged' = 'expected'
   private gapTimer: NodeJS.Timeout | undefined
   private paceTimer: NodeJS.Timeout | undefined
@@ -59,6 +59,18 @@ export class Peer implements Member {
     this.connection.send(frame)
   }
 
+  /**
+   * A stock client's first frame asks for the download. It would keep an update from before that until it had what the
+   * update builds on, and lose it if that had been swept by then.
+   */
+  relay(frame: Uint8Array): void {
+    if (this.hasSpoken) this.connection.send(frame)
+  }
+
+  roundTrip(): Promise<void> {
+    return this.connection.roundTrip()
+  }
+
   offer(frame: Uint8Array): void {
     this.connection.offer(frame)
   }
@@ -74,6 +86,7 @@ export class Peer implements Member {
 
   private receive(bytes: Uint8Array): void {
     if (!this.listening) return
+    this.hasSpoken = true
     try {
       const cost = this.handle(decodeFrame(bytes))
       this.slowDown(this.room.pacerOf(this.participantId)?.charge(cost, bytes.length))
@@ -87,7 +100,7 @@ export class Peer implements Member {
   private handle(frame: Frame): number {
     switch (frame.type) {
       case 'step1': {
-        const frames = downloadFor(this.room.ledger.document, frame.payload)
+        const frames = this.room.downloads.framesFor(frame.payload)
         this.connection.sendDownload(frames)
         if (this.visitor.wantsNotices) this.room.welcome(this)
         return COST.downloadPiece * frames.length
@@ -152,7 +165,7 @@ export class Peer implements Member {
     const publish = (): void => this.room.announce(this, announcement)
     if (this.clientId === undefined) {
       this.clientId = client
-      this.room.presence.sendAllTo(this)
+      this.room.presence.sendWithheldTo(this)
     }
     if (this.room.ledger.claims.holderOf(client) === this.participantId) publish()
     else this.submit({ type: 'claim', client }, 0, (failure) => failure || publish())

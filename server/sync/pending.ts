@@ -1,4 +1,4 @@
-import { endOf, type Id, type Known, type Place, type Span, type Write } from './update.ts'
+import { endOf, type Id, type Known, overlapping, type Place, type Span, type Write } from './update.ts'
 
 /** A write with its place. One that has none is collected. */
 export type PlacedWrite = Write & { place?: Place }
@@ -21,7 +21,9 @@ export class PendingWrites {
   }
 
   find({ client, clock }: Id): Known | undefined {
-    for (const write of this.overlapping({ client, clock, length: 1 })) {
+    const run = this.runs.get(client)
+    if (!run) return undefined
+    for (const write of overlapping(run, { client, clock, length: 1 })) {
       const node = write.content.kind === 'node' ? write.content.node : undefined
       const value = write.content.kind === 'value' ? write.content.value : undefined
       return { clock: write.clock, origin: write.origin, place: write.place, node, value }
@@ -31,23 +33,12 @@ export class PendingWrites {
 
   /** The parts of a span that hold something to delete. */
   *liveIn(span: Span): Generator<PlacedDeletion> {
-    for (const write of this.overlapping(span)) {
+    for (const write of overlapping(this.runs.get(span.client) ?? [], span)) {
       const { client, place, content } = write
       if (!place || content.kind === 'deleted') continue
       const clock = Math.max(write.clock, span.clock)
       const length = Math.min(endOf(write), endOf(span)) - clock
       yield { client, clock, length, place, isFormat: content.kind === 'format' }
     }
-  }
-
-  private *overlapping(span: Span): Generator<PlacedWrite> {
-    const run = this.runs.get(span.client) ?? []
-    let [low, high] = [0, run.length]
-    while (low < high) {
-      const middle = (low + high) >> 1
-      if (endOf(run[middle] as Write) <= span.clock) low = middle + 1
-      else high = middle
-    }
-    for (let write = run[low]; write && write.clock < endOf(span); write = run[++low]) yield write
   }
 }

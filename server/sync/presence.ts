@@ -1,13 +1,22 @@
-import * as encoding from 'lib0/encoding'
+import { setTimeout } from 'node:timers/promises'
 import { decodeUtf8 } from 'lib0/string'
 import { formatAmount, KiB } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
-import { decodeOrRefuse, encodeFrame, readBytes, readNumber } from '../../protocol/wire.ts'
+import { decodeOrRefuse, readBytes, readNumber } from '../../protocol/wire.ts'
 import type { Whereabouts } from '../cluster/bus.ts'
+import { Bulletin, type Entry, type Listener } from './bulletin.ts'
 
 const MAX_STATE_BYTES = 16 * KiB
 const MAX_STATE_DEPTH = 32
 const LONGEST_TICK_MS = 200
+
+/**
+ * A stock client parses each state that it hears, and sends it back. So a round of changes goes to a few listeners at a
+ * time, and takes the longer the more there are of both.
+ */
+const STATES_IN_A_SLICE = 1500
+const MS_BETWEEN_SLICES = 25
+const MOST_SLICES = 80
 
 /**
  * Presence goes out under the server's own clock, the time, because clients do not raise theirs when
@@ -22,22 +31,6 @@ export interface Announcement {
   client: number
   /** `null` when the client withdraws. */
   state: State | null
-}
-
-/** A socket, as far as presence needs to know it. */
-export interface Listener {
-  readonly participantId: string
-  /** The one client id that it speaks for, once it has said which. */
-  readonly clientId: number | undefined
-  /** Whether it only stands for a socket at another node. */
-  readonly isRemote?: boolean
-  send(frame: Uint8Array): void
-}
-
-export interface Entry {
-  client: number
-  source: Listener
-  json: string
 }
 
 /** What a client says of itself in a presence update, if it is not all echoes. */
@@ -69,22 +62,12 @@ function nestsWithin(value: unknown, depth: number): boolean {
   return depth > 0 && Object.values(value).every((inner) => nestsWithin(inner, depth - 1))
 }
 
-function frameOf(entries: Uint8Array[]): Uint8Array {
-  const encoder = encoding.createEncoder()
-  encoding.writeVarUint(encoder, entries.length)
-  for (const entry of entries) encoding.writeUint8Array(encoder, entry)
-  return encodeFrame({ type: 'presence', payload: encoding.toUint8Array(encoder) })
-}
-
-/** An update with nothing in it, which keeps a stock client's watchdog quiet. */
-export const HEARTBEAT = frameOf([])
-
 /** Relays the Yjs awareness states of a room's sockets, in batches, each under its true name. */
 export class Presence {
   private readonly entries = new Map<number, Entry>()
   private readonly changed = new Map<number, Entry>()
   private clock = FIRST_SERVER_CLOCK
-  private timer: NodeJS.Timeout | undefined
+  private isRelaying = false
 
   /** `share` passes what this node's own sockets have said on to the other nodes. */
   constructor(
@@ -121,43 +104,43 @@ export class Presence {
   }
 
   sendAllTo(listener: Listener): void {
-    this.send([...this.entries.values()], [listener])
+    this.bulletinOf([...this.entries.values()]).sendTo(listener)
+  }
+
+  /** Until a socket has said which client it speaks for, the states of all its participant's clients are kept from it. */
+  sendWithheldTo(listener: Listener): void {
+    const withheld = [...this.entries.values()].filter(
+      ({ source }) => source.participantId === listener.participantId,
+    )
+    this.bulletinOf(withheld).sendTo(listener)
   }
 
   private relay(entry: Entry): void {
     this.changed.set(entry.client, entry)
-    this.timer ??= setTimeout(
-      () => {
-        this.timer = undefined
-        this.send([...this.changed.values()], this.listeners)
-        this.share(whereaboutsOf([...this.changed.values()].filter(({ source }) => !source.isRemote)))
-        this.changed.clear()
-      },
-      Math.min(LONGEST_TICK_MS, 10 + this.listeners.size),
-    )
+    if (!this.isRelaying) void this.relayInRounds()
   }
 
-  /** No client is sent its own state, which under our clock would overrule whatever it said next. */
-  private send(entries: Entry[], listeners: Iterable<Listener>): void {
-    if (entries.length === 0) return
-    this.clock = Math.max(this.clock + 1, Date.now())
-    const encoded = entries.map(({ client, json }) =>
-      encoding.encode((encoder) => {
-        encoding.writeVarUint(encoder, client)
-        encoding.writeVarUint(encoder, this.clock)
-        encoding.writeVarString(encoder, json)
-      }),
-    )
-    const whole = frameOf(encoded)
-    for (const listener of listeners) {
-      const others = encoded.filter((_, index) => !mayBeOwn(entries[index] as Entry, listener))
-      if (others.length > 0) listener.send(others.length === encoded.length ? whole : frameOf(others))
+  private async relayInRounds(): Promise<void> {
+    this.isRelaying = true
+    while (this.changed.size > 0) {
+      await setTimeout(Math.min(LONGEST_TICK_MS, 10 + this.listeners.size))
+      const [entries, listeners] = [[...this.changed.values()], [...this.listeners]]
+      this.changed.clear()
+      this.share(whereaboutsOf(entries.filter(({ source }) => !source.isRemote)))
+      const bulletin = this.bulletinOf(entries)
+      const slice = Math.ceil(Math.max(STATES_IN_A_SLICE / entries.length, listeners.length / MOST_SLICES))
+      for (const [index, listener] of listeners.entries()) {
+        if (index > 0 && index % slice === 0) await setTimeout(MS_BETWEEN_SLICES, undefined, { ref: false })
+        bulletin.sendTo(listener)
+      }
     }
+    this.isRelaying = false
   }
-}
 
-function mayBeOwn({ client, source }: Entry, { clientId, participantId }: Listener): boolean {
-  return clientId === undefined ? source.participantId === participantId : client === clientId
+  private bulletinOf(entries: Entry[]): Bulletin {
+    this.clock = Math.max(this.clock + 1, Date.now())
+    return new Bulletin(entries, this.clock)
+  }
 }
 
 function whereaboutsOf(entries: Entry[]): Whereabouts[] {

@@ -4,6 +4,8 @@ import type { Batch, Resolved } from './batch.ts'
 import { dependenciesOf, inCausalOrder, MissingDependency } from './causal-order.ts'
 import { PendingWrites, type PlacedWrite } from './pending.ts'
 import { checkShape, wrongShape } from './shapes.ts'
+import { withoutGrafts } from './sweep/grafts.ts'
+import { replacesSweptWrite } from './sweep/swept.ts'
 import {
   collected,
   endOf,
@@ -19,12 +21,14 @@ import {
  * Finds what is new in an update, and the key that each new write and deletion would change.
  * What cannot be traced is refused: Yjs would keep it, and apply it unjudged later.
  */
-export function resolve(update: Update, batch: Batch): Resolved {
+export function resolve(received: Update, batch: Batch): Resolved {
+  const update = withoutGrafts(received)
   const own = new PendingWrites()
   const find = (id: Id): Known => own.find(id) ?? batch.find(id)
 
   const fresh = update.writes.flatMap((write) => unseenPart(write, batch))
   const writes = inCausalOrder(fresh, (client) => batch.nextClock(client)).map((write) => {
+    if (write.origin && batch.document.swept.has(write.origin)) throw replacesSweptWrite()
     const place = placeOf(write, find)
     if (place) checkShape(write, place)
     // An edit inside something that has been deleted meanwhile comes to nothing, in Yjs as here. It is kept

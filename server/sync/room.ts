@@ -13,13 +13,16 @@ import type { Store } from '../storage/store.ts'
 import { Attendance } from './attendance.ts'
 import type { Batch } from './batch.ts'
 import { Broadcasts, type Hearer } from './broadcasts.ts'
+import type { Listener } from './bulletin.ts'
 import type { SyncContext } from './context.ts'
+import { Downloads } from './download.ts'
 import type { Proposal } from './gate.ts'
 import { Ledger } from './ledger.ts'
 import { COST, Pacer } from './pacer.ts'
-import { type Announcement, type Listener, Presence } from './presence.ts'
+import { type Announcement, Presence } from './presence.ts'
 import { isWaveGone, noSuchWave, Roster } from './roster.ts'
 import { type Audience, Sequencer } from './sequencer.ts'
+import { Sweeper } from './sweep/sweeper.ts'
 
 /** An HTTP caller is kept waiting rather than refused, up to this long. */
 const LONGEST_HTTP_WAIT_MS = 10_000
@@ -30,6 +33,10 @@ const MAX_KEY_ORDER_LENGTH = 250_000
 /** A socket in a room. */
 export interface Member extends Listener, Hearer {
   readonly sessionId: string
+  /** Sends an update, once the client has begun its handshake. */
+  relay(frame: Uint8Array): void
+  /** Resolves when the client has had all that was sent to it, and all that it sent before that has come. */
+  roundTrip(): Promise<void>
   stopListening(): void
   close(cause: unknown): void
 }
@@ -41,7 +48,9 @@ export class Room implements Audience {
   readonly attendance = new Attendance((notice) => this.deliver(notice))
   readonly neighbourhood: Neighbourhood
   readonly sequencer: Sequencer
+  readonly downloads: Downloads
   readonly logger: Logger
+  private readonly sweeper: Sweeper
   private readonly welcomed = new Set<Member>()
   private readonly broadcasts = new Broadcasts(this.welcomed, (items) =>
     this.neighbourhood.tell({ type: 'broadcasts', items }),
@@ -64,6 +73,9 @@ export class Room implements Audience {
     this.sequencer = new Sequencer(ledger, this, context)
     this.logger = context.logger.child({ waveId })
     this.neighbourhood = new Neighbourhood(this, context.bus)
+    this.downloads = new Downloads(ledger)
+    this.sweeper = new Sweeper(this, context.store.isShared)
+    this.sweeper.note()
   }
 
   static async open(waveId: string, context: SyncContext, onClosed: () => void): Promise<Room> {
@@ -142,8 +154,9 @@ export class Room implements Audience {
     if (clients.length > 0) this.deliver({ type: 'clients', clients })
     if (!update) return
     const frame = encodeFrame({ type: 'update', payload: update })
-    for (const member of this.members) member.send(frame)
+    for (const member of this.members) member.relay(frame)
     this.context.digests.note(this)
+    this.sweeper.note()
   }
 
   isBehind(head: Head | undefined): boolean {
@@ -229,6 +242,7 @@ export class Room implements Audience {
 
   /** Commits what has come in, so that its receipts go out, and takes no more from sockets. */
   async drain(): Promise<void> {
+    this.sweeper.stop()
     for (const member of this.members) member.stopListening()
     await this.sequencer.drain()
   }
@@ -236,6 +250,7 @@ export class Room implements Audience {
   close(cause: Error): void {
     if (this.closedBy) return
     this.closedBy = cause
+    this.sweeper.stop()
     this.sequencer.stop(cause)
     this.welcomed.clear()
     for (const member of this.members) member.close(cause)

@@ -42,7 +42,10 @@ export class Rooms {
     } finally {
       void room.sequencer.drain().then(() => {
         if (--slot.users > 0 || this.slots.get(waveId) !== slot) return
-        slot.idleTimer = setTimeout(() => room.close(new ShuttingDown()), this.idleMs)
+        // A sweep has no user, and must be in the log before the wave is read from it again.
+        const closeIfIdle = (): unknown =>
+          room.sequencer.isIdle ? room.close(new ShuttingDown()) : slot.idleTimer?.refresh()
+        slot.idleTimer = setTimeout(closeIfIdle, this.idleMs)
       })
     }
   }

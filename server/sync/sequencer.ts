@@ -8,6 +8,7 @@ import { Gate, type Proposal } from './gate.ts'
 import type { Ledger } from './ledger.ts'
 import { isWaveGone, type Roster } from './roster.ts'
 import { TICKS, type Tick } from './ticks.ts'
+import type { Id } from './update.ts'
 
 /** A tick costs one socket write for each listener, so ticks are spaced out as the crowd grows. */
 const TICK_MS_PER_LISTENER = 0.3
@@ -20,6 +21,8 @@ export interface Submission {
   author: string
   /** Without one, the submission only marks a place in the queue. */
   proposal?: Proposal
+  /** Writes that everyone has seen, to sweep behind. */
+  sweep?: Id[]
   /** How much it waits for of what other nodes have committed. */
   follows?: Head | 'all'
   /** Called once the proposal is on disk or has failed, in the order in which submissions came. */
@@ -48,6 +51,10 @@ export class Sequencer {
     private readonly audience: Audience,
     private readonly context: SyncContext,
   ) {}
+
+  get isIdle(): boolean {
+    return this.running === undefined
+  }
 
   submit(submission: Submission): void {
     this.queue.push(submission)
@@ -100,19 +107,21 @@ export class Sequencer {
     const { limits, commits, store } = this.context
     let batch: Batch | undefined
     let verdicts = submissions.map(
-      ({ proposal, follows }): Verdict => (proposal || follows ? 'awaitsCommit' : undefined),
+      ({ proposal, sweep, follows }): Verdict => (proposal || sweep || follows ? 'awaitsCommit' : undefined),
     )
     const judge = (): Append | undefined => {
       batch = this.ledger.begin(limits)
       const gate = new Gate(batch, this.audience.roster, limits)
       verdicts = submissions.map((submission) => verdictOn(submission, gate))
+      batch.sweep = submissions.find(({ sweep }) => sweep)?.sweep
       return batch.isEmpty ? undefined : this.ledger.appendOf(batch)
     }
 
     const start = performance.now()
     let notSaved: NotSaved | undefined
     try {
-      if (submissions.some(({ proposal }) => proposal)) await commits.commit(this.audience, judge)
+      if (submissions.some(({ proposal, sweep }) => proposal || sweep))
+        await commits.commit(this.audience, judge)
       else if (submissions.some(({ follows }) => follows))
         await this.audience.follow(store, furthestHead(submissions))
     } catch (error) {
@@ -135,9 +144,9 @@ export class Sequencer {
 
 type Verdict = Refusal | 'awaitsCommit' | undefined
 
-function verdictOn({ author, proposal }: Submission, gate: Gate): Verdict {
+function verdictOn({ author, proposal, sweep }: Submission, gate: Gate): Verdict {
   try {
-    return proposal && gate.admit(author, proposal) ? 'awaitsCommit' : undefined
+    return sweep || (proposal && gate.admit(author, proposal)) ? 'awaitsCommit' : undefined
   } catch (error) {
     if (error instanceof Refusal) return error
     throw error
@@ -146,10 +155,10 @@ function verdictOn({ author, proposal }: Submission, gate: Gate): Verdict {
 
 /** `undefined` if any of them waits for all. */
 function furthestHead(submissions: Submission[]): Head | undefined {
-  const furthest = { version: 0, claimCount: 0, revision: 0 }
+  const furthest = { version: 0, claimCount: 0, sweepCount: 0, revision: 0 }
   for (const { follows = furthest } of submissions) {
     if (follows === 'all') return undefined
-    for (const field of ['version', 'claimCount', 'revision'] as const)
+    for (const field of ['version', 'claimCount', 'sweepCount', 'revision'] as const)
       furthest[field] = Math.max(furthest[field], follows[field])
   }
   return furthest

@@ -6,11 +6,14 @@ import { FLOW, MESSAGES, type Post } from '../../protocol/posts.ts'
 import { bodyOf, fragmentOf, withoutTidying } from '../../protocol/rich-text/reading.ts'
 import type { Body } from '../../protocol/rich-text/vocabulary.ts'
 import { byteLength, type Entry, instanceOf, liveEntries, sizeOfEntry } from '../../protocol/state.ts'
-import { knownOf, placeOf, weightOf, writesBetween } from './items.ts'
+import { itemsIn, knownOf, placeOf, weightOf, writesBetween } from './items.ts'
 import type { PlacedDeletion } from './pending.ts'
+import { cutBehind, cutsOf, type Overgrowth, overgrowthOf } from './sweep/cut.ts'
+import type { Cut } from './sweep/grafts.ts'
+import { Swept } from './sweep/swept.ts'
 import { endOf, type Id, type Known, type Place, type Span, type Write } from './update.ts'
 
-/** What the wave document limit counts besides live content, since these stay in memory for good. */
+/** What the wave document limit counts besides live content, since these stay in memory until a sweep, or for good. */
 export const OVERHEAD = { write: 16, client: 256 }
 
 /** The first write to a key carries the root's name and the key, and keeps them when it is overwritten. */
@@ -26,11 +29,12 @@ export interface Changes {
   anchorBytes: number
 }
 
-/** A wave's committed state. This and `items.ts` are all on the server that know how Yjs lays it out. */
+/** A wave's committed state. This, `items.ts` and `sweep/cut.ts` are all on the server that know how Yjs lays it out. */
 export class WaveDocument {
   readonly posts = new Map<string, Post>()
   /** No post's order comes after this. */
   lastOrder: string | null = null
+  readonly swept = new Swept()
   private readonly doc = withoutTidying(new Y.Doc())
   private readonly stateSizes = new Map<string, number>()
   private readonly messageSizes = new Map<string, number>()
@@ -54,6 +58,7 @@ export class WaveDocument {
   }
 
   measure(): void {
+    this.anchorBytes = 0
     for (const root of [...this.doc.share.keys()]) {
       for (const [key, latest] of this.chains(root)) {
         this.countIn({ root, key })
@@ -79,12 +84,33 @@ export class WaveDocument {
     return merged
   }
 
+  /** Takes out the overwritten values that someone who has seen these writes has no use for. */
+  sweep(seen: Id[]): void {
+    const { spans, firsts } = cutBehind(this.doc, seen)
+    this.swept.add(spans)
+    for (const item of firsts) this.anchorBytes -= sizeOfAnchor(placeOf(item))
+  }
+
+  overgrowth(): Overgrowth {
+    return overgrowthOf(this.doc)
+  }
+
+  cuts(): Cut[] {
+    return cutsOf(this.doc, this.swept.spans)
+  }
+
+  /** A run of writes that Yjs has merged counts as one. */
+  get writeCount(): number {
+    let count = 0
+    for (const items of this.doc.store.clients.values()) count += items.length
+    return count
+  }
+
   /** What counts towards the wave document limit. */
   get size(): number {
-    let size = this.anchorBytes
+    let size =
+      this.anchorBytes + OVERHEAD.client * this.doc.store.clients.size + OVERHEAD.write * this.writeCount
     for (const state of this.stateSizes.values()) size += state
-    for (const items of this.doc.store.clients.values())
-      size += OVERHEAD.client + OVERHEAD.write * items.length
     return size
   }
 
@@ -159,11 +185,7 @@ export class WaveDocument {
   /** The parts of a span that have not been deleted. */
   *liveIn(span: Span): Generator<PlacedDeletion> {
     const { client } = span
-    if (span.clock >= this.nextClock(client)) return
-    const structs = this.doc.store.clients.get(client) ?? []
-    for (let index = Y.findIndexSS(structs, span.clock); index < structs.length; index++) {
-      const item = structs[index] as Y.Item
-      if (item.id.clock >= endOf(span)) return
+    for (const item of itemsIn(this.doc, span)) {
       if (item.deleted) continue
       const clock = Math.max(item.id.clock, span.clock)
       const length = Math.min(item.id.clock + item.length, endOf(span)) - clock

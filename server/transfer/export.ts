@@ -52,10 +52,19 @@ async function* filesOf(
   const uploaded = await store.attachments.of(waveId)
   const named = new Set<string>()
   async function* history(): AsyncGenerator<string> {
+    const sweeps = store.log.sweepsOf(
+      waveId,
+      0,
+      (await store.log.heads([waveId])).get(waveId)?.sweepCount ?? 0,
+    )
+    let { value: sweep } = await sweeps.next()
     for await (const page of store.log.read(waveId, 0, version)) {
       for (const { bytes, ...heading } of page) {
         for (const id of namedIn(bytes, uploaded)) named.add(id)
-        yield `${JSON.stringify({ ...showVersion(heading), update: Buffer.from(bytes).toString('base64') } satisfies Line)}\n`
+        const line: Line = { ...showVersion(heading), update: Buffer.from(bytes).toString('base64') }
+        for (; sweep?.version === heading.version; sweep = (await sweeps.next()).value)
+          line.sweeps = [...(line.sweeps ?? []), sweep.seen]
+        yield `${JSON.stringify(line)}\n`
       }
     }
   }

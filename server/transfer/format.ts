@@ -43,6 +43,8 @@ export const lineSchema = z.object({
   subject: z.literal('').or(localId),
   action: z.enum(ACTIONS),
   update: z.string(),
+  /** The sweeps that followed this version, each as the ids of the writes that it swept behind. */
+  sweeps: z.array(z.array(z.tuple([z.int().min(0), z.int().min(0)]))).optional(),
 })
 
 export type Line = z.infer<typeof lineSchema>

@@ -135,6 +135,10 @@ export class Importer {
       const refusal = attempt() && (await commit().then(attempt))
       if (refusal) throw refusal
       size += text.length
+      for (const seen of line.sweeps ?? []) {
+        batch.sweep = seen.map(([client, clock]) => ({ client, clock }))
+        await commit()
+      }
       if (batch.accepted.length >= 5 * PAGE || size > MiB) await commit()
     }
     if (version !== wave.versions) {

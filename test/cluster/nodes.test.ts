@@ -1,6 +1,7 @@
 import { once } from 'node:events'
 import { expect, onTestFinished, test } from 'vitest'
 import { WebSocket } from 'ws'
+import { churn, untilSwept } from '../support/churn.ts'
 import { frame, joined, rawClient, updateFrom } from '../support/clients.ts'
 import { cluster } from '../support/cluster.ts'
 import { call, party } from '../support/people.ts'
@@ -129,4 +130,14 @@ test('a round is closed at one node while answers come at the other, and an eras
     [true, false],
     [true, false],
   ])
+})
+
+test('a sweep at one node is made at the other too, whose clients go on', async () => {
+  const { wave, far, ann, bob, board } = await twoNodes()
+  const his = await joined(far, bob)
+  const { state } = await churn(wave, [ann, bob], board)
+  for (const each of [wave, far]) await untilSwept(each, ann)
+  const hers = await joined(wave, ann)
+  his.set(board, 'a', 'his')
+  await expect.poll(() => hers.state(board)).toEqual({ ...state, a: 'his' })
 })

@@ -62,9 +62,7 @@ export class Party {
     }
     const lacksAny = (guest) => {
       const reached =
-        guest === this.observer
-          ? Y.decodeStateVector(Y.encodeStateVector(guest.doc))
-          : (guest.reached ??= new Map())
+        guest === this.observer ? Y.decodeStateVector(Y.encodeStateVector(guest.doc)) : guest.reached
       for (const update of guest.updates.splice(0)) {
         for (const [client, from, to] of spansOf(update))
           if (from <= (reached.get(client) ?? 0)) reached.set(client, to)

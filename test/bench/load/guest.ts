@@ -14,6 +14,8 @@ const NOTHING = new Uint8Array()
 export class Guest {
   doc = new Y.Doc()
   updates = []
+  /** For each client id, the clock up to which the updates have been checked. */
+  reached = new Map()
   frames = 0
 
   constructor(seat) {

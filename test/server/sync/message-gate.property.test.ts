@@ -7,7 +7,7 @@ import { bodyOf, plainText, withoutTidying } from '../../../protocol/rich-text/r
 import { MessageReel } from '../../../server/history/reels.ts'
 import { Batch } from '../../../server/sync/batch.ts'
 import { Claims } from '../../../server/sync/claims.ts'
-import { downloadFor } from '../../../server/sync/download.ts'
+import { piecesFor } from '../../../server/sync/download.ts'
 import { Gate } from '../../../server/sync/gate.ts'
 import { Roster } from '../../../server/sync/roster.ts'
 import { WaveDocument } from '../../../server/sync/wave-document.ts'
@@ -324,7 +324,7 @@ test('whatever the gate takes from someone leaves unchanged every message that t
     seen.forgeriesRefused += tally.forgeriesRefused
     const newcomer = withoutTidying(new Y.Doc())
     Y.applyUpdate(newcomer, wave.document.encode())
-    expect([newcomer.store.pendingStructs, downloadFor(wave.document, new Uint8Array([0])).length]).toEqual([
+    expect([newcomer.store.pendingStructs, piecesFor(wave.document, new Uint8Array([0])).length]).toEqual([
       null,
       1,
     ])

@@ -1,0 +1,202 @@
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import * as Y from 'yjs'
+import { DEFAULT_LIMITS } from '../../../protocol/limits.ts'
+import { Batch } from '../../../server/sync/batch.ts'
+import { inCausalOrder } from '../../../server/sync/causal-order.ts'
+import { Claims } from '../../../server/sync/claims.ts'
+import { decodeUpdate, encodeUpdate } from '../../../server/sync/codec.ts'
+import { piecesFor } from '../../../server/sync/download.ts'
+import { Gate } from '../../../server/sync/gate.ts'
+import { Roster } from '../../../server/sync/roster.ts'
+import { WaveDocument } from '../../../server/sync/wave-document.ts'
+import { stateOf, updateFrom } from '../../support/clients.ts'
+
+const ROOT = 'gadget:board'
+const KEYS = ['a', 'b']
+const NAMES = ['ann', 'bob', 'cy', 'di']
+
+const roster = new Roster({
+  title: '',
+  participants: NAMES.map((id) => ({ id, role: 'contributor' })),
+  instances: [{ id: 'board', writeRules: [] }],
+})
+
+function reloaded(document) {
+  const copy = new WaveDocument()
+  copy.restore([document.encode()])
+  copy.swept.add(document.swept.spans)
+  copy.measure()
+  return copy
+}
+
+/** A server that sweeps, stock documents on slow lines to it, and a witness that has every update and is never swept. */
+function world(tally) {
+  const [document, claims, witness] = [new WaveDocument(), new Claims(), new Y.Doc()]
+  /** It takes the same steps as the server, but is loaded from a snapshot now and then. */
+  let otherNode = new WaveDocument()
+  let [writes, documents, noted] = [0, 0, []]
+
+  const freshDoc = () => {
+    const doc = new Y.Doc()
+    doc.clientID = (++documents * 7919) % 1009
+    return doc
+  }
+  const people = NAMES.map((name) => ({ name, doc: freshDoc(), line: undefined }))
+
+  function commit(person, bytes) {
+    const batch = new Batch(document, claims, DEFAULT_LIMITS)
+    try {
+      new Gate(batch, roster, DEFAULT_LIMITS).admit(person.name, { type: 'backlog', bytes })
+    } catch (error) {
+      expect(error).toMatchObject({ kind: 'conflict', message: expect.stringContaining('fresh document') })
+      tally.refused++
+      return void Object.assign(person, { doc: freshDoc(), line: undefined })
+    }
+    for (const claim of batch.claims.own) claims.add(claim)
+    const update = document.apply(batch.changes)
+    otherNode.apply(batch.changes)
+    if (!update) return
+    Y.applyUpdate(witness, update)
+    for (const { line } of people) line?.down.push(update)
+  }
+
+  const acts = {
+    write(person, key) {
+      const update = updateFrom(person.doc, () => person.doc.getMap(ROOT).set(key, String(++writes)))
+      person.line?.up.push(update)
+    },
+    send(person) {
+      while (person.line?.up.length) commit(person, person.line.up.shift())
+    },
+    receive(person, count = Number.POSITIVE_INFINITY) {
+      for (const update of person.line?.down.splice(0, count) ?? []) Y.applyUpdate(person.doc, update)
+    },
+    leave(person) {
+      person.line = undefined
+    },
+    /** The download is cut into single writes, as that of a large wave is into pieces. */
+    connect(person) {
+      const stateVector = Y.encodeStateVector(person.doc)
+      const clocks = Y.decodeStateVector(stateVector)
+      const { writes, deletions } = decodeUpdate(piecesFor(document, stateVector)[0])
+      if (writes.some(({ client }) => client > 2 ** 32)) tally.grafted++
+      const down = inCausalOrder(writes, (client) => clocks.get(client) ?? 0).map((write) =>
+        encodeUpdate({ writes: [write], deletions: [] }),
+      )
+      down.push(encodeUpdate({ writes: [], deletions }))
+      person.line = { down, up: [Y.encodeStateAsUpdate(person.doc, document.stateVector())] }
+    },
+    startAfresh(person) {
+      Object.assign(person, { doc: freshDoc(), line: undefined })
+    },
+    /** A write that everyone sees before the next. */
+    settledWrite(person, key) {
+      if (!person.line) acts.connect(person)
+      acts.receive(person)
+      acts.write(person, key)
+      acts.send(person)
+    },
+    note() {
+      noted = KEYS.flatMap((key) => document.latestAt({ root: ROOT, key }) ?? [])
+    },
+    sweep() {
+      const before = document.writeCount
+      for (const node of [document, otherNode]) node.sweep(noted)
+      if (document.writeCount < before) tally.swept++
+    },
+    reload() {
+      otherNode = reloaded(otherNode)
+    },
+  }
+
+  function expectAgreement() {
+    for (let round = 0; round < 3; round++) {
+      for (const person of people) {
+        if (!person.line) acts.connect(person)
+        acts.send(person)
+      }
+      for (const person of people) acts.receive(person)
+    }
+    const state = stateOf(witness, ROOT)
+    for (const node of [document, otherNode]) expect(Object.fromEntries(node.state(ROOT))).toEqual(state)
+    for (const { doc } of people)
+      expect([stateOf(doc, ROOT), doc.store.pendingStructs]).toEqual([state, null])
+    expect(otherNode.swept.spans).toEqual(document.swept.spans)
+    expect(reloaded(otherNode).encode()).toEqual(reloaded(document).encode())
+  }
+
+  return { people, acts, expectAgreement }
+}
+
+const person = fc.nat(NAMES.length - 1)
+const key = fc.constantFrom(...KEYS)
+const act = (weight, name, ...rest) => ({ weight, arbitrary: fc.tuple(fc.constant(name), person, ...rest) })
+const TRAFFIC = [
+  act(6, 'settledWrite', key),
+  act(6, 'write', key),
+  act(4, 'send'),
+  act(2, 'receive'),
+  act(2, 'receive', fc.nat(4)),
+]
+const stories = (...acts) => fc.array(fc.oneof(...TRAFFIC, ...acts), { minLength: 30, maxLength: 90 })
+
+test('whenever a sweep comes, every document ends as one that was never swept, or is told to start afresh', () => {
+  const tally = { swept: 0, grafted: 0, refused: 0 }
+  const upsets = [
+    act(2, 'leave'),
+    act(2, 'connect'),
+    act(1, 'startAfresh'),
+    act(3, 'note'),
+    act(3, 'sweep'),
+    act(1, 'reload'),
+  ]
+  fc.assert(
+    fc.property(stories(...upsets), (story) => {
+      const { people, acts, expectAgreement } = world(tally)
+      for (const [name, index, detail] of story) acts[name](people[index], detail)
+      expectAgreement()
+    }),
+    { seed: 7, numRuns: 250 },
+  )
+  expect(Math.min(...Object.values(tally))).toBeGreaterThan(50)
+})
+
+test('someone who was away gets a graft though the heir has merged with its stump', () => {
+  const { people, acts, expectAgreement } = world({ swept: 0, grafted: 0, refused: 0 })
+  const [ann, bob, cy] = people
+  for (const writer of [bob, ann]) acts.settledWrite(writer, 'a')
+  acts.settledWrite(cy, 'b')
+  acts.leave(cy)
+  acts.settledWrite(bob, 'a')
+  acts.note()
+  acts.sweep()
+  acts.settledWrite(ann, 'a')
+  expectAgreement()
+})
+
+test('a sweep that waits for a round trip to everyone turns none of them away', () => {
+  const tally = { swept: 0, grafted: 0, refused: 0 }
+  fc.assert(
+    fc.property(fc.array(stories(), { minLength: 3, maxLength: 3 }), (chapters) => {
+      const { people, acts, expectAgreement } = world(tally)
+      for (const each of people) acts.connect(each)
+      for (const story of chapters) {
+        const tell = (part) => {
+          for (const [name, index, detail] of part) acts[name](people[index], detail)
+        }
+        tell(story.slice(20))
+        acts.note()
+        tell(story.slice(0, 10))
+        for (const each of people) acts.receive(each)
+        for (const each of people) acts.send(each)
+        tell(story.slice(10, 20))
+        acts.sweep()
+      }
+      expectAgreement()
+    }),
+    { seed: 7, numRuns: 100 },
+  )
+  expect(tally.refused).toBe(0)
+  expect(tally.swept).toBeGreaterThan(50)
+})
