@@ -47,7 +47,13 @@ test('an append is whole or nothing, a version is given once, and numbers and by
 test('an older snapshot never replaces a newer one', async () => {
   const { store, waveId } = await emptyWave()
   for (const version of [5, 9, 7])
-    await store.log.saveSnapshot(waveId, { version, sweepCount: 0, swept: Uint8Array.of(0, 0), keyOrder: [], bytes: Uint8Array.of(version) })
+    await store.log.saveSnapshot(waveId, {
+      version,
+      sweepCount: 0,
+      swept: Uint8Array.of(0, 0),
+      keyOrder: [],
+      bytes: Uint8Array.of(version),
+    })
   expect([...(await store.log.snapshotOf(waveId)).bytes]).toEqual([9])
 })
 
