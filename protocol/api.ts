@@ -25,7 +25,8 @@ export interface WaveSummary extends Filing {
   joinedAt: string
   /** When something last happened. */
   time: string
-  latest: { kind: Post['kind']; action: Action; author: string; snippet: string } | null
+  /** `line` is what a webxdc app has to tell the caller, or else its latest `info`. */
+  latest: { kind: Post['kind']; action: Action; author: string; snippet: string; line?: string } | null
   unread: number
   /** How many of the unread posts mention the caller. */
   mentions: number
@@ -128,6 +129,7 @@ export interface GadgetInfo {
   picture?: string
   writeRules: WriteRule[]
   network: string[]
+  isWebxdc?: true
   /** When the caller uploaded it, or put it in their gallery. */
   keptAt?: string
 }

@@ -1,6 +1,7 @@
 import type { Participant } from './outline.ts'
 import { isTerms, type Round, type Terms } from './rounds.ts'
 import type { Delta, SignedDelta } from './state.ts'
+import type { AppHostMessage } from './webxdc/messages.ts'
 import type { WriteRule } from './write-rules.ts'
 import type { OutsideAnswer } from './xml-gadget.ts'
 
@@ -45,6 +46,7 @@ export type HostMessage =
   /** The first of these holds the whole private state, once the frame has asked to watch it. */
   | { type: 'privateState'; changes: Delta }
   | { type: 'outcome'; id: number; refusal?: string; answer?: OutsideAnswer }
+  | AppHostMessage
 
 /** What a frame asks for and is told the outcome of. */
 export type Question =
@@ -64,7 +66,12 @@ export type Report =
   | { type: 'log'; level: LogLevel; text: string }
 
 export type FrameMessage =
-  Report | { type: 'watchPrivate' } | { type: 'broadcast'; text: string } | (Question & { id: number })
+  | Report
+  | { type: 'watchPrivate' }
+  | { type: 'broadcast'; text: string }
+  /** For the host's webxdc layer, which parses the request itself. */
+  | { type: 'app'; request: unknown }
+  | (Question & { id: number })
 
 function isDelta(delta: unknown): delta is Delta {
   if (!Array.isArray(delta)) return false
@@ -79,7 +86,10 @@ function isDelta(delta: unknown): delta is Delta {
 /** A frame runs a stranger's code, so nothing it sends is believed until it has been through here. */
 export function parseFrameMessage(data: unknown): FrameMessage | undefined {
   if (typeof data !== 'object' || data === null) return undefined
-  const { type, id, delta, fromCallback, pixels, text, level, terms, json } = data as Record<string, unknown>
+  const { type, id, delta, fromCallback, pixels, text, level, terms, json, request } = data as Record<
+    string,
+    unknown
+  >
   switch (type) {
     case 'loaded':
     case 'hasModes':
@@ -92,6 +102,8 @@ export function parseFrameMessage(data: unknown): FrameMessage | undefined {
         : undefined
     case 'request':
       return typeof id === 'number' && typeof text === 'string' ? { type, id, text } : undefined
+    case 'app':
+      return { type, request }
     case 'broadcast':
       return typeof text === 'string' ? { type, text } : undefined
     case 'openRound': {

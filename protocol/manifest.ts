@@ -1,7 +1,8 @@
 import { z } from 'zod'
 import { MAX_TITLE_LENGTH } from './limits.ts'
 import { quote, Refusal } from './refusal.ts'
-import { flawIn, WRITERS } from './write-rules.ts'
+import type { AppSummary } from './webxdc/app.ts'
+import { flawIn, WRITERS, type WriteRule } from './write-rules.ts'
 import type { XmlSummary } from './xml-gadget.ts'
 
 export const MANIFEST_FILE = 'gadget.json'
@@ -87,7 +88,9 @@ export type DeclaredManifest = z.infer<typeof manifestSchema>
 export interface Manifest extends DeclaredManifest {
   title: string
   entry: string
+  writeRules: WriteRule[]
   xml?: XmlSummary
+  webxdc?: AppSummary
   /** The origin that the gadget was added from, which has the files that its package lacks. */
   origin?: string
 }

@@ -12,7 +12,10 @@ const CSS_URL = /(url\(\s*(?:["']|&quot;)?|@import\s*["'])((?:https?:|\.\.)?\/[^
 const TEXT_ELEMENTS = ['script', 'style', 'textarea', 'title', 'xmp']
 
 export function loadsUrl(tag: string, attribute: string): boolean {
-  return /^(src|background|poster)$/i.test(attribute) || (/^link$/i.test(tag) && /^href$/i.test(attribute))
+  return (
+    /^(src|background|poster)$/i.test(attribute) ||
+    (/^(link|base|image)$/i.test(tag) && /^(xlink:)?href$/i.test(attribute))
+  )
 }
 
 /**
@@ -20,11 +23,15 @@ export function loadsUrl(tag: string, attribute: string): boolean {
  * hide a script's errors and a style sheet's rules, and refuse to read back a canvas that shows an image.
  */
 export function needsCrossOrigin(tag: string, url: string): boolean {
-  return /^(script|link|img)$/.test(tag) && !/^\s*(data|blob):/i.test(url)
+  return /^(script|link|img|audio|video)$/.test(tag) && !/^\s*(data|blob):/i.test(url)
 }
 
 export function rewriteCss(css: string, map: UrlMap): string {
   return css.replace(CSS_URL, (_, before: string, url: string) => before + map(url))
+}
+
+export function rewriteSrcset(list: string, map: UrlMap): string {
+  return list.replace(/(?<=^\s?|,\s|\d[wx],)\/[^\s,]+/g, map)
 }
 
 export function rewriteHtml(html: string, map: UrlMap): string {
@@ -55,6 +62,7 @@ export function rewriteHtml(html: string, map: UrlMap): string {
       if (loadsUrl(tag, name) && needsCrossOrigin(tag, value))
         replace(attribute.index, attribute.index, /^\s/.test(whole) ? ' crossorigin' : ' crossorigin ')
       if (loadsUrl(tag, name)) replace(start, start + value.length, map(value))
+      if (/^srcset$/i.test(name)) replace(start, start + value.length, rewriteSrcset(value, map))
       if (/^style$/i.test(name)) replace(start, start + value.length, rewriteCss(value, map))
     }
     if (TEXT_ELEMENTS.includes(tag)) {

@@ -2,6 +2,7 @@ import type { ClientIds } from './authors.ts'
 import type { Limits } from './limits.ts'
 import type { Action, Post } from './posts.ts'
 import type { Role } from './roles.ts'
+import type { AppSummary } from './webxdc/app.ts'
 import type { WriteRule } from './write-rules.ts'
 import type { XmlSummary } from './xml-gadget.ts'
 
@@ -55,6 +56,8 @@ export interface Instance {
   isBlocked?: boolean
   /** Only for a gadget in Google Wave's format. */
   xml?: XmlSummary
+  /** Only for a webxdc app. */
+  webxdc?: AppSummary
 }
 
 /** All that a wave is apart from its document. It comes from the database, so no client can write it. */

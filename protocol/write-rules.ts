@@ -9,6 +9,8 @@ export interface WriteRule {
   /** Literal text, which may hold one `{participant}` and may end in `*`. */
   keys: string
   writers: (typeof WRITERS)[number]
+  /** The first value of such a key stays for good. No manifest can ask for this: it is for webxdc's updates. */
+  once?: true
 }
 
 export interface Writer {
@@ -51,11 +53,11 @@ export function ruleFor(key: string, rules: readonly WriteRule[]): WriteRule | u
   return rules.find(({ keys }) => matches(keys, key))
 }
 
-/** Whether the rules give this key to this participant alone. */
+/** Whether the rules give this key to this participant alone. What is written for good is no longer anyone's. */
 export function belongsTo(id: string, key: string, rules: readonly WriteRule[]): boolean {
   if (isRoundKey(key)) return answererOf(key) === id
   const rule = ruleFor(key, rules)
-  return rule?.writers === 'participant' && matches(rule.keys, key, id)
+  return rule?.writers === 'participant' && !rule.once && matches(rule.keys, key, id)
 }
 
 /** Why this writer may not write this key, or `undefined` if they may. */

@@ -61,7 +61,7 @@ async function copyLibraries() {
  * @type {() => Promise<void>}
  */
 async function buildSdk() {
-  for (const name of ['frame', 'xml-frame']) {
+  for (const name of ['frame', 'xml-frame', 'webxdc-frame', 'webxdc-database', 'webxdc-worker']) {
     await bundle('sdk', {
       lib: { entry: `${name}.ts`, formats: ['iife'], name: 'sdk', fileName: () => `${name}.js` },
       rolldownOptions: { output: { intro: `const { ${GLOBALS_TO_KEEP} } = globalThis;` } },

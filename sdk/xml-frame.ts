@@ -1,19 +1,20 @@
 // The script that runs in the frame of an XML gadget, before the gadget's own: the core, and over it
 // all that Google Wave and the browsers of its day provided.
+import { toLocalUrl, toOutsideUrl } from '../protocol/local-urls.ts'
 import type { XmlFrameConfig } from '../protocol/xml-gadget.ts'
 import { addStyle, whenParsed } from './core/page.ts'
 import { startCore } from './core/start.ts'
+import { localiseUrls } from './core/urls.ts'
 import { createGlobals } from './xml/globals.ts'
 import { standInForGwtFrames } from './xml/gwt.ts'
 import { actAsOldBrowser } from './xml/old-browser.ts'
-import { localiseUrls } from './xml/urls.ts'
 import widgets from './xml/widgets.css?inline'
 
 /** Data comes after the page's load event, as it did in Wave, but does not wait long for a slow picture. */
 const LONGEST_LOAD_MS = 2000
 
 const config: XmlFrameConfig = JSON.parse(document.currentScript?.dataset.config ?? '')
-const core = startCore({ file: config.file, isOld: true })
+const core = startCore({ file: config.file, isForeign: true })
 
 const loaded = new Promise<void>((resolve) => {
   // A task later, so that the gadget's own load handlers have run.
@@ -24,7 +25,10 @@ const ready = loaded.then(() => core.gadget)
 
 for (const warning of config.warnings) core.log('warning', warning)
 addStyle(widgets)
-localiseUrls(config.root)
+localiseUrls(
+  (url) => toLocalUrl(url, config.root, location.pathname),
+  (url) => toOutsideUrl(url, config.root) ?? url,
+)
 actAsOldBrowser(core.channel)
 standInForGwtFrames(core.log)
 Object.assign(globalThis, createGlobals({ ...core, config, ready }))

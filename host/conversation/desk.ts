@@ -3,6 +3,7 @@ import type { Instance } from '../../protocol/outline.ts'
 import { MAX_REPLY_DEPTH, objectionToEdit, type Post, type Row, threaded } from '../../protocol/posts.ts'
 import type { Setting } from '../../protocol/rich-text/markup.ts'
 import { atLeast } from '../../protocol/roles.ts'
+import type { ChatOffer } from '../../protocol/webxdc/messages.ts'
 import type { Draft } from '../sync/device-store.ts'
 import type { Replica } from '../sync/replica.ts'
 import { Unread } from '../sync/unread.ts'
@@ -20,6 +21,8 @@ export class Desk {
   readonly focused = signal<string | undefined>()
   /** Files that were dropped on the page, until an editor takes them. */
   readonly dropped = signal<readonly File[]>([])
+  /** The same for text that a webxdc app has offered. */
+  readonly droppedText = signal('')
   /** The post that was last gone to. */
   readonly target = signal<string | undefined>(location.hash.slice(1) || undefined)
   /** What was said of the posts that were unread during this visit. They keep it, so that reading one does not hide that it was new. */
@@ -98,6 +101,12 @@ export class Desk {
     const { id } = this.replica.drafts.open(parent)
     this.focused.value = id
     this.goTo(id, 'nearest')
+  }
+
+  writeWith({ text, file }: ChatOffer, to: Row): void {
+    this.dropped.value = file ? [file] : []
+    this.droppedText.value = text
+    this.write(to)
   }
 
   edit(id: string): void {

@@ -131,6 +131,7 @@ function LiveGadget({ desk, row }: PostProps): VNode {
     <GadgetCard
       instance={instance}
       source={desk.replica}
+      onCompose={desk.mayWrite ? (offer) => desk.writeWith(offer, row) : undefined}
       tags={
         <>
           <NewsTag desk={desk} row={row} />

@@ -102,6 +102,19 @@ export function insertBlock(block: Node, cursor: 'inside' | 'after' = 'after'): 
   }
 }
 
+/** Puts plain text where the cursor is, with its line breaks. */
+export function insertLines(text: string): Command {
+  return (state, dispatch) => {
+    const { tr } = state
+    for (const [index, line] of text.split(/\r?\n/).entries()) {
+      if (index > 0) tr.replaceSelectionWith(nodeType(state, 'hard_break').create())
+      tr.insertText(line)
+    }
+    dispatch?.(tr.scrollIntoView())
+    return true
+  }
+}
+
 export const insertTable: Command = chosen((state) => {
   const row = (cell: NodeName): Node =>
     nodeType(state, 'table_row').create(

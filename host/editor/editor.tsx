@@ -9,7 +9,7 @@ import type { Desk } from '../conversation/desk.ts'
 import { Dialog } from '../ui/dialog.tsx'
 import { TextForm } from '../ui/fields.tsx'
 import { Banner } from '../ui/states.tsx'
-import { hasMark, insertBlock, nodeType, setLink, toggle } from './commands.ts'
+import { hasMark, insertBlock, insertLines, nodeType, setLink, toggle } from './commands.ts'
 import { MentionList, useMentions } from './mentions.tsx'
 import { Toolbar } from './toolbar.tsx'
 import { UploadList, Uploads } from './uploads.tsx'
@@ -108,6 +108,9 @@ export function Editor(props: EditorProps): VNode {
     if (!isWanted) return
     viewRef.current?.focus()
     desk.focused.value = undefined
+    const [view, text] = [viewRef.current, desk.droppedText.peek()]
+    desk.droppedText.value = ''
+    if (view && text) insertLines(text)(view.state, view.dispatch)
     if (dropped.length === 0) return
     desk.dropped.value = []
     uploads.add(dropped)

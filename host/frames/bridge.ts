@@ -10,6 +10,7 @@ import { checkLimit } from '../../protocol/limits.ts'
 import type { Instance } from '../../protocol/outline.ts'
 import { isRoundKey } from '../../protocol/rounds.ts'
 import { byteLength, type Delta, type SignedDelta, wellFormed } from '../../protocol/state.ts'
+import { broadcastLimitsOf } from '../../protocol/webxdc/app.ts'
 import type { OutsideAnswer } from '../../protocol/xml-gadget.ts'
 import { messageOf } from '../api.ts'
 import type { FrameStatus } from './frame-status.ts'
@@ -18,10 +19,14 @@ import { FrameRounds } from './rounds.ts'
 import type { FrameSource } from './source.ts'
 import { latestOnly, Throttle, type ThrottleOptions } from './throttle.ts'
 
+/** The host's side of what one format of gadget adds. It is called for each page, and returns what hears its requests. */
+export type Layer = (send: (message: HostMessage) => void) => (request: unknown) => void
+
 export interface Ends {
   instance: Instance
   source: FrameSource
   status: FrameStatus
+  layer?: Layer
   /** A page in the frame has reached the SDK: the first, or one that it reloaded or went on to. */
   onGreeting(): void
   onReport(report: Report): void
@@ -57,7 +62,7 @@ function randomSeed(): string {
   )
 }
 
-function converse(port: MessagePort, { instance, source, status, onReport }: Ends): () => void {
+function converse(port: MessagePort, { instance, source, status, layer, onReport }: Ends): () => void {
   const send = (message: HostMessage): void => port.postMessage(message)
   const throttled = (submit: ThrottleOptions['submit'], most: number): Throttle =>
     new Throttle({
@@ -112,6 +117,7 @@ function converse(port: MessagePort, { instance, source, status, onReport }: End
     return undefined
   }
 
+  const hearApp = layer?.(send)
   let stopPrivate: (() => void) | undefined
   port.onmessage = ({ data }: MessageEvent<unknown>) => {
     const message = parseFrameMessage(data)
@@ -119,9 +125,11 @@ function converse(port: MessagePort, { instance, source, status, onReport }: End
       stopPrivate ??= source.privateStates.watch(instance.id, (changes) =>
         send({ type: 'privateState', changes: withoutAnswers(changes) }),
       )
+    } else if (message?.type === 'app') {
+      hearApp?.(message.request)
     } else if (message?.type === 'broadcast') {
       try {
-        checkLimit(source.limits, 'broadcast', byteLength(message.text))
+        checkLimit(broadcastLimitsOf(instance, source.limits), 'broadcast', byteLength(message.text))
         broadcast(message.text)
       } catch (refusal) {
         status.log('error', messageOf(refusal))

@@ -2,8 +2,10 @@ import type { ComponentChildren, VNode } from 'preact'
 import { useEffect, useMemo, useState } from 'preact/hooks'
 import type { Instance } from '../../protocol/outline.ts'
 import { atLeast, type Role } from '../../protocol/roles.ts'
+import type { ChatOffer } from '../../protocol/webxdc/messages.ts'
 import { Dialog } from '../ui/dialog.tsx'
 import { Waiting } from '../ui/states.tsx'
+import { LazyApp } from '../webxdc/lazy-app.tsx'
 import { NetworkNote, RoundNote } from './card-notes.tsx'
 import { type Fault, FrameStatus } from './frame-status.ts'
 import { GadgetFrame } from './gadget-frame.tsx'
@@ -20,8 +22,13 @@ function describe(fault: Fault): string {
 function isWorthBanner({ type }: Fault, instance: Instance, viewerId: string, role: Role): boolean {
   // Gadgets write on their own, for viewers too, and a viewer has been told that they only watch.
   if (type === 'refused') return role !== 'viewer'
-  // Many old gadgets throw and then work, which concerns only those who could replace them.
-  return type === 'silent' || !instance.xml || instance.addedBy === viewerId || atLeast(role, 'editor')
+  // Many gadgets from elsewhere throw and then work, which concerns only those who could replace them.
+  return (
+    type === 'silent' ||
+    !(instance.xml ?? instance.webxdc) ||
+    instance.addedBy === viewerId ||
+    atLeast(role, 'editor')
+  )
 }
 
 function FaultBanner({ status, fault }: { status: FrameStatus; fault: Fault }): VNode {
@@ -87,9 +94,18 @@ interface GadgetCardProps {
   actions?: ComponentChildren
   /** For a caller that wants the log to outlive the package. */
   status?: FrameStatus
+  /** Begins a message with what a webxdc app offers. */
+  onCompose?(offer: ChatOffer): void
 }
 
-export function GadgetCard({ instance, source, tags, actions, status: given }: GadgetCardProps): VNode {
+export function GadgetCard({
+  instance,
+  source,
+  tags,
+  actions,
+  status: given,
+  onCompose,
+}: GadgetCardProps): VNode {
   const { id: viewerId, role } = source.viewer.value
   const status = useMemo(() => given ?? new FrameStatus(), [given ?? instance.gadget])
   const showingLog = status.showsLog.value
@@ -111,6 +127,9 @@ export function GadgetCard({ instance, source, tags, actions, status: given }: G
   return (
     <article class="card gadget" aria-label={title}>
       <header>
+        {instance.webxdc?.icon && (
+          <img class="icon" src={`gadgets/${instance.gadget}/${instance.webxdc.icon}`} alt="" />
+        )}
         <div class="heading">
           <h2>
             {title} {status.snippet.value && <span class="snippet">· {status.snippet.value}</span>}
@@ -147,15 +166,23 @@ export function GadgetCard({ instance, source, tags, actions, status: given }: G
       <RoundNote round={status.round.value} />
       {instance.isBlocked ? (
         <p class="empty">An admin has blocked this gadget. What has been entered in it is kept.</p>
-      ) : source.knowsState(instance.id) ? (
+      ) : !source.knowsState(instance.id) ? (
+        <Waiting>This gadget starts when the server can be reached.</Waiting>
+      ) : instance.webxdc ? (
+        <LazyApp
+          key={instance.gadget}
+          instance={instance}
+          source={source}
+          status={status}
+          onCompose={onCompose}
+        />
+      ) : (
         <GadgetFrame
           key={`${status.run.value} ${instance.gadget} ${instance.isNetworkOpen}`}
           instance={instance}
           source={source}
           status={status}
         />
-      ) : (
-        <Waiting>This gadget starts when the server can be reached.</Waiting>
       )}
       {showingLog && <LogPanel status={status} />}
       {showingPrefs && (

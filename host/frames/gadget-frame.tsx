@@ -4,7 +4,7 @@ import { type Report, SANDBOX } from '../../protocol/bridge.ts'
 import type { Instance } from '../../protocol/outline.ts'
 import { SETTINGS_KEY } from '../../protocol/xml-gadget.ts'
 import { Waiting } from '../ui/states.tsx'
-import { bridge } from './bridge.ts'
+import { bridge, type Layer } from './bridge.ts'
 import type { FrameStatus } from './frame-status.ts'
 import { frameUrl } from './frame-url.ts'
 import type { FrameSource } from './source.ts'
@@ -18,6 +18,9 @@ export interface FrameProps {
   instance: Instance
   source: FrameSource
   status: FrameStatus
+  layer?: Layer
+  /** Another page to start at than the gadget's first. */
+  url?: string
 }
 
 function resize(frame: HTMLIFrameElement, side: 'height' | 'width', pixels: number | undefined): void {
@@ -37,7 +40,7 @@ function show(report: Report, frame: HTMLIFrameElement, status: FrameStatus): vo
 }
 
 /** Starts a frame when it nears the screen, and watches it until it has started. Returns a way to stop. */
-function run(frame: HTMLIFrameElement, { instance, source, status }: FrameProps): () => void {
+function run(frame: HTMLIFrameElement, { instance, source, status, layer, url }: FrameProps): () => void {
   let timer: number | undefined
   let [greetings, loads] = [0, 0]
   const expectWithin = (milliseconds: number): void => {
@@ -51,6 +54,7 @@ function run(frame: HTMLIFrameElement, { instance, source, status }: FrameProps)
     instance,
     source,
     status,
+    layer,
     onGreeting() {
       greetings++
       status.fault.value = undefined
@@ -73,9 +77,10 @@ function run(frame: HTMLIFrameElement, { instance, source, status }: FrameProps)
     (entries) => {
       if (!entries.some(({ isIntersecting }) => isIntersecting)) return
       nearing.disconnect()
-      // An error page loads too, but never greets us.
-      frame.onload = () => ++loads > greetings && expectWithin(GREETING_TIMEOUT_MS)
-      frame.src = frameUrl(instance, source)
+      // An error page loads too, but never greets us. An app's page loads twice: empty, and when it has been written.
+      frame.onload = () =>
+        ++loads > greetings * (instance.webxdc ? 2 : 1) && expectWithin(GREETING_TIMEOUT_MS)
+      frame.src = url ?? frameUrl(instance, source)
       expectWithin(START_TIMEOUT_MS)
     },
     { rootMargin: '100% 0px' },

@@ -8,7 +8,7 @@ import { FileButton } from '../ui/fields.tsx'
 import { Banner, NotLoaded } from '../ui/states.tsx'
 import { Tile } from './tiles.tsx'
 
-export const GADGET_FILES = '.html,.htm,.xml,.zip'
+export const GADGET_FILES = '.html,.htm,.xml,.zip,.xdc'
 
 function folded(text: string): string {
   return text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase()

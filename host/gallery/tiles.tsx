@@ -2,8 +2,9 @@ import type { VNode } from 'preact'
 import type { GadgetInfo } from '../../protocol/api.ts'
 import { formatTime } from '../ui/wording.ts'
 
-export function Picture({ gadget: { picture, title } }: { gadget: GadgetInfo }): VNode {
-  if (picture) return <img class="picture" src={picture} alt="" loading="lazy" />
+export function Picture({ gadget: { picture, title, isWebxdc } }: { gadget: GadgetInfo }): VNode {
+  if (picture)
+    return <img class={isWebxdc ? 'picture icon' : 'picture'} src={picture} alt="" loading="lazy" />
   return (
     <span class="picture" aria-hidden="true">
       {[...title][0]}

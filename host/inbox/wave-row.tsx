@@ -31,6 +31,13 @@ function Sending({ waveId, me }: { waveId: string; me: Person }): VNode {
 
 function Latest({ latest }: Pick<WaveSummary, 'latest'>): VNode {
   if (!latest) return <>Nothing yet</>
+  if (latest.line) {
+    return (
+      <>
+        <bdi>{latest.snippet}</bdi>: <bdi>{latest.line}</bdi>
+      </>
+    )
+  }
   return (
     <>
       <bdi>{latest.author}</bdi>

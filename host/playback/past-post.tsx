@@ -89,7 +89,7 @@ function Actions({
   }
   return (
     <>
-      {!isCurrent && atLeast(desk.role.value, 'editor') && (
+      {!isCurrent && !desk.instances.value.get(row.id)?.webxdc && atLeast(desk.role.value, 'editor') && (
         <ConfirmButton
           label="Restore"
           question={`Restore this ${kind}?`}

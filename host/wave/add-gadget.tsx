@@ -27,7 +27,7 @@ export interface GadgetAdder extends Action {
 }
 
 export function isGadgetFile({ name }: File): boolean {
-  return /\.(html?|xml|zip)$/i.test(name)
+  return /\.(html?|xml|zip|xdc)$/i.test(name)
 }
 
 export function useGadgetAdder(replica: Replica): GadgetAdder {
@@ -102,7 +102,7 @@ export function AddGadget({ adder }: { adder: GadgetAdder }): VNode {
         <p class="hint" role="status">
           {busy
             ? 'Adding…'
-            : 'A gadget is an HTML file, a Google Wave XML file, or a zip. You can also drop it on this page.'}
+            : 'A gadget is an HTML file, a zip, a webxdc app or a Google Wave XML file. You can also drop it on this page.'}
         </p>
       )}
       {askingForUrl && (

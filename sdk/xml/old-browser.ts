@@ -1,5 +1,6 @@
 // What gadgets could count on in a browser of 2009, and cannot in an opaque origin today.
 import type { Channel } from '../core/channel.ts'
+import { keepCookiesInMemory } from '../core/cookies.ts'
 import { clickedLink } from '../core/links.ts'
 
 /** Runs code at the top level of the page, as a script element does. */
@@ -34,20 +35,6 @@ function memoryStorage(): Storage {
     },
   })
   return items as unknown as Storage
-}
-
-function keepCookiesInMemory(): void {
-  const cookies = new Map<string, string>()
-  Object.defineProperty(document, 'cookie', {
-    get: () => [...cookies.values()].join('; '),
-    set(text: string) {
-      const [pair = ''] = String(text).split(';')
-      const name = pair.replace(/=.*/s, '').trim()
-      const expiry = Date.parse(/;\s*expires=([^;]*)/i.exec(text)?.[1] ?? '')
-      if (expiry < Date.now() || /;\s*max-age=(0|-)/i.test(text)) cookies.delete(name)
-      else cookies.set(name, pair.trim())
-    },
-  })
 }
 
 export function actAsOldBrowser(channel: Channel): void {

@@ -4,7 +4,7 @@ import { Command, InvalidArgumentError, Option } from 'commander'
 import { parseOrigins, parsePort, parseUrl } from './reading.ts'
 import { untilSignalled } from './signals.ts'
 
-const GADGET = 'the gadget’s folder, or its .html, .xml or .zip file'
+const GADGET = 'the gadget’s folder, or its .html, .xml, .zip or .xdc file'
 
 function checked<T>(parse: (text: string) => T | undefined, expected: string): (text: string) => T {
   return (text) => {
@@ -61,7 +61,7 @@ export function kitCommands(assetsUrl: URL): Command[] {
       }),
 
     commandOnGadget('pack', 'build a gadget, check it, and write it as a zip')
-      .option('--out <file>', 'the zip to write', 'gadget.zip')
+      .option('--out <file>', 'the .zip or .xdc file to write', 'gadget.zip')
       .action(async (path, { entry, out }) => {
         const { packTo } = await import('../kit/pack.ts')
         console.log(await packTo(out, { path, entry }))

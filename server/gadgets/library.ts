@@ -15,9 +15,17 @@ import { filesOf, manifestOf, type Upload } from './unpack.ts'
 
 export function infoOf(
   id: string,
-  { title, description, picture, writeRules, network = [] }: Manifest,
+  { title, description, picture, writeRules, network = [], webxdc }: Manifest,
 ): GadgetInfo {
-  return { id, title, description, picture: picture && urlOfFile(id, picture), writeRules, network }
+  return {
+    id,
+    title,
+    description,
+    picture: picture && urlOfFile(id, picture),
+    writeRules,
+    network,
+    isWebxdc: webxdc && true,
+  }
 }
 
 /** A package that has been read and found sound, and is not stored yet. */
@@ -62,7 +70,7 @@ export class Library {
     const { url, bytes } = await this.outside.get(address, cap)
     const path = unescapePath(url.pathname).replace(/\/$/, '/gadget')
     const ending = bytes.subarray(0, 2).toString() === 'PK' ? '.zip' : '.xml'
-    const name = /\.(html?|xml|zip)$/i.test(path) ? path : path + ending
+    const name = /\.(html?|xml|zip|xdc)$/i.test(path) ? path : path + ending
     return this.unpack({ name, bytes, entry, origin: url.origin })
   }
 

@@ -47,6 +47,12 @@ export function repackage(
   const { room, instanceId, participantId } = seat
   return rounds.betweenRounds(seat, async () => {
     const current = room.roster.instance(instanceId)
+    // A detour through a package without webxdc's rule would be a way to change what has been sent.
+    if (!current.webxdc !== !next.isWebxdc)
+      throw new Refusal(
+        'conflict',
+        'A webxdc app and a gadget of another kind cannot take over from each other.',
+      )
     const changes = changesOf(seat, current, next)
     if (changes.writeRules && room.roster.participant(participantId).role !== 'owner')
       throw new Refusal(

@@ -12,6 +12,7 @@ import type { Outside } from '../outside/outside.ts'
 import { entryOf, isXml } from './entry.ts'
 import { type Content, contentOf, type Files, readStart } from './files.ts'
 import { describePage, isHtml } from './html.ts'
+import { adoptApp, isApp, isXdc } from './webxdc.ts'
 import { adoptXmlGadget } from './xml/adopt.ts'
 import { openZip } from './zip.ts'
 
@@ -30,10 +31,10 @@ export interface Upload {
 }
 
 export async function filesOf({ name, bytes, origin }: Upload, limits: Limits): Promise<Files> {
-  if (!isHtml(name) && !isXml(name) && !/\.zip$/i.test(name)) {
+  if (!isHtml(name) && !isXml(name) && !isXdc(name) && !/\.zip$/i.test(name)) {
     throw new Refusal(
       'malformed',
-      `A gadget is an .html, .xml or .zip file, and ${quote(name)} is none of those.`,
+      `A gadget is an .html, .xml, .zip or .xdc file, and ${quote(name)} is none of those.`,
     )
   }
   if (bytes.length === 0) throw new Refusal('malformed', `${quote(name)} is empty.`)
@@ -53,18 +54,19 @@ export async function manifestOf(
   { name, title: fallback, entry: chosen, origin }: Omit<Upload, 'bytes'>,
   means: { limits: Limits; outside: Outside },
 ): Promise<Manifest> {
-  const manifestFile = files.get(MANIFEST_FILE)
-  const inFile =
-    manifestFile && parseManifest((await readStart(manifestFile, MAX_MANIFEST_BYTES)).text, MANIFEST_FILE)
-  checkPaths(inFile, MANIFEST_FILE, files)
-  const entry = await entryOf(files, chosen ?? inFile?.entry)
   const titled = (...titles: Array<string | undefined>): string => {
     const title = [...titles, fallback, name.replace(/^.*\/|\.\w+$/g, '')]
       .map((each) => oneLine(each ?? ''))
       .find(Boolean)
     return (title ?? 'Gadget').slice(0, MAX_TITLE_LENGTH).toWellFormed()
   }
+  if (await isApp(files, name, chosen)) return adoptApp(files, titled)
 
+  const manifestFile = files.get(MANIFEST_FILE)
+  const inFile =
+    manifestFile && parseManifest((await readStart(manifestFile, MAX_MANIFEST_BYTES)).text, MANIFEST_FILE)
+  checkPaths(inFile, MANIFEST_FILE, files)
+  const entry = await entryOf(files, chosen ?? inFile?.entry)
   if (isXml(entry)) {
     const source = isXml(name) ? origin : undefined
     const { title, xml } = await adoptXmlGadget(files, entry, source, means)

@@ -21,10 +21,12 @@ export function confinement(
   network: string[] = [],
 ): Record<string, string> {
   const own = [...site.sources(request, `gadgets/${packageId}/`), ...network, 'data:', 'blob:'].join(' ')
+  const sdk = site.sources(request, 'sdk/').join(' ')
   const policy = [
     `sandbox ${SANDBOX}`,
     `default-src ${own}`,
-    `script-src ${own} ${site.sources(request, 'sdk/').join(' ')} 'unsafe-inline' 'unsafe-eval'`,
+    `script-src ${own} ${sdk} 'unsafe-inline' 'unsafe-eval'`,
+    `connect-src ${own} ${sdk}`,
     `style-src ${own} 'unsafe-inline'`,
     `img-src ${own} ${site.sources(request, 'avatars/').join(' ')}`,
     "object-src 'none'",

@@ -5,8 +5,10 @@ import { type Request, type Response, Router } from 'express'
 import { lookup } from 'mime-types'
 import { overLimit } from '../../protocol/limits.ts'
 import { toLocalUrl, toOutsideUrl } from '../../protocol/local-urls.ts'
-import { rewriteCss, type UrlMap } from '../../protocol/markup-urls.ts'
+import { escapeHtml, rewriteCss, type UrlMap } from '../../protocol/markup-urls.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
+import type { AppFrameConfig } from '../../protocol/webxdc/app.ts'
+import { toPackageUrl } from '../../protocol/webxdc/urls.ts'
 import { isHtml, withScript } from '../gadgets/html.ts'
 import { blockedPackage } from '../gadgets/library.ts'
 import { isText } from '../gadgets/text.ts'
@@ -30,7 +32,7 @@ function typeOf(path: string): string {
   return isText(path) ? `${type}; charset=utf-8` : type
 }
 
-/** Style sheets name dead hosts too. Latin-1 carries the bytes through, whatever they encode. */
+/** Style sheets hold URLs too. Latin-1 carries the bytes through, whatever they encode. */
 async function* withLocalUrls(
   content: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
   type: string,
@@ -59,23 +61,53 @@ export function frameRoutes(services: Services): Router {
     })
     return site.basePath + path
   }
-  const sdk = { html: publish('frame'), xml: publish('xml-frame') }
+  const sdk = { html: publish('frame'), xml: publish('xml-frame'), app: publish('webxdc-frame') }
+  const appScripts = { databaseScript: publish('webxdc-database'), workerScript: publish('webxdc-worker') }
 
-  async function serveFile(request: Request, response: Response, id: string, path: string): Promise<void> {
+  /** Throws before anything is sent if the file is not there. `change` gets its first chunk. */
+  async function open(
+    id: string,
+    path: string,
+    change = (start: Uint8Array): Uint8Array => start,
+  ): Promise<AsyncIterable<Uint8Array>> {
     const chunks = store.packages.read(id, path)
     const { value: first } = await chunks.next()
     if (!first) throw new Refusal('missing', `The file ${quote(path, 200)} is not in the package.`)
+    return (async function* () {
+      yield change(first)
+      yield* chunks
+    })()
+  }
 
+  async function serveFile(request: Request, response: Response, id: string, path: string): Promise<void> {
+    const content = await open(id, path, (start) => (isHtml(path) ? withScript(start, sdk.html) : start))
     // A page names the current SDK, so unlike other files it changes with the server's version.
     if (isForOneInstance(request)) response.set('Cache-Control', 'no-store')
     else if (isHtml(path)) response.set({ 'Cache-Control': 'no-cache', ETag: `W/"${sdk.html}"` })
     else response.set('Cache-Control', FOR_GOOD)
     if (request.fresh) return void response.sendStatus(304)
-    async function* content(start: Uint8Array): AsyncGenerator<Uint8Array> {
-      yield isHtml(path) ? withScript(start, sdk.html) : start
-      yield* chunks
+    await stream(response, typeOf(path), content)
+  }
+
+  /**
+   * An app reads its storage as its first script runs, and only the host has that. So a frame that goes to a page gets
+   * only our script, which hears from the host and then fetches the page. A fetch names its origin, and a frame does not.
+   */
+  async function serveApp(request: Request, response: Response, id: string, named: string): Promise<void> {
+    const root = `${site.basePath}gadgets/${id}/`
+    const path = named.replace(/(?<=^|\/)$/, 'index.html')
+    const [content, type] = [await open(id, path), typeOf(path)]
+    if (isHtml(path)) response.vary('Origin')
+    if (isHtml(path) && !request.headers.origin) {
+      const config = escapeHtml(JSON.stringify({ root, ...appScripts } satisfies AppFrameConfig))
+      return void response
+        .set('Cache-Control', 'no-cache')
+        .send(`<!doctype html><script src="${sdk.app}" data-config="${config}" crossorigin></script>`)
     }
-    await stream(response, typeOf(path), content(first))
+    const toLocal: UrlMap = (url) =>
+      toPackageUrl(url, root, `http://server${site.basePath}${request.url.slice(1)}`)
+    response.set('Cache-Control', type.startsWith('text/css') ? FOR_AN_HOUR : FOR_GOOD)
+    await stream(response, type, withLocalUrls(content, type, toLocal))
   }
 
   /** An old gadget gets the file it means from its package, our libraries, or a site that is allowed. */
@@ -128,11 +160,11 @@ export function frameRoutes(services: Services): Router {
   }
 
   router
-    .route('/gadgets/:package/*path')
+    .route('/gadgets/:package/{*path}')
     .options((_request, response) => void response.set(OPEN_TO_FRAMES).sendStatus(204))
     .get(async (request, response) => {
       const id = request.params.package
-      const path = request.params.path.join('/').normalize('NFC')
+      const path = (request.params.path ?? []).join('/').normalize('NFC')
       if (!/^[\da-f]+$/.test(id)) throw new Refusal('missing', 'There is no such gadget.')
       if (await store.packages.isBlocked(id)) throw blockedPackage()
       response.set({
@@ -142,7 +174,9 @@ export function frameRoutes(services: Services): Router {
       // The host frames this page, and a page in a frame may frame another of its package.
       response.removeHeader('X-Frame-Options')
       const gadget = await xmlGadgets.open(id)
-      await (gadget ? serveXml(request, response, gadget, id, path) : serveFile(request, response, id, path))
+      if (gadget) return serveXml(request, response, gadget, id, path)
+      const isApp = (await store.packages.manifestOf(id))?.webxdc
+      await (isApp ? serveApp : serveFile)(request, response, id, path)
     })
 
   return router

@@ -4,6 +4,7 @@ import { type History, LEAST_WEIGHT_BETWEEN_STILLS } from '../history/history.ts
 import type { Digest } from '../storage/activities.ts'
 import type { Store } from '../storage/store.ts'
 import type { Digestible } from '../sync/context.ts'
+import { bulletinOf } from './bulletins.ts'
 import type { Doorbells } from './doorbells.ts'
 
 /** Long enough to gather a burst of typing or voting into one write. */
@@ -94,12 +95,18 @@ export class Digests {
     }
   }
 
-  private async digest({ waveId, ledger }: Digestible): Promise<Digest> {
+  private async digest(room: Digestible): Promise<Digest> {
+    const { waveId, ledger, roster } = room
     const digest: Digest = { waveId, version: ledger.version, changed: [], texts: [], gone: [] }
     for (const touch of await this.store.activities.touched(waveId, digest.version)) {
       const post = ledger.document.posts.get(touch.id)
       if (!post || post.gone) {
         digest.gone.push(touch.id)
+        continue
+      }
+      if (roster.instances.get(touch.id)?.webxdc) {
+        const bulletin = await bulletinOf(this.store, room, touch.id, touch.version)
+        digest.changed.push({ ...touch, kind: post.kind, mentions: Object.keys(bulletin.notices), bulletin })
         continue
       }
       const body = post.kind === 'message' ? ledger.document.body(touch.id) : []

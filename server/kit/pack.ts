@@ -5,8 +5,10 @@ import { ZipFile } from 'yazl'
 import { checkLimit, DEFAULT_LIMITS, formatSize } from '../../protocol/limits.ts'
 import type { Manifest } from '../../protocol/manifest.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
+import { API_FILE } from '../../protocol/webxdc/app.ts'
 import type { Files } from '../gadgets/files.ts'
 import { manifestOf } from '../gadgets/unpack.ts'
+import { isXdc } from '../gadgets/webxdc.ts'
 import { AllowedOrigins } from '../outside/allowed-origins.ts'
 import { Outside } from '../outside/outside.ts'
 import { codeOf, StartupError } from '../startup-error.ts'
@@ -39,6 +41,8 @@ export async function pack(project: Project): Promise<Packed> {
   const flaws = manifest.xml ? [] : await flawsIn(files, manifest)
   const fatal = flaws.filter(({ isFatal }) => isFatal)
   if (fatal.length > 0) throw new Refusal('malformed', fatal.map(({ text }) => text).join('\n'))
+  // A messenger supplies this file, and the spec has packages leave it out.
+  if (manifest.webxdc) files.delete(API_FILE)
   const zip = await zipOf(files)
   checkLimit(DEFAULT_LIMITS, 'package', zip.length)
 
@@ -53,8 +57,15 @@ export async function pack(project: Project): Promise<Packed> {
 }
 
 export async function packTo(out: string, project: Project): Promise<string> {
-  if (!/\.zip$/i.test(out)) throw new StartupError(`--out must end in .zip, and ${quote(out, 100)} does not.`)
-  const { zip, summary } = await pack(project)
+  if (!/\.zip$/i.test(out) && !isXdc(out))
+    throw new StartupError(
+      `--out must end in .zip, or for a webxdc app in .xdc, and ${quote(out, 100)} does not.`,
+    )
+  const { zip, manifest, summary } = await pack(project)
+  if (isXdc(out) && !manifest.webxdc)
+    throw new StartupError(
+      'That is no webxdc app, since it has no manifest.toml and does not load webxdc.js, so end --out in .zip.',
+    )
   try {
     await mkdir(dirname(out), { recursive: true })
     await writeFile(out, zip)

@@ -23,7 +23,7 @@ export interface Project {
 
 /** Hidden files may hold secrets, and everyone in a wave can read its gadgets' packages. */
 const NOT_FOR_PACKAGE =
-  /(^|\/)(\.|(node_modules|__MACOSX|Thumbs\.db|desktop\.ini)$)|~$|\.(test|spec)\.\w+$|^[^/]+\.zip$|\.tgz$|^(package(-lock)?\.json|vitest\.config\.\w+)$/i
+  /(^|\/)(\.|(node_modules|__MACOSX|Thumbs\.db|desktop\.ini)$)|~$|\.(test|spec)\.\w+$|^[^/]+\.(zip|xdc)$|^dist-xdc$|\.tgz$|^(package(-lock)?\.json|vitest\.config\.\w+)$/i
 
 export function isForPackage(path: string): boolean {
   return !NOT_FOR_PACKAGE.test(path)

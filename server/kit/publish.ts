@@ -36,7 +36,7 @@ export async function publish(project: Project, server: URL, token: string | und
   const at = (path: string): URL => new URL(path, server.href.replace(/\/?$/, '/'))
   const bearer = token || (await post(at('api/sessions'), 'token', { name: 'Gadget publisher' }))
   const query = new URLSearchParams({
-    name: `${nameOf(project).replace(/\.(html?|xml|zip)$/i, '')}.zip`,
+    name: `${nameOf(project).replace(/\.(html?|xml|zip|xdc)$/i, '')}.${manifest.webxdc ? 'xdc' : 'zip'}`,
     entry: manifest.entry,
   })
   const id = await post(at(`api/gadgets?${query}`), 'id', zip, bearer)

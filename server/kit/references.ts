@@ -2,7 +2,9 @@
 import { type DefaultTreeAdapterTypes, parse } from 'parse5'
 import { MANIFEST_FILE, MANIFEST_SCRIPT_TYPE, type Manifest } from '../../protocol/manifest.ts'
 import { quote } from '../../protocol/refusal.ts'
+import { API_FILE } from '../../protocol/webxdc/app.ts'
 import { type Content, type Files, readStart } from '../gadgets/files.ts'
+import { readAppManifest } from '../gadgets/webxdc.ts'
 
 const PACKAGE = 'package://host/files/'
 const LONGEST_PAGE = 2 ** 22
@@ -26,7 +28,9 @@ function* referencesIn(
   if ('childNodes' in node) for (const child of node.childNodes) yield* referencesIn(child)
 }
 
-function troubleWith(url: URL, files: Files, network: string[]): string | undefined {
+function troubleWith(url: URL, files: Files, { network = [], webxdc }: Manifest): string | undefined {
+  if (webxdc && url.href === PACKAGE + API_FILE) return undefined
+  if (webxdc && /^https?:/.test(url.protocol)) return 'the sandbox blocks, so put it in the folder'
   if (/^https?:/.test(url.protocol))
     return network.includes(url.origin)
       ? undefined
@@ -63,14 +67,20 @@ function slipsIn(page: string, files: Files, { entry, writeRules }: Manifest): F
 
 export async function flawsIn(files: Files, manifest: Manifest): Promise<Flaw[]> {
   const { text: page } = await readStart(files.get(manifest.entry) as Content, LONGEST_PAGE)
-  return [...slipsIn(page, files, manifest), ...unloadableIn(page, files, manifest)]
+  const unloadable = unloadableIn(page, files, manifest)
+  if (!manifest.webxdc) return [...slipsIn(page, files, manifest), ...unloadable]
+  // Apps name scripts that only their debug builds hold.
+  const texts = [(await readAppManifest(files)).flaw ?? [], ...unloadable.map(({ text }) => text)].flat()
+  return texts.map((text) => ({ text, isFatal: false }))
 }
 
-function unloadableIn(page: string, files: Files, { entry, network = [] }: Manifest): Flaw[] {
+function unloadableIn(page: string, files: Files, manifest: Manifest): Flaw[] {
+  const { entry, webxdc } = manifest
   const base = new URL(encodeURI(entry), PACKAGE)
   return [...referencesIn(parse(page, { sourceCodeLocationInfo: true }))].flatMap(({ tag, url, line }) => {
-    const full = url.replace(/^\/\//, 'https://').normalize('NFC')
-    const trouble = URL.canParse(full, base.href) && troubleWith(new URL(full, base), files, network)
+    const named = url.replace(/^\/\//, 'https://').normalize('NFC')
+    const full = webxdc ? named.replace(/^\//, PACKAGE) : named
+    const trouble = URL.canParse(full, base.href) && troubleWith(new URL(full, base), files, manifest)
     return trouble
       ? {
           text: `${entry}, line ${line}, names ${quote(url, 100)}, which ${trouble}.`,

@@ -19,11 +19,19 @@ interface Touch {
   weight: number
 }
 
+/** The latest that a webxdc app has said to everyone, and by their ids, to those who have not seen it since. */
+export interface Bulletin {
+  info?: string
+  summary?: string
+  document?: string
+  notices: Record<string, { version: number; text: string }>
+}
+
 /** What a stretch of one wave's log comes to, for inboxes and search. */
 export interface Digest {
   waveId: string
   version: number
-  changed: Array<Touch & Activity>
+  changed: Array<Touch & Activity & { bulletin?: Bulletin }>
   texts: Text[]
   gone: string[]
 }
@@ -85,6 +93,19 @@ export class Activities {
       .execute()
   }
 
+  /** An app's bulletin, and the version that it has been brought up to. */
+  async bulletinOf(waveId: string, id: string): Promise<{ version: number; bulletin: Bulletin }> {
+    const row = await this.database
+      .selectFrom('activity')
+      .select(['version', 'bulletin'])
+      .where('wave_id', '=', waveId)
+      .where('post_id', '=', id)
+      .executeTakeFirst()
+    return row?.bulletin
+      ? { version: row.version, bulletin: JSON.parse(row.bulletin) }
+      : { version: 0, bulletin: { notices: {} } }
+  }
+
   /** Saves the digests of many waves with one fsync, and returns the posts whose weight is now at least `heavy`. */
   save(digests: Digest[], heavy: number): Promise<Array<{ waveId: string; id: string }>> {
     return transact(this.database, undefined, async (transaction) => {
@@ -124,11 +145,12 @@ export class Activities {
       const rows = await database
         .insertInto('activity')
         .values(
-          page.map(({ id, mentions, ...rest }) => ({
+          page.map(({ id, mentions, bulletin, ...rest }) => ({
             ...rest,
             wave_id: waveId,
             post_id: id,
             mentions: ` ${mentions.join(' ')} `,
+            bulletin: bulletin ? JSON.stringify(bulletin) : null,
           })),
         )
         .onConflict((conflict) =>
@@ -138,6 +160,7 @@ export class Activities {
             author: column.ref('excluded.author'),
             time: column.ref('excluded.time'),
             mentions: column.ref('excluded.mentions'),
+            bulletin: column.ref('excluded.bulletin'),
             weight: column('activity.weight', '+', column.ref('excluded.weight')),
           })),
         )

@@ -149,6 +149,7 @@ export async function createTables(database: Database): Promise<void> {
       .addColumn('author', 'text', required)
       .addColumn('time', 'bigint', required)
       .addColumn('mentions', 'text', required)
+      .addColumn('bulletin', 'text')
       .addColumn('weight', 'bigint', required)
       .addPrimaryKeyConstraint('activity_key', ['wave_id', 'post_id']),
     schema.createIndex('activity_by_version').on('activity').columns(['wave_id', 'version']),

@@ -2,6 +2,7 @@ import { type Expression, type SelectQueryBuilder, type SqlBool, sql } from 'kys
 import type { Filing, WaveSummary } from '../../protocol/api.ts'
 import { type Activity, fullName, type Person, type ReadMarks } from '../../protocol/outline.ts'
 import type { Action } from '../../protocol/posts.ts'
+import type { Bulletin } from './activities.ts'
 import { transact } from './dialect.ts'
 import { pagesOf } from './pages.ts'
 import { PERSON_COLUMNS, toPerson } from './people.ts'
@@ -11,6 +12,13 @@ const FACES = 4
 const SNIPPET_LENGTH = 160
 
 type Unread = SelectQueryBuilder<Schema, 'members' | 'activity', object>
+
+/** A message is told by its start, a gadget by its title, and a webxdc app also by what it has said. */
+function wordsOf(text: string, json: string | null, readerId: string): { snippet: string; line?: string } {
+  const { document, summary, info, notices = {} }: Partial<Bulletin> = JSON.parse(json ?? '{}')
+  const snippet = [text.replaceAll('\n', ' '), document, summary].filter(Boolean).join(' · ')
+  return { snippet, line: notices[readerId]?.text ?? info }
+}
 
 /** Each person's view of their waves: what they have read, and how they have filed them. */
 export class Inboxes {
@@ -50,7 +58,7 @@ export class Inboxes {
               kind,
               action: row.action as Action,
               author: fullName({ id: authorId ?? '', name: name ?? '' }),
-              snippet: (snippet ?? '').replaceAll('\n', ' '),
+              ...wordsOf(snippet ?? '', row.bulletin, participantId),
             },
             unread,
             mentions,
@@ -90,6 +98,22 @@ export class Inboxes {
       .orderBy('version')
       .execute()
     return rows.map((row) => ({ ...row, mentions: row.mentions.split(' ').filter(Boolean) }))
+  }
+
+  /** For each participant, the version up to which they have read a post. */
+  async readVersions(waveId: string, postId: string): Promise<Map<string, number>> {
+    const rows = await this.database
+      .selectFrom('members')
+      .leftJoin('read_marks as mark', (join) =>
+        join
+          .onRef('mark.wave_id', '=', 'members.wave_id')
+          .onRef('mark.participant_id', '=', 'members.participant_id')
+          .on('mark.post_id', '=', postId),
+      )
+      .select(['members.participant_id as id', 'read_up_to', 'mark.version'])
+      .where('members.wave_id', '=', waveId)
+      .execute()
+    return new Map(rows.map(({ id, read_up_to, version }) => [id, Math.max(read_up_to, version ?? 0)]))
   }
 
   /** Marks only ever rise, and never past what has happened. Once all is read, one number stands for them. */
@@ -186,7 +210,7 @@ export class Inboxes {
       )
       .leftJoin('participants', 'participants.id', 'latest.author')
       .select(['waves.id', 'title', 'role', 'joined_at as joinedAt', 'pinned', 'muted', 'archived'])
-      .select(['kind', 'action', 'latest.time', 'latest.author as authorId', 'name'])
+      .select(['kind', 'action', 'latest.time', 'latest.author as authorId', 'name', 'bulletin'])
       .select(({ selectFrom, fn }) => [
         sql<string | null>`substr(text, 1, ${SNIPPET_LENGTH})`.as('snippet'),
         selectFrom('members')
@@ -231,4 +255,5 @@ interface WaveRow extends Pick<WaveSummary, 'id' | 'title' | 'role'> {
   authorId: string | null
   name: string | null
   snippet: string | null
+  bulletin: string | null
 }

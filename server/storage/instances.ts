@@ -152,7 +152,7 @@ export class Instances {
     return rows.map((row) => {
       const { id, addedBy } = row
       const { gadget, manifest } = earlier.find((each) => each.id === id && each.until >= at) ?? row
-      const { title, entry, writeRules, network = [], xml } = JSON.parse(manifest) as Manifest
+      const { title, entry, writeRules, network = [], xml, webxdc } = JSON.parse(manifest) as Manifest
       const isNetworkOpen = row.network_open === 1 && gadget === row.gadget && network.length > 0
       const previous = earlier.findLast((each) => each.id === id)?.gadget
       return {
@@ -167,6 +167,7 @@ export class Instances {
         previous,
         isBlocked: blocked.has(gadget) || undefined,
         xml,
+        webxdc,
       }
     })
   }

@@ -91,6 +91,8 @@ export interface Schema extends AccountTables, RobotTables {
     time: Time
     /** Ids, each between spaces. */
     mentions: string
+    /** JSON, and only for a webxdc app. */
+    bulletin: string | null
     weight: number
   }
   read_marks: { wave_id: string; participant_id: string; post_id: string; version: number }

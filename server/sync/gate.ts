@@ -10,7 +10,7 @@ import {
   rootOf,
   type Value,
 } from '../../protocol/state.ts'
-import type { WriteRule, Writer } from '../../protocol/write-rules.ts'
+import { ruleFor, type WriteRule, type Writer } from '../../protocol/write-rules.ts'
 import type { Claim } from '../storage/log.ts'
 import type { Batch, Resolved } from './batch.ts'
 import { decodeUpdate } from './codec.ts'
@@ -20,6 +20,7 @@ import { resolve } from './resolve.ts'
 import type { Roster } from './roster.ts'
 import { Scribe } from './scribe.ts'
 import { endOf, type Place, type Update } from './update.ts'
+import { checkWrittenOnce } from './write-once.ts'
 
 export const MAX_WRITES_PER_UPDATE = 250_000
 
@@ -89,6 +90,7 @@ export class Gate {
       if (place) size += this.check(writer, place, content.kind === 'value' ? (content.value as Value) : null)
     }
     for (const { place } of deletions) this.check(writer, place, null)
+    this.checkOnce(resolved)
     if (via === 'update') checkLimit(this.limits, 'delta', size)
 
     const claims = this.claimsFor(writer.id, new Set(writes.map(({ client }) => client)))
@@ -119,6 +121,14 @@ export class Gate {
     return 0
   }
 
+  private checkOnce(resolved: Resolved): void {
+    checkWrittenOnce(
+      resolved,
+      this.batch,
+      ({ root, key, within }) => !within && !!ruleFor(key, this.rulesOf(root))?.once,
+    )
+  }
+
   private rulesOf(root: string): readonly WriteRule[] {
     if (root === FLOW || root === MESSAGES)
       throw new Refusal('forbidden', `Only the server writes the keys of ${quote(root)}.`)
@@ -146,17 +156,19 @@ export class Gate {
   private writeDelta(
     author: string,
     action: Action,
-    { instanceId, delta }: { instanceId: string; delta: Delta },
+    { type, instanceId, delta }: Extract<Proposal, { delta: Delta }>,
   ): boolean {
     const scribe = new Scribe(this.batch, author)
     for (const [key, value] of delta) scribe.set({ root: rootOf(instanceId), key }, value)
-    return this.write(author, action, scribe)
+    return this.write(author, action, scribe, type === 'delta')
   }
 
   /** What the scribe writes has been allowed, and still has its shape and size checked like any update. */
-  private write(author: string, action: Action, scribe: Scribe): boolean {
+  private write(author: string, action: Action, scribe: Scribe, isRuled = false): boolean {
     if (scribe.update.writes.length > 0) {
-      this.batch.add({ author, action }, resolve(scribe.update, this.batch), this.claimOf(author, scribe))
+      const resolved = resolve(scribe.update, this.batch)
+      if (isRuled) this.checkOnce(resolved)
+      this.batch.add({ author, action }, resolved, this.claimOf(author, scribe))
     }
     return true
   }

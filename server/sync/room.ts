@@ -5,6 +5,7 @@ import { checkLimit } from '../../protocol/limits.ts'
 import { type Broadcast, diffOutline, type Notice } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { atLeast } from '../../protocol/roles.ts'
+import { broadcastLimitsOf } from '../../protocol/webxdc/app.ts'
 import { encodeFrame } from '../../protocol/wire.ts'
 import { Neighbourhood } from '../cluster/neighbourhood.ts'
 import type { Head } from '../storage/log.ts'
@@ -138,7 +139,11 @@ export class Room implements Audience {
 
   /** One that is out of place is dropped, since its sender may not have heard of a new role or a removal yet. */
   broadcast(member: Member, instanceId: string, payload: Uint8Array): void {
-    checkLimit(this.context.limits, 'broadcast', payload.length)
+    checkLimit(
+      broadcastLimitsOf(this.roster.instances.get(instanceId), this.context.limits),
+      'broadcast',
+      payload.length,
+    )
     const { id, role } = this.roster.participant(member.participantId)
     if (atLeast(role, 'contributor') && this.roster.instances.has(instanceId))
       this.broadcasts.relay(member, [instanceId, id, new TextDecoder().decode(payload)])

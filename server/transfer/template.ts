@@ -1,6 +1,8 @@
 import type { Attachment, Published } from '../../protocol/api.ts'
 import type { Instance } from '../../protocol/outline.ts'
 import { idsIn } from '../../protocol/rich-text/reading.ts'
+import type { Entry } from '../../protocol/state.ts'
+import { inSendingOrder, updateKey } from '../../protocol/webxdc/updates.ts'
 import { objectionTo, ruleFor } from '../../protocol/write-rules.ts'
 import { isReservedKey } from '../../protocol/xml-gadget.ts'
 import { newId } from '../ids.ts'
@@ -54,6 +56,15 @@ export async function copyWave(
   return waveId
 }
 
+/** An app's updates name no sender, so in a copy they can all be one person's. */
+function sentBy(senderId: string, state: Entry[]): Entry[] {
+  const updates = new Map(state.map(([key, json]) => [key, json]))
+  return inSendingOrder(updates.keys()).map((key, index) => [
+    updateKey(senderId, index + 1, 'copy'),
+    updates.get(key) as string,
+  ])
+}
+
 function plan(
   { scene, withState }: Template,
   ownerId: string,
@@ -74,7 +85,8 @@ function plan(
     const { writeRules } = instance
     const isSetting = (key: string): boolean =>
       isReservedKey(key) || /^(editors|owners)$/.test(ruleFor(key, writeRules)?.writers ?? '')
-    const delta = (states.get(original) ?? [])
+    const state = states.get(original) ?? []
+    const delta = (instance.webxdc ? sentBy(ownerId, state) : state)
       .filter(
         ([key]) =>
           (withState || isSetting(key)) && !objectionTo({ id: ownerId, role: 'owner' }, key, writeRules),

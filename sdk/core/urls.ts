@@ -1,11 +1,11 @@
 // Sends the URLs that a gadget builds at run time to its package, as the server does for those in its
 // files. Reading one back gives the original, since gadgets compare them and keep them in their state.
-import { toLocalUrl, toOutsideUrl } from '../../protocol/local-urls.ts'
 import {
   loadsUrl,
   needsCrossOrigin,
   rewriteCss,
   rewriteHtml,
+  rewriteSrcset,
   type UrlMap,
 } from '../../protocol/markup-urls.ts'
 
@@ -45,10 +45,8 @@ function wrapMethod(
   }
 }
 
-export function localiseUrls(root: string): void {
+export function localiseUrls(local: UrlMap, original: UrlMap): void {
   const { getAttribute, setAttribute } = Element.prototype
-  const local: UrlMap = (url) => toLocalUrl(url, root, location.pathname)
-  const original: UrlMap = (url) => toOutsideUrl(url, root) ?? url
   const inHtml = (html: string, into?: Element): string =>
     /^(script|style|textarea|title)$/.test(into?.localName ?? '') ? html : rewriteHtml(html, local)
 
@@ -68,6 +66,9 @@ export function localiseUrls(root: string): void {
   ]
   for (const { prototype } of sources) wrapProperty(prototype, 'src', loading, original)
   wrapProperty(HTMLLinkElement.prototype, 'href', loading, original)
+  wrapProperty(HTMLVideoElement.prototype, 'poster', loading, original)
+  for (const { prototype } of [HTMLImageElement, HTMLSourceElement])
+    wrapProperty(prototype, 'srcset', (list) => rewriteSrcset(list, local))
   wrapMethod(Element.prototype, 'setAttribute', 1, (value, element, [name]) =>
     loadsUrl(element.localName, String(name)) ? loading(value, element) : value,
   )

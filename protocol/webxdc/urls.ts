@@ -1,0 +1,29 @@
+// An app takes itself to be at the root of a site, and is in a folder. These put its URLs into that folder.
+
+/**
+ * `root` is the path of the package's files, and `from` the whole URL against which this one is resolved.
+ * A URL that is right as it stands, or that leads to another site, is returned unchanged.
+ */
+export function toPackageUrl(text: string, root: string, from: string): string {
+  const url = text.trim()
+  if (!/^(\/|\.\.?\/|https?:)/i.test(url)) return text
+  try {
+    const [base, resolved] = [new URL(from), new URL(url, from)]
+    if (resolved.host !== base.host || resolved.pathname.startsWith(root)) return text
+    base.pathname = base.pathname.replace(root, '/')
+    const { pathname, search, hash } = new URL(url, base)
+    return root + pathname.slice(1) + search + hash
+  } catch {
+    return text
+  }
+}
+
+/** The page of the package that an update's `href` names, unless it names anything else. */
+export function pageAt(href: string, entryUrl: string): string | undefined {
+  try {
+    const { origin, pathname, search, hash } = new URL(href, 'http://app/index.html')
+    return origin === 'http://app' ? new URL(`.${pathname}${search}${hash}`, entryUrl).href : undefined
+  } catch {
+    return undefined
+  }
+}

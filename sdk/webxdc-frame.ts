@@ -1,0 +1,37 @@
+// The script that the server sends in place of each page of a webxdc app. It gathers what the app reads at once,
+// its viewer and its storage, and then writes the page into the same window.
+import type { AppFrameConfig } from '../protocol/webxdc/app.ts'
+import { whenParsed } from './core/page.ts'
+import { startCore } from './core/start.ts'
+import { createWebxdc } from './webxdc/api.ts'
+import { provideDatabases } from './webxdc/databases.ts'
+import { followLinks } from './webxdc/links.ts'
+import { mendPlatform } from './webxdc/platform.ts'
+import { actAsSiteRoot } from './webxdc/site-root.ts'
+import { answerInnerFrames, hearStart } from './webxdc/start.ts'
+import { provideWebStorage } from './webxdc/web-storage.ts'
+
+const config: AppFrameConfig = JSON.parse(document.currentScript?.dataset.config ?? '')
+const page = fetch(location.pathname).then((response) => response.text())
+
+async function run(): Promise<void> {
+  // This takes every listener off the window, so it comes before any is added.
+  document.open()
+  const core = startCore({ isForeign: true })
+  const [start, html] = await Promise.all([hearStart(core.channel), page])
+
+  Object.assign(globalThis, { webxdc: createWebxdc(core, start, whenParsed()) })
+  provideWebStorage(core.channel, start)
+  await provideDatabases(core.channel, start, config.databaseScript)
+  mendPlatform()
+  answerInnerFrames(start)
+  followLinks(core.channel, config.root)
+  void whenParsed().then(() => core.channel.send({ type: 'loaded' }))
+
+  const { write } = document
+  write.call(document, actAsSiteRoot(config, html))
+  document.close()
+}
+
+// A document that is opened any sooner gets no load event of its own.
+addEventListener('load', () => setTimeout(run))

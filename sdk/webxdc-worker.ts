@@ -1,0 +1,30 @@
+// The script that each worker of a webxdc app starts with. It makes the worker seem to have come from the app's own.
+import type { UrlMap } from '../protocol/markup-urls.ts'
+import { toPackageUrl } from '../protocol/webxdc/urls.ts'
+import { localiseRequests, standInForWorkers, type WorkerConfig } from './webxdc/requests.ts'
+
+const scope = self as unknown as { wavehostWorker: WorkerConfig; importScripts(...urls: string[]): void }
+const { wavehostWorker: config, importScripts } = scope
+
+/** Nothing can be resolved against the blob that this worker really came from. */
+const local: UrlMap = (url) => new URL(toPackageUrl(url, config.root, config.base), config.base).href
+
+/** A real module worker gets no messages until its script has run. */
+async function runModule(): Promise<void> {
+  const early: MessageEvent[] = []
+  const hold = (event: MessageEvent): void => {
+    event.stopImmediatePropagation()
+    early.push(event)
+  }
+  addEventListener('message', hold)
+  await import(/* @vite-ignore */ config.url).catch(reportError)
+  removeEventListener('message', hold)
+  for (const { data, ports } of early) dispatchEvent(new MessageEvent('message', { data, ports: [...ports] }))
+}
+
+Object.defineProperty(self, 'location', { value: new URL(config.base) })
+scope.importScripts = (...urls) => importScripts(...urls.map((url) => local(String(url))))
+localiseRequests(local)
+if ('Worker' in self) standInForWorkers(config, local, () => config.base)
+if (config.isModule) void runModule()
+else importScripts(config.url)

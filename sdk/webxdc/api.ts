@@ -1,0 +1,59 @@
+// `window.webxdc`, as version 1.3 of the spec has it.
+import { byteLength } from '../../protocol/state.ts'
+import type { AppStart } from '../../protocol/webxdc/messages.ts'
+import { MAX_UPDATE_BYTES, updateKey } from '../../protocol/webxdc/updates.ts'
+import type { Core } from '../core/start.ts'
+import { importFiles, offerOf } from './files.ts'
+import { realtimeOver } from './realtime.ts'
+import { UpdateFeed, type UpdateListener } from './update-feed.ts'
+
+/** Apps that save as one types go by this. Each update stays for good, so it is not as short as it could be. */
+const SEND_INTERVAL_MS = 500
+
+const { stringify } = JSON
+
+function serialise(update: unknown): string {
+  const { payload, info, href, document, summary, notify } = Object(update) as Record<string, unknown>
+  const json = stringify({ payload, info, href, document, summary, notify })
+  if (!json.startsWith('{"payload":'))
+    throw new TypeError('An update needs a payload that JSON can hold, even if that is null.')
+  const size = byteLength(json)
+  if (size > MAX_UPDATE_BYTES)
+    throw new RangeError(`The update has ${size} bytes, and sendUpdateMaxSize is ${MAX_UPDATE_BYTES}.`)
+  return json
+}
+
+/** Updates wait until the page is `parsed`, since a listener that is set early draws into what follows it. */
+export function createWebxdc({ channel, gadget }: Core, start: AppStart, parsed: Promise<void>): object {
+  const feed = Promise.all([gadget, parsed]).then(([gadget]) => new UpdateFeed(gadget, channel, start.order))
+  let clock = 0
+  let send = (json: string): void => void gadget.then(() => send(json))
+  void gadget.then((gadget) => {
+    // Not in a later turn, so that the host can tell an update that a listener sends, which may be part of a loop.
+    send = (json) => {
+      if (!gadget.canWrite()) return
+      clock = Math.max(clock, gadget.state.size) + 1
+      void gadget.submitDelta({ [updateKey(gadget.viewer.id, clock, gadget.newId())]: json })
+    }
+  })
+
+  return {
+    selfAddr: start.selfAddr,
+    selfName: start.selfName,
+    sendUpdateInterval: SEND_INTERVAL_MS,
+    sendUpdateMaxSize: MAX_UPDATE_BYTES,
+    sendUpdate(update: unknown): Promise<void> {
+      send(serialise(update))
+      return Promise.resolve()
+    },
+    setUpdateListener: async (listener: UpdateListener, serial: unknown = 0): Promise<void> =>
+      (await feed).listen(listener, Number(serial) || 0),
+    /** From before listeners were given the backlog. An app that still calls both must not get it twice. */
+    getAllUpdates: async (): Promise<never[]> => [],
+    joinRealtimeChannel: realtimeOver(gadget),
+    async sendToChat(message: unknown): Promise<void> {
+      channel.send({ type: 'app', request: { type: 'sendToChat', ...offerOf(message) } })
+    },
+    importFiles,
+  }
+}

@@ -1,0 +1,190 @@
+// fake-indexeddb holds its databases in memory. This turns each transaction into items for the host to keep, and those
+// back into databases. It alone knows the library's insides, which is why that is pinned to one version.
+import { IDBDatabase, indexedDB } from 'fake-indexeddb'
+import type { Items } from '../../protocol/webxdc/messages.ts'
+
+type KeyPath = string | string[]
+
+interface Row {
+  key: IDBValidKey
+  value: unknown
+}
+
+interface RawStore {
+  keyPath: KeyPath | null
+  autoIncrement: boolean
+  keyGenerator: { num: number } | null
+  rawIndexes: Map<string, { keyPath: KeyPath; unique: boolean; multiEntry: boolean }>
+  records: {
+    get(key: IDBValidKey): Row | undefined
+    values(): Iterable<Row>
+    put(row: Row, noOverwrite?: boolean): Row | undefined
+    delete(keys: unknown): Row[]
+    clear(): Row[]
+  }
+}
+
+interface RawDatabase {
+  name: string
+  version: number
+  rawObjectStores: Map<string, RawStore>
+}
+
+interface Connection {
+  _rawDatabase: RawDatabase
+  _createTransaction(...given: unknown[]): IDBTransaction
+}
+
+/** The item named `[database]`. Each row is an item named `[database, store, key]`. */
+interface Layout {
+  version: number
+  stores: Array<{
+    name: string
+    keyPath: KeyPath | null
+    autoIncrement: boolean
+    lastKey: number
+    indexes: Array<{ name: string; keyPath: KeyPath; unique: boolean; multiEntry: boolean }>
+  }>
+}
+
+/** The keys in each store that have been written to since it was last saved, by their spelling. */
+const touched = new WeakMap<RawStore, Map<string, IDBValidKey>>()
+/** The names of the items that the host has of each database. */
+const kept = new Map<string, Set<string>>()
+
+/** Equal keys, and only those, are spelt alike. */
+function spell(key: IDBValidKey): string {
+  if (Array.isArray(key)) return `[${key.map(spell)}]`
+  if (typeof key === 'string') return JSON.stringify(key)
+  if (typeof key === 'number') return String(key)
+  if (key instanceof Date) return `d${key.getTime()}`
+  const bytes = ArrayBuffer.isView(key)
+    ? new Uint8Array(key.buffer, key.byteOffset, key.byteLength)
+    : new Uint8Array(key)
+  return `b${bytes.join('.')}`
+}
+
+const nameOf = (...parts: string[]): string => JSON.stringify(parts)
+
+function watch(store: RawStore): void {
+  if (touched.has(store)) return
+  const keys = new Map<string, IDBValidKey>()
+  touched.set(store, keys)
+  const note = (rows: Row[]): Row[] => {
+    for (const { key } of rows) keys.set(spell(key), key)
+    return rows
+  }
+  const { records } = store
+  const { put, delete: remove, clear } = records
+  records.put = (row, noOverwrite) => put.call(records, note([row])[0] as Row, noOverwrite)
+  records.delete = (range) => note(remove.call(records, range))
+  records.clear = () => note(clear.call(records))
+}
+
+function layoutOf({ version, rawObjectStores }: RawDatabase): Layout {
+  const stores = [...rawObjectStores].map(([name, { keyPath, autoIncrement, keyGenerator, rawIndexes }]) => ({
+    name,
+    keyPath,
+    autoIncrement,
+    lastKey: keyGenerator?.num ?? 0,
+    indexes: [...rawIndexes].map(([name, { keyPath, unique, multiEntry }]) => ({
+      name,
+      keyPath,
+      unique,
+      multiEntry,
+    })),
+  }))
+  return { version, stores }
+}
+
+/** An upgrade may have renamed or dropped anything, so all of the database is written anew. */
+function afterUpgrade(database: RawDatabase): Items {
+  const changes = new Map<string, unknown>(deletionOf(database.name))
+  for (const [name, store] of database.rawObjectStores) {
+    watch(store)
+    touched.get(store)?.clear()
+    for (const row of store.records.values()) changes.set(nameOf(database.name, name, spell(row.key)), row)
+  }
+  return [...changes.set(nameOf(database.name), layoutOf(database))]
+}
+
+/** A transaction that was rolled back has touched keys too. Those are saved with the next, as they are by then. */
+function afterWrites(database: RawDatabase, storeNames: string[]): Items {
+  const changes: Items = []
+  for (const name of storeNames) {
+    const store = database.rawObjectStores.get(name) as RawStore
+    for (const [spelling, key] of touched.get(store) ?? [])
+      changes.push([nameOf(database.name, name, spelling), store.records.get(key)])
+    touched.get(store)?.clear()
+  }
+  return changes.length > 0 ? [...changes, [nameOf(database.name), layoutOf(database)]] : []
+}
+
+function deletionOf(database: string): Items {
+  return Array.from(kept.get(database) ?? [], (name) => [name, undefined])
+}
+
+function noteKept(database: string, changes: Items): void {
+  const names = kept.get(database) ?? new Set()
+  kept.set(database, names)
+  for (const [name, value] of changes) {
+    if (value === undefined) names.delete(name)
+    else names.add(name)
+  }
+}
+
+function restore(name: string, { version, stores }: Layout, rows: Map<string, Row[]>): Promise<void> {
+  const request = indexedDB.open(name, version)
+  request.onupgradeneeded = () => {
+    for (const { name: storeName, keyPath, autoIncrement, lastKey, indexes } of stores) {
+      const store = request.result.createObjectStore(storeName, { keyPath, autoIncrement })
+      const raw: RawStore = Reflect.get(store, '_rawObjectStore')
+      for (const row of rows.get(nameOf(name, storeName)) ?? []) raw.records.put(row)
+      if (raw.keyGenerator) raw.keyGenerator.num = lastKey
+      for (const { name, keyPath, ...options } of indexes) store.createIndex(name, keyPath, options)
+      watch(raw)
+    }
+  }
+  return new Promise((resolve) => {
+    request.onsuccess = () => resolve(request.result.close())
+    // Two tabs can each save a row that breaks a unique index with the other's. The app then starts without the database.
+    request.onerror = () => resolve(console.error(`The database ${name} could not be restored.`))
+  })
+}
+
+function reportChanges(onChange: (changes: Items) => void): void {
+  const report = (database: string, changes: Items): void => {
+    noteKept(database, changes)
+    if (changes.length > 0) onChange(changes)
+  }
+  const prototype = IDBDatabase.prototype as unknown as Connection
+  const create = prototype._createTransaction
+  prototype._createTransaction = function (...given) {
+    const [transaction, database] = [create.apply(this, given), this._rawDatabase]
+    const { mode, objectStoreNames } = transaction
+    // Ahead of the app's own listeners, which may store elsewhere that this has been done.
+    transaction.addEventListener('complete', () => {
+      if (mode === 'versionchange') report(database.name, afterUpgrade(database))
+      if (mode === 'readwrite') report(database.name, afterWrites(database, Array.from(objectStoreNames)))
+    })
+    return transaction
+  }
+  const databases: Map<string, RawDatabase> = Reflect.get(indexedDB, '_databases')
+  databases.delete = (name) => {
+    report(name, deletionOf(name))
+    return Map.prototype.delete.call(databases, name)
+  }
+}
+
+export async function persist(saved: Items, onChange: (changes: Items) => void): Promise<void> {
+  const [layouts, rows] = [new Map<string, Layout>(), new Map<string, Row[]>()]
+  for (const item of saved) {
+    const [database, store] = JSON.parse(item[0]) as [string, string?]
+    noteKept(database, [item])
+    if (store === undefined) layouts.set(database, item[1] as Layout)
+    else if (!rows.get(nameOf(database, store))?.push(item[1] as Row))
+      rows.set(nameOf(database, store), [item[1] as Row])
+  }
+  for (const [name, layout] of layouts) await restore(name, layout, rows)
+  reportChanges(onChange)
+}

@@ -1,0 +1,55 @@
+// IndexedDB, which an opaque origin lacks. Its stand-in is large, and is fetched only for an app that turns to it.
+import type { AppRequest, AppStart, Items } from '../../protocol/webxdc/messages.ts'
+import type { Channel } from '../core/channel.ts'
+
+/** What the stand-in's script leaves on the window, under this name. */
+export const STAND_IN = 'wavehostDatabases'
+
+export interface StandIn {
+  /** `indexedDB` and its classes. */
+  globals: Record<string, unknown>
+  /** Fills the databases with what was saved, and reports each later change. */
+  persist(saved: Items, onChange: (changes: Items) => void): Promise<void>
+}
+
+const CLASSES =
+  'Cursor CursorWithValue Database Factory Index KeyRange ObjectStore OpenDBRequest Record Request Transaction VersionChangeEvent'
+const NAMES = ['indexedDB', ...CLASSES.split(' ').map((name) => `IDB${name}`)]
+
+const { open } = XMLHttpRequest.prototype
+
+function define(name: string, value: unknown): void {
+  Object.defineProperty(window, name, { value, configurable: true, writable: true })
+}
+
+/** A getter cannot wait, so this request is synchronous. It is made once, and the browser keeps the answer for good. */
+function load(url: string): StandIn {
+  const request = new XMLHttpRequest()
+  open.call(request, 'GET', url, false)
+  request.send()
+  new Function(request.responseText)()
+  const standIn: StandIn = Reflect.get(window, STAND_IN)
+  for (const name of NAMES) define(name, standIn.globals[name])
+  return standIn
+}
+
+export async function provideDatabases(channel: Channel, { storage }: AppStart, url: string): Promise<void> {
+  const start = (): Promise<void> =>
+    load(url).persist(storage.databases.splice(0), (changes) =>
+      channel.send({
+        type: 'app',
+        request: { type: 'store', area: 'databases', changes } satisfies AppRequest,
+      }),
+    )
+  if (storage.databases.length > 0) return start()
+  for (const name of NAMES) {
+    Object.defineProperty(window, name, {
+      configurable: true,
+      get() {
+        void start()
+        return Reflect.get(window, name)
+      },
+      set: (value) => define(name, value),
+    })
+  }
+}

@@ -1,0 +1,93 @@
+// The realtime channel, over broadcasts. Each broadcast is a list of packets in Base64.
+import { MiB } from '../../protocol/limits.ts'
+import { MAX_PACKETS_LENGTH } from '../../protocol/webxdc/app.ts'
+import { MAX_UPDATE_BYTES } from '../../protocol/webxdc/updates.ts'
+import type { Gadget } from '../gadget.ts'
+import { fromBase64, toBase64 } from './base64.ts'
+
+/** Within what the host passes on whole, and what the server takes without slowing the sender's updates. */
+const LEAST_GAP_MS = 20
+const BYTES_PER_MS = 2000
+const MAX_WAITING_BYTES = 16 * MiB
+
+interface Membership {
+  listener?(data: Uint8Array): void
+}
+
+interface RealtimeChannel {
+  setListener(listener: (data: Uint8Array) => void): void
+  send(data: Uint8Array): void
+  leave(): void
+}
+
+/** A packet goes at once, unless others have just gone. Then it waits, and goes with those that follow it. */
+function pacedSender(gadget: Promise<Gadget>): (packet: string) => void {
+  const waiting: string[] = []
+  let [waitingBytes, isResting] = [0, false]
+
+  function flush(): void {
+    isResting = waiting.length > 0
+    if (!isResting) return
+    let [count, length] = [0, 1]
+    for (const packet of waiting) {
+      if (length + packet.length + 3 > MAX_PACKETS_LENGTH) break
+      length += packet.length + 3
+      waitingBytes -= packet.length + 3
+      count++
+    }
+    const packets = waiting.splice(0, count)
+    void gadget.then((gadget) => gadget.broadcast(packets))
+    setTimeout(flush, Math.max(LEAST_GAP_MS, length / BYTES_PER_MS))
+  }
+
+  return (packet) => {
+    if (waitingBytes > MAX_WAITING_BYTES) return
+    waiting.push(packet)
+    waitingBytes += packet.length + 3
+    if (!isResting) flush()
+  }
+}
+
+/** Returns `joinRealtimeChannel`. */
+export function realtimeOver(gadget: Promise<Gadget>): () => RealtimeChannel {
+  const send = pacedSender(gadget)
+  let joined: Membership | undefined
+
+  function hear(packets: unknown): void {
+    for (const packet of Array.isArray(packets) ? packets : []) {
+      if (!joined?.listener || typeof packet !== 'string' || /[^\da-z+/=]/i.test(packet)) continue
+      try {
+        joined.listener(fromBase64(packet))
+      } catch (error) {
+        reportError(error)
+      }
+    }
+  }
+  // Outside the core's callback, where an update sent in answer would count as part of a loop and be slowed.
+  void gadget.then((gadget) => gadget.onBroadcast((packets) => queueMicrotask(() => hear(packets))))
+
+  return () => {
+    if (joined) throw new Error('The realtime channel has been joined already, so leave it first.')
+    const own: Membership = {}
+    joined = own
+    const checkJoined = (): void => {
+      if (joined !== own) throw new Error('This realtime channel has been left, so join it again.')
+    }
+    return {
+      setListener(listener) {
+        checkJoined()
+        own.listener = listener
+      },
+      send(data) {
+        checkJoined()
+        if (!(data instanceof Uint8Array)) throw new TypeError('The realtime channel sends a Uint8Array.')
+        if (data.length > MAX_UPDATE_BYTES)
+          throw new RangeError(`The packet has ${data.length} bytes, and the most is ${MAX_UPDATE_BYTES}.`)
+        send(toBase64(data))
+      },
+      leave() {
+        if (joined === own) joined = undefined
+      },
+    }
+  }
+}

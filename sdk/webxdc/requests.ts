@@ -1,0 +1,59 @@
+// The ways of loading a file that a page and its workers have in common.
+import { rewriteCss, type UrlMap } from '../../protocol/markup-urls.ts'
+import type { AppFrameConfig } from '../../protocol/webxdc/app.ts'
+
+/** What the script in a stand-in worker finds under the name `wavehostWorker`. */
+export interface WorkerConfig extends AppFrameConfig {
+  origin: string
+  /** The app's script, and the URL that it resolves others against. They differ if the script is a blob. */
+  url: string
+  base: string
+  isModule: boolean
+}
+
+export function localiseRequests(local: UrlMap): void {
+  const { fetch, XMLHttpRequest, Request, FontFace } = globalThis
+  const located = (input: RequestInfo | URL): RequestInfo =>
+    input instanceof Request ? input : local(String(input))
+  globalThis.fetch = (input, options) => fetch(located(input), options)
+  globalThis.Request = new Proxy(Request, {
+    construct: (_, [input, options], kind) => Reflect.construct(Request, [located(input), options], kind),
+  })
+  globalThis.FontFace = new Proxy(FontFace, {
+    construct: (_, [family, source, options]) =>
+      new FontFace(family, typeof source === 'string' ? rewriteCss(source, local) : source, options),
+  })
+  const { open } = XMLHttpRequest.prototype
+  XMLHttpRequest.prototype.open = function (method: string, url: string | URL, ...rest: unknown[]) {
+    Reflect.apply(open, this, [method, local(String(url)), ...rest])
+  }
+}
+
+/** An opaque origin starts only classic workers, and only from a blob. Ours then loads the app's script. */
+export function standInForWorkers(config: AppFrameConfig, local: UrlMap, baseOf: () => string): void {
+  globalThis.Worker = new Proxy(Worker, {
+    construct(Native, [script, options]: [string | URL, WorkerOptions?], kind) {
+      const url = new URL(local(String(script)), baseOf()).href
+      const isModule = options?.type === 'module'
+      const { origin } = new URL(baseOf())
+      const told: WorkerConfig = {
+        ...config,
+        origin,
+        url,
+        base: url.startsWith('http') ? url : baseOf(),
+        isModule,
+      }
+      const code = `self.wavehostWorker=${JSON.stringify(told)};importScripts(${JSON.stringify(origin + config.workerScript)})`
+      const blob = URL.createObjectURL(new Blob([code], { type: 'text/javascript' }))
+      const worker = Reflect.construct(Native, [blob, { ...options, type: 'classic' }], kind)
+      revoke(blob)
+      keep(url)
+      return worker
+    },
+  })
+
+  // An app may revoke its script's URL once the worker is made, which is before ours has loaded it.
+  const [revoke, needed] = [URL.revokeObjectURL, new Set<string>()]
+  const keep = (url: string): unknown => url.startsWith('blob:') && needed.add(url)
+  URL.revokeObjectURL = (url) => (needed.has(url) ? undefined : revoke(url))
+}

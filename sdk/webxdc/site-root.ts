@@ -1,0 +1,37 @@
+// Makes the package's folder pass for the root of a site, which is where a messenger serves an app from.
+import { rewriteHtml, type UrlMap } from '../../protocol/markup-urls.ts'
+import type { AppFrameConfig } from '../../protocol/webxdc/app.ts'
+import { toPackageUrl } from '../../protocol/webxdc/urls.ts'
+import { localiseUrls } from '../core/urls.ts'
+import { localiseRequests, standInForWorkers } from './requests.ts'
+
+const IMPORT_MAP = /(<script\s[^<>]{0,200}\bimportmap\b[^<>]{0,200}>)(.*?)(?=<\/script)/is
+const PROLOGUE = /^(?:\s|<!--(?:(?!-->).)*-->|<\?[^>]*>)*<!doctype[^>]*>/is
+
+/** Nothing can wrap `import`, so its URLs are mapped. Not every browser takes a second map, so the page's own is added to. */
+function withImportMap(html: string, root: string, local: UrlMap): string {
+  const imports = { '/': root, [root]: root }
+  const merged = html.replace(IMPORT_MAP, (whole, tag: string, json: string) => {
+    try {
+      const own = JSON.parse(json, (_, value: unknown) => (typeof value === 'string' ? local(value) : value))
+      return (
+        tag + JSON.stringify({ ...own, imports: { ...imports, ...own.imports } }).replaceAll('<', '\\u003c')
+      )
+    } catch {
+      return whole
+    }
+  })
+  if (merged !== html) return merged
+  const at = PROLOGUE.exec(html)?.[0].length ?? 0
+  return `${html.slice(0, at)}<script type="importmap">${JSON.stringify({ imports })}</script>${html.slice(at)}`
+}
+
+/** Sets that up for what scripts will load, and returns the page with the same done to what it names. */
+export function actAsSiteRoot(config: AppFrameConfig, html: string): string {
+  const { root } = config
+  const local: UrlMap = (url) => toPackageUrl(url, root, document.baseURI)
+  localiseUrls(local, (url) => (url.startsWith(root) ? url.slice(root.length - 1) : url))
+  localiseRequests(local)
+  standInForWorkers(config, local, () => document.baseURI)
+  return withImportMap(rewriteHtml(html, local), root, local)
+}

@@ -1,0 +1,105 @@
+import type { AppRequest } from '../../protocol/webxdc/messages.ts'
+import { inSendingOrder, parseUpdate } from '../../protocol/webxdc/updates.ts'
+import { guarded } from '../core/callbacks.ts'
+import type { Channel } from '../core/channel.ts'
+import type { Changes, Gadget } from '../gadget.ts'
+
+/** How long later updates wait for one that this device has numbered and this tab has yet to get. */
+const GAP_WAIT_MS = 1000
+
+export type UpdateListener = (update: object) => void
+
+interface Listening {
+  listener: UpdateListener
+  /** The serial that the app said it had. */
+  since: number
+  /** How many answers the host must have given before the backlog is numbered. `undefined` once it is delivered. */
+  backlog?: { answers: number; onDelivered(): void }
+  /** Everything up to this serial has been delivered or passed over. */
+  cursor: number
+}
+
+/** Gives an app its updates in the order of their serials, which the host hands out and keeps with the app's storage. */
+export class UpdateFeed {
+  private readonly serials = new Map<string, number>()
+  private readonly calls = { asked: 0, answered: 0 }
+  private listening: Listening | undefined
+  private gapTimer: number | undefined
+
+  constructor(
+    private readonly gadget: Gadget,
+    private readonly channel: Channel,
+    private readonly order: string[],
+  ) {
+    for (const [index, key] of order.entries()) this.serials.set(key, index + 1)
+    channel.on('numbered', ({ keys }) => {
+      for (const key of keys) this.serials.set(key, order.push(key))
+      this.calls.answered++
+      this.advance()
+    })
+    gadget.onState((_state, changes) => this.hear(changes))
+  }
+
+  /** Resolves when the listener has had all that is known now. It takes the place of any earlier one. */
+  listen(listener: UpdateListener, since: number): Promise<void> {
+    return new Promise((onDelivered) => {
+      this.listening?.backlog?.onDelivered()
+      this.listening = { listener, since, cursor: since, backlog: { answers: this.calls.asked, onDelivered } }
+      this.advance()
+    })
+  }
+
+  private hear(changes: Changes): void {
+    const { since = 0, cursor = 0 } = this.listening ?? {}
+    const [unnumbered, late] = [[] as string[], [] as number[]]
+    for (const [key, json] of changes) {
+      const serial = this.serials.get(key)
+      if (json === null) continue
+      if (serial === undefined) unnumbered.push(key)
+      else if (serial > since && serial <= cursor) late.push(serial)
+    }
+    const keys = inSendingOrder(unnumbered)
+    if (keys.length > 0) {
+      this.calls.asked++
+      this.channel.send({ type: 'app', request: { type: 'number', keys } satisfies AppRequest })
+    }
+    // An update that comes after its turn was passed over is better out of order than lost.
+    this.deliver(late.sort((a, b) => a - b))
+    this.advance()
+  }
+
+  private advance(passesGaps = false): void {
+    const { listening, order, gadget } = this
+    if (!listening || this.calls.answered < (listening.backlog?.answers ?? 0)) return
+    const { backlog } = listening
+    const due: number[] = []
+    let isHeldUp = false
+    for (let serial = Math.max(0, listening.cursor) + 1; serial <= order.length && !isHeldUp; serial++) {
+      if (!gadget.state.has(order[serial - 1] as string)) continue
+      isHeldUp = serial > listening.cursor + 1 && !backlog && !passesGaps
+      if (isHeldUp) continue
+      due.push(serial)
+      listening.cursor = serial
+    }
+    if (isHeldUp) {
+      this.gapTimer ??= setTimeout(() => this.advance(true), GAP_WAIT_MS)
+    } else {
+      clearTimeout(this.gapTimer)
+      this.gapTimer = undefined
+    }
+    listening.backlog = undefined
+    this.deliver(due)
+    backlog?.onDelivered()
+  }
+
+  private deliver(serials: number[]): void {
+    const updateAt = (serial: number): object | undefined =>
+      parseUpdate(this.gadget.state.get(this.order[serial - 1] as string) as string)
+    // What is no update is not delivered, and so must not be the one that an app waits for.
+    const last = serials.findLast(updateAt)
+    for (const serial of serials) {
+      const update = updateAt(serial)
+      if (update) guarded(() => this.listening?.listener(Object.assign(update, { serial, max_serial: last })))
+    }
+  }
+}

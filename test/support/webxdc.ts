@@ -1,0 +1,38 @@
+import { expect } from 'vitest'
+import { person, waveOf } from './people.ts'
+import { serverInProcess } from './server.ts'
+import { zip } from './zip.ts'
+
+/** An app that notes each update in `seen`, and is `ready` once it has had the backlog. */
+export const LISTENER = `<!doctype html><script src="webxdc.js"></script><script>
+  const seen = []
+  webxdc.setUpdateListener((update) => seen.push(update), Number(localStorage.since)).then(() => { window.ready = true })
+</script><body>`
+
+/** Ann's wave, with Bob as a contributor, and an app of these files. */
+export async function appParty(files = {}, options = {}) {
+  const server = options.server ?? (await serverInProcess(options))
+  const ann = await person(server, 'Ann')
+  const wave = await waveOf(server, ann)
+  const bob = await wave.admit('Bob')
+  const app = await wave.addFile(zip({ 'index.html': LISTENER, ...files }), 'app.xdc')
+  let clock = 0
+  /** Sends updates over HTTP, as a robot would. */
+  async function send(who, ...updates) {
+    const delta = updates.map((update) => [`update:${who.id}:${++clock}-x`, JSON.stringify(update)])
+    await who.must('PATCH', app.path, Object.fromEntries(delta))
+  }
+  return { server, wave, ann, bob, app, send }
+}
+
+/** Runs a function in an app's frame, once its page has set `ready`. */
+export async function inApp(tab, work, argument = undefined, instance = undefined) {
+  const frame = async () => (await tab.frameOf(instance).elementHandle()).contentFrame()
+  await expect.poll(async () => (await frame()).evaluate('window.ready')).toBe(true)
+  return (await frame()).evaluate(work, argument)
+}
+
+/** Each update that the app has had, as its serial and its payload. */
+export function seenIn(tab) {
+  return inApp(tab, () => seen.map(({ serial, payload }) => `${serial} ${payload}`))
+}
