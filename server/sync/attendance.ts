@@ -1,6 +1,6 @@
 import type { Notice } from '../../protocol/outline.ts'
 
-/** Each notice costs a write for each page, so a crowd hears of many comings and goings in one. */
+/** Each notice has every page draw its people again, so a crowd hears of many comings and goings in one. */
 const MS_PER_PERSON = 0.5
 const LONGEST_WAIT_MS = 500
 

@@ -47,10 +47,9 @@ export class Connection {
       silentBeats = this.bytesRead > bytesRead || this.holds > 0 ? 0 : silentBeats + 1
       bytesRead = this.bytesRead
       if (silentBeats > SILENT_BEATS_ALLOWED) return socket.terminate()
-      tcp.cork()
-      this.send(HEARTBEAT)
+      this.sendLater(HEARTBEAT)
       socket.ping()
-      tcp.uncork()
+      this.flush()
     }, HEARTBEAT_MS)
     socket.once('close', () => clearInterval(heartbeat))
   }
@@ -72,13 +71,19 @@ export class Connection {
     this.socket.once('close', onClose)
   }
 
-  /** A reader who has fallen far behind is dropped; they reconnect and get only what they lack. */
   send(frame: Uint8Array): void {
-    if (!this.isOpen) return
-    const unsent = this.socket.bufferedAmount
-    if (unsent === 0) this.downloadBytes = 0
-    if (unsent > MAX_UNSENT_BYTES + this.downloadBytes) this.socket.terminate()
-    else this.tcp.write(inEnvelope(frame))
+    this.write(frame)
+    this.flush()
+  }
+
+  /** Keeps a frame back, to share a system call with the next that is sent, or until `flush`. */
+  sendLater(frame: Uint8Array): void {
+    if (this.tcp.writableCorked === 0) this.tcp.cork()
+    this.write(frame)
+  }
+
+  flush(): void {
+    if (this.tcp.writableCorked > 0) this.tcp.uncork()
   }
 
   /** For what is worthless when it is late, and must not hold up what is not. */
@@ -123,5 +128,15 @@ export class Connection {
 
   close(cause: unknown): void {
     if (this.isOpen) closeFor(this.socket, cause)
+    this.flush()
+  }
+
+  /** A reader who has fallen far behind is dropped; they reconnect and get only what they lack. */
+  private write(frame: Uint8Array): void {
+    if (!this.isOpen) return
+    const unsent = this.socket.bufferedAmount
+    if (unsent === 0) this.downloadBytes = 0
+    if (unsent > MAX_UNSENT_BYTES + this.downloadBytes) this.socket.terminate()
+    else this.tcp.write(inEnvelope(frame))
   }
 }

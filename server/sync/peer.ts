@@ -71,6 +71,14 @@ export class Peer implements Member {
     return this.connection.roundTrip()
   }
 
+  sendLater(frame: Uint8Array): void {
+    this.connection.sendLater(frame)
+  }
+
+  flush(): void {
+    this.connection.flush()
+  }
+
   offer(frame: Uint8Array): void {
     this.connection.offer(frame)
   }

@@ -19,6 +19,7 @@ import type { SyncContext } from './context.ts'
 import { Downloads } from './download.ts'
 import type { Proposal } from './gate.ts'
 import { Ledger } from './ledger.ts'
+import { Notices, type Page } from './notices.ts'
 import { COST, Pacer } from './pacer.ts'
 import { type Announcement, Presence } from './presence.ts'
 import { isWaveGone, noSuchWave, Roster } from './roster.ts'
@@ -31,8 +32,13 @@ const LONGEST_HTTP_WAIT_MS = 10_000
 /** The welcome is one frame, and must not outlast a slow client's watchdog. */
 const MAX_KEY_ORDER_LENGTH = 250_000
 
+/** Reading a large roster takes a while, so a crowd that joins gets a quarter of the time for it, and no more. */
+async function restAfter(readMs: number): Promise<void> {
+  if (readMs > 2) await sleep(Math.min(100, 3 * readMs))
+}
+
 /** A socket in a room. */
-export interface Member extends Listener, Hearer {
+export interface Member extends Listener, Hearer, Page {
   readonly sessionId: string
   /** Sends an update, once the client has begun its handshake. */
   relay(frame: Uint8Array): void
@@ -53,6 +59,7 @@ export class Room implements Audience {
   readonly logger: Logger
   private readonly sweeper: Sweeper
   private readonly welcomed = new Set<Member>()
+  private readonly notices = new Notices(this.welcomed)
   private readonly broadcasts = new Broadcasts(this.welcomed, (items) =>
     this.neighbourhood.tell({ type: 'broadcasts', items }),
   )
@@ -126,10 +133,7 @@ export class Room implements Audience {
 
   /** The same for the pages at this node. */
   deliver(notice: Notice, to?: string): void {
-    const members = [...this.welcomed].filter(({ participantId }) => participantId === (to ?? participantId))
-    if (members.length === 0) return
-    const frame = encodeFrame({ type: 'notice', notice })
-    for (const member of members) member.send(frame)
+    this.notices.deliver(notice, to)
   }
 
   announce(member: Member, announcement: Announcement): void {
@@ -230,8 +234,10 @@ export class Room implements Audience {
   refresh(): Promise<void> {
     this.nextRefresh ??= this.refreshed.then(() => {
       this.nextRefresh = undefined
-      this.refreshed = this.readRoster(this.context.store).catch((error: unknown) => this.abandon(error))
-      return this.refreshed
+      const start = performance.now()
+      const read = this.readRoster(this.context.store).catch((error: unknown) => this.abandon(error))
+      this.refreshed = read.then(() => restAfter(performance.now() - start))
+      return read
     })
     return this.nextRefresh
   }

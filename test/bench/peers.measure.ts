@@ -4,7 +4,7 @@ import { saveChart } from './load/chart.ts'
 import { floor, hocuspocus, wavehost, yWebsocket } from './load/contenders.ts'
 import { partiesAt, run } from './load/crowd.ts'
 
-const RUNS = 2
+const RUNS = 5
 const SECONDS = 4
 
 /** As long as Wavehost's own ticks are under both loads. */

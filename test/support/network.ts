@@ -3,6 +3,7 @@ import { createServer as createHttpServer, request } from 'node:http'
 import { request as secureRequest } from 'node:https'
 import { connect, createServer } from 'node:net'
 import { buffer } from 'node:stream/consumers'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { onTestFinished } from 'vitest'
 
 async function listening(server) {
@@ -45,6 +46,35 @@ export async function badLine(server, { bytesPerSecond = Number.POSITIVE_INFINIT
     })
   })
   return Object.assign(line, await listening(proxy))
+}
+
+/** A line whose connections share one rate each way, and take a round trip to open as well as to answer. */
+export async function mobileLine(server, { bitsPerSecond, roundTripMs }) {
+  const busyUntil = { up: 0, down: 0 }
+  const carry = (from, to, way, notBefore) => {
+    let arrived = Promise.resolve()
+    const later = (length, deliver) => {
+      busyUntil[way] = Math.max(busyUntil[way], performance.now()) + (8000 * length) / bitsPerSecond
+      const due = Math.max(busyUntil[way], notBefore) + roundTripMs / 2
+      arrived = arrived
+        .then(() => (due > performance.now() ? sleep(due - performance.now()) : undefined))
+        .then(deliver)
+    }
+    from.on('data', (bytes) => {
+      for (let start = 0; start < bytes.length; start += 4096) {
+        const packet = bytes.subarray(start, start + 4096)
+        later(packet.length, () => to.write(packet))
+      }
+    })
+    from.on('close', () => later(0, () => to.end()))
+  }
+  return listening(
+    createServer({ noDelay: true }, (near) => {
+      const far = connect({ port: server.port, host: '127.0.0.1', noDelay: true }).on('error', () => {})
+      carry(near, far, 'up', performance.now() + roundTripMs)
+      carry(far, near, 'down', 0)
+    }),
+  )
 }
 
 /** A reverse proxy that serves nothing outside a prefix, and takes the prefix off or leaves it on. */

@@ -105,3 +105,26 @@ export async function run({ pid }, parties, rate, seconds) {
     memory: memoryOf(pid),
   }
 }
+
+/** The figures of five runs, after one to warm up. */
+export async function runs(server, parties, rate) {
+  const all = []
+  while (all.length <= 5) all.push(await run(server, parties, rate, 4))
+  return Object.fromEntries(
+    Object.keys(all[0]).map((figure) => [figure, all.slice(1).map((each) => each[figure])]),
+  )
+}
+
+/** Two people in a wave of their own, who write 50 deltas a second until `stop` gives their 99th percentile. */
+export async function bystanders(server) {
+  const party = await Party.of(await server.seats(2))
+  const timer = setInterval(() => party.write(party.guests[1]), 20)
+  return {
+    latencies: party.latencies,
+    async stop() {
+      clearInterval(timer)
+      await party.expectAllArrived()
+      return percentile(party.latencies, 99)
+    },
+  }
+}

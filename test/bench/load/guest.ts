@@ -6,6 +6,7 @@ import * as Y from 'yjs'
 import { frame, updateFrom } from '../../support/clients.ts'
 
 const NOTHING = new Uint8Array()
+const HEARTBEAT_BYTES = 3
 
 /**
  * A person on a real socket, who speaks the stock protocol and writes their own key. They keep the updates that they
@@ -16,7 +17,7 @@ export class Guest {
   updates = []
   /** For each client id, the clock up to which the updates have been checked. */
   reached = new Map()
-  frames = 0
+  presenceClock = 0
 
   constructor(seat) {
     this.seat = seat
@@ -32,9 +33,11 @@ export class Guest {
     await new Promise((resolve, reject) => {
       this.socket.on('close', (code, reason) => reject(new Error(`Closed with ${code}: ${reason}`)))
       this.socket.on('message', (bytes) => {
-        this.frames++
         const decoder = decoding.createDecoder(bytes.subarray(prefix.length))
-        if (decoding.readVarUint(decoder) !== 0) return
+        const type = decoding.readVarUint(decoder)
+        if (type === 1 && this.presenceClock > 0 && bytes.length > HEARTBEAT_BYTES) this.send(bytes)
+        if (type === 100) this.onReceipt()
+        if (type !== 0) return
         const step = decoding.readVarUint(decoder)
         if (step === 0) this.send(frame(0, 1, backlog))
         else this.hear(decoding.readVarUint8Array(decoder))
@@ -57,6 +60,18 @@ export class Guest {
   write(value, key = this.seat.key) {
     const update = updateFrom(this.doc, () => this.doc.getMap(this.seat.root).set(key, value))
     this.send(frame(0, 2, update))
+  }
+
+  /** From then on they also send back the presence that they hear, as a stock client does. */
+  renewPresence() {
+    this.send(frame(1, frame(1, this.doc.clientID, ++this.presenceClock, '{}')))
+  }
+
+  saved() {
+    this.send(frame(100, 1))
+    return new Promise((resolve) => {
+      this.onReceipt = resolve
+    })
   }
 
   leave() {
