@@ -23,6 +23,9 @@ export class ApiError extends Error {
   }
 }
 
+/** That of the server which sent this page. */
+export const RELEASE = document.querySelector<HTMLMetaElement>('meta[name="release"]')?.content ?? ''
+
 type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'
 
 /** Calls the server as the person whose cookie this browser holds, or by a token. The URL is relative to the page's base. */

@@ -1,11 +1,10 @@
 import { signal } from '@preact/signals'
 import type { VNode } from 'preact'
-import { api } from './api.ts'
+import { api, RELEASE } from './api.ts'
 import './release.css'
 
 const CHECK_EVERY_MS = 60_000
 
-const own = document.querySelector<HTMLMetaElement>('meta[name="release"]')?.content
 const isOutdated = signal(false)
 
 /** A script that failed to load stays failed until the page is loaded again, whichever node answers next. */
@@ -14,7 +13,7 @@ let isIncomplete = false
 async function check(): Promise<void> {
   if (document.hidden) return
   const answer = await api<{ release: string }>('GET', 'release').catch(() => undefined)
-  if (answer) isOutdated.value = answer.release !== own || (isIncomplete && isOutdated.peek())
+  if (answer) isOutdated.value = answer.release !== RELEASE || (isIncomplete && isOutdated.peek())
 }
 
 /** Asks the server which release of this page it has, now and then, and at the moments when that is likely to differ. */

@@ -1,5 +1,6 @@
 import type { Instance } from '../../protocol/outline.ts'
 import { prefsIn } from '../../protocol/xml-gadget.ts'
+import { RELEASE } from '../api.ts'
 import type { FrameSource } from './source.ts'
 
 /** Servers take a URL of only so many kilobytes. */
@@ -19,7 +20,9 @@ export function frameUrl(instance: Instance, source: FrameSource): string {
   const url = new URL(instance.frame, document.baseURI)
   // The server opens the network only to a page that is asked for on an instance's behalf.
   const network = instance.isNetworkOpen && { waveId: source.waveId, instance: instance.id }
-  if (!instance.xml) return network ? `${url.href}?${new URLSearchParams(network)}` : url.href
+  if (instance.webxdc) return url.href
+  // A page that is asked for by release can be cached, which spares the next visit a round trip.
+  if (!instance.xml) return `${url.href}?${new URLSearchParams(network || { release: RELEASE })}`
 
   const { language, region = 'ALL' } = new Intl.Locale(LOCALE)
   const prefs = prefsOf(instance, source)

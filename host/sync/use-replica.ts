@@ -1,10 +1,10 @@
-import { useEffect, useMemo } from 'preact/hooks'
+import { useLayoutEffect, useMemo } from 'preact/hooks'
 import { Replica } from './replica.ts'
 
-/** A replica that is open for as long as the component is shown. */
+/** A replica that is open for as long as the component is shown. It does not wait for the first paint. */
 export function useReplica(waveId: string, viewerId: string): Replica {
   const replica = useMemo(() => new Replica(waveId, viewerId), [])
-  useEffect(() => {
+  useLayoutEffect(() => {
     const listening = new AbortController()
     const { signal } = listening
     addEventListener('beforeunload', (event) => replica.isAtRisk && event.preventDefault(), { signal })

@@ -11,21 +11,28 @@ export function counted(count: number, one: string, many = `${one}s`): string {
   return `${count} ${count === 1 ? one : many}`
 }
 
-/** Making a format takes far longer than using one, and a wave shows thousands of times. */
-const FORMATS = {
-  full: new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' }),
-  today: new Intl.DateTimeFormat(undefined, { timeStyle: 'short' }),
-  thisYear: new Intl.DateTimeFormat(undefined, { month: 'short', day: 'numeric' }),
-  earlier: new Intl.DateTimeFormat(undefined, { dateStyle: 'medium' }),
+const STYLES = {
+  full: { dateStyle: 'medium', timeStyle: 'short' },
+  today: { timeStyle: 'short' },
+  thisYear: { month: 'short', day: 'numeric' },
+  earlier: { dateStyle: 'medium' },
+} as const
+
+/** Making a format takes far longer than using one, so each is made when it is first needed, and kept. */
+const formats: Partial<Record<keyof typeof STYLES, Intl.DateTimeFormat>> = {}
+
+function format(style: keyof typeof STYLES, date: Date): string {
+  formats[style] ??= new Intl.DateTimeFormat(undefined, STYLES[style])
+  return formats[style].format(date)
 }
 
 export function formatTime(time: string | number): string {
-  return FORMATS.full.format(new Date(time))
+  return format('full', new Date(time))
 }
 
 /** As little as tells it from now. */
 export function formatBriefly(time: string | number): string {
   const [then, now] = [new Date(time), new Date()]
-  if (then.toDateString() === now.toDateString()) return FORMATS.today.format(then)
-  return FORMATS[then.getFullYear() === now.getFullYear() ? 'thisYear' : 'earlier'].format(then)
+  if (then.toDateString() === now.toDateString()) return format('today', then)
+  return format(then.getFullYear() === now.getFullYear() ? 'thisYear' : 'earlier', then)
 }

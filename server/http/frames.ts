@@ -14,6 +14,7 @@ import { blockedPackage } from '../gadgets/library.ts'
 import { isText } from '../gadgets/text.ts'
 import type { XmlGadget } from '../gadgets/xml/xml-gadgets.ts'
 import { confinement, networkFor, OPEN_TO_FRAMES } from './frame-headers.ts'
+import { releaseOf } from './release.ts'
 import type { Services } from './services.ts'
 import { stream } from './stream.ts'
 
@@ -47,7 +48,7 @@ async function* withLocalUrls(
 /** Serves what runs inside frames: the SDK, and the files of packages, each confined by its own headers. */
 export function frameRoutes(services: Services): Router {
   const { store, xmlGadgets, outside, rates, limits, site, assets } = services
-  const router = Router()
+  const [router, release] = [Router(), releaseOf(assets)]
 
   /** Serves one of the SDK's scripts under its hash, and returns its URL. */
   function publish(name: string): string {
@@ -83,6 +84,7 @@ export function frameRoutes(services: Services): Router {
     const content = await open(id, path, (start) => (isHtml(path) ? withScript(start, sdk.html) : start))
     // A page names the current SDK, so unlike other files it changes with the server's version.
     if (isForOneInstance(request)) response.set('Cache-Control', 'no-store')
+    else if (request.query.release === release) response.set('Cache-Control', FOR_AN_HOUR)
     else if (isHtml(path)) response.set({ 'Cache-Control': 'no-cache', ETag: `W/"${sdk.html}"` })
     else response.set('Cache-Control', FOR_GOOD)
     if (request.fresh) return void response.sendStatus(304)

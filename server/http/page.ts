@@ -1,30 +1,21 @@
-import { createHash } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { type RequestHandler, Router } from 'express'
 import { serveAssets } from './assets.ts'
+import { releaseOf } from './release.ts'
 import type { Services } from './services.ts'
 
 const PAGES = ['/', '/w/:wave', '/join/:code', '/device', '/g/:gadget']
-
-function readPage(assets: string, file: string): string {
-  return readFileSync(join(assets, 'host', file), 'utf8')
-}
-
-/** A page names its scripts and styles by their hashes, so its own changes whenever any of them does. */
-function releaseOf(page: string): string {
-  return createHash('sha256').update(page).digest('hex').slice(0, 12)
-}
 
 export function servePage(
   { site, assets }: Services,
   file: string,
   framing: 'never' | 'anywhere',
 ): RequestHandler {
-  const built = readPage(assets, file)
+  const built = readFileSync(join(assets, 'host', file), 'utf8')
   const page = built.replace(
     '<head>',
-    `<head><base href="${site.basePath}"><meta name="release" content="${releaseOf(built)}">`,
+    `<head><base href="${site.basePath}"><meta name="release" content="${releaseOf(assets)}">`,
   )
   return (request, response) => {
     const policy = [
@@ -49,10 +40,7 @@ export function servePage(
 /** Serves the host: one page for all its addresses, another for what is published, and the files that they name by hash. */
 export function pageRoutes(services: Services): Router {
   const { assets } = services
-  const [page, release] = [
-    servePage(services, 'index.html', 'never'),
-    releaseOf(readPage(assets, 'index.html')),
-  ]
+  const [page, release] = [servePage(services, 'index.html', 'never'), releaseOf(assets)]
   const router = Router()
   for (const path of PAGES) router.get(path, page)
 

@@ -34,16 +34,6 @@ test('a guest on a slow phone', async () => {
     for (const visit of ['first', 'second']) {
       const page = await context.newPage()
       await slowDown(context, page)
-      if (process.env.TRACE && run === 1) {
-        const t0 = Date.now()
-        page.on('requestfinished', (r) =>
-          console.log(Math.round(r.timing().startTime - t0), Date.now() - t0, r.url().slice(22, 90)),
-        )
-        page.on('websocket', (s) => {
-          console.log(Date.now() - t0, 'ws')
-          s.on('framereceived', (f) => console.log(Date.now() - t0, 'frame', f.payload[0], f.payload[1]))
-        })
-      }
       const [start, shown] = [
         Date.now(),
         page.waitForEvent('console', (message) => /^ballot/.test(message.text())),
@@ -86,16 +76,23 @@ test('a pizza vote of a thousand', async () => {
       ).observe({ type: 'longtask' })
     })
   }
+  // The observers must be able to see one.
+  for (const frame of frames) {
+    await frame.evaluate('setTimeout(() => { for (const end = Date.now() + 80; Date.now() < end; ); })')
+    await expect.poll(() => frame.evaluate(() => window.longTasks.length)).toBeGreaterThan(0)
+  }
+  for (const frame of frames) await frame.evaluate(() => window.longTasks.splice(0))
   const counts = []
   for (let run = 0; run < 5; run++) {
-    await paced(1000, 4, (turn) => guests[turn % guests.length].write(String(1 + ((turn + run) % 4))))
+    await paced(1000, 4, (turn) =>
+      guests[turn % guests.length].write(String(1 + ((turn + Math.floor(turn / 1000)) % 4))),
+    )
     await Promise.all(guests.map((guest) => guest.saved()))
     const total = Object.values(await pizza.state()).reduce((sum, vote) => sum + Number(vote), 0)
     await expect
       .poll(() => frames[1].evaluate(() => document.querySelector('strong').textContent))
       .toBe(`${total} pizzas`)
     const tasks = await Promise.all(frames.map((frame) => frame.evaluate(() => window.longTasks.splice(0))))
-    if (process.env.TRACE) console.log(tasks)
     counts.push(Math.max(...tasks.map(({ length }) => length)))
   }
   report('Tasks over 50 ms in 4 s of 1,000 votes a second', counts, '')
