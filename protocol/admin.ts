@@ -7,10 +7,10 @@ export interface Quota {
   storage: number | null
 }
 
-export interface Listing<Item> {
+export interface Listing<Item, Next = number> {
   items: Item[]
-  /** What to pass as `after` for the following items, if there are any. */
-  next?: number
+  /** Where the following items begin, if there are any: a count in the database, and a path over HTTP. */
+  next?: Next
 }
 
 export interface PersonEntry {

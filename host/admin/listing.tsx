@@ -21,8 +21,9 @@ interface PageProps<Item> extends ListProps<Item> {
 }
 
 function Page<Item>({ name, row, q, starts, onTurn }: PageProps<Item>): VNode {
-  const query = new URLSearchParams({ q, after: String(starts.at(-1) ?? 0) })
-  const listing = useLoaded(() => api<Listing<Item>>('GET', `admin/${name}?${query}`))
+  const start = starts.at(-1) ?? 0
+  const query = new URLSearchParams({ q, after: String(start) })
+  const listing = useLoaded(() => api<Listing<Item, string>>('GET', `admin/${name}?${query}`))
   if (!listing.value) return <NotLoaded loaded={listing} />
   const { items, next } = listing.value
   const change: Change = (...call) => api(...call).then(listing.reload)
@@ -41,7 +42,7 @@ function Page<Item>({ name, row, q, starts, onTurn }: PageProps<Item>): VNode {
           </button>
         )}
         {next !== undefined && (
-          <button type="button" onClick={() => onTurn([...starts, next])}>
+          <button type="button" onClick={() => onTurn([...starts, start + items.length])}>
             Older
           </button>
         )}

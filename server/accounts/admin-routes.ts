@@ -1,5 +1,6 @@
 import { type Request, Router } from 'express'
 import { z } from 'zod'
+import type { Listing } from '../../protocol/admin.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { parseJson, readSmallBody } from '../http/body.ts'
 import { callerOf } from '../http/caller.ts'
@@ -27,7 +28,7 @@ export const packageChange = z.strictObject({ isBlocked: z.boolean() })
 
 /** What the admin page calls. A change is answered once it holds on this node's sockets. */
 export function adminRoutes(services: Services, runner: Runner): Router {
-  const { store } = services
+  const { store, site } = services
   const { census, audit, standings } = store.accounts
   const router = Router()
 
@@ -42,6 +43,11 @@ export function adminRoutes(services: Services, runner: Runner): Router {
     return new Administration(store, person.id)
   }
 
+  function page(name: string, { items, next }: Listing<unknown>, q = ''): Listing<unknown, string> {
+    const query = new URLSearchParams({ ...(q && { q }), after: String(next) })
+    return { items, next: next === undefined ? next : `${site.basePath}api/admin/${name}?${query}` }
+  }
+
   /** The caller is looked up once the body is in, or a request sent slowly would outlast their role. */
   async function adminWithBody<T>(request: Request, schema: z.ZodType<T>): Promise<[Administration, T]> {
     const bytes = await readSmallBody(request)
@@ -51,13 +57,14 @@ export function adminRoutes(services: Services, runner: Runner): Router {
   for (const list of ['people', 'waves', 'packages'] as const) {
     router.get(`/admin/${list}`, async (request, response) => {
       await adminOf(request)
-      response.json(await census[list](readQuery(request, listingQuery)))
+      const wanted = readQuery(request, listingQuery)
+      response.json(page(list, await census[list](wanted), wanted.q))
     })
   }
 
   router.get('/admin/audit', async (request, response) => {
     await adminOf(request)
-    response.json(await audit.list(readQuery(request, listingQuery).after))
+    response.json(page('audit', await audit.list(readQuery(request, listingQuery).after)))
   })
 
   router.get('/admin/storage', async (request, response) => {

@@ -125,3 +125,12 @@ test('deleting a person takes what is theirs and leaves the rest, with or withou
   ])
   expect((await bob.must('GET', wave.path)).role).toBe('owner')
 })
+
+test('a list goes on at the path in its next, as all lists do', async () => {
+  const { server, ann, admin } = await administered()
+  await admin('grant', ann.id)
+  for (let count = 0; count < 51; count++) await person(server, 'Guest & co')
+  const { items, next } = await ann.must('GET', 'admin/people?q=Guest+%26')
+  expect([items.length, next]).toEqual([50, '/api/admin/people?q=Guest+%26&after=50'])
+  expect(await ann.must('GET', next.replace('/api/', ''))).toEqual({ items: [expect.anything()] })
+})
