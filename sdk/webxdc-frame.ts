@@ -1,7 +1,7 @@
 // The script that the server sends in place of each page of a webxdc app. It gathers what the app reads at once,
 // its viewer and its storage, and then writes the page into the same window.
 import type { AppFrameConfig } from '../protocol/webxdc/app.ts'
-import { whenParsed } from './core/page.ts'
+import { whenLoaded, whenParsed } from './core/page.ts'
 import { startCore } from './core/start.ts'
 import { createWebxdc } from './webxdc/api.ts'
 import { provideDatabases } from './webxdc/databases.ts'
@@ -10,6 +10,8 @@ import { mendPlatform } from './webxdc/platform.ts'
 import { actAsSiteRoot } from './webxdc/site-root.ts'
 import { answerInnerFrames, hearStart } from './webxdc/start.ts'
 import { provideWebStorage } from './webxdc/web-storage.ts'
+
+const LONGEST_LOAD_MS = 500
 
 const config: AppFrameConfig = JSON.parse(document.currentScript?.dataset.config ?? '')
 const page = fetch(location.pathname).then((response) => response.text())
@@ -20,7 +22,7 @@ async function run(): Promise<void> {
   const core = startCore({ isForeign: true })
   const [start, html] = await Promise.all([hearStart(core.channel), page])
 
-  Object.assign(globalThis, { webxdc: createWebxdc(core, start, whenParsed()) })
+  Object.assign(globalThis, { webxdc: createWebxdc(core, start, whenLoaded(LONGEST_LOAD_MS)) })
   provideWebStorage(core.channel, start)
   await provideDatabases(core.channel, start, config.databaseScript)
   mendPlatform()

@@ -2,7 +2,7 @@
 // all that Google Wave and the browsers of its day provided.
 import { toLocalUrl, toOutsideUrl } from '../protocol/local-urls.ts'
 import type { XmlFrameConfig } from '../protocol/xml-gadget.ts'
-import { addStyle, whenParsed } from './core/page.ts'
+import { addStyle, whenLoaded } from './core/page.ts'
 import { startCore } from './core/start.ts'
 import { localiseUrls } from './core/urls.ts'
 import { createGlobals } from './xml/globals.ts'
@@ -16,12 +16,7 @@ const LONGEST_LOAD_MS = 2000
 const config: XmlFrameConfig = JSON.parse(document.currentScript?.dataset.config ?? '')
 const core = startCore({ file: config.file, isForeign: true })
 
-const loaded = new Promise<void>((resolve) => {
-  // A task later, so that the gadget's own load handlers have run.
-  addEventListener('load', () => setTimeout(resolve))
-  void whenParsed().then(() => setTimeout(resolve, LONGEST_LOAD_MS))
-})
-const ready = loaded.then(() => core.gadget)
+const ready = whenLoaded(LONGEST_LOAD_MS).then(() => core.gadget)
 
 for (const warning of config.warnings) core.log('warning', warning)
 addStyle(widgets)

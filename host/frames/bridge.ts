@@ -19,6 +19,8 @@ import { FrameRounds } from './rounds.ts'
 import type { FrameSource } from './source.ts'
 import { latestOnly, Throttle, type ThrottleOptions } from './throttle.ts'
 
+const LAST_WORDS_MS = 2000
+
 /** The host's side of what one format of gadget adds. It is called for each page, and returns what hears its requests. */
 export type Layer = (send: (message: HostMessage) => void) => (request: unknown) => void
 
@@ -179,6 +181,8 @@ function converse(port: MessagePort, { instance, source, status, layer, onReport
     rounds.stop()
     removeEventListener('pagehide', flush)
     flush()
-    port.close()
+    // An app saves as its frame is taken away.
+    if (layer) setTimeout(() => port.close(), LAST_WORDS_MS)
+    else port.close()
   }
 }

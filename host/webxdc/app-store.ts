@@ -74,9 +74,10 @@ export class LastingStore implements AppStore {
     const [keys = [], values = [], runs = []] = found ?? []
     for (const [index, [, , , area, name]] of keys.entries()) {
       saved.storage[area as Area].push([name, values[index]])
-      this.weigh(`${area} ${name}`, values[index])
+      this.weight += this.weigh(`${area} ${name}`, values[index])
     }
     saved.order = runs.flat()
+    this.weight += weightOf(saved.order)
     for (const key of saved.order) this.numbered.add(key)
     return saved
   }
@@ -92,8 +93,7 @@ export class LastingStore implements AppStore {
       const items = change(new Map(this.session), changes)
       return sessionStorage.setItem(this.sessionKey, JSON.stringify([...items]))
     }
-    for (const [name, value] of changes) this.weigh(`${area} ${name}`, value)
-    if (this.weight > QUOTA) this.fail(`The app has stored more than ${formatAmount(QUOTA)} on this device.`)
+    this.grow(changes.reduce((sum, [name, value]) => sum + this.weigh(`${area} ${name}`, value), 0))
     if (this.failure) throw this.failure
     const isSaved = await attempt((database) => {
       const { store, done } = database.transaction('appItems', 'readwrite')
@@ -117,6 +117,7 @@ export class LastingStore implements AppStore {
       for (const key of fresh) added.push(key)
       return fresh
     }
+    this.grow(weightOf(keys))
     const isSaved =
       !this.failure &&
       (await attempt(async (database) => {
@@ -131,11 +132,19 @@ export class LastingStore implements AppStore {
     return added
   }
 
-  private weigh(name: string, value: unknown): void {
+  /** Returns how much more the item weighs than before. */
+  private weigh(name: string, value: unknown): number {
     const weight = value === undefined ? 0 : name.length + weightOf(value)
-    this.weight += weight - (this.weights.get(name) ?? 0)
+    const growth = weight - (this.weights.get(name) ?? 0)
     if (weight > 0) this.weights.set(name, weight)
     else this.weights.delete(name)
+    return growth
+  }
+
+  private grow(weight: number): void {
+    this.weight += weight
+    if (weight > 0 && this.weight > QUOTA)
+      this.fail(`The app has stored more than ${formatAmount(QUOTA)} on this device.`)
   }
 
   private fail(reason = 'This browser could not use its storage.'): Error {

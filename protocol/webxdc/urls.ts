@@ -18,6 +18,14 @@ export function toPackageUrl(text: string, root: string, from: string): string {
   }
 }
 
+const NAVIGATION =
+  /\blocation(?:\.href)?\s{0,9}=\s{0,9}["'`](?=\/(?!\/))|\blocation\.(?:assign|replace)\(\s{0,9}["'`](?=\/(?!\/))/g
+
+/** Nothing can wrap `location`, so where a script plainly sends it to a root-absolute URL, the script is changed. */
+export function rewriteNavigations(script: string, root: string): string {
+  return script.replace(NAVIGATION, (start) => start + root.slice(0, -1))
+}
+
 /** The page of the package that an update's `href` names, unless it names anything else. */
 export function pageAt(href: string, entryUrl: string): string | undefined {
   try {

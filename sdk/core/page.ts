@@ -5,6 +5,14 @@ export function whenParsed(): Promise<void> {
   )
 }
 
+/** Resolves when the page's own load handlers have run, but waits only so long for a slow picture. */
+export function whenLoaded(longestMs: number): Promise<void> {
+  return new Promise((resolve) => {
+    addEventListener('load', () => setTimeout(resolve))
+    void whenParsed().then(() => setTimeout(resolve, longestMs))
+  })
+}
+
 /** Adds a style sheet ahead of the page's own, which therefore count over it. */
 export function addStyle(css: string): HTMLStyleElement {
   const style = document.createElement('style')

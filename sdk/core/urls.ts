@@ -95,7 +95,8 @@ export function localiseUrls(local: UrlMap, original: UrlMap): void {
   })
   wrapMethod(XMLHttpRequest.prototype, 'open', 1, local)
   wrapMethod(window, 'fetch', 0, local)
-  wrapMethod(CSSStyleSheet.prototype, 'insertRule', 0, (rule) => rewriteCss(rule, local))
+  for (const name of ['insertRule', 'replace', 'replaceSync'])
+    wrapMethod(CSSStyleSheet.prototype, name, 0, (css) => rewriteCss(css, local))
 
   // A style can be set in too many ways to wrap. This runs before the browser next works out styles.
   function localiseStyle(node: Node): void {

@@ -23,9 +23,9 @@ function serialise(update: unknown): string {
   return json
 }
 
-/** Updates wait until the page is `parsed`, since a listener that is set early draws into what follows it. */
-export function createWebxdc({ channel, gadget }: Core, start: AppStart, parsed: Promise<void>): object {
-  const feed = Promise.all([gadget, parsed]).then(([gadget]) => new UpdateFeed(gadget, channel, start.order))
+/** Updates wait until the page is `loaded`, since a listener that is set early relies on what follows it. */
+export function createWebxdc({ channel, gadget }: Core, start: AppStart, loaded: Promise<void>): object {
+  const feed = Promise.all([gadget, loaded]).then(([gadget]) => new UpdateFeed(gadget, channel, start.order))
   let clock = 0
   let send = (json: string): void => void gadget.then(() => send(json))
   void gadget.then((gadget) => {

@@ -1,9 +1,10 @@
 // Makes the package's folder pass for the root of a site, which is where a messenger serves an app from.
 import { rewriteHtml, type UrlMap } from '../../protocol/markup-urls.ts'
 import type { AppFrameConfig } from '../../protocol/webxdc/app.ts'
-import { toPackageUrl } from '../../protocol/webxdc/urls.ts'
+import { rewriteNavigations, toPackageUrl } from '../../protocol/webxdc/urls.ts'
 import { localiseUrls } from '../core/urls.ts'
 import { localiseRequests, standInForWorkers } from './requests.ts'
+import { inlineSprites } from './sprites.ts'
 
 const IMPORT_MAP = /(<script\s[^<>]{0,200}\bimportmap\b[^<>]{0,200}>)(.*?)(?=<\/script)/is
 const PROLOGUE = /^(?:\s|<!--(?:(?!-->).)*-->|<\?[^>]*>)*<!doctype[^>]*>/is
@@ -32,6 +33,13 @@ export function actAsSiteRoot(config: AppFrameConfig, html: string): string {
   const local: UrlMap = (url) => toPackageUrl(url, root, document.baseURI)
   localiseUrls(local, (url) => (url.startsWith(root) ? url.slice(root.length - 1) : url))
   localiseRequests(local)
+  inlineSprites(local)
+  for (const name of ['pushState', 'replaceState'] as const) {
+    const change = History.prototype[name]
+    History.prototype[name] = function (state, title, url) {
+      change.call(this, state, title, url && local(String(url)))
+    }
+  }
   standInForWorkers(config, local, () => document.baseURI)
-  return withImportMap(rewriteHtml(html, local), root, local)
+  return withImportMap(rewriteNavigations(rewriteHtml(html, local), root), root, local)
 }

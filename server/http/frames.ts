@@ -8,7 +8,7 @@ import { toLocalUrl, toOutsideUrl } from '../../protocol/local-urls.ts'
 import { escapeHtml, rewriteCss, type UrlMap } from '../../protocol/markup-urls.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
 import type { AppFrameConfig } from '../../protocol/webxdc/app.ts'
-import { toPackageUrl } from '../../protocol/webxdc/urls.ts'
+import { rewriteNavigations, toPackageUrl } from '../../protocol/webxdc/urls.ts'
 import { isHtml, withScript } from '../gadgets/html.ts'
 import { blockedPackage } from '../gadgets/library.ts'
 import { isText } from '../gadgets/text.ts'
@@ -28,21 +28,27 @@ function isForOneInstance({ query }: Request): boolean {
   return 'instance' in query
 }
 
+/** Browsers send `Sec-Fetch-Dest` only over TLS, and `Origin` with some navigations too. */
+function isNavigation({ headers }: Request): boolean {
+  return headers.accept?.includes('application/xhtml+xml') ?? false
+}
+
 function typeOf(path: string): string {
   const type = lookup(path) || 'application/octet-stream'
   return isText(path) ? `${type}; charset=utf-8` : type
 }
 
-/** Style sheets hold URLs too. Latin-1 carries the bytes through, whatever they encode. */
-async function* withLocalUrls(
-  content: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
-  type: string,
-  toLocal: UrlMap,
-): AsyncGenerator<Uint8Array> {
-  if (!type.startsWith('text/css')) return yield* content
-  for await (const piece of content) {
-    yield Buffer.from(rewriteCss(Buffer.from(piece).toString('latin1'), toLocal), 'latin1')
-  }
+type Pieces = Iterable<Uint8Array> | AsyncIterable<Uint8Array>
+
+/** Latin-1 carries the bytes through, whatever they encode. */
+async function* rewritten(content: Pieces, rewrite: (text: string) => string): AsyncGenerator<Uint8Array> {
+  for await (const piece of content)
+    yield Buffer.from(rewrite(Buffer.from(piece).toString('latin1')), 'latin1')
+}
+
+/** Style sheets hold URLs too. */
+async function* withLocalUrls(content: Pieces, type: string, toLocal: UrlMap): AsyncGenerator<Uint8Array> {
+  yield* type.startsWith('text/css') ? rewritten(content, (css) => rewriteCss(css, toLocal)) : content
 }
 
 /** Serves what runs inside frames: the SDK, and the files of packages, each confined by its own headers. */
@@ -93,14 +99,14 @@ export function frameRoutes(services: Services): Router {
 
   /**
    * An app reads its storage as its first script runs, and only the host has that. So a frame that goes to a page gets
-   * only our script, which hears from the host and then fetches the page. A fetch names its origin, and a frame does not.
+   * only our script, which hears from the host and then fetches the page.
    */
   async function serveApp(request: Request, response: Response, id: string, named: string): Promise<void> {
     const root = `${site.basePath}gadgets/${id}/`
     const path = named.replace(/(?<=^|\/)$/, 'index.html')
     const [content, type] = [await open(id, path), typeOf(path)]
-    if (isHtml(path)) response.vary('Origin')
-    if (isHtml(path) && !request.headers.origin) {
+    if (isHtml(path)) response.vary('Accept')
+    if (isHtml(path) && isNavigation(request)) {
       const config = escapeHtml(JSON.stringify({ root, ...appScripts } satisfies AppFrameConfig))
       return void response
         .set('Cache-Control', 'no-cache')
@@ -108,8 +114,10 @@ export function frameRoutes(services: Services): Router {
     }
     const toLocal: UrlMap = (url) =>
       toPackageUrl(url, root, `http://server${site.basePath}${request.url.slice(1)}`)
-    response.set('Cache-Control', type.startsWith('text/css') ? FOR_AN_HOUR : FOR_GOOD)
-    await stream(response, type, withLocalUrls(content, type, toLocal))
+    const local = /\.m?js$/i.test(path)
+      ? rewritten(content, (script) => rewriteNavigations(script, root))
+      : withLocalUrls(content, type, toLocal)
+    await stream(response.set('Cache-Control', FOR_GOOD), type, local)
   }
 
   /** An old gadget gets the file it means from its package, our libraries, or a site that is allowed. */

@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { build } from 'vite'
 import { expect, test } from 'vitest'
-import { clickInFrame, visit } from '../support/browser.ts'
+import { clickInFrame, openTab, profile, visit } from '../support/browser.ts'
 import { otherSite } from '../support/network.ts'
 import { folderOf } from '../support/projects.ts'
-import { appParty, inApp, LISTENER } from '../support/webxdc.ts'
+import { appParty, inApp, LISTENER, untilStored } from '../support/webxdc.ts'
 import { zip } from '../support/zip.ts'
 
 const PICTURE = '<svg xmlns="http://www.w3.org/2000/svg" width="7" height="7"/>'
@@ -95,10 +95,9 @@ test('IndexedDB keeps its rows, indexes, counters and upgrades over a reload, an
     )
     ;(await open('unwanted', 1, (database) => database.createObjectStore('a'))).close()
     await result(indexedDB.deleteDatabase('unwanted'))
-    // The echo is numbered after all that has been stored before it.
-    webxdc.sendUpdate({ payload: 'done' })
+    localStorage.step = 'done'
   })
-  await expect.poll(() => inApp(tab, () => seen.length)).toBe(1)
+  await untilStored(tab, 'done')
 
   await tab.page.reload()
   const found = await inApp(tab, async () => {
@@ -122,6 +121,27 @@ test('IndexedDB keeps its rows, indexes, counters and upgrades over a reload, an
     nextKey: 4,
     files: ['text', 'text', 'text'],
   })
+})
+
+test('an app that stores too much is told on its card, and finds its storage as it last was whole', async () => {
+  const { wave, bob } = await appParty()
+  const tab = await visit(wave, bob)
+  await inApp(tab, () => {
+    localStorage.step = 'before'
+    const request = indexedDB.open('large')
+    request.onupgradeneeded = () =>
+      request.result
+        .createObjectStore('a')
+        .put(new Blob(Array(101).fill(new Blob([new Uint8Array(2 ** 20)]))), 1)
+    request.onsuccess = () => localStorage.setItem('step', 'after')
+  })
+  await expect.poll(tab.alerts).toContain('The app has stored more than 100 MiB on this device.')
+  await untilStored(tab, 'before')
+  await tab.page.reload()
+  expect(await inApp(tab, async () => [localStorage.step, await indexedDB.databases()])).toEqual([
+    'before',
+    [],
+  ])
 })
 
 test('what Vite builds runs: chunks, assets by root-absolute URLs, WebAssembly and workers', async () => {
@@ -197,12 +217,18 @@ test('what Vite builds runs: chunks, assets by root-absolute URLs, WebAssembly a
 
 test('links lead between pages, an outside one is only offered, and the network stays closed', async () => {
   const site = await otherSite({ '/': 'Outside' })
-  const { wave, bob, app } = await appParty({
-    'index.html': `${LISTENER}<a href="/sub/page.html?a=1" target="_blank">Next</a><a href="${site.url}/?secret">Out</a>`,
+  const { server, wave, bob, app } = await appParty({
+    'index.html': `${LISTENER}<script src="go.js"></script><a href="/sub/page.html?a=1" target="_blank">Next</a><a href="${site.url}/?secret">Out</a>`,
     'sub/page.html': `${LISTENER}<a href="../../">Home</a><iframe src="/inner.html"></iframe>`,
-    'inner.html': '<p>Inner</p>',
+    'inner.html': '<p>Inner</p><script>new RTCPeerConnection().createDataChannel("a")</script>',
+    'last.html': `${LISTENER}<svg><use href="/icons.svg#dot"/></svg>`,
+    'icons.svg': '<svg xmlns="http://www.w3.org/2000/svg"><rect id="dot" width="7" height="7"/></svg>',
+    'go.js': 'function go() { window.location.href = "/last.html" }',
   })
-  const tab = await visit(wave, bob)
+  // Browsers trust loopback as they do TLS, and send other headers to it.
+  const [context, [name, value]] = [await profile(), bob.cookie.split('=')]
+  await context.addCookies([{ name, value, url: server.url }])
+  const tab = await openTab(context, `${server.url}/w/${wave.id}`)
   const link = (name) => tab.gadget().getByRole('link', { name })
   await clickInFrame(link('Next'))
   await tab.gadget().locator('iframe').contentFrame().getByText('Inner').waitFor()
@@ -210,6 +236,10 @@ test('links lead between pages, an outside one is only offered, and the network 
   await clickInFrame(link('Home'))
   await clickInFrame(link('Out'))
   await tab.page.getByRole('link', { name: `${site.url}/?secret` }).waitFor()
+
+  await inApp(tab, () => go())
+  const icon = tab.gadget().locator('use')
+  await expect.poll(() => icon.evaluate((use) => use.getBBox().width)).toBe(7)
 
   const outcomes = await inApp(
     tab,

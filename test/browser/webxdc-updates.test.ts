@@ -3,7 +3,7 @@ import { faults } from '../support/accessibility.ts'
 import { onLan, openTab, profile, visit } from '../support/browser.ts'
 import { folderOf } from '../support/projects.ts'
 import { wavehost } from '../support/server.ts'
-import { appParty, inApp, LISTENER, seenIn } from '../support/webxdc.ts'
+import { appParty, inApp, LISTENER, seenIn, untilStored } from '../support/webxdc.ts'
 import { zip } from '../support/zip.ts'
 
 const sendFrom = (tab, ...payloads) =>
@@ -34,6 +34,7 @@ test('updates reach everyone, their sender too, and keep their serials through a
   await tab.page.reload()
   await expect.poll(() => seenIn(tab)).toEqual(all)
   await inApp(tab, () => localStorage.setItem('since', 4))
+  await untilStored(tab, '4')
   await tab.page.reload()
   await expect.poll(() => seenIn(tab)).toEqual(['5 meanwhile'])
 
@@ -80,6 +81,23 @@ test('an update that is too large or has no payload throws and loses nothing els
   await sendFrom(tab, 'after')
   await expect.poll(async () => (await seenIn(tab)).slice(2)).toEqual(['3 null', '4 after'])
   expect(await tab.alerts()).toBe('')
+})
+
+test('what an app saves as it is hidden is kept, when its wave is left and before the tab goes', async () => {
+  const saver = `<script>addEventListener('visibilitychange', () => {
+    if (document.hidden && window.unsaved) webxdc.sendUpdate({ payload: localStorage.last = unsaved })
+    window.unsaved = undefined
+  })</script>`
+  const { wave, bob } = await appParty({ 'index.html': LISTENER + saver })
+  const tab = await visit(wave, bob)
+  const kept = () => inApp(tab, () => [localStorage.last, ...seen.map(({ payload }) => payload)])
+  await inApp(tab, 'unsaved = "left"')
+  await tab.page.getByRole('link', { name: 'Wavehost' }).click()
+  await untilStored(tab, 'left')
+  await tab.page.getByRole('link', { name: /Party/ }).click()
+  await expect.poll(kept).toEqual(['left', 'left'])
+  await inApp(tab, 'unsaved = "closing"; dispatchEvent(new Event("beforeunload"))')
+  await expect.poll(kept).toEqual(['closing', 'left', 'closing'])
 })
 
 test('the realtime channel carries a burst and the largest packet to the others, and stores nothing', async () => {
@@ -165,6 +183,7 @@ test('playback starts the app again for each step back, and leaves its storage a
   for (const payload of ['a', 'b', 'c']) await send(ann, { payload, summary: `Up to ${payload}` })
   const tab = await visit(wave, ann)
   await inApp(tab, () => localStorage.setItem('since', 2))
+  await untilStored(tab, '2')
   await tab.press('Playback')
   await expect.poll(() => seenIn(tab)).toEqual(['1 a', '2 b', '3 c'])
   await inApp(tab, () => localStorage.setItem('since', 3))

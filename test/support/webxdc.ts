@@ -36,3 +36,16 @@ export async function inApp(tab, work, argument = undefined, instance = undefine
 export function seenIn(tab) {
   return inApp(tab, () => seen.map(({ serial, payload }) => `${serial} ${payload}`))
 }
+
+/** Resolves once the browser has committed an item of an app's `localStorage` with this value. */
+export async function untilStored({ page }, value) {
+  const values = () =>
+    new Promise((resolve) => {
+      indexedDB.open('wavehost').onsuccess = ({ target: { result } }) => {
+        result.transaction('appItems').objectStore('appItems').getAll().onsuccess = ({ target }) =>
+          resolve(target.result.filter((item) => typeof item === 'string'))
+        result.close()
+      }
+    })
+  await expect.poll(() => page.evaluate(values)).toContain(value)
+}
