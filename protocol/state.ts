@@ -42,10 +42,12 @@ export function wellFormed(delta: Delta): Delta {
   return delta.map(([key, value]) => [mend(key), value === null ? null : mend(value)])
 }
 
+const BEYOND_ASCII = /[\u0080-\uffff]/
+
 /** The length of well-formed text in UTF-8. */
 export function byteLength(text: string): number {
   let bytes = text.length
-  for (let i = 0; i < text.length; i++) {
+  for (let i = text.search(BEYOND_ASCII); i >= 0 && i < text.length; i++) {
     const unit = text.charCodeAt(i)
     if (unit >= 0x80) bytes += unit < 0x800 || (unit >= 0xd800 && unit < 0xe000) ? 1 : 2
   }

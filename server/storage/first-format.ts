@@ -128,6 +128,11 @@ export async function createTables(database: Database): Promise<void> {
       .columns(['wave_id', 'version'])
       .where(sql.ref('post'), 'is not', null),
     schema
+      .createIndex('log_of_one_post')
+      .on('log')
+      .columns(['wave_id', 'subject', 'version'])
+      .where(sql.ref('post'), 'is not', null),
+    schema
       .createTable('stills')
       .addColumn('wave_id', 'text', partOf('waves.id'))
       .addColumn('subject', 'text', required)

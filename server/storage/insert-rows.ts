@@ -16,6 +16,6 @@ export async function insertRows(
     const values = isPostgres(database)
       ? page.map((row) => `(${row.map(() => `$${++count}`).join()})`)
       : Array(page.length).fill(`(${columns.map(() => '?').join()})`)
-    await database.executeQuery(CompiledQuery.raw(start + values.join(), page.flat()))
+    await database.executeQuery(CompiledQuery.raw(start + values.join(), ([] as unknown[]).concat(...page)))
   }
 }

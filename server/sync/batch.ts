@@ -48,6 +48,8 @@ export class Batch {
   lastOrder: string | null
   /** Writes that everyone has seen, behind which the document is swept after the updates. */
   sweep: Id[] | undefined
+  /** How many writes it has taken from each author. */
+  readonly effort = new Map<string, number>()
   private readonly forecast: Forecast
   private readonly changedPosts = new Map<string, Post>()
 
@@ -95,6 +97,7 @@ export class Batch {
     const parts = subject === undefined ? bySubject(resolved) : [{ ...resolved, subject }]
     const outcomes = this.forecast.add(parts, resolved.find, action === 'remove' || action === 'erase')
     for (const write of resolved.writes) this.pending.add(write)
+    this.effort.set(author, (this.effort.get(author) ?? 0) + resolved.writes.length)
     for (const claim of claims) this.claims.add(claim)
 
     for (const [index, part] of parts.entries()) {

@@ -1,7 +1,7 @@
 import { KiB } from '../../protocol/limits.ts'
 
 /** How much of a participant's allowance each thing takes, in milliseconds. They earn 1,000 a second. */
-export const COST = { write: 2, downloadPiece: 10, chatter: 0.1 }
+export const COST = { write: 2, downloadPiece: 10, chatter: 0.1, key: 0.05 }
 
 const BYTES_PER_MS = 4 * KiB
 const BURST_MS = 4000

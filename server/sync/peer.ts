@@ -11,8 +11,8 @@ import type { Member, Room } from './room.ts'
 /** How long a client whose update left a gap may stay silent before it has sent what fills the gap. */
 const BACKLOG_WAIT_MS = 3000
 
-/** Reading stops while this much awaits a commit, counting a fixed weight for each frame. */
-const MAX_UNSETTLED_BYTES = 4 * MiB
+/** Reading stops while a socket's share of this awaits a commit, counting a fixed weight for each frame. */
+const UNSETTLED_BYTES = { socket: MiB, wave: 8 * MiB }
 const FRAME_WEIGHT = 512
 
 export interface Visitor {
@@ -181,10 +181,12 @@ export class Peer implements Member {
 
   private submit(proposal: Proposal | undefined, size: number, settle: (failure?: Error) => void): void {
     this.unsettledBytes += size + FRAME_WEIGHT
-    if (this.unsettledBytes > MAX_UNSETTLED_BYTES) this.releaseQueue ??= this.connection.hold()
+    const share = Math.min(UNSETTLED_BYTES.socket, UNSETTLED_BYTES.wave / this.room.size)
+    if (this.unsettledBytes > share) this.releaseQueue ??= this.connection.hold()
     this.room.sequencer.submit({
       author: this.participantId,
       proposal,
+      size,
       settle: (failure) => {
         this.unsettledBytes -= size + FRAME_WEIGHT
         if (this.unsettledBytes === 0) {

@@ -160,6 +160,8 @@ export class Room implements Audience {
   publish(batch: Batch): void {
     if (batch.isEmpty) return
     const [update, clients] = [this.ledger.apply(batch), batch.claims.clientIds]
+    // Many small keys take more work than their bytes, and only the gate knows how many there were.
+    for (const [author, keys] of batch.effort) this.pacers.get(author)?.charge(COST.key * keys, 0)
     if (clients.length > 0) this.deliver({ type: 'clients', clients })
     if (!update) return
     const frame = encodeFrame({ type: 'update', payload: update })
@@ -209,19 +211,23 @@ export class Room implements Audience {
   async commit(author: string, proposal: Proposal, size = 0): Promise<void> {
     const pacer = this.pacerOf(author)
     if (pacer && pacer.debt > LONGEST_HTTP_WAIT_MS) {
-      throw new Refusal('tooFast', 'You are writing faster than the limit of 500 deltas or 4 MiB a second.')
+      throw new Refusal(
+        'tooFast',
+        'You are writing faster than the limit of 500 deltas, 20,000 keys or 4 MiB a second.',
+      )
     }
     const wait = pacer?.charge(COST.write, size)
     if (wait) await sleep(wait)
-    await this.commitUnpaced(author, proposal)
+    await this.commitUnpaced(author, proposal, size)
   }
 
   /** For the many parts of what someone has asked for once. */
-  commitUnpaced(author: string, proposal: Proposal): Promise<void> {
+  commitUnpaced(author: string, proposal: Proposal, size = 0): Promise<void> {
     return new Promise((resolve, reject) => {
       this.sequencer.submit({
         author,
         proposal,
+        size,
         settle: (failure) => (failure ? reject(failure) : resolve()),
       })
     })

@@ -1,4 +1,5 @@
 import { setTimeout } from 'node:timers/promises'
+import { KiB } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import type { Append, Head } from '../storage/log.ts'
 import { NotSaved } from '../storage/not-saved.ts'
@@ -15,12 +16,14 @@ const TICK_MS_PER_LISTENER = 0.3
 const LONGEST_TICK_MS = 60
 
 /** A tick holds up every other wave while it lasts, so a flood is taken in portions. */
-const MOST_SUBMISSIONS_IN_A_TICK = 1000
+const PORTION = { submissions: 500, bytes: 256 * KiB }
 
 export interface Submission {
   author: string
   /** Without one, the submission only marks a place in the queue. */
   proposal?: Proposal
+  /** The proposal's, in bytes. */
+  size?: number
   /** Writes that everyone has seen, to sweep behind. */
   sweep?: Id[]
   /** How much it waits for of what other nodes have committed. */
@@ -72,14 +75,15 @@ export class Sequencer {
   }
 
   private async run(): Promise<void> {
-    while (this.queue.length > 0) {
+    for (let isBehind = false; this.queue.length > 0; ) {
       const spacing = Math.min(LONGEST_TICK_MS, this.audience.size * TICK_MS_PER_LISTENER)
-      const wait = this.lastTick + spacing - performance.now()
+      const wait = isBehind ? 0 : this.lastTick + spacing - performance.now()
       if (wait >= 1) await setTimeout(wait)
       await this.context.commits.ready()
       this.lastTick = performance.now()
 
-      const submissions = this.queue.splice(0, MOST_SUBMISSIONS_IN_A_TICK)
+      const submissions = this.nextPortion()
+      isBehind = this.queue.length > 0
       const failures = await this.tick(submissions).catch((error: unknown) => {
         this.audience.abandon(error)
         return submissions.map(() => (isWaveGone(error) ? error : new NotSaved(error)))
@@ -99,6 +103,16 @@ export class Sequencer {
       })
     }
     this.running = undefined
+  }
+
+  private nextPortion(): Submission[] {
+    let [count, bytes] = [0, 0]
+    for (const { size = 0 } of this.queue) {
+      bytes += size
+      if (count === PORTION.submissions || (count > 0 && bytes > PORTION.bytes)) break
+      count++
+    }
+    return this.queue.splice(0, count)
   }
 
   /** Returns, for each submission, what kept it from being saved. */

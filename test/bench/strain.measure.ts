@@ -30,6 +30,7 @@ async function boardAt(server, count) {
 test.each([
   ['small deltas', { keys: 1, bytes: 1 }],
   ['values of 1 MB', { keys: 1, bytes: 1e6 }],
+  ['deltas of 1,000 keys', { keys: 1000, bytes: 1 }],
   ['deltas of 50,000 keys', { keys: 50_000, bytes: 1 }],
 ])('one client floods with %s', async (what, shape) => {
   for (const flags of [[], ['--no-rate-limits']]) {
@@ -55,7 +56,7 @@ test('past capacity', async () => {
   for (const { socket } of stalled) socket.pause()
   const memory = []
   const watch = setInterval(() => memory.push(memoryOf(server.pid)), 1000)
-  await flood(seats.slice(0, 50), { keys: 1, bytes: 1000 }, 30)
+  await flood(seats.slice(0, 50), { keys: 1, bytes: 10_000 }, 30)
   clearInterval(watch)
   report('Fifty flood for 30 s: deltas taken a second', [(await wave.version()) / 30], '')
   report('The most memory in the first half', [Math.max(...memory.slice(0, 15))], 'MB')

@@ -3,7 +3,7 @@ import Libsql from 'libsql'
 import { expect, test, vi } from 'vitest'
 import { party } from '../../support/people.ts'
 
-test("no query that follows a change reads a table whole, or a wave's whole log for each row of another", async () => {
+test("no query that follows a change reads a table whole, a wave's whole log for each row of another, or its deltas to find a post", async () => {
   const prepare = vi.spyOn(Libsql.prototype, 'prepare')
   const { server, wave, ann, bob, board } = await party()
   const message = await wave.post(ann, 'Margherita')
@@ -25,7 +25,9 @@ test("no query that follows a change reads a table whole, or a wave's whole log 
       .all([])
       .map(({ detail }) => detail)
     const walksLog = steps.findIndex((step) => /^SEARCH log .*\(wave_id=\?\)$/.test(step))
+    const isForPosts = sql.includes('"post" is not null')
     return (
+      (isForPosts && !steps.some((step) => /log_of_(one_)?post/.test(step))) ||
       steps.some((step) => /^SCAN (log|activity|texts)\b/.test(step)) ||
       (walksLog >= 0 && steps.slice(walksLog + 1).some((step) => step.startsWith('SCAN')))
     )
