@@ -32,7 +32,7 @@ export interface Post {
 export const ACTIONS = ['add', 'change', 'move', 'remove', 'restore', 'erase', 'repackage'] as const
 export type Action = (typeof ACTIONS)[number]
 
-export function noSuchMessage(): Refusal {
+function noSuchMessage(): Refusal {
   return new Refusal('gone', 'That message is not in this wave.')
 }
 

@@ -10,7 +10,7 @@ export const REVEALS = ['names', 'tally'] as const
 export type Reveal = (typeof REVEALS)[number]
 
 /** An answer's choices, as JSON in UTF-16 code units. */
-export const MAX_ANSWER_LENGTH = 2000
+const MAX_ANSWER_LENGTH = 2000
 
 /** What is fixed when a round is opened. */
 export interface Terms {

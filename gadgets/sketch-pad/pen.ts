@@ -11,7 +11,7 @@ import {
   WIDTH,
 } from './stroke.ts'
 
-export const ERASER_REACH = 20
+const ERASER_REACH = 20
 /** A smaller move is a tremor, and is not stored. */
 const SHORTEST_MOVE = 4
 /** So many of the longest strokes fit in one delta. */

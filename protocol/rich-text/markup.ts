@@ -11,7 +11,7 @@ import {
 } from './vocabulary.ts'
 
 /** Stands for a node's content. */
-export const HOLE = 0
+const HOLE = 0
 
 /** An element, in the form of ProseMirror's `DOMOutputSpec`. A string among its children is text. */
 export type Markup = readonly [tag: string, attributes: Record<string, string>, ...children: Child[]]

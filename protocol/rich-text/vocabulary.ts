@@ -106,7 +106,7 @@ export function isSafeLink(href: unknown): href is string {
   )
 }
 
-export function ruleOf(node: string): NodeRule | undefined {
+function ruleOf(node: string): NodeRule | undefined {
   return Object.hasOwn(NODES, node) ? NODES[node as NodeName] : undefined
 }
 

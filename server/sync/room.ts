@@ -23,6 +23,7 @@ import { Notices, type Page } from './notices.ts'
 import { COST, Pacer } from './pacer.ts'
 import { type Announcement, Presence } from './presence.ts'
 import { isWaveGone, noSuchWave, Roster } from './roster.ts'
+import { RosterReader } from './roster-reader.ts'
 import { type Audience, Sequencer } from './sequencer.ts'
 import { Sweeper } from './sweep/sweeper.ts'
 
@@ -31,11 +32,6 @@ const LONGEST_HTTP_WAIT_MS = 10_000
 
 /** The welcome is one frame, and must not outlast a slow client's watchdog. */
 const MAX_KEY_ORDER_LENGTH = 250_000
-
-/** Reading a large roster takes a while, so a crowd that joins gets a quarter of the time for it, and no more. */
-async function restAfter(readMs: number): Promise<void> {
-  if (readMs > 2) await sleep(Math.min(100, 3 * readMs))
-}
 
 /** A socket in a room. */
 export interface Member extends Listener, Hearer, Page {
@@ -65,10 +61,8 @@ export class Room implements Audience {
   )
   /** The wave's revision when its roster was last read for that reason. */
   private revision = -1
-  private readonly rosterReads = { begun: 0, adopted: 0 }
+  private readonly rosterReader: RosterReader
   private readonly pacers = new Map<string, Pacer>()
-  private refreshed: Promise<void> = Promise.resolve()
-  private nextRefresh: Promise<void> | undefined
   private closedBy: Error | undefined
 
   private constructor(
@@ -81,6 +75,7 @@ export class Room implements Audience {
     this.sequencer = new Sequencer(ledger, this, context)
     this.logger = context.logger.child({ waveId })
     this.neighbourhood = new Neighbourhood(this, context.bus)
+    this.rosterReader = new RosterReader(this, context.store)
     this.downloads = new Downloads(ledger)
     this.sweeper = new Sweeper(this, context.store.isShared)
     this.sweeper.note()
@@ -191,7 +186,7 @@ export class Room implements Audience {
     const head = known ?? (await store.log.heads([this.waveId])).get(this.waveId)
     if (!head) throw noSuchWave()
     if (head.revision > this.revision) {
-      await this.readRoster(store)
+      await this.rosterReader.read(store)
       this.revision = head.revision
     }
     for await (const batch of this.ledger.missed(store.log, head)) {
@@ -233,19 +228,20 @@ export class Room implements Audience {
     })
   }
 
-  /**
-   * Resolves once the room goes by a roster that was read after this call. Reads take turns, and
-   * callers who come during a read share the next.
-   */
+  /** Resolves once the room goes by a roster that was read after this call. */
   refresh(): Promise<void> {
-    this.nextRefresh ??= this.refreshed.then(() => {
-      this.nextRefresh = undefined
-      const start = performance.now()
-      const read = this.readRoster(this.context.store).catch((error: unknown) => this.abandon(error))
-      this.refreshed = read.then(() => restAfter(performance.now() - start))
-      return read
-    })
-    return this.nextRefresh
+    return this.rosterReader.refresh()
+  }
+
+  /** Only the roster's reader calls this. */
+  adopt(roster: Roster): void {
+    const change = diffOutline(this.roster.outline, roster.outline)
+    this.roster = roster
+    for (const member of this.members) {
+      if (roster.participants.has(member.participantId)) continue
+      member.close(new Refusal('missing', 'You are no longer in this wave.'))
+    }
+    this.deliver({ type: 'outline', change })
   }
 
   abandon(cause: unknown): void {
@@ -273,20 +269,5 @@ export class Room implements Audience {
     for (const member of this.members) member.close(cause)
     this.neighbourhood.close()
     this.onClosed()
-  }
-
-  /** A read that began earlier never takes the place of one that began later. */
-  private async readRoster(store: Store): Promise<void> {
-    const turn = ++this.rosterReads.begun
-    const roster = await Roster.load(store, this.waveId)
-    if (turn < this.rosterReads.adopted) return
-    this.rosterReads.adopted = turn
-    const change = diffOutline(this.roster.outline, roster.outline)
-    this.roster = roster
-    for (const member of this.members) {
-      if (roster.participants.has(member.participantId)) continue
-      member.close(new Refusal('missing', 'You are no longer in this wave.'))
-    }
-    this.deliver({ type: 'outline', change })
   }
 }
