@@ -101,12 +101,16 @@ export function AppBody(props: AppProps): VNode {
       status.restart()
     }
   }
+  function compose(offer: ChatOffer): void {
+    setLarge(false)
+    onCompose?.(offer)
+  }
   const lines = bulletin.lines.value
   const { sourceUrl } = instance.webxdc ?? {}
 
   return (
     <div class={isLarge ? 'app large' : 'app'}>
-      {offer && <Offer offer={offer} onCompose={onCompose} onClose={() => setOffer(undefined)} />}
+      {offer && <Offer offer={offer} onCompose={onCompose && compose} onClose={() => setOffer(undefined)} />}
       <GadgetFrame key={run} instance={instance} source={source} status={status} layer={layer} url={page} />
       {lines.length > 0 && (
         <ol class="app-lines" aria-label="News from the app">

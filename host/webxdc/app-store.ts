@@ -1,6 +1,7 @@
 import { formatAmount, MiB } from '../../protocol/limits.ts'
 import type { AppStart, Area, Items } from '../../protocol/webxdc/messages.ts'
 import { attempt, under } from '../sync/device-store.ts'
+import { flushItems, saveItems } from './item-queue.ts'
 import { weightOf } from './weight.ts'
 
 /** All of an app's storage is in memory while it runs, and shares the browser's quota with unsaved changes. */
@@ -61,6 +62,7 @@ export class LastingStore implements AppStore {
 
   async load(): Promise<Saved> {
     const saved: Saved = { storage: { local: [], session: this.session, databases: [] }, order: [] }
+    flushItems()
     const found = await attempt((database) => {
       const transaction = database.transaction(['appItems', 'appSerials'])
       const [items, mine] = [transaction.objectStore('appItems'), under(this.scope)]
@@ -95,17 +97,7 @@ export class LastingStore implements AppStore {
     }
     this.grow(changes.reduce((sum, [name, value]) => sum + this.weigh(`${area} ${name}`, value), 0))
     if (this.failure) throw this.failure
-    const isSaved = await attempt((database) => {
-      const { store, done } = database.transaction('appItems', 'readwrite')
-      const requests = changes.map(([name, value]) =>
-        value === undefined
-          ? store.delete([...this.scope, area, name])
-          : store.put(value, [...this.scope, area, name]),
-      )
-      // Without this the commit waits for one more turn of a page that may be closing.
-      store.transaction.commit()
-      return Promise.all([...requests, done])
-    })
+    const isSaved = await saveItems(changes.map(([name, value]) => [[...this.scope, area, name], value]))
     if (!isSaved) throw this.fail()
   }
 

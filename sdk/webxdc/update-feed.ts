@@ -23,6 +23,8 @@ interface Listening {
 export class UpdateFeed {
   private readonly serials = new Map<string, number>()
   private readonly calls = { asked: 0, answered: 0 }
+  /** Keys that wait for the answer to the last call, so that a burst takes few. */
+  private readonly unasked: string[] = []
   private listening: Listening | undefined
   private gapTimer: number | undefined
 
@@ -35,6 +37,7 @@ export class UpdateFeed {
     channel.on('numbered', ({ keys }) => {
       for (const key of keys) this.serials.set(key, order.push(key))
       this.calls.answered++
+      if (this.unasked.length > 0) this.ask()
       this.advance()
     })
     gadget.onState((_state, changes) => this.hear(changes))
@@ -60,12 +63,18 @@ export class UpdateFeed {
     }
     const keys = inSendingOrder(unnumbered)
     if (keys.length > 0) {
-      this.calls.asked++
-      this.channel.send({ type: 'app', request: { type: 'number', keys } satisfies AppRequest })
+      if (this.unasked.length === 0) this.calls.asked++
+      for (const key of keys) this.unasked.push(key)
+      if (this.calls.asked === this.calls.answered + 1) this.ask()
     }
     // An update that comes after its turn was passed over is better out of order than lost.
     this.deliver(late.sort((a, b) => a - b))
     this.advance()
+  }
+
+  private ask(): void {
+    const request: AppRequest = { type: 'number', keys: this.unasked.splice(0) }
+    this.channel.send({ type: 'app', request })
   }
 
   private advance(passesGaps = false): void {

@@ -7,7 +7,7 @@ import { basename, dirname, join, resolve } from 'node:path'
 import { buffer } from 'node:stream/consumers'
 import { pathToFileURL } from 'node:url'
 import { stripVTControlCharacters } from 'node:util'
-import type { InlineConfig } from 'vite'
+import type { InlineConfig, Plugin } from 'vite'
 import { checkLimit, DEFAULT_LIMITS } from '../../protocol/limits.ts'
 import { MANIFEST_FILE, parseManifest } from '../../protocol/manifest.ts'
 import { Refusal } from '../../protocol/refusal.ts'
@@ -83,7 +83,17 @@ async function viteOf(folder: string): Promise<{ build(config: InlineConfig): Pr
       `This gadget is built with Vite, which is not installed, so run npm install in ${folder}.`,
     )
   }
-  return import(/* @vite-ignore */ pathToFileURL(path).href)
+  // Up to version 6 this is Vite's CommonJS entry.
+  const module = await import(/* @vite-ignore */ pathToFileURL(path).href)
+  return module.default ?? module
+}
+
+/** Most webxdc projects zip their own `dist` after a build, and would complain that ours has not filled it. */
+const WITHOUT_ZIPPING: Plugin = {
+  name: 'wavehost:without-zipping',
+  configResolved({ plugins }) {
+    for (const plugin of plugins) if (plugin.name === 'vite-plugin-zip-pack') plugin.closeBundle = () => {}
+  },
 }
 
 async function build(root: string): Promise<Files> {
@@ -98,6 +108,7 @@ async function build(root: string): Promise<Files> {
         root,
         base: './',
         logLevel: 'silent',
+        plugins: [WITHOUT_ZIPPING],
         build: { outDir, emptyOutDir: true, reportCompressedSize: false },
       })
       .catch((error: Error) => {

@@ -95,6 +95,8 @@ test('IndexedDB keeps its rows, indexes, counters and upgrades over a reload, an
     )
     ;(await open('unwanted', 1, (database) => database.createObjectStore('a'))).close()
     await result(indexedDB.deleteDatabase('unwanted'))
+    for (let count = 1; count <= 50; count++)
+      await write(database, 'files', (store) => store.put(new Blob([count]), 1))
     localStorage.step = 'done'
   })
   await untilStored(tab, 'done')
@@ -119,7 +121,7 @@ test('IndexedDB keeps its rows, indexes, counters and upgrades over a reload, an
       { id: 2, tags: ['b', 'all'] },
     ],
     nextKey: 4,
-    files: ['text', 'text', 'text'],
+    files: ['50', 'text', 'text'],
   })
 })
 
