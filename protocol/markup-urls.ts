@@ -11,6 +11,15 @@ const CSS_URL = /(url\(\s*(?:["']|&quot;)?|@import\s*["'])((?:https?:|\.\.)?\/[^
 /** The content of these is text, in which anything that looks like a tag is not one. */
 const TEXT_ELEMENTS = ['script', 'style', 'textarea', 'title', 'xmp']
 
+/** What may come before the doctype, and the doctype. A script ahead of it would force quirks mode. */
+const PROLOGUE = /^(?:\s|<!--(?:(?!-->).)*-->|<\?[^>]*>)*<!doctype[^>]*>/is
+
+const LONGEST_PROLOGUE = 65_536
+
+export function prologueOf(page: string): string {
+  return PROLOGUE.exec(page.slice(0, LONGEST_PROLOGUE))?.[0] ?? ''
+}
+
 export function loadsUrl(tag: string, attribute: string): boolean {
   return (
     /^(src|background|poster)$/i.test(attribute) ||

@@ -66,6 +66,7 @@ async function buildSdk() {
       lib: { entry: `${name}.ts`, formats: ['iife'], name: 'sdk', fileName: () => `${name}.js` },
       rolldownOptions: { output: { intro: `const { ${GLOBALS_TO_KEEP} } = globalThis;` } },
       emptyOutDir: false,
+      license: name === 'webxdc-database' && LICENSES,
     })
   }
   await bundle('sdk', {

@@ -47,7 +47,7 @@ export function createWebxdc({ channel, gadget }: Core, start: AppStart, loaded:
       return Promise.resolve()
     },
     setUpdateListener: async (listener: UpdateListener, serial: unknown = 0): Promise<void> =>
-      (await feed).listen(listener, Number(serial) || 0),
+      (await feed).listen(listener, Math.max(0, Math.floor(Number(serial)) || 0)),
     /** From before listeners were given the backlog. An app that still calls both must not get it twice. */
     getAllUpdates: async (): Promise<never[]> => [],
     joinRealtimeChannel: realtimeOver(gadget),

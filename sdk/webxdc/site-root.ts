@@ -1,5 +1,5 @@
 // Makes the package's folder pass for the root of a site, which is where a messenger serves an app from.
-import { rewriteHtml, type UrlMap } from '../../protocol/markup-urls.ts'
+import { prologueOf, rewriteHtml, type UrlMap } from '../../protocol/markup-urls.ts'
 import type { AppFrameConfig } from '../../protocol/webxdc/app.ts'
 import { rewriteNavigations, toPackageUrl } from '../../protocol/webxdc/urls.ts'
 import { localiseUrls } from '../core/urls.ts'
@@ -7,7 +7,6 @@ import { localiseRequests, standInForWorkers } from './requests.ts'
 import { inlineSprites } from './sprites.ts'
 
 const IMPORT_MAP = /(<script\s[^<>]{0,200}\bimportmap\b[^<>]{0,200}>)(.*?)(?=<\/script)/is
-const PROLOGUE = /^(?:\s|<!--(?:(?!-->).)*-->|<\?[^>]*>)*<!doctype[^>]*>/is
 
 /** Nothing can wrap `import`, so its URLs are mapped. Not every browser takes a second map, so the page's own is added to. */
 function withImportMap(html: string, root: string, local: UrlMap): string {
@@ -23,7 +22,7 @@ function withImportMap(html: string, root: string, local: UrlMap): string {
     }
   })
   if (merged !== html) return merged
-  const at = PROLOGUE.exec(html)?.[0].length ?? 0
+  const at = prologueOf(html).length
   return `${html.slice(0, at)}<script type="importmap">${JSON.stringify({ imports })}</script>${html.slice(at)}`
 }
 

@@ -11,8 +11,8 @@ export type UpdateListener = (update: object) => void
 
 interface Listening {
   listener: UpdateListener
-  /** The serial that the app said it had. */
-  since: number
+  /** The serials whose updates were not here when their turn came. */
+  passedOver: Set<number>
   /** How many answers the host must have given before the backlog is numbered. `undefined` once it is delivered. */
   backlog?: { answers: number; onDelivered(): void }
   /** Everything up to this serial has been delivered or passed over. */
@@ -47,19 +47,23 @@ export class UpdateFeed {
   listen(listener: UpdateListener, since: number): Promise<void> {
     return new Promise((onDelivered) => {
       this.listening?.backlog?.onDelivered()
-      this.listening = { listener, since, cursor: since, backlog: { answers: this.calls.asked, onDelivered } }
+      this.listening = {
+        listener,
+        passedOver: new Set(),
+        cursor: since,
+        backlog: { answers: this.calls.asked, onDelivered },
+      }
       this.advance()
     })
   }
 
   private hear(changes: Changes): void {
-    const { since = 0, cursor = 0 } = this.listening ?? {}
     const [unnumbered, late] = [[] as string[], [] as number[]]
     for (const [key, json] of changes) {
       const serial = this.serials.get(key)
       if (json === null) continue
       if (serial === undefined) unnumbered.push(key)
-      else if (serial > since && serial <= cursor) late.push(serial)
+      else if (this.listening?.passedOver.delete(serial)) late.push(serial)
     }
     const keys = inSendingOrder(unnumbered)
     if (keys.length > 0) {
@@ -83,10 +87,11 @@ export class UpdateFeed {
     const { backlog } = listening
     const due: number[] = []
     let isHeldUp = false
-    for (let serial = Math.max(0, listening.cursor) + 1; serial <= order.length && !isHeldUp; serial++) {
+    for (let serial = listening.cursor + 1; serial <= order.length && !isHeldUp; serial++) {
       if (!gadget.state.has(order[serial - 1] as string)) continue
       isHeldUp = serial > listening.cursor + 1 && !backlog && !passesGaps
       if (isHeldUp) continue
+      for (let gap = listening.cursor + 1; gap < serial; gap++) listening.passedOver.add(gap)
       due.push(serial)
       listening.cursor = serial
     }

@@ -1,7 +1,7 @@
 import type { DefaultTreeAdapterTypes } from 'parse5'
 import { KiB } from '../../protocol/limits.ts'
 import { MANIFEST_SCRIPT_TYPE } from '../../protocol/manifest.ts'
-import { rewriteHtml } from '../../protocol/markup-urls.ts'
+import { prologueOf, rewriteHtml } from '../../protocol/markup-urls.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { type Content, readStart } from './files.ts'
 import { toUtf8 } from './text.ts'
@@ -10,15 +10,8 @@ import { toUtf8 } from './text.ts'
 const HEAD_LENGTH = 64 * KiB
 const MANIFEST_TAG = /<script\s[^<>]{0,200}application\/gadget\+json/i
 
-/** What may come before the doctype, and the doctype. A script ahead of it would force quirks mode. */
-const PROLOGUE = /^(?:\s|<!--(?:(?!-->).)*-->|<\?[^>]*>)*<!doctype[^>]*>/is
-
 export function isHtml(path: string): boolean {
   return /\.html?$/i.test(path)
-}
-
-export function prologueOf(page: string): string {
-  return PROLOGUE.exec(page.slice(0, HEAD_LENGTH))?.[0] ?? ''
 }
 
 /** A page's title, and the text of the manifest in it. */

@@ -196,6 +196,21 @@ test('playback starts the app again for each step back, and leaves its storage a
   await expect.poll(() => seenIn(tab)).toEqual(['3 c'])
 })
 
+test('an app runs on a published page, also where the server is under a path', async () => {
+  const files = {
+    'index.html': `<script type="module" src="/main.js"></script>${LISTENER}`,
+    'main.js': 'window.ran = true',
+  }
+  const { server, wave, ann, send } = await appParty(files, { publicUrl: 'http://party.test/waves/' })
+  await send(ann, { payload: 'a' })
+  const { code } = await ann.must('POST', `${wave.path}/publications`, {})
+  const tab = await openTab(await profile(), `${onLan(server.url)}/waves/p/${code}`)
+  expect([await seenIn(tab), await inApp(tab, () => [ran, webxdc.selfName])]).toEqual([
+    ['1 a'],
+    [true, 'Visitor'],
+  ])
+})
+
 test('the simulator runs a webxdc folder for two people', async () => {
   const page = `${LISTENER}<output></output><script>
     webxdc.setUpdateListener(({ payload }) => document.querySelector('output').append(payload))

@@ -8,6 +8,7 @@ const STORAGE_CONTRACT = [
   'backup/migrations',
   'robots/webhooks',
   'gadgets/repackage',
+  'gadgets/webxdc',
   'history/playback',
   'http/private-state',
   'http/waves',

@@ -1,8 +1,7 @@
 import { posix } from 'node:path'
 import { toLocalUrl } from '../../../protocol/local-urls.ts'
-import { escapeHtml, rewriteHtml } from '../../../protocol/markup-urls.ts'
+import { escapeHtml, prologueOf, rewriteHtml } from '../../../protocol/markup-urls.ts'
 import type { XmlFrameConfig } from '../../../protocol/xml-gadget.ts'
-import { prologueOf } from '../html.ts'
 import { type Spec, viewOf, viewsOf } from './spec.ts'
 import { type ReadFile, substitute, wordingFor } from './substitutions.ts'
 
