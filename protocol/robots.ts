@@ -27,6 +27,7 @@ interface Change {
   authors: string[]
 }
 
+/** A webhook's body is one of these, with a `timestamp`, and `waveId` in its data. */
 export type WebhookNews =
   | { type: 'state.changed'; data: Change & { instanceId: string; delta: Record<string, string | null> } }
   | {
@@ -35,6 +36,3 @@ export type WebhookNews =
     }
   | { type: 'message.removed'; data: Change & { messageId: string; erased: boolean } }
   | { type: 'participant.joined'; data: { participantId: string; name: string; role: Role | null } }
-
-/** The body of a webhook's request. */
-export type WebhookEvent = WebhookNews & { timestamp: string; data: { waveId: string } }

@@ -5,6 +5,7 @@ import { decodeOrRefuse, encodeFrame } from '../../protocol/wire.ts'
 import { inCausalOrder } from './causal-order.ts'
 import { decodeUpdate, encodeUpdate } from './codec.ts'
 import type { Ledger } from './ledger.ts'
+import { Memo } from './memo.ts'
 import { type Clocks, needsGraft, withGrafts } from './sweep/grafts.ts'
 import type { Update, Write } from './update.ts'
 import type { WaveDocument } from './wave-document.ts'
@@ -12,22 +13,22 @@ import type { WaveDocument } from './wave-document.ts'
 const PIECE_BYTES = 128 * KiB
 const MAX_STATE_VECTOR_BYTES = 2 * MiB
 
-/** How long the pieces of a large wave are kept for the next newcomer. */
-const SHARED_LIFE_MS = 10_000
-
-interface Shared {
-  document: WaveDocument
-  sweepCount: number
-  stateVector: Uint8Array
-  frames: Uint8Array[]
-}
-
-/** Brings clients up to date. A crowd that arrives together shares one encoding of a large wave. */
+/** Brings clients up to date. People who come together share the encoding. */
 export class Downloads {
-  private shared: Shared | undefined
-  private expiry: NodeJS.Timeout | undefined
+  private readonly request = new Memo<Uint8Array>()
+  /** A large wave as it was a moment ago, which serves newcomers while it goes on changing. */
+  private readonly bulk = new Memo<{ stateVector: Uint8Array; frames: Uint8Array[] }>()
+  private readonly rest = new Memo<Uint8Array[]>()
 
   constructor(private readonly ledger: Ledger) {}
+
+  /** The frame that asks a client for what it has and the server lacks. */
+  step1(): Uint8Array {
+    const { document, version } = this.ledger
+    return this.request.of([document, version], () =>
+      encodeFrame({ type: 'step1', payload: document.stateVector() }),
+    )
+  }
 
   /**
    * A stock client hangs up when no whole frame arrives for 30 s, so a large wave goes in pieces, each of which applies
@@ -38,25 +39,23 @@ export class Downloads {
       throw new Refusal('tooLarge', 'That is over the state vector limit of 2 MiB.')
     }
     const clocks = decodeOrRefuse('state vector', stateVector, () => Y.decodeStateVector(stateVector))
-    const { document } = this.ledger
+    const { document, version, sweepCount } = this.ledger
     // What a client wrote before it first connected is news to the server, and spares it nothing.
     const isNewcomer = [...clocks.keys()].every((client) => document.nextClock(client) === 0)
-    const shared = isNewcomer && document.size > PIECE_BYTES ? this.sharedPart() : undefined
-    const pieces = piecesFor(document, shared?.stateVector ?? stateVector)
-    const last = encodeFrame({ type: 'step2', payload: pieces.pop() as Uint8Array })
-    return [...(shared?.frames ?? []), ...pieces.map(asUpdate), last]
-  }
-
-  private sharedPart(): Shared {
-    const { document, sweepCount } = this.ledger
-    if (this.shared?.document === document && this.shared.sweepCount === sweepCount) return this.shared
-    const frames = piecesFor(document, Y.encodeStateVector(new Map())).map(asUpdate)
-    this.shared = { document, sweepCount, stateVector: document.stateVector(), frames }
-    clearTimeout(this.expiry)
-    this.expiry = setTimeout(() => {
-      this.shared = undefined
-    }, SHARED_LIFE_MS).unref()
-    return this.shared
+    const bulk =
+      isNewcomer && document.size > PIECE_BYTES
+        ? this.bulk.of([document, sweepCount], () => ({
+            stateVector: document.stateVector(),
+            frames: piecesFor(document, Y.encodeStateVector(new Map())).map(asUpdate),
+          }))
+        : undefined
+    const known = bulk?.stateVector ?? stateVector
+    const rest = this.rest.of([document, version, sweepCount, Buffer.from(known).toString('latin1')], () => {
+      const pieces = piecesFor(document, known)
+      const last = encodeFrame({ type: 'step2', payload: pieces.pop() as Uint8Array })
+      return [...pieces.map(asUpdate), last]
+    })
+    return [...(bulk?.frames ?? []), ...rest]
   }
 }
 

@@ -51,7 +51,7 @@ export class Peer implements Member {
       (bytes) => this.receive(bytes),
       () => this.room.leave(this),
     )
-    this.send(encodeFrame({ type: 'step1', payload: this.room.ledger.document.stateVector() }))
+    this.send(this.room.downloads.step1())
     this.room.presence.sendAllTo(this)
   }
 

@@ -1,6 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Logger } from 'pino'
-import { rootsWithKeyOrder } from '../../protocol/key-order.ts'
 import { checkLimit } from '../../protocol/limits.ts'
 import { type Broadcast, diffOutline, type Notice } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
@@ -26,12 +25,10 @@ import { isWaveGone, noSuchWave, Roster } from './roster.ts'
 import { RosterReader } from './roster-reader.ts'
 import { type Audience, Sequencer } from './sequencer.ts'
 import { Sweeper } from './sweep/sweeper.ts'
+import { Welcomes } from './welcomes.ts'
 
 /** An HTTP caller is kept waiting rather than refused, up to this long. */
 const LONGEST_HTTP_WAIT_MS = 10_000
-
-/** The welcome is one frame, and must not outlast a slow client's watchdog. */
-const MAX_KEY_ORDER_LENGTH = 250_000
 
 /** A socket in a room. */
 export interface Member extends Listener, Hearer, Page {
@@ -53,6 +50,7 @@ export class Room implements Audience {
   readonly sequencer: Sequencer
   readonly downloads: Downloads
   readonly logger: Logger
+  private readonly welcomes: Welcomes
   private readonly sweeper: Sweeper
   private readonly welcomed = new Set<Member>()
   private readonly notices = new Notices(this.welcomed)
@@ -77,6 +75,7 @@ export class Room implements Audience {
     this.neighbourhood = new Neighbourhood(this, context.bus)
     this.rosterReader = new RosterReader(this, context.store)
     this.downloads = new Downloads(ledger)
+    this.welcomes = new Welcomes(ledger, context.limits)
     this.sweeper = new Sweeper(this, context.store.isShared)
     this.sweeper.note()
   }
@@ -108,16 +107,8 @@ export class Room implements Audience {
 
   /** Follows a member's download, so that they never hear of a gadget before they have its state. */
   welcome(member: Member): void {
-    const { outline } = this.roster
-    const here = this.attendance.ids
-    const keyOrder = this.ledger.document
-      .keyOrder(rootsWithKeyOrder(outline))
-      .filter(([, keys]) => keys.join('').length <= MAX_KEY_ORDER_LENGTH)
     this.welcomed.add(member)
-    const [{ limits }, clients] = [this.context, this.ledger.claims.clientIds]
-    member.send(
-      encodeFrame({ type: 'notice', notice: { type: 'welcome', outline, here, keyOrder, limits, clients } }),
-    )
+    member.send(this.welcomes.frameFor(this.roster.outline, this.attendance.ids))
   }
 
   /** Tells the wave's pages something, at every node: all of them, or one participant's. */

@@ -2,9 +2,9 @@ import { setTimeout } from 'node:timers/promises'
 import type { Store } from '../storage/store.ts'
 import { Roster } from './roster.ts'
 
-/** Reading a large roster takes a while, so a crowd that joins gets a quarter of the time for it, and no more. */
-const REST_FOR_EACH_MS = 3
-const LONGEST_REST_MS = 100
+/** Reading a large roster takes a while. The more callers shared a read, the longer the rest before the next. */
+const REST_FOR_EACH_MS_AND_CALLER = 2
+const LONGEST_REST_MS = 250
 const QUICK_READ_MS = 2
 
 /** A room, as far as its roster concerns it. */
@@ -18,6 +18,7 @@ interface Keeper {
 export class RosterReader {
   private readonly reads = { begun: 0, adopted: 0 }
   private rested: Promise<void> = Promise.resolve()
+  private callers = 0
   private next: Promise<void> | undefined
 
   constructor(
@@ -27,13 +28,16 @@ export class RosterReader {
 
   /** Reads take turns, and callers who come during one share the next. */
   refresh(): Promise<void> {
+    this.callers++
     this.next ??= this.rested.then(() => {
       this.next = undefined
-      const start = performance.now()
+      const [start, callers] = [performance.now(), this.callers]
+      this.callers = 0
       const read = this.read(this.store).catch((error: unknown) => this.room.abandon(error))
       this.rested = read.then(async () => {
         const took = performance.now() - start
-        if (took > QUICK_READ_MS) await setTimeout(Math.min(LONGEST_REST_MS, REST_FOR_EACH_MS * took))
+        if (took > QUICK_READ_MS)
+          await setTimeout(Math.min(LONGEST_REST_MS, REST_FOR_EACH_MS_AND_CALLER * took * callers))
       })
       return read
     })

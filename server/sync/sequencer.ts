@@ -12,8 +12,8 @@ import { TICKS, type Tick } from './ticks.ts'
 import type { Id } from './update.ts'
 
 /** A tick costs one socket write for each listener, so ticks are spaced out as the crowd grows. */
-const TICK_MS_PER_LISTENER = 0.3
-const LONGEST_TICK_MS = 60
+const TICK_MS_PER_LISTENER = 0.35
+const LONGEST_TICK_MS = 70
 
 /** A tick holds up every other wave while it lasts, so a flood is taken in portions. */
 const PORTION = { submissions: 500, bytes: 256 * KiB }

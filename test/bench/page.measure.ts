@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest'
 import { onLan, profile, visit } from '../support/browser.ts'
 import { mobileLine } from '../support/network.ts'
-import { party } from '../support/people.ts'
 import { report } from './figures.ts'
 import { peopleAt, voteOf, wavehost } from './load/contenders.ts'
 import { paced } from './load/crowd.ts'
@@ -21,12 +20,16 @@ async function slowDown(context, target) {
   await (await context.newCDPSession(target)).send('Emulation.setCPUThrottlingRate', { rate: 4 })
 }
 
-test('a guest on a slow phone', async () => {
+// The first is the line of browsers' developer tools. A real one also takes a round trip to open each connection.
+test.each([
+  ['150 ms a request', 0],
+  ['and 150 ms a connection', 150],
+])('a guest on a slow phone, %s', async (what, openingMs) => {
   const server = await wavehost()
-  const { wave } = await party({ server })
+  const { wave } = await voteOf(server, await peopleAt(server, 2))
   const times = { first: [], second: [] }
   for (let run = 0; run < 5; run++) {
-    const line = await mobileLine(server, { bitsPerSecond: 1.6e6, roundTripMs: 150 })
+    const line = await mobileLine(server, { bitsPerSecond: 1.6e6, roundTripMs: 150, openingMs })
     const [context, guest] = [await profile(), await wave.admit(`Guest ${run}`)]
     const [name, value] = guest.cookie.split('=')
     await context.addCookies([{ name, value, url: onLan(line.url) }])
@@ -54,8 +57,8 @@ test('a guest on a slow phone', async () => {
     }
     await context.close()
   }
-  report('Ready to vote, first visit', times.first, 'ms', 3000)
-  report('Ready to vote, second visit', times.second, 'ms', 1000)
+  report(`Ready to vote, first visit, ${what}`, times.first, 'ms', 3000)
+  report(`Ready to vote, second visit, ${what}`, times.second, 'ms', 1000)
 })
 
 test('a pizza vote of a thousand', async () => {

@@ -7,25 +7,23 @@ import { partiesAt, run } from './load/crowd.ts'
 const RUNS = 5
 const SECONDS = 4
 
-/** As long as Wavehost's own ticks are under both loads. */
-const FLOOR_TICK_MS = 60
-
 const SERVERS = {
   Wavehost: wavehost,
   '@y/websocket-server': yWebsocket,
   Hocuspocus: hocuspocus,
-  'Sending only': () => floor(FLOOR_TICK_MS),
+  'Sending only': floor,
 }
 
 const panels = []
 
+// The server that only sends is given the tick that Wavehost has under each load.
 test.each([
-  ['One wave of 200, 400 deltas a second', { waves: 1, people: 200, rate: 400, ratio: 5 }],
-  ['100 waves of 5, 1,500 deltas a second', { waves: 100, people: 5, rate: 1500, ratio: 1 }],
+  ['One wave of 200, 400 deltas a second', { waves: 1, people: 200, rate: 400, ratio: 5, tickMs: 70 }],
+  ['100 waves of 5, 1,500 deltas a second', { waves: 100, people: 5, rate: 1500, ratio: 1, tickMs: 60 }],
 ])('%s', async (title, load) => {
   const contenders = []
   for (const [name, start] of Object.entries(SERVERS)) {
-    const server = await start()
+    const server = await start(start === floor ? load.tickMs : undefined)
     contenders.push({ name, server, parties: await partiesAt(server, load), runs: [] })
   }
   // The servers take turns, so that each ratio is of neighbouring runs. The first round warms up.

@@ -48,8 +48,8 @@ export async function badLine(server, { bytesPerSecond = Number.POSITIVE_INFINIT
   return Object.assign(line, await listening(proxy))
 }
 
-/** A line whose connections share one rate each way, and take a round trip to open as well as to answer. */
-export async function mobileLine(server, { bitsPerSecond, roundTripMs }) {
+/** A line whose connections share one rate each way, and take `openingMs` to open. */
+export async function mobileLine(server, { bitsPerSecond, roundTripMs, openingMs }) {
   const busyUntil = { up: 0, down: 0 }
   const carry = (from, to, way, notBefore) => {
     let arrived = Promise.resolve()
@@ -71,7 +71,7 @@ export async function mobileLine(server, { bitsPerSecond, roundTripMs }) {
   return listening(
     createServer({ noDelay: true }, (near) => {
       const far = connect({ port: server.port, host: '127.0.0.1', noDelay: true }).on('error', () => {})
-      carry(near, far, 'up', performance.now() + roundTripMs)
+      carry(near, far, 'up', performance.now() + openingMs)
       carry(far, near, 'down', 0)
     }),
   )

@@ -50,15 +50,14 @@ export class Party {
   async expectAllArrived() {
     const parsed = new Map()
     const spansOf = (update) => {
-      const name = Buffer.from(update).toString('latin1')
-      if (!parsed.has(name)) {
+      if (!parsed.has(update)) {
         const { from, to } = Y.parseUpdateMeta(update)
         parsed.set(
-          name,
+          update,
           [...from].map(([client, clock]) => [client, clock, to.get(client)]),
         )
       }
-      return parsed.get(name)
+      return parsed.get(update)
     }
     const lacksAny = (guest) => {
       const reached =

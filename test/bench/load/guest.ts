@@ -8,6 +8,8 @@ import { frame, updateFrom } from '../../support/clients.ts'
 const NOTHING = new Uint8Array()
 const HEARTBEAT_BYTES = 3
 
+let recent = []
+
 /**
  * A person on a real socket, who speaks the stock protocol and writes their own key. They keep the updates that they
  * receive without applying them, since a thousand documents would load the machine more than any server does.
@@ -27,6 +29,7 @@ export class Guest {
   /** Resolves once the wave has been downloaded. */
   async join(stateVector = Y.encodeStateVector(new Y.Doc()), backlog = Y.encodeStateAsUpdate(new Y.Doc())) {
     const { url, greeting, isDeaf, prefix = NOTHING } = this.seat
+    this.socket?.removeAllListeners('message')
     this.socket = new WebSocket(url)
     await once(this.socket, 'open')
     if (isDeaf) return this
@@ -50,7 +53,10 @@ export class Guest {
   }
 
   hear(update) {
-    this.updates.push(update)
+    // A crowd's copies of one frame would keep the garbage collector busy, and that would pass for latency.
+    const last = recent.find((other) => other.length === update.length && Buffer.compare(other, update) === 0)
+    if (!last) recent = [update, ...recent.slice(0, 15)]
+    this.updates.push(last ?? update)
   }
 
   send(bytes) {

@@ -1,0 +1,18 @@
+const LIFE_MS = 10_000
+
+/** Keeps the last of something costly for the next who asks, while what it is made of stays the same, but not for long. */
+export class Memo<Value> {
+  private kept: { inputs: unknown[]; value: Value } | undefined
+  private expiry: NodeJS.Timeout | undefined
+
+  of(inputs: unknown[], make: () => Value): Value {
+    if (this.kept?.inputs.every((input, index) => input === inputs[index])) return this.kept.value
+    const value = make()
+    this.kept = { inputs, value }
+    clearTimeout(this.expiry)
+    this.expiry = setTimeout(() => {
+      this.kept = undefined
+    }, LIFE_MS).unref()
+    return value
+  }
+}
