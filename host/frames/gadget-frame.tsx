@@ -7,6 +7,7 @@ import { Waiting } from '../ui/states.tsx'
 import { bridge, type Layer } from './bridge.ts'
 import type { FrameStatus } from './frame-status.ts'
 import { frameUrl } from './frame-url.ts'
+import { whenNearScreen } from './near-screen.ts'
 import type { FrameSource } from './source.ts'
 
 const START_TIMEOUT_MS = 10_000
@@ -73,22 +74,15 @@ function run(frame: HTMLIFrameElement, { instance, source, status, layer, url }:
     instance.xml &&
     source.watch(instance.id, (changes) => changes.some(([key]) => key === SETTINGS_KEY) && status.restart())
 
-  const nearing = new IntersectionObserver(
-    (entries) => {
-      if (!entries.some(({ isIntersecting }) => isIntersecting)) return
-      nearing.disconnect()
-      // An error page loads too, but never greets us. An app's page loads twice: empty, and when it has been written.
-      frame.onload = () =>
-        ++loads > greetings * (instance.webxdc ? 2 : 1) && expectWithin(GREETING_TIMEOUT_MS)
-      frame.src = url ?? frameUrl(instance, source)
-      expectWithin(START_TIMEOUT_MS)
-    },
-    { rootMargin: '100% 0px' },
-  )
-  nearing.observe(frame)
+  const stopWaiting = whenNearScreen(frame, () => {
+    // An error page loads too, but never greets us. An app's page loads twice: empty, and when it has been written.
+    frame.onload = () => ++loads > greetings * (instance.webxdc ? 2 : 1) && expectWithin(GREETING_TIMEOUT_MS)
+    frame.src = url ?? frameUrl(instance, source)
+    expectWithin(START_TIMEOUT_MS)
+  })
 
   return () => {
-    nearing.disconnect()
+    stopWaiting()
     clearTimeout(timer)
     stopWatching?.()
     disconnect()

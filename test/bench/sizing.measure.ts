@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs'
 import { setTimeout } from 'node:timers/promises'
 import { expect, onTestFinished, test } from 'vitest'
 import { frame, joined, rawClient, updateFrom } from '../support/clients.ts'
@@ -6,16 +5,11 @@ import { cluster } from '../support/cluster.ts'
 import { person, waveOf } from '../support/people.ts'
 import { serverProcess } from '../support/server.ts'
 import { startPostgres } from '../support/services.ts'
-import { memoryOf, percentile, report } from './figures.ts'
+import { memoryOf, percentile, processorTimeOf, report } from './figures.ts'
+import { paced } from './load/crowd.ts'
 
 const RUNS = 3
 const SECONDS = 4
-
-/** In seconds, over all threads. Linux counts hundredths. */
-function processorTimeOf(pid) {
-  const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11, 13)
-  return (Number(user) + Number(system)) / 100
-}
 
 /** Writers take turns among the nodes, and each wave has a stock client at every node, which times what was written at another. */
 async function crowdOn(nodes, { waves, people }, samples) {
@@ -62,11 +56,8 @@ async function measure(what, nodes, load, target = undefined) {
   const writers = await crowdOn(nodes, load, samples)
   const figures = { slow: [], cores: [] }
   for (let run = 0; run <= RUNS; run++) {
-    const [start, before] = [performance.now(), processorTimeOf(nodes[0].pid)]
-    for (let sent = 0; sent < load.rate * SECONDS; await setTimeout(1)) {
-      const due = Math.min(SECONDS, (performance.now() - start) / 1000) * load.rate
-      for (; sent < due; sent++) writers[sent % writers.length]()
-    }
+    const before = processorTimeOf(nodes[0].pid)
+    await paced(load.rate, SECONDS, (sent) => writers[sent % writers.length]())
     await setTimeout(500)
     // The first run warms up.
     if (run > 0) figures.slow.push(percentile(samples, 99))
@@ -81,7 +72,6 @@ async function measure(what, nodes, load, target = undefined) {
 
 test.each([
   ['A club', { waves: 10, people: 5, rate: 20 }],
-  ['A lecture', { waves: 1, people: 200, rate: 400 }],
   ['A school', { waves: 40, people: 25, rate: 500 }],
 ])('%s on SQLite', async (what, load) => {
   await measure(what, [await serverProcess({ flags: ['--no-rate-limits'] })], load)

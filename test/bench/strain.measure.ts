@@ -77,7 +77,7 @@ test('a soak', { timeout: (SOAK_MINUTES + 2) * 60_000 }, async () => {
   const guests = await Promise.all(seats.map((seat) => new Guest(seat).join()))
   const minutes = []
   for (let minute = 0; minute < SOAK_MINUTES; minute++) {
-    const memory = []
+    const [memory, visits] = [[], []]
     await paced(200, 60, (turn) => {
       const index = (turn * 37 + Math.floor(turn / 200)) % guests.length
       const guest = guests[index]
@@ -86,12 +86,13 @@ test('a soak', { timeout: (SOAK_MINUTES + 2) * 60_000 }, async () => {
       guest.write(String(1 + (turn % 4)))
       if (turn % 20 === 0) {
         guest.socket.close()
-        void guest.join().then(() => guest.renewPresence())
+        visits.push(guest.join().then(() => guest.renewPresence()))
       }
       // A wave that is made, opened once, and left to drop out of memory.
-      if (turn % 200 === 0) void waveOf(server, people[0]).then((wave) => wave.add('pizza-vote'))
+      if (turn % 200 === 0) visits.push(waveOf(server, people[0]).then((wave) => wave.add('pizza-vote')))
       if (turn % 400 === 0) memory.push(memoryOf(server.pid))
     })
+    await Promise.all(visits)
     minutes.push(percentile(memory, 50))
   }
   console.log(`Memory in each minute of the soak: ${minutes.map(Math.round).join(', ')} MB`)

@@ -210,7 +210,7 @@ test('a gadget that throws or never starts says so, can be restarted, and distur
   const lost = await wave.addFile('<title>Lost</title>Found')
   const tab = await visit(wave, bob)
   const { frame } = (await ann.must('GET', wave.path)).instances.find(({ id }) => id === lost.id)
-  await tab.page.route(`**/${frame}`, (route) => route.abort())
+  await tab.page.route(`**/${frame}?*`, (route) => route.abort())
   await tab.page.reload()
 
   await expect

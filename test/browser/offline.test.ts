@@ -191,13 +191,18 @@ test('a vote cast offline is sent from the home page too', async () => {
   expect(await pizza.state()).toEqual({ [bob.id]: '2' })
 })
 
-test('a gadget that could not load during an outage starts by itself afterwards', async () => {
+test('in an outage a gadget starts from the cache, and without that by itself afterwards', async () => {
   const { server, wave, ann, bob, pizza } = await party()
   await pizza.patch(ann, { [ann.id]: '2' })
   const tab = await visit(wave, bob)
   await tab.total()
   await tab.page.getByRole('link', { name: 'Wavehost' }).click()
   await server.stop()
+  await tab.page.goBack()
+  expect(await tab.total()).toBe('2 pizzas')
+
+  await tab.page.goForward()
+  await (await tab.context.newCDPSession(tab.page)).send('Network.clearBrowserCache')
   await tab.page.goBack()
   await expect.poll(tab.alerts).toBe('This gadget did not start.')
   await server.restart()
