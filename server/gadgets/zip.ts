@@ -31,7 +31,7 @@ export async function openZip(bytes: Buffer, limits: Limits): Promise<Files> {
       ;(isLink ? links : files).set(path, () => unpack(bytes, zip, entry, path))
     }
   } catch (error) {
-    throw asDamage(error)
+    throw asDamage(error, 'its list of files cannot be read')
   }
   for (const [path, content] of links) await checkLink(path, content)
   return withoutWrappingFolders(files)
@@ -77,9 +77,9 @@ async function* unpack(bytes: Buffer, zip: ZipFile, entry: Entry, path: string):
       checksum = crc32(piece, checksum)
       yield piece
     }
-    if (checksum !== entry.crc32) throw new Error(`${quote(path)} fails its checksum`)
+    if (checksum !== entry.crc32) throw damage(`${quote(path)} fails its checksum`)
   } catch (error) {
-    throw asDamage(error)
+    throw asDamage(error, `${quote(path)} cannot be unpacked`)
   }
 }
 
@@ -90,9 +90,16 @@ async function piecesOf(bytes: Buffer, zip: ZipFile, entry: Entry): Promise<Asyn
   return contentOf(bytes.subarray(fileDataStart, fileDataStart + entry.uncompressedSize))()
 }
 
-function asDamage(error: unknown): Refusal {
+function damage(cause: string): Refusal {
+  return new Refusal('malformed', `The zip is damaged: ${cause}. Download it or make it again.`)
+}
+
+/** What yauzl and zlib say is for programmers, so it comes after what it means. */
+function asDamage(error: unknown, meaning: string): Refusal {
   if (error instanceof Refusal) return error
-  return new Refusal('malformed', `The zip is damaged: ${(error as Error).message.replace(/\.$/, '')}.`)
+  const detail = (error as Error).message.replace(/\.$/, '')
+  if (detail.startsWith('End of central directory')) return damage('it is cut short, or is no zip at all')
+  return damage(`${meaning} (${detail})`)
 }
 
 /** People zip a folder as often as its contents. */

@@ -101,14 +101,22 @@ const stored = zip({ 'index.html': [PAGE, { level: 0 }] })
 test.each([
   ['a.pdf', 'x', '"a.pdf" is none of those'],
   ['a.html', '', '"a.html" is empty'],
-  ['a.zip', 'not a zip', 'The zip is damaged'],
-  ['a.zip', stored.subarray(0, -30), 'The zip is damaged'],
+  [
+    'a.zip',
+    'not a zip',
+    'The zip is damaged: it is cut short, or is no zip at all. Download it or make it again.',
+  ],
+  ['a.zip', stored.subarray(0, -30), 'The zip is damaged: it is cut short'],
   [
     'a.zip',
     Buffer.from(stored.toString('latin1').replace('doctype', 'doctypo'), 'latin1'),
     'fails its checksum',
   ],
-  ['a.zip', claimingSize(zip({ 'index.html': Buffer.alloc(MiB) }), 10), 'too many bytes'],
+  [
+    'a.zip',
+    claimingSize(zip({ 'index.html': Buffer.alloc(MiB) }), 10),
+    '"index.html" cannot be unpacked (too many bytes',
+  ],
   [
     'a.zip',
     zip({ 'index.html': PAGE, 'a/../../evil.js': '' }),
