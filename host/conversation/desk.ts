@@ -8,6 +8,7 @@ import type { Draft } from '../sync/device-store.ts'
 import type { Replica } from '../sync/replica.ts'
 import { Unread } from '../sync/unread.ts'
 import { elementOf } from './flow.tsx'
+import { isTall, scrollToPost } from './scrolling.ts'
 
 /** A draft sorts after every post, since an order holds only letters and digits. */
 const DRAFT_ORDER = '~'
@@ -121,7 +122,7 @@ export class Desk {
       const element = elementOf(id)
       if (this.focused.peek() !== id && !element?.contains(document.activeElement))
         element?.focus({ preventScroll: true })
-      element?.scrollIntoView({ block: element.offsetHeight > innerHeight * 0.6 ? 'start' : block })
+      if (element) scrollToPost(element, isTall(element) ? 'start' : block)
     })
   }
 

@@ -56,6 +56,12 @@ function Composer({ desk, draft }: DraftProps): VNode {
   const [isEmpty, setEmpty] = useState(plainText(draft.body) === '')
   const [isUploading, setUploading] = useState(false)
 
+  // The editor is taller than the field that stood in for it, and would push Post off the screen.
+  const isWanted = desk.focused.peek() === draft.id
+  useLayoutEffect(() => {
+    if (isWanted && typeof module === 'object') desk.goTo(draft.id, 'nearest')
+  }, [module])
+
   const change = (body: Body): void => {
     drafts.keep(draft, body)
     setEmpty(plainText(body) === '')

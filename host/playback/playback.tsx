@@ -1,9 +1,10 @@
 import type { VNode } from 'preact'
-import { useCallback, useEffect, useMemo, useState } from 'preact/hooks'
+import { useCallback, useEffect, useMemo, useRef, useState } from 'preact/hooks'
 import type { Moment } from '../../protocol/api.ts'
 import type { Action, Row } from '../../protocol/posts.ts'
 import type { Cast } from '../cast.ts'
 import { elementOf, Flow } from '../conversation/flow.tsx'
+import { isTall, scrollToPost } from '../conversation/scrolling.ts'
 import { Banner, Waiting } from '../ui/states.tsx'
 import { formatTime } from '../ui/wording.ts'
 import { type PastProps, PastRow } from './past-post.tsx'
@@ -36,9 +37,15 @@ function describe({ author, action, subject, posts, instances }: Moment, cast: C
   return `${cast.nameOf(author) ?? 'Someone'} ${VERBS[action][Number(kind === 'gadget')]} ${what}`
 }
 
-/** Posts get their content, and so their height, a little after a seek. Returns a way to stop. */
-function keepInView(postId: string): () => void {
-  const settling = new ResizeObserver(() => elementOf(postId)?.scrollIntoView({ block: 'nearest' }))
+/**
+ * Posts get their content, and so their height, a little after a seek. A tall one shows from its top, unless the
+ * last step was about it too, and the reader may be watching a part further down. Returns a way to stop.
+ */
+function keepInView(postId: string, isSameAsLast: boolean): () => void {
+  const settling = new ResizeObserver(() => {
+    const post = elementOf(postId)
+    if (post) scrollToPost(post, isTall(post) && !isSameAsLast ? 'start' : 'nearest')
+  })
   settling.observe(document.body)
   setTimeout(() => settling.disconnect(), STEP_MS)
   return () => settling.disconnect()
@@ -113,7 +120,12 @@ export function Playback({
   )
   const [moment, error] = [projector.moment.value, projector.error.value]
   useEffect(() => void projector.seek(undefined), [])
-  useEffect(() => moment && keepInView(moment.subject), [moment])
+  const lastSubject = useRef<string | undefined>(undefined)
+  useEffect(() => {
+    const isSameAsLast = moment?.subject === lastSubject.current
+    lastSubject.current = moment?.subject
+    return moment && keepInView(moment.subject, isSameAsLast)
+  }, [moment])
 
   return (
     <>

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { visit } from '../support/browser.ts'
+import { PHONE, visit } from '../support/browser.ts'
 import { frame, rawClient } from '../support/clients.ts'
 import { party } from '../support/people.ts'
 
@@ -242,4 +242,39 @@ test('odd content and made-up cursors break no page, and no reader writes anythi
   await anns.page.keyboard.type('!')
   await expect.poll(vics.messages).toEqual([expect.stringMatching(/Odd .*@<b>!$/)])
   expect([errors, await anns.alerts(), await vics.alerts()]).toEqual([[], '', ''])
+})
+
+test('on a phone, the first reply has Post on the screen, though the editor comes late', async () => {
+  const { wave, ann, bob } = await party()
+  for (let count = 0; count < 12; count++) await wave.post(ann, `Message ${count}`)
+  const tab = await visit(wave, bob, PHONE)
+  let release = () => {}
+  const held = new Promise<void>((resolve) => {
+    release = resolve
+  })
+  await tab.card('Message 11').waitFor()
+  await tab.page.route('**/editor-*.js', (route) => held.then(() => route.continue()))
+  const gapUnderPost = async () => {
+    const { y, height } = await tab.page.getByRole('button', { name: 'Post', exact: true }).boundingBox()
+    return PHONE.viewport.height - y - height
+  }
+
+  await tab.press('Reply', tab.card('Message 11'))
+  await tab.page.getByLabel('Message, as plain text').waitFor()
+  await expect.poll(gapUnderPost).toBeGreaterThan(0)
+  release()
+  await tab.page.getByRole('toolbar').waitFor()
+  await expect.poll(gapUnderPost).toBeGreaterThan(72)
+})
+
+test('the post that a wave opens at stays put while the gadget above it finds its height', async () => {
+  const { wave, ann, bob } = await party()
+  for (let count = 0; count < 12; count++) await wave.post(ann, `Message ${count}`)
+  const above = await wave.addFile('<title>Above</title><div style="height: 900px"></div>', 'above.html')
+  await bob.must('POST', `waves/${wave.id}/read`, { all: Number.MAX_SAFE_INTEGER })
+  await wave.post(ann, 'News\n\n'.repeat(40))
+  const tab = await visit(wave, bob, PHONE)
+
+  await expect.poll(async () => (await tab.frameOf(above).boundingBox()).height).toBeGreaterThan(890)
+  await expect.poll(async () => (await tab.card('News').boundingBox()).y).toBeCloseTo(16, -1)
 })

@@ -52,6 +52,23 @@ test('the slider replays messages and gadgets together, and gadgets hear of it b
   expect(await wave.version()).toBe(8)
 })
 
+test('a step back to a tall gadget shows its top, clear of the slider', async () => {
+  const { wave, ann } = await party()
+  const tall = await wave.addFile('<title>Tall</title><div style="height: 1200px"></div>', 'tall.html')
+  const version = await wave.version()
+  await wave.post(ann, 'Line\n\n'.repeat(50))
+  await wave.post(ann, 'The end')
+  const tab = await playbackOf(wave, ann)
+  await tab.seek(version, 'Ann added “Tall”')
+  await expect.poll(async () => (await tab.frameOf(tall).boundingBox()).height).toBeGreaterThan(1100)
+  await tab.seek(version + 2, 'Ann wrote a message')
+  const top = async () => (await tab.page.getByRole('article', { name: 'Tall' }).boundingBox()).y
+  await expect.poll(top).toBeLessThan(0)
+
+  await tab.seek(version, 'Ann added “Tall”')
+  await expect.poll(top).toBeCloseTo(172, -1)
+})
+
 test('from playback an editor restores, and an owner erases what was only removed', async () => {
   const { wave, ann, bob, pizza } = await party()
   const message = await wave.post(bob, 'At eight')
