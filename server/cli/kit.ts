@@ -61,7 +61,10 @@ export function kitCommands(assetsUrl: URL): Command[] {
       }),
 
     commandOnGadget('pack', 'build a gadget, check it, and write it as a zip')
-      .option('--out <file>', 'the .zip or .xdc file to write', 'gadget.zip')
+      .option(
+        '--out <file>',
+        'the .zip or .xdc file to write (default: gadget.zip, or app.xdc for a webxdc app)',
+      )
       .action(async (path, { entry, out }) => {
         const { packTo } = await import('../kit/pack.ts')
         console.log(await packTo(out, { path, entry }))

@@ -56,12 +56,13 @@ export async function pack(project: Project): Promise<Packed> {
   return { zip, manifest, summary: lines.filter(Boolean).join('\n') }
 }
 
-export async function packTo(out: string, project: Project): Promise<string> {
-  if (!/\.zip$/i.test(out) && !isXdc(out))
+export async function packTo(given: string | undefined, project: Project): Promise<string> {
+  if (given !== undefined && !/\.zip$/i.test(given) && !isXdc(given))
     throw new StartupError(
-      `--out must end in .zip, or for a webxdc app in .xdc, and ${quote(out, 100)} does not.`,
+      `--out must end in .zip, or for a webxdc app in .xdc, and ${quote(given, 100)} does not.`,
     )
   const { zip, manifest, summary } = await pack(project)
+  const out = given ?? (manifest.webxdc ? 'app.xdc' : 'gadget.zip')
   if (isXdc(out) && !manifest.webxdc)
     throw new StartupError(
       'That is no webxdc app, since it has no manifest.toml and does not load webxdc.js, so end --out in .zip.',
