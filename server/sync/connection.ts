@@ -37,6 +37,7 @@ export class Connection {
   private holds = 0
   private downloadBytes = 0
   private roundTrips = 0
+  private wasWrittenTo = false
 
   constructor(
     private readonly socket: WebSocket,
@@ -47,9 +48,13 @@ export class Connection {
       silentBeats = this.bytesRead > bytesRead || this.holds > 0 ? 0 : silentBeats + 1
       bytesRead = this.bytesRead
       if (silentBeats > SILENT_BEATS_ALLOWED) return socket.terminate()
-      this.sendLater(HEARTBEAT)
-      socket.ping()
-      this.flush()
+      // While frames go both ways, neither end needs to be told that the other is there.
+      if (silentBeats > 0 || !this.wasWrittenTo) {
+        this.sendLater(HEARTBEAT)
+        socket.ping()
+        this.flush()
+      }
+      this.wasWrittenTo = false
     }, HEARTBEAT_MS)
     socket.once('close', () => clearInterval(heartbeat))
   }
@@ -134,6 +139,7 @@ export class Connection {
   /** A reader who has fallen far behind is dropped; they reconnect and get only what they lack. */
   private write(frame: Uint8Array): void {
     if (!this.isOpen) return
+    this.wasWrittenTo = true
     const unsent = this.socket.bufferedAmount
     if (unsent === 0) this.downloadBytes = 0
     if (unsent > MAX_UNSENT_BYTES + this.downloadBytes) this.socket.terminate()

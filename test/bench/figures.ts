@@ -1,4 +1,3 @@
-import { execFileSync } from 'node:child_process'
 import { readFileSync } from 'node:fs'
 import { expect } from 'vitest'
 
@@ -8,7 +7,7 @@ export function percentile(samples, rank) {
 
 /** The resident memory of a process, in MB. */
 export function memoryOf(pid) {
-  return (Number(execFileSync('ps', ['-o', 'rss=', '-p', String(pid)])) * 1024) / 1e6
+  return (Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) * 1024) / 1e6
 }
 
 /** In seconds, over all threads. Linux counts hundredths. */

@@ -75,7 +75,7 @@ test('a soak', { timeout: (SOAK_MINUTES + 2) * 60_000 }, async () => {
   const seats = []
   for (let count = 0; count < 10; count++) seats.push(...(await voteOf(server, people)).seats)
   const guests = await Promise.all(seats.map((seat) => new Guest(seat).join()))
-  const minutes = []
+  const [minutes, joins] = [[], []]
   for (let minute = 0; minute < SOAK_MINUTES; minute++) {
     const [memory, visits] = [[], []]
     await paced(200, 60, (turn) => {
@@ -86,7 +86,13 @@ test('a soak', { timeout: (SOAK_MINUTES + 2) * 60_000 }, async () => {
       guest.write(String(1 + (turn % 4)))
       if (turn % 20 === 0) {
         guest.socket.close()
-        visits.push(guest.join().then(() => guest.renewPresence()))
+        const start = performance.now()
+        visits.push(
+          guest.join().then(() => {
+            joins.push(performance.now() - start)
+            guest.renewPresence()
+          }),
+        )
       }
       // A wave that is made, opened once, and left to drop out of memory.
       if (turn % 200 === 0) visits.push(waveOf(server, people[0]).then((wave) => wave.add('pizza-vote')))
@@ -96,5 +102,6 @@ test('a soak', { timeout: (SOAK_MINUTES + 2) * 60_000 }, async () => {
     minutes.push(percentile(memory, 50))
   }
   console.log(`Memory in each minute of the soak: ${minutes.map(Math.round).join(', ')} MB`)
+  report(`The slowest of ${joins.length} joins`, [Math.max(...joins)], 'ms')
   report('The last minute against the fifth', [minutes.at(-1) / minutes[4]], '×', 1.05)
 })

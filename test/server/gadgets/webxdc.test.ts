@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { knownWave, person } from '../../support/people.ts'
 import { folderOf } from '../../support/projects.ts'
@@ -126,8 +126,8 @@ test('pack makes an .xdc without the simulator, and warns of what will not work'
     'manifest.toml': 'name = Poll',
     'old.xdc': '',
   })
-  const out = join(path, 'poll.xdc')
-  const { stdout } = await wavehost(['pack', path], { cwd: dirname(out) }).exited
+  const out = join(path, 'app.xdc')
+  const { stdout } = await wavehost(['pack', path], { cwd: path }).exited
   expect(Object.keys(unzipped(readFileSync(out)))).toEqual(['index.html', 'main.js', 'manifest.toml'])
   expect(stdout.match(/Warning: .*/g)).toEqual([
     expect.stringContaining('manifest.toml is ignored, because of line 1.'),
