@@ -30,6 +30,17 @@ export function decodeUpdate(bytes: Uint8Array, maxWrites = Number.POSITIVE_INFI
   }))
 }
 
+/** How many writes an update says that it has from its first client, who is mostly its only one. */
+export function guessWrites(bytes: Uint8Array): number {
+  try {
+    const decoder = decoding.createDecoder(bytes)
+    return readNumber(decoder) > 0 ? readNumber(decoder) : 0
+  } catch {
+    // The gate will refuse it.
+    return 0
+  }
+}
+
 export function encodeUpdate({ writes, deletions }: Update): Uint8Array {
   const encoder = encoding.createEncoder()
   const writers = byClient(writes)

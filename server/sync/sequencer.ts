@@ -4,6 +4,7 @@ import { Refusal } from '../../protocol/refusal.ts'
 import type { Append, Head } from '../storage/log.ts'
 import { NotSaved } from '../storage/not-saved.ts'
 import type { Batch } from './batch.ts'
+import { guessWrites } from './codec.ts'
 import type { Follower, SyncContext } from './context.ts'
 import { Gate, type Proposal } from './gate.ts'
 import type { Ledger } from './ledger.ts'
@@ -16,7 +17,7 @@ const TICK_MS_PER_LISTENER = 0.35
 const LONGEST_TICK_MS = 70
 
 /** A tick holds up every other wave while it lasts, so a flood is taken in portions. */
-const PORTION = { submissions: 500, bytes: 256 * KiB }
+const PORTION = { submissions: 500, writes: 2000, bytes: 256 * KiB }
 
 export interface Submission {
   author: string
@@ -106,10 +107,13 @@ export class Sequencer {
   }
 
   private nextPortion(): Submission[] {
-    let [count, bytes] = [0, 0]
-    for (const { size = 0 } of this.queue) {
+    let [count, writes, bytes] = [0, 0, 0]
+    for (const { proposal, size = 0 } of this.queue) {
+      if (proposal && 'bytes' in proposal) writes += guessWrites(proposal.bytes)
+      if (proposal && 'delta' in proposal) writes += proposal.delta.length
       bytes += size
-      if (count === PORTION.submissions || (count > 0 && bytes > PORTION.bytes)) break
+      const isTooMuch = count === PORTION.submissions || writes > PORTION.writes || bytes > PORTION.bytes
+      if (count > 0 && isTooMuch) break
       count++
     }
     return this.queue.splice(0, count)

@@ -56,3 +56,17 @@ test('a flood of deltas is committed in portions, and all of it in order', async
     Array.from({ length: 1500 }, (_, index) => index + 1),
   )
 })
+
+test('so is one of deltas with many keys', async () => {
+  const { server, wave, bob, board } = await party({ flags: ['--no-rate-limits'] })
+  const { socket, doc, outcome } = await rawClient(wave, bob)
+  const append = vi.spyOn(server.store.log, 'append')
+  for (let turn = 0; turn < 6; turn++) {
+    const update = updateFrom(doc, () => {
+      for (let key = 0; key < 700; key++) doc.getMap(board.root).set(`${turn}.${key}`, '')
+    })
+    socket.send(frame(0, 2, update))
+  }
+  expect(await outcome()).toBe('saved')
+  expect(Math.max(...append.mock.calls.map(([[{ entries }]]) => entries.length))).toBeLessThanOrEqual(2)
+})
