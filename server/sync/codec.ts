@@ -34,7 +34,8 @@ export function decodeUpdate(bytes: Uint8Array, maxWrites = Number.POSITIVE_INFI
 export function guessWrites(bytes: Uint8Array): number {
   try {
     const decoder = decoding.createDecoder(bytes)
-    return readNumber(decoder) > 0 ? readNumber(decoder) : 0
+    const clients = readNumber(decoder)
+    return clients > 0 ? readNumber(decoder) : 0
   } catch {
     // The gate will refuse it.
     return 0

@@ -3,7 +3,7 @@ import type { Ledger } from '../ledger.ts'
 import type { Sequencer } from '../sequencer.ts'
 import type { Id } from '../update.ts'
 
-/** An overwritten value takes about 10 bytes to download, and 250 to hold. */
+/** An overwritten value takes about 10 bytes to download, so these come to 40 KB. */
 const LEAST_WORTH_SWEEPING = 4000
 
 /** Counting them takes a walk through all the gadgets, so the document must have grown by so much, and by an eighth. */
