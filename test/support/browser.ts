@@ -78,10 +78,14 @@ export async function openTab(context, url) {
       within.getByRole('button', { name, exact: typeof name === 'string' }).click(),
     /** Picks from the first menu in a card, or in the page. */
     async choose(name, within = page) {
-      await within
-        .getByRole('button', { name: /^More for/ })
-        .first()
-        .click()
+      const [more, menu] = [
+        within.getByRole('button', { name: /^More for/ }).first(),
+        page.locator('dialog.menu'),
+      ]
+      // A gadget above that takes its height just then moves the button from under the pointer.
+      const isOpen = async () =>
+        (await menu.isVisible()) || more.click({ timeout: 2000 }).then(() => menu.isVisible())
+      await expect.poll(isOpen, { interval: 250 }).toBe(true)
       await page.locator('dialog.menu').getByText(name, { exact: true }).click()
     },
     /** The card of the message that holds some text. */
