@@ -1,6 +1,7 @@
 import type { Notice } from '../../protocol/outline.ts'
 
 /** Each notice has every page draw its people again, so a crowd hears of many comings and goings in one. */
+const LEAST_CROWD = 20
 const MS_PER_PERSON = 0.5
 const LONGEST_WAIT_MS = 500
 
@@ -28,9 +29,11 @@ export class Attendance {
   }
 
   private note(id: string): void {
-    if (this.changed.size === 0)
-      setTimeout(() => this.tell(), Math.min(LONGEST_WAIT_MS, this.counts.size * MS_PER_PERSON)).unref()
+    const isFirst = this.changed.size === 0
     this.changed.add(id)
+    if (!isFirst) return
+    if (this.counts.size < LEAST_CROWD) this.tell()
+    else setTimeout(() => this.tell(), Math.min(LONGEST_WAIT_MS, this.counts.size * MS_PER_PERSON)).unref()
   }
 
   private tell(): void {

@@ -143,7 +143,12 @@ test.each(['light', 'dark'])(
     await check()
     await keyboard.press('Escape')
 
-    await tab.page.getByRole('link', { name: 'Wavehost' }).press('Enter')
+    // Playback hands the focus back a moment after it closes, which can take it from the link.
+    const goHome = async () => {
+      await tab.page.getByRole('link', { name: 'Wavehost' }).press('Enter')
+      return new URL(tab.page.url()).pathname
+    }
+    await expect.poll(goHome, { interval: 250 }).toBe('/')
     await tab.page.getByRole('searchbox').fill('depth')
     await tab.page.locator('mark').first().waitFor()
     await check()
