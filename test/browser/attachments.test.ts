@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { KiB } from '../../protocol/limits.ts'
-import { visit } from '../support/browser.ts'
+import { click, visit } from '../support/browser.ts'
 import { party } from '../support/people.ts'
 import { PNG } from '../support/rich-text.ts'
 
@@ -52,7 +52,7 @@ test('files are attached by drop, paste and picker, and a picture shows', async 
   ])
   const [download] = await Promise.all([
     anns.page.waitForEvent('download'),
-    card.getByText('page.html').click(),
+    click(card.getByText('page.html')),
   ])
   expect([download.suggestedFilename(), await download.failure()]).toEqual(['page.html', null])
 })

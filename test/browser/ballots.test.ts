@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { faults } from '../support/accessibility.ts'
-import { clickInFrame, PHONE, visit } from '../support/browser.ts'
+import { click, PHONE, visit } from '../support/browser.ts'
 import { person, waveOf } from '../support/people.ts'
 import { serverInProcess } from '../support/server.ts'
 
@@ -50,7 +50,7 @@ test('people say yes, no or maybe, with a note that stays text', async () => {
   await his.sees('Picnic?')
   await expect.poll(hers.focused).toBe('Picnic?')
 
-  await clickInFrame(his.find('radio', 'Maybe'))
+  await click(his.find('radio', 'Maybe'))
   await his.press('button', 'Add a note')
   await his.fill('Your note', MARKUP)
   await hers.press('radio', 'Yes')

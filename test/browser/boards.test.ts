@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { faults } from '../support/accessibility.ts'
-import { clickInFrame, PHONE, visit } from '../support/browser.ts'
+import { click, PHONE, visit } from '../support/browser.ts'
 import { person, waveOf } from '../support/people.ts'
 import { serverInProcess } from '../support/server.ts'
 
@@ -47,7 +47,7 @@ test('cards move by finger, keyboard and mouse, and an edit outlives a move', as
   const column = (frame, name) => frame.getByRole('region', { name })
   const tasks = (frame, name) => column(frame, name).locator('.task').allTextContents()
   const grip = (frame, task) => frame.getByRole('button', { name: `Move ${task}` })
-  await clickInFrame(hers.getByRole('button', { name: 'Add a card to To do' }))
+  await click(hers.getByRole('button', { name: 'Add a card to To do' }))
   await desk.type('Dough\nSauce\n')
   await desk.page.keyboard.press('Escape')
   await hers.getByRole('button', { name: 'Dough', exact: true }).press('Enter')
@@ -123,7 +123,7 @@ test('a sketch is drawn by finger, mouse and keyboard, and shows alike on both s
 
   const finger = await fingerOn(hand)
   await herPaper.waitFor()
-  await clickInFrame(his.getByLabel('Blue'))
+  await click(his.getByLabel('Blue'))
   await reach(hisPaper)
   await finger.drag(await pointIn(hisPaper, 0.2, 0.6), await pointIn(hisPaper, 0.8, 0.6))
   await expect.poll(() => colourAt(hers, [0.5, 0.6], 1)).toBe(BLUE)
@@ -136,12 +136,12 @@ test('a sketch is drawn by finger, mouse and keyboard, and shows alike on both s
   await bothShow([0.5, 0.6], RED)
   await his.getByText('2 strokes by Ann and Bob.').waitFor()
 
-  await clickInFrame(hers.getByRole('radio', { name: 'Eraser' }))
+  await click(hers.getByRole('radio', { name: 'Eraser' }))
   const { x, y } = await pointIn(herPaper, 0.5, 0.52)
   await desk.page.mouse.click(x, y)
   await bothShow([0.5, 0.6], BLUE)
   await bothShow([0.5, 0.52], BLANK)
-  await hers.getByRole('button', { name: 'Undo' }).click()
+  await click(hers.getByRole('button', { name: 'Undo' }))
   await bothShow([0.5, 0.6], RED)
 
   await instance.patch(bob, {
@@ -176,11 +176,11 @@ test('a table takes a paste, is edited from both screens, sorts for one of them,
   await cell(hers, 'New row').focus()
   await clipboard('paste', 'Dish\tPrice\tNote\r\nSoup\t10\t"hot\nand ""thick"""\r\nPizza\t9\t=1+1\r\n')
   await reach(cell(his, 'Soup'))
-  await his.getByRole('button', { name: 'Sort by Price' }).tap()
+  await click(his.getByRole('button', { name: 'Sort by Price' }), 'tap')
   await expect.poll(() => dishes(his)).toEqual(['Pizza', 'Soup', 'New row'])
   expect(await his.locator('[aria-sort=ascending]').textContent()).toBe('Price')
-  await cell(his, 'Soup').tap()
-  await his.locator('td:focus').tap()
+  await click(cell(his, 'Soup'), 'tap')
+  await click(his.locator('td:focus'), 'tap')
   await his.locator('textarea:focus').waitFor()
   await hand.type(' of')
 
@@ -198,7 +198,7 @@ test('a table takes a paste, is edited from both screens, sorts for one of them,
     'Dish\tPrice\tNote\nSoup of leeks\t2.5\t"hot\nand ""thick"""\nPizza\t9\t\'=1+1',
   )
   await hers.getByRole('button', { name: 'Copy table' }).press('Enter')
-  await cell(hers, 'New row').click()
+  await click(cell(hers, 'New row'))
   await desk.page.keyboard.press('Control+v')
   await expect
     .poll(() => dishes(hers))

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { clickInFrame, visit } from '../support/browser.ts'
+import { click, visit } from '../support/browser.ts'
 import { ROOT } from '../support/folders.ts'
 import { party } from '../support/people.ts'
 import { zip } from '../support/zip.ts'
@@ -23,7 +23,7 @@ test("the README's gadget, dropped on a wave, is multiplayer", async () => {
 
   const hands = ({ page }) => page.getByTitle('Show of hands').contentFrame()
   await hands(bobs).getByText('Hands up: none').waitFor()
-  await clickInFrame(hands(bobs).getByRole('button'))
+  await click(hands(bobs).getByRole('button'))
   await expect.poll(() => hands(anns).locator('p').textContent()).toBe('Hands up: Bob')
 })
 

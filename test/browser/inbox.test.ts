@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { faults } from '../support/accessibility.ts'
-import { PHONE, visit } from '../support/browser.ts'
+import { click, PHONE, visit } from '../support/browser.ts'
 import { party, waveOf } from '../support/people.ts'
 
 const readAll = (who, wave) => who.must('POST', `${wave.path}/read`, { all: Number.MAX_SAFE_INTEGER })
@@ -8,7 +8,7 @@ const focusedText = ({ page }) => page.evaluate(() => document.activeElement.clo
 
 async function homeOf(wave, who, options = {}) {
   const tab = await visit(wave, who, options)
-  await tab.page.getByRole('link', { name: 'Wavehost' }).click()
+  await click(tab.page.getByRole('link', { name: 'Wavehost' }))
   const rows = () => tab.page.locator('.wave-list > li > a')
   return {
     ...tab,
@@ -90,7 +90,7 @@ test('search leads from a highlighted excerpt to its message, and Back to the re
   await home.page.getByRole('searchbox').fill('filler')
   await home.press('Show more')
   await expect.poll(() => home.rows().count()).toBe(40)
-  await home.rows().nth(9).click()
+  await click(home.rows().nth(9))
   await expect.poll(() => focusedText(home)).toMatch(/Filler 50$/)
   await home.page.goBack()
   await expect.poll(() => home.rows().count()).toBe(20)
@@ -143,12 +143,9 @@ test.each(['light', 'dark'])(
     await check()
     await keyboard.press('Escape')
 
-    // Playback hands the focus back a moment after it closes, which can take it from the link.
-    const goHome = async () => {
-      await tab.page.getByRole('link', { name: 'Wavehost' }).press('Enter')
-      return new URL(tab.page.url()).pathname
-    }
-    await expect.poll(goHome, { interval: 250 }).toBe('/')
+    await tab.page.locator('.flow :focus').waitFor()
+
+    await tab.page.getByRole('link', { name: 'Wavehost' }).press('Enter')
     await tab.page.getByRole('searchbox').fill('depth')
     await tab.page.locator('mark').first().waitFor()
     await check()

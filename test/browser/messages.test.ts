@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { PHONE, visit } from '../support/browser.ts'
+import { click, PHONE, visit } from '../support/browser.ts'
 import { frame, rawClient } from '../support/clients.ts'
 import { party } from '../support/people.ts'
 
@@ -94,7 +94,7 @@ test('with live typing a message shows as it is written, and one left empty goes
   async function goLive(first) {
     await bobs.open('Write a message')
     await bobs.page.keyboard.type(first)
-    await bobs.page.getByLabel('Live typing').click()
+    await click(bobs.page.getByLabel('Live typing'))
     await bobs.page.getByText('Everyone sees this as you type.').waitFor()
     await bobs.page.locator('.ProseMirror:focus').waitFor()
   }
@@ -135,7 +135,7 @@ test('boxes are ticked without an editor, and tables and links are made from the
   const { wave, ann, bob } = await party()
   await wave.post(bob, '- plain\n  - [ ] dough\n- [ ] sauce')
   const [anns, bobs] = [await visit(wave, ann), await visit(wave, bob)]
-  await anns.page.getByRole('checkbox', { name: 'sauce' }).check()
+  await click(anns.page.getByRole('checkbox', { name: 'sauce' }))
   await expect
     .poll(() => bobs.page.getByRole('checkbox').evaluateAll((boxes) => boxes.map(({ checked }) => checked)))
     .toEqual([false, true])

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest'
-import { onLan, openTab, visit } from '../support/browser.ts'
+import { click, onLan, openTab, visit } from '../support/browser.ts'
 import { badLine } from '../support/network.ts'
 import { party } from '../support/people.ts'
 
@@ -196,7 +196,7 @@ test('in an outage a gadget starts from the cache, and without that by itself af
   await pizza.patch(ann, { [ann.id]: '2' })
   const tab = await visit(wave, bob)
   await tab.total()
-  await tab.page.getByRole('link', { name: 'Wavehost' }).click()
+  await click(tab.page.getByRole('link', { name: 'Wavehost' }))
   await server.stop()
   await tab.page.goBack()
   expect(await tab.total()).toBe('2 pizzas')

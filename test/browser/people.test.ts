@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { faults } from '../support/accessibility.ts'
-import { onLan, openTab, PHONE, profile, visit } from '../support/browser.ts'
+import { click, onLan, openTab, PHONE, profile, visit } from '../support/browser.ts'
 import { party } from '../support/people.ts'
 
 test('a new name and picture show for everyone, and markup in a name or title stays text', async () => {
@@ -46,7 +46,7 @@ test('a link carries an identity to a phone once, and the phone can be signed ou
 
   const phone = await openTab(await profile(PHONE), link)
   await phone.press('Sign in on this device')
-  await phone.page.getByRole('link', { name: 'Party' }).click()
+  await click(phone.page.getByRole('link', { name: 'Party' }))
   await phone.vote('2 pizzas')
   await expect.poll(laptop.votes).toEqual(['Ann: 2', 'Bob: 0'])
   await expect.poll((await phone.again()).alerts).toMatch('has been used')
@@ -139,7 +139,7 @@ test('a double click does not also press the button that moves under it', async 
   const tab = await visit(wave, ann)
   await tab.press('Invite')
   const buttons = tab.page.getByRole('button', { name: 'Revoke' })
-  await buttons.first().click()
+  await click(buttons.first())
   await expect.poll(() => buttons.count()).toBe(3)
   await buttons.first().dispatchEvent('click', { detail: 2 })
   await tab.press('New link')

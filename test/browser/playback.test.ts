@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { onLan, openTab, profile, visit } from '../support/browser.ts'
+import { click, onLan, openTab, profile, visit } from '../support/browser.ts'
 import { otherSite } from '../support/network.ts'
 import { party, person, waveOf } from '../support/people.ts'
 import { serverInProcess } from '../support/server.ts'
@@ -107,7 +107,7 @@ test('a wave is exported, imported on another server with its authors marked, an
   const server = await serverInProcess()
   const namesake = await person(server, 'Bob')
   const tab = await visit(await waveOf(server, namesake), namesake)
-  await tab.page.getByRole('link', { name: 'Wavehost' }).click()
+  await click(tab.page.getByRole('link', { name: 'Wavehost' }))
   await tab.page
     .getByLabel('Import')
     .setInputFiles({ name: 'cut.zip', mimeType: 'application/zip', buffer: Buffer.from('PK') })

@@ -3,7 +3,7 @@ import { get } from 'node:http'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { faults } from '../support/accessibility.ts'
-import { clickInFrame, openTab, profile } from '../support/browser.ts'
+import { click, openTab, profile } from '../support/browser.ts'
 import { ROOT } from '../support/folders.ts'
 import { folderOf, install, newProject, writeFiles } from '../support/projects.ts'
 import { serverInProcess, wavehost } from '../support/server.ts'
@@ -34,7 +34,7 @@ test('the tutorial leads from new, through the simulator and a test, to a gadget
 
   const simulator = await openSimulator(run('wavehost/dist/server/main.js', 'dev', '--port', '0'))
   const [ann, bob] = ['Ann', 'Bob'].map(simulator.seat)
-  await clickInFrame(bob.frame.getByRole('button', { name: 'Clap' }))
+  await click(bob.frame.getByRole('button', { name: 'Clap' }))
   await expect.poll(() => ann.frame.locator('output').textContent()).toBe('1')
 
   writeFiles(folder, { 'index.html': block('html'), 'gadget.test.js': block('js') })
@@ -68,7 +68,7 @@ test("the switches act on the real gate, an old gadget's log shows, and a broken
   const simulator = await openSimulator(wavehost(['dev', folder, '--port', '0']))
   const [ann, bob, chen] = ['Ann', 'Bob', 'Chen'].map(simulator.seat)
   const shown = ({ frame }) => frame.locator('p').textContent()
-  const more = ({ frame }) => clickInFrame(frame.getByRole('button'))
+  const more = ({ frame }) => click(frame.getByRole('button'))
 
   await bob.pane.getByLabel('Latency').selectOption('100')
   await more(bob)
@@ -76,18 +76,18 @@ test("the switches act on the real gate, an old gadget's log shows, and a broken
   await expect.poll(bob.status).toBe('Saved')
   expect(await bob.pane.getByRole('log').textContent()).toContain('drawn')
 
-  await bob.pane.getByLabel('Offline').check()
+  await click(bob.pane.getByLabel('Offline'))
   await expect.poll(bob.status).toBe('Offline')
   await more(bob)
   await expect.poll(() => shown(bob)).toBe('2')
   await bob.pane.getByLabel('Role').selectOption('viewer')
   await simulator.press('Add a person')
   await expect.poll(() => shown(chen)).toBe('1')
-  await bob.pane.getByLabel('Offline').uncheck()
+  await click(bob.pane.getByLabel('Offline'))
   await expect.poll(simulator.alerts).toContain('could not be kept. Viewers cannot make changes.')
   await expect.poll(() => shown(bob)).toBe('1')
 
-  await ann.pane.getByLabel('Playback').check()
+  await click(ann.pane.getByLabel('Playback'))
   await ann.pane.getByRole('slider').press('Home')
   await expect.poll(() => shown(ann)).toBe('0')
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { build } from 'vite'
 import { expect, test } from 'vitest'
-import { clickInFrame, openTab, profile, visit } from '../support/browser.ts'
+import { click, openTab, profile, visit } from '../support/browser.ts'
 import { otherSite } from '../support/network.ts'
 import { folderOf } from '../support/projects.ts'
 import { appParty, inApp, LISTENER, untilStored } from '../support/webxdc.ts'
@@ -232,11 +232,11 @@ test('links lead between pages, an outside one is only offered, and the network 
   await context.addCookies([{ name, value, url: server.url }])
   const tab = await openTab(context, `${server.url}/w/${wave.id}`)
   const link = (name) => tab.gadget().getByRole('link', { name })
-  await clickInFrame(link('Next'))
+  await click(link('Next'))
   await tab.gadget().locator('iframe').contentFrame().getByText('Inner').waitFor()
   expect(await inApp(tab, () => location.search)).toBe('?a=1')
-  await clickInFrame(link('Home'))
-  await clickInFrame(link('Out'))
+  await click(link('Home'))
+  await click(link('Out'))
   await tab.page.getByRole('link', { name: `${site.url}/?secret` }).waitFor()
 
   await inApp(tab, () => go())
@@ -272,7 +272,7 @@ test('files come in through importFiles, and leave through sendToChat only when 
   })
   const tab = await visit(wave, bob)
   const choosing = tab.page.waitForEvent('filechooser')
-  await clickInFrame(tab.gadget().getByRole('button'))
+  await click(tab.gadget().getByRole('button'))
   const chooser = await choosing
   expect([await chooser.element().getAttribute('accept'), chooser.isMultiple()]).toEqual([
     '.ics,text/plain',
@@ -299,7 +299,7 @@ test('files come in through importFiles, and leave through sendToChat only when 
     webxdc.sendToChat({ text: '**Ours**\n<i>plan</i>', file: { name: 'plan.txt', base64: btoa('Friday') } }),
   )
   const downloading = tab.page.waitForEvent('download')
-  await tab.page.getByRole('link', { name: 'Save the file' }).click()
+  await click(tab.page.getByRole('link', { name: 'Save the file' }))
   expect(readFileSync(await (await downloading).path(), 'utf8')).toBe('Friday')
   expect(await wave.messages()).toEqual([])
   await tab.open('Put it in a message')

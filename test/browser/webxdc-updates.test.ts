@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { faults } from '../support/accessibility.ts'
-import { onLan, openTab, profile, visit } from '../support/browser.ts'
+import { click, onLan, openTab, profile, visit } from '../support/browser.ts'
 import { folderOf } from '../support/projects.ts'
 import { wavehost } from '../support/server.ts'
 import { appParty, inApp, LISTENER, seenIn, untilStored } from '../support/webxdc.ts'
@@ -92,9 +92,9 @@ test('what an app saves as it is hidden is kept, when its wave is left and befor
   const tab = await visit(wave, bob)
   const kept = () => inApp(tab, () => [localStorage.last, ...seen.map(({ payload }) => payload)])
   await inApp(tab, 'unsaved = "left"')
-  await tab.page.getByRole('link', { name: 'Wavehost' }).click()
+  await click(tab.page.getByRole('link', { name: 'Wavehost' }))
   await untilStored(tab, 'left')
-  await tab.page.getByRole('link', { name: /Party/ }).click()
+  await click(tab.page.getByRole('link', { name: /Party/ }))
   await expect.poll(kept).toEqual(['left', 'left'])
   await inApp(tab, 'unsaved = "closing"; dispatchEvent(new Event("beforeunload"))')
   await expect.poll(kept).toEqual(['closing', 'left', 'closing'])
@@ -169,7 +169,7 @@ test('a dropped app shows its news as text on the card and in the inbox, and a l
   const tab = await visit({ server, id: 'none' }, bob)
   await tab.page.goto(onLan(server.url))
   await expect.poll(tab.text).toMatch(/Chess · Final · 1:0: Your turn.*1 mention/s)
-  await tab.page.getByRole('link', { name: /Party/ }).click()
+  await click(tab.page.getByRole('link', { name: /Party/ }))
   await tab.page.getByRole('heading', { name: 'Chess · Final · 1:0' }).waitFor()
   expect((await linesOf(tab))[1]).toBe('For you <b>e4</b> Your turnAnnOpen')
   expect(await faults(tab.page)).toEqual([])

@@ -1,6 +1,6 @@
 // What the container gave a gadget besides Wave's API: prefs, sizes, views, widgets and helpers.
 import { expect, test } from 'vitest'
-import { clickInFrame, PHONE, visit } from '../support/browser.ts'
+import { click, PHONE, visit } from '../support/browser.ts'
 import { party } from '../support/people.ts'
 import { gadgetXml } from '../support/xml.ts'
 
@@ -36,7 +36,7 @@ test('settings are shared: the form restarts the gadget for everyone, and a pref
   await tab.press('Settings', tab.page.getByRole('article').last())
   const form = tab.page.getByRole('dialog')
   await form.getByLabel('Guest').fill('<b>&')
-  await form.getByLabel('Loud').check()
+  await click(form.getByLabel('Loud'))
   await form.getByLabel('Size').selectOption('Large')
   await form.getByLabel('Toppings').fill('x|y\nz')
   await form.getByLabel('Count').fill('2.5')
@@ -110,11 +110,11 @@ test('messages, tabs and wave.ui draw their widgets', async () => {
   const gadget = tab.gadget(old)
   const text = async () => (await gadget.locator('body').innerText()).replace(/\s+/g, ' ')
   await expect.poll(text).toBe('Welcome× One Two Second page Go Question× Sure?'.replaceAll('×', ' ×'))
-  await clickInFrame(gadget.getByRole('tab', { name: 'One' }))
-  for (const index of [1, 0]) await clickInFrame(gadget.getByRole('button', { name: 'Close' }).nth(index))
+  await click(gadget.getByRole('tab', { name: 'One' }))
+  for (const index of [1, 0]) await click(gadget.getByRole('button', { name: 'Close' }).nth(index))
   expect(await text()).toBe('Welcome × One Two First page Go')
   await run('allow = true; tabs.swapTabs(0, 1)')
-  await clickInFrame(gadget.getByRole('button', { name: 'Close' }))
+  await click(gadget.getByRole('button', { name: 'Close' }))
   expect(await run('[tabs.getSelectedTab().getIndex(), chosen.length, go.className]')).toEqual([
     1,
     1,

@@ -1,6 +1,6 @@
 // How an old gadget gets its files, its libraries and the browser that it was written for.
 import { expect, test } from 'vitest'
-import { clickInFrame, visit } from '../support/browser.ts'
+import { click, visit } from '../support/browser.ts'
 import { otherSite } from '../support/network.ts'
 import { party } from '../support/people.ts'
 import { gadgetXml, PICTURE } from '../support/xml.ts'
@@ -120,7 +120,7 @@ test('forms, cookies and storage work as they did, and only in memory', async ()
     await running(`<form action="javascript:sent.push('100%25')" onsubmit="sent.push('event')"><input></form>
     <a href="#" onclick="sent.push('hash')">Hash</a><script>var sent = []</script>`)
   await tab.gadget(old).locator('input').press('Enter')
-  await clickInFrame(tab.gadget(old).getByText('Hash'))
+  await click(tab.gadget(old).getByText('Hash'))
   const script = `document.cookie = 'a=1; path=/'; document.cookie = 'b=2'; document.cookie = 'b=; expires=Thu, 01 Jan 1970 00:00:00 GMT'
     localStorage.setItem('k', 1); [sent, document.cookie, localStorage.getItem('k'), localStorage.length, origin]`
   expect(await run(script)).toEqual([['event', '100%', 'hash'], 'a=1', '1', 1, 'null'])

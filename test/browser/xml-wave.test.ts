@@ -1,6 +1,6 @@
 // Wave's own API, with small gadgets in the style of the period.
 import { expect, test } from 'vitest'
-import { clickInFrame, visit } from '../support/browser.ts'
+import { click, visit } from '../support/browser.ts'
 import { rawClient } from '../support/clients.ts'
 import { party } from '../support/people.ts'
 import { gadgetXml } from '../support/xml.ts'
@@ -38,7 +38,7 @@ test('a pizza vote in the style of 2009 works for everyone, and shows people who
   const list = (tab) => () => frame(tab).contentFrame().locator('#list').textContent()
   await expect.poll(list(bobs)).toBe('Ann 0, Bob 0 = 0')
 
-  for (const tab of [anns, bobs]) await clickInFrame(frame(tab).contentFrame().getByText('Two, please'))
+  for (const tab of [anns, bobs]) await click(frame(tab).contentFrame().getByText('Two, please'))
   await expect.poll(list(anns)).toBe('Ann 2, Bob 2 = 4')
   await wave.admit('Cleo')
   await expect.poll(list(bobs)).toBe('Ann 2, Bob 2, Cleo 0 = 4')

@@ -1,5 +1,5 @@
 import { chromium } from 'playwright-core'
-import { expect, onTestFinished } from 'vitest'
+import { onTestFinished } from 'vitest'
 
 /** A name for loopback that browsers do not trust, so pages run as they do over plain http on a LAN. */
 const LAN_NAME = 'party.test'
@@ -14,6 +14,8 @@ const UNWANTED_FEATURES = [
   'DestroyProfileOnBrowserClose',
   'AvoidUnnecessaryBeforeUnloadCheckSync',
 ]
+
+const MOST_CLICKS = 50
 
 export const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true }
 
@@ -46,14 +48,29 @@ export async function profile(options = {}) {
 }
 
 /**
- * Clicks something in a gadget. A frame is another process, which gets no mouse events until it has been
- * painted. A person cannot click sooner than that, but Playwright can, and then the click is lost.
+ * Clicks until a click arrives, and so exactly once. A gadget that takes its height moves all that is below it, and
+ * the browser routes the mouse by what it last painted. Playwright is quicker than that: its click can go to a
+ * frame that has moved away, or miss one that is not painted yet, and it does not notice.
  */
-export async function clickInFrame(target) {
-  // In quirks mode, a :hover that names no tag matches only links.
-  const isHovered = (element) => element.matches(`${element.localName}:hover`)
-  await expect.poll(() => target.hover().then(() => target.evaluate(isHovered))).toBe(true)
-  await target.click()
+export async function click(target, how = 'click') {
+  const listen = (element) => {
+    const heard = { isClicked: false }
+    const hear = (event) => {
+      heard.isClicked ||= event.composedPath().includes(element)
+    }
+    element.ownerDocument.defaultView.addEventListener('click', hear, true)
+    return heard
+  }
+  for (let tries = 0; tries < MOST_CLICKS; tries++) {
+    const element = await target.elementHandle()
+    const heard = await element.evaluateHandle(listen)
+    await element[how]().catch((error) => {
+      if (!error.message.includes('not attached')) throw error
+    })
+    // A page that has gone was led away by the click.
+    if (await heard.evaluate(({ isClicked }) => isClicked).catch(() => true)) return
+  }
+  throw new Error(`No click reached ${target}`)
 }
 
 /** A tab, with the verbs of someone who uses it. */
@@ -75,18 +92,11 @@ export async function openTab(context, url) {
       return frame.evaluate(work, argument)
     },
     press: (name, within = page) =>
-      within.getByRole('button', { name, exact: typeof name === 'string' }).click(),
+      click(within.getByRole('button', { name, exact: typeof name === 'string' })),
     /** Picks from the first menu in a card, or in the page. */
     async choose(name, within = page) {
-      const [more, menu] = [
-        within.getByRole('button', { name: /^More for/ }).first(),
-        page.locator('dialog.menu'),
-      ]
-      // A gadget above that takes its height just then moves the button from under the pointer.
-      const isOpen = async () =>
-        (await menu.isVisible()) || more.click({ timeout: 2000 }).then(() => menu.isVisible())
-      await expect.poll(isOpen, { interval: 250 }).toBe(true)
-      await page.locator('dialog.menu').getByText(name, { exact: true }).click()
+      await click(within.getByRole('button', { name: /^More for/ }).first())
+      await click(page.locator('dialog.menu').getByText(name, { exact: true }))
     },
     /** The card of the message that holds some text. */
     card: (text) =>
@@ -108,7 +118,7 @@ export async function openTab(context, url) {
       await page.getByLabel('Your name').fill(name)
       await page.keyboard.press('Enter')
     },
-    vote: (choice) => clickInFrame(tab.gadget().getByRole('radio', { name: choice })),
+    vote: (choice) => click(tab.gadget().getByRole('radio', { name: choice })),
     total: async () =>
       (await tab.gadget().getByText('To sum it up').textContent()).replace(
         'To sum it up, we will need: ',

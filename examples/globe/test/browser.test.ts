@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { expect, test } from 'vitest'
 import { faults } from '../../../test/support/accessibility.ts'
-import { clickInFrame, PHONE, visit } from '../../../test/support/browser.ts'
+import { click, PHONE, visit } from '../../../test/support/browser.ts'
 import { scratchFolder } from '../../../test/support/folders.ts'
 import { person, waveOf } from '../../../test/support/people.ts'
 import { serverInProcess, wavehost } from '../../../test/support/server.ts'
@@ -89,23 +89,23 @@ test('Cesium runs in the sandbox, with its workers and imagery, for two people w
   for (const screen of [hers, his]) await expect.poll(() => screen.sees([0, 0])).toEqual(['land'])
 
   // Ann draws a line and an area by mouse, and Bob places a point by keyboard.
-  await clickInFrame(hers.button('Line'))
+  await click(hers.button('Line'))
   for (const corner of [
     [-100, 0],
     [-40, 0],
   ])
     await hers.click(corner)
-  await hers.button('Finish').click()
+  await click(hers.button('Finish'))
   await hers.gadget.getByLabel('Label').fill('<b>Caravan</b>')
   await hers.keys('Enter')
-  await hers.button('Area').click()
+  await click(hers.button('Area'))
   for (const corner of [
     [30, -60],
     [110, 0],
     [30, 60],
   ])
     await hers.click(corner)
-  await hers.button('Finish').click()
+  await click(hers.button('Finish'))
   await expect.poll(his.rows).toHaveLength(2)
   await his.button('Point').press('Enter')
   await his.keys('Enter')
@@ -150,8 +150,8 @@ test('Cesium runs in the sandbox, with its workers and imagery, for two people w
 
   // When Ann deletes the point, Bob's keyboard goes from its row to the globe.
   await his.gadget.getByLabel('Label').focus()
-  await hers.button(/^Unnamed point/).click()
-  await hers.button('Delete').click()
+  await click(hers.button(/^Unnamed point/))
+  await click(hers.button('Delete'))
   await expect.poll(his.rows).toEqual(['Line placed by Ann', 'Area placed by Ann'])
   expect(await his.surface.evaluate((surface) => surface === document.activeElement)).toBe(true)
 
