@@ -9,8 +9,8 @@ import { MiB } from '../../protocol/limits.ts'
 import { newId } from '../ids.ts'
 import { StartupError } from '../startup-error.ts'
 import type { Dump, Page } from '../storage/dump.ts'
+import { settle } from '../storage/durable.ts'
 import { refuseNewer } from '../storage/migrations.ts'
-import { settle } from './durable.ts'
 import { withProgress } from './progress.ts'
 
 const SIGNATURE = Buffer.from('Wavehost backup\n')

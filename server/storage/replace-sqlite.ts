@@ -1,7 +1,7 @@
 import { closeSync, existsSync, mkdtempSync, openSync, renameSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { settle } from '../backup/durable.ts'
 import { transact } from './dialect.ts'
+import { settle } from './durable.ts'
 import type { Replacement } from './load.ts'
 import { connectSqlite, DATABASE_FILE, lockFolder, prepareFolder } from './sqlite.ts'
 

@@ -1,9 +1,9 @@
-import { StartupError } from '../startup-error.ts'
-import type { Location } from './location.ts'
-import { MIGRATIONS, type Step } from './migrations.ts'
-import type { Database } from './schema.ts'
-import { openSqlite } from './sqlite.ts'
-import { createStore, type Store } from './store.ts'
+import { StartupError } from './startup-error.ts'
+import type { Location } from './storage/location.ts'
+import { MIGRATIONS, type Step } from './storage/migrations.ts'
+import type { Database } from './storage/schema.ts'
+import { openSqlite } from './storage/sqlite.ts'
+import { createStore, type Store } from './storage/store.ts'
 
 /** Connections that hold a lock while others do the work. Taken from the same pool, they could leave none for it. */
 const LOCK_CONNECTIONS = 4
@@ -15,10 +15,10 @@ export async function openStore(
   async function prepare(older: Database): Promise<void> {
     if (alongside)
       throw new StartupError('The data is in an older format, so start this version’s server on it first.')
-    await (await import('../backup/backup.ts')).keepSafetyCopy(older, data, steps.length)
+    await (await import('./backup/backup.ts')).keepSafetyCopy(older, data, steps.length)
   }
   const upgrade = { steps, prepare }
-  const postgres = databaseUrl && (await import('./postgres.ts'))
+  const postgres = databaseUrl && (await import('./storage/postgres.ts'))
   const database = await (postgres
     ? postgres.openPostgres(databaseUrl, upgrade)
     : openSqlite(data, upgrade, { alongside }))
