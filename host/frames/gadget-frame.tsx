@@ -3,13 +3,14 @@ import { useLayoutEffect, useRef } from 'preact/hooks'
 import { type Report, SANDBOX } from '../../protocol/bridge.ts'
 import type { Instance } from '../../protocol/outline.ts'
 import { SETTINGS_KEY } from '../../protocol/xml-gadget.ts'
+import { whenNear } from '../ui/nearness.ts'
 import { Waiting } from '../ui/states.tsx'
 import { bridge, type Layer } from './bridge.ts'
 import type { FrameStatus } from './frame-status.ts'
 import { frameUrl } from './frame-url.ts'
-import { whenNearScreen } from './near-screen.ts'
 import type { FrameSource } from './source.ts'
 
+const SCREENS_AHEAD = 1
 const START_TIMEOUT_MS = 10_000
 /** A page's greeting may be delivered a little after its load event. */
 const GREETING_TIMEOUT_MS = 2000
@@ -74,7 +75,7 @@ function run(frame: HTMLIFrameElement, { instance, source, status, layer, url }:
     instance.xml &&
     source.watch(instance.id, (changes) => changes.some(([key]) => key === SETTINGS_KEY) && status.restart())
 
-  const stopWaiting = whenNearScreen(frame, () => {
+  const stopWaiting = whenNear(frame, SCREENS_AHEAD, () => {
     // An error page loads too, but never greets us. An app's page loads twice: empty, and when it has been written.
     frame.onload = () => ++loads > greetings * (instance.webxdc ? 2 : 1) && expectWithin(GREETING_TIMEOUT_MS)
     frame.src = url ?? frameUrl(instance, source)

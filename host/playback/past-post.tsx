@@ -12,6 +12,7 @@ import { RichText } from '../conversation/rich-text.tsx'
 import { GadgetCard } from '../frames/gadget-card.tsx'
 import { ConfirmButton } from '../ui/dialog.tsx'
 import { Menu } from '../ui/menu.tsx'
+import { watchNearness, whenNear } from '../ui/nearness.ts'
 import { Banner } from '../ui/states.tsx'
 import { counted } from '../ui/wording.ts'
 import type { Projector, Stamp } from './projector.ts'
@@ -30,14 +31,7 @@ interface Past<Content> {
   error?: string
 }
 
-/** Says at once, and at each change, whether a post is near the screen. Returns a way to stop. */
-function watchNearness(id: string, hear: (isNear: boolean) => void): () => void {
-  const observer = new IntersectionObserver((entries) => hear(entries.at(-1)?.isIntersecting ?? false), {
-    rootMargin: '25% 0px',
-  })
-  observer.observe(elementOf(id) as Element)
-  return () => observer.disconnect()
-}
+const NEAR_SCREENS = 0.25
 
 /** What a post held. Only a post near the screen follows the slider, and until its next content arrives the last stays. */
 function usePast<Content>(
@@ -47,15 +41,13 @@ function usePast<Content>(
   const [past, setPast] = useState<Past<Content>>({})
   const [isNear, setNear] = useState(false)
   const stamp = isNear ? projector.stamps.value.get(id) : undefined
-  useEffect(() => watchNearness(id, setNear), [])
+  useEffect(() => watchNearness(elementOf(id) as Element, NEAR_SCREENS, setNear), [])
   useLayoutEffect(() => {
     if (!stamp || (stamp.version === past.stamp?.version && stamp.isCurrent === past.stamp.isCurrent))
       return undefined
     let isWanted = true
     // Asked afresh, since the seek may be about to scroll elsewhere.
-    const stop = watchNearness(id, (isStillNear) => {
-      if (!isStillNear) return
-      stop()
+    const stop = whenNear(elementOf(id) as Element, NEAR_SCREENS, () => {
       load(stamp).then(
         (content) => isWanted && setPast({ stamp, content }),
         (error: unknown) => isWanted && setPast({ error: messageOf(error) }),
