@@ -1,10 +1,10 @@
-import { setImmediate } from 'node:timers/promises'
 import { sql } from 'kysely'
 import type { KeyOrder } from '../../protocol/outline.ts'
 import type { Action } from '../../protocol/posts.ts'
 import { transact } from './dialect.ts'
 import { insertRows } from './insert-rows.ts'
-import { PAGE, pagesOf } from './pages.ts'
+import { pagesOfLog } from './log-pages.ts'
+import { pagesOf } from './pages.ts'
 import type { Database } from './schema.ts'
 
 /** Who did what, and when. A wave's versions count up from 1 without gaps. */
@@ -118,25 +118,10 @@ export class Log {
     })
   }
 
-  /** The entries after one version and up to another, a page at a time, with other work let in between. */
-  async *read(waveId: string, after: number, upTo = Number.MAX_SAFE_INTEGER): AsyncGenerator<StoredUpdate[]> {
-    for (let last = after; last < upTo; ) {
-      const page = await this.database
-        .selectFrom('log')
-        .select([...HEADING, 'bytes'])
-        .where('wave_id', '=', waveId)
-        .where('version', '>', last)
-        .where('version', '<=', upTo)
-        .orderBy('version')
-        .limit(PAGE)
-        .execute()
-      const end = page.at(-1)
-      if (!end) return
-      yield page
-      if (page.length < PAGE) return
-      last = end.version
-      await setImmediate()
-    }
+  /** The entries after one version and up to another, a page at a time. */
+  read(waveId: string, after: number, upTo = Number.MAX_SAFE_INTEGER): AsyncGenerator<StoredUpdate[]> {
+    const [source, columns] = [sql`log where wave_id = ${waveId}`, [...HEADING, 'bytes']]
+    return pagesOfLog(this.database, { source, columns, content: 'bytes', after, upTo })
   }
 
   history(waveId: string, after: number, count: number): Promise<Heading[]> {

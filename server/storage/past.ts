@@ -1,12 +1,9 @@
-import { setImmediate } from 'node:timers/promises'
 import { sql } from 'kysely'
 import type { Post } from '../../protocol/posts.ts'
 import { dropOldPages, hint, transact } from './dialect.ts'
 import type { Entry } from './log.ts'
+import { pagesOfLog } from './log-pages.ts'
 import type { Database } from './schema.ts'
-
-/** A post's entries are mostly small, and a seek reads thousands of them. */
-const PAGE = 1000
 
 /** What a post held at a version, which spares a reader of its past the entries before that. */
 interface Still {
@@ -26,23 +23,20 @@ export class Past {
   constructor(private readonly database: Database) {}
 
   /** One column of a post's entries after one version and up to another, a page at a time. */
-  async *read<Column extends 'bytes' | 'changes'>(
+  read<Column extends 'bytes' | 'changes'>(
     { waveId, id }: Subject,
     column: Column,
     after: number,
     upTo = Number.MAX_SAFE_INTEGER,
   ): AsyncGenerator<Array<Step<Column>>> {
-    for (let last = after; ; await setImmediate()) {
-      const { rows } = await sql<Step<Column>>`
-        select version, author, ${sql.ref(column)} from log ${hint(this.database, 'indexed by log_by_subject')}
-        where wave_id = ${waveId} and subject = ${id} and version > ${last} and version <= ${upTo}
-        order by version limit ${PAGE}`.execute(this.database)
-      const end = rows.at(-1)
-      if (!end) return
-      yield rows
-      if (rows.length < PAGE) return
-      last = end.version
-    }
+    const source = sql`log ${hint(this.database, 'indexed by log_by_subject')} where wave_id = ${waveId} and subject = ${id}`
+    return pagesOfLog(this.database, {
+      source,
+      columns: ['version', 'author', column],
+      content: column,
+      after,
+      upTo,
+    })
   }
 
   /** Each change to the flow up to a version, oldest first. */

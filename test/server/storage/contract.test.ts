@@ -91,3 +91,22 @@ test('a file whose upload fails leaves nothing, so that it can be stored again',
     size: 700_000,
   })
 })
+
+test('a page of the log ends at 1,000 entries, or with the one that takes it to 512 KiB', async () => {
+  const { store, ann, waveId } = await emptyWave()
+  const entries = Array.from({ length: 1006 }, (_, index) => {
+    const size = index > 1000 ? 300_000 : 1
+    return { ...entry(index + 1, ann.id), bytes: new Uint8Array(size), changes: 'x'.repeat(size) }
+  })
+  await store.log.append([{ waveId, entries, claims: [], claimCount: 0 }])
+  for (const pages of [store.log.read(waveId, 0), store.past.read({ waveId, id: 's' }, 'changes', 0)]) {
+    const ranges = []
+    for await (const page of pages) ranges.push([page[0].version, page.at(-1).version])
+    expect(ranges).toEqual([
+      [1, 1000],
+      [1001, 1003],
+      [1004, 1005],
+      [1006, 1006],
+    ])
+  }
+})
