@@ -7,7 +7,7 @@ import { identify } from '../identity.ts'
 const REST_MS = 1000
 const RECONNECT_MS = 2000
 
-/** The server's heartbeat comes every 10 s. */
+/** The server's heartbeat comes every 18 s. */
 const SILENCE_MS = 30_000
 
 /** Calls `reload` whenever the server says that the inbox has changed, or may have. Returns whether it is out of reach. */

@@ -1,9 +1,6 @@
 import type { Broadcast } from '../../protocol/outline.ts'
 import { encodeFrame } from '../../protocol/wire.ts'
-
-/** As with ticks, each round of frames costs a write for each listener, so a crowd gets them less often. */
-const MS_PER_LISTENER = 0.25
-const LONGEST_WAIT_MS = 50
+import { waitFor } from './waits.ts'
 
 export interface Hearer {
   /** Sends a frame that a reader who is behind can do without. */
@@ -23,7 +20,7 @@ export class Broadcasts {
   /** One from another node has no socket here. */
   relay(from: Hearer | undefined, broadcast: Broadcast): void {
     if (this.waiting.push({ from, broadcast }) > 1) return
-    const wait = Math.min(LONGEST_WAIT_MS, this.hearers.size * MS_PER_LISTENER)
+    const wait = waitFor('broadcast', this.hearers.size)
     if (wait < 1) setImmediate(() => this.flush())
     else setTimeout(() => this.flush(), wait)
   }

@@ -7,9 +7,11 @@ import { NotSaved } from '../storage/not-saved.ts'
 import { HEARTBEAT } from './bulletin.ts'
 import { inEnvelope } from './envelope.ts'
 
-/** Well inside the 30 s after which a stock client gives up on a silent server. */
-const HEARTBEAT_MS = 10_000
-const SILENT_BEATS_ALLOWED = 4
+/** A stock client gives up on a server that has been silent for 30 s. */
+const HEARTBEAT_MS = 18_000
+const UNANSWERED_BEATS_ALLOWED = 2
+/** A beat that is nearly due is not worth another timer. */
+const LEEWAY_MS = 500
 const MAX_UNSENT_BYTES = 8 * MiB
 const MAX_UNSENT_BEFORE_OFFERS = MiB / 16
 const MAX_REASON_BYTES = 123
@@ -37,26 +39,13 @@ export class Connection {
   private holds = 0
   private downloadBytes = 0
   private roundTrips = 0
-  private wasWrittenTo = false
+  private writtenAt = performance.now()
 
   constructor(
     private readonly socket: WebSocket,
     private readonly tcp: Socket,
   ) {
-    let [bytesRead, silentBeats] = [0, 0]
-    const heartbeat = setInterval(() => {
-      silentBeats = this.bytesRead > bytesRead || this.holds > 0 ? 0 : silentBeats + 1
-      bytesRead = this.bytesRead
-      if (silentBeats > SILENT_BEATS_ALLOWED) return socket.terminate()
-      // While frames go both ways, neither end needs to be told that the other is there.
-      if (silentBeats > 0 || !this.wasWrittenTo) {
-        this.sendLater(HEARTBEAT)
-        socket.ping()
-        this.flush()
-      }
-      this.wasWrittenTo = false
-    }, HEARTBEAT_MS)
-    socket.once('close', () => clearInterval(heartbeat))
+    this.keepAlive()
   }
 
   get isOpen(): boolean {
@@ -136,10 +125,31 @@ export class Connection {
     this.flush()
   }
 
+  /** While frames go both ways, neither end needs to be told that the other is there. */
+  private keepAlive(): void {
+    let [bytesRead, unanswered] = [0, 0]
+    const untilDue = (): number => this.writtenAt + HEARTBEAT_MS - performance.now()
+    const check = (): void => {
+      if (!this.isOpen) return
+      const wasHeard = this.bytesRead > bytesRead || this.holds > 0
+      bytesRead = this.bytesRead
+      if (wasHeard) unanswered = 0
+      if (!wasHeard || untilDue() < LEEWAY_MS) {
+        if (++unanswered > UNANSWERED_BEATS_ALLOWED) return void this.socket.terminate()
+        this.sendLater(HEARTBEAT)
+        this.socket.ping()
+        this.flush()
+      }
+      timer = setTimeout(check, untilDue())
+    }
+    let timer = setTimeout(check, HEARTBEAT_MS)
+    this.socket.once('close', () => clearTimeout(timer))
+  }
+
   /** A reader who has fallen far behind is dropped; they reconnect and get only what they lack. */
   private write(frame: Uint8Array): void {
     if (!this.isOpen) return
-    this.wasWrittenTo = true
+    this.writtenAt = performance.now()
     const unsent = this.socket.bufferedAmount
     if (unsent === 0) this.downloadBytes = 0
     if (unsent > MAX_UNSENT_BYTES + this.downloadBytes) this.socket.terminate()

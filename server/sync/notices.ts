@@ -1,9 +1,6 @@
 import type { Notice } from '../../protocol/outline.ts'
 import { encodeFrame } from '../../protocol/wire.ts'
-
-/** A write to each page is most of what a notice costs, so a crowd's notices wait to go with its next update. */
-const MS_PER_PAGE = 0.25
-const LONGEST_WAIT_MS = 250
+import { waitFor } from './waits.ts'
 
 /** A socket that has asked for notices. */
 export interface Page {
@@ -12,9 +9,11 @@ export interface Page {
   flush(): void
 }
 
-/** Sends notices to a room's pages, in order with all else that they are sent. */
+/** Sends notices to a room's pages, in order with all else that they are sent. A crowd's wait to go with its next update. */
 export class Notices {
   private timer: NodeJS.Timeout | undefined
+  /** For each who has come or gone since the pages were last told, whether they are here. */
+  private readonly movements = new Map<string, boolean>()
 
   constructor(private readonly pages: ReadonlySet<Page>) {}
 
@@ -24,12 +23,29 @@ export class Notices {
     if (pages.length === 0) return
     const frame = encodeFrame({ type: 'notice', notice })
     for (const page of pages) page.sendLater(frame)
-    const wait = Math.min(LONGEST_WAIT_MS, pages.length * MS_PER_PAGE)
-    if (wait < 1) for (const page of pages) page.flush()
-    else this.timer ??= setTimeout(() => this.flush(), wait)
+    if (waitFor('notice', pages.length) < 1) for (const page of pages) page.flush()
+    else this.flushSoon()
+  }
+
+  /** Each notice of this has every page draw its people again, so a crowd hears of many in one. */
+  noteMovement(participantId: string, isHere: boolean): void {
+    this.movements.set(participantId, isHere)
+    if (waitFor('notice', this.pages.size) < 1) this.flush()
+    else this.flushSoon()
+  }
+
+  private flushSoon(): void {
+    this.timer ??= setTimeout(() => this.flush(), waitFor('notice', this.pages.size))
   }
 
   private flush(): void {
+    if (this.movements.size > 0) {
+      const who = (isHere: boolean): string[] =>
+        [...this.movements.keys()].filter((id) => this.movements.get(id) === isHere)
+      this.deliver({ type: 'here', arrived: who(true), left: who(false) })
+      this.movements.clear()
+    }
+    clearTimeout(this.timer)
     this.timer = undefined
     for (const page of this.pages) page.flush()
   }

@@ -5,10 +5,11 @@ import { Refusal } from '../../protocol/refusal.ts'
 import { decodeOrRefuse, readBytes, readNumber } from '../../protocol/wire.ts'
 import type { Whereabouts } from '../cluster/bus.ts'
 import { Bulletin, type Entry, type Listener } from './bulletin.ts'
+import { waitFor } from './waits.ts'
 
 const MAX_STATE_BYTES = 16 * KiB
 const MAX_STATE_DEPTH = 32
-const LONGEST_TICK_MS = 200
+const LEAST_MS_BETWEEN_ROUNDS = 10
 
 /**
  * A stock client parses each state that it hears, and sends it back. So a round of changes goes to a few listeners at a
@@ -17,6 +18,12 @@ const LONGEST_TICK_MS = 200
 const STATES_IN_A_SLICE = 1500
 const MS_BETWEEN_SLICES = 25
 const MOST_SLICES = 80
+
+/**
+ * A stock client forgets a state that it has not heard for 30 s, so each repeats its own. Passing those on one by one
+ * would be most of an idle server's work, so the server repeats them all together, often enough to spare the heartbeat.
+ */
+const MS_BETWEEN_REPEATS = 16_000
 
 /**
  * Presence goes out under the server's own clock, the time, because clients do not raise theirs when
@@ -68,6 +75,7 @@ export class Presence {
   private readonly changed = new Map<number, Entry>()
   private clock = FIRST_SERVER_CLOCK
   private isRelaying = false
+  private repeat: NodeJS.Timeout | undefined
 
   /** `share` passes what this node's own sockets have said on to the other nodes. */
   constructor(
@@ -91,8 +99,11 @@ export class Presence {
 
   /** For a state that has been vouched for. */
   enter(entry: Entry): void {
+    const earlier = this.entries.get(entry.client)
+    if (earlier?.source === entry.source && earlier.json === entry.json) return
     this.entries.set(entry.client, entry)
     this.relay(entry)
+    this.repeat ??= setInterval(() => this.repeatAll(), MS_BETWEEN_REPEATS).unref()
   }
 
   /** A socket that dies slowly must not take with it the state that its successor has announced. */
@@ -101,6 +112,9 @@ export class Presence {
     if (entry?.source !== source) return
     this.entries.delete(entry.client)
     this.relay({ ...entry, json: 'null' })
+    if (this.entries.size > 0) return
+    clearInterval(this.repeat)
+    this.repeat = undefined
   }
 
   sendAllTo(listener: Listener): void {
@@ -115,6 +129,10 @@ export class Presence {
     this.bulletinOf(withheld).sendTo(listener)
   }
 
+  private repeatAll(): void {
+    for (const entry of this.entries.values()) this.relay(entry)
+  }
+
   private relay(entry: Entry): void {
     this.changed.set(entry.client, entry)
     if (!this.isRelaying) void this.relayInRounds()
@@ -123,7 +141,7 @@ export class Presence {
   private async relayInRounds(): Promise<void> {
     this.isRelaying = true
     while (this.changed.size > 0) {
-      await setTimeout(Math.min(LONGEST_TICK_MS, 10 + this.listeners.size))
+      await setTimeout(LEAST_MS_BETWEEN_ROUNDS + waitFor('presence', this.listeners.size))
       const [entries, listeners] = [[...this.changed.values()], [...this.listeners]]
       this.changed.clear()
       this.share(whereaboutsOf(entries.filter(({ source }) => !source.isRemote)))

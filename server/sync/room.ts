@@ -45,7 +45,7 @@ export interface Member extends Listener, Hearer, Page {
 export class Room implements Audience {
   readonly members = new Set<Member>()
   readonly presence = new Presence(this.members, (items) => this.neighbourhood.tellPresence(items))
-  readonly attendance = new Attendance((notice) => this.deliver(notice))
+  readonly attendance = new Attendance((id, isHere) => this.notices.noteMovement(id, isHere))
   readonly neighbourhood: Neighbourhood
   readonly sequencer: Sequencer
   readonly downloads: Downloads
