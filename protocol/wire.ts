@@ -69,8 +69,12 @@ export function decodeOrRefuse<T>(
   try {
     return read(decoding.createDecoder(bytes))
   } catch (error) {
-    throw error instanceof Refusal ? error : new Refusal('malformed', `The ${what} is damaged.`)
+    throw asDamage(what, error)
   }
+}
+
+export function asDamage(what: string, error: unknown): Refusal {
+  return error instanceof Refusal ? error : new Refusal('malformed', `The ${what} is damaged.`)
 }
 
 /** lib0's own reader lets a long run of bytes come out as an inexact number, or as NaN. */

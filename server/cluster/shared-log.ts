@@ -2,7 +2,7 @@ import { setImmediate, setTimeout } from 'node:timers/promises'
 import type { Append, Head } from '../storage/log.ts'
 import { isUnreachable } from '../storage/not-saved.ts'
 import type { Store } from '../storage/store.ts'
-import type { Follower, Ordering } from '../sync/context.ts'
+import type { Follower, Judge, Ordering } from '../sync/context.ts'
 import { noSuchWave } from '../sync/roster.ts'
 import type { Bus } from './bus.ts'
 
@@ -11,7 +11,7 @@ const LEAST_MS_BETWEEN_GROUPS = 12
 
 interface Turn {
   room: Follower
-  judge(): Append | undefined
+  judge: Judge
   resolve(): void
   reject(error: unknown): void
 }
@@ -23,7 +23,7 @@ function lockOf({ room }: Turn): string {
 /**
  * The order of a log that several nodes write. A node takes the wave's lock, reads what the others have appended, and
  * only then judges, so the gate sees every update in the log's order. Waves whose locks are free share a transaction,
- * and one whose lock is taken waits by itself, so that it holds up no other.
+ * and one whose lock is taken, or that has much to judge, goes by itself, so that it holds up no other.
  */
 export class SharedLog implements Ordering {
   private readonly waiting: Turn[] = []
@@ -44,9 +44,11 @@ export class SharedLog implements Ordering {
     return isUnreachable(failure)
   }
 
-  commit(room: Follower, judge: Turn['judge']): Promise<void> {
+  commit(room: Follower, judge: Judge, isLarge: boolean): Promise<void> {
     return new Promise((resolve, reject) => {
-      this.waiting.push({ room, judge, resolve, reject })
+      const turn = { room, judge, resolve, reject }
+      if (isLarge) return this.alone(turn)
+      this.waiting.push(turn)
       if (!this.isRunning) void this.run()
     })
   }
@@ -102,7 +104,7 @@ async function take(store: Store, turns: Turn[]): Promise<Map<string, Head>> {
     const head = heads.get(room.waveId)
     if (!head) throw noSuchWave()
     await room.follow(store, head)
-    const append = judge()
+    const append = await judge()
     if (!append) continue
     appends.push(append)
     moved.set(room.waveId, {

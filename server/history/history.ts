@@ -4,6 +4,7 @@ import type { Post } from '../../protocol/posts.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import type { Body } from '../../protocol/rich-text/vocabulary.ts'
 import type { Entry } from '../../protocol/state.ts'
+import { uncut } from '../slices.ts'
 import { ENTRY_WEIGHT } from '../storage/activities.ts'
 import type { Heading } from '../storage/log.ts'
 import type { Subject } from '../storage/past.ts'
@@ -70,8 +71,9 @@ export class History {
     if (version > (await log.lastVersion(subject.waveId)))
       throw new Refusal('missing', `The wave has not reached version ${version}.`)
     const still = await past.stillOf(subject, version)
-    if (still) reel.load(still.bytes)
-    for await (const page of past.read(subject, reel.column, still?.version ?? 0, version)) reel.play(page)
+    if (still) await uncut(() => reel.load(still.bytes))
+    for await (const page of past.read(subject, reel.column, still?.version ?? 0, version))
+      await uncut(() => reel.play(page))
     return reel
   }
 
@@ -81,20 +83,20 @@ export class History {
   ): Promise<void> {
     const { past, activities } = this.store
     const still = await past.stillOf(subject)
-    if (still) reel.load(still.bytes)
+    if (still) await uncut(() => reel.load(still.bytes))
     let due = Math.max(LEAST_WEIGHT_BETWEEN_STILLS, still?.bytes.length ?? 0)
     for await (const page of past.read(subject, reel.column, still?.version ?? 0)) {
       let played = 0
       for (const [index, step] of page.entries()) {
         due -= ENTRY_WEIGHT + (step[reel.column]?.length ?? 0)
         if (due > 0) continue
-        reel.play(page.slice(played, index + 1))
+        await uncut(() => reel.play(page.slice(played, index + 1)))
         played = index + 1
-        const bytes = reel.still()
-        await past.saveStill(subject, { version: step.version, bytes })
+        const bytes = await uncut(() => reel.still())
+        await uncut(() => past.saveStill(subject, { version: step.version, bytes }))
         due = Math.max(LEAST_WEIGHT_BETWEEN_STILLS, bytes.length)
       }
-      reel.play(page.slice(played))
+      await uncut(() => reel.play(page.slice(played)))
     }
     // Overshooting a little keeps the next call from coming just before the next still is due.
     await activities.setWeight(

@@ -1,6 +1,7 @@
 import type { Limits } from '../../protocol/limits.ts'
 import { type Action, FLOW, type Post } from '../../protocol/posts.ts'
 import { Refusal } from '../../protocol/refusal.ts'
+import type { Work } from '../slices.ts'
 import type { Claim, Entry } from '../storage/log.ts'
 import { Claims } from './claims.ts'
 import { encodeUpdate } from './codec.ts'
@@ -93,18 +94,20 @@ export class Batch {
   }
 
   /** Takes an update that its author may make, unless it would take the wave past a limit. */
-  add({ author, action, time, subject }: Deed, resolved: Resolved, claims: Claim[]): void {
+  *add({ author, action, time, subject }: Deed, resolved: Resolved, claims: Claim[]): Work {
     const parts = subject === undefined ? bySubject(resolved) : [{ ...resolved, subject }]
-    const outcomes = this.forecast.add(parts, resolved.find, action === 'remove' || action === 'erase')
+    const outcomes = yield* this.forecast.add(parts, resolved.find, action === 'remove' || action === 'erase')
     for (const write of resolved.writes) this.pending.add(write)
     this.effort.set(author, (this.effort.get(author) ?? 0) + resolved.writes.length)
     for (const claim of claims) this.claims.add(claim)
 
     for (const [index, part] of parts.entries()) {
+      yield
       const outcome = outcomes[index] ?? []
       const post = outcome.findLast(([{ root }]) => root === FLOW)?.[1] ?? null
       const changes = outcome.filter(([{ root }]) => root !== FLOW).map(([{ key }, value]) => [key, value])
       if (post && part.subject) this.notePost(part.subject, JSON.parse(post))
+      yield
       this.accepted.push({
         author,
         action,

@@ -6,7 +6,8 @@ import * as encoding from 'lib0/encoding'
 import { decodeUtf8 } from 'lib0/string'
 import { Refusal } from '../../protocol/refusal.ts'
 import { BODY, type Scalar, TEXT } from '../../protocol/rich-text/vocabulary.ts'
-import { decodeOrRefuse, readBytes, readNumber } from '../../protocol/wire.ts'
+import { asDamage, readBytes, readNumber } from '../../protocol/wire.ts'
+import { atOnce, type Work } from '../slices.ts'
 import { wrongShape } from './shapes.ts'
 import { byClient, type Content, collected, type Id, type Span, type Update, type Write } from './update.ts'
 
@@ -23,11 +24,20 @@ const DELETIONS_PER_WRITE = 8
 
 type Neighbours = Pick<Write, 'origin' | 'rightOrigin' | 'parent' | 'key'>
 
-export function decodeUpdate(bytes: Uint8Array, maxWrites = Number.POSITIVE_INFINITY): Update {
-  return decodeOrRefuse('update', bytes, (decoder) => ({
-    writes: collect(readWrites(decoder), maxWrites, 'writes'),
-    deletions: collect(readDeletions(decoder), maxWrites * DELETIONS_PER_WRITE, 'deletions'),
-  }))
+export function decodeUpdate(bytes: Uint8Array): Update {
+  return atOnce(readUpdate(bytes, Number.POSITIVE_INFINITY))
+}
+
+export function* readUpdate(bytes: Uint8Array, maxWrites: number): Work<Update> {
+  const decoder = decoding.createDecoder(bytes)
+  try {
+    return {
+      writes: yield* collect(readWrites(decoder), maxWrites, 'writes'),
+      deletions: yield* collect(readDeletions(decoder), maxWrites * DELETIONS_PER_WRITE, 'deletions'),
+    }
+  } catch (error) {
+    throw asDamage('update', error)
+  }
 }
 
 /** How many writes an update says that it has from its first client, who is mostly its only one. */
@@ -59,14 +69,15 @@ export function encodeUpdate({ writes, deletions }: Update): Uint8Array {
   return encoding.toUint8Array(encoder)
 }
 
-function collect<T>(items: Iterable<T>, most: number, what: string): T[] {
+function* collect<T>(items: Iterable<T>, most: number, what: string): Work<T[]> {
   const list: T[] = []
   for (const item of items) {
-    if (list.push(item) <= most) continue
-    throw new Refusal(
-      'tooLarge',
-      `That is over the limit of ${most.toLocaleString('en')} ${what} in one update.`,
-    )
+    if (list.push(item) > most)
+      throw new Refusal(
+        'tooLarge',
+        `That is over the limit of ${most.toLocaleString('en')} ${what} in one update.`,
+      )
+    yield
   }
   return list
 }

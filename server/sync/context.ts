@@ -23,12 +23,17 @@ export interface Follower {
   follow(store: Store, head?: Head): Promise<void>
 }
 
+export type Judge = () => Promise<Append | undefined>
+
 /** Decides the order of each wave's log. */
 export interface Ordering {
   /** Resolves when it is worth gathering what a wave has for the next commit. */
   ready(): Promise<void>
-  /** Calls `judge` when the room holds the whole log, and resolves once what it returns follows that on disk. */
-  commit(room: Follower, judge: () => Append | undefined): Promise<void>
+  /**
+   * Calls `judge` when the room holds the whole log, and resolves once what it returns follows that on disk. No other
+   * wave should wait for one that `isLarge`.
+   */
+  commit(room: Follower, judge: Judge, isLarge: boolean): Promise<void>
   /** Whether a wave may stay in memory after a commit has failed in this way. */
   survives(failure: unknown, ledger: Ledger): Promise<boolean>
 }

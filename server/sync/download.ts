@@ -67,7 +67,7 @@ function asUpdate(payload: Uint8Array): Uint8Array {
 export function piecesFor(document: WaveDocument, stateVector: Uint8Array): Uint8Array[] {
   const clocks = Y.decodeStateVector(stateVector)
   const missing = document.encode(stateVector)
-  const cuts = document.cuts().filter((cut) => needsGraft(cut, clocks))
+  const cuts = (clocks.size > 0 ? document.cuts() : []).filter((cut) => needsGraft(cut, clocks))
   if (cuts.length > 0) return inPieces(withGrafts(decodeUpdate(missing), cuts, clocks), clocks)
   return missing.length <= PIECE_BYTES ? [missing] : inPieces(decodeUpdate(missing), clocks)
 }

@@ -2,6 +2,7 @@ import { checkLimit, type Limits } from '../../protocol/limits.ts'
 import { MESSAGES } from '../../protocol/posts.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { instanceOf, type Value } from '../../protocol/state.ts'
+import type { Work } from '../slices.ts'
 import type { Resolved } from './batch.ts'
 import { KeyForecast } from './key-forecast.ts'
 import { MessageForecast } from './message-forecast.ts'
@@ -19,14 +20,19 @@ type Part = Pick<Resolved, 'writes' | 'deletions'>
 /** The keys whose values a part of an update changes, in the order in which it does so. */
 export type Outcome = Array<[place: Place, value: Value]>
 
-function nameOf({ root, key }: Place): string {
-  return `${root}/${key}`
+/** By root and then by key, since a name made of both would cost as much as the forecast. */
+type Keys = Map<string, Map<string, KeyForecast>>
+
+interface Simulation {
+  keys: Keys
+  messages: Map<string, MessageForecast>
+  outcomes: Outcome[]
 }
 
 /** What a document will hold once the updates accepted so far are applied. */
 export class Forecast {
   anchorBytes = 0
-  private readonly keys = new Map<string, KeyForecast>()
+  private readonly keys: Keys = new Map()
   private readonly messages = new Map<string, MessageForecast>()
   private readonly stateSizes = new Map<string, number>()
   private documentSize: number | undefined
@@ -37,11 +43,11 @@ export class Forecast {
   ) {}
 
   get places(): Place[] {
-    const messages = [...this.messages.keys()].map((key) => ({ root: MESSAGES, key }))
-    return [
-      ...[...this.keys.values()].map(({ place }) => place).filter(({ root }) => root !== MESSAGES),
-      ...messages,
-    ]
+    const places: Place[] = []
+    for (const [root, keys] of this.keys)
+      if (root !== MESSAGES) for (const { place } of keys.values()) places.push(place)
+    for (const key of this.messages.keys()) places.push({ root: MESSAGES, key })
+    return places
   }
 
   latestAt(place: Place): Id | undefined {
@@ -52,8 +58,8 @@ export class Forecast {
    * Counts an update in, or throws and counts none of it. One that shrinks the wave always fits, and so does
    * one that `mustFit`, such as the few bytes that record a removal.
    */
-  add(parts: Part[], find: (id: Id) => Known, mustFit: boolean): Outcome[] {
-    const { keys, messages, outcomes } = this.simulate(parts, find)
+  *add(parts: Part[], find: (id: Id) => Known, mustFit: boolean): Work<Outcome[]> {
+    const { keys, messages, outcomes } = yield* this.simulate(parts, find)
     const { limits } = this
     let [anchorBytes, growth] = [0, 0]
     for (const { clock, parent, place } of parts.flatMap(({ writes }) => writes)) {
@@ -62,10 +68,10 @@ export class Forecast {
     }
 
     const stateGrowth = new Map<string, number>()
-    for (const { place, size } of keys.values()) {
-      stateGrowth.set(place.root, (stateGrowth.get(place.root) ?? 0) + size - this.key(place).size)
-    }
-    for (const [root, change] of stateGrowth) {
+    for (const [root, changed] of keys) {
+      let change = 0
+      for (const key of changed.values()) change += key.growth
+      stateGrowth.set(root, change)
       if (change > 0 && instanceOf(root) !== undefined)
         checkLimit(limits, 'state', this.stateSize(root) + change)
       growth += change
@@ -79,7 +85,10 @@ export class Forecast {
     this.documentSize ??= this.document.size
     if (growth > 0 && !mustFit) checkLimit(limits, 'document', this.documentSize + growth)
 
-    for (const [name, key] of keys) this.keys.set(name, key)
+    for (const [root, changed] of keys) {
+      const earlier = kept(this.keys, root, () => changed)
+      if (earlier !== changed) for (const [name, key] of changed) earlier.set(name, key)
+    }
     for (const [id, message] of messages) this.messages.set(id, message)
     for (const [root, change] of stateGrowth) this.stateSizes.set(root, this.stateSize(root) + change)
     this.documentSize += growth
@@ -88,13 +97,14 @@ export class Forecast {
   }
 
   /** Plays an update over copies of the keys and messages that it touches. */
-  private simulate(
-    parts: Part[],
-    find: (id: Id) => Known,
-  ): { keys: Map<string, KeyForecast>; messages: Map<string, MessageForecast>; outcomes: Outcome[] } {
-    const keys = new Map<string, KeyForecast>()
-    const messages = new Map<string, MessageForecast>()
-    const keyAt = (place: Place): KeyForecast => kept(keys, nameOf(place), () => this.key(place).copy())
+  private *simulate(parts: Part[], find: (id: Id) => Known): Work<Simulation> {
+    const { keys, messages, outcomes }: Simulation = { keys: new Map(), messages: new Map(), outcomes: [] }
+    const keyAt = (place: Place): KeyForecast =>
+      kept(
+        kept(keys, place.root, () => new Map()),
+        place.key,
+        () => this.key(place).copy(),
+      )
     const messageAt = ({ key }: Place): MessageForecast => kept(messages, key, () => this.message(key).copy())
     let steps = 0
     const spend = (more: number): void => {
@@ -103,7 +113,7 @@ export class Forecast {
         throw new Refusal('tooLarge', 'The update competes with too many earlier writes to merge.')
     }
 
-    const outcomes = parts.map(({ writes, deletions }) => {
+    for (const { writes, deletions } of parts) {
       const outcome: Outcome = []
       const note = (place: Place, value: Value | undefined): void => {
         if (value === undefined) return
@@ -115,22 +125,25 @@ export class Forecast {
         if (place?.within) {
           spend(messageAt(place).write(write, place.within, this.document))
         } else if (place) {
-          spend(keyAt(place).stepsFor(write, this.document))
-          note(place, keyAt(place).write(write, find))
+          const key = keyAt(place)
+          spend(key.stepsFor(write, this.document))
+          note(place, key.write(write, find))
         }
+        yield
       }
       for (const deletion of deletions) {
         const { place, length } = deletion
         if (place.within) messageAt(place).delete(length)
         else note(place, keyAt(place).delete(deletion))
+        yield
       }
-      return outcome
-    })
+      outcomes.push(outcome)
+    }
     return { keys, messages, outcomes }
   }
 
   private key(place: Place): KeyForecast {
-    return this.keys.get(nameOf(place)) ?? KeyForecast.of(this.document, place)
+    return this.keys.get(place.root)?.get(place.key) ?? KeyForecast.of(this.document, place)
   }
 
   private message(id: string): MessageForecast {
@@ -143,7 +156,9 @@ export class Forecast {
 }
 
 function kept<Item>(items: Map<string, Item>, name: string, make: () => Item): Item {
-  const item = items.get(name) ?? make()
-  items.set(name, item)
-  return item
+  const item = items.get(name)
+  if (item !== undefined) return item
+  const made = make()
+  items.set(name, made)
+  return made
 }

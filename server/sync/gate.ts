@@ -11,9 +11,10 @@ import {
   type Value,
 } from '../../protocol/state.ts'
 import { ruleFor, type WriteRule, type Writer } from '../../protocol/write-rules.ts'
+import { atOnce, type Work } from '../slices.ts'
 import type { Claim } from '../storage/log.ts'
 import type { Batch, Resolved } from './batch.ts'
-import { decodeUpdate } from './codec.ts'
+import { readUpdate } from './codec.ts'
 import { type Command, carryOut, editedBy } from './commands.ts'
 import type { PlacedDeletion } from './pending.ts'
 import { resolve } from './resolve.ts'
@@ -49,12 +50,17 @@ export class Gate {
 
   /** Throws a refusal, or says whether the proposal needs the batch's commit: it may be on disk already. */
   admit(author: string, proposal: Proposal): boolean {
+    return atOnce(this.admitting(author, proposal))
+  }
+
+  /** The same, as work that can be put down. Nothing else may change the batch or its document meanwhile. */
+  *admitting(author: string, proposal: Proposal): Work<boolean> {
     switch (proposal.type) {
       case 'update':
       case 'backlog':
-        return this.judge(
+        return yield* this.judge(
           this.roster.participant(author),
-          decodeUpdate(proposal.bytes, MAX_WRITES_PER_UPDATE),
+          yield* readUpdate(proposal.bytes, MAX_WRITES_PER_UPDATE),
           proposal.type,
         )
       case 'claim':
@@ -65,20 +71,20 @@ export class Gate {
         const writer = this.roster.participant(author)
         const size = checkChanges(delta, writer, this.rulesOf(rootOf(instanceId)), this.limits)
         if (!whole) checkLimit(this.limits, 'delta', size)
-        return this.writeDelta(author, whole ?? 'change', proposal)
+        return yield* this.writeDelta(author, whole ?? 'change', proposal)
       }
       case 'amendment':
-        return this.writeDelta(author, 'change', proposal)
+        return yield* this.writeDelta(author, 'change', proposal)
       default: {
         const scribe = new Scribe(this.batch, author)
         carryOut(proposal, this.roster.participant(author), this.batch, scribe)
-        return this.write(author, proposal.type, scribe)
+        return yield* this.write(author, proposal.type, scribe)
       }
     }
   }
 
-  private judge(writer: Writer, update: Update, via: 'update' | 'backlog'): boolean {
-    const resolved = this.asFarAsAllowed(writer, resolve(update, this.batch))
+  private *judge(writer: Writer, update: Update, via: 'update' | 'backlog'): Work<boolean> {
+    const resolved = this.asFarAsAllowed(writer, yield* resolve(update, this.batch))
     const { writes, deletions } = resolved
     if (writes.length === 0 && deletions.length === 0) {
       return update.writes.some((write) => endOf(write) > this.batch.document.nextClock(write.client))
@@ -88,18 +94,22 @@ export class Gate {
     let size = 0
     for (const { place, content } of writes) {
       if (place) size += this.check(writer, place, content.kind === 'value' ? (content.value as Value) : null)
+      yield
     }
-    for (const { place } of deletions) this.check(writer, place, null)
-    this.checkOnce(resolved)
+    for (const { place } of deletions) {
+      this.check(writer, place, null)
+      yield
+    }
+    yield* this.checkOnce(resolved)
     if (via === 'update') checkLimit(this.limits, 'delta', size)
 
     const claims = this.claimsFor(writer.id, new Set(writes.map(({ client }) => client)))
     const scribe = this.signEdits(writer, resolved)
     if (scribe) {
-      writes.push(...resolve(scribe.update, this.batch).writes)
+      writes.push(...(yield* resolve(scribe.update, this.batch)).writes)
       claims.push(...this.claimOf(writer.id, scribe))
     }
-    this.batch.add({ author: writer.id, action: 'change' }, resolved, claims)
+    yield* this.batch.add({ author: writer.id, action: 'change' }, resolved, claims)
     return true
   }
 
@@ -121,8 +131,8 @@ export class Gate {
     return 0
   }
 
-  private checkOnce(resolved: Resolved): void {
-    checkWrittenOnce(
+  private checkOnce(resolved: Resolved): Work {
+    return checkWrittenOnce(
       resolved,
       this.batch,
       ({ root, key, within }) => !within && !!ruleFor(key, this.rulesOf(root))?.once,
@@ -141,9 +151,10 @@ export class Gate {
 
   /** Names the writer on each message that they edit for the first time, in the same commit as the edit. */
   private signEdits(writer: Writer, { writes, deletions }: Resolved): Scribe | undefined {
-    const edits = [...writes, ...deletions].flatMap(({ place }) => (place?.within ? [place.key] : []))
+    const edited = new Set<string>()
+    for (const { place } of [...writes, ...deletions]) if (place?.within) edited.add(place.key)
     let scribe: Scribe | undefined
-    for (const id of new Set(edits)) {
+    for (const id of edited) {
       const post = this.batch.postOf(id) as Post
       const signed = editedBy(post, writer)
       if (signed === post) continue
@@ -153,22 +164,25 @@ export class Gate {
     return scribe
   }
 
-  private writeDelta(
+  private *writeDelta(
     author: string,
     action: Action,
     { type, instanceId, delta }: Extract<Proposal, { delta: Delta }>,
-  ): boolean {
+  ): Work<boolean> {
     const scribe = new Scribe(this.batch, author)
-    for (const [key, value] of delta) scribe.set({ root: rootOf(instanceId), key }, value)
-    return this.write(author, action, scribe, type === 'delta')
+    for (const [key, value] of delta) {
+      scribe.set({ root: rootOf(instanceId), key }, value)
+      yield
+    }
+    return yield* this.write(author, action, scribe, type === 'delta')
   }
 
   /** What the scribe writes has been allowed, and still has its shape and size checked like any update. */
-  private write(author: string, action: Action, scribe: Scribe, isRuled = false): boolean {
+  private *write(author: string, action: Action, scribe: Scribe, isRuled = false): Work<boolean> {
     if (scribe.update.writes.length > 0) {
-      const resolved = resolve(scribe.update, this.batch)
-      if (isRuled) this.checkOnce(resolved)
-      this.batch.add({ author, action }, resolved, this.claimOf(author, scribe))
+      const resolved = yield* resolve(scribe.update, this.batch)
+      if (isRuled) yield* this.checkOnce(resolved)
+      yield* this.batch.add({ author, action }, resolved, this.claimOf(author, scribe))
     }
     return true
   }

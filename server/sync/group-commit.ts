@@ -1,7 +1,7 @@
 import { setImmediate, setTimeout } from 'node:timers/promises'
 import type { Logger } from 'pino'
 import type { Append, Log } from '../storage/log.ts'
-import type { Follower, Ordering } from './context.ts'
+import type { Follower, Judge, Ordering } from './context.ts'
 import type { Ledger } from './ledger.ts'
 import { Metronome } from './metronome.ts'
 
@@ -34,9 +34,9 @@ export class GroupCommit implements Ordering {
     return !(await ledger.isBehindLog())
   }
 
-  commit(_room: Follower, judge: () => Append | undefined): Promise<void> {
-    const append = judge()
-    if (!append) return Promise.resolve()
+  async commit(_room: Follower, judge: Judge): Promise<void> {
+    const append = await judge()
+    if (!append) return
     return new Promise((resolve, reject) => {
       this.waiting.push({ append, resolve, reject })
       if (!this.running) void this.run()

@@ -6,20 +6,30 @@ import type { WaveDocument } from './wave-document.ts'
 /** What one key of a root map will hold. */
 export class KeyForecast {
   private writes = 0
+  private readonly firstSize: number
 
   private constructor(
     readonly place: Place,
     /** The write that decides the value. */
     public latest: Id | undefined,
-    public size: number,
-  ) {}
+    private size: number,
+  ) {
+    this.firstSize = size
+  }
 
   static of(document: WaveDocument, place: Place): KeyForecast {
     return new KeyForecast(place, document.latestAt(place), document.sizeAt(place))
   }
 
+  /** Since it was made, or copied. */
+  get growth(): number {
+    return this.size - this.firstSize
+  }
+
   copy(): KeyForecast {
-    return Object.assign(new KeyForecast(this.place, this.latest, this.size), { writes: this.writes })
+    const copy = new KeyForecast(this.place, this.latest, this.size)
+    copy.writes = this.writes
+    return copy
   }
 
   /** How many writes Yjs may have to step over to place this one. */

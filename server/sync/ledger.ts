@@ -1,11 +1,12 @@
 import { KiB, LIMITS, type Limits } from '../../protocol/limits.ts'
 import { FLOW } from '../../protocol/posts.ts'
 import { type Entry, rootOf } from '../../protocol/state.ts'
+import { inSlices, uncut, type Work } from '../slices.ts'
 import { ENTRY_WEIGHT } from '../storage/activities.ts'
 import type { Append, Head, Log, StoredUpdate } from '../storage/log.ts'
 import { Batch } from './batch.ts'
 import { Claims } from './claims.ts'
-import { decodeUpdate, encodeUpdate } from './codec.ts'
+import { decodeUpdate, encodeUpdate, readUpdate } from './codec.ts'
 import { resolve } from './resolve.ts'
 import { noSuchWave } from './roster.ts'
 import { collected, type Id, subjectOf } from './update.ts'
@@ -85,7 +86,7 @@ export class Ledger {
     }
     for await (const { entries, sweep } of this.stepsTo(head, log)) {
       const batch = this.begin(NO_LIMITS)
-      for (const entry of entries) batch.add(entry, resolve(decodeUpdate(entry.bytes), batch), [])
+      await inSlices(addAll(entries, batch))
       batch.sweep = sweep
       yield batch
     }
@@ -165,8 +166,10 @@ export class Ledger {
         this.advance(bytes)
         if (version !== this.version) throw new Error(`The log lacks version ${this.version}.`)
       }
-      this.document.restore(entries.map(({ bytes }) => bytes))
-      if (sweep) this.sweep(sweep)
+      await uncut(() => {
+        this.document.restore(entries.map(({ bytes }) => bytes))
+        if (sweep) this.sweep(sweep)
+      })
     }
   }
 
@@ -177,5 +180,12 @@ export class Ledger {
       yield { entries: [], sweep: seen.map(([client, clock]) => ({ client, clock })) }
     }
     for await (const entries of log.read(this.waveId, this.version, head.version)) yield { entries }
+  }
+}
+
+function* addAll(entries: StoredUpdate[], batch: Batch): Work {
+  for (const entry of entries) {
+    const update = yield* readUpdate(entry.bytes, Number.POSITIVE_INFINITY)
+    yield* batch.add(entry, yield* resolve(update, batch), [])
   }
 }

@@ -6,7 +6,7 @@ const LONGEST_REST_MS = 60
 
 /**
  * Has busy waves tick together, so that they share a commit. The more of them there were on one beat, the longer the
- * rest before the next. A wave that ticks alone never waits.
+ * rest before the next. A quiet wave sits out that rest too, but while only one wave ticks there is none.
  */
 export class Metronome {
   private beat: Promise<void> | undefined

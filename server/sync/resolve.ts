@@ -1,8 +1,9 @@
 import { MESSAGES } from '../../protocol/posts.ts'
 import { Refusal } from '../../protocol/refusal.ts'
+import type { Work } from '../slices.ts'
 import type { Batch, Resolved } from './batch.ts'
 import { dependenciesOf, inCausalOrder, MissingDependency } from './causal-order.ts'
-import { PendingWrites, type PlacedWrite } from './pending.ts'
+import { PendingWrites, type PlacedDeletion, type PlacedWrite } from './pending.ts'
 import { checkShape, wrongShape } from './shapes.ts'
 import { withoutGrafts } from './sweep/grafts.ts'
 import { replacesSweptWrite } from './sweep/swept.ts'
@@ -21,13 +22,20 @@ import {
  * Finds what is new in an update, and the key that each new write and deletion would change.
  * What cannot be traced is refused: Yjs would keep it, and apply it unjudged later.
  */
-export function resolve(received: Update, batch: Batch): Resolved {
+export function* resolve(received: Update, batch: Batch): Work<Resolved> {
   const update = withoutGrafts(received)
   const own = new PendingWrites()
   const find = (id: Id): Known => own.find(id) ?? batch.find(id)
 
-  const fresh = update.writes.flatMap((write) => unseenPart(write, batch))
-  const writes = inCausalOrder(fresh, (client) => batch.nextClock(client)).map((write) => {
+  const fresh: Write[] = []
+  for (const write of update.writes) {
+    const unseen = unseenPart(write, batch)
+    if (unseen) fresh.push(unseen)
+    yield
+  }
+
+  const writes: PlacedWrite[] = []
+  for (const write of inCausalOrder(fresh, (client) => batch.nextClock(client))) {
     if (write.origin && batch.document.swept.has(write.origin)) throw replacesSweptWrite()
     const place = placeOf(write, find)
     if (place) checkShape(write, place)
@@ -35,14 +43,22 @@ export function resolve(received: Update, batch: Batch): Resolved {
     // without its neighbours, since merely looking for one can cut a character in two.
     const placed: PlacedWrite = place ? placedAt(place, write) : collected(write)
     own.add(placed)
-    return placed
-  })
+    writes.push(placed)
+    yield
+  }
 
-  const deletions = update.deletions.flatMap((span) => {
+  const deletions: PlacedDeletion[] = []
+  for (const span of update.deletions) {
     if (endOf(span) > (own.nextClock(span.client) ?? batch.nextClock(span.client)))
       throw new MissingDependency()
-    return [...batch.document.liveIn(span), ...batch.pending.liveIn(span), ...own.liveIn(span)]
-  })
+    for (const holder of [batch.document, batch.pending, own]) {
+      for (const deletion of holder.liveIn(span)) {
+        deletions.push(deletion)
+        yield
+      }
+    }
+    yield
+  }
   return { writes, deletions, find }
 }
 
@@ -81,14 +97,14 @@ function samePlace(a: Place, b: Place): boolean {
 }
 
 /** Handshakes repeat what the server has. A run that is partly known goes on from its last known clock. */
-function unseenPart(write: Write, batch: Batch): Write[] {
+function unseenPart(write: Write, batch: Batch): Write | undefined {
   const { client, content, rightOrigin } = write
   const clock = batch.nextClock(client)
-  if (write.clock >= clock) return [write]
-  if (endOf(write) <= clock) return []
+  if (write.clock >= clock) return write
+  if (endOf(write) <= clock) return undefined
 
   const rest = { client, clock, length: endOf(write) - clock }
-  if (content.kind === 'collected') return [collected(rest)]
+  if (content.kind === 'collected') return collected(rest)
   if (dependenciesOf(write).some((id) => id.clock >= batch.nextClock(id.client)))
     throw new MissingDependency()
   const origin = { client, clock: clock - 1 }
@@ -96,7 +112,7 @@ function unseenPart(write: Write, batch: Batch): Write[] {
   if (claimed && actual && !samePlace(claimed, actual)) {
     throw new Refusal('conflict', 'The update disagrees with the server about an earlier write.')
   }
-  if (content.kind !== 'text') return [{ ...rest, content, origin, rightOrigin }]
+  if (content.kind !== 'text') return { ...rest, content, origin, rightOrigin }
   const text = content.text.slice(clock - write.clock).toWellFormed()
-  return [{ ...rest, content: { kind: 'text', text }, origin, rightOrigin }]
+  return { ...rest, content: { kind: 'text', text }, origin, rightOrigin }
 }

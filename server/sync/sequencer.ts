@@ -1,23 +1,17 @@
 import { setTimeout } from 'node:timers/promises'
-import { KiB } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
-import type { Append, Head } from '../storage/log.ts'
+import { inSlices, rest, uncut, type Work } from '../slices.ts'
+import type { Head } from '../storage/log.ts'
 import { NotSaved } from '../storage/not-saved.ts'
 import type { Batch } from './batch.ts'
-import { guessWrites } from './codec.ts'
-import type { Follower, SyncContext } from './context.ts'
+import type { Follower, Judge, SyncContext } from './context.ts'
 import { Gate, type Proposal } from './gate.ts'
 import type { Ledger } from './ledger.ts'
+import { type Portion, takePortion } from './portion.ts'
 import { isWaveGone, type Roster } from './roster.ts'
 import { TICKS, type Tick } from './ticks.ts'
 import type { Id } from './update.ts'
-
-/** A tick costs one socket write for each listener, so ticks are spaced out as the crowd grows. */
-const TICK_MS_PER_LISTENER = 0.35
-const LONGEST_TICK_MS = 70
-
-/** A tick holds up every other wave while it lasts, so a flood is taken in portions. */
-const PORTION = { submissions: 500, writes: 2000, bytes: 256 * KiB }
+import { waitFor } from './waits.ts'
 
 export interface Submission {
   author: string
@@ -77,26 +71,16 @@ export class Sequencer {
 
   private async run(): Promise<void> {
     for (let isBehind = false; this.queue.length > 0; ) {
-      const spacing = Math.min(LONGEST_TICK_MS, this.audience.size * TICK_MS_PER_LISTENER)
+      const spacing = waitFor('tick', this.audience.size)
       const wait = isBehind ? 0 : this.lastTick + spacing - performance.now()
       if (wait >= 1) await setTimeout(wait)
       await this.context.commits.ready()
       this.lastTick = performance.now()
 
-      const submissions = this.nextPortion()
+      const portion = takePortion(this.queue)
       isBehind = this.queue.length > 0
-      const failures = await this.tick(submissions).catch((error: unknown) => {
-        this.audience.abandon(error)
-        return submissions.map(() => (isWaveGone(error) ? error : new NotSaved(error)))
-      })
-      for (const [index, submission] of submissions.entries()) {
-        try {
-          submission.settle(failures[index])
-        } catch (error) {
-          this.audience.abandon(error)
-        }
-      }
-      await this.ledger.snapshotIfDue().catch((error: unknown) => {
+      await this.tick(portion)
+      await uncut(() => this.ledger.snapshotIfDue()).catch((error: unknown) => {
         this.context.logger.warn(
           { err: error },
           'A snapshot could not be saved. The log is whole without it.',
@@ -106,69 +90,99 @@ export class Sequencer {
     this.running = undefined
   }
 
-  private nextPortion(): Submission[] {
-    let [count, writes, bytes] = [0, 0, 0]
-    for (const { proposal, size = 0 } of this.queue) {
-      if (proposal && 'bytes' in proposal) writes += guessWrites(proposal.bytes)
-      if (proposal && 'delta' in proposal) writes += proposal.delta.length
-      bytes += size
-      const isTooMuch = count === PORTION.submissions || writes > PORTION.writes || bytes > PORTION.bytes
-      if (count > 0 && isTooMuch) break
-      count++
+  private async tick(portion: Portion<Submission>): Promise<void> {
+    const { submissions } = portion
+    if (this.stoppedBy) return this.settle(submissions, () => this.stoppedBy)
+    try {
+      const { batch, verdicts, notSaved } = await this.commit(portion)
+      await uncut(() => {
+        if (batch && !notSaved) this.audience.publish(batch)
+        this.report({ batch, verdicts, notSaved })
+        this.settle(submissions, (index) => {
+          const verdict = verdicts[index]
+          return verdict === 'awaitsCommit' ? notSaved : verdict
+        })
+      })
+    } catch (error) {
+      this.audience.abandon(error)
+      this.settle(submissions, () => (isWaveGone(error) ? error : new NotSaved(error)))
     }
-    return this.queue.splice(0, count)
   }
 
-  /** Returns, for each submission, what kept it from being saved. */
-  private async tick(submissions: Submission[]): Promise<Array<Error | undefined>> {
-    if (this.stoppedBy) return submissions.map(() => this.stoppedBy)
+  /** Throws if the wave cannot stay in memory. */
+  private async commit({ submissions, isLarge }: Portion<Submission>): Promise<Commit> {
     const { limits, commits, store } = this.context
-    let batch: Batch | undefined
-    let verdicts = submissions.map(
-      ({ proposal, sweep, follows }): Verdict => (proposal || sweep || follows ? 'awaitsCommit' : undefined),
-    )
-    const judge = (): Append | undefined => {
-      batch = this.ledger.begin(limits)
-      const gate = new Gate(batch, this.audience.roster, limits)
-      verdicts = submissions.map((submission) => verdictOn(submission, gate))
+    const commit: Commit = {
+      verdicts: submissions.map(({ proposal, sweep, follows }) =>
+        proposal || sweep || follows ? 'awaitsCommit' : undefined,
+      ),
+    }
+    const judge: Judge = async () => {
+      const batch = this.ledger.begin(limits)
+      commit.batch = batch
+      commit.verdicts = await inSlices(verdictsOn(submissions, new Gate(batch, this.audience.roster, limits)))
       batch.sweep = submissions.find(({ sweep }) => sweep)?.sweep
       return batch.isEmpty ? undefined : this.ledger.appendOf(batch)
     }
 
-    const start = performance.now()
-    let notSaved: NotSaved | undefined
     try {
       if (submissions.some(({ proposal, sweep }) => proposal || sweep))
-        await commits.commit(this.audience, judge)
+        await commits.commit(this.audience, judge, isLarge)
       else if (submissions.some(({ follows }) => follows))
         await this.audience.follow(store, furthestHead(submissions))
     } catch (error) {
       if (!(await commits.survives(error, this.ledger))) throw error
-      notSaved = new NotSaved(error)
+      commit.notSaved = new NotSaved(error)
     }
-    if (batch && !notSaved) this.audience.publish(batch)
-    if (TICKS.hasSubscribers && (batch || notSaved)) {
-      TICKS.publish({
-        waveId: this.audience.waveId,
-        milliseconds: performance.now() - start,
-        versions: notSaved ? 0 : (batch?.accepted.length ?? 0),
-        refused: verdicts.filter((verdict) => verdict instanceof Refusal).length,
-        failed: notSaved !== undefined,
-      } satisfies Tick)
-    }
-    return verdicts.map((verdict) => (verdict === 'awaitsCommit' ? notSaved : verdict))
+    // The waves that shared the commit go first.
+    if (isLarge) await rest()
+    return commit
   }
+
+  private settle(submissions: Submission[], failureAt: (index: number) => Error | undefined): void {
+    for (const [index, submission] of submissions.entries()) {
+      try {
+        submission.settle(failureAt(index))
+      } catch (error) {
+        this.audience.abandon(error)
+      }
+    }
+  }
+
+  private report({ batch, verdicts, notSaved }: Commit): void {
+    if (!TICKS.hasSubscribers || !(batch || notSaved)) return
+    TICKS.publish({
+      waveId: this.audience.waveId,
+      milliseconds: performance.now() - this.lastTick,
+      versions: notSaved ? 0 : (batch?.accepted.length ?? 0),
+      refused: verdicts.filter((verdict) => verdict instanceof Refusal).length,
+      failed: notSaved !== undefined,
+    } satisfies Tick)
+  }
+}
+
+/** How a portion has fared. */
+interface Commit {
+  batch?: Batch
+  verdicts: Verdict[]
+  notSaved?: NotSaved
 }
 
 type Verdict = Refusal | 'awaitsCommit' | undefined
 
-function verdictOn({ author, proposal, sweep }: Submission, gate: Gate): Verdict {
-  try {
-    return sweep || (proposal && gate.admit(author, proposal)) ? 'awaitsCommit' : undefined
-  } catch (error) {
-    if (error instanceof Refusal) return error
-    throw error
+function* verdictsOn(submissions: Submission[], gate: Gate): Work<Verdict[]> {
+  const verdicts: Verdict[] = []
+  for (const { author, proposal, sweep } of submissions) {
+    try {
+      verdicts.push(
+        sweep || (proposal && (yield* gate.admitting(author, proposal))) ? 'awaitsCommit' : undefined,
+      )
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error
+      verdicts.push(error)
+    }
   }
+  return verdicts
 }
 
 /** `undefined` if any of them waits for all. */

@@ -1,4 +1,5 @@
 import { quote, Refusal } from '../../protocol/refusal.ts'
+import type { Work } from '../slices.ts'
 import type { Batch, Resolved } from './batch.ts'
 import type { Id, Place } from './update.ts'
 
@@ -12,14 +13,15 @@ const nameOf = ({ client, clock }: Id): string => `${client} ${clock}`
  * Throws unless each key that is written once keeps its first value. That value may be written again, as a page does
  * that never got its receipt. So whichever write wins holds that value, and only one that cannot win may be deleted.
  */
-export function checkWrittenOnce(
+export function* checkWrittenOnce(
   { writes, deletions }: Pick<Resolved, 'writes' | 'deletions'>,
   batch: Batch,
   isOnce: (place: Place) => boolean,
-): void {
+): Work {
   const firstValues = new Map<string, unknown>()
   const replaced = new Set<string>()
   for (const { place, content, origin } of writes) {
+    yield
     if (!place || !isOnce(place)) continue
     const value = content.kind === 'value' ? content.value : null
     const [name, latest] = [`${place.root} ${place.key}`, batch.latestAt(place)]
@@ -28,7 +30,8 @@ export function checkWrittenOnce(
     if (origin) replaced.add(nameOf(origin))
   }
   for (const deletion of deletions) {
-    const isReplaced = deletion.length === 1 && replaced.has(nameOf(deletion))
-    if (!isReplaced && isOnce(deletion.place)) throw writtenForGood(deletion.place.key)
+    yield
+    if (!isOnce(deletion.place)) continue
+    if (deletion.length > 1 || !replaced.has(nameOf(deletion))) throw writtenForGood(deletion.place.key)
   }
 }

@@ -7,6 +7,7 @@ import type { Library, Package } from '../gadgets/library.ts'
 import { openZip } from '../gadgets/zip.ts'
 import { parse } from '../input.ts'
 import { fileNameOf } from '../messages/attachments.ts'
+import { inSlices } from '../slices.ts'
 import { PAGE } from '../storage/pages.ts'
 import type { Store } from '../storage/store.ts'
 import { Ledger } from '../sync/ledger.ts'
@@ -120,19 +121,16 @@ export class Importer {
       const where = `Line ${++version} of ${HISTORY_FILE}`
       const line = parse(lineSchema, parseJson(text, where), where)
       if (line.version !== version) throw new Refusal('malformed', `${where} holds version ${line.version}.`)
-      const attempt = (): unknown => {
-        try {
-          return replay(line, batch, standIn, limits)
-        } catch (error) {
+      const attempt = (): Promise<unknown> =>
+        inSlices(replay(line, batch, standIn, limits)).catch((error: unknown) => {
           if (!(error instanceof Refusal)) throw error
           return new Refusal(
             error.kind === 'tooLarge' ? error.kind : 'malformed',
             `${where} cannot be taken. ${error.message}`,
           )
-        }
-      }
+        })
       // Within a batch, sizes are known only as upper bounds.
-      const refusal = attempt() && (await commit().then(attempt))
+      const refusal = (await attempt()) && (await commit().then(attempt))
       if (refusal) throw refusal
       size += text.length
       for (const seen of line.sweeps ?? []) {

@@ -6,8 +6,9 @@ import { FLOW, MESSAGES, type Post } from '../../protocol/posts.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { byteLength, instanceOf } from '../../protocol/state.ts'
 import { parse } from '../input.ts'
+import type { Work } from '../slices.ts'
 import type { Batch } from '../sync/batch.ts'
-import { decodeUpdate } from '../sync/codec.ts'
+import { readUpdate } from '../sync/codec.ts'
 import { checkParent } from '../sync/commands.ts'
 import { MAX_WRITES_PER_UPDATE } from '../sync/gate.ts'
 import type { PlacedWrite } from '../sync/pending.ts'
@@ -23,9 +24,10 @@ function unsound(why: string): Refusal {
 }
 
 /** Adds one line of history to a batch, as one version. */
-export function replay(line: Line, batch: Batch, standIn: StandIn, limits: Limits): void {
+export function* replay(line: Line, batch: Batch, standIn: StandIn, limits: Limits): Work {
   const { subject, action } = line
-  const resolved = resolve(decodeUpdate(Buffer.from(line.update, 'base64'), MAX_WRITES_PER_UPDATE), batch)
+  const update = yield* readUpdate(Buffer.from(line.update, 'base64'), MAX_WRITES_PER_UPDATE)
+  const resolved = yield* resolve(update, batch)
   let post = batch.postOf(subject)
   const check = (place: Place): void => {
     const kind = place.root === MESSAGES ? 'message' : instanceOf(place.root) && 'gadget'
@@ -55,7 +57,7 @@ export function replay(line: Line, batch: Batch, standIn: StandIn, limits: Limit
   const claims = clients
     .filter((client) => batch.claims.holderOf(client) === undefined)
     .map((client) => ({ client, participantId: author, http: false }))
-  batch.add({ author, action, subject, time: Date.parse(line.time) }, resolved, claims)
+  yield* batch.add({ author, action, subject, time: Date.parse(line.time) }, resolved, claims)
 }
 
 /** A post must follow its last version, and stay what and where it was, so that threads have no cycles. */

@@ -13,10 +13,13 @@ import type { Cut } from './grafts.ts'
 /** A key with fewer overwritten values is left whole, so that a write to it can come however late. */
 const LEAST_OVERWRITTEN = 8
 
+const OVERWRITTEN_IN_A_PORTION = 20_000
+
 /** The keys that are worth cutting. */
 export interface Overgrowth {
   overwritten: number
-  winners: Id[]
+  /** In portions that are each quick to cut. */
+  winners: Id[][]
 }
 
 /** What a sweep has taken out of a document. */
@@ -28,18 +31,23 @@ export interface Cuttings {
 }
 
 export function overgrowthOf(doc: Y.Doc): Overgrowth {
-  const overgrowth: Overgrowth = { overwritten: 0, winners: [] }
+  const winners: Id[][] = []
+  let [overwritten, portionEnd] = [0, 0]
   for (const [root, type] of doc.share) {
     if (instanceOf(root) === undefined) continue
     for (const winner of type._map.values()) {
       let count = 0
       for (let item = winner.left; item; item = item.left) count++
       if (count < LEAST_OVERWRITTEN) continue
-      overgrowth.overwritten += count
-      overgrowth.winners.push(winner.lastId)
+      if (overwritten >= portionEnd) {
+        winners.push([])
+        portionEnd = overwritten + OVERWRITTEN_IN_A_PORTION
+      }
+      winners.at(-1)?.push(winner.lastId)
+      overwritten += count
     }
   }
-  return overgrowth
+  return { overwritten, winners }
 }
 
 /** Of all that has been swept, only stumps are still items. Yjs merges one with an heir that has the next clock. */

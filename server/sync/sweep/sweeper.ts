@@ -50,7 +50,7 @@ export class Sweeper {
     this.state = 'stopped'
   }
 
-  private async sweep(winners: Id[]): Promise<void> {
+  private async sweep(winners: Id[][]): Promise<void> {
     const { members, sequencer } = this.room
     const rest = (milliseconds: number): Promise<void> => setTimeout(milliseconds, undefined, { ref: false })
     this.state = 'sweeping'
@@ -59,8 +59,11 @@ export class Sweeper {
       Promise.all([...members].map((member) => member.roundTrip())),
       rest(LONGEST_ROUND_TRIP_MS),
     ])
-    if (this.state !== 'sweeping') return
-    const failure = await new Promise((settle) => sequencer.submit({ author: '', sweep: winners, settle }))
+    let failure: unknown
+    for (const sweep of winners) {
+      if (failure || this.state !== 'sweeping') break
+      failure = await new Promise((settle) => sequencer.submit({ author: '', sweep, settle }))
+    }
     if (this.state !== 'sweeping') return
     this.state = 'watching'
     this.nextCountAt = LEAST_WORTH_SWEEPING

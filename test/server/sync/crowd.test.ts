@@ -70,3 +70,25 @@ test('so is one of deltas with many keys', async () => {
   expect(await outcome()).toBe('saved')
   expect(Math.max(...append.mock.calls.map(([[{ entries }]]) => entries.length))).toBeLessThanOrEqual(2)
 })
+
+test('a small delta in another wave overtakes one of very many keys, which nobody sees in part', async () => {
+  const { server, wave, ann, board } = await party()
+  const other = await party({ server })
+  const delta = Array.from({ length: 50_000 }, (_, key) => [String(key), ''])
+  const seen = []
+  await server.rooms.use(wave.id, (busy) =>
+    server.rooms.use(other.wave.id, (quiet) => {
+      const look = (what) => () => seen.push([what, busy.ledger.entriesOf(board.id).length])
+      return Promise.all([
+        busy.commitUnpaced(ann.id, { type: 'delta', instanceId: board.id, delta }).then(look('large')),
+        quiet
+          .commitUnpaced(other.ann.id, { type: 'delta', instanceId: other.board.id, delta: [['a', 'b']] })
+          .then(look('small')),
+      ])
+    }),
+  )
+  expect(seen).toEqual([
+    ['small', 0],
+    ['large', 50_000],
+  ])
+})

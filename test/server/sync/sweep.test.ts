@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { expect, test } from 'vitest'
 import * as Y from 'yjs'
 import { churn, downloadSizeOf, untilSwept } from '../../support/churn.ts'
-import { joined, rawClient, stateOf, stockClient } from '../../support/clients.ts'
+import { frame, joined, rawClient, stateOf, stockClient, updateFrom } from '../../support/clients.ts'
 import { knownWave, party } from '../../support/people.ts'
 
 /** Cy saw the board's first values, and went away while the others overwrote them. */
@@ -95,4 +95,20 @@ test('nobody writes under the client ids of grafts', async () => {
   doc.clientID = Number.MAX_SAFE_INTEGER
   doc.getMap(board.root).set('a', 'always wins')
   expect(await (await rawClient(wave, bob)).send(Y.encodeStateAsUpdate(doc))).toMatchObject({ code: 4403 })
+})
+
+test('much is swept in portions, which a restart makes again', async () => {
+  const { server, wave, ann, board } = await party()
+  const { socket, doc, outcome } = await rawClient(wave, ann)
+  const update = updateFrom(doc, () => {
+    for (let turn = 0; turn < 45_000; turn++) doc.getMap(board.root).set(String(turn % 50), String(turn))
+  })
+  socket.send(frame(0, 2, update))
+  expect(await outcome()).toBe('saved')
+  const sweepCount = () => server.rooms.use(wave.id, ({ ledger }) => ledger.sweepCount)
+  await expect.poll(sweepCount).toBe(3)
+
+  await server.restart()
+  expect(await downloadSizeOf(wave, ann)).toBeLessThan(20_000)
+  expect(await board.state()).toEqual(stateOf(doc, board.root))
 })

@@ -1,0 +1,47 @@
+// All waves share one thread. So work that is as long as its sender likes is done in slices, with rests between them.
+import { setImmediate } from 'node:timers/promises'
+
+const SLICE_MS = 10
+
+/** Enough for another wave's delta to be read, judged, committed and sent. With nothing else to do, they take no time. */
+const TURNS_IN_A_REST = 5
+
+/** Rests follow one another, or one piece of long work would fill the rests of another. */
+let lastRest = Promise.resolve()
+
+/** A computation that yields wherever it can be put down. */
+export type Work<Result = void> = Generator<void, Result>
+
+/** Short work is done without a turn of the event loop. */
+export async function inSlices<Result>(work: Work<Result>): Promise<Result> {
+  for (let start = performance.now(); ; ) {
+    const step = work.next()
+    if (performance.now() - start >= SLICE_MS) {
+      await rest()
+      start = performance.now()
+    }
+    if (step.done) return step.value
+  }
+}
+
+export function atOnce<Result>(work: Work<Result>): Result {
+  for (;;) {
+    const step = work.next()
+    if (step.done) return step.value
+  }
+}
+
+/** For work that cannot be put down. If it has been long, the other waves catch up before more comes. */
+export async function uncut<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+  const start = performance.now()
+  const result = await work()
+  if (performance.now() - start >= SLICE_MS) await rest()
+  return result
+}
+
+export function rest(): Promise<void> {
+  lastRest = lastRest.then(async () => {
+    for (let turn = 0; turn < TURNS_IN_A_REST; turn++) await setImmediate()
+  })
+  return lastRest
+}
