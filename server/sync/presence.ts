@@ -112,9 +112,10 @@ export class Presence {
     if (entry?.source !== source) return
     this.entries.delete(entry.client)
     this.relay({ ...entry, json: 'null' })
-    if (this.entries.size > 0) return
+  }
+
+  close(): void {
     clearInterval(this.repeat)
-    this.repeat = undefined
   }
 
   sendAllTo(listener: Listener): void {

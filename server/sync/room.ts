@@ -259,6 +259,7 @@ export class Room implements Audience {
     this.welcomed.clear()
     for (const member of this.members) member.close(cause)
     this.neighbourhood.close()
+    this.presence.close()
     this.onClosed()
   }
 }
