@@ -9,7 +9,7 @@ import { JoinPage } from './pages/join.tsx'
 import { WelcomePage } from './pages/welcome.tsx'
 import { ProfileButton } from './profile/profile.tsx'
 import { Link, route } from './router.tsx'
-import logo from './ui/logo.svg'
+import { Logo } from './ui/logo.tsx'
 import { DeadEnd, Waiting } from './ui/states.tsx'
 import { WavePage } from './wave/wave-page.tsx'
 
@@ -56,7 +56,7 @@ export function App(): VNode {
     <>
       <header class="top-bar">
         <Link to="./" class="brand">
-          <img src={logo} alt="" width="26" height="26" />
+          <Logo />
           Wavehost
         </Link>
         {typeof who === 'object' && <ProfileButton me={who} />}

@@ -11,6 +11,8 @@ export interface Person {
   name: string
   /** The path of their picture, relative to the server's base URL. */
   avatar: string
+  /** Without one of their own, that is their monogram. */
+  hasPicture?: true
   /** Whether the identity provider has vouched for them. Someone with neither of these is a guest. */
   isSignedIn?: true
   isRobot?: true

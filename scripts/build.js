@@ -92,6 +92,19 @@ async function buildSdk() {
 }
 
 /**
+ * Asks Chromium to compile a script whole while it loads, on another thread, and not each function at its first call.
+ * It reads this hint only on the first line, which Vite takes for itself.
+ * @type {(folder: string) => Promise<void>}
+ */
+async function hintEagerCompiling(folder) {
+  for (const name of await readdir(folder)) {
+    const file = `${folder}/${name}`
+    if (name.endsWith('.js'))
+      await writeFile(file, `//# allFunctionsCalledOnLoad\n${await readFile(file, 'utf8')}`)
+  }
+}
+
+/**
  * Compresses harder than the server could afford to for each request.
  * @type {(folder: string) => Promise<void>}
  */
@@ -120,6 +133,7 @@ export async function buildAll() {
 
   const pages = ['host/index.html', 'host/published.html', 'host/simulator.html'].map((page) => resolve(page))
   await bundle('host', { assetsInlineLimit: 0, license: LICENSES, rolldownOptions: { input: pages } })
+  await hintEagerCompiling('dist/host/assets')
   await Promise.all([precompress('dist/host/assets'), buildSdk()])
   await copyLibraries()
   await cp('templates', 'dist/templates', { recursive: true })

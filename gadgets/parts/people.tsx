@@ -1,12 +1,22 @@
 // What the built-in gadgets share in showing people. Each bundles its own copy.
 import type { VNode } from 'preact'
+import { useEffect, useState } from 'preact/hooks'
 import type { Gadget, Participant } from 'wavehost/sdk'
 
 export function isEditor({ viewer: { role } }: Gadget): boolean {
   return role === 'editor' || role === 'owner'
 }
 
+let hasBeenDrawn = false
+
+/** A picture takes a slow phone 15 ms, so the gadget is first drawn without them. */
 export function Avatar({ person, size = 28 }: { person: Participant; size?: number }): VNode {
+  const [isShown, setShown] = useState(hasBeenDrawn)
+  useEffect(() => {
+    hasBeenDrawn = true
+    setShown(true)
+  }, [])
+  if (!isShown) return <span class="avatar" style={{ display: 'inline-block', width: size, height: size }} />
   return <img class="avatar" src={person.avatar} alt="" width={size} height={size} loading="lazy" />
 }
 

@@ -125,12 +125,13 @@ export class DeviceStore {
   }> {
     const loaded = await attempt(async (database) => {
       const transaction = database.transaction(['copies', 'unsaved', 'unsavedPrivate', 'drafts'])
-      return {
-        copy: await transaction.objectStore('copies').get(this.scope),
-        unsaved: await transaction.objectStore('unsaved').getAll(under(this.scope)),
-        unsavedPrivate: await transaction.objectStore('unsavedPrivate').getAll(under(this.scope)),
-        drafts: await transaction.objectStore('drafts').getAll(under(this.scope)),
-      }
+      const [copy, unsaved, unsavedPrivate, drafts] = await Promise.all([
+        transaction.objectStore('copies').get(this.scope),
+        transaction.objectStore('unsaved').getAll(under(this.scope)),
+        transaction.objectStore('unsavedPrivate').getAll(under(this.scope)),
+        transaction.objectStore('drafts').getAll(under(this.scope)),
+      ])
+      return { copy, unsaved, unsavedPrivate, drafts }
     })
     return loaded ?? { unsaved: [], unsavedPrivate: [], drafts: [] }
   }

@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto'
 import { Router } from 'express'
+import { monogramOf } from '../../protocol/monogram.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { OPEN_TO_FRAMES } from './frame-headers.ts'
 import type { Services } from './services.ts'
@@ -17,12 +17,11 @@ export function pictureTypeOf(bytes: Uint8Array): string | undefined {
   return Object.entries(PICTURE_TYPES).find(([, pattern]) => pattern.test(start))?.[0]
 }
 
-/** The name's first letter, on a colour that the id picks. Only a letter or digit gets into the markup. */
+/** Only a letter or digit of the name gets into the markup. */
 function generatedAvatar(id: string, name: string): string {
-  const hue = createHash('sha256').update(id).digest().readUInt16BE() % 360
-  const initial = /[\p{L}\p{N}]\p{M}{0,2}/u.exec(name)?.[0].toUpperCase() ?? '?'
+  const { initial, colour } = monogramOf({ id, name })
   return `<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64" viewBox="0 0 64 64">
-<rect width="64" height="64" fill="hsl(${hue},48%,38%)"/>
+<rect width="64" height="64" fill="${colour}"/>
 <text x="32" y="43" fill="#fff" font-family="system-ui,sans-serif" font-size="31" font-weight="600" text-anchor="middle">${initial}</text>
 </svg>`
 }

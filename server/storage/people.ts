@@ -7,6 +7,7 @@ export const PERSON_COLUMNS = [
   'participants.id',
   'participants.name',
   'participants.revision',
+  sql<number>`(case when participants.picture is null then 0 else 1 end)`.as('pictures'),
   sql<number>`(select count(*) from identities where identities.participant_id = participants.id)`.as(
     'identities',
   ),
@@ -17,16 +18,18 @@ interface PersonRow {
   id: string
   name: string
   revision: number
+  pictures?: number
   identities?: number
   robots?: number
 }
 
 /** The revision is in the avatar's path, so that a picture can be cached until it changes. */
-export function toPerson({ id, name, revision, identities, robots }: PersonRow): Person {
+export function toPerson({ id, name, revision, pictures, identities, robots }: PersonRow): Person {
   return {
     id,
     name,
     avatar: `avatars/${id}/${revision}`,
+    ...(pictures ? { hasPicture: true } : {}),
     ...(identities ? { isSignedIn: true } : {}),
     ...(robots ? { isRobot: true } : {}),
   }

@@ -10,6 +10,8 @@ test('a new name and picture show for everyone, and markup in a name or title st
   await bobs.press(/Your profile/)
   await bobs.giveName(markup)
   await expect.poll(anns.votes).toEqual(['Ann: 0', `${markup}: 0`])
+  const face = bobs.page.getByRole('button', { name: /Your profile/ }).locator('.avatar > *')
+  await expect.poll(() => face.getAttribute('data-initial')).toBe('I')
   const picture = { name: 'me.png', mimeType: 'image/png', buffer: await bobs.page.screenshot() }
   await bobs.page.getByLabel('Change picture').setInputFiles(picture)
   await expect
@@ -21,6 +23,7 @@ test('a new name and picture show for everyone, and markup in a name or title st
         .evaluate((image) => image.naturalWidth),
     )
     .toBe(192)
+  await expect.poll(() => face.evaluate((image) => image.naturalWidth)).toBe(192)
 
   await anns.choose('Wave settings')
   await anns.page.getByLabel('Title').fill(markup)
