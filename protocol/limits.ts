@@ -45,6 +45,7 @@ export function formatAmount(amount: number, unit: (typeof LIMITS)[Limit]['unit'
 
 /** A file's size, roughly. */
 export function formatSize(bytes: number): string {
+  if (bytes < KiB) return bytes === 1 ? '1 byte' : `${bytes} bytes`
   return bytes < MiB ? `${Math.ceil(bytes / KiB)} KiB` : `${(bytes / MiB).toFixed(1)} MiB`
 }
 

@@ -119,7 +119,11 @@ export function Playback({
     [],
   )
   const [moment, error] = [projector.moment.value, projector.error.value]
-  useEffect(() => void projector.seek(undefined), [])
+  const isOffline = desk.replica.isOffline.value
+  // As it opens, and again when the server is back.
+  useEffect(() => {
+    if (!moment || (error && !isOffline)) void projector.seek(projector.wanted.peek())
+  }, [isOffline])
   const lastSubject = useRef<string | undefined>(undefined)
   useEffect(() => {
     const isSameAsLast = moment?.subject === lastSubject.current

@@ -46,9 +46,9 @@ test('files are attached by drop, paste and picker, and a picture shows', async 
     .poll(() => card.getByRole('img', { name: 'pasted.png' }).evaluate((image) => image.naturalWidth))
     .toBe(3)
   expect(await card.locator('.file').allTextContents()).toEqual([
-    'dropped.txt 1 KiB',
-    'page.html 1 KiB',
-    'damaged.png 1 KiB',
+    'dropped.txt 3 bytes',
+    'page.html 21 bytes',
+    'damaged.png 10 bytes',
   ])
   const [download] = await Promise.all([
     anns.page.waitForEvent('download'),

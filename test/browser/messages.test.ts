@@ -213,7 +213,7 @@ test('odd content and made-up cursors break no page, and no reader writes anythi
   const [vics, anns] = [await visit(wave, vic), await visit(wave, ann)]
   const errors = []
   for (const { page } of [vics, anns]) page.on('pageerror', (error) => errors.push(error))
-  await expect.poll(vics.messages).toEqual(['A file 0 KiBmarkedOdd <img src=x onerror=go()>@<b>'])
+  await expect.poll(vics.messages).toEqual(['A file 0 bytesmarkedOdd <img src=x onerror=go()>@<b>'])
   await anns.card('Odd').waitFor()
   expect(await wave.changes()).toEqual([])
 

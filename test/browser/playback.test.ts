@@ -163,3 +163,16 @@ test('a published gadget or wave is embedded in another site, live and read-only
   await anns.press('Stop publishing')
   await expect.poll(reader.text).toBe('This link is mistyped, or what it showed is no longer published.')
 })
+
+test('playback that is opened offline starts when the server is back', async () => {
+  const { wave, ann } = await party()
+  const tab = await visit(wave, ann)
+  await tab.total()
+  await tab.context.setOffline(true)
+  await expect.poll(tab.status).toBe('Offline')
+  await tab.press('Playback')
+  await tab.page.getByRole('button', { name: 'Try again' }).waitFor()
+  await tab.context.setOffline(false)
+  await tab.page.getByRole('slider').waitFor()
+  await expect.poll(() => tab.page.getByRole('button', { name: 'Try again' }).count()).toBe(0)
+})

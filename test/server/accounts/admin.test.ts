@@ -29,7 +29,7 @@ test('the first admin comes from the command line, and blocks hold on open socke
   expect((await ann.try('GET', 'me')).body.detail).toBe('An admin has blocked you on this server.')
   expect((await (await rawClient(wave, ann, { handshake: false })).closed).code).toBe(4403)
   expect((await admin('people', 'ANN')).stdout).toMatch(
-    new RegExp(`NAME\n${ann.id} +guest, blocked +1 +1 KiB +- +Ann\n$`),
+    new RegExp(`NAME\n${ann.id} +guest, blocked +1 +20 bytes +- +Ann\n$`),
   )
   await asOlga('PATCH', `people/${ann.id}`, { isBlocked: false })
   expect((await call(server, 'GET', 'me', { token: robot.token })).status).toBe(401)
