@@ -24,6 +24,8 @@ interface Desk {
   store: Store
   admin: Administration
   read: Read
+  /** For what is said of one person, which no variable may say of all. */
+  readFlag: Read
   options: { json?: boolean; yes?: boolean }
   /** Resolves once a decision's errand, if it has one, is done. */
   settle(errand: Errand | undefined): Promise<void>
@@ -50,7 +52,14 @@ function command(
     }
     const store = await openStore(location, { alongside: true })
     const settle: Desk['settle'] = async (errand) => errand && seeThrough(errand, store, location)
-    const desk = { store, admin: new Administration(store, null), read, options: self.opts(), settle }
+    const desk = {
+      store,
+      admin: new Administration(store, null),
+      read,
+      readFlag: readerOf(self, {}),
+      options: self.opts(),
+      settle,
+    }
     console.log(await work(desk, self.args[0] ?? '').finally(store.close))
   })
 }
@@ -163,10 +172,10 @@ export function adminCommands(): Command[] {
         },
       ),
     ]),
-    aboutPerson('quota', 'give someone a quota of their own', async ({ admin, read }, id) => {
+    aboutPerson('quota', 'give someone a quota of their own', async ({ admin, readFlag }, id) => {
       await admin.setQuota(id, {
-        waves: read('waves', `${A_COUNT}, or default`, orDefault(parseCount)),
-        storage: read('storage', `${A_SIZE}, or default`, orDefault(parseSize)),
+        waves: readFlag('waves', `${A_COUNT}, or default`, orDefault(parseCount)),
+        storage: readFlag('storage', `${A_SIZE}, or default`, orDefault(parseSize)),
       })
       return 'has the new quota'
     })
