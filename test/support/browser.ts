@@ -61,16 +61,23 @@ export async function click(target, how = 'click') {
     element.ownerDocument.defaultView.addEventListener('click', hear, true)
     return heard
   }
+  let cause: unknown
   for (let tries = 0; tries < MOST_CLICKS; tries++) {
     const element = await target.elementHandle()
-    const heard = await element.evaluateHandle(listen)
-    await element[how]().catch((error) => {
-      if (!error.message.includes('not attached')) throw error
-    })
-    // A page that has gone was led away by the click.
-    if (await heard.evaluate(({ isClicked }) => isClicked).catch(() => true)) return
+    let wasSent = false
+    try {
+      const heard = await element.evaluateHandle(listen)
+      await element[how]()
+      wasSent = true
+      if (await heard.evaluate(({ isClicked }) => isClicked)) return
+    } catch (error) {
+      // The element or its page has gone: led away by the click, or replaced before it.
+      if (wasSent) return
+      if (error.name === 'TimeoutError') throw error
+      cause = error
+    }
   }
-  throw new Error(`No click reached ${target}`)
+  throw new Error(`No click reached ${target}`, { cause })
 }
 
 /** A tab, with the verbs of someone who uses it. */
