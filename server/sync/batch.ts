@@ -102,7 +102,6 @@ export class Batch {
     for (const claim of claims) this.claims.add(claim)
 
     for (const [index, part] of parts.entries()) {
-      yield
       const outcome = outcomes[index] ?? []
       const post = outcome.findLast(([{ root }]) => root === FLOW)?.[1] ?? null
       const changes = outcome.filter(([{ root }]) => root !== FLOW).map(([{ key }, value]) => [key, value])

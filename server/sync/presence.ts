@@ -24,6 +24,7 @@ const MOST_SLICES = 80
  * would be most of an idle server's work, so the server repeats them all together, often enough to spare the heartbeat.
  */
 const MS_BETWEEN_REPEATS = 16_000
+const FORGOTTEN_AFTER_MS = 30_000
 
 /**
  * Presence goes out under the server's own clock, the time, because clients do not raise theirs when
@@ -71,7 +72,7 @@ function nestsWithin(value: unknown, depth: number): boolean {
 
 /** Relays the Yjs awareness states of a room's sockets, in batches, each under its true name. */
 export class Presence {
-  private readonly entries = new Map<number, Entry>()
+  private readonly entries = new Map<number, Entry & { heardAt: number }>()
   private readonly changed = new Map<number, Entry>()
   private clock = FIRST_SERVER_CLOCK
   private isRelaying = false
@@ -100,9 +101,8 @@ export class Presence {
   /** For a state that has been vouched for. */
   enter(entry: Entry): void {
     const earlier = this.entries.get(entry.client)
-    if (earlier?.source === entry.source && earlier.json === entry.json) return
-    this.entries.set(entry.client, entry)
-    this.relay(entry)
+    this.entries.set(entry.client, { ...entry, heardAt: performance.now() })
+    if (earlier?.source !== entry.source || earlier.json !== entry.json) this.relay(entry)
     this.repeat ??= setInterval(() => this.repeatAll(), MS_BETWEEN_REPEATS).unref()
   }
 
@@ -130,8 +130,10 @@ export class Presence {
     this.bulletinOf(withheld).sendTo(listener)
   }
 
+  /** Another node's word that someone has left may be lost, so a state that is not renewed is left to fade. */
   private repeatAll(): void {
-    for (const entry of this.entries.values()) this.relay(entry)
+    const oldest = performance.now() - FORGOTTEN_AFTER_MS
+    for (const entry of this.entries.values()) if (entry.heardAt > oldest) this.relay(entry)
   }
 
   private relay(entry: Entry): void {

@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { Presence } from '../../../server/sync/presence.ts'
 import { frame, joined, rawClient } from '../../support/clients.ts'
 import { party } from '../../support/people.ts'
 
@@ -98,4 +99,25 @@ test('a page is told who is here, counting people and not their tabs', async () 
       { type: 'here', arrived: [], left: [bob.id] },
     ])
   expect(tabs[0].notices).toEqual([])
+})
+
+test('a renewal is passed on only with the next repeat, which leaves out states that were not renewed', async () => {
+  vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval', 'performance'] })
+  onTestFinished(() => void vi.useRealTimers())
+  const onRound = vi.fn()
+  const nextRound = () => new Promise((resolve) => onRound.mockImplementationOnce(resolve))
+  const presence = new Presence(new Set(), (items) => onRound(items.map(([client]) => client)))
+  const [ann, bob] = [1, 2].map((client) => ({ client, source: { participantId: `${client}` }, json: '{}' }))
+  for (const entry of [ann, bob]) presence.enter(entry)
+  expect(await nextRound()).toEqual([1, 2])
+
+  presence.enter(ann)
+  presence.enter({ ...bob, json: '{"cursor":1}' })
+  expect(await nextRound()).toEqual([2])
+
+  vi.advanceTimersByTime(16_000)
+  expect(await nextRound()).toEqual([1, 2])
+  presence.enter(ann)
+  vi.advanceTimersByTime(16_000)
+  expect(await nextRound()).toEqual([1])
 })
