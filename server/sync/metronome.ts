@@ -2,7 +2,7 @@ import { setImmediate, setTimeout } from 'node:timers/promises'
 
 /** Past 500 ticks a second, this makes the rests grow until they are the longest. Below that they die away. */
 const REST_MS_PER_WAVE = 2
-const LONGEST_REST_MS = 60
+const LONGEST_REST_MS = 70
 
 /**
  * Has busy waves tick together, so that they share a commit. The more of them there were on one beat, the longer the

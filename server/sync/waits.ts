@@ -1,6 +1,6 @@
 /** A round of frames costs a write to each socket, so the larger a crowd, the more it hears in one round. */
 const WAITS_MS = {
-  tick: { perListener: 0.35, longest: 70 },
+  tick: { perListener: 0.4, longest: 80 },
   broadcast: { perListener: 0.25, longest: 50 },
   /** Most go sooner, with the next update. */
   notice: { perListener: 0.25, longest: 250 },

@@ -18,8 +18,8 @@ const panels = []
 
 // The server that only sends is given the tick that Wavehost has under each load.
 test.each([
-  ['One wave of 200, 400 deltas a second', { waves: 1, people: 200, rate: 400, ratio: 5, tickMs: 70 }],
-  ['100 waves of 5, 1,500 deltas a second', { waves: 100, people: 5, rate: 1500, ratio: 1, tickMs: 60 }],
+  ['One wave of 200, 400 deltas a second', { waves: 1, people: 200, rate: 400, ratio: 5, tickMs: 80 }],
+  ['100 waves of 5, 1,500 deltas a second', { waves: 100, people: 5, rate: 1500, ratio: 1, tickMs: 70 }],
 ])('%s', async (title, load) => {
   const contenders = []
   for (const [name, start] of Object.entries(SERVERS)) {
