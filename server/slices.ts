@@ -31,11 +31,16 @@ export function atOnce<Result>(work: Work<Result>): Result {
   }
 }
 
-/** For work that cannot be put down. If it has been long, the other waves catch up before more comes. */
+/**
+ * For work that cannot be put down. If it has been long, the other waves catch up before more comes. Only the time until it
+ * returns counts, since other waves' work runs while it awaits anything.
+ */
 export async function uncut<Result>(work: () => Result | Promise<Result>): Promise<Result> {
   const start = performance.now()
-  const result = await work()
-  if (performance.now() - start >= SLICE_MS) await rest()
+  const outcome = work()
+  const wasLong = performance.now() - start >= SLICE_MS
+  const result = await outcome
+  if (wasLong) await rest()
   return result
 }
 

@@ -4,7 +4,7 @@ import type { Post } from '../../protocol/posts.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import type { Body } from '../../protocol/rich-text/vocabulary.ts'
 import type { Entry } from '../../protocol/state.ts'
-import { uncut } from '../slices.ts'
+import { rest, uncut } from '../slices.ts'
 import { ENTRY_WEIGHT } from '../storage/activities.ts'
 import type { Heading } from '../storage/log.ts'
 import type { Subject } from '../storage/past.ts'
@@ -93,7 +93,8 @@ export class History {
         await uncut(() => reel.play(page.slice(played, index + 1)))
         played = index + 1
         const bytes = await uncut(() => reel.still())
-        await uncut(() => past.saveStill(subject, { version: step.version, bytes }))
+        await past.saveStill(subject, { version: step.version, bytes })
+        await rest()
         due = Math.max(LEAST_WEIGHT_BETWEEN_STILLS, bytes.length)
       }
       await uncut(() => reel.play(page.slice(played)))

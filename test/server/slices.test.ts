@@ -1,0 +1,16 @@
+import { expect, test, vi } from 'vitest'
+import { uncut } from '../../server/slices.ts'
+
+test('long work is followed by a rest, and short work that awaits beside it is not', async () => {
+  let now = 0
+  vi.spyOn(performance, 'now').mockImplementation(() => now)
+  const events = []
+  setImmediate(() => events.push('a turn of the loop'))
+  await Promise.all([
+    uncut(async () => {}).then(() => events.push('short')),
+    uncut(() => {
+      now += 50
+    }).then(() => events.push('long')),
+  ])
+  expect(events).toEqual(['short', 'a turn of the loop', 'long'])
+})
