@@ -1,7 +1,7 @@
 // Large things are read and written in parts, so that no one query holds up the waves for long.
 import { KiB } from '../../protocol/limits.ts'
 
-/** Rows in one statement, and in one page of reading. */
+/** Rows in one statement. */
 export const PAGE = 200
 
 export const CHUNK_BYTES = 512 * KiB

@@ -25,10 +25,10 @@ const DELETIONS_PER_WRITE = 8
 type Neighbours = Pick<Write, 'origin' | 'rightOrigin' | 'parent' | 'key'>
 
 export function decodeUpdate(bytes: Uint8Array): Update {
-  return atOnce(readUpdate(bytes, Number.POSITIVE_INFINITY))
+  return atOnce(readUpdate(bytes))
 }
 
-export function* readUpdate(bytes: Uint8Array, maxWrites: number): Work<Update> {
+export function* readUpdate(bytes: Uint8Array, maxWrites = Number.POSITIVE_INFINITY): Work<Update> {
   const decoder = decoding.createDecoder(bytes)
   try {
     return {

@@ -185,7 +185,7 @@ export class Ledger {
 
 function* addAll(entries: StoredUpdate[], batch: Batch): Work {
   for (const entry of entries) {
-    const update = yield* readUpdate(entry.bytes, Number.POSITIVE_INFINITY)
+    const update = yield* readUpdate(entry.bytes)
     yield* batch.add(entry, yield* resolve(update, batch), [])
   }
 }
