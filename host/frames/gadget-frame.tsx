@@ -3,11 +3,11 @@ import { useLayoutEffect, useRef } from 'preact/hooks'
 import { type Report, SANDBOX } from '../../protocol/bridge.ts'
 import type { Instance } from '../../protocol/outline.ts'
 import { SETTINGS_KEY } from '../../protocol/xml-gadget.ts'
-import { whenNear } from '../ui/nearness.ts'
 import { Waiting } from '../ui/states.tsx'
+import { whenNear } from '../ui/viewport.ts'
 import { bridge, type Layer } from './bridge.ts'
+import { frameUrl } from './formats/xml/frame-url.ts'
 import type { FrameStatus } from './frame-status.ts'
-import { frameUrl } from './frame-url.ts'
 import type { FrameSource } from './source.ts'
 
 const SCREENS_AHEAD = 1

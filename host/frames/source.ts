@@ -3,9 +3,9 @@ import { DEFAULT_LIMITS, type Limits } from '../../protocol/limits.ts'
 import type { Participant } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import type { Delta, Entry, SignedDelta } from '../../protocol/state.ts'
-import { api } from '../api.ts'
-import type { Cast } from '../cast.ts'
-import { Broadcasts } from '../sync/broadcasts.ts'
+import { api } from '../client/api.ts'
+import type { Cast } from '../client/people-directory.ts'
+import { Broadcasts } from '../client/replica/broadcasts.ts'
 
 type Listener = (changes: SignedDelta) => void
 

@@ -1,5 +1,5 @@
 import { useEffect, useState } from 'preact/hooks'
-import { ApiError, messageOf } from '../api.ts'
+import { ApiError, messageOf } from '../client/api.ts'
 
 export interface Action {
   busy: boolean

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact'
 import { useLayoutEffect, useRef, useState } from 'preact/hooks'
-import { messageOf } from '../api.ts'
+import { messageOf } from '../client/api.ts'
 import { type Confirmation, ConfirmDialog, Dialog } from './dialog.tsx'
 
 const MARGIN = 8

@@ -1,5 +1,5 @@
 import type { ComponentChildren, VNode } from 'preact'
-import { Link } from '../router.tsx'
+import { Link } from '../app/router.tsx'
 import type { Loaded } from './async.ts'
 
 export function Waiting({ children }: { children: ComponentChildren }): VNode {

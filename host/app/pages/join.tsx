@@ -1,0 +1,40 @@
+import type { VNode } from 'preact'
+import type { InvitePreview } from '../../../protocol/api.ts'
+import type { Person } from '../../../protocol/outline.ts'
+import { access } from '../../client/access.ts'
+import { api } from '../../client/api.ts'
+import { Refused } from '../../features/access/sign-in.tsx'
+import { useLoaded } from '../../ui/async.ts'
+import { NotLoaded } from '../../ui/states.tsx'
+import { ROLE_WORDS } from '../../ui/wording.ts'
+import { navigate } from '../router.tsx'
+import { NameForm } from './welcome.tsx'
+
+function Invitation({ code }: { code: string }): VNode {
+  const invite = useLoaded(() => api<InvitePreview>('GET', `invites/${code}`))
+  if (!invite.value) return <NotLoaded loaded={invite} />
+  const { title, invitedBy, role } = invite.value
+  const refusal = access.value?.refusals.join
+  return (
+    <section class="card panel">
+      <h1>{title}</h1>
+      <p>
+        <bdi>{invitedBy}</bdi> invites you to {ROLE_WORDS[role].may}.
+      </p>
+      {refusal ? <Refused>{refusal}</Refused> : <NameForm button="Join" />}
+    </section>
+  )
+}
+
+function Entering({ code }: { code: string }): VNode {
+  const entering = useLoaded(async () => {
+    const { waveId } = await api<{ waveId: string }>('POST', `invites/${code}/accept`)
+    navigate(`w/${waveId}`, 'replaceState')
+  })
+  if (entering.error && entering.error === access.value?.refusals.join) return <Invitation code={code} />
+  return <NotLoaded loaded={entering} />
+}
+
+export function JoinPage({ code, me }: { code: string; me?: Person }): VNode {
+  return me ? <Entering code={code} /> : <Invitation code={code} />
+}

@@ -1,0 +1,130 @@
+import type { VNode } from 'preact'
+import { useEffect, useLayoutEffect, useMemo, useState } from 'preact/hooks'
+import type { Instance } from '../../../protocol/outline.ts'
+import { ROLES } from '../../../protocol/roles.ts'
+import type { SimulatedPerson } from '../../../protocol/simulator.ts'
+import type { Entry } from '../../../protocol/state.ts'
+import { api } from '../../client/api.ts'
+import { Replica } from '../../client/replica/replica.ts'
+import { SaveNotices, SaveStatus } from '../../features/saving/save-status.tsx'
+import { GadgetCard } from '../../frames/card/gadget-card.tsx'
+import { FrameStatus } from '../../frames/frame-status.ts'
+import { ReadOnlySource } from '../../frames/source.ts'
+import { Waiting } from '../../ui/states.tsx'
+import { ROLE_WORDS } from '../../ui/wording.ts'
+import { saved } from './server-state.ts'
+import { SimulatedLine } from './simulated-transport.ts'
+
+const LATENCIES = [0, 100, 500, 2000]
+
+interface ScreenProps {
+  replica: Replica
+  instance: Instance
+  status: FrameStatus
+  token: string
+}
+
+function Past({ replica, instance, status, token }: ScreenProps): VNode {
+  const source = useMemo(() => new ReadOnlySource(replica.waveId, replica.cast, replica.viewer, true), [])
+  const last = Math.max(1, saved.value.version)
+  const [version, setVersion] = useState(last)
+  useEffect(() => {
+    let isWanted = true
+    const path = `waves/${replica.waveId}/gadgets/${instance.id}/entries?at=${version}`
+    void api<{ items: Entry[] }>('GET', path, undefined, { token }).then(
+      ({ items }) => isWanted && source.show(instance.id, items),
+    )
+    return () => {
+      isWanted = false
+    }
+  }, [version])
+
+  return (
+    <>
+      <label class="switch">
+        Version
+        <input
+          type="range"
+          min={1}
+          max={last}
+          value={version}
+          onInput={({ currentTarget }) => setVersion(currentTarget.valueAsNumber)}
+        />
+        <span aria-hidden="true">
+          {version} of {last}
+        </span>
+      </label>
+      <GadgetCard instance={instance} source={source} status={status} />
+    </>
+  )
+}
+
+/** One person's screen, with a replica and a socket of their own. */
+export function Pane({ waveId, person }: { waveId: string; person: SimulatedPerson }): VNode {
+  const line = useMemo(() => new SimulatedLine(person.token), [])
+  const replica = useMemo(() => new Replica(waveId, person.id, line), [])
+  const status = useMemo(() => new FrameStatus({ showsLog: true }), [])
+  const [isPlayback, setPlayback] = useState(false)
+  const instance = replica.outline.value?.instances[0]
+  useEffect(() => {
+    void replica.open()
+    return () => replica.close()
+  }, [])
+  useLayoutEffect(() => () => instance && status.clear(), [instance?.gadget])
+
+  function setOffline(isOffline: boolean): void {
+    line.isOffline.value = isOffline
+    replica.redial()
+  }
+  function setLatency(milliseconds: number): void {
+    line.latency.value = milliseconds
+  }
+
+  return (
+    <section class="pane" aria-label={person.name}>
+      <header class="row">
+        <h2>{person.name}</h2>
+        <SaveStatus replica={replica} />
+      </header>
+      <div class="row wrap">
+        <select
+          aria-label="Role"
+          value={replica.isOffline.value ? undefined : replica.viewer.value.role}
+          onChange={({ currentTarget }) =>
+            api('PATCH', `simulator/people/${person.id}`, { role: currentTarget.value })
+          }
+        >
+          {ROLES.map((role) => (
+            <option key={role} value={role}>
+              {ROLE_WORDS[role].name}
+            </option>
+          ))}
+        </select>
+        <select
+          aria-label="Latency"
+          onChange={({ currentTarget }) => setLatency(Number(currentTarget.value))}
+        >
+          {LATENCIES.map((latency) => (
+            <option key={latency} value={latency}>
+              {latency === 0 ? 'No latency' : `${latency} ms`}
+            </option>
+          ))}
+        </select>
+        <label class="switch">
+          <input type="checkbox" onChange={({ currentTarget }) => setOffline(currentTarget.checked)} />{' '}
+          Offline
+        </label>
+        <label class="switch">
+          <input type="checkbox" onChange={({ currentTarget }) => setPlayback(currentTarget.checked)} />{' '}
+          Playback
+        </label>
+      </div>
+      {!instance && <Waiting>Waiting for a gadget…</Waiting>}
+      {instance && isPlayback && (
+        <Past replica={replica} instance={instance} status={status} token={person.token} />
+      )}
+      {instance && !isPlayback && <GadgetCard instance={instance} source={replica} status={status} />}
+      <SaveNotices replica={replica} />
+    </section>
+  )
+}

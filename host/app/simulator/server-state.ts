@@ -1,0 +1,45 @@
+import { batch, signal } from '@preact/signals'
+import type { LoggedDelta, SimulatorStatus } from '../../../protocol/simulator.ts'
+import type { Entry } from '../../../protocol/state.ts'
+import { api } from '../../client/api.ts'
+
+const POLL_MS = 200
+const DELTAS_KEPT = 200
+
+export const status = signal<SimulatorStatus | undefined>()
+export const isStopped = signal(false)
+
+/** What the server has saved: the state, and the latest deltas, newest first. It is read from the log. */
+export const saved = signal({ state: new Map<string, Entry>(), deltas: [] as LoggedDelta[], version: 0 })
+
+function take({ deltas, ...latest }: SimulatorStatus): void {
+  const known = status.peek()
+  if (JSON.stringify(known) !== JSON.stringify({ ...latest, deltas: [] }))
+    status.value = { ...latest, deltas: [] }
+  if (known && known.waveId !== latest.waveId) {
+    saved.value = { state: new Map(), deltas: [], version: 0 }
+    return
+  }
+  const last = deltas.at(-1)
+  if (!last) return
+  const { state, deltas: earlier } = saved.peek()
+  for (const { author, changes } of deltas) {
+    for (const [key, value] of changes) {
+      if (value === null) state.delete(key)
+      else state.set(key, [key, value, author])
+    }
+  }
+  const news = deltas.filter(({ changes }) => changes.length > 0).reverse()
+  saved.value = { state, deltas: [...news, ...earlier].slice(0, DELTAS_KEPT), version: last.version }
+}
+
+/** Carries on through a restart of `wavehost dev`, whose new wave then takes the old one's place. */
+export async function follow(): Promise<never> {
+  for (; ; await new Promise((resolve) => setTimeout(resolve, isStopped.peek() ? 5 * POLL_MS : POLL_MS))) {
+    const latest = await api<SimulatorStatus>('GET', `simulator?after=${saved.peek().version}`).catch(
+      () => undefined,
+    )
+    isStopped.value = !latest
+    if (latest) batch(() => take(latest))
+  }
+}

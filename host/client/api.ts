@@ -1,0 +1,102 @@
+import type { EntryChoice, PackageChanges } from '../../protocol/api.ts'
+
+/** What a refusal may hold beside its sentence. */
+interface Details {
+  entries?: EntryChoice[]
+  changes?: PackageChanges
+  isBlocked?: true
+}
+
+/** A call that failed, with a sentence to show. The status is 0 where the server was not reached. */
+export class ApiError extends Error {
+  constructor(
+    readonly status: number,
+    message: string,
+    readonly details: Details = {},
+  ) {
+    super(message)
+  }
+
+  /** Whether the same call would be refused again, as opposed to having met a passing trouble. */
+  get isFinal(): boolean {
+    return this.status >= 400 && this.status < 500 && this.status !== 429
+  }
+}
+
+/** That of the server which sent this page. */
+export const RELEASE = document.querySelector<HTMLMetaElement>('meta[name="release"]')?.content ?? ''
+
+type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'
+
+/** Calls the server as the person whose cookie this browser holds, or by a token. The URL is relative to the page's base. */
+export async function api<Answer = void>(
+  method: Method,
+  path: string,
+  body?: Blob | object,
+  { token, ...options }: Pick<RequestInit, 'keepalive' | 'credentials'> & { token?: string } = {},
+): Promise<Answer> {
+  const isFile = body instanceof Blob
+  const response = await fetch(`api/${path}`, {
+    ...options,
+    method,
+    headers: {
+      ...(body && { 'Content-Type': isFile ? 'application/octet-stream' : 'application/json' }),
+      ...(token && { Authorization: `Bearer ${token}` }),
+    },
+    body: isFile ? body : JSON.stringify(body),
+  }).catch(() => {
+    throw unreachable()
+  })
+  const text = await response.text().catch(() => {
+    throw unreachable()
+  })
+  return answerOf(response.status, text)
+}
+
+/** Sends a file, and says how much of it has gone, which `fetch` cannot. */
+export function upload<Answer>(
+  path: string,
+  file: Blob,
+  onProgress: (share: number) => void,
+  signal?: AbortSignal,
+): Promise<Answer> {
+  const request = new XMLHttpRequest()
+  request.open('POST', `api/${path}`)
+  request.setRequestHeader('Content-Type', 'application/octet-stream')
+  request.upload.onprogress = ({ loaded, total }) => onProgress(total > 0 ? loaded / total : 0)
+  signal?.addEventListener('abort', () => request.abort())
+  return new Promise((resolve) => {
+    request.onloadend = resolve
+    request.send(file)
+  }).then(() => {
+    if (request.status === 0) throw unreachable()
+    return answerOf(request.status, request.responseText)
+  })
+}
+
+export function unreachable(): ApiError {
+  return new ApiError(0, 'The server cannot be reached. Check your connection and try again.')
+}
+
+function answerOf<Answer>(status: number, text: string): Answer {
+  if (status < 300) return (text ? JSON.parse(text) : undefined) as Answer
+  let problem: Details & { detail?: string } = {}
+  try {
+    problem = Object(JSON.parse(text))
+  } catch {
+    // A proxy answers with a page of its own.
+  }
+  throw new ApiError(status, problem.detail ?? `The server answered with status ${status}.`, problem)
+}
+
+export function socketUrl(path: string): string {
+  return new URL(path, document.baseURI).href.replace(/^http/, 'ws')
+}
+
+export async function list<Item>(path: string): Promise<Item[]> {
+  return (await api<{ items: Item[] }>('GET', path)).items
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error)
+}

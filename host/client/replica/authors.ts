@@ -1,0 +1,22 @@
+import { type ClientIds, grouped } from '../../../protocol/authors.ts'
+
+/** Whose each Yjs client id in a wave is: as the server has said, or the viewer's own for what this device wrote. */
+export class Authors {
+  private readonly holders = new Map<number, string>()
+
+  constructor(
+    private readonly viewerId: string,
+    private readonly isOwn: (client: number) => boolean,
+  ) {}
+
+  get known(): ClientIds {
+    return grouped(this.holders)
+  }
+
+  learn(clientIds: ClientIds): void {
+    for (const [id, clients] of clientIds) for (const client of clients) this.holders.set(client, id)
+  }
+
+  readonly holderOf = (client: number): string | undefined =>
+    this.holders.get(client) ?? (this.isOwn(client) ? this.viewerId : undefined)
+}

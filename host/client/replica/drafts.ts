@@ -1,0 +1,98 @@
+import { signal } from '@preact/signals'
+import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
+import { ApiError, api, messageOf } from '../api.ts'
+import type { DeviceStore, Draft } from '../device-store.ts'
+
+const RETRY_MS = 2000
+
+/** The page picks a message's id, so that one that is sent twice is posted once. */
+function newDraft(parent: string | null): Draft {
+  const id = Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => (byte % 32).toString(32)).join(
+    '',
+  )
+  return { order: [id], id, time: Date.now(), parent, body: [], state: 'writing' }
+}
+
+/** Messages that are not in the wave yet: those being written, which stay on this device, and those on their way. */
+export class Drafts {
+  /** Oldest first. It changes when a draft comes, goes or changes state, and not with each key. */
+  readonly all = signal<readonly Draft[]>([])
+  private readonly unstored = new Set<string>()
+  private phase: 'idle' | 'calling' | 'closed' = 'idle'
+  private retryTimer: number | undefined
+
+  constructor(
+    private readonly waveId: string,
+    private readonly store: DeviceStore,
+  ) {}
+
+  get isAtRisk(): boolean {
+    return this.unstored.size > 0
+  }
+
+  restore(drafts: Draft[]): void {
+    this.all.value = [...drafts.toSorted((a, b) => a.time - b.time), ...this.all.peek()]
+  }
+
+  /** The draft under a post, or at the end of the wave, which is begun if there is none. */
+  open(parent: string | null): Draft {
+    const existing = this.all.peek().find((draft) => draft.parent === parent && draft.state === 'writing')
+    const draft = existing ?? newDraft(parent)
+    if (!existing) this.all.value = [...this.all.peek(), draft]
+    return draft
+  }
+
+  keep(draft: Draft, body: Body): void {
+    draft.body = body
+    void this.persist(draft)
+  }
+
+  discard(draft: Draft): void {
+    this.all.value = this.all.peek().filter(({ id }) => id !== draft.id)
+    this.unstored.delete(draft.id)
+    void this.store.remove('drafts', draft)
+  }
+
+  /** Drafts go in the order in which they were posted, and wait on the device for as long as that takes. */
+  post(draft: Draft): void {
+    const posted: Draft = { ...draft, time: Date.now(), state: 'sending', refusal: undefined }
+    this.all.value = [...this.all.peek().filter(({ id }) => id !== draft.id), posted]
+    void this.persist(posted)
+    void this.send()
+  }
+
+  async send(): Promise<void> {
+    const draft = this.all.peek().find(({ state }) => state === 'sending')
+    if (!draft || this.phase !== 'idle') return
+    clearTimeout(this.retryTimer)
+    this.phase = 'calling'
+    const { id, parent, body } = draft
+    const failure = await api('POST', `waves/${this.waveId}/messages`, { id, parent, body }).then(
+      () => undefined,
+      (error: unknown) => error,
+    )
+    if (this.phase === 'calling') this.phase = 'idle'
+    if (failure && !(failure instanceof ApiError && failure.isFinal && failure.status !== 401)) {
+      this.retryTimer = setTimeout(() => this.send(), RETRY_MS)
+      return
+    }
+    if (failure) this.giveBack(draft, messageOf(failure))
+    else this.discard(draft)
+    void this.send()
+  }
+
+  close(): void {
+    this.phase = 'closed'
+  }
+
+  private giveBack(draft: Draft, refusal: string): void {
+    const returned: Draft = { ...draft, state: 'writing', refusal }
+    this.all.value = this.all.peek().map((each) => (each === draft ? returned : each))
+    void this.persist(returned)
+  }
+
+  private async persist(draft: Draft): Promise<void> {
+    this.unstored.add(draft.id)
+    if (await this.store.put('drafts', draft)) this.unstored.delete(draft.id)
+  }
+}

@@ -1,0 +1,144 @@
+import { signal } from '@preact/signals'
+import { applyDelta, type Delta, differenceBetween } from '../../../protocol/state.ts'
+import { ApiError } from '../api.ts'
+import type { DeviceStore, UnsavedPrivateDelta } from '../device-store.ts'
+import type { Line } from '../transport.ts'
+import type { Loss } from './outbox.ts'
+
+const RETRY_MS = 3000
+
+interface Watcher {
+  instanceId: string
+  /** The state as the listener knows it, once it has been told. */
+  known?: Map<string, string>
+  listener(changes: Delta): void
+}
+
+/**
+ * One person's private states in a wave. Each is what the server last said, with this device's unsaved
+ * deltas on top. Calls go one at a time and each answer is a whole state, so none can overtake another.
+ */
+export class PrivateStates {
+  readonly unsaved = signal(0)
+  private readonly confirmed = new Map<string, Map<string, string>>()
+  private readonly stale = new Set<string>()
+  private readonly watchers = new Set<Watcher>()
+  private readonly queue: UnsavedPrivateDelta[] = []
+  private readonly settlers = new Map<UnsavedPrivateDelta, (refusal?: Error) => void>()
+  /** Starts at random, so that two tabs do not give their deltas one key. */
+  private serial = Math.floor(Math.random() * 2 ** 40)
+  private phase: 'idle' | 'calling' | 'closed' = 'idle'
+  private retryTimer: number | undefined
+
+  constructor(
+    private readonly waveId: string,
+    private readonly line: Line,
+    private readonly store: DeviceStore,
+    private readonly onLoss: (loss: Loss) => void,
+  ) {}
+
+  restore(records: UnsavedPrivateDelta[]): void {
+    this.queue.push(...records)
+    this.unsaved.value = this.queue.length
+  }
+
+  /** The listener gets the whole state first, and not before the server has been heard. */
+  watch(instanceId: string, listener: Watcher['listener']): () => void {
+    const watcher = { instanceId, listener }
+    this.watchers.add(watcher)
+    this.refresh(instanceId)
+    return () => this.watchers.delete(watcher)
+  }
+
+  /** Settles when the server has saved or refused it. */
+  submit(instanceId: string, delta: Delta): Promise<void> {
+    const before = this.stateOf(instanceId)
+    const isSaved = before && this.queue.length === 0
+    if (delta.every(([key, value]) => isSaved && value === (before.get(key) ?? null)))
+      return Promise.resolve()
+    const record: UnsavedPrivateDelta = { order: [Date.now(), this.serial++], instanceId, delta }
+    this.queue.push(record)
+    void this.store.put('unsavedPrivate', record)
+    this.tell()
+    void this.exchange()
+    return new Promise((resolve, reject) =>
+      this.settlers.set(record, (refusal) => (refusal ? reject(refusal) : resolve())),
+    )
+  }
+
+  /** Fetches again one state that is being watched, or all of them. */
+  refresh(only?: string): void {
+    for (const { instanceId } of this.watchers)
+      if (instanceId === (only ?? instanceId)) this.stale.add(instanceId)
+    void this.exchange()
+  }
+
+  close(): void {
+    this.phase = 'closed'
+  }
+
+  private stateOf(instanceId: string): Map<string, string> | undefined {
+    const confirmed = this.confirmed.get(instanceId)
+    if (!confirmed) return undefined
+    const state = new Map(confirmed)
+    for (const record of this.queue) if (record.instanceId === instanceId) applyDelta(state, record.delta)
+    return state
+  }
+
+  private tell(): void {
+    this.unsaved.value = this.queue.length
+    for (const watcher of this.watchers) {
+      const state = this.stateOf(watcher.instanceId)
+      if (!state) continue
+      const changes = differenceBetween(watcher.known ?? new Map(), state)
+      if (changes.length > 0 || !watcher.known) watcher.listener(changes)
+      watcher.known = state
+    }
+  }
+
+  private async exchange(): Promise<void> {
+    const [record] = this.queue
+    const [instanceId] = record ? [record.instanceId] : this.stale
+    if (this.phase !== 'idle' || instanceId === undefined) return
+    clearTimeout(this.retryTimer)
+    this.phase = 'calling'
+    const outcome = await this.call(instanceId, record?.delta)
+    if (this.phase === 'calling') this.phase = 'idle'
+    if (outcome === 'unanswered') {
+      this.stale.add(instanceId)
+      this.retryTimer = setTimeout(() => this.exchange(), RETRY_MS)
+      return
+    }
+    if (record) {
+      this.queue.shift()
+      void this.store.remove('unsavedPrivate', record)
+      this.settlers.get(record)?.(outcome)
+      this.settlers.delete(record)
+    }
+    this.tell()
+    void this.exchange()
+  }
+
+  /** Returns the refusal, if the server's last word on it is one. */
+  private async call(
+    instanceId: string,
+    delta: Delta | undefined,
+  ): Promise<Error | 'unanswered' | undefined> {
+    const path = `waves/${this.waveId}/gadgets/${instanceId}/private-state`
+    const wasStale = this.stale.delete(instanceId)
+    try {
+      const state = await this.line.call<Record<string, string>>(
+        delta ? 'PATCH' : 'GET',
+        path,
+        delta && Object.fromEntries(delta),
+      )
+      this.confirmed.set(instanceId, new Map(Object.entries(state)))
+    } catch (error) {
+      if (!(error instanceof ApiError && error.isFinal) || error.status === 401) return 'unanswered'
+      if (delta) this.onLoss({ postId: instanceId, reason: error.message })
+      if (delta && wasStale) this.stale.add(instanceId)
+      return error
+    }
+    return undefined
+  }
+}

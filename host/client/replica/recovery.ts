@@ -1,0 +1,121 @@
+import { type ReadonlySignal, signal } from '@preact/signals'
+import type * as Y from 'yjs'
+import type { Outline, Participant } from '../../../protocol/outline.ts'
+import { idsIn, plainText } from '../../../protocol/rich-text/reading.ts'
+import type { Delta } from '../../../protocol/state.ts'
+import type { Conversation } from './content.ts'
+import type { Drafts } from './drafts.ts'
+import { type LostMessage, type LostValue, LostWork } from './lost-work.ts'
+import type { Outbox } from './outbox.ts'
+import type { Salvage } from './outbox-replay.ts'
+
+const NOT_IN_BACKUP = 'It is newer than the backup.'
+const OVERTAKEN = 'It has been changed again since the restore.'
+
+/** The wave as the restored server has just described it. */
+interface Wave {
+  readonly viewer: ReadonlySignal<Participant>
+  readonly conversation: Conversation
+  readonly drafts: Drafts
+  readonly salvage: Salvage
+  check(instanceId: string, delta: Delta): void
+  submit(instanceId: string, delta: Delta): Promise<void>
+}
+
+/** After the server has been restored from a backup, makes the viewer's lost changes again, and reports the rest. */
+export class Recovery {
+  /** A page is `stranded` if the backup lacks the wave, or the viewer's place in it. */
+  readonly outcome = signal<'recovered' | 'stranded' | undefined>(undefined)
+  /** That of the document which the page shows. It is empty until that has met the server. */
+  epoch = ''
+  /** The server has been restored, and the document that is shown is from before that. */
+  isOutdated = false
+
+  constructor(
+    private readonly outbox: Outbox,
+    private readonly wave: Wave,
+  ) {}
+
+  /** Call this when a download is whole. If it is from another epoch than the old document, returns what that had more. */
+  enter(
+    epoch: string,
+    { old, restored, isOwn }: { old: Y.Doc; restored: Y.Doc; isOwn(client: number): boolean },
+  ): LostWork | undefined {
+    const isNew = this.epoch !== '' && this.epoch !== epoch
+    this.epoch = epoch
+    this.isOutdated = false
+    return isNew ? new LostWork(old, restored, isOwn) : undefined
+  }
+
+  /** The copy on this device may be all that is left of the wave, so it stays, to be read. */
+  strand(outline: Outline): Outline {
+    const { id } = this.wave.viewer.peek()
+    this.outcome.value = 'stranded'
+    return {
+      ...outline,
+      participants: outline.participants.map((each) => (each.id === id ? { ...each, role: 'viewer' } : each)),
+    }
+  }
+
+  /** Unsaved deltas stay in the outbox. Unsaved edits may build on what is lost, so they are judged by their text. */
+  redo(lost: LostWork): void {
+    const [unsavedKeys, edited] = [new Set<string>(), [] as string[]]
+    for (const pending of this.outbox.all) {
+      const { record } = pending
+      if ('delta' in record) {
+        for (const [key] of record.delta) unsavedKeys.add(`${record.postId} ${key}`)
+        continue
+      }
+      edited.push(record.postId)
+      this.outbox.reject(pending, new Error(NOT_IN_BACKUP))
+    }
+    this.redoMessages(lost.messages(edited))
+    this.redoValues(
+      [...lost.values()].filter(({ instanceId, key }) => !unsavedKeys.has(`${instanceId} ${key}`)),
+    )
+    this.outcome.value = 'recovered'
+  }
+
+  /** A message keeps its id, so that several tabs post it once, and replies to it find it. */
+  private redoMessages(messages: LostMessage[]): void {
+    const { conversation, drafts, salvage, viewer } = this.wave
+    const present = new Set(conversation.posts.peek().keys())
+    for (const { id, post, body } of messages) {
+      if (present.has(id) || post.author !== viewer.peek().id || idsIn(body, 'attachment').length > 0) {
+        salvage.report({ postId: id, reason: NOT_IN_BACKUP, text: plainText(body) })
+        continue
+      }
+      const parent = post.parent !== null && present.has(post.parent) ? post.parent : null
+      drafts.post({ order: [id], id, time: post.time, parent, body, state: 'sending' })
+      present.add(id)
+    }
+  }
+
+  /** What is allowed goes as one delta for each gadget. */
+  private redoValues(values: LostValue[]): void {
+    const allowed = new Map<string, Array<Delta[number]>>()
+    for (const { instanceId, key, value, isOvertaken } of values) {
+      if (isOvertaken || !this.allows(instanceId, [[key, value]])) {
+        this.wave.salvage.report({ postId: instanceId, reason: isOvertaken ? OVERTAKEN : NOT_IN_BACKUP })
+        continue
+      }
+      const delta = allowed.get(instanceId) ?? []
+      delta.push([key, value])
+      allowed.set(instanceId, delta)
+    }
+    for (const [instanceId, delta] of allowed) {
+      // The outbox reports a refusal by the server.
+      if (this.allows(instanceId, delta)) this.wave.submit(instanceId, delta).catch(() => {})
+      else this.wave.salvage.report({ postId: instanceId, reason: NOT_IN_BACKUP })
+    }
+  }
+
+  private allows(instanceId: string, delta: Delta): boolean {
+    try {
+      this.wave.check(instanceId, delta)
+      return true
+    } catch {
+      return false
+    }
+  }
+}

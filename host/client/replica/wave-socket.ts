@@ -1,0 +1,99 @@
+import * as decoding from 'lib0/decoding'
+import { WebsocketProvider } from 'y-websocket'
+import type * as Y from 'yjs'
+import { EPOCH_FRAME } from '../../../protocol/epoch.ts'
+import type { Notice } from '../../../protocol/outline.ts'
+import { closeCodeOf } from '../../../protocol/refusal.ts'
+import { encodeFrame, FRAME, type Frame } from '../../../protocol/wire.ts'
+import { socketUrl } from '../api.ts'
+import type { Line } from '../transport.ts'
+
+export interface UplinkEvents {
+  notice(notice: Notice): void
+  presence(payload: Uint8Array): void
+  /** All that was sent before this ticket was asked for is on the server's disk. */
+  receipt(ticket: number): void
+  /** The socket is gone, and another will be tried. */
+  dropped(code: number | undefined, reason: string): void
+  /** The server turned us away, and the uplink has stopped. */
+  refused(code: number, reason: string): void
+}
+
+function isFinal(code: number): boolean {
+  return code >= 4400 && code < 4500 && code !== closeCodeOf('tooFast')
+}
+
+/** Keeps one document in sync with the server: y-websocket, with our extra kinds of frame. */
+export class Uplink {
+  private readonly provider: WebsocketProvider
+  private lastTicket = 0
+  private stopped = false
+
+  constructor(
+    readonly doc: Y.Doc,
+    /** The epoch that the document is from. It is empty until a new document has met the server. */
+    public epoch: string,
+    waveId: string,
+    participantId: string,
+    { WebSocket: WebSocketPolyfill, token }: Line,
+    events: UplinkEvents,
+  ) {
+    const provider = new WebsocketProvider(socketUrl('sync'), waveId, doc, {
+      connect: false,
+      params: { notices: '1', epoch, participant: participantId, ...(token && { token }) },
+      WebSocketPolyfill,
+      // Tabs would swap documents behind the server's back, whoever they are signed in as.
+      disableBc: true,
+      // Each page has its own, so that a crowd does not come back all at once after a restart.
+      maxBackoffTime: 2000 + Math.random() * 1000,
+      shouldReconnect: ({ code }) => !isFinal(code),
+    })
+    this.provider = provider
+
+    // The provider's own awareness would echo all that it hears, so it is kept out of this.
+    provider.awareness.setLocalState(null)
+    provider.messageHandlers[FRAME.presence] = (_, decoder) =>
+      events.presence(decoding.readVarUint8Array(decoder))
+    provider.messageHandlers[FRAME.receipt] = (_, decoder) => events.receipt(decoding.readVarUint(decoder))
+    provider.messageHandlers[FRAME.notice] = (_, decoder) =>
+      events.notice(JSON.parse(decoding.readVarString(decoder)))
+    provider.messageHandlers[EPOCH_FRAME] = (_, decoder) => {
+      this.epoch = decoding.readVarString(decoder)
+      provider.params.epoch = this.epoch
+    }
+    provider.on('connection-close', (event) => {
+      if (this.stopped || (event && isFinal(event.code))) return
+      events.dropped(event?.code, event?.reason ?? '')
+    })
+    provider.on('closed', ({ code, reason }) => events.refused(code, reason))
+
+    addEventListener('online', this.redial)
+    addEventListener('offline', this.redial)
+    provider.connect()
+  }
+
+  send(frame: Frame): void {
+    const { ws } = this.provider
+    if (ws?.readyState === WebSocket.OPEN) ws.send(encodeFrame(frame))
+  }
+
+  requestReceipt(): number {
+    this.send({ type: 'receipt', ticket: ++this.lastTicket })
+    return this.lastTicket
+  }
+
+  stop(): void {
+    removeEventListener('online', this.redial)
+    removeEventListener('offline', this.redial)
+    this.stopped = true
+    this.provider.destroy()
+    this.provider.awareness.destroy()
+  }
+
+  /** A socket can take half a minute to notice that its network has gone. Loopback works "offline". */
+  readonly redial = (): void => {
+    if (!this.provider.shouldConnect) return
+    this.provider.disconnect()
+    this.provider.connect()
+  }
+}

@@ -1,0 +1,80 @@
+import type { VNode } from 'preact'
+import { useState } from 'preact/hooks'
+import type { Listing } from '../../../protocol/admin.ts'
+import { api } from '../../client/api.ts'
+import { useLoaded } from '../../ui/async.ts'
+import { Banner, NotLoaded } from '../../ui/states.tsx'
+
+/** Makes a change to something in a list, and shows the list anew. */
+export type Change = (...call: Parameters<typeof api>) => Promise<void>
+
+interface ListProps<Item> {
+  name: string
+  row(item: Item, change: Change): VNode
+}
+
+interface PageProps<Item> extends ListProps<Item> {
+  q: string
+  /** Where each page up to this one begins. */
+  starts: number[]
+  onTurn(starts: number[]): void
+}
+
+function Page<Item>({ name, row, q, starts, onTurn }: PageProps<Item>): VNode {
+  const start = starts.at(-1) ?? 0
+  const query = new URLSearchParams({ q, after: String(start) })
+  const listing = useLoaded(() => api<Listing<Item, string>>('GET', `admin/${name}?${query}`))
+  if (!listing.value) return <NotLoaded loaded={listing} />
+  const { items, next } = listing.value
+  const change: Change = (...call) => api(...call).then(listing.reload)
+  return (
+    <>
+      <Banner>{listing.error}</Banner>
+      {items.length === 0 ? (
+        <p class="empty">{q ? 'Nothing has that text.' : 'There is nothing here yet.'}</p>
+      ) : (
+        <ul class="card rows">{items.map((item) => row(item, change))}</ul>
+      )}
+      <div class="row end">
+        {starts.length > 0 && (
+          <button type="button" onClick={() => onTurn(starts.slice(0, -1))}>
+            Newer
+          </button>
+        )}
+        {next !== undefined && (
+          <button type="button" onClick={() => onTurn([...starts, start + items.length])}>
+            Older
+          </button>
+        )}
+      </div>
+    </>
+  )
+}
+
+/** One of the admin's lists, a page at a time. */
+export function List<Item>({ isSearchable, ...list }: ListProps<Item> & { isSearchable?: boolean }): VNode {
+  const [{ q, starts }, setPlace] = useState({ q: '', starts: [] as number[] })
+  return (
+    <>
+      {isSearchable && (
+        <search class="row">
+          <input
+            type="search"
+            aria-label={`Search ${list.name}`}
+            placeholder={`Search ${list.name}`}
+            maxLength={200}
+            value={q}
+            onInput={({ currentTarget }) => setPlace({ q: currentTarget.value, starts: [] })}
+          />
+        </search>
+      )}
+      <Page
+        key={`${starts} ${q}`}
+        {...list}
+        q={q}
+        starts={starts}
+        onTurn={(starts) => setPlace({ q, starts })}
+      />
+    </>
+  )
+}

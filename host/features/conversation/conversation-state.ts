@@ -1,0 +1,140 @@
+import { computed, type ReadonlySignal, signal } from '@preact/signals'
+import type { Instance } from '../../../protocol/outline.ts'
+import { MAX_REPLY_DEPTH, objectionToEdit, type Post, type Row, threaded } from '../../../protocol/posts.ts'
+import type { Setting } from '../../../protocol/rich-text/markup.ts'
+import { atLeast } from '../../../protocol/roles.ts'
+import type { ChatOffer } from '../../../protocol/webxdc/messages.ts'
+import type { Draft } from '../../client/device-store.ts'
+import type { Replica } from '../../client/replica/replica.ts'
+import { Unread } from '../../client/unread.ts'
+import { elementOf } from './flow.tsx'
+import { isTall, scrollToPost } from './scrolling.ts'
+
+/** A draft sorts after every post, since an order holds only letters and digits. */
+const DRAFT_ORDER = '~'
+
+/** What one person is doing in a wave in this tab: what they see, have not read, and are writing. */
+export class Desk {
+  readonly unread: Unread
+  /** The message whose editor is open. */
+  readonly editing = signal<string | undefined>()
+  /** The draft or message whose editor should take the keyboard. */
+  readonly focused = signal<string | undefined>()
+  /** Files that were dropped on the page, until an editor takes them. */
+  readonly dropped = signal<readonly File[]>([])
+  /** The same for text that a webxdc app has offered. */
+  readonly droppedText = signal('')
+  /** The post that was last gone to. */
+  readonly target = signal<string | undefined>(location.hash.slice(1) || undefined)
+  /** What was said of the posts that were unread during this visit. They keep it, so that reading one does not hide that it was new. */
+  readonly fresh = new Map<string, string>()
+  readonly setting: Setting
+
+  readonly instances = computed(
+    (): ReadonlyMap<string, Instance> =>
+      new Map(this.replica.outline.value?.instances.map((instance) => [instance.id, instance])),
+  )
+
+  /** Drafts that have not reached the wave. Each has a row of its own, at the end of its thread. */
+  readonly drafts = computed((): ReadonlyMap<string, Draft> => {
+    const posts = this.replica.conversation.posts.value
+    return new Map(
+      this.replica.drafts.all.value.filter(({ id }) => !posts.has(id)).map((draft) => [draft.id, draft]),
+    )
+  })
+
+  readonly rows: ReadonlySignal<Row[]> = computed(() => {
+    const [posts, instances] = [this.replica.conversation.posts.value, this.instances.value]
+    const drafts = [...this.drafts.value.values()].map(({ id, parent, time, state }): [string, Post] => {
+      const order = `${DRAFT_ORDER}${state}${time}`
+      return [
+        id,
+        {
+          kind: 'message',
+          parent: parent !== null && posts.has(parent) ? parent : null,
+          order,
+          author: this.replica.viewerId,
+          time,
+          editors: [],
+        },
+      ]
+    })
+    return threaded(
+      [...posts, ...drafts],
+      (id, { kind, gone }) => !gone && (kind === 'message' || instances.has(id)),
+    )
+  })
+
+  /** In reading order. */
+  readonly unreadIds = computed((): string[] => {
+    const unread = this.unread.posts.value
+    return unread.size === 0
+      ? []
+      : this.rows.value.filter(({ id, post }) => unread.has(id) && !post.gone).map(({ id }) => id)
+  })
+
+  readonly role = computed(() => this.replica.viewer.value.role)
+
+  constructor(readonly replica: Replica) {
+    this.unread = new Unread(replica.waveId, replica.viewerId)
+    replica.onNotice = (notice) => this.unread.hear(notice)
+    this.setting = {
+      nameOf: (id) => replica.cast.peek().nameOf(id),
+      urlOf: (id) => (id ? `api/waves/${replica.waveId}/attachments/${id}` : undefined),
+    }
+  }
+
+  get mayWrite(): boolean {
+    return atLeast(this.role.value, 'contributor')
+  }
+
+  mayEdit(post: Post | undefined): boolean {
+    return !objectionToEdit({ id: this.replica.viewerId, role: this.role.value }, post)
+  }
+
+  pathOf({ id, post }: Row): string {
+    return `waves/${this.replica.waveId}/${post.kind}s/${id}`
+  }
+
+  /** At the depth limit a reply joins the thread that it would have been under. */
+  write(to?: Row): void {
+    const parent = !to ? null : to.depth < MAX_REPLY_DEPTH ? to.id : to.post.parent
+    const { id } = this.replica.drafts.open(parent)
+    this.focused.value = id
+    this.goTo(id, 'nearest')
+  }
+
+  writeWith({ text, file }: ChatOffer, to: Row): void {
+    this.dropped.value = file ? [file] : []
+    this.droppedText.value = text
+    this.write(to)
+  }
+
+  edit(id: string): void {
+    this.editing.value = id
+    this.focused.value = id
+  }
+
+  /** Scrolls to a post once it is drawn, and puts the keyboard on it unless an editor wants that. */
+  goTo(id: string, block: 'center' | 'nearest' = 'center'): void {
+    this.target.value = id
+    requestAnimationFrame(() => {
+      const element = elementOf(id)
+      if (this.focused.peek() !== id && !element?.contains(document.activeElement))
+        element?.focus({ preventScroll: true })
+      if (element) scrollToPost(element, isTall(element) ? 'start' : block)
+    })
+  }
+
+  /** The first unread post after the one that was last gone to, and from the top again after the last. */
+  goToNextUnread(): void {
+    const unread = new Set(this.unreadIds.peek())
+    const rows = this.rows.peek()
+    const start = rows.findIndex(({ id }) => id === this.target.peek()) + 1
+    const next = [...rows.slice(start), ...rows].find(({ id }) => unread.has(id))
+    if (!next) return
+    this.goTo(next.id)
+    // After it has been drawn as unread.
+    queueMicrotask(() => this.unread.markRead([next.id]))
+  }
+}

@@ -1,0 +1,157 @@
+import type { VNode } from 'preact'
+import { useLayoutEffect, useRef, useState } from 'preact/hooks'
+import type { Row } from '../../../protocol/posts.ts'
+import { plainText } from '../../../protocol/rich-text/reading.ts'
+import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
+import type { Draft } from '../../client/device-store.ts'
+import { ConfirmButton } from '../../ui/dialog.tsx'
+import { Banner } from '../../ui/states.tsx'
+import type { Desk } from './conversation-state.ts'
+import { useEditorModule } from './lazy-editor.ts'
+import { MessageCard } from './message-card.tsx'
+import { RichText } from './rich-text.tsx'
+
+interface DraftProps {
+  desk: Desk
+  draft: Draft
+}
+
+/** Takes the keys that are pressed while the editor is on its way, and stands in for it where it cannot be fetched. */
+function PlainField({
+  desk,
+  draft,
+  onChange,
+  onPost,
+}: DraftProps & { onChange(body: Body): void; onPost(): void }): VNode {
+  const ref = useRef<HTMLTextAreaElement>(null)
+  const earlier = useRef(draft.body).current
+  useLayoutEffect(() => {
+    if (desk.focused.peek() === draft.id) ref.current?.focus()
+  }, [])
+  const change = (text: string): void =>
+    onChange([
+      ...earlier,
+      ...text
+        .split('\n')
+        .map((line) => ({ type: 'paragraph', content: line ? [{ type: 'text', text: line }] : [] })),
+    ])
+
+  return (
+    <div class="editor">
+      {earlier.length > 0 && <RichText body={earlier} setting={desk.setting} />}
+      <textarea
+        ref={ref}
+        class="rich-text"
+        aria-label="Message, as plain text"
+        onInput={({ currentTarget }) => change(currentTarget.value)}
+        onKeyDown={({ key, ctrlKey, metaKey }) => key === 'Enter' && (ctrlKey || metaKey) && onPost()}
+      />
+    </div>
+  )
+}
+
+function Composer({ desk, draft }: DraftProps): VNode {
+  const { drafts, isOffline } = desk.replica
+  const module = useEditorModule()
+  const [isEmpty, setEmpty] = useState(plainText(draft.body) === '')
+  const [isUploading, setUploading] = useState(false)
+
+  // The editor is taller than the field that stood in for it, and would push Post off the screen.
+  const isWanted = desk.focused.peek() === draft.id
+  useLayoutEffect(() => {
+    if (isWanted && typeof module === 'object') desk.goTo(draft.id, 'nearest')
+  }, [module])
+
+  const change = (body: Body): void => {
+    drafts.keep(draft, body)
+    setEmpty(plainText(body) === '')
+  }
+  const discard = async (): Promise<void> => {
+    drafts.discard(draft)
+    if (draft.parent) desk.goTo(draft.parent, 'nearest')
+  }
+  const post = (): void => {
+    if (plainText(draft.body) === '' || isUploading) return
+    drafts.post(draft)
+    desk.focused.value = undefined
+    desk.goTo(draft.id, 'nearest')
+  }
+  /** The message is posted as it stands, and its editor opens when it is in the wave. */
+  const goLive = (): void => {
+    drafts.post(draft)
+    desk.edit(draft.id)
+  }
+
+  return (
+    <>
+      <Banner>{draft.refusal && `This was not posted. ${draft.refusal}`}</Banner>
+      {typeof module === 'object' ? (
+        <module.Editor
+          desk={desk}
+          id={draft.id}
+          content={{ initial: draft.body, onChange: change }}
+          onSubmit={post}
+          onEscape={() =>
+            plainText(draft.body) === '' && !isUploading
+              ? discard()
+              : desk.goTo(draft.parent ?? draft.id, 'nearest')
+          }
+          onBusy={setUploading}
+        />
+      ) : (
+        <PlainField desk={desk} draft={draft} onChange={change} onPost={post} />
+      )}
+      <footer>
+        <label class="switch">
+          <input
+            type="checkbox"
+            checked={false}
+            disabled={isOffline.value || isUploading || typeof module !== 'object'}
+            onChange={goLive}
+          />
+          Live typing
+        </label>
+        {isEmpty ? (
+          <button type="button" class="quiet" onClick={discard}>
+            Cancel
+          </button>
+        ) : (
+          <ConfirmButton
+            label="Discard"
+            question="Discard this draft?"
+            consequence="What you have written will be gone."
+            action={discard}
+          />
+        )}
+        <button
+          type="button"
+          class="primary"
+          title="Ctrl+Enter"
+          disabled={isEmpty || isUploading}
+          onClick={post}
+        >
+          Post
+        </button>
+      </footer>
+    </>
+  )
+}
+
+/** A message that only its writer can see, until it has been posted and has arrived. */
+export function DraftCard({ desk, draft, row }: DraftProps & { row: Row }): VNode {
+  const isSending = draft.state === 'sending'
+  const note = !isSending
+    ? 'Draft, only you can see it'
+    : desk.replica.isOffline.value
+      ? 'Sent when you are back online'
+      : 'Sending…'
+  return (
+    <MessageCard post={row.post} cast={desk.replica.cast.value} tags={<span class="tag">{note}</span>}>
+      {isSending ? (
+        <RichText body={draft.body} setting={desk.setting} />
+      ) : (
+        <Composer desk={desk} draft={draft} />
+      )}
+    </MessageCard>
+  )
+}

@@ -1,0 +1,37 @@
+import { type ComponentChild, h, type VNode } from 'preact'
+import { draw, type Setting } from '../../../protocol/rich-text/markup.ts'
+import { nodesIn, plainText } from '../../../protocol/rich-text/reading.ts'
+import type { Body, RichNode } from '../../../protocol/rich-text/vocabulary.ts'
+
+interface RichTextProps {
+  body: Body
+  setting: Setting
+  /** Lets the reader tick boxes. It is told which list item that is, counting all of them in reading order. */
+  onCheck?(item: number, isChecked: boolean): void
+}
+
+/** A message for reading. It needs no editor, and changes nothing that it shows. */
+export function RichText({ body, setting, onCheck }: RichTextProps): VNode {
+  function checkBox(item: RichNode): VNode {
+    const position = (): number => [...nodesIn(body)].filter(({ type }) => type === 'list_item').indexOf(item)
+    return (
+      <input
+        type="checkbox"
+        aria-label={plainText(item.content?.slice(0, 1) ?? []).slice(0, 200) || 'Empty item'}
+        checked={item.attrs?.checked === true}
+        disabled={!onCheck}
+        onChange={({ currentTarget }) => onCheck?.(position(), currentTarget.checked)}
+      />
+    )
+  }
+
+  const content = draw<ComponentChild>(body, setting, {
+    text: (text) => text,
+    element(tag, attributes, children, node) {
+      if ('data-checked' in attributes) return h(tag, attributes, checkBox(node), h('div', null, ...children))
+      // What scrolls sideways must be within reach of the keyboard.
+      return h(tag, attributes.class === 'table' ? { ...attributes, tabIndex: 0 } : attributes, ...children)
+    },
+  })
+  return <div class="rich-text">{content}</div>
+}

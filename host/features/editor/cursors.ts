@@ -1,0 +1,113 @@
+import { effect } from '@preact/signals'
+import { type EditorState, Plugin, PluginKey } from 'prosemirror-state'
+import { Decoration, DecorationSet, type EditorView } from 'prosemirror-view'
+import {
+  absolutePositionToRelativePosition,
+  relativePositionToAbsolutePosition,
+  ySyncPluginKey,
+} from 'y-prosemirror'
+import * as Y from 'yjs'
+import type { Editor, Presence } from '../../client/replica/presence.ts'
+
+const KEY = new PluginKey<DecorationSet>('cursors')
+
+function colourOf(id: string): string {
+  return `hsl(${[...id].reduce((hue, letter) => (hue * 31 + letter.charCodeAt(0)) % 360, 0)} 65% 30%)`
+}
+
+/** A position is another's word, and may be anything. One that is not in this message is no position. */
+function locate(state: EditorState, json: unknown): number | undefined {
+  const { doc, type, binding } = ySyncPluginKey.getState(state)
+  try {
+    const position = Y.createRelativePositionFromJSON({ ...Object(json), tname: null })
+    const found = relativePositionToAbsolutePosition(doc, type, position, binding.mapping)
+    return Number.isInteger(found)
+      ? Math.max(0, Math.min(found as number, state.doc.content.size))
+      : undefined
+  } catch {
+    return undefined
+  }
+}
+
+/**
+ * y-prosemirror ties a caret to what follows it, so two people typing at one spot would push each other along,
+ * and their letters would interleave. Tied to what precedes it, each caret stays with its owner's last letter.
+ */
+function leaningLeft(position: Y.RelativePosition, doc: Y.Doc): Y.RelativePosition {
+  const found = Y.createAbsolutePositionFromRelativePosition(position, doc)
+  return found?.type instanceof Y.XmlText
+    ? Y.createRelativePositionFromTypeIndex(found.type, found.index, -1)
+    : position
+}
+
+function holdCaret({ state }: EditorView): void {
+  const { doc, binding } = ySyncPluginKey.getState(state)
+  const selection = binding.beforeTransactionSelection
+  if (!selection || !state.selection.empty) return
+  const caret = leaningLeft(selection.head, doc)
+  binding.beforeTransactionSelection = { ...selection, anchor: caret, head: caret }
+}
+
+function decorate(state: EditorState, { client, id, name, ...ends }: Editor): Decoration[] {
+  const [anchor, head] = [locate(state, ends.anchor), locate(state, ends.head)]
+  if (anchor === undefined || head === undefined) return []
+  const style = `--cursor: ${colourOf(id)}`
+  const caret = (): HTMLElement => {
+    const element = Object.assign(document.createElement('span'), { className: 'cursor', ariaHidden: 'true' })
+    element.style.cssText = style
+    element.dataset.name = name
+    return element
+  }
+  return [
+    Decoration.widget(head, caret, { key: `${client}/${name}`, side: 10 }),
+    Decoration.inline(Math.min(anchor, head), Math.max(anchor, head), { class: 'selected-by-other', style }),
+  ]
+}
+
+/** Shows where others are in a message, under the names that the server vouches for, and tells them where we are. */
+export function cursors(presence: Presence, message: string): Plugin {
+  function announce({ state }: EditorView): void {
+    const { doc, type, binding } = ySyncPluginKey.getState(state)
+    const relative = (position: number): unknown =>
+      Y.relativePositionToJSON(
+        leaningLeft(absolutePositionToRelativePosition(position, type, binding.mapping), doc),
+      )
+    const caret = { message, anchor: relative(state.selection.anchor), head: relative(state.selection.head) }
+    if (JSON.stringify(caret) !== JSON.stringify(presence.caret)) presence.announce(caret)
+  }
+
+  return new Plugin({
+    key: KEY,
+    state: {
+      init: () => DecorationSet.empty,
+      apply(transaction, shown, _before, state) {
+        // Our own typing reaches Yjs only after this, so positions worked out now would lag behind it.
+        if (!transaction.getMeta(KEY) && !transaction.getMeta(ySyncPluginKey))
+          return shown.map(transaction.mapping, transaction.doc)
+        const here = presence.editors.peek().filter((editor) => editor.message === message)
+        return DecorationSet.create(
+          state.doc,
+          here.flatMap((editor) => decorate(state, editor)),
+        )
+      },
+    },
+    props: { decorations: (state) => KEY.getState(state) },
+    view(view) {
+      const stop = effect(() => {
+        void presence.editors.value
+        queueMicrotask(() => view.isDestroyed || view.dispatch(view.state.tr.setMeta(KEY, true)))
+      })
+      const { doc } = ySyncPluginKey.getState(view.state) as { doc: Y.Doc }
+      const hold = (): void => holdCaret(view)
+      doc.on('beforeAllTransactions', hold)
+      return {
+        update: announce,
+        destroy() {
+          stop()
+          doc.off('beforeAllTransactions', hold)
+          if (presence.caret?.message === message) presence.announce(undefined)
+        },
+      }
+    },
+  })
+}

@@ -1,0 +1,150 @@
+import 'prosemirror-view/style/prosemirror.css'
+import 'prosemirror-gapcursor/style/gapcursor.css'
+import type { VNode } from 'preact'
+import { useEffect, useId, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks'
+import type { Command } from 'prosemirror-state'
+import type { EditorView } from 'prosemirror-view'
+import { isSafeLink } from '../../../protocol/rich-text/vocabulary.ts'
+import { Dialog } from '../../ui/dialog.tsx'
+import { TextForm } from '../../ui/fields.tsx'
+import { Banner } from '../../ui/states.tsx'
+import type { Desk } from '../conversation/conversation-state.ts'
+import { hasMark, insertBlock, insertLines, nodeType, setLink, toggle } from './commands.ts'
+import { MentionList, useMentions } from './mentions.tsx'
+import { Toolbar } from './toolbar.tsx'
+import { UploadList, Uploads } from './uploads.tsx'
+import { type Content, createView } from './view.ts'
+
+interface EditorProps {
+  desk: Desk
+  /** The message's id, or the draft's. */
+  id: string
+  content: Content
+  onSubmit(): void
+  onEscape(): void
+  /** Hears whether files are on their way. */
+  onBusy(isBusy: boolean): void
+}
+
+function LinkDialog({ view, onClose }: { view: EditorView; onClose(): void }): VNode {
+  async function add(typed: string): Promise<void> {
+    const address = typed.trim().replaceAll(' ', '%20')
+    const href = /^[a-z]+:(?!\d+(\/|$))/i.test(address)
+      ? address
+      : `${/^[^/]+@/.test(address) ? 'mailto:' : 'https://'}${address}`
+    if (!isSafeLink(href)) throw new Error('A link leads to a web page, an email address or a phone number.')
+    setLink(href)(view.state, view.dispatch)
+    onClose()
+  }
+  return (
+    <Dialog title="Add a link" onClose={onClose}>
+      <TextForm label="Address" button="Add" maxLength={2000} leading onSubmit={add} />
+    </Dialog>
+  )
+}
+
+/** The rich-text editor, with its toolbar, mentions and uploads. */
+export function Editor(props: EditorProps): VNode {
+  const { desk, id, content, onBusy } = props
+  const place = useRef<HTMLDivElement>(null)
+  const viewRef = useRef<EditorView>(undefined)
+  const view = viewRef.current
+  const [, redraw] = useState(0)
+  const [refusal, setRefusal] = useState<string>()
+  const [isLinking, setLinking] = useState(false)
+  const listId = useId()
+  const mentions = useMentions(
+    view,
+    desk.replica.cast.value.participants.filter(({ id }) => id !== desk.replica.viewerId),
+  )
+  const latest = useRef({ ...props, mentions })
+  latest.current = { ...props, mentions }
+
+  const uploads = useMemo(
+    () =>
+      new Uploads(desk.replica, (attrs) => {
+        const { state, dispatch } = viewRef.current as EditorView
+        insertBlock(nodeType(state, 'attachment').create(attrs))(state, dispatch)
+      }),
+    [],
+  )
+  const link: Command = (state, dispatch) => {
+    if (hasMark(state, 'link') && !state.selection.empty) return toggle('link')(state, dispatch)
+    setLinking(true)
+    return true
+  }
+
+  useLayoutEffect(() => {
+    const doing = (action: 'onSubmit' | 'onEscape') => (): boolean => {
+      latest.current[action]()
+      return true
+    }
+    const forList = (key: string) => (): boolean => latest.current.mentions.press(key)
+    const created = createView(place.current as HTMLElement, {
+      desk,
+      id,
+      content,
+      keys: {
+        ...Object.fromEntries(['ArrowUp', 'ArrowDown', 'Enter', 'Tab'].map((key) => [key, forList(key)])),
+        Escape: () => forList('Escape')() || doing('onEscape')(),
+        'Mod-Enter': doing('onSubmit'),
+        'Mod-k': link,
+      },
+      onFiles: (files) => uploads.add(files),
+      onRefusal: setRefusal,
+      onUpdate: () => redraw((count) => count + 1),
+    })
+    viewRef.current = created
+    redraw((count) => count + 1)
+    return () => {
+      for (const upload of uploads.all.peek()) uploads.remove(upload)
+      created.destroy()
+    }
+  }, [])
+
+  const isWanted = desk.focused.value === id
+  const dropped = desk.dropped.value
+  useLayoutEffect(() => {
+    if (!isWanted) return
+    viewRef.current?.focus()
+    desk.focused.value = undefined
+    const [view, text] = [viewRef.current, desk.droppedText.peek()]
+    desk.droppedText.value = ''
+    if (view && text) insertLines(text)(view.state, view.dispatch)
+    if (dropped.length === 0) return
+    desk.dropped.value = []
+    uploads.add(dropped)
+  }, [isWanted])
+
+  const isBusy = uploads.all.value.some(({ error }) => !error)
+  useLayoutEffect(() => onBusy(isBusy), [isBusy])
+
+  const active = mentions.active && `${listId}-${mentions.active.id}`
+  useEffect(() => {
+    for (const [name, value] of Object.entries({
+      'aria-activedescendant': active,
+      'aria-controls': active && listId,
+    })) {
+      if (value) view?.dom.setAttribute(name, value)
+      else view?.dom.removeAttribute(name)
+    }
+  }, [active])
+
+  const closeLinkDialog = (): void => {
+    setLinking(false)
+    setTimeout(() => view?.focus())
+  }
+
+  return (
+    <div class="editor">
+      <div ref={place} />
+      {view && active && <MentionList id={listId} view={view} mentions={mentions} />}
+      {view && <Toolbar view={view} link={link} onFiles={(files) => uploads.add(files)} />}
+      <UploadList uploads={uploads} />
+      <Banner action="Dismiss" onAction={() => setRefusal(undefined)}>
+        {refusal}
+      </Banner>
+      {view && isLinking && <LinkDialog view={view} onClose={closeLinkDialog} />}
+    </div>
+  )
+}

@@ -1,0 +1,47 @@
+import type { Node } from 'prosemirror-model'
+import { Plugin } from 'prosemirror-state'
+import { ySyncPluginKey } from 'y-prosemirror'
+import { type Limits, overLimit } from '../../../protocol/limits.ts'
+import { MAX_NESTING, PART_WEIGHT } from '../../../protocol/rich-text/vocabulary.ts'
+
+interface Measure {
+  size: number
+  depth: number
+}
+
+/** Nodes never change, so typing measures only the path to the cursor anew. */
+const measures = new WeakMap<Node, Measure>()
+
+/** At least what the gate will count for a node. */
+function measure(node: Node): Measure {
+  const known = measures.get(node)
+  if (known) return known
+  const weigh = (text: string): number => PART_WEIGHT + text.length
+  let size = node.text?.length ?? (node.inlineContent || node.isInline ? 2 : 1) * PART_WEIGHT
+  let depth = 0
+  for (const { attrs } of node.marks) size += weigh(JSON.stringify(attrs)) + weigh('null')
+  for (const value of Object.values(node.attrs)) if (value !== null) size += weigh(String(value))
+  for (const child of node.children) {
+    size += measure(child).size
+    depth = Math.max(depth, measure(child).depth + 1)
+  }
+  measures.set(node, { size, depth })
+  return { size, depth }
+}
+
+/** Turns down, with its reason, a change of one's own that the gate would refuse. */
+export function withinLimits(limits: () => Limits, onRefusal: (reason: string) => void): Plugin {
+  return new Plugin({
+    filterTransaction(transaction, { doc }) {
+      if (!transaction.docChanged || transaction.getMeta(ySyncPluginKey)) return true
+      const [before, { size, depth }] = [measure(doc), measure(transaction.doc)]
+      const isTooLong = size > limits().message && size > before.size
+      const isTooDeep = depth >= MAX_NESTING && depth > before.depth
+      if (isTooLong)
+        onRefusal(`${overLimit(limits(), 'message').message} Attach it as a file, or split it up.`)
+      else if (isTooDeep)
+        onRefusal(`That is over the limit of ${MAX_NESTING} levels of nesting in a message.`)
+      return !isTooLong && !isTooDeep
+    },
+  })
+}

@@ -1,0 +1,100 @@
+import { signal } from '@preact/signals'
+import type { VNode } from 'preact'
+import type { Attachment } from '../../../protocol/api.ts'
+import { checkLimit } from '../../../protocol/limits.ts'
+import { type Attributes, attributesOf } from '../../../protocol/rich-text/vocabulary.ts'
+import { messageOf, upload } from '../../client/api.ts'
+import type { Replica } from '../../client/replica/replica.ts'
+
+interface Upload {
+  file: File
+  share: number
+  error?: string
+  stop: AbortController
+}
+
+/** The kinds that the server shows as pictures. Anything else, or a picture that is damaged, is a file to download. */
+async function sizeOfPicture(file: File): Promise<{ width?: number; height?: number }> {
+  const bitmap = /^image\/(png|jpeg|webp|gif)$/.test(file.type)
+    ? await createImageBitmap(file).catch(() => undefined)
+    : undefined
+  const size = { width: bitmap?.width, height: bitmap?.height }
+  bitmap?.close()
+  return size
+}
+
+/** One editor's files on their way. They go in turn, so that they land in the order given. A failure touches nothing else. */
+export class Uploads {
+  readonly all = signal<readonly Upload[]>([])
+  private last: Promise<void> = Promise.resolve()
+
+  constructor(
+    private readonly replica: Replica,
+    private readonly onUploaded: (attachment: Attributes) => void,
+  ) {}
+
+  add(files: readonly File[]): void {
+    for (const file of files) {
+      const added: Upload = { file, share: 0, stop: new AbortController() }
+      this.all.value = [...this.all.peek(), added]
+      this.last = this.last.then(() => this.send(added))
+    }
+  }
+
+  remove(removed: Upload): void {
+    removed.stop.abort()
+    this.all.value = this.all.peek().filter((each) => each !== removed)
+  }
+
+  private async send(sent: Upload): Promise<void> {
+    const { file, stop } = sent
+    const update = (change: Partial<Upload>): void => {
+      Object.assign(sent, change)
+      this.all.value = [...this.all.peek()]
+    }
+    try {
+      checkLimit(this.replica.limits, 'attachment', file.size)
+      const size = await sizeOfPicture(file)
+      stop.signal.throwIfAborted()
+      const path = `waves/${this.replica.waveId}/attachments?${new URLSearchParams({ name: file.name })}`
+      const attachment = await upload<Attachment>(path, file, (share) => update({ share }), stop.signal)
+      this.onUploaded(attributesOf('attachment', { ...attachment, ...size }))
+      this.remove(sent)
+    } catch (error) {
+      update({ error: messageOf(error) })
+    }
+  }
+}
+
+export function UploadList({ uploads }: { uploads: Uploads }): VNode {
+  const retry = (failed: Upload): void => {
+    uploads.remove(failed)
+    uploads.add([failed.file])
+  }
+  return (
+    <>
+      {uploads.all.value.map((each) => (
+        <div
+          key={each.stop}
+          class={each.error ? 'banner' : 'row upload'}
+          role={each.error ? 'alert' : undefined}
+        >
+          <p>
+            <bdi>{each.file.name}</bdi>
+            {each.error && ` was not attached. ${each.error}`}
+          </p>
+          {each.error ? (
+            <button type="button" onClick={() => retry(each)}>
+              Try again
+            </button>
+          ) : (
+            <progress aria-label={`Uploading ${each.file.name}`} value={each.share} />
+          )}
+          <button type="button" class="quiet" onClick={() => uploads.remove(each)}>
+            {each.error ? 'Dismiss' : 'Stop'}
+          </button>
+        </div>
+      ))}
+    </>
+  )
+}

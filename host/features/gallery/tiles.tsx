@@ -1,0 +1,31 @@
+import type { VNode } from 'preact'
+import type { GadgetInfo } from '../../../protocol/api.ts'
+import { formatTime } from '../../ui/wording.ts'
+
+export function Picture({ gadget: { picture, title, isWebxdc } }: { gadget: GadgetInfo }): VNode {
+  if (picture)
+    return <img class={isWebxdc ? 'picture icon' : 'picture'} src={picture} alt="" loading="lazy" />
+  return (
+    <span class="picture" aria-hidden="true">
+      {[...title][0]}
+    </span>
+  )
+}
+
+interface TileProps {
+  gadget: GadgetInfo
+  disabled?: boolean
+  onChoose(gadget: GadgetInfo): void
+}
+
+export function Tile({ gadget, disabled, onChoose }: TileProps): VNode {
+  return (
+    <button type="button" class="tile" disabled={disabled} onClick={() => onChoose(gadget)}>
+      <Picture gadget={gadget} />
+      <span>
+        <bdi>{gadget.title}</bdi> <span class="hint">{gadget.description}</span>{' '}
+        {gadget.keptAt && <span class="hint">Added {formatTime(gadget.keptAt)}</span>}
+      </span>
+    </button>
+  )
+}

@@ -1,0 +1,100 @@
+import { computed, signal } from '@preact/signals'
+import type { Moment } from '../../../protocol/api.ts'
+import { MAX_BODIES_AT_ONCE, type Post, type Row, threaded } from '../../../protocol/posts.ts'
+import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
+import type { Entry } from '../../../protocol/state.ts'
+import { messageOf } from '../../client/api.ts'
+import type { Replica } from '../../client/replica/replica.ts'
+import { ReadOnlySource } from '../../frames/source.ts'
+
+/** The version of a post's latest change by some moment. */
+export interface Stamp {
+  version: number
+  /** Whether it has stayed that way since. */
+  isCurrent: boolean
+}
+
+/** Fetches a wave's past. Only the flow comes with each seek: posts ask for their own content when they are in view. */
+export class Projector {
+  readonly moment = signal<Moment | undefined>()
+  /** Where the slider is, which the moment follows. */
+  readonly wanted = signal<number | undefined>()
+  readonly error = signal<string | undefined>()
+  readonly source: ReadOnlySource
+  private posts = new Map<string, Post>()
+  private order: { version: number; ids: string[]; bodies: Promise<Map<string, Body>> } | undefined
+  private seeking: Promise<void> | undefined
+
+  /** A post that a seek leaves as it was stays the same object, and is not drawn again for a change to its content. */
+  readonly rows = computed((): Row[] => {
+    const earlier = this.posts
+    this.posts = new Map(
+      this.moment.value?.posts.map(([id, post]) => {
+        const known = earlier.get(id)
+        return [id, known && JSON.stringify(known) === JSON.stringify(post) ? known : post]
+      }),
+    )
+    return threaded(this.posts)
+  })
+  readonly stamps = computed(
+    () =>
+      new Map(
+        this.moment.value?.posts.map(([id, , version, isCurrent]): [string, Stamp] => [
+          id,
+          { version, isCurrent },
+        ]),
+      ),
+  )
+
+  constructor(private readonly replica: Replica) {
+    this.source = new ReadOnlySource(replica.waveId, replica.cast, replica.viewer, true)
+  }
+
+  /** One request is under way at a time, and the next is for wherever the slider has got to by then. */
+  seek(version: number | undefined): Promise<void> {
+    this.wanted.value = version
+    this.seeking ??= this.follow().finally(() => {
+      this.seeking = undefined
+    })
+    return this.seeking
+  }
+
+  /** Those that are asked for at one time share a request, which costs a browser more than their content does. */
+  async bodyOf(id: string, { isCurrent }: Stamp): Promise<Body> {
+    if (isCurrent) return this.replica.conversation.bodyOf(id).peek()
+    const { version } = this.moment.peek() as Moment
+    if (this.order?.version !== version || this.order.ids.length === MAX_BODIES_AT_ONCE) {
+      const ids: string[] = []
+      const bodies = new Promise((resolve) => setTimeout(resolve)).then(async () => {
+        if (this.order?.ids === ids) this.order = undefined
+        return new Map(
+          (await this.get<{ items: Array<[string, Body]> }>(`bodies?at=${version}&ids=${ids}`)).items,
+        )
+      })
+      this.order = { version, ids, bodies }
+    }
+    this.order.ids.push(id)
+    return (await this.order.bodies).get(id) ?? []
+  }
+
+  async stateOf(id: string, { version }: Stamp): Promise<Entry[]> {
+    return (await this.get<{ items: Entry[] }>(`gadgets/${id}/entries?at=${version}`)).items
+  }
+
+  private async follow(): Promise<void> {
+    try {
+      for (let isThere = false; !isThere; ) {
+        const version = this.wanted.peek()
+        this.moment.value = await this.get<Moment>(version ? `flow?at=${version}` : 'flow')
+        isThere = version === this.wanted.peek()
+      }
+      this.error.value = undefined
+    } catch (error) {
+      this.error.value = messageOf(error)
+    }
+  }
+
+  private get<Answer>(path: string): Promise<Answer> {
+    return this.replica.call('GET', `waves/${this.replica.waveId}/${path}`)
+  }
+}

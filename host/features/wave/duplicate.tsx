@@ -1,0 +1,41 @@
+import type { VNode } from 'preact'
+import { useState } from 'preact/hooks'
+import { MAX_TITLE_LENGTH } from '../../../protocol/limits.ts'
+import { navigate } from '../../app/router.tsx'
+import { useRefusal } from '../../client/access.ts'
+import { api } from '../../client/api.ts'
+import { TextForm } from '../../ui/fields.tsx'
+import { Refused } from '../access/sign-in.tsx'
+
+export function Duplicate({ waveId, title }: { waveId: string; title: string }): VNode {
+  const [withState, setWithState] = useState(false)
+  const refusal = useRefusal('create')
+  if (refusal) return <Refused>{refusal}</Refused>
+  const duplicate = async (title: string): Promise<void> =>
+    navigate(`w/${(await api<{ id: string }>('POST', `waves/${waveId}/copies`, { title, withState })).id}`)
+
+  return (
+    <>
+      <p>
+        The new wave is yours. It has the same messages and gadgets, and none of the other people, their votes
+        or the history.
+      </p>
+      <label class="switch">
+        <input
+          type="checkbox"
+          checked={withState}
+          onChange={({ currentTarget }) => setWithState(currentTarget.checked)}
+        />
+        Keep what has been entered in the gadgets
+      </label>
+      <TextForm
+        label="Title"
+        button="Duplicate"
+        initial={title}
+        maxLength={MAX_TITLE_LENGTH}
+        leading
+        onSubmit={duplicate}
+      />
+    </>
+  )
+}

@@ -1,0 +1,195 @@
+import type { ComponentChildren, VNode } from 'preact'
+import { useEffect, useMemo, useState } from 'preact/hooks'
+import type { Instance } from '../../../protocol/outline.ts'
+import { atLeast, type Role } from '../../../protocol/roles.ts'
+import type { ChatOffer } from '../../../protocol/webxdc/messages.ts'
+import { Dialog } from '../../ui/dialog.tsx'
+import { Waiting } from '../../ui/states.tsx'
+import { LazyApp } from '../formats/webxdc/lazy-app.tsx'
+import { PrefsForm, visiblePrefs } from '../formats/xml/prefs-form.tsx'
+import { type Fault, FrameStatus } from '../frame-status.ts'
+import { GadgetFrame } from '../gadget-frame.tsx'
+import type { FrameSource } from '../source.ts'
+import { LogPanel } from './log-panel.tsx'
+import { NetworkNote, RoundNote } from './notes.tsx'
+
+function describe(fault: Fault): string {
+  if (fault.type === 'silent') return 'This gadget did not start.'
+  return `${fault.type === 'threw' ? 'This gadget hit an error:' : 'That change was not saved.'} ${fault.text}`
+}
+
+/** A fault that is not worth a banner is still in the log. */
+function isWorthBanner({ type }: Fault, instance: Instance, viewerId: string, role: Role): boolean {
+  // Gadgets write on their own, for viewers too, and a viewer has been told that they only watch.
+  if (type === 'refused') return role !== 'viewer'
+  // Many gadgets from elsewhere throw and then work, which concerns only those who could replace them.
+  return (
+    type === 'silent' ||
+    !(instance.xml ?? instance.webxdc) ||
+    instance.addedBy === viewerId ||
+    atLeast(role, 'editor')
+  )
+}
+
+function FaultBanner({ status, fault }: { status: FrameStatus; fault: Fault }): VNode {
+  const dismiss = (): void => {
+    status.fault.value = undefined
+  }
+  return (
+    <div class="banner" role="alert">
+      <p>{describe(fault)}</p>
+      <div class="row">
+        {fault.type !== 'silent' && (
+          <button type="button" class="quiet" onClick={dismiss}>
+            Dismiss
+          </button>
+        )}
+        {fault.type !== 'refused' && (
+          <button type="button" onClick={() => status.restart()}>
+            Restart
+          </button>
+        )}
+      </div>
+    </div>
+  )
+}
+
+/** A link can carry the gadget's state away, so it takes the person's own click on the whole address. */
+function LinkOffer({ status }: { status: FrameStatus }): VNode | null {
+  const url = status.link.value
+  if (!url) return null
+  const close = (): void => {
+    status.link.value = undefined
+  }
+  return (
+    <div class="note" role="status">
+      <p>
+        This link leads out of Wavehost:{' '}
+        <a href={url} target="_blank" rel="noopener noreferrer" onClick={() => setTimeout(close)}>
+          {url}
+        </a>
+      </p>
+      <button type="button" class="quiet" onClick={close}>
+        Dismiss
+      </button>
+    </div>
+  )
+}
+
+/** A frame that could not load while the server was away gets another try when it is back. */
+function useRestartAfterOutage(source: FrameSource, status: FrameStatus): void {
+  const isOffline = source.isOffline.value
+  useEffect(() => {
+    if (!isOffline) return undefined
+    return () => (status.starting.value || status.fault.value?.type === 'silent') && status.restart()
+  }, [isOffline])
+}
+
+interface GadgetCardProps {
+  instance: Instance
+  source: FrameSource
+  /** What stands after the title. */
+  tags?: ComponentChildren
+  /** What can be done to it as a post. */
+  actions?: ComponentChildren
+  /** For a caller that wants the log to outlive the package. */
+  status?: FrameStatus
+  /** Begins a message with what a webxdc app offers. */
+  onCompose?(offer: ChatOffer): void
+}
+
+export function GadgetCard({
+  instance,
+  source,
+  tags,
+  actions,
+  status: given,
+  onCompose,
+}: GadgetCardProps): VNode {
+  const { id: viewerId, role } = source.viewer.value
+  const status = useMemo(() => given ?? new FrameStatus(), [given ?? instance.gadget])
+  const showingLog = status.showsLog.value
+  const setShowingLog = (isShown: boolean): void => {
+    status.showsLog.value = isShown
+  }
+  const [showingPrefs, setShowingPrefs] = useState(false)
+  useRestartAfterOutage(source, status)
+
+  const isEditor = atLeast(role, 'editor')
+  const isEditing = status.mode.value === 'edit'
+  const setEditing = (editing: boolean): void => {
+    status.mode.value = editing ? 'edit' : 'view'
+  }
+  useEffect(() => setEditing(false), [isEditor])
+  const fault = status.fault.value
+  const title = status.title.value.trim() || instance.title
+
+  return (
+    <article class="card gadget" aria-label={title}>
+      <header>
+        {instance.webxdc?.icon && (
+          <img class="icon" src={`gadgets/${instance.gadget}/${instance.webxdc.icon}`} alt="" />
+        )}
+        <div class="heading">
+          <h2>
+            {title} {status.snippet.value && <span class="snippet">· {status.snippet.value}</span>}
+          </h2>
+          {tags}
+        </div>
+        {isEditor && status.hasModes.value && (
+          <button type="button" class="quiet" onClick={() => setEditing(!isEditing)}>
+            {isEditing ? 'Done' : 'Edit'}
+          </button>
+        )}
+        {isEditor && visiblePrefs(instance).length > 0 && (
+          <button type="button" class="quiet" onClick={() => setShowingPrefs(true)}>
+            Settings
+          </button>
+        )}
+        {(isEditor || showingLog || status.lines.value.length > 0) && (
+          <button
+            type="button"
+            class="quiet"
+            aria-expanded={showingLog}
+            onClick={() => setShowingLog(!showingLog)}
+          >
+            Log
+          </button>
+        )}
+        {actions}
+      </header>
+      {fault && isWorthBanner(fault, instance, viewerId, role) && (
+        <FaultBanner status={status} fault={fault} />
+      )}
+      <LinkOffer status={status} />
+      <NetworkNote instance={instance} />
+      <RoundNote round={status.round.value} />
+      {instance.isBlocked ? (
+        <p class="empty">An admin has blocked this gadget. What has been entered in it is kept.</p>
+      ) : !source.knowsState(instance.id) ? (
+        <Waiting>This gadget starts when the server can be reached.</Waiting>
+      ) : instance.webxdc ? (
+        <LazyApp
+          key={instance.gadget}
+          instance={instance}
+          source={source}
+          status={status}
+          onCompose={onCompose}
+        />
+      ) : (
+        <GadgetFrame
+          key={`${status.run.value} ${instance.gadget} ${instance.isNetworkOpen}`}
+          instance={instance}
+          source={source}
+          status={status}
+        />
+      )}
+      {showingLog && <LogPanel status={status} />}
+      {showingPrefs && (
+        <Dialog title={`Settings of ${instance.title}`} onClose={() => setShowingPrefs(false)}>
+          <PrefsForm instance={instance} source={source} onDone={() => setShowingPrefs(false)} />
+        </Dialog>
+      )}
+    </article>
+  )
+}

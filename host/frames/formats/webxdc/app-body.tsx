@@ -1,0 +1,148 @@
+// What the card of a webxdc app holds under its heading.
+import './app.css'
+import { useSignalEffect } from '@preact/signals'
+import type { VNode } from 'preact'
+import { useEffect, useLayoutEffect, useMemo, useState } from 'preact/hooks'
+import { formatSize } from '../../../../protocol/limits.ts'
+import type { ChatOffer } from '../../../../protocol/webxdc/messages.ts'
+import { pageAt } from '../../../../protocol/webxdc/urls.ts'
+import { type FrameProps, GadgetFrame } from '../../gadget-frame.tsx'
+import { ReadOnlySource } from '../../source.ts'
+import { frameUrl } from '../xml/frame-url.ts'
+import { appLayer } from './app-bridge.ts'
+import { Bulletin, type Line } from './app-summary.ts'
+
+const LINES_AT_FIRST = 3
+
+export interface AppProps extends FrameProps {
+  /** Begins a message, if the viewer may write one here. */
+  onCompose?(offer: ChatOffer): void
+}
+
+/** Nothing leaves the frame until the person says so. A blob of this type is saved, and never shown as our page. */
+function Offer({
+  offer,
+  onCompose,
+  onClose,
+}: Pick<AppProps, 'onCompose'> & { offer: ChatOffer; onClose(): void }): VNode {
+  const { text, file } = offer
+  const url = useMemo(
+    () => file && URL.createObjectURL(new Blob([file], { type: 'application/octet-stream' })),
+    [file],
+  )
+  useEffect(() => () => url && URL.revokeObjectURL(url), [url])
+  function compose(): void {
+    onClose()
+    onCompose?.(offer)
+  }
+  return (
+    <div class="note app-offer" role="status">
+      <p>
+        The app offers {file && <bdi>{`${file.name} (${formatSize(file.size)})`}</bdi>}
+        {file && text && ' and '}
+        {text && <q dir="auto">{text.length > 300 ? `${text.slice(0, 300)}…` : text}</q>}
+      </p>
+      {file && (
+        <a href={url} download={file.name}>
+          Save the file
+        </a>
+      )}
+      {onCompose && (
+        <button type="button" onClick={compose}>
+          Put it in a message
+        </button>
+      )}
+      <button type="button" class="quiet" onClick={onClose}>
+        Dismiss
+      </button>
+    </div>
+  )
+}
+
+function InfoLine({ line, name, onOpen }: { line: Line; name: string | undefined; onOpen?(): void }): VNode {
+  const { info, notice } = line
+  return (
+    <li>
+      <span>
+        {notice && <span class="tag unread">For you</span>} {info && <bdi>{info}</bdi>}{' '}
+        {notice && notice !== info && <strong dir="auto">{notice}</strong>}
+      </span>
+      <bdi class="hint">{name}</bdi>
+      {onOpen && (
+        <button type="button" class="quiet" onClick={onOpen}>
+          Open
+        </button>
+      )}
+    </li>
+  )
+}
+
+export function AppBody(props: AppProps): VNode {
+  const { instance, source, status, onCompose } = props
+  const [offer, setOffer] = useState<ChatOffer>()
+  const [page, setPage] = useState<string>()
+  const [isLarge, setLarge] = useState(false)
+  const [showsAll, setShowsAll] = useState(false)
+  const run = `${status.run.value} ${instance.gadget}`
+  const layer = useMemo(() => appLayer(props, setOffer), [run])
+  const bulletin = useMemo(() => new Bulletin(instance.id, source), [])
+  // An app cannot be told that an update has gone. Live, one goes only if it is refused, and the person is told of that.
+  useLayoutEffect(() => bulletin.follow(() => source instanceof ReadOnlySource && status.restart()), [])
+  useSignalEffect(() => {
+    const { document, summary } = bulletin.heading.value
+    status.snippet.value = [document, summary].filter(Boolean).join(' · ')
+  })
+
+  function opener({ href }: Line): (() => void) | undefined {
+    const url = href === undefined ? undefined : pageAt(href, frameUrl(instance, source))
+    if (url === undefined) return undefined
+    return () => {
+      setPage(url)
+      status.restart()
+    }
+  }
+  function compose(offer: ChatOffer): void {
+    setLarge(false)
+    onCompose?.(offer)
+  }
+  const lines = bulletin.lines.value
+  const { sourceUrl } = instance.webxdc ?? {}
+
+  return (
+    <div class={isLarge ? 'app large' : 'app'}>
+      {offer && <Offer offer={offer} onCompose={onCompose && compose} onClose={() => setOffer(undefined)} />}
+      <GadgetFrame key={run} instance={instance} source={source} status={status} layer={layer} url={page} />
+      {lines.length > 0 && (
+        <ol class="app-lines" aria-label="News from the app">
+          {lines.slice(showsAll ? 0 : -LINES_AT_FIRST).map((line) => (
+            <InfoLine
+              key={line.key}
+              line={line}
+              name={source.cast.value.nameOf(line.author ?? '')}
+              onOpen={opener(line)}
+            />
+          ))}
+        </ol>
+      )}
+      <footer>
+        {lines.length > LINES_AT_FIRST && (
+          <button type="button" class="quiet" onClick={() => setShowsAll(!showsAll)}>
+            {showsAll ? 'Fewer lines' : 'Earlier lines'}
+          </button>
+        )}
+        {sourceUrl && (
+          <button
+            type="button"
+            class="quiet"
+            onClick={() => Object.assign(status.link, { value: sourceUrl })}
+          >
+            Source code
+          </button>
+        )}
+        <button type="button" class="quiet" onClick={() => setLarge(!isLarge)}>
+          {isLarge ? 'Back to the wave' : 'Fill the window'}
+        </button>
+      </footer>
+    </div>
+  )
+}

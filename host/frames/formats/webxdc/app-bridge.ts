@@ -1,0 +1,42 @@
+import { type ChatOffer, parseAppRequest } from '../../../../protocol/webxdc/messages.ts'
+import { addressOf, isUpdateKey } from '../../../../protocol/webxdc/updates.ts'
+import { messageOf } from '../../../client/api.ts'
+import type { Layer } from '../../bridge.ts'
+import type { FrameProps } from '../../gadget-frame.tsx'
+import { ReadOnlySource } from '../../source.ts'
+import { LastingStore, PassingStore } from './app-store.ts'
+
+/** The host's side of one frame of a webxdc app, through all the pages that the frame goes to. */
+export function appLayer(
+  { instance, source, status }: FrameProps,
+  onOffer: (offer: ChatOffer) => void,
+): Layer {
+  const passing = source instanceof ReadOnlySource && new PassingStore()
+
+  return (send) => {
+    const { id, name } = source.viewer.peek()
+    const store = passing || new LastingStore([id, source.waveId, instance.id])
+    let hasWarned = false
+    function warn(failure: unknown): void {
+      const text = `${messageOf(failure)} What it stores from now on will not last. Its updates are safe.`
+      if (!hasWarned) status.fail({ type: 'refused', text })
+      hasWarned = true
+    }
+
+    const loaded = store
+      .load()
+      .then((saved) =>
+        send({ type: 'appStart', selfAddr: addressOf(id, instance.id), selfName: name, ...saved }),
+      )
+
+    return async (data) => {
+      const request = parseAppRequest(data)
+      await loaded
+      if (request?.type === 'sendToChat') onOffer(request)
+      if (request?.type === 'store') await store.save(request.area, request.changes).catch(warn)
+      if (request?.type !== 'number') return
+      const keys = request.keys.filter((key) => key.length <= source.limits.key && isUpdateKey(key))
+      send({ type: 'numbered', keys: await store.number(keys) })
+    }
+  }
+}

@@ -1,0 +1,159 @@
+import { formatAmount, MiB } from '../../../../protocol/limits.ts'
+import type { AppStart, Area, Items } from '../../../../protocol/webxdc/messages.ts'
+import { attempt, under } from '../../../client/device-store.ts'
+import { flushItems, saveItems } from './item-queue.ts'
+import { weightOf } from './stored-size.ts'
+
+/** All of an app's storage is in memory while it runs, and shares the browser's quota with unsaved changes. */
+const QUOTA = 100 * MiB
+
+type Scope = [participantId: string, waveId: string, instanceId: string]
+type Saved = Pick<AppStart, 'storage' | 'order'>
+
+/** Where an app's storage is kept together with its serials, so that neither outlives the other. */
+export interface AppStore {
+  load(): Promise<Saved>
+  /** Numbers those of the keys that have no serial. Resolves with all that have been numbered since the last answer. */
+  number(keys: string[]): Promise<string[]>
+  /** Rejects with the reason if the changes will not last. */
+  save(area: Area, changes: Items): Promise<void>
+}
+
+/** For the past and for published waves, where an app must neither find its viewer's storage nor leave any. */
+export class PassingStore implements AppStore {
+  private readonly areas = { local: new Map(), session: new Map(), databases: new Map() }
+  private readonly order = new Set<string>()
+
+  async load(): Promise<Saved> {
+    const { local, session, databases } = this.areas
+    return {
+      storage: { local: [...local], session: [...session], databases: [...databases] },
+      order: [...this.order],
+    }
+  }
+
+  async number(keys: string[]): Promise<string[]> {
+    return keys.filter((key) => !this.order.has(key) && this.order.add(key))
+  }
+
+  async save(area: Area, changes: Items): Promise<void> {
+    change(this.areas[area], changes)
+  }
+}
+
+function change(items: Map<string, unknown>, changes: Items): Map<string, unknown> {
+  for (const [name, value] of changes) {
+    if (value === undefined) items.delete(name)
+    else items.set(name, value)
+  }
+  return items
+}
+
+/** One page's use of what this browser keeps of an app for one person. All their tabs share that. */
+export class LastingStore implements AppStore {
+  private readonly numbered = new Set<string>()
+  private readonly weights = new Map<string, number>()
+  private weight = 0
+  /** After a failure nothing more is saved, so that what is there stays as the app once had it. */
+  private failure: Error | undefined
+  private numbering: Promise<unknown> = Promise.resolve()
+
+  constructor(private readonly scope: Scope) {}
+
+  async load(): Promise<Saved> {
+    const saved: Saved = { storage: { local: [], session: this.session, databases: [] }, order: [] }
+    flushItems()
+    const found = await attempt((database) => {
+      const transaction = database.transaction(['appItems', 'appSerials'])
+      const [items, mine] = [transaction.objectStore('appItems'), under(this.scope)]
+      return Promise.all([
+        items.getAllKeys(mine),
+        items.getAll(mine),
+        transaction.objectStore('appSerials').getAll(mine),
+      ])
+    })
+    if (!found) this.fail()
+    const [keys = [], values = [], runs = []] = found ?? []
+    for (const [index, [, , , area, name]] of keys.entries()) {
+      saved.storage[area as Area].push([name, values[index]])
+      this.weight += this.weigh(`${area} ${name}`, values[index])
+    }
+    saved.order = runs.flat()
+    this.weight += weightOf(saved.order)
+    for (const key of saved.order) this.numbered.add(key)
+    return saved
+  }
+
+  number(keys: string[]): Promise<string[]> {
+    const answer = this.numbering.then(() => this.numberNow(keys))
+    this.numbering = answer
+    return answer
+  }
+
+  async save(area: Area, changes: Items): Promise<void> {
+    if (area === 'session') {
+      const items = change(new Map(this.session), changes)
+      return sessionStorage.setItem(this.sessionKey, JSON.stringify([...items]))
+    }
+    this.grow(changes.reduce((sum, [name, value]) => sum + this.weigh(`${area} ${name}`, value), 0))
+    if (this.failure) throw this.failure
+    const isSaved = await saveItems(changes.map(([name, value]) => [[...this.scope, area, name], value]))
+    if (!isSaved) throw this.fail()
+  }
+
+  /** In one transaction with reading what other tabs have numbered, so that no serial is given twice. */
+  private async numberNow(keys: string[]): Promise<string[]> {
+    const added: string[] = []
+    const add = (list: string[]): string[] => {
+      const fresh = list.filter((key) => !this.numbered.has(key) && this.numbered.add(key))
+      for (const key of fresh) added.push(key)
+      return fresh
+    }
+    this.grow(weightOf(keys))
+    const isSaved =
+      !this.failure &&
+      (await attempt(async (database) => {
+        const { store, done } = database.transaction('appSerials', 'readwrite')
+        const later = IDBKeyRange.bound([...this.scope, this.numbered.size + 1], [...this.scope, []])
+        add((await store.getAll(later)).flat())
+        const [first, fresh] = [this.numbered.size + 1, add(keys)]
+        return Promise.all([fresh.length > 0 && store.put(fresh, [...this.scope, first]), done])
+      }))
+    if (!isSaved) this.fail()
+    add(keys)
+    return added
+  }
+
+  /** Returns how much more the item weighs than before. */
+  private weigh(name: string, value: unknown): number {
+    const weight = value === undefined ? 0 : name.length + weightOf(value)
+    const growth = weight - (this.weights.get(name) ?? 0)
+    if (weight > 0) this.weights.set(name, weight)
+    else this.weights.delete(name)
+    return growth
+  }
+
+  private grow(weight: number): void {
+    this.weight += weight
+    if (weight > 0 && this.weight > QUOTA)
+      this.fail(`The app has stored more than ${formatAmount(QUOTA)} on this device.`)
+  }
+
+  private fail(reason = 'This browser could not use its storage.'): Error {
+    this.failure ??= new Error(reason)
+    return this.failure
+  }
+
+  private get sessionKey(): string {
+    return `webxdc/${this.scope.join('/')}`
+  }
+
+  /** The page's own session storage lasts exactly as long as the app's should. */
+  private get session(): Items {
+    try {
+      return JSON.parse(sessionStorage.getItem(this.sessionKey) ?? '[]')
+    } catch {
+      return []
+    }
+  }
+}

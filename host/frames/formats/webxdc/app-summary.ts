@@ -1,0 +1,67 @@
+import { signal } from '@preact/signals'
+import type { SignedDelta } from '../../../../protocol/state.ts'
+import { addressOf, inSendingOrder, type News, newsIn } from '../../../../protocol/webxdc/updates.ts'
+import type { FrameSource } from '../../source.ts'
+
+const MAX_LINES = 100
+
+export interface Line {
+  key: string
+  author: string | undefined
+  info: string | undefined
+  /** What the update says to the viewer in particular. */
+  notice: string | undefined
+  href: string | undefined
+}
+
+/** What an app's updates say to people. It is read from the state, so it is there whether or not the app runs. */
+export class Bulletin {
+  readonly heading = signal({ document: '', summary: '' })
+  /** The latest, oldest first. */
+  readonly lines = signal<readonly Line[]>([])
+
+  constructor(
+    private readonly instanceId: string,
+    private readonly source: FrameSource,
+  ) {}
+
+  /** `onRewound` hears that updates have gone, as they do in playback. Returns a way to stop. */
+  follow(onRewound: () => void): () => void {
+    const { instanceId, source } = this
+    const readAll = (): void => {
+      this.heading.value = { document: '', summary: '' }
+      this.lines.value = []
+      this.read(source.stateOf(instanceId))
+    }
+    readAll()
+    return source.watch(instanceId, (changes) => {
+      if (changes.every(([, json]) => json !== null)) return this.read(changes)
+      readAll()
+      onRewound()
+    })
+  }
+
+  private read(changes: SignedDelta): void {
+    const told = new Map<string, News & { author?: string }>()
+    for (const [key, json, author] of changes) {
+      const news = json !== null && newsIn(json)
+      if (news) told.set(key, { ...news, author })
+    }
+    if (told.size === 0) return
+
+    const viewerId = this.source.viewer.peek().id
+    const [heading, lines] = [
+      { ...this.heading.peek() },
+      this.lines.peek().filter(({ key }) => !told.has(key)),
+    ]
+    for (const key of inSendingOrder(told.keys())) {
+      const { document, summary, info, href, author, noticeFor } = told.get(key) as News & { author?: string }
+      heading.document = document ?? heading.document
+      heading.summary = summary ?? heading.summary
+      const notice = author === viewerId ? undefined : noticeFor(addressOf(viewerId, this.instanceId))
+      if (info || notice) lines.push({ key, author, info, notice, href })
+    }
+    this.heading.value = heading
+    this.lines.value = lines.slice(-MAX_LINES)
+  }
+}

@@ -1,0 +1,42 @@
+// Apps can write faster than a browser commits. What comes while it is behind is merged, and still saved whole and in order.
+import { attempt } from '../../../client/device-store.ts'
+
+const MAX_UNDER_WAY = 4
+
+export type ItemKey = [participantId: string, waveId: string, instanceId: string, area: string, name: string]
+
+const waiting = new Map<string, [ItemKey, unknown]>()
+const settlers: Array<(isSaved: boolean) => void> = []
+let underWay = 0
+
+/** Hands all that is waiting to the browser, whose later reads will then see it. */
+export function flushItems(): void {
+  if (settlers.length === 0) return
+  const [changes, toSettle] = [[...waiting.values()], settlers.splice(0)]
+  waiting.clear()
+  underWay++
+  void attempt((database) => {
+    const { store, done } = database.transaction('appItems', 'readwrite')
+    const requests = changes.map(([key, value]) =>
+      value === undefined ? store.delete(key) : store.put(value, key),
+    )
+    // Without this the commit waits for one more turn of a page that may be closing.
+    store.transaction.commit()
+    return Promise.all([...requests, done])
+  }).then((outcome) => {
+    underWay--
+    for (const settle of toSettle) settle(outcome !== undefined)
+    flushItems()
+  })
+}
+
+/** `undefined` deletes. Says whether the changes were saved. */
+export function saveItems(changes: Array<[ItemKey, unknown]>): Promise<boolean> {
+  for (const change of changes) waiting.set(JSON.stringify(change[0]), change)
+  const saved = new Promise<boolean>((settle) => settlers.push(settle))
+  if (underWay < MAX_UNDER_WAY) flushItems()
+  return saved
+}
+
+addEventListener('beforeunload', flushItems)
+addEventListener('pagehide', flushItems)
