@@ -49,7 +49,7 @@ async function copyLibraries() {
     'nothing.css': [],
   }
   await cp('node_modules/jqueryui/images', 'dist/libraries', { recursive: true })
-  await copyFile('server/gadgets/xml/nobody.svg', 'dist/libraries/nobody.svg')
+  await copyFile('server/features/gadgets/formats/xml/nobody.svg', 'dist/libraries/nobody.svg')
   for (const [name, sources] of Object.entries(files)) {
     const texts = await Promise.all(sources.map((source) => readFile(`node_modules/${source}`, 'utf8')))
     await writeFile(`dist/libraries/${name}`, texts.join('\n;jQuery.migrateMute = true;\n'))

@@ -1,15 +1,15 @@
 import type { Logger } from 'pino'
 import type { Limits } from '../protocol/limits.ts'
-import type { Bus } from './cluster/bus.ts'
 import { SharedLog } from './cluster/shared-log.ts'
-import { Eraser } from './history/eraser.ts'
-import { History } from './history/history.ts'
-import { Digests } from './inbox/digests.ts'
-import { Doorbells } from './inbox/doorbells.ts'
+import { Eraser } from './features/history/eraser.ts'
+import { History } from './features/history/post-history.ts'
+import { Digests } from './features/inbox/activity-indexer.ts'
+import { Doorbells } from './features/inbox/inbox-notifier.ts'
 import type { Store } from './storage/store.ts'
-import type { SyncContext } from './sync/context.ts'
-import { GroupCommit } from './sync/group-commit.ts'
-import { Rooms } from './sync/rooms.ts'
+import { GroupCommit } from './sync/commit/group-commit.ts'
+import type { Bus } from './sync/room/bus.ts'
+import type { SyncContext } from './sync/room/context.ts'
+import { Rooms } from './sync/room/rooms.ts'
 
 /** How long a wave that nobody has open stays in memory. */
 const IDLE_WAVE_MS = 30_000

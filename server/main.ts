@@ -2,12 +2,12 @@
 import { Command } from 'commander'
 import { description, version } from '../package.json'
 import { Refusal } from '../protocol/refusal.ts'
+import { StartupError } from './base/startup-error.ts'
 import { adminCommands } from './cli/admin.ts'
 import { dataCommands } from './cli/data.ts'
 import { kitCommands } from './cli/kit.ts'
 import { serveCommand } from './cli/serve.ts'
-import { StartupError } from './startup-error.ts'
-import { AFTER_DAMAGE, isDamage, isLocked } from './storage/not-saved.ts'
+import { AFTER_DAMAGE, isDamage, isLocked } from './storage/db/not-saved.ts'
 
 // Output may go to a file on a disk that is full, or to a pipe that has closed. Neither stops a server.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {})

@@ -7,7 +7,7 @@ import {
   type PersonEntry,
   type WaveEntry,
 } from '../../protocol/admin.ts'
-import { oneLine } from '../input.ts'
+import { oneLine } from '../base/input.ts'
 
 type Cell = string | number | null
 

@@ -4,18 +4,27 @@ import { Command } from 'commander'
 import { describeStorage, type Listing, WHAT_DELETION_DOES } from '../../protocol/admin.ts'
 import { MAX_NAME_LENGTH } from '../../protocol/limits.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
-import { Administration } from '../accounts/administration.ts'
-import { seeThrough } from '../accounts/stand-in.ts'
-import { lineOfText, parse } from '../input.ts'
-import { openStore } from '../open-store.ts'
-import { StartupError } from '../startup-error.ts'
-import type { Wanted } from '../storage/census.ts'
-import type { Errand } from '../storage/errands.ts'
-import { DATABASE_FILE } from '../storage/sqlite.ts'
+import { lineOfText, parse } from '../base/input.ts'
+import {
+  A_COUNT,
+  A_SIZE,
+  addFlags,
+  parseCount,
+  parseSize,
+  parseUrl,
+  type Read,
+  readerOf,
+} from '../base/settings.ts'
+import { StartupError } from '../base/startup-error.ts'
+import { Administration } from '../features/admin/administration.ts'
+import { DATABASE_FILE } from '../storage/db/sqlite.ts'
+import { openStore } from '../storage/open-store.ts'
+import { LOCATION } from '../storage/settings.ts'
 import type { Store } from '../storage/store.ts'
+import type { Errand } from '../storage/tables/admin/admin-jobs.ts'
+import type { Wanted } from '../storage/tables/admin/admin-stats.ts'
 import { AUDIT, aligned, type Columns, PACKAGES, PEOPLE, tableOf, WAVES } from './admin-lists.ts'
-import { LOCATION } from './location.ts'
-import { A_COUNT, A_SIZE, addFlags, parseCount, parseSize, parseUrl, type Read, readerOf } from './reading.ts'
+import { seeThrough } from './run-admin-job.ts'
 
 /** As the server prints it. Under another name for the same machine, a browser keeps other cookies. */
 const USUAL_ADDRESS = 'http://127.0.0.1:3000'

@@ -2,9 +2,9 @@
 import { constants } from 'node:os'
 import { resolve } from 'node:path'
 import { Command } from 'commander'
-import type { Location } from '../storage/location.ts'
-import { LOCATION } from './location.ts'
-import { addFlags, readerOf } from './reading.ts'
+import { addFlags, readerOf } from '../base/settings.ts'
+import type { Location } from '../storage/db/location.ts'
+import { LOCATION } from '../storage/settings.ts'
 
 const SET_ASIDE = 'set aside the data that is there already'
 
@@ -30,7 +30,7 @@ export function dataCommands(): Command[] {
         .argument('<file>', 'the backup to write'),
       'write over an earlier backup of that name',
       async (location, replace, file) =>
-        (await import('../backup/backup.ts')).backUp(file, location, replace),
+        (await import('../storage/backup/backup.ts')).backUp(file, location, replace),
     ),
     onData(
       new Command('restore')
@@ -38,12 +38,13 @@ export function dataCommands(): Command[] {
         .argument('<file>', 'the backup to read'),
       SET_ASIDE,
       async (location, replace, file) =>
-        (await import('../backup/restore.ts')).restore(file, location, replace),
+        (await import('../storage/backup/restore.ts')).restore(file, location, replace),
     ),
     onData(
       new Command('move').description('copy a stopped server’s data from its folder into PostgreSQL'),
       SET_ASIDE,
-      async (location, replace) => (await import('../backup/restore.ts')).moveToPostgres(location, replace),
+      async (location, replace) =>
+        (await import('../storage/backup/restore.ts')).moveToPostgres(location, replace),
     ),
   ]
 }

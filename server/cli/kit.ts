@@ -1,7 +1,7 @@
 // The commands for gadget developers. Their code is loaded only when one runs, so that `serve` pays nothing for it.
 import { fileURLToPath } from 'node:url'
 import { Command, InvalidArgumentError, Option } from 'commander'
-import { parseOrigins, parsePort, parseUrl } from './reading.ts'
+import { parseOrigins, parsePort, parseUrl } from '../base/settings.ts'
 import { untilSignalled } from './signals.ts'
 
 const GADGET = 'the gadget’s folder, or its .html, .xml, .zip or .xdc file'

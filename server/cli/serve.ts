@@ -1,12 +1,12 @@
 import { isIPv6 } from 'node:net'
 import { fileURLToPath } from 'node:url'
 import { Command } from 'commander'
-import { isLoopback, isWildcard, lanAddresses } from '../access/site.ts'
-import { createLogger } from '../operations/logging.ts'
+import { isLoopback, isWildcard, lanAddresses } from '../auth/site.ts'
+import { createLogger } from '../base/logging.ts'
+import { strayVariables } from '../base/settings.ts'
 import { type RunningServer, startServer } from '../server.ts'
-import { describeLocation } from '../storage/location.ts'
-import { strayVariables } from './reading.ts'
-import { addSettings, readSettings, type Settings } from './settings.ts'
+import { addSettings, readSettings, type Settings } from '../settings.ts'
+import { describeLocation } from '../storage/db/location.ts'
 import { untilSignalled } from './signals.ts'
 
 function greeting(settings: Settings, { port, policy }: RunningServer): string {

@@ -1,8 +1,8 @@
 import { Redis } from 'ioredis'
 import type { Logger } from 'pino'
-import { newId } from '../ids.ts'
-import { codeOf } from '../startup-error.ts'
-import type { Bus, Hear, ServerNews, WaveNews } from './bus.ts'
+import { newId } from '../base/ids.ts'
+import { codeOf } from '../base/startup-error.ts'
+import type { Bus, Hear, ServerNews, WaveNews } from '../sync/room/bus.ts'
 
 const RETRY_MS = 500
 

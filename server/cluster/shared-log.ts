@@ -1,10 +1,10 @@
 import { setImmediate, setTimeout } from 'node:timers/promises'
-import type { Append, Head } from '../storage/log.ts'
-import { isUnreachable } from '../storage/not-saved.ts'
+import { isUnreachable } from '../storage/db/not-saved.ts'
 import type { Store } from '../storage/store.ts'
-import type { Follower, Judge, Ordering } from '../sync/context.ts'
-import { noSuchWave } from '../sync/roster.ts'
-import type { Bus } from './bus.ts'
+import type { Append, Head } from '../storage/tables/log/log.ts'
+import { noSuchWave } from '../sync/gate/roster.ts'
+import type { Bus } from '../sync/room/bus.ts'
+import type { Follower, Judge, Ordering } from '../sync/room/context.ts'
 
 /** A transaction costs five round trips however little it holds, so a busy node lets some work gather. */
 const LEAST_MS_BETWEEN_GROUPS = 12

@@ -2,9 +2,9 @@ import type { Request } from 'express'
 import type { z } from 'zod'
 import { KiB } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
-import { decodeText } from '../gadgets/text.ts'
-import { gather } from '../gather.ts'
-import { parse } from '../input.ts'
+import { parse } from '../base/input.ts'
+import { gather } from '../base/read-limited.ts'
+import { decodeText } from '../base/text-encoding.ts'
 
 const MAX_REQUEST_BYTES = 64 * KiB
 

@@ -2,9 +2,15 @@ import { STATUS_CODES } from 'node:http'
 import type { ErrorRequestHandler } from 'express'
 import type { Logger } from 'pino'
 import { Refusal } from '../../protocol/refusal.ts'
-import { TooFast } from '../access/rates.ts'
-import { DatabaseUnreachable, isDiskFull, isLocked, isUnreachable, NotSaved } from '../storage/not-saved.ts'
-import { ShuttingDown } from '../sync/connection.ts'
+import { TooFast } from '../auth/rates.ts'
+import {
+  DatabaseUnreachable,
+  isDiskFull,
+  isLocked,
+  isUnreachable,
+  NotSaved,
+} from '../storage/db/not-saved.ts'
+import { ShuttingDown } from '../sync/socket/connection.ts'
 
 function explain(error: unknown): { status: number; message: string } {
   if (error instanceof Refusal || error instanceof NotSaved) return error

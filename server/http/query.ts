@@ -1,6 +1,6 @@
 import type { Request } from 'express'
 import { z } from 'zod'
-import { parse } from '../input.ts'
+import { parse } from '../base/input.ts'
 
 export const wholeNumber = z
   .string()

@@ -11,9 +11,9 @@ import type { InlineConfig, Plugin } from 'vite'
 import { checkLimit, DEFAULT_LIMITS } from '../../protocol/limits.ts'
 import { MANIFEST_FILE, parseManifest } from '../../protocol/manifest.ts'
 import { Refusal } from '../../protocol/refusal.ts'
-import { contentOf, type Files, filesIn } from '../gadgets/files.ts'
-import { decodeText } from '../gadgets/text.ts'
-import { filesOf } from '../gadgets/unpack.ts'
+import { contentOf, type Files, filesIn } from '../base/files.ts'
+import { decodeText } from '../base/text-encoding.ts'
+import { filesOf } from '../features/gadgets/formats/unpack.ts'
 
 export interface Project {
   /** A folder, or a file that could be uploaded as it is. */

@@ -1,5 +1,5 @@
-import { oneLine } from '../input.ts'
-import { codeOf, StartupError } from '../startup-error.ts'
+import { oneLine } from '../base/input.ts'
+import { codeOf, StartupError } from '../base/startup-error.ts'
 import { pack } from './pack.ts'
 import { nameOf, type Project } from './project.ts'
 

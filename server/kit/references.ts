@@ -3,8 +3,8 @@ import { type DefaultTreeAdapterTypes, parse } from 'parse5'
 import { MANIFEST_FILE, MANIFEST_SCRIPT_TYPE, type Manifest } from '../../protocol/manifest.ts'
 import { quote } from '../../protocol/refusal.ts'
 import { API_FILE } from '../../protocol/webxdc/app.ts'
-import { type Content, type Files, readStart } from '../gadgets/files.ts'
-import { readAppManifest } from '../gadgets/webxdc.ts'
+import { type Content, type Files, readStart } from '../base/files.ts'
+import { readAppManifest } from '../features/gadgets/formats/webxdc/package.ts'
 
 const PACKAGE = 'package://host/files/'
 const LONGEST_PAGE = 2 ** 22

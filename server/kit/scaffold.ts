@@ -5,8 +5,8 @@ import { buffer } from 'node:stream/consumers'
 import { gzipSync } from 'node:zlib'
 import { createTar } from 'nanotar'
 import own from '../../package.json'
-import { filesIn } from '../gadgets/files.ts'
-import { codeOf, StartupError } from '../startup-error.ts'
+import { filesIn } from '../base/files.ts'
+import { codeOf, StartupError } from '../base/startup-error.ts'
 
 const LIBRARIES = { html: ['jsdom', 'vitest'], preact: ['preact', 'typescript', 'vite', 'vitest'] } as const
 const TARBALL = `wavehost-${own.version}.tgz`

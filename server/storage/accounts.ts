@@ -1,10 +1,10 @@
-import { Audit } from './audit.ts'
-import { Census } from './census.ts'
-import { Errands } from './errands.ts'
-import { Identities } from './identities.ts'
-import type { Database } from './schema.ts'
-import { Standings } from './standings.ts'
-import { Traces } from './traces.ts'
+import type { Database } from './schema/index.ts'
+import { Errands } from './tables/admin/admin-jobs.ts'
+import { Census } from './tables/admin/admin-stats.ts'
+import { Audit } from './tables/admin/audit.ts'
+import { Standings } from './tables/people/account-statuses.ts'
+import { Identities } from './tables/people/identities.ts'
+import { Traces } from './tables/personal-data.ts'
 
 /** Who people are at the identity provider, what admins have decided, and what admins look at. */
 export class Accounts {

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { Rates } from '../../server/access/rates.ts'
+import { Rates } from '../../server/auth/rates.ts'
 import { openTab, profile } from '../support/browser.ts'
 import { startNginx } from '../support/nginx.ts'
 import { nextRelease } from '../support/releases.ts'

@@ -1,5 +1,5 @@
 import { expect, test, vi } from 'vitest'
-import { uncut } from '../../server/slices.ts'
+import { uncut } from '../../server/base/slices.ts'
 
 test('long work is followed by a rest, and short work that awaits beside it is not', async () => {
   let now = 0

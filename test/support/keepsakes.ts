@@ -1,6 +1,6 @@
 // A little of everything that a server keeps, for tests of copying it and of opening it again.
 import { expect } from 'vitest'
-import { newWebhookSecret } from '../../server/robots/signature.ts'
+import { newWebhookSecret } from '../../server/features/robots/signature.ts'
 import { rawClient } from './clients.ts'
 import { call, party } from './people.ts'
 import { PNG } from './rich-text.ts'

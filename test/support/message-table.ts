@@ -3,11 +3,11 @@ import { expect } from 'vitest'
 import * as Y from 'yjs'
 import { Refusal } from '../../protocol/refusal.ts'
 import { bodyOf, withoutTidying } from '../../protocol/rich-text/reading.ts'
-import { Batch } from '../../server/sync/batch.ts'
-import { Claims } from '../../server/sync/claims.ts'
-import { Gate } from '../../server/sync/gate.ts'
-import { Roster } from '../../server/sync/roster.ts'
-import { WaveDocument } from '../../server/sync/wave-document.ts'
+import { WaveDocument } from '../../server/sync/document/wave-document.ts'
+import { Batch } from '../../server/sync/gate/batch.ts'
+import { Claims } from '../../server/sync/gate/claims.ts'
+import { Gate } from '../../server/sync/gate/gate.ts'
+import { Roster } from '../../server/sync/gate/roster.ts'
 
 const PEOPLE = { ann: 'editor', bob: 'contributor', eve: 'contributor', vic: 'viewer' }
 export const NAMES = Object.keys(PEOPLE)

@@ -3,7 +3,7 @@ import { createServer } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { Webhook } from 'standardwebhooks'
 import { onTestFinished } from 'vitest'
-import { PACE } from '../../server/robots/settings.ts'
+import { PACE } from '../../server/features/robots/settings.ts'
 import { call } from './people.ts'
 
 /** A site that takes webhooks. It answers with what `answer` returns, which may be a promise that is never kept. */

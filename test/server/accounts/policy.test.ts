@@ -1,7 +1,7 @@
 import { Command } from 'commander'
 import { expect, test } from 'vitest'
-import { Policy } from '../../../server/accounts/policy.ts'
-import { addSettings, readSettings } from '../../../server/cli/settings.ts'
+import { Policy } from '../../../server/auth/policy.ts'
+import { addSettings, readSettings } from '../../../server/settings.ts'
 import { call, party, person } from '../../support/people.ts'
 
 const accountsFor = (flags) =>

@@ -2,12 +2,12 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { DEFAULT_LIMITS } from '../../../protocol/limits.ts'
 import { draw } from '../../../protocol/rich-text/markup.ts'
-import { fromMarkdown } from '../../../server/messages/markdown.ts'
-import { Batch } from '../../../server/sync/batch.ts'
-import { Claims } from '../../../server/sync/claims.ts'
-import { Gate } from '../../../server/sync/gate.ts'
-import { Roster } from '../../../server/sync/roster.ts'
-import { WaveDocument } from '../../../server/sync/wave-document.ts'
+import { fromMarkdown } from '../../../server/features/messages/markdown.ts'
+import { WaveDocument } from '../../../server/sync/document/wave-document.ts'
+import { Batch } from '../../../server/sync/gate/batch.ts'
+import { Claims } from '../../../server/sync/gate/claims.ts'
+import { Gate } from '../../../server/sync/gate/gate.ts'
+import { Roster } from '../../../server/sync/gate/roster.ts'
 
 const roster = new Roster({ participants: [{ id: 'ann', role: 'owner' }], instances: [] })
 

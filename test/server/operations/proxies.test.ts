@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { Proxies, parseSubnets } from '../../../server/operations/proxies.ts'
+import { Proxies, parseSubnets } from '../../../server/auth/proxies.ts'
 import { call, party } from '../../support/people.ts'
 
 test.each([

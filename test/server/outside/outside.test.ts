@@ -1,6 +1,6 @@
 // Every request here goes to a server of the test's own on loopback. Names are resolved by a mock.
 import { expect, test, vi } from 'vitest'
-import { AllowedOrigins } from '../../../server/outside/allowed-origins.ts'
+import { AllowedOrigins } from '../../../server/base/allowed-origins.ts'
 import { otherSite } from '../../support/network.ts'
 import { party } from '../../support/people.ts'
 import { gadgetXml } from '../../support/xml.ts'

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { PACE } from '../../../server/robots/settings.ts'
+import { PACE } from '../../../server/features/robots/settings.ts'
 import { joined } from '../../support/clients.ts'
 import { party } from '../../support/people.ts'
 import { serverInProcess } from '../../support/server.ts'

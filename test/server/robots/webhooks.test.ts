@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { backOff } from '../../../server/robots/courier.ts'
-import { PACE } from '../../../server/robots/settings.ts'
+import { PACE } from '../../../server/features/robots/settings.ts'
+import { backOff } from '../../../server/features/robots/webhook-dispatcher.ts'
 import { party } from '../../support/people.ts'
 import { allowing, endpoint, hang, robotIn } from '../../support/webhooks.ts'
 

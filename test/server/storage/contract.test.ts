@@ -1,6 +1,6 @@
 // What the server counts on of either database, beyond what the tests of its routes show.
 import { expect, test } from 'vitest'
-import { contentOf } from '../../../server/gadgets/files.ts'
+import { contentOf } from '../../../server/base/files.ts'
 import { party } from '../../support/people.ts'
 
 const entry = (version, author) => ({

@@ -3,9 +3,9 @@ import { join } from 'node:path'
 import { sql } from 'kysely'
 import Libsql from 'libsql'
 import { expect, onTestFinished, test } from 'vitest'
-import { openStore } from '../../../server/open-store.ts'
-import { transact } from '../../../server/storage/dialect.ts'
-import { connectSqlite } from '../../../server/storage/sqlite.ts'
+import { transact } from '../../../server/storage/db/dialect.ts'
+import { connectSqlite } from '../../../server/storage/db/sqlite.ts'
+import { openStore } from '../../../server/storage/open-store.ts'
 import { scratchFolder } from '../../support/folders.ts'
 
 /** A server's store, and another connection to its file, which does not wait for locks. */

@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import Libsql from 'libsql'
 import { expect, test, vi } from 'vitest'
-import { GroupCommit } from '../../../server/sync/group-commit.ts'
+import { GroupCommit } from '../../../server/sync/commit/group-commit.ts'
 import { joined, rawClient, stockClient } from '../../support/clients.ts'
 import { scratchFolder } from '../../support/folders.ts'
 import { party, waveOf } from '../../support/people.ts'

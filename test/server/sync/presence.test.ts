@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { Presence } from '../../../server/sync/presence.ts'
+import { Presence } from '../../../server/sync/room/presence.ts'
 import { frame, joined, rawClient } from '../../support/clients.ts'
 import { party } from '../../support/people.ts'
 

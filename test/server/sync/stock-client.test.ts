@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest'
 import * as Y from 'yjs'
-import { Connection } from '../../../server/sync/connection.ts'
+import { Connection } from '../../../server/sync/socket/connection.ts'
 import { frame, joined, rawClient, stockClient, updateFrom } from '../../support/clients.ts'
 import { badLine } from '../../support/network.ts'
 import { party, person } from '../../support/people.ts'

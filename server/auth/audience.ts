@@ -1,0 +1,56 @@
+import { domainToASCII } from 'node:url'
+import type { Standing } from '../storage/tables/people/account-statuses.ts'
+
+/** Those who may do something. Someone need be only one of them, and admins are in every circle. */
+export interface Circle {
+  anyone: boolean
+  /** Whoever is in a wave. */
+  invited: boolean
+  /** Whoever has signed in, with any email or none. */
+  signedIn: boolean
+  domains: string[]
+}
+
+export const ANYONE: Circle = { anyone: true, invited: false, signedIn: false, domains: [] }
+
+const WORDS = ['anyone', 'admins', 'invited', 'signed-in']
+const DOMAIN = /^([a-z\d]([a-z\d-]*[a-z\d])?\.)+[a-z][a-z\d-]*$/
+
+export function parseCircle(text: string): Circle | undefined {
+  const items = text
+    .toLowerCase()
+    .split(/[\s,]+/)
+    .filter(Boolean)
+  const domains = items
+    .filter((item) => !WORDS.includes(item))
+    .map((item) => (/[/?#\\]/.test(item) ? '' : domainToASCII(item.replace(/^@/, ''))))
+  if (items.length === 0 || !domains.every((domain) => DOMAIN.test(domain))) return undefined
+  // Beside anything else, "anyone" would quietly undo it.
+  if (items.includes('anyone')) return items.length === 1 ? ANYONE : undefined
+  return { anyone: false, invited: items.includes('invited'), signedIn: items.includes('signed-in'), domains }
+}
+
+export function takesSignIn({ signedIn, domains }: Circle): boolean {
+  return signedIn || domains.length > 0
+}
+
+/** A domain is matched whole, letter for letter. An identity counts only while its issuer is the server's. */
+export function isWithin(
+  circle: Circle,
+  standing: Standing | undefined,
+  issuer: string | undefined,
+): boolean {
+  if (circle.anyone || standing?.isAdmin || (circle.invited && standing?.isInAWave)) return true
+  if (!standing?.issuer || standing.issuer !== issuer) return false
+  const domain = /@([\w.-]+)$/.exec(standing.email ?? '')?.[1]?.toLowerCase() ?? ''
+  return circle.signedIn || circle.domains.includes(domain)
+}
+
+/** Those in it besides admins, to stand in a sentence after "only". It is empty if there are none. */
+export function describeCircle({ invited, signedIn, domains }: Circle): string {
+  const groups = invited ? ['people who have been invited to a wave'] : []
+  if (signedIn) groups.push('people who have signed in')
+  else if (domains.length > 0)
+    groups.push(`people who have signed in with a verified email at ${domains.join(' or ')}`)
+  return groups.join(', and ')
+}

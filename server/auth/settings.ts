@@ -1,0 +1,93 @@
+import type { Quota } from '../../protocol/admin.ts'
+import type { Deed } from '../../protocol/api.ts'
+import { oneLine } from '../base/input.ts'
+import { A_COUNT, A_SIZE, parseCount, parseSize, type Read, type SettingGroup } from '../base/settings.ts'
+import { StartupError } from '../base/startup-error.ts'
+import { ANYONE, type Circle, parseCircle, takesSignIn } from './audience.ts'
+import { isLoopback } from './site.ts'
+
+export interface ProviderSettings {
+  issuer: URL
+  clientId: string
+  /** A public client has none. */
+  clientSecret?: string
+  name: string
+}
+
+export interface AccountSettings {
+  provider?: ProviderSettings
+  may: Record<Deed, Circle>
+  quota: Quota
+}
+
+/** The provider's answers are trusted because of TLS, so only one on this machine may do without. */
+function parseIssuer(text: string): URL | undefined {
+  const url = URL.canParse(text) ? new URL(text) : undefined
+  if (!url || url.href !== url.origin + url.pathname || url.pathname.includes('/.well-known/'))
+    return undefined
+  return url.protocol === 'https:' || (url.protocol === 'http:' && isLoopback(url.hostname)) ? url : undefined
+}
+
+function readProvider(read: Read): ProviderSettings | undefined {
+  const someText = (text: string): string | undefined => oneLine(text) || undefined
+  const issuer = read(
+    'oidc-issuer',
+    'an https URL such as https://accounts.example.org, without /.well-known/…',
+    parseIssuer,
+  )
+  const clientId = read('oidc-client-id', 'the id that the provider gave this server', someText)
+  const clientSecret = read('oidc-client-secret', 'the secret that the provider gave this server', someText, {
+    isSecret: true,
+  })
+  const name = read('oidc-name', 'a name', someText)
+  if (issuer && clientId) return { issuer, clientId, clientSecret, name: name ?? issuer.hostname }
+  if (!(issuer || clientId || clientSecret || name)) return undefined
+  throw new StartupError(
+    `Signing in needs both --oidc-issuer and --oidc-client-id, so add ${issuer ? '--oidc-client-id' : '--oidc-issuer'}.`,
+  )
+}
+
+export const ACCOUNTS: SettingGroup<AccountSettings> = {
+  flags: [
+    ['--oidc-issuer <url>', 'the OpenID Connect provider that people can sign in with (default: none)'],
+    ['--oidc-client-id <id>', 'this server’s id there'],
+    ['--oidc-client-secret <secret>', 'its secret there, best given as a variable'],
+    ['--oidc-name <name>', 'what the sign-in button calls the provider (default: its host name)'],
+    [
+      '--who-may-create <who>',
+      'who may create waves: anyone, admins, or some of invited, signed-in and email domains (default: anyone)',
+    ],
+    ['--who-may-upload <who>', 'who may upload gadgets, in the same words (default: anyone)'],
+    ['--who-may-join <who>', 'who may use an invite link, in the same words (default: anyone)'],
+    ['--quota-waves <number>', 'how many waves each person may own (default: no limit)'],
+    ['--quota-storage <size>', 'how much each person may upload in all (default: no limit)'],
+  ],
+  read(read) {
+    const provider = readProvider(read)
+    function circleFor(deed: Deed): Circle {
+      const flag = `who-may-${deed}`
+      const expected =
+        'anyone, admins, or some of invited, signed-in and domains such as example.org, with commas between'
+      const circle = read(flag, expected, parseCircle) ?? ANYONE
+      if (provider || !takesSignIn(circle)) return circle
+      throw new StartupError(
+        `--${flag} names people who sign in (${circle.domains.join(', ') || 'signed-in'}), so add --oidc-issuer and --oidc-client-id, or make it anyone or invited.`,
+      )
+    }
+    const [create, upload, join] = [circleFor('create'), circleFor('upload'), circleFor('join')]
+    if (create.anyone && upload.invited) {
+      throw new StartupError(
+        '--who-may-upload invited would stop nobody while anyone may create a wave and be in it, so set --who-may-create too.',
+      )
+    }
+    return {
+      provider,
+      // Whoever holds a link has been invited.
+      may: { create, upload, join: join.invited ? ANYONE : join },
+      quota: {
+        waves: read('quota-waves', A_COUNT, parseCount) ?? null,
+        storage: read('quota-storage', A_SIZE, parseSize) ?? null,
+      },
+    }
+  },
+}

@@ -1,0 +1,50 @@
+// How a command gets an errand done, whether or not a server is running.
+import { setTimeout } from 'node:timers/promises'
+import { pino } from 'pino'
+import { LIMITS, type Limits } from '../../protocol/limits.ts'
+import { StartupError } from '../base/startup-error.ts'
+import { Runner } from '../features/admin/job-runner.ts'
+import { liveWaves } from '../live-waves.ts'
+import type { Location } from '../storage/db/location.ts'
+import { FolderInUse } from '../storage/db/sqlite.ts'
+import { openStore } from '../storage/open-store.ts'
+import type { Store } from '../storage/store.ts'
+import type { Errand } from '../storage/tables/admin/admin-jobs.ts'
+import { ALONE } from '../sync/room/bus.ts'
+
+const LOOK_MS = 100
+
+/** The server's limits are not known here, and none of them should keep anything from being deleted. */
+const NO_LIMITS = Object.fromEntries(
+  Object.keys(LIMITS).map((limit) => [limit, Number.MAX_SAFE_INTEGER]),
+) as Limits
+
+/**
+ * A server that holds a data folder is the only one who may change its waves, so the errand is left to it for as long
+ * as it runs. On PostgreSQL the command is one more node, and the others find its changes in the database.
+ */
+export async function seeThrough(errand: Errand, store: Store, location: Location): Promise<void> {
+  if (store.isShared) return runWithoutServer(errand, store)
+  for (; ; await setTimeout(LOOK_MS)) {
+    const left = await store.accounts.errands.find(errand.id)
+    if (!left) return
+    if (left.failed_at)
+      throw new StartupError('The server could not finish that, and will keep trying. Its log has the cause.')
+    const whole = await openStore(location).catch((error: unknown) => {
+      if (!(error instanceof FolderInUse)) throw error
+    })
+    if (whole) return runWithoutServer(errand, whole).finally(whole.close)
+  }
+}
+
+/** The waves without the rest of a server, which would listen on a port and deliver webhooks under the wrong settings. */
+async function runWithoutServer(errand: Errand, store: Store): Promise<void> {
+  const logger = pino({ base: undefined, level: 'warn' }, process.stderr)
+  const waves = liveWaves(store, ALONE, { logger, limits: NO_LIMITS, rateLimits: false, idleWaveMs: 0 })
+  try {
+    await new Runner(waves).run(errand)
+  } finally {
+    await waves.rooms.stop()
+    await waves.digests.stop()
+  }
+}

@@ -1,0 +1,102 @@
+import { type AuditAction, formatStorage, type Quota } from '../../../protocol/admin.ts'
+import { quote, Refusal } from '../../../protocol/refusal.ts'
+import type { Store } from '../../storage/store.ts'
+import type { Errand } from '../../storage/tables/admin/admin-jobs.ts'
+import type { Standing } from '../../storage/tables/people/account-statuses.ts'
+
+/**
+ * What admins decide, on the page or on the command line. Each decision is committed with its line in the audit log,
+ * and with the errand, if any, that brings it to the waves.
+ */
+export class Administration {
+  /** An `actor` of `null` is the command line. */
+  constructor(
+    private readonly store: Store,
+    private readonly actor: string | null,
+  ) {}
+
+  async setAdmin(id: string, isAdmin: boolean): Promise<void> {
+    this.checkIsOther(id)
+    await this.decide(isAdmin ? 'grant' : 'revoke', id, async (store) => {
+      if ((await standingOf(store, id)).maker) throw new Refusal('conflict', 'A robot cannot be an admin.')
+      await store.accounts.standings.set(id, { is_admin: Number(isAdmin) })
+    })
+  }
+
+  /** Their sessions are kept, since a guest would have no way back in after being unblocked. */
+  setBlocked(id: string, isBlocked: boolean): Promise<Errand | undefined> {
+    this.checkIsOther(id)
+    return this.decide(isBlocked ? 'block' : 'unblock', id, async (store) => {
+      await standingOf(store, id)
+      await store.accounts.standings.set(id, { is_blocked: Number(isBlocked) })
+      return isBlocked ? store.accounts.errands.add('sign-out', id) : undefined
+    })
+  }
+
+  async setQuota(id: string, { waves, storage }: Partial<Quota>): Promise<void> {
+    const parts = [
+      waves === undefined ? [] : `waves: ${waves ?? 'default'}`,
+      storage === undefined ? [] : `storage: ${storage === null ? 'default' : formatStorage(storage)}`,
+    ].flat()
+    if (parts.length === 0)
+      throw new Refusal('malformed', 'Give a quota for waves, for storage, or for both.')
+    const change = async (store: Store): Promise<void> => {
+      if ((await standingOf(store, id)).maker)
+        throw new Refusal('conflict', 'A robot uses the quota of whoever made it.')
+      await store.accounts.standings.set(id, { quota_waves: waves, quota_storage: storage })
+    }
+    await this.decide('quota', id, change, parts.join(', '))
+  }
+
+  deletePerson(id: string): Promise<Errand> {
+    this.checkIsOther(id)
+    return this.decide('delete', id, async (store) => {
+      await standingOf(store, id)
+      await store.accounts.standings.set(id, { is_admin: 0, is_blocked: 1, is_deleted: 1 })
+      return store.accounts.errands.add('delete-person', id)
+    })
+  }
+
+  deleteWave(id: string): Promise<Errand> {
+    return this.decide('delete-wave', id, async (store) => {
+      if ((await store.waves.titleOf(id)) === undefined)
+        throw new Refusal('missing', `There is no wave ${quote(id)}.`)
+      return store.accounts.errands.add('delete-wave', id)
+    })
+  }
+
+  setPackageBlocked(id: string, isBlocked: boolean): Promise<Errand> {
+    return this.decide(isBlocked ? 'block-package' : 'unblock-package', id, async (store) => {
+      if (!((await store.packages.manifestOf(id)) || (await store.packages.isBlocked(id))))
+        throw new Refusal('missing', `There is no package ${quote(id)}.`)
+      await store.packages.setBlocked(id, isBlocked)
+      return store.accounts.errands.add('refresh-package', id)
+    })
+  }
+
+  private checkIsOther(id: string): void {
+    if (id === this.actor)
+      throw new Refusal(
+        'conflict',
+        'You cannot do that to yourself. Ask another admin, or use the command line.',
+      )
+  }
+
+  private decide<Result>(
+    action: AuditAction,
+    subject: string,
+    change: (store: Store) => Promise<Result>,
+    detail?: string,
+  ): Promise<Result> {
+    return this.store.inTurn('identities', async (store) => {
+      await store.accounts.audit.record(this.actor, action, subject, detail)
+      return change(store)
+    })
+  }
+}
+
+async function standingOf(store: Store, id: string): Promise<Standing> {
+  const standing = await store.accounts.standings.of(id)
+  if (!standing || standing.isGone) throw new Refusal('missing', `There is no person ${quote(id)}.`)
+  return standing
+}

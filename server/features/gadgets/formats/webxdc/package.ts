@@ -1,0 +1,72 @@
+// Reads a package as a webxdc app.
+import { KiB } from '../../../../../protocol/limits.ts'
+import { MANIFEST_FILE, type Manifest } from '../../../../../protocol/manifest.ts'
+import { quote, Refusal } from '../../../../../protocol/refusal.ts'
+import { API_FILE } from '../../../../../protocol/webxdc/app.ts'
+import { UPDATE_RULES } from '../../../../../protocol/webxdc/updates.ts'
+import { contentOf, type Files, readStart } from '../../../../base/files.ts'
+import { isHtml } from '../html/page.ts'
+
+const APP_MANIFEST = 'manifest.toml'
+const ENTRY = 'index.html'
+const ICONS = ['icon.png', 'icon.jpg']
+const API_TAG = /<script\s[^<>]{0,200}src\s*=\s*["']?\.?\/?webxdc\.js/i
+const LONGEST_PAGE = 1024 * KiB
+
+export function isXdc(name: string): boolean {
+  return /\.xdc$/i.test(name)
+}
+
+/** A folder or a zip has no telling name, and is known by its files. `entry` is the page that was asked for. */
+export async function isApp(files: Files, name: string, entry = ENTRY): Promise<boolean> {
+  const [api, page] = [files.get(API_FILE), files.get(ENTRY)]
+  if (isXdc(name) || (api && page && (await readStart(api, 1)).text === '')) return true
+  // The name may include a wrapping folder, which the paths have lost.
+  const startsElsewhere = entry !== ENTRY && (files.has(entry) || !entry.endsWith(`/${ENTRY}`))
+  if (files.has(MANIFEST_FILE) || startsElsewhere) return false
+  if (api || files.has(APP_MANIFEST)) return true
+  return page !== undefined && API_TAG.test((await readStart(page, LONGEST_PAGE)).text)
+}
+
+/** Messengers run an app whose manifest they cannot read, so its `flaw` is only for its developer. */
+export async function readAppManifest(
+  files: Files,
+): Promise<{ name?: string; sourceUrl?: string; flaw?: string }> {
+  const file = files.get(APP_MANIFEST)
+  if (!file) return {}
+  const [{ parse }, { text }] = await Promise.all([import('smol-toml'), readStart(file, 64 * KiB)])
+  try {
+    const { name, source_code_url: url } = parse(text, { integersAsBigInt: 'asNeeded' })
+    const isLink =
+      typeof url === 'string' && url.length <= 500 && /^https?:\/\//i.test(url) && URL.canParse(url)
+    return {
+      name: typeof name === 'string' ? name : undefined,
+      sourceUrl: isLink ? new URL(url).href : undefined,
+    }
+  } catch (error) {
+    const { message, line } = error as Error & { line: number }
+    return { flaw: `${APP_MANIFEST} is ignored, because of line ${line}. ${message.replace(/\n.*/s, '')}.` }
+  }
+}
+
+/** Empties the package's `webxdc.js`, or adds an empty one, by which it is also known again in an export. */
+export async function adoptApp(files: Files, titled: (name?: string) => string): Promise<Manifest> {
+  if (!files.has(ENTRY)) {
+    const pages = [...files.keys()].filter(isHtml)
+    const nearest = pages.find((path) => path.toLowerCase().endsWith(ENTRY)) ?? pages[0]
+    throw new Refusal(
+      'malformed',
+      `A webxdc app starts at ${ENTRY}, and this package has none at its top${nearest ? `, only ${quote(nearest, 80)}` : ''}.`,
+    )
+  }
+  files.set(API_FILE, contentOf(new Uint8Array()))
+  const { name, sourceUrl } = await readAppManifest(files)
+  const icon = ICONS.find((path) => files.has(path))
+  return {
+    title: titled(name),
+    entry: ENTRY,
+    picture: icon,
+    writeRules: UPDATE_RULES,
+    webxdc: { icon, sourceUrl },
+  }
+}

@@ -1,0 +1,83 @@
+import { KiB, type Limits, overLimit } from '../../../../../protocol/limits.ts'
+import { quote, Refusal } from '../../../../../protocol/refusal.ts'
+import type { XmlSummary } from '../../../../../protocol/xml-gadget.ts'
+import { contentOf, type Files, readStart } from '../../../../base/files.ts'
+import type { Outside } from '../../../../base/outbound-http.ts'
+import { FileFinder } from './file-finder.ts'
+import { readSpec, viewOf } from './spec.ts'
+import { type ReadFile, substitute, wordingFor } from './substitutions.ts'
+
+/** A summary goes to every participant with each change to the wave. */
+const MAX_SUMMARY_LENGTH = 64 * KiB
+const MAX_FETCHES = 50
+
+/**
+ * Checks an XML gadget at upload, and says what the host needs to know of it. Content and message
+ * bundles that are elsewhere are added to `files` if the server may fetch them, so that the page never changes.
+ */
+export async function adoptXmlGadget(
+  files: Files,
+  entry: string,
+  origin: string | undefined,
+  { limits, outside }: { limits: Limits; outside: Outside },
+): Promise<{ title: string; xml: XmlSummary }> {
+  const finder = new FileFinder(files.keys(), entry)
+  const cap = { most: limits.xml, tooLarge: overLimit(limits, 'xml') }
+  async function readPath(path: string | undefined): Promise<string | undefined> {
+    const content = path === undefined ? undefined : files.get(path)
+    const file = content && (await readStart(content, cap.most))
+    if (file?.isWhole === false) throw cap.tooLarge
+    return file?.text
+  }
+  const read: ReadFile = (url) => readPath(finder.findUrl(url))
+
+  let fetches = 0
+  async function fetchIfAbsent(href: string): Promise<void> {
+    const base = origin ? `${origin}/${entry}` : 'http://package.invalid/'
+    const url = URL.canParse(href, base) ? new URL(href, base) : undefined
+    if (!url || finder.findUrl(href) || url.host === 'package.invalid' || !outside.allows(url.href)) return
+    if (++fetches > MAX_FETCHES) return
+    const path = finder.pathFor(href)
+    files.set(path, contentOf((await outside.get(url.href, cap)).bytes))
+    finder.add(path)
+  }
+
+  const spec = readSpec((await readPath(entry)) ?? '', entry)
+  let size = 0
+  for (const { href, body, views } of spec.sections) {
+    if (href) await fetchIfAbsent(href)
+    const html = href ? await read(href) : body
+    if (href && html === undefined && views.includes(viewOf(spec))) {
+      throw new Refusal(
+        'malformed',
+        `The gadget's content is at ${quote(href, 200)}. Upload a zip that holds that file too.`,
+      )
+    }
+    size += html?.length ?? 0
+    if (size > cap.most) throw cap.tooLarge
+  }
+  // A bundle that is gone is one more line in the gadget's log.
+  for (const { bundle } of spec.locales) if (bundle) await fetchIfAbsent(bundle).catch(() => {})
+
+  const wording = await wordingFor(spec, 'en', 'us', read)
+  const say = (text: string): string => substitute(text, wording, new Map())
+  let length = JSON.stringify(spec.prefs).length
+  const sayInPref = (text: string): string => {
+    const said = say(text)
+    length += said.length - text.length
+    if (length > MAX_SUMMARY_LENGTH)
+      throw new Refusal('tooLarge', "The gadget's user prefs are over the limit of 64 KiB.")
+    return said
+  }
+  const prefs = spec.prefs.map((pref) => ({
+    ...pref,
+    label: sayInPref(pref.label),
+    initial: sayInPref(pref.initial),
+    choices: pref.choices.map(({ value, label }) => ({ value, label: sayInPref(label) })),
+  }))
+  const initial = new Map(prefs.map(({ name, initial }) => [name, initial]))
+  const title = say(spec.title)
+    .slice(0, 1000)
+    .replace(/__UP_(.+?)__/g, (token, name: string) => initial.get(name) ?? token)
+  return { title, xml: { height: spec.height, width: spec.width, prefs } }
+}

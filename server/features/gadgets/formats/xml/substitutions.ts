@@ -1,0 +1,86 @@
+import { MiB } from '../../../../../protocol/limits.ts'
+import { escapeHtml } from '../../../../../protocol/markup-urls.ts'
+import { Refusal } from '../../../../../protocol/refusal.ts'
+import { readXml } from './read-xml.ts'
+import { messagesIn, type Spec } from './spec.ts'
+
+/** A long message, named often, could otherwise make a page of any size. */
+const MAX_GROWTH = 4 * MiB
+
+/** A gadget's texts for one language and country. */
+export interface Wording {
+  messages: Map<string, string>
+  rightToLeft: boolean
+  /** The bundles that could not be read, and why. */
+  warnings: string[]
+}
+
+/** Reads a file that the gadget names, if the package has it. */
+export type ReadFile = (url: string) => Promise<string | undefined>
+
+/** Later ones count over earlier: for everyone, for the country, for the language, for both. */
+export async function wordingFor(
+  spec: Spec,
+  language: string,
+  country: string,
+  read: ReadFile,
+): Promise<Wording> {
+  const localesOf = (language: string): Spec['locales'] =>
+    ['all', country].flatMap((country) =>
+      spec.locales.filter((each) => each.language === language && each.country === country).slice(0, 1),
+    )
+  const fitting = [...localesOf('all'), ...localesOf(language)]
+  // Any language is better than the bare names of messages.
+  const english = spec.locales.filter((each) => each.language === 'en')
+  const locales = fitting.length > 0 ? fitting : [...english, ...spec.locales].slice(0, 1)
+
+  const wording: Wording = {
+    messages: new Map(),
+    rightToLeft: locales.at(-1)?.rightToLeft ?? false,
+    warnings: [],
+  }
+  for (const { bundle, messages } of locales) {
+    let fromBundle: typeof messages = []
+    try {
+      const text = bundle && (await read(bundle))
+      if (bundle && text) fromBundle = messagesIn(readXml(text, bundle))
+      else if (bundle) wording.warnings.push(`The message bundle ${bundle} is not in the package.`)
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error
+      wording.warnings.push(error.message)
+    }
+    for (const [name, text] of [...fromBundle, ...messages]) wording.messages.set(name, text)
+  }
+  return wording
+}
+
+/** Replaces the tokens in a text. Messages go first, since they may hold the others. Unknown ones stay. */
+export function substitute(
+  text: string,
+  { messages, rightToLeft }: Wording,
+  prefs: ReadonlyMap<string, string>,
+): string {
+  const [start, end] = rightToLeft ? ['right', 'left'] : ['left', 'right']
+  const [direction, reverse] = rightToLeft ? ['rtl', 'ltr'] : ['ltr', 'rtl']
+  const values = new Map([
+    ['MODULE_ID', '0'],
+    ['BIDI_DIR', direction],
+    ['BIDI_REVERSE_DIR', reverse],
+    ['BIDI_START_EDGE', start],
+    ['BIDI_END_EDGE', end],
+    ...[...prefs].map(([name, value]): [string, string] => [`UP_${name}`, escapeHtml(value)]),
+  ])
+  let growth = 0
+  const from =
+    (table: ReadonlyMap<string, string>) =>
+    (token: string, name: string): string => {
+      const value = table.get(name) ?? token
+      growth += value.length - token.length
+      if (growth > MAX_GROWTH)
+        throw new Refusal('tooLarge', "The gadget's messages and prefs add more than 4 MiB to its page.")
+      return value
+    }
+  return text
+    .replace(/__MSG_([\w.-]{1,200}?)__/g, from(messages))
+    .replace(/__(MODULE_ID|(?:BIDI|UP)_[\w.-]{1,200}?)__/g, from(values))
+}

@@ -1,0 +1,48 @@
+import type { Id, Span } from '../../sync/document/update.ts'
+
+/** For one client: where each stretch of its clocks starts, as it was and as it is here. The last is the end of both. */
+type Stretches = { was: number[]; is: number[] }
+
+export type SavedClocks = Array<[client: number, Stretches]>
+
+/**
+ * Renumbers the clocks that writers spent on one post, so that they have no gaps. Yjs then merges a run of typing into
+ * one item, however often its writer turned to other posts in between. Order depends on client ids alone, and stays.
+ */
+export class DenseClocks {
+  private readonly clients: Map<number, Stretches>
+
+  constructor(saved: SavedClocks = []) {
+    this.clients = new Map(saved)
+  }
+
+  get saved(): SavedClocks {
+    return [...this.clients]
+  }
+
+  /** Takes in a client's next write, and returns its new clock. */
+  add({ client, clock, length }: Span): number {
+    const stretches = this.clients.get(client) ?? { was: [clock], is: [0] }
+    this.clients.set(client, stretches)
+    const [wasEnd, end] = [stretches.was.pop(), stretches.is.pop() as number]
+    if (clock !== wasEnd || end === 0) {
+      stretches.was.push(clock)
+      stretches.is.push(end)
+    }
+    stretches.was.push(clock + length)
+    stretches.is.push(end + length)
+    return end
+  }
+
+  /** The id must lie in a write that has been added. */
+  translate({ client, clock }: Id): Id {
+    const { was, is } = this.clients.get(client) as Stretches
+    let [low, high] = [0, was.length - 1]
+    while (high - low > 1) {
+      const middle = (low + high) >> 1
+      if ((was[middle] as number) <= clock) low = middle
+      else high = middle
+    }
+    return { client, clock: (is[low] as number) + clock - (was[low] as number) }
+  }
+}

@@ -1,0 +1,46 @@
+import type { Services } from '../../http/services.ts'
+import { ALONE } from '../../sync/room/bus.ts'
+
+const PING_TIMEOUT_MS = 2000
+
+interface Readiness {
+  status: 'ready' | 'draining' | 'unavailable'
+  database: 'up' | 'down'
+  /** Left out where none is used. */
+  redis?: 'up' | 'down'
+}
+
+/** Whether this node should be sent requests. Without Redis it is only slower, and so would the others be. */
+export class Health {
+  isDraining = false
+  /** Anyone may ask, so those who ask together share one query. */
+  private ping: Promise<boolean> | undefined
+
+  constructor(private readonly services: Pick<Services, 'store' | 'bus'>) {}
+
+  async readiness(): Promise<Readiness> {
+    const { bus } = this.services
+    this.ping ??= this.doesDatabaseAnswer()
+    const isUp = await this.ping
+    const status = isUp ? 'ready' : 'unavailable'
+    return {
+      status: this.isDraining ? 'draining' : status,
+      database: isUp ? 'up' : 'down',
+      ...(bus !== ALONE && { redis: bus.isConnected ? 'up' : 'down' }),
+    }
+  }
+
+  private async doesDatabaseAnswer(): Promise<boolean> {
+    let timer: NodeJS.Timeout | undefined
+    const isUp = await new Promise<boolean>((resolve) => {
+      timer = setTimeout(resolve, PING_TIMEOUT_MS, false)
+      this.services.store.ping().then(
+        () => resolve(true),
+        () => resolve(false),
+      )
+    })
+    clearTimeout(timer)
+    this.ping = undefined
+    return isUp
+  }
+}

@@ -1,0 +1,43 @@
+import { Router } from 'express'
+import { monogramOf } from '../../../protocol/monogram.ts'
+import { Refusal } from '../../../protocol/refusal.ts'
+import type { Services } from '../../http/services.ts'
+import { OPEN_TO_FRAMES } from '../gadgets/frame-headers.ts'
+
+/** Formats that cannot hold a script, by how they begin. */
+const PICTURE_TYPES = {
+  'image/png': /^\x89PNG\r\n/,
+  'image/jpeg': /^\xff\xd8\xff/,
+  'image/webp': /^RIFF.{4}WEBP/s,
+  'image/gif': /^GIF8[79]a/,
+}
+
+export function pictureTypeOf(bytes: Uint8Array): string | undefined {
+  const start = Buffer.from(bytes.subarray(0, 12)).toString('latin1')
+  return Object.entries(PICTURE_TYPES).find(([, pattern]) => pattern.test(start))?.[0]
+}
+
+/** Only a letter or digit of the name gets into the markup. */
+function generatedAvatar(id: string, name: string): string {
+  const { initial, colour } = monogramOf({ id, name })
+  return `<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64" viewBox="0 0 64 64">
+<rect width="64" height="64" fill="${colour}"/>
+<text x="32" y="43" fill="#fff" font-family="system-ui,sans-serif" font-size="31" font-weight="600" text-anchor="middle">${initial}</text>
+</svg>`
+}
+
+/** Frames send no cookie, so an avatar is open to whoever knows its owner's id. */
+export function avatarRoutes({ store }: Services): Router {
+  return Router().get('/avatars/:id/:revision', async (request, response) => {
+    const looks = await store.people.looksOf(request.params.id)
+    if (!looks) throw new Refusal('missing', 'There is no such person.')
+    const { name, picture } = looks
+    response
+      .set({
+        'Cache-Control': 'private, max-age=31536000, immutable',
+        ...OPEN_TO_FRAMES,
+      })
+      .type((picture && pictureTypeOf(picture)) ?? 'image/svg+xml')
+      .send(picture ? Buffer.from(picture) : generatedAvatar(request.params.id, name))
+  })
+}

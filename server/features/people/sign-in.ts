@@ -1,0 +1,71 @@
+import { isImported } from '../../../protocol/outline.ts'
+import { blocked } from '../../auth/credentials.ts'
+import type { Services } from '../../http/services.ts'
+import type { Store } from '../../storage/store.ts'
+import type { Session } from '../../storage/tables/people/sessions.ts'
+import { signedOut } from '../../sync/room/rooms.ts'
+import { makeWayFor } from '../transfer/id-collisions.ts'
+import type { Vouched } from './identity-provider.ts'
+
+/**
+ * Makes a browser the person whom the provider has vouched for, and returns their id. A guest becomes that person,
+ * or hands their waves to them if they were here already. No id ever changes hands, so no key in a gadget does.
+ */
+export async function arrive(
+  services: Services,
+  vouched: Vouched,
+  session: Session | undefined,
+): Promise<string> {
+  const { rooms, doorbells } = services
+  const guest = session?.person.isSignedIn ? undefined : session?.person.id
+  if (guest) await clearNamesakes(services, guest, vouched)
+
+  const { id, ended } = await services.store.inTurn('identities', async (store) => {
+    const { identities, standings, audit } = store.accounts
+    // Two sign-ins at once must not both take over one guest.
+    if (session && (await store.sessions.endedAmong([session.id])).length > 0) throw signedOut()
+    const holder = await identities.holderOf(vouched)
+    if (holder && (await standings.of(holder))?.isBlocked) throw blocked()
+    const id = holder ?? guest ?? (await store.people.create(vouched.name ?? 'Someone')).id
+    await identities.attach(id, vouched)
+    // The guest's name was anyone's word. The change also tells open pages that the person has signed in.
+    if (!holder && guest) await store.people.change(id, vouched.name ? { name: vouched.name } : {})
+    if (holder && guest) await merge(store, guest, holder)
+    await (holder && guest ? audit.record(id, 'merge', guest) : audit.record(id, 'sign-in'))
+
+    // A stranger's device link may have made this browser that guest, so the guest's other devices gain nothing.
+    const ended = session
+      ? await store.sessions.end(session.person.id, guest ? 'all' : { only: session.id })
+      : []
+    return { id, ended }
+  })
+
+  await rooms.signOut(ended)
+  if (guest) {
+    const waveIds = new Set([
+      ...(await services.store.waves.idsOf(id)),
+      ...(await services.store.accounts.traces.wavesOf(guest)),
+    ])
+    await Promise.all([...waveIds].map((waveId) => rooms.refresh(waveId)))
+    doorbells.ring([id])
+  }
+  return id
+}
+
+/** Taking over a guest's place in an imported wave is a way of joining it. */
+async function clearNamesakes({ store, rooms }: Services, guest: string, vouched: Vouched): Promise<void> {
+  const holder = await store.accounts.identities.holderOf(vouched)
+  if (!holder) return
+  for (const waveId of await store.waves.idsOf(guest)) {
+    if ((await store.people.absentFrom(waveId)).some(isImported))
+      await rooms.use(waveId, (room) => makeWayFor(holder, room, store))
+  }
+}
+
+async function merge(store: Store, guest: string, holder: string): Promise<void> {
+  const { standings, traces } = store.accounts
+  for (const waveId of await store.waves.idsOf(guest)) await store.waves.succeed(waveId, guest, holder)
+  await traces.handOver(guest, holder)
+  if ((await standings.of(guest))?.isAdmin) await standings.set(holder, { is_admin: 1 })
+  await standings.set(guest, { merged_into: holder, is_admin: 0 })
+}

@@ -1,0 +1,26 @@
+import type { Published } from '../../../protocol/api.ts'
+import { type Post, threaded } from '../../../protocol/posts.ts'
+import type { Room } from '../../sync/room/room.ts'
+
+/** A wave, or one gadget of it, as it is now and with nothing of its past. Posts are in reading order. */
+export function sceneOf({ roster, ledger }: Room, only: string | null = null): Published {
+  const { document } = ledger
+  const { title, participants, absentees } = roster.outline
+  const instances = only === null ? roster.outline.instances : [roster.instance(only)]
+  const isShown = (id: string, { kind, gone }: Post): boolean =>
+    !gone && (kind === 'message' || roster.instances.has(id))
+  const rows = threaded(document.posts, isShown).filter(({ id }) => id === (only ?? id))
+  return {
+    title: only === null ? title : roster.instance(only).title,
+    isWholeWave: only === null,
+    participants,
+    absentees: only === null ? absentees : absentees.filter(({ knownAs }) => knownAs),
+    // A visitor has no cookie, and has accepted nothing.
+    instances: instances.map((instance) => ({ ...instance, isNetworkOpen: false, previous: undefined })),
+    posts: rows.map(({ id, post }) => [id, only === null ? post : { ...post, parent: null }]),
+    bodies: rows
+      .filter(({ post }) => post.kind === 'message' && !post.gone)
+      .map(({ id }) => [id, document.body(id)]),
+    states: instances.map(({ id }) => [id, ledger.entriesOf(id)]),
+  }
+}

@@ -1,0 +1,78 @@
+// An event's content is read from the log for each attempt, so what has been erased in the meantime does not go out.
+import type { Post } from '../../../protocol/posts.ts'
+import { plainText } from '../../../protocol/rich-text/reading.ts'
+import type { WebhookNews } from '../../../protocol/robots.ts'
+import { isRoundKey } from '../../../protocol/rounds.ts'
+import type { Delta, Value } from '../../../protocol/state.ts'
+import type { Services } from '../../http/services.ts'
+import type { Subject } from '../../storage/tables/log/post-log.ts'
+import type { Happening } from '../../storage/tables/robots/webhook-events.ts'
+
+type Sources = Pick<Services, 'store' | 'history'>
+
+/** What to tell of a happening, or `undefined` if there is nothing. */
+export async function newsOf(
+  sources: Sources,
+  waveId: string,
+  happening: Happening,
+): Promise<WebhookNews | undefined> {
+  const { occasion, subject: id, version, authors } = happening
+  if (occasion === 'join') return joinNews(sources, waveId, id)
+
+  const subject = { waveId, id }
+  const latestPost = (): Promise<Post | undefined> =>
+    sources.store.past.postAt(subject, Number.MAX_SAFE_INTEGER)
+  const post = await latestPost()
+  if (post?.kind === 'message' && (occasion === 'remove' || occasion === 'erase'))
+    return {
+      type: 'message.removed',
+      data: { messageId: id, version, authors, erased: occasion === 'erase' },
+    }
+  if (!post || post.gone === 'erased') return undefined
+  const news = await (post.kind === 'gadget'
+    ? stateNews(sources, subject, happening)
+    : messageNews(sources, subject, happening, post))
+  // Reading can take a while, and an erasure may have come in between.
+  return (await latestPost())?.gone === 'erased' ? undefined : news
+}
+
+async function joinNews(
+  { store }: Sources,
+  waveId: string,
+  participantId: string,
+): Promise<WebhookNews | undefined> {
+  const looks = await store.people.looksOf(participantId)
+  const role = (await store.waves.roleOf(waveId, participantId)) ?? null
+  return looks && { type: 'participant.joined', data: { participantId, name: looks.name, role } }
+}
+
+async function stateNews(
+  { store }: Sources,
+  subject: Subject,
+  { firstVersion, version, authors }: Happening,
+): Promise<WebhookNews | undefined> {
+  const delta = new Map<string, Value>()
+  for await (const page of store.past.read(subject, 'changes', firstVersion - 1, version)) {
+    for (const [key, value] of page.flatMap(({ changes }) => JSON.parse(changes ?? '[]') as Delta))
+      if (!isRoundKey(key)) delta.set(key, value)
+  }
+  if (delta.size === 0) return undefined
+  return {
+    type: 'state.changed',
+    data: { instanceId: subject.id, version, authors, delta: Object.fromEntries(delta) },
+  }
+}
+
+async function messageNews(
+  { store, history }: Sources,
+  subject: Subject,
+  { firstVersion, version, authors }: Happening,
+  { parent }: Post,
+): Promise<WebhookNews> {
+  const before = await store.past.postAt(subject, firstVersion - 1)
+  const body = await history.bodyAt(subject, version)
+  return {
+    type: before && !before.gone ? 'message.changed' : 'message.added',
+    data: { messageId: subject.id, version, authors, parent, text: plainText(body), body },
+  }
+}

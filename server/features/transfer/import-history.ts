@@ -1,0 +1,78 @@
+// An export's history is a stranger's word. It is traced and checked like any update, and only its authors' rights
+// are taken on trust, since all of them become imported people who have none here.
+import { generateKeyBetween } from 'fractional-indexing'
+import { checkLimit, type Limits } from '../../../protocol/limits.ts'
+import { FLOW, MESSAGES, type Post } from '../../../protocol/posts.ts'
+import { Refusal } from '../../../protocol/refusal.ts'
+import { byteLength, instanceOf } from '../../../protocol/state.ts'
+import { parse } from '../../base/input.ts'
+import type { Work } from '../../base/slices.ts'
+import { readUpdate } from '../../sync/document/codec.ts'
+import type { PlacedWrite } from '../../sync/document/pending.ts'
+import { type Place, sameId, subjectOf } from '../../sync/document/update.ts'
+import type { Batch } from '../../sync/gate/batch.ts'
+import { checkParent } from '../../sync/gate/commands.ts'
+import { MAX_WRITES_PER_UPDATE } from '../../sync/gate/gate.ts'
+import { resolve } from '../../sync/gate/resolve.ts'
+import { type Line, postSchema } from './export-format.ts'
+
+/** Gives the local stand-in for one of the export's people. */
+export type StandIn = (id: string) => string
+
+function unsound(why: string): Refusal {
+  return new Refusal('malformed', `It ${why}.`)
+}
+
+/** Adds one line of history to a batch, as one version. */
+export function* replay(line: Line, batch: Batch, standIn: StandIn, limits: Limits): Work {
+  const { subject, action } = line
+  const update = yield* readUpdate(Buffer.from(line.update, 'base64'), MAX_WRITES_PER_UPDATE)
+  const resolved = yield* resolve(update, batch)
+  let post = batch.postOf(subject)
+  const check = (place: Place): void => {
+    const kind = place.root === MESSAGES ? 'message' : instanceOf(place.root) && 'gadget'
+    if (subjectOf(place) !== subject || !post || post.kind !== kind)
+      throw unsound('changes something other than its subject')
+  }
+
+  for (const [index, write] of resolved.writes.entries()) {
+    const { place, content } = write
+    if (
+      place?.root === FLOW &&
+      place.key === subject &&
+      index === resolved.writes.findIndex((each) => each.place?.root === FLOW)
+    ) {
+      post = localPost(write, subject, batch, standIn)
+      write.content = { kind: 'value', value: JSON.stringify(post) }
+    } else if (place) {
+      check(place)
+      checkLimit(limits, 'key', byteLength(place.key))
+      if (content.kind === 'value') checkLimit(limits, 'value', byteLength(String(content.value)))
+    }
+  }
+  for (const { place } of resolved.deletions) check(place)
+
+  const author = standIn(line.author)
+  const clients = [...new Set(resolved.writes.map(({ client }) => client))]
+  const claims = clients
+    .filter((client) => batch.claims.holderOf(client) === undefined)
+    .map((client) => ({ client, participantId: author, http: false }))
+  yield* batch.add({ author, action, subject, time: Date.parse(line.time) }, resolved, claims)
+}
+
+/** A post must follow its last version, and stay what and where it was, so that threads have no cycles. */
+function localPost({ content, origin }: PlacedWrite, id: string, batch: Batch, standIn: StandIn): Post {
+  let post: Post
+  try {
+    post = parse(postSchema, content.kind === 'value' && JSON.parse(String(content.value)), 'Its post')
+    generateKeyBetween(post.order, null)
+  } catch (error) {
+    throw error instanceof Refusal ? error : unsound('holds a post that cannot be read')
+  }
+  const earlier = batch.postOf(id) ?? post
+  const follows = sameId(origin, batch.latestAt({ root: FLOW, key: id }))
+  if (!follows || earlier.kind !== post.kind || earlier.parent !== post.parent)
+    throw unsound('contradicts an earlier line')
+  checkParent(post.parent, batch)
+  return { ...post, author: standIn(post.author), editors: post.editors.map(standIn) }
+}

@@ -1,0 +1,18 @@
+import { codeOf, StartupError } from '../../base/startup-error.ts'
+import { isDiskFull } from '../db/not-saved.ts'
+
+const CAUSES: Record<string, string> = {
+  ENOENT: 'there is no such file or folder',
+  ENOTDIR: 'there is no such folder',
+  EACCES: 'this user may not use that file or folder',
+  EROFS: 'the disk is read-only',
+}
+
+/** Turns whatever went wrong with a disk or a database into a sentence. */
+export function failedTo(what: string): (error: unknown) => never {
+  return (error) => {
+    if (error instanceof StartupError) throw error
+    const cause = isDiskFull(error) ? 'the disk is full' : (CAUSES[codeOf(error)] ?? (error as Error).message)
+    throw new StartupError(`Could not ${what}: ${cause.replace(/\.$/, '')}. Nothing was changed.`)
+  }
+}

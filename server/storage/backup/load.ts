@@ -1,0 +1,88 @@
+// Fills an empty database from a dump.
+import { sql } from 'kysely'
+import { newId } from '../../base/ids.ts'
+import { rowsOf, tablesOf } from '../db/catalogue.ts'
+import { isPostgres } from '../db/dialect.ts'
+import { applySteps, MIGRATIONS, refuseNewer } from '../migrations/index.ts'
+import type { Database } from '../schema/index.ts'
+import type { Dump } from './dump.ts'
+
+/** How to put new data in the place of whatever is there. */
+export interface Replacement {
+  /** Called before anything is changed if there is data already. It throws to keep that. */
+  onOccupied(): void
+  fill(transaction: Database): Promise<void>
+}
+
+async function insert(database: Database, { pages }: Dump): Promise<void> {
+  // A migration may have put rows in, which the dump has too.
+  for (const table of await tablesOf(database))
+    if (table !== 'migrations') await sql`delete from ${sql.id(table)}`.execute(database)
+  for await (const { table, columns, rows } of pages) {
+    const names = sql.join(columns.map((name) => sql.id(name)))
+    // SQLite keeps each distinct statement, and with it the last values that it was given.
+    for (const group of isPostgres(database) ? [rows] : rows.map((row) => [row])) {
+      const values = sql.join(group.map((row) => sql`(${sql.join(row)})`))
+      await sql`insert into ${sql.id(table)} (${names}) values ${values}`.execute(database)
+    }
+  }
+}
+
+/** Foreign keys are put back, and so checked, once all rows are in. Tables can then come in any order. */
+async function fillPostgres(database: Database, dump: Dump): Promise<void> {
+  const keys = await rowsOf(
+    database,
+    sql<{ table: string; name: string; definition: string }>`
+      select relname as table, conname as name, pg_get_constraintdef(pg_constraint.oid) as definition
+      from pg_constraint join pg_class on pg_class.oid = conrelid join pg_namespace on pg_namespace.oid = connamespace
+      where contype = 'f' and nspname = current_schema()`,
+  )
+  for (const { table, name } of keys)
+    await sql`alter table ${sql.id(table)} drop constraint ${sql.id(name)}`.execute(database)
+  await insert(database, dump)
+  for (const { table, name, definition } of keys)
+    await sql`alter table ${sql.id(table)} add constraint ${sql.id(name)} ${sql.raw(definition)}`.execute(
+      database,
+    )
+
+  const serials = await rowsOf(
+    database,
+    sql<{
+      table: string
+      name: string
+    }>`select table_name as table, column_name as name from information_schema.columns
+      where table_schema = current_schema() and (column_default like 'nextval(%' or is_identity = 'YES')`,
+  )
+  for (const { table, name } of serials) {
+    await sql`select setval(pg_get_serial_sequence(${table}, ${name}), max(${sql.id(name)}))
+      from ${sql.id(table)}`.execute(database)
+  }
+  for (const table of await tablesOf(database)) await sql`analyze ${sql.id(table)}`.execute(database)
+}
+
+/** The connection must have foreign keys switched off. */
+async function fillSqlite(database: Database, dump: Dump): Promise<void> {
+  await insert(database, dump)
+  const [orphan] = await rowsOf(
+    database,
+    sql<{ table: string }>`select * from pragma_foreign_key_check limit 1`,
+  )
+  if (orphan) throw new Error(`a row of ${orphan.table} refers to one that is missing`)
+}
+
+/** Makes the tables of the dump's own format. The next start brings them up to date, as it would any others. */
+export async function load(transaction: Database, dump: Dump): Promise<void> {
+  refuseNewer('data', dump.format)
+  await applySteps(transaction, MIGRATIONS.slice(0, dump.format), 0)
+  await (isPostgres(transaction) ? fillPostgres : fillSqlite)(transaction, dump)
+}
+
+/**
+ * Marks data as having gone back in time. Pages learn of it from the epoch. The server gives up the client ids under
+ * which it wrote, because old copies may hold other content at their next clocks.
+ */
+export async function beginEpoch(database: Database): Promise<void> {
+  await database.deleteFrom('settings').where('name', '=', 'epoch').execute()
+  await database.insertInto('settings').values({ name: 'epoch', value: newId() }).execute()
+  await database.updateTable('clients').set({ http: 0 }).where('http', '=', 1).execute()
+}

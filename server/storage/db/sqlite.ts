@@ -1,0 +1,221 @@
+import { accessSync, closeSync, constants, existsSync, mkdirSync, openSync, statSync } from 'node:fs'
+import { join } from 'node:path'
+import {
+  CompiledQuery,
+  type DatabaseConnection,
+  Kysely,
+  type SqliteDatabase,
+  SqliteDialect,
+  SqliteDriver,
+  type SqliteStatement,
+} from 'kysely'
+import Libsql from 'libsql'
+import { codeOf, StartupError } from '../../base/startup-error.ts'
+import { migrate, type Upgrade } from '../migrations/index.ts'
+import type { Database, Schema } from '../schema/index.ts'
+import { AFTER_DAMAGE, isDamage, isLocked } from './not-saved.ts'
+
+export const DATABASE_FILE = 'wavehost.db'
+const LOCK_FILE = 'wavehost.lock'
+const CACHED_STATEMENTS = 256
+
+export class FolderInUse extends StartupError {}
+
+/** Creates what is missing, for its owner's eyes only, and finds out at once if it cannot be written. */
+export function prepareFolder(folder: string): void {
+  try {
+    mkdirSync(folder, { recursive: true, mode: 0o700 })
+    for (const file of [LOCK_FILE, DATABASE_FILE]) {
+      const path = join(folder, file)
+      // Closing a file drops this process's locks on it, so one that exists is never opened here.
+      if (existsSync(path)) accessSync(path, constants.R_OK | constants.W_OK)
+      else closeSync(openSync(path, 'a', 0o600))
+    }
+    accessSync(folder, constants.W_OK)
+  } catch (error) {
+    throw new StartupError(
+      `The data folder ${folder} cannot be written to (${codeOf(error)}), so fix that or choose another with --data.`,
+    )
+  }
+}
+
+/**
+ * Holds the folder through SQLite's lock on an empty file. The system releases that lock when the
+ * process ends, however it ends, so there is never a stale one to clear.
+ */
+export function lockFolder(folder: string): Libsql.Database {
+  const lock = new Libsql(join(folder, LOCK_FILE))
+  try {
+    lock.exec('pragma journal_mode = memory; begin exclusive')
+    return lock
+  } catch (error) {
+    lock.close()
+    if (isDamage(error))
+      throw new StartupError(`${join(folder, LOCK_FILE)} should be empty and is not, so delete it.`)
+    if (!isLocked(error)) throw error
+    throw new FolderInUse(
+      `Another Wavehost server is using the data folder ${folder}, so stop it or choose another with --data.`,
+    )
+  }
+}
+
+/** libsql returns a blob as a bare ArrayBuffer. */
+function withByteArrays(row: unknown): unknown {
+  const columns = row as Record<string, unknown>
+  for (const name in columns) {
+    const value = columns[name]
+    if (value instanceof ArrayBuffer) columns[name] = new Uint8Array(value)
+  }
+  return row
+}
+
+/**
+ * A statement that gives up on a lock stays under way, and libsql has no call to reset it. Until it ends, commits fail,
+ * and single writes seem to succeed but are not committed. Running it again with writing forbidden ends it.
+ */
+function endingIfLocked<Result>(connection: Libsql.Database, execute: () => Result): Result {
+  try {
+    return execute()
+  } catch (error) {
+    if (!isLocked(error)) throw error
+    connection.exec('pragma query_only = on')
+    try {
+      execute()
+    } catch {
+      // That is the refusal to write.
+    }
+    connection.exec('pragma query_only = off')
+    throw error
+  }
+}
+
+/** Statements are kept, because each holds native memory that only a garbage collection would free. */
+function adapt(connection: Libsql.Database, close: () => void): SqliteDatabase {
+  const statements = new Map<string, SqliteStatement>()
+  const compile = (sql: string): SqliteStatement => {
+    const statement = connection.prepare(sql)
+    const all: SqliteStatement['all'] = (parameters) =>
+      endingIfLocked(connection, () => statement.all(parameters)).map(withByteArrays)
+    return {
+      reader: statement.reader,
+      all,
+      run: (parameters) => endingIfLocked(connection, () => statement.run(parameters)),
+      iterate: (parameters) => all(parameters).values(),
+    }
+  }
+  return {
+    get inTransaction() {
+      return connection.inTransaction
+    },
+    prepare(sql) {
+      if (statements.size > CACHED_STATEMENTS) statements.clear()
+      const statement = statements.get(sql) ?? compile(sql)
+      statements.set(sql, statement)
+      return statement
+    },
+    close,
+  }
+}
+
+/**
+ * libsql keeps the file open until its statements are collected, and so skips the checkpoint of a closing. To truncate,
+ * SQLite waits for any backup while it keeps writers out, so a command beside a server must be passive.
+ */
+function checkpoint(connection: Libsql.Database, mode: 'truncate' | 'passive'): void {
+  try {
+    connection.exec(`pragma wal_checkpoint(${mode})`)
+  } catch {
+    // On a full disk the changes stay in the write-ahead log, which the next start reads.
+  }
+}
+
+/** Takes the write lock first. A transaction that has read cannot wait for it, and fails if another process has written. */
+class WritingDriver extends SqliteDriver {
+  override async beginTransaction(connection: DatabaseConnection): Promise<void> {
+    await connection.executeQuery(CompiledQuery.raw('begin immediate'))
+  }
+}
+
+interface Manner {
+  isReadOnly?: boolean
+  beforeClose?(connection: Libsql.Database): void
+}
+
+export function connectSqlite(
+  file: string,
+  pragmas: string,
+  { isReadOnly = false, beforeClose }: Manner = {},
+): Database {
+  const connection = new Libsql(file)
+  try {
+    connection.exec(`pragma busy_timeout = 2000; ${pragmas}`)
+  } catch (error) {
+    connection.close()
+    throw error
+  }
+  const database = adapt(connection, () => {
+    beforeClose?.(connection)
+    connection.close()
+  })
+  const dialect = new SqliteDialect({ database })
+  if (!isReadOnly) dialect.createDriver = () => new WritingDriver({ database })
+  return new Kysely<Schema>({ dialect })
+}
+
+/** Reads a folder's database in whatever format it has: beside its server, or `alone`, keeping any server out. */
+export async function withSqlite<Result>(
+  folder: string,
+  work: (database: Database) => Promise<Result>,
+  { alone = false } = {},
+): Promise<Result> {
+  const file = join(folder, DATABASE_FILE)
+  if (!statSync(file, { throwIfNoEntry: false })?.size)
+    throw new StartupError(`There is no Wavehost data in ${folder}, so check --data.`)
+  accessSync(file, constants.R_OK)
+  const lock = alone ? lockFolder(folder) : undefined
+  try {
+    const database = connectSqlite(file, 'pragma query_only = on', { isReadOnly: true })
+    return await work(database).finally(() => database.destroy())
+  } finally {
+    lock?.close()
+  }
+}
+
+/**
+ * Opens the database in a data folder, in this version's format. That is for one server alone, but a command may work
+ * `alongside` it on what the server does not hold in memory.
+ */
+export async function openSqlite(
+  folder: string,
+  upgrade: Upgrade,
+  { alongside = false } = {},
+): Promise<Database> {
+  prepareFolder(folder)
+  const file = join(folder, DATABASE_FILE)
+  let lock: Libsql.Database | undefined
+  let database: Database | undefined
+  try {
+    lock = alongside ? undefined : lockFolder(folder)
+    // "full" syncs the write-ahead log at each commit; the usual "normal" can lose the last ones.
+    // secure_delete overwrites freed space, or old copies of a row would outlive its erasure.
+    // A commit of many waves writes a hundred pages, mostly the same as the last, so checkpoints are spaced out.
+    const pragmas = `
+      pragma journal_mode = wal; pragma synchronous = full; pragma secure_delete = on; pragma wal_autocheckpoint = 4000;
+      pragma fullfsync = on; pragma foreign_keys = on; pragma journal_size_limit = ${64 * 1024 * 1024}`
+    database = connectSqlite(file, pragmas, {
+      beforeClose(connection) {
+        checkpoint(connection, alongside ? 'passive' : 'truncate')
+        lock?.close()
+      },
+    })
+    await migrate(database, upgrade)
+    return database
+  } catch (error) {
+    await database?.destroy()
+    if (lock?.open) lock.close()
+    if (!codeOf(error).startsWith('SQLITE_')) throw error
+    throw new StartupError(
+      `The database ${file} cannot be opened: ${(error as Error).message}.${isDamage(error) ? ` ${AFTER_DAMAGE}` : ''}`,
+    )
+  }
+}

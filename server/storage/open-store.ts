@@ -1,0 +1,31 @@
+import { StartupError } from '../base/startup-error.ts'
+import type { Location } from './db/location.ts'
+import { openSqlite } from './db/sqlite.ts'
+import { MIGRATIONS, type Step } from './migrations/index.ts'
+import type { Database } from './schema/index.ts'
+import { createStore, type Store } from './store.ts'
+
+/** Connections that hold a lock while others do the work. Taken from the same pool, they could leave none for it. */
+const LOCK_CONNECTIONS = 4
+
+export async function openStore(
+  { data, databaseUrl }: Location,
+  { alongside = false, steps = MIGRATIONS }: { alongside?: boolean; steps?: Step[] } = {},
+): Promise<Store> {
+  async function prepare(older: Database): Promise<void> {
+    if (alongside)
+      throw new StartupError('The data is in an older format, so start this version’s server on it first.')
+    await (await import('./backup/backup.ts')).keepSafetyCopy(older, data, steps.length)
+  }
+  const upgrade = { steps, prepare }
+  const postgres = databaseUrl && (await import('./db/postgres.ts'))
+  const database = await (postgres
+    ? postgres.openPostgres(databaseUrl, upgrade)
+    : openSqlite(data, upgrade, { alongside }))
+  return createStore(database, postgres?.connectPostgres(databaseUrl as URL, LOCK_CONNECTIONS)).catch(
+    async (error: unknown) => {
+      await database.destroy()
+      throw error
+    },
+  )
+}

@@ -1,0 +1,33 @@
+import { newId } from '../../../base/ids.ts'
+import type { ErrandKind } from '../../migrations/format-1/account-tables.ts'
+import type { Database, Schema } from '../../schema/index.ts'
+
+export type Errand = Schema['errands']
+
+/** Work that needs the waves in a server's memory, left by whoever has only the database. It survives a crash. */
+export class Errands {
+  constructor(private readonly database: Database) {}
+
+  async add(kind: ErrandKind, subject: string): Promise<Errand> {
+    const errand = { id: newId(), kind, subject, failed_at: null }
+    await this.database.insertInto('errands').values(errand).execute()
+    return errand
+  }
+
+  all(): Promise<Errand[]> {
+    return this.database.selectFrom('errands').selectAll().execute()
+  }
+
+  /** Finds nothing once it is done. */
+  find(id: string): Promise<Errand | undefined> {
+    return this.database.selectFrom('errands').selectAll().where('id', '=', id).executeTakeFirst()
+  }
+
+  async fail(id: string): Promise<void> {
+    await this.database.updateTable('errands').set({ failed_at: Date.now() }).where('id', '=', id).execute()
+  }
+
+  async finish(id: string): Promise<void> {
+    await this.database.deleteFrom('errands').where('id', '=', id).execute()
+  }
+}

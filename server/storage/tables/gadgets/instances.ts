@@ -1,0 +1,174 @@
+import type { Manifest } from '../../../../protocol/manifest.ts'
+import type { Instance } from '../../../../protocol/outline.ts'
+import { transact } from '../../db/dialect.ts'
+import type { Database } from '../../schema/index.ts'
+import { Texts } from '../search/search-texts.ts'
+import { Packages } from './packages.ts'
+
+/** A package that an instance ran up to a version. */
+interface EarlierPackage {
+  gadget: string
+  until: number
+}
+
+type Pinning = Pick<Instance, 'gadget' | 'title' | 'isNetworkOpen'> & { earlier?: EarlierPackage }
+
+/** The path of a package's file, relative to the server's base URL. */
+export function urlOfFile(packageId: string, path: string): string {
+  return `gadgets/${packageId}/${path.split('/').map(encodeURIComponent).join('/')}`
+}
+
+/** The placings of gadgets in waves. A removed one keeps its row, for the history. */
+export class Instances {
+  constructor(private readonly database: Database) {}
+
+  /** Places a package in the wave, or brings back an instance that was removed. */
+  async add(
+    waveId: string,
+    { id, gadget, addedBy, title }: Pick<Instance, 'id' | 'gadget' | 'addedBy' | 'title'>,
+    isNetworkOpen = false,
+  ): Promise<void> {
+    await transact(this.database, undefined, async (transaction) => {
+      const time = Date.now()
+      const position = transaction
+        .selectFrom('instances')
+        .select((column) =>
+          column(column.fn.coalesce(column.fn.max('position'), column.lit(0)), '+', 1).as('next'),
+        )
+        .where('wave_id', '=', waveId)
+      await transaction
+        .insertInto('instances')
+        .values({
+          id,
+          wave_id: waveId,
+          package_id: gadget,
+          position,
+          added_by: addedBy,
+          added_at: time,
+          network_open: Number(isNetworkOpen),
+        })
+        .onConflict((conflict) => conflict.columns(['wave_id', 'id']).doUpdateSet({ removed_at: null }))
+        .execute()
+      await new Texts(transaction).put(waveId, [{ postId: id, author: addedBy, time, text: title }])
+    })
+  }
+
+  async pin(waveId: string, id: string, { gadget, title, isNetworkOpen, earlier }: Pinning): Promise<void> {
+    await transact(this.database, undefined, async (transaction) => {
+      const { added_by: author, added_at: time } = await transaction
+        .updateTable('instances')
+        .set({ package_id: gadget, network_open: Number(isNetworkOpen) })
+        .where('wave_id', '=', waveId)
+        .where('id', '=', id)
+        .returning(['added_by', 'added_at'])
+        .executeTakeFirstOrThrow()
+      await new Texts(transaction).put(waveId, [{ postId: id, author, time, text: title }])
+      if (earlier) await new Instances(transaction).addEarlier(waveId, id, earlier)
+    })
+  }
+
+  /** Names the package, so that consent to one never passes to another that it has just been moved to. */
+  async setNetwork(
+    waveId: string,
+    { id, gadget }: Pick<Instance, 'id' | 'gadget'>,
+    isOpen: boolean,
+  ): Promise<void> {
+    await this.database
+      .updateTable('instances')
+      .set({ network_open: Number(isOpen) })
+      .where('wave_id', '=', waveId)
+      .where('id', '=', id)
+      .where('package_id', '=', gadget)
+      .execute()
+  }
+
+  async addEarlier(waveId: string, id: string, { gadget, until }: EarlierPackage): Promise<void> {
+    await this.database
+      .insertInto('earlier_packages')
+      .values({ wave_id: waveId, instance_id: id, until, package_id: gadget })
+      .onConflict((conflict) => conflict.doNothing())
+      .execute()
+  }
+
+  /** Oldest first. */
+  earlierIn(waveId: string): Promise<Array<EarlierPackage & { id: string; manifest: string }>> {
+    return this.database
+      .selectFrom('earlier_packages')
+      .innerJoin('packages', 'packages.id', 'package_id')
+      .select(['instance_id as id', 'package_id as gadget', 'until', 'manifest'])
+      .where('wave_id', '=', waveId)
+      .orderBy('until')
+      .execute()
+  }
+
+  /** Private states have no history, so they go with it, and so does its public link. */
+  async remove(waveId: string, id: string): Promise<void> {
+    await transact(this.database, undefined, async (transaction) => {
+      await transaction
+        .updateTable('instances')
+        .set({ removed_at: Date.now() })
+        .where('wave_id', '=', waveId)
+        .where('id', '=', id)
+        .execute()
+      for (const table of ['private_states', 'publications'] as const) {
+        await transaction
+          .deleteFrom(table)
+          .where('wave_id', '=', waveId)
+          .where('instance_id', '=', id)
+          .execute()
+      }
+      await new Texts(transaction).remove(waveId, [id])
+    })
+  }
+
+  async erase(waveId: string, id: string): Promise<void> {
+    await this.remove(waveId, id)
+    await this.database
+      .deleteFrom('earlier_packages')
+      .where('wave_id', '=', waveId)
+      .where('instance_id', '=', id)
+      .execute()
+    await this.database.deleteFrom('instances').where('wave_id', '=', waveId).where('id', '=', id).execute()
+  }
+
+  /** With a version, each has the package that it had then. */
+  async of(
+    waveId: string,
+    which: 'present' | 'ever' = 'present',
+    at = Number.POSITIVE_INFINITY,
+  ): Promise<Instance[]> {
+    const rows = await this.database
+      .selectFrom('instances')
+      .innerJoin('packages', 'packages.id', 'instances.package_id')
+      .select(['instances.id', 'package_id as gadget', 'added_by as addedBy', 'manifest', 'network_open'])
+      .where('wave_id', '=', waveId)
+      .$if(which === 'present', (query) => query.where('removed_at', 'is', null))
+      .orderBy('position')
+      .execute()
+    const earlier = await this.earlierIn(waveId)
+    const blocked = await new Packages(this.database).blockedAmong(
+      [...rows, ...earlier].map(({ gadget }) => gadget),
+    )
+    return rows.map((row) => {
+      const { id, addedBy } = row
+      const { gadget, manifest } = earlier.find((each) => each.id === id && each.until >= at) ?? row
+      const { title, entry, writeRules, network = [], xml, webxdc } = JSON.parse(manifest) as Manifest
+      const isNetworkOpen = row.network_open === 1 && gadget === row.gadget && network.length > 0
+      const previous = earlier.findLast((each) => each.id === id)?.gadget
+      return {
+        id,
+        gadget,
+        addedBy,
+        title,
+        frame: urlOfFile(gadget, entry),
+        writeRules,
+        network,
+        isNetworkOpen,
+        previous,
+        isBlocked: blocked.has(gadget) || undefined,
+        xml,
+        webxdc,
+      }
+    })
+  }
+}

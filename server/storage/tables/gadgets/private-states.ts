@@ -1,0 +1,73 @@
+import { transact } from '../../db/dialect.ts'
+import type { Database } from '../../schema/index.ts'
+
+interface PrivateKey {
+  waveId: string
+  instanceId: string
+  participantId: string
+}
+
+/** What each person keeps in an instance for themselves. It is in no document, log or history. */
+export class PrivateStates {
+  constructor(private readonly database: Database) {}
+
+  async read({ waveId, instanceId, participantId }: PrivateKey): Promise<Map<string, string>> {
+    const row = await this.database
+      .selectFrom('private_states')
+      .select('entries')
+      .where('wave_id', '=', waveId)
+      .where('instance_id', '=', instanceId)
+      .where('participant_id', '=', participantId)
+      .executeTakeFirst()
+    return new Map(row && (JSON.parse(row.entries) as Array<[string, string]>))
+  }
+
+  /** Everyone's, by participant. */
+  async readAll(waveId: string, instanceId: string): Promise<Map<string, Map<string, string>>> {
+    const rows = await this.database
+      .selectFrom('private_states')
+      .select(['participant_id as id', 'entries'])
+      .where('wave_id', '=', waveId)
+      .where('instance_id', '=', instanceId)
+      .execute()
+    return new Map(
+      rows.map(({ id, entries }) => [id, new Map(JSON.parse(entries) as Array<[string, string]>)]),
+    )
+  }
+
+  /** Takes some keys out of everyone's. */
+  dropKeys(waveId: string, instanceId: string, isDoomed: (key: string) => boolean): Promise<void> {
+    return transact(this.database, `private ${waveId} ${instanceId}`, async (transaction) => {
+      const states = new PrivateStates(transaction)
+      for (const [participantId, state] of await states.readAll(waveId, instanceId)) {
+        const kept = new Map([...state].filter(([key]) => !isDoomed(key)))
+        if (kept.size < state.size) await states.write({ waveId, instanceId, participantId }, kept)
+      }
+    })
+  }
+
+  /** Stores what `edit` makes of the state, unless it throws, and returns that. */
+  change(key: PrivateKey, edit: (state: Map<string, string>) => void): Promise<Map<string, string>> {
+    return transact(this.database, `private ${key.waveId} ${key.instanceId}`, async (transaction) => {
+      const states = new PrivateStates(transaction)
+      const state = await states.read(key)
+      edit(state)
+      await states.write(key, state)
+      return state
+    })
+  }
+
+  private async write(
+    { waveId, instanceId, participantId }: PrivateKey,
+    state: Map<string, string>,
+  ): Promise<void> {
+    const entries = JSON.stringify([...state])
+    await this.database
+      .insertInto('private_states')
+      .values({ wave_id: waveId, instance_id: instanceId, participant_id: participantId, entries })
+      .onConflict((conflict) =>
+        conflict.columns(['wave_id', 'instance_id', 'participant_id']).doUpdateSet({ entries }),
+      )
+      .execute()
+  }
+}

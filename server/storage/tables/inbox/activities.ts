@@ -1,0 +1,194 @@
+import { sql } from 'kysely'
+import type { Activity } from '../../../../protocol/outline.ts'
+import type { Action } from '../../../../protocol/posts.ts'
+import { transact } from '../../db/dialect.ts'
+import { pagesOf } from '../../db/pages.ts'
+import type { Database } from '../../schema/index.ts'
+import { type Text, Texts } from '../search/search-texts.ts'
+
+/** Reading an entry costs about as much as this many bytes, however small it is. */
+export const ENTRY_WEIGHT = 128
+
+/** The latest change to a post in some stretch of the log, with the weight of all its changes there. */
+interface Touch {
+  id: string
+  action: Action
+  version: number
+  author: string
+  time: number
+  weight: number
+}
+
+/** The latest that a webxdc app has said to everyone, and by their ids, to those who have not seen it since. */
+export interface Bulletin {
+  info?: string
+  summary?: string
+  document?: string
+  notices: Record<string, { version: number; text: string }>
+}
+
+/** What a stretch of one wave's log comes to, for inboxes and search. */
+export interface Digest {
+  waveId: string
+  version: number
+  changed: Array<Touch & Activity & { bulletin?: Bulletin }>
+  texts: Text[]
+  gone: string[]
+}
+
+/** The latest change to each post. All of it follows from the log, and trails it by a moment. */
+export class Activities {
+  constructor(private readonly database: Database) {}
+
+  /** The waves whose log has gone past their digest, as after a crash: all, or those of one person. */
+  async behind(participantId?: string): Promise<string[]> {
+    const rows = await this.database
+      .selectFrom('waves')
+      .select('id')
+      .$if(participantId !== undefined, (query) =>
+        query.where(
+          'id',
+          'in',
+          this.database
+            .selectFrom('members')
+            .select('wave_id')
+            .where('participant_id', '=', participantId as string),
+        ),
+      )
+      .where(({ exists, selectFrom }) =>
+        exists(
+          selectFrom('log')
+            .select('version')
+            .whereRef('wave_id', '=', 'waves.id')
+            .whereRef('version', '>', 'digested'),
+        ),
+      )
+      .execute()
+    return rows.map(({ id }) => id)
+  }
+
+  /** The posts that have changed since the last digest. A move is no news. */
+  touched(waveId: string, upTo: number): Promise<Touch[]> {
+    const stretch = this.database
+      .selectFrom('log')
+      .select(({ fn }) => [
+        sql<string>`subject || ''`.as('subject'),
+        fn.max('version').as('last'),
+        sql<number>`sum(length(bytes) + ${ENTRY_WEIGHT})`.as('weight'),
+      ])
+      .where('wave_id', '=', waveId)
+      .where('version', '>', this.database.selectFrom('waves').select('digested').where('id', '=', waveId))
+      .where('version', '<=', upTo)
+      .where('action', '<>', 'move')
+      // The expression keeps the planner from walking the subject index through the whole log.
+      .groupBy(sql`subject || ''`)
+    // With a plain join, it walks the log and works the stretch out again for each row.
+    return this.database
+      .selectFrom(stretch.as('stretch'))
+      .crossJoin('log')
+      .where('wave_id', '=', waveId)
+      .whereRef('version', '=', 'last')
+      .select(['stretch.subject as id', 'action', 'version', 'author', 'time', 'weight'])
+      .orderBy('version')
+      .execute()
+  }
+
+  /** An app's bulletin, and the version that it has been brought up to. */
+  async bulletinOf(waveId: string, id: string): Promise<{ version: number; bulletin: Bulletin }> {
+    const row = await this.database
+      .selectFrom('activity')
+      .select(['version', 'bulletin'])
+      .where('wave_id', '=', waveId)
+      .where('post_id', '=', id)
+      .executeTakeFirst()
+    return row?.bulletin
+      ? { version: row.version, bulletin: JSON.parse(row.bulletin) }
+      : { version: 0, bulletin: { notices: {} } }
+  }
+
+  /** Saves the digests of many waves with one fsync, and returns the posts whose weight is now at least `heavy`. */
+  save(digests: Digest[], heavy: number): Promise<Array<{ waveId: string; id: string }>> {
+    return transact(this.database, undefined, async (transaction) => {
+      const found = []
+      // In one order, so that two nodes never each hold a wave that the other waits for.
+      for (const digest of digests.toSorted((a, b) => (a.waveId < b.waveId ? -1 : 1)))
+        found.push(...(await new Activities(transaction).saveOne(digest, heavy)))
+      return found
+    })
+  }
+
+  /** Counts a post's weight from a new still, of which so much is still to be made up for. */
+  async setWeight(waveId: string, id: string, weight: number): Promise<void> {
+    await this.database
+      .updateTable('activity')
+      .set({ weight })
+      .where('wave_id', '=', waveId)
+      .where('post_id', '=', id)
+      .execute()
+  }
+
+  private async saveOne(
+    { waveId, version, changed, texts, gone }: Digest,
+    heavy: number,
+  ): Promise<Array<{ waveId: string; id: string }>> {
+    const { database } = this
+    const wave = await database
+      .updateTable('waves')
+      .set({ digested: version })
+      .where('id', '=', waveId)
+      .where('digested', '<', version)
+      .executeTakeFirstOrThrow()
+    if (wave.numUpdatedRows === 0n) return []
+
+    const found = []
+    for (const page of pagesOf(changed)) {
+      const rows = await database
+        .insertInto('activity')
+        .values(
+          page.map(({ id, mentions, bulletin, ...rest }) => ({
+            ...rest,
+            wave_id: waveId,
+            post_id: id,
+            mentions: ` ${mentions.join(' ')} `,
+            bulletin: bulletin ? JSON.stringify(bulletin) : null,
+          })),
+        )
+        .onConflict((conflict) =>
+          conflict.columns(['wave_id', 'post_id']).doUpdateSet((column) => ({
+            version: column.ref('excluded.version'),
+            action: column.ref('excluded.action'),
+            author: column.ref('excluded.author'),
+            time: column.ref('excluded.time'),
+            mentions: column.ref('excluded.mentions'),
+            bulletin: column.ref('excluded.bulletin'),
+            weight: column('activity.weight', '+', column.ref('excluded.weight')),
+          })),
+        )
+        .returning(['post_id as id', 'weight'])
+        .execute()
+      found.push(...rows.filter(({ weight }) => weight >= heavy).map(({ id }) => ({ waveId, id })))
+    }
+    for (const page of pagesOf(gone)) {
+      await database
+        .deleteFrom('activity')
+        .where('wave_id', '=', waveId)
+        .where('post_id', 'in', page)
+        .execute()
+    }
+    if (changed.length > 0) await this.unarchive(waveId, new Set(changed.flatMap(({ mentions }) => mentions)))
+    await new Texts(database).put(waveId, texts)
+    await new Texts(database).remove(waveId, gone)
+    return found
+  }
+
+  /** News brings a wave back to the inbox, but for those who muted it only a mention does. */
+  private async unarchive(waveId: string, mentioned: Set<string>): Promise<void> {
+    const archived = this.database
+      .updateTable('members')
+      .set({ archived: 0 })
+      .where('wave_id', '=', waveId)
+      .where('archived', '=', 1)
+    await archived.where('muted', '=', 0).execute()
+    for (const page of pagesOf([...mentioned])) await archived.where('participant_id', 'in', page).execute()
+  }
+}

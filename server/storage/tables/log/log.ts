@@ -1,0 +1,226 @@
+import { sql } from 'kysely'
+import type { KeyOrder } from '../../../../protocol/outline.ts'
+import type { Action } from '../../../../protocol/posts.ts'
+import { transact } from '../../db/dialect.ts'
+import { insertRows } from '../../db/insert-rows.ts'
+import { pagesOf } from '../../db/pages.ts'
+import type { Database } from '../../schema/index.ts'
+import { pagesOfLog } from './log-pages.ts'
+
+/** Who did what, and when. A wave's versions count up from 1 without gaps. */
+export interface Heading {
+  version: number
+  author: string
+  time: number
+  /** The one post that it concerns. */
+  subject: string
+  action: Action
+}
+
+/** One accepted update, with what it came to, so that the past can be read without merging it again. */
+export interface Entry extends Heading {
+  bytes: Uint8Array
+  /** The subject's post as JSON, if that changed. */
+  post: string | null
+  /** The delta that a gadget's state underwent, as JSON. */
+  changes: string | null
+}
+
+export type StoredUpdate = Heading & Pick<Entry, 'bytes'>
+
+const HEADING = ['version', 'author', 'time', 'subject', 'action'] as const
+
+const COLUMNS = ['wave_id', ...HEADING, 'bytes', 'post', 'changes']
+
+function valuesOf(waveId: string, entry: Entry): unknown[] {
+  const { version, author, time, subject, action, bytes, post, changes } = entry
+  return [waveId, version, author, time, subject, action, bytes, post, changes]
+}
+
+/** A Yjs client id, and the participant who has it for good. */
+export interface Claim {
+  client: number
+  participantId: string
+  /** Whether this is the id under which the server writes that participant's HTTP deltas. */
+  http: boolean
+}
+
+/** Overwritten values were taken out of the document. That changes no state, and so is no version of its own. */
+export interface Sweep {
+  /** How many sweeps the wave had before this one. */
+  position: number
+  /** The version that it follows. */
+  version: number
+  /** The writes that it swept behind. */
+  seen: Array<[client: number, clock: number]>
+}
+
+export interface Append {
+  waveId: string
+  entries: Entry[]
+  claims: Claim[]
+  /** How many claims the wave had before these. */
+  claimCount: number
+  sweep?: Sweep
+}
+
+/** How far a wave has come. A node that has come as far has nothing to read. */
+export interface Head {
+  version: number
+  claimCount: number
+  sweepCount: number
+  /** Of its title, people and instances. */
+  revision: number
+}
+
+export interface Snapshot {
+  version: number
+  sweepCount: number
+  keyOrder: KeyOrder
+  /** What those sweeps put out of reach, as an update that deletes it. */
+  swept: Uint8Array
+  bytes: Uint8Array
+}
+
+/** Each wave's updates in order, with the snapshot that spares a reader most of them. */
+export class Log {
+  constructor(private readonly database: Database) {}
+
+  /** Changes whenever the logs go back to a backup. */
+  async epoch(): Promise<string> {
+    const row = await this.database
+      .selectFrom('settings')
+      .select('value')
+      .where('name', '=', 'epoch')
+      .executeTakeFirst()
+    return row?.value ?? 'first'
+  }
+
+  /** Commits all of it or none, and resolves once it is on disk. A version that is taken fails it. */
+  async append(appends: Append[]): Promise<void> {
+    const entries = appends.flatMap(({ waveId, entries }) => entries.map((entry) => valuesOf(waveId, entry)))
+    const claims = appends.flatMap(({ waveId, claims, claimCount }) =>
+      claims.map(({ client, participantId, http }, index) => ({
+        position: claimCount + index,
+        wave_id: waveId,
+        client,
+        participant_id: participantId,
+        http: http ? (1 as const) : (0 as const),
+      })),
+    )
+    const sweeps = appends.flatMap(({ waveId, sweep }) =>
+      sweep ? [{ wave_id: waveId, ...sweep, seen: JSON.stringify(sweep.seen) }] : [],
+    )
+    await transact(this.database, undefined, async (transaction) => {
+      await insertRows(transaction, 'log', COLUMNS, entries)
+      for (const rows of pagesOf(claims)) await transaction.insertInto('clients').values(rows).execute()
+      for (const rows of pagesOf(sweeps)) await transaction.insertInto('sweeps').values(rows).execute()
+    })
+  }
+
+  /** The entries after one version and up to another, a page at a time. */
+  read(waveId: string, after: number, upTo = Number.MAX_SAFE_INTEGER): AsyncGenerator<StoredUpdate[]> {
+    const [source, columns] = [sql`log where wave_id = ${waveId}`, [...HEADING, 'bytes']]
+    return pagesOfLog(this.database, { source, columns, content: 'bytes', after, upTo })
+  }
+
+  history(waveId: string, after: number, count: number): Promise<Heading[]> {
+    return this.database
+      .selectFrom('log')
+      .select(HEADING)
+      .where('wave_id', '=', waveId)
+      .where('version', '>', after)
+      .orderBy('version')
+      .limit(count)
+      .execute()
+  }
+
+  async lastVersion(waveId: string): Promise<number> {
+    const { version } = await this.database
+      .selectFrom('log')
+      .select(({ fn }) => fn.max<number | null>('version').as('version'))
+      .where('wave_id', '=', waveId)
+      .executeTakeFirstOrThrow()
+    return version ?? 0
+  }
+
+  /** A wave that has been deleted has none. */
+  async heads(waveIds: string[]): Promise<Map<string, Head>> {
+    const heads = new Map<string, Head>()
+    for (const page of pagesOf(waveIds)) {
+      const rows = await this.database
+        .selectFrom('waves')
+        .select([
+          'id',
+          'revision',
+          sql<number>`coalesce((select max(version) from log where wave_id = waves.id), 0)`.as('version'),
+          sql<number>`coalesce((select max(position) + 1 from clients where wave_id = waves.id), 0)`.as(
+            'claimCount',
+          ),
+          sql<number>`coalesce((select max(position) + 1 from sweeps where wave_id = waves.id), 0)`.as(
+            'sweepCount',
+          ),
+        ])
+        .where('id', 'in', page)
+        .execute()
+      for (const { id, ...head } of rows) heads.set(id, head)
+    }
+    return heads
+  }
+
+  /** In the order in which they were made, without the first so many. */
+  async claimsOf(waveId: string, skipped = 0): Promise<Claim[]> {
+    const rows = await this.database
+      .selectFrom('clients')
+      .select(['client', 'participant_id as participantId', 'http'])
+      .where('wave_id', '=', waveId)
+      .where('position', '>=', skipped)
+      .orderBy('position')
+      .execute()
+    return rows.map((row) => ({ ...row, http: row.http === 1 }))
+  }
+
+  /** Those from one position up to, and without, another. */
+  async *sweepsOf(waveId: string, from: number, end: number): AsyncGenerator<Sweep, undefined> {
+    for (let position = from; position < end; position++) {
+      const row = await this.database
+        .selectFrom('sweeps')
+        .select(['version', 'seen'])
+        .where('wave_id', '=', waveId)
+        .where('position', '=', position)
+        .executeTakeFirstOrThrow()
+      yield { position, version: row.version, seen: JSON.parse(row.seen) as Sweep['seen'] }
+    }
+  }
+
+  async snapshotOf(waveId: string): Promise<Snapshot | undefined> {
+    const row = await this.database
+      .selectFrom('snapshots')
+      .selectAll()
+      .where('wave_id', '=', waveId)
+      .executeTakeFirst()
+    if (!row) return undefined
+    const { version, bytes, swept, sweep_count: sweepCount } = row
+    return { version, sweepCount, bytes, swept, keyOrder: JSON.parse(row.key_order) as KeyOrder }
+  }
+
+  /** That of a node that is behind is dropped: it might hold what has been erased since. */
+  async saveSnapshot(waveId: string, { sweepCount, keyOrder, ...rest }: Snapshot): Promise<void> {
+    await this.database
+      .insertInto('snapshots')
+      .values({ wave_id: waveId, ...rest, sweep_count: sweepCount, key_order: JSON.stringify(keyOrder) })
+      .onConflict((conflict) =>
+        conflict
+          .column('wave_id')
+          .doUpdateSet((column) => ({
+            version: column.ref('excluded.version'),
+            sweep_count: column.ref('excluded.sweep_count'),
+            bytes: column.ref('excluded.bytes'),
+            swept: column.ref('excluded.swept'),
+            key_order: column.ref('excluded.key_order'),
+          }))
+          .whereRef('snapshots.version', '<=', 'excluded.version'),
+      )
+      .execute()
+  }
+}

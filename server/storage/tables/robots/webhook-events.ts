@@ -1,0 +1,119 @@
+import { type Expression, type RawBuilder, sql } from 'kysely'
+import { newId } from '../../../base/ids.ts'
+import { pagesOf } from '../../db/pages.ts'
+import type { Occasion } from '../../migrations/format-1/robot-tables.ts'
+import type { Database } from '../../schema/index.ts'
+
+/** Something to tell a robot of, without its content. A joining has no versions, and gives 0 for them. */
+export interface Happening {
+  occasion: Occasion
+  subject: string
+  firstVersion: number
+  version: number
+  authors: string[]
+  time: number
+}
+
+export interface QueuedEvent extends Happening {
+  id: string
+  position: number
+}
+
+/**
+ * Who has come into a wave without a webhook's knowing. Joins are not in the log, but whoever has
+ * joined is a member or, once they have left, an absentee, so none is missed however late anyone looks.
+ */
+export function newcomers(
+  robotId: Expression<string> | string,
+  waveId: Expression<string> | string,
+): RawBuilder<{ participant_id: string; joined_at: number }> {
+  return sql`
+    select participant_id, joined_at from members where wave_id = ${waveId} and not exists (
+      select 1 from webhook_joins as seen where seen.robot_id = ${robotId}
+        and seen.participant_id = members.participant_id and seen.joined_at = members.joined_at)
+    union all
+    select participant_id, 0 from absentees where wave_id = ${waveId} and not exists (
+      select 1 from webhook_joins as seen where seen.robot_id = ${robotId}
+        and seen.participant_id = absentees.participant_id)`
+}
+
+/** One webhook's queue. Whoever adds to it must hold that webhook's lock. */
+export class WebhookEvents {
+  constructor(
+    private readonly database: Database,
+    private readonly robotId: string,
+  ) {}
+
+  async first(): Promise<QueuedEvent | undefined> {
+    const row = await this.database
+      .selectFrom('webhook_events')
+      .select([
+        'id',
+        'position',
+        'occasion',
+        'subject',
+        'first_version as firstVersion',
+        'version',
+        'authors',
+        'time',
+      ])
+      .where('robot_id', '=', this.robotId)
+      .orderBy('position')
+      .limit(1)
+      .executeTakeFirst()
+    return row && { ...row, authors: row.authors.split(' ') }
+  }
+
+  async add(happenings: Happening[]): Promise<void> {
+    const { last } = await this.database
+      .selectFrom('webhook_events')
+      .select(({ fn }) => fn.max<number | null>('position').as('last'))
+      .where('robot_id', '=', this.robotId)
+      .executeTakeFirstOrThrow()
+    const rows = happenings.map(({ firstVersion, authors, ...happening }, index) => ({
+      ...happening,
+      robot_id: this.robotId,
+      position: (last ?? 0) + index + 1,
+      id: newId(),
+      first_version: firstVersion,
+      authors: authors.join(' '),
+    }))
+    for (const page of pagesOf(rows)) await this.database.insertInto('webhook_events').values(page).execute()
+  }
+
+  async drop({ position }: QueuedEvent): Promise<void> {
+    await this.database
+      .deleteFrom('webhook_events')
+      .where('robot_id', '=', this.robotId)
+      .where('position', '=', position)
+      .execute()
+  }
+
+  /** Returns the joinings that are news, oldest first, and counts them as known from now on. */
+  async takeJoins(waveId: string): Promise<Happening[]> {
+    const { rows } = await newcomers(this.robotId, waveId).execute(this.database)
+    for (const page of pagesOf(rows)) {
+      await this.database
+        .insertInto('webhook_joins')
+        .values(page.map((row) => ({ ...row, robot_id: this.robotId })))
+        .onConflict((conflict) =>
+          conflict
+            .columns(['robot_id', 'participant_id'])
+            .doUpdateSet((column) => ({ joined_at: column.ref('excluded.joined_at') })),
+        )
+        .execute()
+    }
+    return rows
+      .map(
+        ({ participant_id: subject, joined_at: time }): Happening => ({
+          occasion: 'join',
+          subject,
+          firstVersion: 0,
+          version: 0,
+          authors: [subject],
+          time: time || Date.now(),
+        }),
+      )
+      .sort((a, b) => a.time - b.time)
+  }
+}

@@ -1,0 +1,196 @@
+import { setImmediate } from 'node:timers/promises'
+import { type SqlBool, sql } from 'kysely'
+import { newId } from '../../../base/ids.ts'
+import { transact } from '../../db/dialect.ts'
+import type { Database } from '../../schema/index.ts'
+import { type Heading, Log } from '../log/log.ts'
+import { isShutOut } from '../people/account-statuses.ts'
+import { type Happening, newcomers, type QueuedEvent, WebhookEvents } from './webhook-events.ts'
+
+/** How many entries of the log one turn takes on. */
+const STRETCH = 2000
+
+/** Looking for joins reads each wave's members, so it goes in pages with other work let in between. */
+const WEBHOOKS_AT_ONCE = 50
+
+export interface Webhook {
+  robotId: string
+  waveId: string
+  url: string
+}
+
+/** The sole right to deliver to a webhook, until it is given up or runs out. */
+export interface Lease extends Webhook {
+  holder: string
+  /** Whether the log goes on past what this turn has queued. */
+  isBehind: boolean
+}
+
+export interface Delivery {
+  event: QueuedEvent
+  secret: string
+  /** How many attempts have failed in a row. */
+  failures: number
+}
+
+export type WeighedHeading = Heading & { weight: number }
+
+/** How an attempt ended. One without a `problem` is done with its event, which it may have found no need to send. */
+export interface Outcome {
+  wasTried: boolean
+  problem: string | null
+}
+
+/** A robot whose token would be refused is told nothing. */
+const IS_WELCOME = sql<SqlBool>`exists (select 1 from sessions where participant_id = webhooks.robot_id)
+  and not ${isShutOut(sql.ref('webhooks.robot_id'))}`
+
+/** Where each webhook has got to, and whose turn it is. No method spans a delivery, so none holds a connection for one. */
+export class Webhooks {
+  constructor(private readonly database: Database) {}
+
+  /** It starts from the present: neither the log so far nor those already there are news. */
+  async add({ robotId, waveId, url, secret }: Webhook & { secret: string }): Promise<void> {
+    const cursor = await new Log(this.database).lastVersion(waveId)
+    await this.database
+      .insertInto('webhooks')
+      .values({ robot_id: robotId, wave_id: waveId, url, secret, cursor })
+      .execute()
+    await new WebhookEvents(this.database, robotId).takeJoins(waveId)
+  }
+
+  /** Queues the joins of every webhook, even one that is backing off, before a person's next can hide them. */
+  async noteJoins(): Promise<void> {
+    const hasNews = sql<SqlBool>`exists (${newcomers(sql.ref('webhooks.robot_id'), sql.ref('webhooks.wave_id'))})`
+    for (let last: string | undefined = ''; last !== undefined; await setImmediate()) {
+      const page: Array<{ robotId: string; waveId: string; hasNews: SqlBool }> = await this.database
+        .selectFrom('webhooks')
+        .select(['robot_id as robotId', 'wave_id as waveId', hasNews.as('hasNews')])
+        .where('robot_id', '>', last)
+        .orderBy('robot_id')
+        .limit(WEBHOOKS_AT_ONCE)
+        .execute()
+      for (const { robotId, waveId } of page.filter((row) => row.hasNews)) {
+        await transact(this.database, `webhook ${robotId}`, async (transaction) => {
+          const events = new WebhookEvents(transaction, robotId)
+          await events.add(await events.takeJoins(waveId))
+        })
+      }
+      last = page[WEBHOOKS_AT_ONCE - 1]?.robotId
+    }
+  }
+
+  /** Those that have something waiting and are free to take it, longest waiting first. */
+  due(): Promise<Webhook[]> {
+    return this.database
+      .selectFrom('webhooks')
+      .select(['robot_id as robotId', 'wave_id as waveId', 'url'])
+      .where('due_at', '<=', Date.now())
+      .where(({ or, exists, selectFrom }) =>
+        or([
+          exists(
+            selectFrom('webhook_events').select('position').whereRef('robot_id', '=', 'webhooks.robot_id'),
+          ),
+          exists(
+            selectFrom('log')
+              .select('version')
+              .whereRef('wave_id', '=', 'webhooks.wave_id')
+              .whereRef('version', '>', 'webhooks.cursor'),
+          ),
+        ]),
+      )
+      .where(IS_WELCOME)
+      .orderBy('due_at')
+      .execute()
+  }
+
+  /**
+   * Takes a lease, unless another node was quicker. An empty queue is filled from the log in the commit that moves the
+   * cursor, so an event keeps its id and its bounds through every retry and crash, and a dead endpoint's queue stays short.
+   */
+  lease(
+    webhook: Webhook,
+    leaseMs: number,
+    summarize: (stretch: WeighedHeading[]) => Happening[],
+  ): Promise<Lease | undefined> {
+    const { robotId, waveId } = webhook
+    return transact(this.database, `webhook ${robotId}`, async (transaction) => {
+      const holder = newId()
+      const row = transaction.updateTable('webhooks').where('robot_id', '=', robotId)
+      const taken = await row
+        .set({ holder, due_at: Date.now() + leaseMs })
+        .where('due_at', '<=', Date.now())
+        .returning('cursor')
+        .executeTakeFirst()
+      if (!taken) return undefined
+      const events = new WebhookEvents(transaction, robotId)
+      if (await events.first()) return { ...webhook, holder, isBehind: false }
+
+      const stretch = await transaction
+        .selectFrom('log')
+        .select(['version', 'author', 'time', 'subject', 'action', sql<number>`length(bytes)`.as('weight')])
+        .where('wave_id', '=', waveId)
+        .where('version', '>', taken.cursor)
+        .orderBy('version')
+        .limit(STRETCH)
+        .execute()
+      // Joins are read second and queued first, so that nobody is heard from before they have joined.
+      await events.add([...(await events.takeJoins(waveId)), ...summarize(stretch)])
+      await row.set({ cursor: stretch.at(-1)?.version ?? taken.cursor }).execute()
+      return { ...webhook, holder, isBehind: stretch.length === STRETCH }
+    })
+  }
+
+  /** There is none once the queue is empty, the lease is lost or the robot is shut out. */
+  async next({ robotId, holder }: Lease): Promise<Delivery | undefined> {
+    const event = await new WebhookEvents(this.database, robotId).first()
+    const row = await this.database
+      .selectFrom('webhooks')
+      .select(['secret', 'failures'])
+      .where('robot_id', '=', robotId)
+      .where('holder', '=', holder)
+      .where(IS_WELCOME)
+      .executeTakeFirst()
+    return event && row && { event, ...row }
+  }
+
+  /** Records an attempt and renews the lease, unless that has been lost. */
+  settle(
+    lease: Lease,
+    { event, failures }: Delivery,
+    { wasTried, problem }: Outcome,
+    leaseMs: number,
+  ): Promise<void> {
+    return transact(this.database, `webhook ${lease.robotId}`, async (transaction) => {
+      const time = Date.now()
+      const { numUpdatedRows } = await transaction
+        .updateTable('webhooks')
+        .set({
+          due_at: time + leaseMs,
+          ...(wasTried && { tried_at: time, problem, failures: problem ? failures + 1 : 0 }),
+        })
+        .where('robot_id', '=', lease.robotId)
+        .where('holder', '=', lease.holder)
+        .executeTakeFirstOrThrow()
+      if (numUpdatedRows > 0 && !problem) await new WebhookEvents(transaction, lease.robotId).drop(event)
+    })
+  }
+
+  async release({ robotId, holder }: Lease, restMs: number): Promise<void> {
+    await this.database
+      .updateTable('webhooks')
+      .set({ holder: null, due_at: Date.now() + restMs })
+      .where('robot_id', '=', robotId)
+      .where('holder', '=', holder)
+      .execute()
+  }
+
+  /** For a server that has its database to itself, where any lease at start-up is one that a crash left. */
+  async releaseAll(): Promise<void> {
+    await this.database
+      .updateTable('webhooks')
+      .set({ holder: null, due_at: 0 })
+      .where('holder', 'is not', null)
+      .execute()
+  }
+}

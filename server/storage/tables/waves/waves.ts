@@ -1,0 +1,231 @@
+import type { Participant } from '../../../../protocol/outline.ts'
+import { Refusal } from '../../../../protocol/refusal.ts'
+import { atLeast, ROLES, type Role } from '../../../../protocol/roles.ts'
+import { newId } from '../../../base/ids.ts'
+import { isPostgres, transact } from '../../db/dialect.ts'
+import type { Database } from '../../schema/index.ts'
+import { PERSON_COLUMNS, toPerson } from '../people/people.ts'
+import { Texts, TITLE } from '../search/search-texts.ts'
+
+const LONGEST_IMPORT_MS = 24 * 60 * 60_000
+
+/** Waves and who is in them. */
+export class Waves {
+  constructor(private readonly database: Database) {}
+
+  /** A wave without an owner is one that is being filled. Nobody can see it, and `sweep` drops it. */
+  async create(title: string, ownerId?: string): Promise<string> {
+    const id = newId()
+    await transact(this.database, undefined, async (transaction) => {
+      const time = Date.now()
+      await transaction.insertInto('waves').values({ id, title, created_at: time }).execute()
+      await new Texts(transaction).put(id, [{ postId: TITLE, author: null, time, text: title }])
+      if (ownerId) await new Waves(transaction).admit(id, ownerId, 'owner')
+    })
+    return id
+  }
+
+  /** Drops the imports that a crash cut short. In a cluster, a recent one may be another node's work. */
+  async sweep(): Promise<void> {
+    await this.database
+      .deleteFrom('waves')
+      .where('id', 'not in', this.database.selectFrom('members').select('wave_id'))
+      .where('created_at', '<=', Date.now() - (isPostgres(this.database) ? LONGEST_IMPORT_MS : 0))
+      .execute()
+  }
+
+  /** Counts a change to the wave's title, people or instances, by which other nodes know to read them again. */
+  async revise(id: string): Promise<void> {
+    await this.database
+      .updateTable('waves')
+      .set((column) => ({ revision: column('revision', '+', 1) }))
+      .where('id', '=', id)
+      .execute()
+  }
+
+  async titleOf(id: string): Promise<string | undefined> {
+    const row = await this.database
+      .selectFrom('waves')
+      .select('title')
+      .where('id', '=', id)
+      .executeTakeFirst()
+    return row?.title
+  }
+
+  async rename(id: string, title: string): Promise<void> {
+    await transact(this.database, undefined, async (transaction) => {
+      await transaction.updateTable('waves').set({ title }).where('id', '=', id).execute()
+      await new Texts(transaction).put(id, [{ postId: TITLE, author: null, time: Date.now(), text: title }])
+    })
+  }
+
+  /** Takes all that belongs to the wave with it. */
+  async delete(id: string): Promise<void> {
+    await this.database.deleteFrom('waves').where('id', '=', id).execute()
+  }
+
+  async idsOf(participantId: string): Promise<string[]> {
+    const rows = await this.database
+      .selectFrom('members')
+      .select('wave_id')
+      .where('participant_id', '=', participantId)
+      .execute()
+    return rows.map(({ wave_id }) => wave_id)
+  }
+
+  async participantsOf(waveId: string): Promise<Participant[]> {
+    const rows = await this.database
+      .selectFrom('members')
+      .innerJoin('participants', 'participants.id', 'members.participant_id')
+      .select([...PERSON_COLUMNS, 'role'])
+      .where('wave_id', '=', waveId)
+      .orderBy('position')
+      .orderBy('participants.id')
+      .execute()
+    return rows.map((row) => ({ ...toPerson(row), role: row.role }))
+  }
+
+  async roleOf(waveId: string, participantId: string): Promise<Role | undefined> {
+    const row = await this.database
+      .selectFrom('members')
+      .select('role')
+      .where('wave_id', '=', waveId)
+      .where('participant_id', '=', participantId)
+      .executeTakeFirst()
+    return row?.role
+  }
+
+  /** Puts a person in the wave with this role, whether or not they were in it. */
+  async admit(waveId: string, participantId: string, role: Role): Promise<void> {
+    const position = this.database
+      .selectFrom('members')
+      .select((column) =>
+        column(column.fn.coalesce(column.fn.max('position'), column.lit(0)), '+', 1).as('next'),
+      )
+      .where('wave_id', '=', waveId)
+    await this.database
+      .insertInto('members')
+      .values({ wave_id: waveId, participant_id: participantId, role, position, joined_at: Date.now() })
+      .onConflict((conflict) => conflict.columns(['wave_id', 'participant_id']).doUpdateSet({ role }))
+      .execute()
+    await this.database
+      .deleteFrom('absentees')
+      .where('wave_id', '=', waveId)
+      .where('participant_id', '=', participantId)
+      .execute()
+  }
+
+  /**
+   * Gives a participant another role, or with `null` takes them out. The links made so far are spent
+   * for them, so that they cannot undo the decision by opening one again. Someone who leaves a wave of
+   * their own accord may come back.
+   */
+  setRole(waveId: string, participantId: string, role: Role | null, decidedBy: string): Promise<void> {
+    return transact(this.database, `members ${waveId}`, async (transaction) => {
+      const waves = new Waves(transaction)
+      if (!(await waves.roleOf(waveId, participantId))) {
+        throw new Refusal('missing', 'That person is not in this wave.')
+      }
+      if (role) await waves.admit(waveId, participantId, role)
+      else await waves.dismiss(waveId, participantId)
+
+      const remaining = await waves.participantsOf(waveId)
+      if (remaining.some((participant) => participant.isRobot && participant.role === 'owner'))
+        throw new Refusal('conflict', 'A robot cannot own a wave. The most that it can be is an editor.')
+      if (!remaining.some((participant) => participant.role === 'owner')) {
+        throw new Refusal('conflict', 'A wave needs an owner, so make someone else one first.')
+      }
+      if (decidedBy !== participantId) await waves.spendInvites(waveId, participantId)
+    })
+  }
+
+  /** Gives a guest's place to the person that they turn out to be, unless an owner has decided on that person. */
+  succeed(waveId: string, guestId: string, heirId: string): Promise<void> {
+    return transact(this.database, `members ${waveId}`, async (transaction) => {
+      const waves = new Waves(transaction)
+      const [role, held] = [await waves.roleOf(waveId, guestId), await waves.roleOf(waveId, heirId)]
+      if (!role) return
+      const decision = await transaction
+        .selectFrom('spent_invites')
+        .innerJoin('invites', 'invites.code', 'spent_invites.code')
+        .select('invites.code')
+        .where('wave_id', '=', waveId)
+        .where('participant_id', '=', heirId)
+        .executeTakeFirst()
+      // An owner could undo the decision anyway, and the wave may have no other.
+      if (!decision || role === 'owner') {
+        for (const table of held ? [] : (['members', 'read_marks'] as const))
+          await transaction
+            .updateTable(table)
+            .set({ participant_id: heirId })
+            .where('wave_id', '=', waveId)
+            .where('participant_id', '=', guestId)
+            .execute()
+        await waves.admit(waveId, heirId, held && atLeast(held, role) ? held : role)
+      }
+      await waves.dismiss(waveId, guestId)
+    })
+  }
+
+  /** Who would run a wave without this person: no robot, not blocked if possible, then by role, then by seniority. */
+  async heirIn(waveId: string, leaverId: string): Promise<string | undefined> {
+    const rows = await this.database
+      .selectFrom('members')
+      .leftJoin('standings', 'standings.participant_id', 'members.participant_id')
+      .select(['members.participant_id as id', 'role', 'is_blocked', 'is_deleted'])
+      .where('wave_id', '=', waveId)
+      .where('members.participant_id', '!=', leaverId)
+      .where('members.participant_id', 'not in', this.database.selectFrom('robots').select('participant_id'))
+      .orderBy('position')
+      .execute()
+    return rows
+      .filter((row) => !row.is_deleted)
+      .sort(
+        (a, b) =>
+          Number(a.is_blocked) - Number(b.is_blocked) || ROLES.indexOf(b.role) - ROLES.indexOf(a.role),
+      )[0]?.id
+  }
+
+  /** Takes someone out of a wave even if they are its last owner, whose heir then owns it. */
+  withdraw(waveId: string, participantId: string): Promise<void> {
+    return transact(this.database, `members ${waveId}`, async (transaction) => {
+      const waves = new Waves(transaction)
+      if (!(await waves.roleOf(waveId, participantId))) return
+      await waves.dismiss(waveId, participantId)
+      if ((await waves.participantsOf(waveId)).some(({ role }) => role === 'owner')) return
+      const heir = await waves.heirIn(waveId, participantId)
+      if (heir) await waves.admit(waveId, heir, 'owner')
+    })
+  }
+
+  /** Their name stays, for what they wrote. */
+  private async dismiss(waveId: string, participantId: string): Promise<void> {
+    for (const table of ['members', 'read_marks'] as const) {
+      await this.database
+        .deleteFrom(table)
+        .where('wave_id', '=', waveId)
+        .where('participant_id', '=', participantId)
+        .execute()
+    }
+    await this.database
+      .insertInto('absentees')
+      .values({ wave_id: waveId, participant_id: participantId })
+      .execute()
+  }
+
+  private async spendInvites(waveId: string, participantId: string): Promise<void> {
+    const invites = this.database
+      .selectFrom('invites')
+      .select((column) => [
+        'code',
+        column.cast<string>(column.val(participantId), 'text').as('participant_id'),
+      ])
+      .where('wave_id', '=', waveId)
+    await this.database
+      .insertInto('spent_invites')
+      .columns(['code', 'participant_id'])
+      .expression(invites)
+      .onConflict((conflict) => conflict.doNothing())
+      .execute()
+  }
+}

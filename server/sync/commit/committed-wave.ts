@@ -1,0 +1,191 @@
+import { KiB, LIMITS, type Limits } from '../../../protocol/limits.ts'
+import { FLOW } from '../../../protocol/posts.ts'
+import { type Entry, rootOf } from '../../../protocol/state.ts'
+import { inSlices, uncut, type Work } from '../../base/slices.ts'
+import { ENTRY_WEIGHT } from '../../storage/tables/inbox/activities.ts'
+import type { Append, Head, Log, StoredUpdate } from '../../storage/tables/log/log.ts'
+import { decodeUpdate, encodeUpdate, readUpdate } from '../document/codec.ts'
+import { collected, type Id, subjectOf } from '../document/update.ts'
+import { WaveDocument } from '../document/wave-document.ts'
+import { Batch } from '../gate/batch.ts'
+import { Claims } from '../gate/claims.ts'
+import { resolve } from '../gate/resolve.ts'
+import { noSuchWave } from '../gate/roster.ts'
+
+/** A snapshot is due when the log has outgrown the last one, so the work of taking them stays linear. */
+const LEAST_BYTES_BETWEEN_SNAPSHOTS = 256 * KiB
+
+const NO_LIMITS = Object.fromEntries(
+  Object.keys(LIMITS).map((limit) => [limit, Number.POSITIVE_INFINITY]),
+) as Limits
+
+/** A wave's log, and the document and claims that follow from it. It holds only what is on disk. */
+export class Ledger {
+  document = new WaveDocument()
+  readonly claims = new Claims()
+  version = 0
+  sweepCount = 0
+  private snapshotBytes = 0
+  private bytesSinceSnapshot = 0
+
+  private constructor(
+    private readonly log: Log,
+    private readonly waveId: string,
+  ) {}
+
+  /** Throws unless the whole wave could be read: half a wave must never pass for all of it. */
+  static async load(log: Log, waveId: string): Promise<Ledger> {
+    const ledger = new Ledger(log, waveId)
+    const snapshot = await log.snapshotOf(waveId)
+    if (snapshot) {
+      ledger.document.restore([snapshot.bytes])
+      ledger.document.restoreKeyOrder(snapshot.keyOrder)
+      ledger.document.swept.add(decodeUpdate(snapshot.swept).deletions)
+      ledger.version = snapshot.version
+      ledger.sweepCount = snapshot.sweepCount
+      ledger.snapshotBytes = snapshot.bytes.length
+    }
+    await ledger.replay()
+    ledger.document.measure()
+    for (const claim of await log.claimsOf(waveId)) ledger.claims.add(claim)
+    return ledger
+  }
+
+  entriesOf(instanceId: string): Entry[] {
+    return this.document.entries(rootOf(instanceId), (client) => this.claims.holderOf(client))
+  }
+
+  begin(limits: Limits): Batch {
+    return new Batch(this.document, this.claims, limits)
+  }
+
+  appendOf(batch: Batch): Append {
+    const now = Date.now()
+    const entries = batch.accepted.map(
+      ({ author, action, subject, time = now, bytes, post, changes }, index) => {
+        return { version: this.version + index + 1, author, action, subject, time, bytes, post, changes }
+      },
+    )
+    const sweep = batch.sweep && {
+      position: this.sweepCount,
+      version: this.version + entries.length,
+      seen: batch.sweep.map(({ client, clock }): [number, number] => [client, clock]),
+    }
+    return { waveId: this.waveId, entries, claims: batch.claims.own, claimCount: this.claims.count, sweep }
+  }
+
+  /**
+   * What other nodes have committed up to a head, as batches to apply one by one. They have been judged, and go
+   * through a batch again only so that sizes are counted as they were there.
+   */
+  async *missed(log: Log, head: Head): AsyncGenerator<Batch> {
+    const claimed = this.begin(NO_LIMITS)
+    if (head.claimCount > this.claims.count) {
+      for (const claim of await log.claimsOf(this.waveId, this.claims.count)) claimed.claims.add(claim)
+      yield claimed
+    }
+    for await (const { entries, sweep } of this.stepsTo(head, log)) {
+      const batch = this.begin(NO_LIMITS)
+      await inSlices(addAll(entries, batch))
+      batch.sweep = sweep
+      yield batch
+    }
+  }
+
+  /** Takes in a batch that has been written, and returns it as one update. */
+  apply(batch: Batch): Uint8Array | undefined {
+    for (const claim of batch.claims.own) this.claims.add(claim)
+    for (const { bytes } of batch.accepted) this.advance(bytes)
+    const update = this.document.apply(batch.changes)
+    if (batch.sweep) this.sweep(batch.sweep)
+    return update
+  }
+
+  async isBehindLog(): Promise<boolean> {
+    return this.isBehind((await this.log.heads([this.waveId])).get(this.waveId))
+  }
+
+  isBehind(head: Head | undefined): boolean {
+    return (
+      !head ||
+      head.version > this.version ||
+      head.claimCount > this.claims.count ||
+      head.sweepCount > this.sweepCount
+    )
+  }
+
+  async snapshotIfDue(): Promise<void> {
+    if (this.bytesSinceSnapshot < Math.max(LEAST_BYTES_BETWEEN_SNAPSHOTS, this.snapshotBytes)) return
+    await this.snapshot()
+  }
+
+  /** Rids the document of all that is left of a post that is gone, such as the names of its keys. */
+  forget(postId: string): void {
+    const { writes, deletions } = decodeUpdate(this.document.encode())
+    const kept = writes.map((write) => {
+      const { place } = this.document.find(write)
+      return place && place.root !== FLOW && subjectOf(place) === postId ? collected(write) : write
+    })
+    const keyOrder = this.document.keyOrder().filter(([root]) => root !== rootOf(postId))
+    const document = new WaveDocument()
+    document.restore([encodeUpdate({ writes: kept, deletions })])
+    document.restoreKeyOrder(keyOrder)
+    document.swept.add(this.document.swept.spans)
+    document.measure()
+    this.document = document
+  }
+
+  async snapshot(): Promise<void> {
+    const bytes = this.document.encode()
+    this.snapshotBytes = bytes.length
+    this.bytesSinceSnapshot = 0
+    await this.log.saveSnapshot(this.waveId, {
+      version: this.version,
+      sweepCount: this.sweepCount,
+      bytes,
+      swept: encodeUpdate({ writes: [], deletions: this.document.swept.spans }),
+      keyOrder: this.document.keyOrder(),
+    })
+  }
+
+  private advance(update: Uint8Array): void {
+    this.version++
+    this.bytesSinceSnapshot += update.length + ENTRY_WEIGHT
+  }
+
+  private sweep(seen: Id[]): void {
+    this.document.sweep(seen)
+    this.sweepCount++
+  }
+
+  private async replay(): Promise<void> {
+    const head = (await this.log.heads([this.waveId])).get(this.waveId)
+    if (!head) throw noSuchWave()
+    for await (const { entries, sweep } of this.stepsTo(head, this.log)) {
+      for (const { version, bytes } of entries) {
+        this.advance(bytes)
+        if (version !== this.version) throw new Error(`The log lacks version ${this.version}.`)
+      }
+      await uncut(() => {
+        this.document.restore(entries.map(({ bytes }) => bytes))
+        if (sweep) this.sweep(sweep)
+      })
+    }
+  }
+
+  /** The log's pages from here to a head, with each sweep in its place. A step must be taken before the next is asked for. */
+  private async *stepsTo(head: Head, log: Log): AsyncGenerator<{ entries: StoredUpdate[]; sweep?: Id[] }> {
+    for await (const { version, seen } of log.sweepsOf(this.waveId, this.sweepCount, head.sweepCount)) {
+      for await (const entries of log.read(this.waveId, this.version, version)) yield { entries }
+      yield { entries: [], sweep: seen.map(([client, clock]) => ({ client, clock })) }
+    }
+    for await (const entries of log.read(this.waveId, this.version, head.version)) yield { entries }
+  }
+}
+
+function* addAll(entries: StoredUpdate[], batch: Batch): Work {
+  for (const entry of entries) {
+    const update = yield* readUpdate(entry.bytes)
+    yield* batch.add(entry, yield* resolve(update, batch), [])
+  }
+}

@@ -1,0 +1,73 @@
+import { setTimeout } from 'node:timers/promises'
+import type { Id } from '../document/update.ts'
+import type { Ledger } from './committed-wave.ts'
+import type { Sequencer } from './sequencer.ts'
+
+/** An overwritten value takes about 10 bytes to download, so these come to 40 KB. */
+const LEAST_WORTH_SWEEPING = 4000
+
+/** Counting them takes a walk through all the gadgets, so the document must have grown by so much, and by an eighth. */
+const LEAST_GROWTH_BETWEEN_COUNTS = 1000
+
+/** A socket that takes longer than this to answer is not waited for. */
+const LONGEST_ROUND_TRIP_MS = 30_000
+
+/** A browser answers a ping before its page has read what came first, and other nodes' sockets are not asked at all. */
+const GRACE_MS = { alone: 250, inCluster: 5000 }
+
+/** The room, as far as sweeping needs to know it. */
+interface Sweepable {
+  readonly ledger: Ledger
+  readonly sequencer: Sequencer
+  readonly members: ReadonlySet<{ roundTrip(): Promise<void> }>
+}
+
+/**
+ * Decides when overwritten values are swept out of a wave. It notes each key's winner, and waits until every socket has
+ * seen those and sent all that it wrote before. So no one who is connected writes over what a sweep takes away.
+ */
+export class Sweeper {
+  private state: 'watching' | 'sweeping' | 'stopped' = 'watching'
+  private nextCountAt = LEAST_WORTH_SWEEPING
+
+  constructor(
+    private readonly room: Sweepable,
+    private readonly isShared: boolean,
+  ) {}
+
+  /** Call this when the document has changed. */
+  note(): void {
+    const { document } = this.room.ledger
+    const { writeCount } = document
+    if (this.state !== 'watching' || writeCount < this.nextCountAt) return
+    const { overwritten, winners } = document.overgrowth()
+    // Until they outnumber the rest, a sweep would not pay for its own work.
+    if (overwritten >= Math.max(LEAST_WORTH_SWEEPING, writeCount - overwritten)) void this.sweep(winners)
+    else this.nextCountAt = writeCount + Math.max(LEAST_GROWTH_BETWEEN_COUNTS, writeCount / 8)
+  }
+
+  stop(): void {
+    this.state = 'stopped'
+  }
+
+  private async sweep(winners: Id[][]): Promise<void> {
+    const { members, sequencer } = this.room
+    const rest = (milliseconds: number): Promise<void> => setTimeout(milliseconds, undefined, { ref: false })
+    this.state = 'sweeping'
+    await rest(this.isShared ? GRACE_MS.inCluster : GRACE_MS.alone)
+    await Promise.race([
+      Promise.all([...members].map((member) => member.roundTrip())),
+      rest(LONGEST_ROUND_TRIP_MS),
+    ])
+    let failure: unknown
+    for (const sweep of winners) {
+      if (failure || this.state !== 'sweeping') break
+      failure = await new Promise((settle) => sequencer.submit({ author: '', sweep, settle }))
+    }
+    if (this.state !== 'sweeping') return
+    this.state = 'watching'
+    this.nextCountAt = LEAST_WORTH_SWEEPING
+    // After a failure it waits for the next change, which shows that commits work again.
+    if (!failure) this.note()
+  }
+}

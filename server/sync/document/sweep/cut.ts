@@ -1,0 +1,137 @@
+// A key's writes form a tree, each under the one that it replaces, and Yjs lists the tree depth first with the winner
+// last. Cutting it at a write that the winner descends from keeps that write, the *heir*, with all under it, and the
+// first write of their line, the *stump*. The heir is hung from the stump, and the rest become collected clocks.
+//
+// Every write keeps its id, so documents that hold the whole tree and documents that hold the cut one go on
+// exchanging updates. They agree on where any write goes that is under the heir, or that starts a new line.
+import * as Y from 'yjs'
+import { instanceOf } from '../../../../protocol/state.ts'
+import { itemsIn } from '../items.ts'
+import type { Id, Span } from '../update.ts'
+import type { Cut } from './grafts.ts'
+
+/** A key with fewer overwritten values is left whole, so that a write to it can come however late. */
+const LEAST_OVERWRITTEN = 8
+
+const OVERWRITTEN_IN_A_PORTION = 20_000
+
+/** The keys that are worth cutting. */
+export interface Overgrowth {
+  overwritten: number
+  /** In portions that are each quick to cut. */
+  winners: Id[][]
+}
+
+/** What a sweep has taken out of a document. */
+export interface Cuttings {
+  /** The writes that no new one may replace: those that are gone, and the stumps. */
+  spans: Span[]
+  /** The first writes of lines that lost, which carried their key's name. */
+  firsts: Y.Item[]
+}
+
+export function overgrowthOf(doc: Y.Doc): Overgrowth {
+  const winners: Id[][] = []
+  let [overwritten, portionEnd] = [0, 0]
+  for (const [root, type] of doc.share) {
+    if (instanceOf(root) === undefined) continue
+    for (const winner of type._map.values()) {
+      let count = 0
+      for (let item = winner.left; item; item = item.left) count++
+      if (count < LEAST_OVERWRITTEN) continue
+      if (overwritten >= portionEnd) {
+        winners.push([])
+        portionEnd = overwritten + OVERWRITTEN_IN_A_PORTION
+      }
+      winners.at(-1)?.push(winner.lastId)
+      overwritten += count
+    }
+  }
+  return { overwritten, winners }
+}
+
+/** Of all that has been swept, only stumps are still items. Yjs merges one with an heir that has the next clock. */
+export function cutsOf(doc: Y.Doc, swept: Span[]): Cut[] {
+  return swept
+    .flatMap((span) => [...itemsIn(doc, span)])
+    .map(({ id, length, right }) => ({
+      stump: id,
+      heir: length > 1 ? Y.createID(id.client, id.clock + 1) : (right as Y.Item).id,
+    }))
+}
+
+/**
+ * Cuts the key of each of these writes as late as is safe for someone who has seen that write. The outcome depends
+ * only on the log, and not on how Yjs happens to have merged items, so it is the same at every node and every load.
+ */
+export function cutBehind(doc: Y.Doc, seen: Id[]): Cuttings {
+  const gone = new Set<Y.Item>()
+  const stumps: Y.Item[] = []
+  doc.transact((transaction) => {
+    for (const id of seen) {
+      const item = gadgetWriteAt(doc, id)
+      const heir = item && !gone.has(item) && lastCommonAncestor(doc, item, id)
+      const stump = heir && cutAt(transaction, heir, gone)
+      if (stump) stumps.push(stump)
+    }
+    collect(doc, gone)
+  })
+  return {
+    spans: [
+      ...[...gone].map(({ id, length }) => ({ ...id, length })),
+      ...stumps.map(({ id }) => ({ ...id, length: 1 })),
+    ],
+    firsts: [...gone].filter(({ origin }) => !origin),
+  }
+}
+
+function gadgetWriteAt(doc: Y.Doc, { client, clock }: Id): Y.Item | undefined {
+  if (clock >= Y.getState(doc.store, client)) return undefined
+  const item = Y.getItem(doc.store, Y.createID(client, clock))
+  if (!(item instanceof Y.Item)) return undefined
+  const parent = item.parent as Y.AbstractType<unknown>
+  return !parent._item && instanceOf(Y.findRootTypeKey(parent)) !== undefined ? item : undefined
+}
+
+/** Of a write and its key's winner. They have none if a new line has won. */
+function lastCommonAncestor(doc: Y.Doc, item: Y.Item, seen: Id): Y.ID | undefined {
+  const later = new Set<Y.Item>()
+  let step = item
+  for (; step.right; step = step.right) later.add(step.right)
+  let id = step.lastId
+  while (later.has(step)) {
+    if (!step.origin) return undefined
+    id = step.origin
+    step = Y.getItem(doc.store, id)
+  }
+  return step === item ? Y.createID(seen.client, Math.min(id.clock, seen.clock)) : id
+}
+
+/** Returns the stump, unless the heir is itself the first of its line. */
+function cutAt(transaction: Y.Transaction, heirId: Y.ID, gone: Set<Y.Item>): Y.Item | undefined {
+  const heir = Y.getItemCleanStart(transaction, heirId)
+  let first = heir
+  while (first.origin) first = first.left as Y.Item
+  const stump = first === heir ? undefined : Y.getItemCleanEnd(transaction, transaction.doc.store, first.id)
+  for (let item = heir.left; item; item = item.left) if (item !== stump) gone.add(item)
+  heir.left = stump ?? null
+  if (!stump) return undefined
+  heir.origin = stump.id
+  stump.left = null
+  stump.right = heir
+  return stump
+}
+
+/** A client's neighbouring collected clocks take the room of one write, however many they are. */
+function collect(doc: Y.Doc, gone: Set<Y.Item>): void {
+  for (const client of new Set([...gone].map(({ id }) => id.client))) {
+    const kept: Array<Y.Item | Y.GC> = []
+    for (const struct of doc.store.clients.get(client) ?? []) {
+      const last = kept.at(-1)
+      if (struct instanceof Y.Item && !gone.has(struct)) kept.push(struct)
+      else if (last instanceof Y.GC) last.length += struct.length
+      else kept.push(new Y.GC(struct.id, struct.length))
+    }
+    doc.store.clients.set(client, kept)
+  }
+}

@@ -1,0 +1,41 @@
+// A client that was away during a sweep holds a stump with old writes under it, and lacks the heir. Sent as it is, the
+// heir would compete with those, and could lose. So for that client alone it is hung from a *graft*: an empty write
+// under the stump, from a client id that is higher than any other and so always wins.
+import { Refusal } from '../../../../protocol/refusal.ts'
+import type { Id, Update, Write } from '../update.ts'
+
+/** Each download takes the next id that its client has not had. */
+const FIRST_CLIENT = 2 ** 53 - 2 ** 24
+
+export interface Cut {
+  stump: Id
+  heir: Id
+}
+
+export type Clocks = ReadonlyMap<number, number>
+
+export function needsGraft({ stump, heir }: Cut, clocks: Clocks): boolean {
+  const has = ({ client, clock }: Id): boolean => clock < (clocks.get(client) ?? 0)
+  return has(stump) && !has(heir)
+}
+
+export function withGrafts({ writes, deletions }: Update, cuts: Cut[], clocks: Clocks): Update {
+  let client = FIRST_CLIENT
+  for (const had of clocks.keys()) client = Math.max(client, had + 1)
+  const nameOf = ({ client, clock }: Id): string => `${client}/${clock}`
+  const graftOf = new Map(cuts.map(({ heir }, clock) => [nameOf(heir), { client, clock }]))
+  const grafts = cuts.map(
+    ({ stump }, clock): Write => ({ client, clock, length: 1, content: { kind: 'deleted' }, origin: stump }),
+  )
+  const rehung = writes.map((write) => ({ ...write, origin: graftOf.get(nameOf(write)) ?? write.origin }))
+  return { writes: [...grafts, ...rehung], deletions }
+}
+
+/** The server does not keep grafts, so their client sends them back in every handshake. */
+export function withoutGrafts(update: Update): Update {
+  const isOwn = ({ client }: Id): boolean => client < FIRST_CLIENT
+  if (update.writes.every(isOwn) && update.deletions.every(isOwn)) return update
+  if (update.writes.some((write) => !isOwn(write) && write.content.kind !== 'deleted'))
+    throw new Refusal('forbidden', `Client ids from ${FIRST_CLIENT} on belong to the server.`)
+  return { writes: update.writes.filter(isOwn), deletions: update.deletions.filter(isOwn) }
+}

@@ -1,0 +1,232 @@
+import * as Y from 'yjs'
+import { entriesOf, type HolderOf } from '../../../protocol/authors.ts'
+import { keyOrderOf, restoreKeyOrder } from '../../../protocol/key-order.ts'
+import type { KeyOrder } from '../../../protocol/outline.ts'
+import { FLOW, MESSAGES, type Post } from '../../../protocol/posts.ts'
+import { bodyOf, fragmentOf, withoutTidying } from '../../../protocol/rich-text/reading.ts'
+import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
+import { byteLength, type Entry, instanceOf, liveEntries, sizeOfEntry } from '../../../protocol/state.ts'
+import { itemsIn, knownOf, placeOf, weightOf, writesBetween } from './items.ts'
+import type { PlacedDeletion } from './pending.ts'
+import { cutBehind, cutsOf, type Overgrowth, overgrowthOf } from './sweep/cut.ts'
+import type { Cut } from './sweep/grafts.ts'
+import { Swept } from './sweep/swept.ts'
+import { endOf, type Id, type Known, type Place, type Span, type Write } from './update.ts'
+
+/** What the wave document limit counts besides live content, since these stay in memory until a sweep, or for good. */
+export const OVERHEAD = { write: 16, client: 256 }
+
+/** The first write to a key carries the root's name and the key, and keeps them when it is overwritten. */
+export function sizeOfAnchor({ root, key }: Place): number {
+  return byteLength(root) + byteLength(key)
+}
+
+/** Accepted updates, with what the gate learned of them that is needed to keep sizes up to date. */
+export interface Changes {
+  updates: Uint8Array[]
+  /** Each key that they touch, once. */
+  places: Place[]
+  anchorBytes: number
+}
+
+/** A wave's committed state. This, `items.ts` and `sweep/cut.ts` are all on the server that know how Yjs lays it out. */
+export class WaveDocument {
+  readonly posts = new Map<string, Post>()
+  /** No post's order comes after this. */
+  lastOrder: string | null = null
+  readonly swept = new Swept()
+  private readonly doc = withoutTidying(new Y.Doc())
+  private readonly stateSizes = new Map<string, number>()
+  private readonly messageSizes = new Map<string, number>()
+  private anchorBytes = 0
+
+  /** Applies stored updates. Call `measure` after the last of them. */
+  restore(updates: Uint8Array[]): void {
+    this.doc.transact(() => {
+      for (const update of updates) Y.applyUpdate(this.doc, update)
+    })
+    const { pendingStructs, pendingDs } = this.doc.store
+    if (pendingStructs || pendingDs) throw new Error('A stored update depends on one that is missing.')
+  }
+
+  keyOrder(roots = [...this.doc.share.keys()].filter((root) => instanceOf(root) !== undefined)): KeyOrder {
+    return keyOrderOf(this.doc, roots)
+  }
+
+  restoreKeyOrder(order: KeyOrder): void {
+    restoreKeyOrder(this.doc, order)
+  }
+
+  measure(): void {
+    this.anchorBytes = 0
+    for (const root of [...this.doc.share.keys()]) {
+      for (const [key, latest] of this.chains(root)) {
+        this.countIn({ root, key })
+        for (let item: Y.Item | null = latest; item; item = item.left) {
+          if (!item.origin) this.anchorBytes += sizeOfAnchor({ root, key })
+        }
+      }
+    }
+  }
+
+  /** Applies committed changes as one transaction, and returns them merged into one update. */
+  apply({ updates, places, anchorBytes }: Changes): Uint8Array | undefined {
+    let merged = updates.length === 1 ? updates[0] : undefined
+    const keep = (update: Uint8Array): void => {
+      merged = update
+    }
+    for (const place of places) this.grow(place.root, -this.countedAt(place))
+    if (!merged) this.doc.on('update', keep)
+    this.restore(updates)
+    this.doc.off('update', keep)
+    for (const place of places) this.countIn(place)
+    this.anchorBytes += anchorBytes
+    return merged
+  }
+
+  /** Takes out the overwritten values that someone who has seen these writes has no use for. */
+  sweep(seen: Id[]): void {
+    const { spans, firsts } = cutBehind(this.doc, seen)
+    this.swept.add(spans)
+    for (const item of firsts) this.anchorBytes -= sizeOfAnchor(placeOf(item))
+  }
+
+  overgrowth(): Overgrowth {
+    return overgrowthOf(this.doc)
+  }
+
+  cuts(): Cut[] {
+    return cutsOf(this.doc, this.swept.spans)
+  }
+
+  /** A run of writes that Yjs has merged counts as one. */
+  get writeCount(): number {
+    let count = 0
+    for (const items of this.doc.store.clients.values()) count += items.length
+    return count
+  }
+
+  /** What counts towards the wave document limit. */
+  get size(): number {
+    let size =
+      this.anchorBytes + OVERHEAD.client * this.doc.store.clients.size + OVERHEAD.write * this.writeCount
+    for (const state of this.stateSizes.values()) size += state
+    return size
+  }
+
+  stateSize(root: string): number {
+    return this.stateSizes.get(root) ?? 0
+  }
+
+  messageSize(id: string): number {
+    return this.messageSizes.get(id) ?? 0
+  }
+
+  sizeAt({ root, key }: Place): number {
+    return sizeOfEntry(key, this.doc.getMap(root).get(key))
+  }
+
+  state(root: string): Array<[string, string]> {
+    return liveEntries(this.doc.getMap(root))
+  }
+
+  /** The live entries under some keys, without copying the rest. */
+  *partOfState(root: string, isWanted: (key: string) => boolean): Generator<[string, string]> {
+    for (const key of this.chains(root).keys()) {
+      const value = isWanted(key) && this.doc.getMap(root).get(key)
+      if (typeof value === 'string') yield [key, value]
+    }
+  }
+
+  entries(root: string, holderOf: HolderOf): Entry[] {
+    return entriesOf(this.doc.getMap(root), holderOf)
+  }
+
+  body(messageId: string): Body {
+    return bodyOf(fragmentOf(this.doc, messageId))
+  }
+
+  keysOf(root: string): string[] {
+    return [...this.doc.getMap(root).keys()]
+  }
+
+  nextClock(client: number): number {
+    return Y.getState(this.doc.store, client)
+  }
+
+  /** The write that decides a key's value, whether or not it has been deleted. */
+  latestAt({ root, key }: Place): Id | undefined {
+    return this.chains(root).get(key)?.lastId
+  }
+
+  /** How many writes to a key Yjs may have to step over to place one that follows `origin`. */
+  writesSince(place: Place, origin: Id | undefined): number {
+    const stop = origin && this.structAt(origin)
+    let count = 0
+    for (let item = this.chains(place.root).get(place.key) ?? null; item && item !== stop; item = item.left)
+      count++
+    return count
+  }
+
+  /** The same for a write inside a message: how many have come between its neighbours. */
+  writesBetween({ origin, rightOrigin }: Write, parent: Id, attribute: string | undefined): number {
+    const itemAt = (id: Id | undefined): Y.Item | undefined =>
+      id && id.clock < this.nextClock(id.client) ? (this.structAt(id) as Y.Item) : undefined
+    const start = itemAt(origin ?? parent)
+    return start
+      ? writesBetween(origin ? { after: start } : { startOf: start, attribute }, itemAt(rightOrigin))
+      : 0
+  }
+
+  find(id: Id): Known {
+    return knownOf(this.structAt(id))
+  }
+
+  /** The parts of a span that have not been deleted. */
+  *liveIn(span: Span): Generator<PlacedDeletion> {
+    const { client } = span
+    for (const item of itemsIn(this.doc, span)) {
+      if (item.deleted) continue
+      const clock = Math.max(item.id.clock, span.clock)
+      const length = Math.min(item.id.clock + item.length, endOf(span)) - clock
+      yield { client, clock, length, place: placeOf(item), isFormat: item.content instanceof Y.ContentFormat }
+    }
+  }
+
+  stateVector(): Uint8Array {
+    return Y.encodeStateVector(this.doc)
+  }
+
+  /** All that a reader with this state vector lacks. */
+  encode(stateVector?: Uint8Array): Uint8Array {
+    return Y.encodeStateAsUpdate(this.doc, stateVector)
+  }
+
+  private countIn(place: Place): void {
+    const { root, key } = place
+    if (root === MESSAGES) this.messageSizes.set(key, weightOf(fragmentOf(this.doc, key)))
+    if (root === FLOW) {
+      const post = JSON.parse(this.doc.getMap<string>(FLOW).get(key) as string) as Post
+      this.posts.set(key, post)
+      if (this.lastOrder === null || post.order > this.lastOrder) this.lastOrder = post.order
+    }
+    this.grow(root, this.countedAt(place))
+  }
+
+  private countedAt(place: Place): number {
+    return place.root === MESSAGES ? this.messageSize(place.key) : this.sizeAt(place)
+  }
+
+  private grow(root: string, change: number): void {
+    this.stateSizes.set(root, this.stateSize(root) + change)
+  }
+
+  private structAt({ client, clock }: Id): Y.Item | Y.GC {
+    return Y.getItem(this.doc.store, Y.createID(client, clock))
+  }
+
+  /** Each key's writes are a linked list, and this is where Yjs keeps their right-hand ends. */
+  private chains(root: string): Map<string, Y.Item> {
+    return this.doc.getMap(root)._map
+  }
+}

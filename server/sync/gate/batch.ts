@@ -1,0 +1,158 @@
+import type { Limits } from '../../../protocol/limits.ts'
+import { type Action, FLOW, type Post } from '../../../protocol/posts.ts'
+import { Refusal } from '../../../protocol/refusal.ts'
+import type { Work } from '../../base/slices.ts'
+import type { Claim, Entry } from '../../storage/tables/log/log.ts'
+import { encodeUpdate } from '../document/codec.ts'
+import { PendingWrites, type PlacedDeletion, type PlacedWrite } from '../document/pending.ts'
+import { type Id, type Known, type Place, subjectOf } from '../document/update.ts'
+import type { Changes, WaveDocument } from '../document/wave-document.ts'
+import { Claims } from './claims.ts'
+import { Forecast } from './projected-state.ts'
+
+/** Each part is a row of the log. */
+const MAX_PARTS = 10_000
+
+/** An update with nothing in it that the server had before, and every part traced to its key. */
+export interface Resolved {
+  writes: PlacedWrite[]
+  deletions: PlacedDeletion[]
+  /** Knows the update's own writes too. */
+  find(id: Id): Known
+}
+
+/** What the log says of an update. Its time is that of the commit, and its subjects are found in it, unless they are given. */
+export interface Deed {
+  author: string
+  action: Action
+  time?: number
+  subject?: string
+}
+
+export type Accepted = Omit<Entry, 'version' | 'time'> & { time?: number }
+
+interface Part {
+  subject: string | undefined
+  writes: PlacedWrite[]
+  deletions: PlacedDeletion[]
+}
+
+/**
+ * The updates accepted for one commit, as a view of the document that includes them. The document
+ * itself is not touched until they are on disk, so a failed commit only has to forget its batch.
+ */
+export class Batch {
+  readonly accepted: Accepted[] = []
+  readonly claims: Claims
+  readonly pending = new PendingWrites()
+  /** No post's order comes after this. */
+  lastOrder: string | null
+  /** Writes that everyone has seen, behind which the document is swept after the updates. */
+  sweep: Id[] | undefined
+  /** How many writes it has taken from each author. */
+  readonly effort = new Map<string, number>()
+  private readonly forecast: Forecast
+  private readonly changedPosts = new Map<string, Post>()
+
+  constructor(
+    readonly document: WaveDocument,
+    committedClaims: Claims,
+    limits: Limits,
+  ) {
+    this.claims = new Claims(committedClaims)
+    this.forecast = new Forecast(document, limits)
+    this.lastOrder = document.lastOrder
+  }
+
+  get isEmpty(): boolean {
+    return this.accepted.length === 0 && this.claims.own.length === 0 && !this.sweep
+  }
+
+  get changes(): Changes {
+    const { places, anchorBytes } = this.forecast
+    return { updates: this.accepted.map(({ bytes }) => bytes), places, anchorBytes }
+  }
+
+  get posts(): Map<string, Post> {
+    return new Map([...this.document.posts, ...this.changedPosts])
+  }
+
+  postOf(id: string): Post | undefined {
+    return this.changedPosts.get(id) ?? this.document.posts.get(id)
+  }
+
+  nextClock(client: number): number {
+    return this.pending.nextClock(client) ?? this.document.nextClock(client)
+  }
+
+  find(id: Id): Known {
+    return this.pending.find(id) ?? this.document.find(id)
+  }
+
+  latestAt(place: Place): Id | undefined {
+    return this.forecast.latestAt(place)
+  }
+
+  /** Takes an update that its author may make, unless it would take the wave past a limit. */
+  *add({ author, action, time, subject }: Deed, resolved: Resolved, claims: Claim[]): Work {
+    const parts = subject === undefined ? bySubject(resolved) : [{ ...resolved, subject }]
+    const outcomes = yield* this.forecast.add(parts, resolved.find, action === 'remove' || action === 'erase')
+    for (const write of resolved.writes) this.pending.add(write)
+    this.effort.set(author, (this.effort.get(author) ?? 0) + resolved.writes.length)
+    for (const claim of claims) this.claims.add(claim)
+
+    for (const [index, part] of parts.entries()) {
+      const outcome = outcomes[index] ?? []
+      const post = outcome.findLast(([{ root }]) => root === FLOW)?.[1] ?? null
+      const changes = outcome.filter(([{ root }]) => root !== FLOW).map(([{ key }, value]) => [key, value])
+      if (post && part.subject) this.notePost(part.subject, JSON.parse(post))
+      yield
+      this.accepted.push({
+        author,
+        action,
+        time,
+        subject: part.subject ?? '',
+        bytes: encodeUpdate(part),
+        post,
+        changes: changes.length > 0 ? JSON.stringify(changes) : null,
+      })
+    }
+  }
+
+  private notePost(id: string, post: Post): void {
+    this.changedPosts.set(id, post)
+    if (this.lastOrder === null || post.order > this.lastOrder) this.lastOrder = post.order
+  }
+}
+
+/**
+ * Cuts an update so that each part concerns one post, which lets a post's past be read, or erased, without
+ * touching another's. Writes keep their order, and a post's deletions follow its last write.
+ */
+function bySubject({ writes, deletions }: Resolved): Part[] {
+  const parts: Part[] = []
+  const lastParts = new Map<string | undefined, Part>()
+  const begin = (subject: string | undefined): Part => {
+    const part = { subject, writes: [], deletions: [] }
+    if (parts.push(part) <= MAX_PARTS) return part
+    throw new Refusal(
+      'tooLarge',
+      'That is over the limit of 10,000 turns from one post to another in one update.',
+    )
+  }
+  for (const write of writes) {
+    const last = parts.at(-1)
+    const subject = write.place ? subjectOf(write.place) : last?.subject
+    const part = last && (last.subject ?? subject) === subject ? last : begin(subject)
+    part.subject = subject
+    part.writes.push(write)
+    lastParts.set(subject, part)
+  }
+  for (const deletion of deletions) {
+    const subject = subjectOf(deletion.place)
+    const part = lastParts.get(subject) ?? begin(subject)
+    part.deletions.push(deletion)
+    lastParts.set(subject, part)
+  }
+  return parts
+}

@@ -1,0 +1,37 @@
+import { type ClientIds, grouped } from '../../../protocol/authors.ts'
+import type { Claim } from '../../storage/tables/log/log.ts'
+
+/** Whose each Yjs client id is. A batch keeps its new claims in a layer over the committed ones. */
+export class Claims {
+  private readonly byClient = new Map<number, Claim>()
+  private readonly httpClients = new Map<string, number>()
+
+  constructor(private readonly base?: Claims) {}
+
+  /** The claims of this layer alone. */
+  get own(): Claim[] {
+    return [...this.byClient.values()]
+  }
+
+  /** The same, as pages are told them. */
+  get clientIds(): ClientIds {
+    return grouped(this.own.map(({ client, participantId }) => [client, participantId]))
+  }
+
+  get count(): number {
+    return this.byClient.size
+  }
+
+  add(claim: Claim): void {
+    this.byClient.set(claim.client, claim)
+    if (claim.http) this.httpClients.set(claim.participantId, claim.client)
+  }
+
+  holderOf(client: number): string | undefined {
+    return this.byClient.get(client)?.participantId ?? this.base?.holderOf(client)
+  }
+
+  httpClientOf(participantId: string): number | undefined {
+    return this.httpClients.get(participantId) ?? this.base?.httpClientOf(participantId)
+  }
+}

@@ -1,0 +1,207 @@
+import { checkLimit, type Limits } from '../../../protocol/limits.ts'
+import { type Action, FLOW, MESSAGES, objectionToEdit, type Post } from '../../../protocol/posts.ts'
+import { quote, Refusal } from '../../../protocol/refusal.ts'
+import { atLeast } from '../../../protocol/roles.ts'
+import {
+  checkChanges,
+  type Delta,
+  instanceOf,
+  noSuchInstance,
+  rootOf,
+  type Value,
+} from '../../../protocol/state.ts'
+import { ruleFor, type WriteRule, type Writer } from '../../../protocol/write-rules.ts'
+import { atOnce, type Work } from '../../base/slices.ts'
+import type { Claim } from '../../storage/tables/log/log.ts'
+import { readUpdate } from '../document/codec.ts'
+import type { PlacedDeletion } from '../document/pending.ts'
+import { endOf, type Place, type Update } from '../document/update.ts'
+import type { Batch, Resolved } from './batch.ts'
+import { type Command, carryOut, editedBy } from './commands.ts'
+import { resolve } from './resolve.ts'
+import type { Roster } from './roster.ts'
+import { Scribe } from './update-builder.ts'
+import { checkWrittenOnce } from './write-once.ts'
+
+export const MAX_WRITES_PER_UPDATE = 250_000
+
+/** What someone asks to have committed. */
+export type Proposal =
+  /** A Yjs update: one delta or edit, or the backlog of a client that has been away, which may hold many. */
+  | { type: 'update' | 'backlog'; bytes: Uint8Array }
+  /** A delta that came over HTTP. One that restores or copies a state may be as large as a state. */
+  | { type: 'delta'; instanceId: string; delta: Delta; whole?: Action }
+  /** A delta that the server makes for reasons of its own, in which write rules have no say. */
+  | { type: 'amendment'; instanceId: string; delta: Delta }
+  /** A client id that has announced its presence, and must be nobody else's from then on. */
+  | { type: 'claim'; client: number }
+  | Command
+
+/**
+ * Judges proposals before anything is applied, and adds each to the batch whole or not at all.
+ * After any update from P that it accepts, all that P may not write is unchanged.
+ */
+export class Gate {
+  constructor(
+    private readonly batch: Batch,
+    private readonly roster: Roster,
+    private readonly limits: Limits,
+  ) {}
+
+  /** Throws a refusal, or says whether the proposal needs the batch's commit: it may be on disk already. */
+  admit(author: string, proposal: Proposal): boolean {
+    return atOnce(this.admitting(author, proposal))
+  }
+
+  /** The same, as work that can be put down. Nothing else may change the batch or its document meanwhile. */
+  *admitting(author: string, proposal: Proposal): Work<boolean> {
+    switch (proposal.type) {
+      case 'update':
+      case 'backlog':
+        return yield* this.judge(
+          this.roster.participant(author),
+          yield* readUpdate(proposal.bytes, MAX_WRITES_PER_UPDATE),
+          proposal.type,
+        )
+      case 'claim':
+        for (const claim of this.claimsFor(author, [proposal.client])) this.batch.claims.add(claim)
+        return true
+      case 'delta': {
+        const { instanceId, delta, whole } = proposal
+        const writer = this.roster.participant(author)
+        const size = checkChanges(delta, writer, this.rulesOf(rootOf(instanceId)), this.limits)
+        if (!whole) checkLimit(this.limits, 'delta', size)
+        return yield* this.writeDelta(author, whole ?? 'change', proposal)
+      }
+      case 'amendment':
+        return yield* this.writeDelta(author, 'change', proposal)
+      default: {
+        const scribe = new Scribe(this.batch, author)
+        carryOut(proposal, this.roster.participant(author), this.batch, scribe)
+        return yield* this.write(author, proposal.type, scribe)
+      }
+    }
+  }
+
+  private *judge(writer: Writer, update: Update, via: 'update' | 'backlog'): Work<boolean> {
+    const resolved = this.asFarAsAllowed(writer, yield* resolve(update, this.batch))
+    const { writes, deletions } = resolved
+    if (writes.length === 0 && deletions.length === 0) {
+      return update.writes.some((write) => endOf(write) > this.batch.document.nextClock(write.client))
+    }
+
+    if (!atLeast(writer.role, 'contributor')) throw new Refusal('forbidden', 'Viewers cannot make changes.')
+    let size = 0
+    for (const { place, content } of writes) {
+      if (place) size += this.check(writer, place, content.kind === 'value' ? (content.value as Value) : null)
+      yield
+    }
+    for (const { place } of deletions) {
+      this.check(writer, place, null)
+      yield
+    }
+    yield* this.checkOnce(resolved)
+    if (via === 'update') checkLimit(this.limits, 'delta', size)
+
+    const claims = this.claimsFor(writer.id, new Set(writes.map(({ client }) => client)))
+    const scribe = this.signEdits(writer, resolved)
+    if (scribe) {
+      writes.push(...(yield* resolve(scribe.update, this.batch)).writes)
+      claims.push(...this.claimOf(writer.id, scribe))
+    }
+    yield* this.batch.add({ author: writer.id, action: 'change' }, resolved, claims)
+    return true
+  }
+
+  /**
+   * A stock Yjs document deletes spare formatting marks from any text that it receives, unasked. Where its
+   * owner may not, those deletions are left out, since refusing them would shut out an honest reader.
+   */
+  private asFarAsAllowed(writer: Writer, resolved: Resolved): Resolved {
+    const isTidying = ({ isFormat, place }: PlacedDeletion): boolean =>
+      isFormat && objectionToEdit(writer, this.batch.postOf(place.key)) !== undefined
+    return { ...resolved, deletions: resolved.deletions.filter((deletion) => !isTidying(deletion)) }
+  }
+
+  /** Throws unless the writer may write here. Returns what it counts towards the delta limit. */
+  private check(writer: Writer, { root, key, within }: Place, value: Value): number {
+    if (!within) return checkChanges([[key, value]], writer, this.rulesOf(root), this.limits)
+    const objection = objectionToEdit(writer, this.batch.postOf(key))
+    if (objection) throw objection
+    return 0
+  }
+
+  private checkOnce(resolved: Resolved): Work {
+    return checkWrittenOnce(
+      resolved,
+      this.batch,
+      ({ root, key, within }) => !within && !!ruleFor(key, this.rulesOf(root))?.once,
+    )
+  }
+
+  private rulesOf(root: string): readonly WriteRule[] {
+    if (root === FLOW || root === MESSAGES)
+      throw new Refusal('forbidden', `Only the server writes the keys of ${quote(root)}.`)
+    const id = instanceOf(root)
+    if (id === undefined) throw new Refusal('malformed', `A wave has no root named ${quote(root)}.`)
+    const instance = this.roster.instances.get(id)
+    if (!instance) throw noSuchInstance()
+    return instance.writeRules
+  }
+
+  /** Names the writer on each message that they edit for the first time, in the same commit as the edit. */
+  private signEdits(writer: Writer, { writes, deletions }: Resolved): Scribe | undefined {
+    const edited = new Set<string>()
+    for (const { place } of [...writes, ...deletions]) if (place?.within) edited.add(place.key)
+    let scribe: Scribe | undefined
+    for (const id of edited) {
+      const post = this.batch.postOf(id) as Post
+      const signed = editedBy(post, writer)
+      if (signed === post) continue
+      scribe ??= new Scribe(this.batch, writer.id)
+      scribe.setPost(id, signed)
+    }
+    return scribe
+  }
+
+  private *writeDelta(
+    author: string,
+    action: Action,
+    { type, instanceId, delta }: Extract<Proposal, { delta: Delta }>,
+  ): Work<boolean> {
+    const scribe = new Scribe(this.batch, author)
+    for (const [key, value] of delta) {
+      scribe.set({ root: rootOf(instanceId), key }, value)
+      yield
+    }
+    return yield* this.write(author, action, scribe, type === 'delta')
+  }
+
+  /** What the scribe writes has been allowed, and still has its shape and size checked like any update. */
+  private *write(author: string, action: Action, scribe: Scribe, isRuled = false): Work<boolean> {
+    if (scribe.update.writes.length > 0) {
+      const resolved = yield* resolve(scribe.update, this.batch)
+      if (isRuled) yield* this.checkOnce(resolved)
+      yield* this.batch.add({ author, action }, resolved, this.claimOf(author, scribe))
+    }
+    return true
+  }
+
+  private claimOf(participantId: string, { client }: Scribe): Claim[] {
+    return this.batch.claims.holderOf(client) === undefined ? [{ client, participantId, http: true }] : []
+  }
+
+  /** The claims that the author makes by using these client ids, none of which may be another's. */
+  private claimsFor(author: string, clients: Iterable<number>): Claim[] {
+    const { claims } = this.batch
+    return [...clients].flatMap((client) => {
+      const holder = claims.holderOf(client)
+      if (holder === undefined) return [{ client, participantId: author, http: false }]
+      if (holder === author && client !== claims.httpClientOf(author)) return []
+      throw new Refusal(
+        'forbidden',
+        `The client id ${client} belongs to ${holder === author ? 'the server' : 'another participant'}.`,
+      )
+    })
+  }
+}

@@ -1,0 +1,53 @@
+import { PART_WEIGHT } from '../../../protocol/rich-text/vocabulary.ts'
+import type { Content, Id, Within, Write } from '../document/update.ts'
+import type { WaveDocument } from '../document/wave-document.ts'
+
+/** What content counts towards the message limit. `WaveDocument` measures whole messages by the same rule. */
+function weightOf(content: Content): number {
+  if (content.kind === 'text') return content.text.length
+  if (content.kind === 'format') return PART_WEIGHT + content.json.length
+  if (content.kind === 'value') return PART_WEIGHT + String(content.value).length
+  return content.kind === 'node' ? PART_WEIGHT : 0
+}
+
+/** An upper bound on the size of one message, in characters. */
+export class MessageForecast {
+  private writes = 0
+  /** Only one update in a batch is given credit for deleting, or several could claim the same characters. */
+  private credit: 'open' | 'taking' | 'spent' = 'open'
+  /** The places at which this update has written. */
+  private readonly gaps = new Set<string>()
+
+  constructor(public size: number) {}
+
+  /** For the next update to play over. */
+  copy(): MessageForecast {
+    const credit = this.credit === 'open' ? 'open' : 'spent'
+    return Object.assign(new MessageForecast(this.size), { writes: this.writes, credit })
+  }
+
+  /** The message gets a new body. */
+  restart(): void {
+    this.size = 0
+    this.credit = 'spent'
+  }
+
+  /** Returns how many writes Yjs may have to step over to place this one. */
+  write(write: Write, { parent, attribute }: Within, document: WaveDocument): number {
+    this.size += weightOf(write.content)
+    const name = ({ client, clock }: Id): string => `${client}/${clock}`
+    const gap = write.origin ? name(write.origin) : `${name(parent)}/${attribute}`
+    const between = document.writesBetween(write, parent, attribute)
+    const isContested = between > 0 || this.gaps.has(gap)
+    this.gaps.add(gap)
+    this.writes++
+    return isContested ? between + this.writes : 0
+  }
+
+  /** Each clock weighs at least one. */
+  delete(clocks: number): void {
+    if (this.credit === 'spent') return
+    this.credit = 'taking'
+    this.size -= clocks
+  }
+}

@@ -1,0 +1,164 @@
+import { checkLimit, type Limits } from '../../../protocol/limits.ts'
+import { MESSAGES } from '../../../protocol/posts.ts'
+import { Refusal } from '../../../protocol/refusal.ts'
+import { instanceOf, type Value } from '../../../protocol/state.ts'
+import type { Work } from '../../base/slices.ts'
+import type { Id, Known, Place } from '../document/update.ts'
+import { OVERHEAD, sizeOfAnchor, type WaveDocument } from '../document/wave-document.ts'
+import type { Resolved } from './batch.ts'
+import { KeyForecast } from './projected-key.ts'
+import { MessageForecast } from './projected-message.ts'
+
+/**
+ * Yjs places a write that competes with others by stepping over them, so a crafted update can cost the
+ * square of its size, and again at every load. No key within the default limits has a longer chain.
+ */
+const MAX_STEPS = 2_500_000
+
+type Part = Pick<Resolved, 'writes' | 'deletions'>
+
+/** The keys whose values a part of an update changes, in the order in which it does so. */
+export type Outcome = Array<[place: Place, value: Value]>
+
+/** By root and then by key, since a name made of both would cost as much as the forecast. */
+type Keys = Map<string, Map<string, KeyForecast>>
+
+interface Simulation {
+  keys: Keys
+  messages: Map<string, MessageForecast>
+  outcomes: Outcome[]
+}
+
+/** What a document will hold once the updates accepted so far are applied. */
+export class Forecast {
+  anchorBytes = 0
+  private readonly keys: Keys = new Map()
+  private readonly messages = new Map<string, MessageForecast>()
+  private readonly stateSizes = new Map<string, number>()
+  private documentSize: number | undefined
+
+  constructor(
+    private readonly document: WaveDocument,
+    private readonly limits: Limits,
+  ) {}
+
+  get places(): Place[] {
+    const places: Place[] = []
+    for (const [root, keys] of this.keys)
+      if (root !== MESSAGES) for (const { place } of keys.values()) places.push(place)
+    for (const key of this.messages.keys()) places.push({ root: MESSAGES, key })
+    return places
+  }
+
+  latestAt(place: Place): Id | undefined {
+    return this.key(place).latest
+  }
+
+  /**
+   * Counts an update in, or throws and counts none of it. One that shrinks the wave always fits, and so does
+   * one that `mustFit`, such as the few bytes that record a removal.
+   */
+  *add(parts: Part[], find: (id: Id) => Known, mustFit: boolean): Work<Outcome[]> {
+    const { keys, messages, outcomes } = yield* this.simulate(parts, find)
+    const { limits } = this
+    let [anchorBytes, growth] = [0, 0]
+    for (const { clock, parent, place } of parts.flatMap(({ writes }) => writes)) {
+      if (place && typeof parent === 'string') anchorBytes += sizeOfAnchor(place)
+      growth += OVERHEAD.write + (clock === 0 ? OVERHEAD.client : 0)
+    }
+
+    const stateGrowth = new Map<string, number>()
+    for (const [root, changed] of keys) {
+      let change = 0
+      for (const key of changed.values()) change += key.growth
+      stateGrowth.set(root, change)
+      if (change > 0 && instanceOf(root) !== undefined)
+        checkLimit(limits, 'state', this.stateSize(root) + change)
+      growth += change
+    }
+    for (const [id, { size }] of messages) {
+      const change = size - this.message(id).size
+      if (change > 0) checkLimit(limits, 'message', size)
+      growth += change
+    }
+    growth += anchorBytes
+    this.documentSize ??= this.document.size
+    if (growth > 0 && !mustFit) checkLimit(limits, 'document', this.documentSize + growth)
+
+    for (const [root, changed] of keys) {
+      const earlier = kept(this.keys, root, () => changed)
+      if (earlier !== changed) for (const [name, key] of changed) earlier.set(name, key)
+    }
+    for (const [id, message] of messages) this.messages.set(id, message)
+    for (const [root, change] of stateGrowth) this.stateSizes.set(root, this.stateSize(root) + change)
+    this.documentSize += growth
+    this.anchorBytes += anchorBytes
+    return outcomes
+  }
+
+  /** Plays an update over copies of the keys and messages that it touches. */
+  private *simulate(parts: Part[], find: (id: Id) => Known): Work<Simulation> {
+    const { keys, messages, outcomes }: Simulation = { keys: new Map(), messages: new Map(), outcomes: [] }
+    const keyAt = (place: Place): KeyForecast =>
+      kept(
+        kept(keys, place.root, () => new Map()),
+        place.key,
+        () => this.key(place).copy(),
+      )
+    const messageAt = ({ key }: Place): MessageForecast => kept(messages, key, () => this.message(key).copy())
+    let steps = 0
+    const spend = (more: number): void => {
+      steps += more
+      if (steps > MAX_STEPS)
+        throw new Refusal('tooLarge', 'The update competes with too many earlier writes to merge.')
+    }
+
+    for (const { writes, deletions } of parts) {
+      const outcome: Outcome = []
+      const note = (place: Place, value: Value | undefined): void => {
+        if (value === undefined) return
+        if (place.root === MESSAGES) messageAt(place).restart()
+        else outcome.push([place, value])
+      }
+      for (const write of writes) {
+        const { place } = write
+        if (place?.within) {
+          spend(messageAt(place).write(write, place.within, this.document))
+        } else if (place) {
+          const key = keyAt(place)
+          spend(key.stepsFor(write, this.document))
+          note(place, key.write(write, find))
+        }
+        yield
+      }
+      for (const deletion of deletions) {
+        const { place, length } = deletion
+        if (place.within) messageAt(place).delete(length)
+        else note(place, keyAt(place).delete(deletion))
+        yield
+      }
+      outcomes.push(outcome)
+    }
+    return { keys, messages, outcomes }
+  }
+
+  private key(place: Place): KeyForecast {
+    return this.keys.get(place.root)?.get(place.key) ?? KeyForecast.of(this.document, place)
+  }
+
+  private message(id: string): MessageForecast {
+    return this.messages.get(id) ?? new MessageForecast(this.document.messageSize(id))
+  }
+
+  private stateSize(root: string): number {
+    return this.stateSizes.get(root) ?? this.document.stateSize(root)
+  }
+}
+
+function kept<Item>(items: Map<string, Item>, name: string, make: () => Item): Item {
+  const item = items.get(name)
+  if (item !== undefined) return item
+  const made = make()
+  items.set(name, made)
+  return made
+}

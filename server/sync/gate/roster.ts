@@ -1,0 +1,43 @@
+import type { Instance, Outline, Participant } from '../../../protocol/outline.ts'
+import { Refusal } from '../../../protocol/refusal.ts'
+import type { Store } from '../../storage/store.ts'
+
+/** One answer for a wave that does not exist and for one that the caller is not in. */
+export function noSuchWave(): Refusal {
+  return new Refusal('missing', 'That wave does not exist, or you are not in it.')
+}
+
+export function isWaveGone(error: unknown): error is Refusal {
+  return error instanceof Refusal && error.kind === 'missing'
+}
+
+/** A wave's outline at one moment, indexed for the gate. */
+export class Roster {
+  readonly participants: ReadonlyMap<string, Participant>
+  readonly instances: ReadonlyMap<string, Instance>
+
+  constructor(readonly outline: Outline) {
+    this.participants = new Map(outline.participants.map((participant) => [participant.id, participant]))
+    this.instances = new Map(outline.instances.map((instance) => [instance.id, instance]))
+  }
+
+  static async load(store: Store, waveId: string): Promise<Roster> {
+    const title = await store.waves.titleOf(waveId)
+    if (title === undefined) throw noSuchWave()
+    const participants = await store.waves.participantsOf(waveId)
+    const absentees = await store.people.absentFrom(waveId)
+    return new Roster({ title, participants, absentees, instances: await store.instances.of(waveId) })
+  }
+
+  instance(id: string): Instance {
+    const instance = this.instances.get(id)
+    if (!instance) throw new Refusal('missing', 'That gadget is not in this wave.')
+    return instance
+  }
+
+  participant(id: string): Participant {
+    const participant = this.participants.get(id)
+    if (!participant) throw noSuchWave()
+    return participant
+  }
+}

@@ -1,0 +1,37 @@
+import { quote, Refusal } from '../../../protocol/refusal.ts'
+import type { Work } from '../../base/slices.ts'
+import type { Id, Place } from '../document/update.ts'
+import type { Batch, Resolved } from './batch.ts'
+
+function writtenForGood(key: string): Refusal {
+  return new Refusal('forbidden', `Once written, ${quote(key)} cannot be changed or deleted.`)
+}
+
+const nameOf = ({ client, clock }: Id): string => `${client} ${clock}`
+
+/**
+ * Throws unless each key that is written once keeps its first value. That value may be written again, as a page does
+ * that never got its receipt. So whichever write wins holds that value, and only one that cannot win may be deleted.
+ */
+export function* checkWrittenOnce(
+  { writes, deletions }: Pick<Resolved, 'writes' | 'deletions'>,
+  batch: Batch,
+  isOnce: (place: Place) => boolean,
+): Work {
+  const firstValues = new Map<string, unknown>()
+  const replaced = new Set<string>()
+  for (const { place, content, origin } of writes) {
+    yield
+    if (!place || !isOnce(place)) continue
+    const value = content.kind === 'value' ? content.value : null
+    const [name, latest] = [`${place.root} ${place.key}`, batch.latestAt(place)]
+    if (!firstValues.has(name)) firstValues.set(name, latest ? batch.find(latest).value : value)
+    if (value === null || value !== firstValues.get(name)) throw writtenForGood(place.key)
+    if (origin) replaced.add(nameOf(origin))
+  }
+  for (const deletion of deletions) {
+    yield
+    if (!isOnce(deletion.place)) continue
+    if (deletion.length > 1 || !replaced.has(nameOf(deletion))) throw writtenForGood(deletion.place.key)
+  }
+}

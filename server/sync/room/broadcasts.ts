@@ -1,0 +1,44 @@
+import type { Broadcast } from '../../../protocol/outline.ts'
+import { encodeFrame } from '../../../protocol/wire.ts'
+import { waitFor } from '../commit/waits.ts'
+
+export interface Hearer {
+  /** Sends a frame that a reader who is behind can do without. */
+  offer(frame: Uint8Array): void
+}
+
+/** Passes gadgets' broadcasts on to a room's other sockets. None of it reaches the gate, the log or the disk. */
+export class Broadcasts {
+  private readonly waiting: Array<{ from: Hearer | undefined; broadcast: Broadcast }> = []
+
+  /** `share` passes those of this node's own sockets on to the other nodes. */
+  constructor(
+    private readonly hearers: ReadonlySet<Hearer>,
+    private readonly share: (items: Broadcast[]) => void,
+  ) {}
+
+  /** One from another node has no socket here. */
+  relay(from: Hearer | undefined, broadcast: Broadcast): void {
+    if (this.waiting.push({ from, broadcast }) > 1) return
+    const wait = waitFor('broadcast', this.hearers.size)
+    if (wait < 1) setImmediate(() => this.flush())
+    else setTimeout(() => this.flush(), wait)
+  }
+
+  private flush(): void {
+    const all = this.waiting.splice(0)
+    const own = all.filter(({ from }) => from).map(({ broadcast }) => broadcast)
+    if (own.length > 0) this.share(own)
+    const frameWithout = (sender: Hearer | null): Uint8Array | undefined => {
+      const items = all.filter(({ from }) => from !== sender).map(({ broadcast }) => broadcast)
+      return items.length > 0
+        ? encodeFrame({ type: 'notice', notice: { type: 'broadcasts', items } })
+        : undefined
+    }
+    const [senders, whole] = [new Set(all.map(({ from }) => from)), frameWithout(null)]
+    for (const hearer of this.hearers) {
+      const frame = senders.has(hearer) ? frameWithout(hearer) : whole
+      if (frame) hearer.offer(frame)
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import type { Notice } from '../../../protocol/outline.ts'
+import { encodeFrame } from '../../../protocol/wire.ts'
+import { waitFor } from '../commit/waits.ts'
+
+/** A socket that has asked for notices. */
+export interface Page {
+  readonly participantId: string
+  sendLater(frame: Uint8Array): void
+  flush(): void
+}
+
+/** Sends notices to a room's pages, in order with all else that they are sent. A crowd's wait to go with its next update. */
+export class Notices {
+  private timer: NodeJS.Timeout | undefined
+  /** For each who has come or gone since the pages were last told, whether they are here. */
+  private readonly movements = new Map<string, boolean>()
+
+  constructor(private readonly pages: ReadonlySet<Page>) {}
+
+  /** To all of them, or to one participant's. */
+  deliver(notice: Notice, to?: string): void {
+    const pages = [...this.pages].filter(({ participantId }) => participantId === (to ?? participantId))
+    if (pages.length === 0) return
+    const frame = encodeFrame({ type: 'notice', notice })
+    for (const page of pages) page.sendLater(frame)
+    if (waitFor('notice', pages.length) < 1) for (const page of pages) page.flush()
+    else this.flushSoon()
+  }
+
+  /** Each notice of this has every page draw its people again, so a crowd hears of many in one. */
+  noteMovement(participantId: string, isHere: boolean): void {
+    this.movements.set(participantId, isHere)
+    if (waitFor('notice', this.pages.size) < 1) this.flush()
+    else this.flushSoon()
+  }
+
+  private flushSoon(): void {
+    this.timer ??= setTimeout(() => this.flush(), waitFor('notice', this.pages.size))
+  }
+
+  private flush(): void {
+    if (this.movements.size > 0) {
+      const who = (isHere: boolean): string[] =>
+        [...this.movements.keys()].filter((id) => this.movements.get(id) === isHere)
+      this.deliver({ type: 'here', arrived: who(true), left: who(false) })
+      this.movements.clear()
+    }
+    clearTimeout(this.timer)
+    this.timer = undefined
+    for (const page of this.pages) page.flush()
+  }
+}

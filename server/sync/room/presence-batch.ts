@@ -1,0 +1,71 @@
+import * as encoding from 'lib0/encoding'
+import { encodeFrame } from '../../../protocol/wire.ts'
+
+/** A socket, as far as presence needs to know it. */
+export interface Listener {
+  readonly participantId: string
+  /** The one client id that it speaks for, once it has said which. */
+  readonly clientId: number | undefined
+  /** Whether it only stands for a socket at another node. */
+  readonly isRemote?: boolean
+  send(frame: Uint8Array): void
+}
+
+export interface Entry {
+  client: number
+  source: Listener
+  json: string
+}
+
+function frameOf(count: number, parts: Uint8Array[]): Uint8Array {
+  const encoder = encoding.createEncoder()
+  encoding.writeVarUint(encoder, count)
+  for (const part of parts) encoding.writeUint8Array(encoder, part)
+  return encodeFrame({ type: 'presence', payload: encoding.toUint8Array(encoder) })
+}
+
+/** An update with nothing in it, which keeps a stock client's watchdog quiet. */
+export const HEARTBEAT = frameOf(0, [])
+
+/** Some presence states, encoded once for all who hear them. */
+export class Bulletin {
+  private readonly bytes: Uint8Array
+  /** Where each state begins, and where the last ends. */
+  private readonly offsets = [0]
+  private whole: Uint8Array | undefined
+
+  constructor(
+    private readonly entries: Entry[],
+    clock: number,
+  ) {
+    this.bytes = encoding.encode((encoder) => {
+      for (const { client, json } of entries) {
+        encoding.writeVarUint(encoder, client)
+        encoding.writeVarUint(encoder, clock)
+        encoding.writeVarString(encoder, json)
+        this.offsets.push(encoding.length(encoder))
+      }
+    })
+  }
+
+  /** No client is sent its own state, which under our clock would overrule whatever it said next. */
+  sendTo(listener: Listener): void {
+    const { bytes, offsets, entries } = this
+    const parts: Uint8Array[] = []
+    let start = 0
+    entries.forEach((entry, index) => {
+      if (!mayBeOwn(entry, listener)) return
+      parts.push(bytes.subarray(start, offsets[index]))
+      start = offsets[index + 1] as number
+    })
+    if (parts.length === entries.length) return
+    if (parts.length > 0)
+      return void listener.send(frameOf(entries.length - parts.length, [...parts, bytes.subarray(start)]))
+    this.whole ??= frameOf(entries.length, [bytes])
+    listener.send(this.whole)
+  }
+}
+
+function mayBeOwn({ client, source }: Entry, { clientId, participantId }: Listener): boolean {
+  return clientId === undefined ? source.participantId === participantId : client === clientId
+}

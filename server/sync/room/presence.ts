@@ -1,0 +1,169 @@
+import { setTimeout } from 'node:timers/promises'
+import { decodeUtf8 } from 'lib0/string'
+import { formatAmount, KiB } from '../../../protocol/limits.ts'
+import { Refusal } from '../../../protocol/refusal.ts'
+import { decodeOrRefuse, readBytes, readNumber } from '../../../protocol/wire.ts'
+import { waitFor } from '../commit/waits.ts'
+import type { Whereabouts } from './bus.ts'
+import { Bulletin, type Entry, type Listener } from './presence-batch.ts'
+
+const MAX_STATE_BYTES = 16 * KiB
+const MAX_STATE_DEPTH = 32
+const LEAST_MS_BETWEEN_ROUNDS = 10
+
+/**
+ * A stock client parses each state that it hears, and sends it back. So a round of changes goes to a few listeners at a
+ * time, and takes the longer the more there are of both.
+ */
+const STATES_IN_A_SLICE = 1500
+const MS_BETWEEN_SLICES = 25
+const MOST_SLICES = 80
+
+/**
+ * A stock client forgets a state that it has not heard for 30 s, so each repeats its own. Passing those on one by one
+ * would be most of an idle server's work, so the server repeats them all together, often enough to spare the heartbeat.
+ */
+const MS_BETWEEN_REPEATS = 16_000
+const FORGOTTEN_AFTER_MS = 30_000
+
+/**
+ * Presence goes out under the server's own clock, the time, because clients do not raise theirs when
+ * they reconnect and would stay invisible. Theirs count from zero, so a clock this high is an echo:
+ * stock clients send back everything they receive.
+ */
+const FIRST_SERVER_CLOCK = 2 ** 40
+
+type State = Record<string, unknown>
+
+export interface Announcement {
+  client: number
+  /** `null` when the client withdraws. */
+  state: State | null
+}
+
+/** What a client says of itself in a presence update, if it is not all echoes. */
+export function readAnnouncement(
+  payload: Uint8Array,
+  isOwn: (client: number) => boolean,
+): Announcement | undefined {
+  return decodeOrRefuse('presence update', payload, (decoder) => {
+    for (let count = readNumber(decoder); count > 0; count--) {
+      const [client, clock, json] = [readNumber(decoder), readNumber(decoder), readBytes(decoder)]
+      if (clock >= FIRST_SERVER_CLOCK || !isOwn(client)) continue
+      if (json.length > MAX_STATE_BYTES) {
+        throw new Refusal('tooLarge', `That is over the presence limit of ${formatAmount(MAX_STATE_BYTES)}.`)
+      }
+      const state: unknown = JSON.parse(decodeUtf8(json))
+      if (typeof state !== 'object' || Array.isArray(state)) throw new TypeError('A state must be an object.')
+      if (!nestsWithin(state, MAX_STATE_DEPTH)) {
+        throw new Refusal('tooLarge', `That is over the presence limit of ${MAX_STATE_DEPTH} levels.`)
+      }
+      return { client, state: state as State | null }
+    }
+    return undefined
+  })
+}
+
+/** Writing a state out, here and comparing it in clients, takes a stack as deep as the state. */
+function nestsWithin(value: unknown, depth: number): boolean {
+  if (typeof value !== 'object' || value === null) return true
+  return depth > 0 && Object.values(value).every((inner) => nestsWithin(inner, depth - 1))
+}
+
+/** Relays the Yjs awareness states of a room's sockets, in batches, each under its true name. */
+export class Presence {
+  private readonly entries = new Map<number, Entry & { heardAt: number }>()
+  private readonly changed = new Map<number, Entry>()
+  private clock = FIRST_SERVER_CLOCK
+  private isRelaying = false
+  private repeat: NodeJS.Timeout | undefined
+
+  /** `share` passes what this node's own sockets have said on to the other nodes. */
+  constructor(
+    private readonly listeners: ReadonlySet<Listener>,
+    private readonly share: (items: Whereabouts[]) => void,
+  ) {}
+
+  get local(): Whereabouts[] {
+    return whereaboutsOf([...this.entries.values()].filter(({ source }) => !source.isRemote))
+  }
+
+  /** Whatever the state says, its `user.id` and `user.name` are those of the socket's session. */
+  announce(source: Listener, name: string, { client, state }: Announcement): void {
+    if (!state) {
+      this.withdraw(source)
+      return
+    }
+    const user = { ...(typeof state.user === 'object' ? state.user : {}), id: source.participantId, name }
+    this.enter({ client, source, json: JSON.stringify({ ...state, user }) })
+  }
+
+  /** For a state that has been vouched for. */
+  enter(entry: Entry): void {
+    const earlier = this.entries.get(entry.client)
+    this.entries.set(entry.client, { ...entry, heardAt: performance.now() })
+    if (earlier?.source !== entry.source || earlier.json !== entry.json) this.relay(entry)
+    this.repeat ??= setInterval(() => this.repeatAll(), MS_BETWEEN_REPEATS).unref()
+  }
+
+  /** A socket that dies slowly must not take with it the state that its successor has announced. */
+  withdraw(source: Listener): void {
+    const entry = source.clientId === undefined ? undefined : this.entries.get(source.clientId)
+    if (entry?.source !== source) return
+    this.entries.delete(entry.client)
+    this.relay({ ...entry, json: 'null' })
+  }
+
+  close(): void {
+    clearInterval(this.repeat)
+  }
+
+  sendAllTo(listener: Listener): void {
+    this.bulletinOf([...this.entries.values()]).sendTo(listener)
+  }
+
+  /** Until a socket has said which client it speaks for, the states of all its participant's clients are kept from it. */
+  sendWithheldTo(listener: Listener): void {
+    const withheld = [...this.entries.values()].filter(
+      ({ source }) => source.participantId === listener.participantId,
+    )
+    this.bulletinOf(withheld).sendTo(listener)
+  }
+
+  /** Another node's word that someone has left may be lost, so a state that is not renewed is left to fade. */
+  private repeatAll(): void {
+    const oldest = performance.now() - FORGOTTEN_AFTER_MS
+    for (const entry of this.entries.values()) if (entry.heardAt > oldest) this.relay(entry)
+  }
+
+  private relay(entry: Entry): void {
+    this.changed.set(entry.client, entry)
+    if (!this.isRelaying) void this.relayInRounds()
+  }
+
+  private async relayInRounds(): Promise<void> {
+    this.isRelaying = true
+    while (this.changed.size > 0) {
+      await setTimeout(LEAST_MS_BETWEEN_ROUNDS + waitFor('presence', this.listeners.size))
+      const [entries, listeners] = [[...this.changed.values()], [...this.listeners]]
+      this.changed.clear()
+      this.share(whereaboutsOf(entries.filter(({ source }) => !source.isRemote)))
+      const bulletin = this.bulletinOf(entries)
+      const slice = Math.ceil(Math.max(STATES_IN_A_SLICE / entries.length, listeners.length / MOST_SLICES))
+      for (const [index, listener] of listeners.entries()) {
+        if (index > 0 && index % slice === 0) await setTimeout(MS_BETWEEN_SLICES, undefined, { ref: false })
+        bulletin.sendTo(listener)
+      }
+    }
+    this.isRelaying = false
+  }
+
+  private bulletinOf(entries: Entry[]): Bulletin {
+    this.clock = Math.max(this.clock + 1, Date.now())
+    return new Bulletin(entries, this.clock)
+  }
+}
+
+function whereaboutsOf(entries: Entry[]): Whereabouts[] {
+  return entries.map(({ client, source, json }) => [client, source.participantId, json])
+}

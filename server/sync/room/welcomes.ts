@@ -1,0 +1,44 @@
+import * as encoding from 'lib0/encoding'
+import { rootsWithKeyOrder } from '../../../protocol/key-order.ts'
+import type { Limits } from '../../../protocol/limits.ts'
+import type { Notice, Outline } from '../../../protocol/outline.ts'
+import { FRAME } from '../../../protocol/wire.ts'
+import type { Ledger } from '../commit/committed-wave.ts'
+import { Memo } from './memo.ts'
+
+/** The welcome is one frame, and must not outlast a slow client's watchdog. */
+const MAX_KEY_ORDER_LENGTH = 250_000
+
+/** Writes the notice that follows a page's download. It names everyone, so people who come together share most of it. */
+export class Welcomes {
+  private readonly opening = new Memo<Buffer>()
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly limits: Limits,
+  ) {}
+
+  frameFor(outline: Outline, here: string[]): Uint8Array {
+    const { document, version, claims } = this.ledger
+    const opening = this.opening.of([outline, document, version, claims.count], () => {
+      const keyOrder = document
+        .keyOrder(rootsWithKeyOrder(outline))
+        .filter(([, keys]) => keys.join('').length <= MAX_KEY_ORDER_LENGTH)
+      const notice: Notice = {
+        type: 'welcome',
+        outline,
+        keyOrder,
+        limits: this.limits,
+        clients: claims.clientIds,
+        here: [],
+      }
+      return Buffer.from(JSON.stringify(notice).slice(0, -'[]}'.length))
+    })
+    const ending = Buffer.from(`${JSON.stringify(here)}}`)
+    const header = encoding.encode((encoder) => {
+      for (const number of [FRAME.notice, opening.length + ending.length])
+        encoding.writeVarUint(encoder, number)
+    })
+    return Buffer.concat([header, opening, ending])
+  }
+}

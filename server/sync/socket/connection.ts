@@ -1,0 +1,158 @@
+import type { Socket } from 'node:net'
+import type { WebSocket } from 'ws'
+import { MiB } from '../../../protocol/limits.ts'
+import { closeCodeOf, Refusal } from '../../../protocol/refusal.ts'
+import { TRY_AGAIN_LATER } from '../../../protocol/wire.ts'
+import { NotSaved } from '../../storage/db/not-saved.ts'
+import { HEARTBEAT } from '../room/presence-batch.ts'
+import { inEnvelope } from './envelope.ts'
+
+/** A stock client gives up on a server that has been silent for 30 s. */
+const HEARTBEAT_MS = 18_000
+const UNANSWERED_BEATS_ALLOWED = 2
+/** A beat that is nearly due is not worth another timer. */
+const LEEWAY_MS = 500
+const MAX_UNSENT_BYTES = 8 * MiB
+const MAX_UNSENT_BEFORE_OFFERS = MiB / 16
+const MAX_REASON_BYTES = 123
+const CLOSE = { goingAway: 1001, serverError: 1011 }
+
+export class ShuttingDown extends Error {}
+
+/** Closes a socket with a code that tells a stock client whether to come back, and a reason that fits. */
+export function closeFor(socket: WebSocket, cause: unknown): void {
+  socket.resume()
+  if (cause instanceof Refusal) {
+    const { read } = new TextEncoder().encodeInto(cause.message, new Uint8Array(MAX_REASON_BYTES))
+    socket.close(closeCodeOf(cause.kind), cause.message.slice(0, read))
+  } else if (cause instanceof NotSaved) {
+    socket.close(TRY_AGAIN_LATER, cause.message)
+  } else if (cause instanceof ShuttingDown) {
+    socket.close(CLOSE.goingAway, 'The server is stopping.')
+  } else {
+    socket.close(CLOSE.serverError, 'The server could not open this wave.')
+  }
+}
+
+/** A WebSocket that keeps itself alive, can be held back, and gives up on a client that cannot keep up. */
+export class Connection {
+  private holds = 0
+  private downloadBytes = 0
+  private roundTrips = 0
+  private writtenAt = performance.now()
+
+  constructor(
+    private readonly socket: WebSocket,
+    private readonly tcp: Socket,
+  ) {
+    this.keepAlive()
+  }
+
+  get isOpen(): boolean {
+    return this.socket.readyState === this.socket.OPEN
+  }
+
+  /** Counts parts of frames too, so that a slow upload is not taken for silence. */
+  get bytesRead(): number {
+    return this.tcp.bytesRead
+  }
+
+  listen(onFrame: (bytes: Uint8Array) => void, onClose: () => void): void {
+    this.socket.on('message', (data, isBinary) => {
+      if (!isBinary) this.close(new Refusal('malformed', 'Frames must be binary.'))
+      if (this.isOpen) onFrame(data as Buffer)
+    })
+    this.socket.once('close', onClose)
+  }
+
+  send(frame: Uint8Array): void {
+    this.write(frame)
+    this.flush()
+  }
+
+  /** Keeps a frame back, to share a system call with the next that is sent, or until `flush`. */
+  sendLater(frame: Uint8Array): void {
+    if (this.tcp.writableCorked === 0) this.tcp.cork()
+    this.write(frame)
+  }
+
+  flush(): void {
+    if (this.tcp.writableCorked > 0) this.tcp.uncork()
+  }
+
+  /** For what is worthless when it is late, and must not hold up what is not. */
+  offer(frame: Uint8Array): void {
+    if (this.socket.bufferedAmount <= MAX_UNSENT_BEFORE_OFFERS) this.send(frame)
+  }
+
+  /** A download may be larger than a backlog. The pings between its frames show that it is moving. */
+  sendDownload(frames: Uint8Array[]): void {
+    const size = frames.reduce((sum, { length }) => sum + length, 0)
+    for (const [index, frame] of frames.entries()) {
+      if (index > 0 && this.isOpen) this.socket.ping()
+      this.send(frame)
+      this.downloadBytes = Math.max(this.downloadBytes, size)
+    }
+  }
+
+  /** Resolves at the answer to a ping that is sent now, or at the close. */
+  roundTrip(): Promise<void> {
+    const { socket } = this
+    if (!this.isOpen) return Promise.resolve()
+    const token = String(++this.roundTrips)
+    socket.ping(token)
+    return new Promise((resolve) => {
+      const finish = (): void => {
+        socket.off('pong', hear).off('close', finish)
+        resolve()
+      }
+      const hear = (data: Buffer): unknown => String(data) === token && finish()
+      socket.on('pong', hear).on('close', finish)
+    })
+  }
+
+  /** Stops reading until the function returned is called, so that TCP slows the sender down. */
+  hold(): () => void {
+    this.holds++
+    if (this.isOpen) this.socket.pause()
+    return () => {
+      if (--this.holds === 0) this.socket.resume()
+    }
+  }
+
+  close(cause: unknown): void {
+    if (this.isOpen) closeFor(this.socket, cause)
+    this.flush()
+  }
+
+  /** While frames go both ways, neither end needs to be told that the other is there. */
+  private keepAlive(): void {
+    let [bytesRead, unanswered] = [0, 0]
+    const untilDue = (): number => this.writtenAt + HEARTBEAT_MS - performance.now()
+    const check = (): void => {
+      if (!this.isOpen) return
+      const wasHeard = this.bytesRead > bytesRead || this.holds > 0
+      bytesRead = this.bytesRead
+      if (wasHeard) unanswered = 0
+      if (!wasHeard || untilDue() < LEEWAY_MS) {
+        if (++unanswered > UNANSWERED_BEATS_ALLOWED) return void this.socket.terminate()
+        this.sendLater(HEARTBEAT)
+        this.socket.ping()
+        this.flush()
+      }
+      timer = setTimeout(check, untilDue())
+    }
+    let timer = setTimeout(check, HEARTBEAT_MS)
+    this.socket.once('close', () => clearTimeout(timer))
+  }
+
+  /** A reader who has fallen far behind is dropped; they reconnect and get only what they lack. */
+  private write(frame: Uint8Array): void {
+    if (!this.isOpen) return
+    this.writtenAt = performance.now()
+    const unsent = this.socket.bufferedAmount
+    if (unsent === 0) this.downloadBytes = 0
+    if (unsent > MAX_UNSENT_BYTES + this.downloadBytes) this.socket.terminate()
+    else this.tcp.write(inEnvelope(frame))
+  }
+}

@@ -1,0 +1,141 @@
+import type { IncomingMessage } from 'node:http'
+import type { Socket } from 'node:net'
+import { WebSocket, WebSocketServer } from 'ws'
+import { encodeEpoch, RESTORED } from '../../../protocol/epoch.ts'
+import { KiB, type Limits, overLimit } from '../../../protocol/limits.ts'
+import { closeCodeOf, Refusal } from '../../../protocol/refusal.ts'
+import type { Credentials } from '../../auth/credentials.ts'
+import type { Rates } from '../../auth/rates.ts'
+import type { Site } from '../../auth/site.ts'
+import { noSuchWave } from '../gate/roster.ts'
+import type { SyncContext } from '../room/context.ts'
+import { type Rooms, signedOut } from '../room/rooms.ts'
+import { Connection, closeFor, ShuttingDown } from './connection.ts'
+import { Peer } from './peer.ts'
+
+/** How long a client has to answer our close before its socket is cut. */
+const CLOSE_TIMEOUT_MS = 5000
+
+/** Stands in a socket's URL in place of a wave's id. */
+const INBOX = 'inbox'
+
+class Restored extends Error {}
+
+/** ws closes a socket that breaks its rules with codes after which a stock client would resend for ever. */
+function refusingSocket(limits: Limits): typeof WebSocket {
+  const damaged = new Refusal('malformed', 'The frame is damaged.')
+  const refusals = new Map([
+    [1002, damaged],
+    [1007, damaged],
+    [1009, overLimit(limits, 'document')],
+  ])
+  return class extends WebSocket {
+    override close(code?: number, reason?: string | Buffer): void {
+      const refusal = code && reason === undefined ? refusals.get(code) : undefined
+      super.close(refusal ? closeCodeOf(refusal.kind) : code, refusal?.message ?? reason)
+    }
+  } as typeof WebSocket
+}
+
+/** Turns requests for `/sync/WAVE` into peers. The wave is loaded first, so no frame ever has to wait. */
+export class SyncEndpoint {
+  private readonly admitted: WebSocketServer
+  /** A browser cannot see why an upgrade failed, so the refused get a socket too, only to be told. */
+  private readonly refused: WebSocketServer
+
+  constructor(
+    private readonly context: SyncContext,
+    private readonly rooms: Rooms,
+    private readonly access: { site: Site; credentials: Credentials; rates: Rates },
+  ) {
+    const { limits } = context
+    const options = { noServer: true, closeTimeout: CLOSE_TIMEOUT_MS, WebSocket: refusingSocket(limits) }
+    this.admitted = new WebSocketServer({
+      ...options,
+      maxPayload: Math.max(limits.document, limits.delta) + 64 * KiB,
+    })
+    this.refused = new WebSocketServer({ ...options, maxPayload: 64 * KiB })
+  }
+
+  async upgrade(request: IncomingMessage, tcp: Socket, head: Buffer): Promise<void> {
+    let socket: WebSocket | undefined
+    // ws completes or aborts an upgrade before it returns. Errors on a socket end in its closing.
+    const accept = (server: WebSocketServer): WebSocket | undefined => {
+      server.handleUpgrade(request, tcp, head, (opened) => {
+        socket = opened.on('error', () => {})
+      })
+      return socket
+    }
+    tcp.on('error', () => tcp.destroy())
+
+    try {
+      await this.serve(request, tcp, () => accept(this.admitted))
+    } catch (error) {
+      if (error instanceof Restored) return accept(this.refused)?.close(RESTORED, error.message)
+      if (!(error instanceof Refusal || error instanceof ShuttingDown)) {
+        this.context.logger.error({ err: error }, 'A socket could not be served.')
+      }
+      socket ??= accept(this.refused)
+      if (socket) closeFor(socket, error)
+    }
+  }
+
+  /** Cuts the sockets that have not answered their close. */
+  terminate(): void {
+    for (const socket of [...this.admitted.clients, ...this.refused.clients]) socket.terminate()
+  }
+
+  private async serve(
+    request: IncomingMessage,
+    tcp: Socket,
+    accept: () => WebSocket | undefined,
+  ): Promise<void> {
+    const { site, credentials, rates } = this.access
+    const [path = '', query] = site.localUrl(request.url ?? '').split('?')
+    const parameters = new URLSearchParams(query)
+    const waveId = /^\/sync\/(\w+)$/.exec(path)?.[1]
+    if (!waveId) throw new Refusal('missing', 'Sockets connect to /sync/WAVE.')
+
+    await rates.spend('sockets', site.addressOf(request))
+    // Before the session and the wave are looked for, since a backup may lack either.
+    const claimed = parameters.get('epoch')
+    const epoch = claimed === null ? undefined : await this.context.store.log.epoch()
+    if (claimed && claimed !== epoch) throw new Restored('The server has been restored from a backup.')
+    const token = credentials.tokenOf(request, parameters.get('token'))
+    const session = await credentials.sessionFor(token)
+    const participantId = session.person.id
+    // Another tab may have changed the cookie. One person's edits must not go up under the next one's name.
+    if ((parameters.get('participant') ?? participantId) !== participantId) throw signedOut()
+    if (waveId === INBOX) {
+      return rates.whileConnected(participantId, async () => {
+        const socket = accept()
+        if (!socket) return
+        this.context.doorbells.add(participantId, {
+          sessionId: session.id,
+          connection: new Connection(socket, tcp),
+        })
+        await new Promise((resolve) => socket.once('close', resolve))
+      })
+    }
+    if (!(await this.context.store.waves.roleOf(waveId, participantId))) throw noSuchWave()
+
+    await rates.whileConnected(participantId, () =>
+      this.rooms.use(waveId, async (room) => {
+        // Someone who joined a moment ago may be in the database before they are in the room's roster.
+        if (!room.roster.participants.has(participantId)) await room.refresh()
+        const socket = accept()
+        if (!socket) return
+        const closed = new Promise((resolve) => socket.once('close', resolve))
+        const visitor = { participantId, sessionId: session.id, wantsNotices: parameters.has('notices') }
+        const peer = new Peer(new Connection(socket, tcp), room, visitor)
+        if (epoch) peer.send(encodeEpoch(epoch))
+        peer.start()
+        // A sign-out that came while the wave was loading found no socket to close.
+        await credentials
+          .sessionFor(token)
+          .catch((error) => peer.close(error instanceof Refusal ? signedOut() : error))
+        await closed
+      }),
+    )
+  }
+}

@@ -1,0 +1,210 @@
+import { MiB } from '../../../protocol/limits.ts'
+import { Refusal } from '../../../protocol/refusal.ts'
+import { decodeFrame, encodeFrame, type Frame } from '../../../protocol/wire.ts'
+import { COST } from '../commit/pacer.ts'
+import { MissingDependency } from '../document/causal-order.ts'
+import type { Proposal } from '../gate/gate.ts'
+import { type Announcement, readAnnouncement } from '../room/presence.ts'
+import type { Member, Room } from '../room/room.ts'
+import type { Connection } from './connection.ts'
+
+/** How long a client whose update left a gap may stay silent before it has sent what fills the gap. */
+const BACKLOG_WAIT_MS = 3000
+
+/** Reading stops while a socket's share of this awaits a commit, counting a fixed weight for each frame. */
+const UNSETTLED_BYTES = { socket: MiB, wave: 8 * MiB }
+const FRAME_WEIGHT = 512
+
+export interface Visitor {
+  participantId: string
+  sessionId: string
+  /** Whether the client understands our notices. A stock one would log each as an error. */
+  wantsNotices: boolean
+}
+
+/** The server's side of the y-websocket conversation with one client. */
+export class Peer implements Member {
+  readonly participantId: string
+  readonly sessionId: string
+  clientId: number | undefined
+  private listening = true
+  private hasSpoken = false
+  private backlog: 'expected' | 'received' | 'judged' = 'expected'
+  private gapTimer: NodeJS.Timeout | undefined
+  private paceTimer: NodeJS.Timeout | undefined
+  private unsettledBytes = 0
+  private releaseQueue: (() => void) | undefined
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly room: Room,
+    private readonly visitor: Visitor,
+  ) {
+    this.participantId = visitor.participantId
+    this.sessionId = visitor.sessionId
+  }
+
+  /** Step 1 goes first on every connection: it is what makes a client upload its offline edits. */
+  start(): void {
+    this.room.join(this)
+    this.connection.listen(
+      (bytes) => this.receive(bytes),
+      () => this.room.leave(this),
+    )
+    this.send(this.room.downloads.step1())
+    this.room.presence.sendAllTo(this)
+  }
+
+  send(frame: Uint8Array): void {
+    this.connection.send(frame)
+  }
+
+  /**
+   * A stock client's first frame asks for the download. It would keep an update from before that until it had what the
+   * update builds on, and lose it if that had been swept by then.
+   */
+  relay(frame: Uint8Array): void {
+    if (this.hasSpoken) this.connection.send(frame)
+  }
+
+  roundTrip(): Promise<void> {
+    return this.connection.roundTrip()
+  }
+
+  sendLater(frame: Uint8Array): void {
+    this.connection.sendLater(frame)
+  }
+
+  flush(): void {
+    this.connection.flush()
+  }
+
+  offer(frame: Uint8Array): void {
+    this.connection.offer(frame)
+  }
+
+  stopListening(): void {
+    this.listening = false
+  }
+
+  close(cause: unknown): void {
+    this.connection.close(cause)
+    this.room.leave(this)
+  }
+
+  private receive(bytes: Uint8Array): void {
+    if (!this.listening) return
+    this.hasSpoken = true
+    try {
+      const cost = this.handle(decodeFrame(bytes))
+      this.slowDown(this.room.pacerOf(this.participantId)?.charge(cost, bytes.length))
+    } catch (error) {
+      if (!(error instanceof Refusal)) this.room.logger.error({ err: error }, 'A frame could not be handled.')
+      this.close(error)
+    }
+  }
+
+  /** Returns what the frame costs its sender. */
+  private handle(frame: Frame): number {
+    switch (frame.type) {
+      case 'step1': {
+        const frames = this.room.downloads.framesFor(frame.payload)
+        this.connection.sendDownload(frames)
+        if (this.visitor.wantsNotices) this.room.welcome(this)
+        return COST.downloadPiece * frames.length
+      }
+      case 'step2':
+      case 'update':
+        this.propose(frame.payload, frame.type === 'step2' && this.backlog === 'expected')
+        return COST.write
+      case 'receipt':
+        this.submit(undefined, 0, (failure) => {
+          if (!failure && !this.gapTimer) this.send(encodeFrame(frame))
+        })
+        return COST.chatter
+      case 'presence': {
+        const announcement = readAnnouncement(frame.payload, (client) => this.maySpeakFor(client))
+        if (announcement) this.announce(announcement)
+        return announcement ? COST.write : COST.chatter
+      }
+      case 'broadcast':
+        this.room.broadcast(this, frame.instanceId, frame.payload)
+        return COST.write
+      case 'presenceQuery':
+        this.room.presence.sendAllTo(this)
+        return COST.write
+    }
+  }
+
+  private propose(bytes: Uint8Array, isBacklog: boolean): void {
+    if (isBacklog) this.backlog = 'received'
+    this.submit({ type: isBacklog ? 'backlog' : 'update', bytes }, bytes.length, (failure) => {
+      if (isBacklog) {
+        this.backlog = 'judged'
+        clearTimeout(this.gapTimer)
+        this.gapTimer = undefined
+      }
+      if (failure instanceof MissingDependency && this.backlog !== 'judged') this.awaitBacklog(failure)
+      else if (failure) this.close(failure)
+    })
+  }
+
+  /**
+   * A stock client sends new edits from the moment it connects, ahead of the offline ones they build
+   * on. Such an edit is dropped, not kept: the backlog will bring it again. No receipt is given meanwhile.
+   */
+  private awaitBacklog(failure: MissingDependency): void {
+    const { bytesRead } = this.connection
+    this.gapTimer ??= setTimeout(() => {
+      if (this.backlog === 'expected' && this.connection.bytesRead === bytesRead) return this.close(failure)
+      this.gapTimer = undefined
+      if (this.connection.isOpen) this.awaitBacklog(failure)
+    }, BACKLOG_WAIT_MS).unref()
+  }
+
+  private maySpeakFor(client: number): boolean {
+    if (this.clientId !== undefined) return client === this.clientId
+    return (this.room.ledger.claims.holderOf(client) ?? this.participantId) === this.participantId
+  }
+
+  /** Others learn of a client id only once its claim is on disk, so nobody can take it after a restart. */
+  private announce(announcement: Announcement): void {
+    const { client } = announcement
+    const publish = (): void => this.room.announce(this, announcement)
+    if (this.clientId === undefined) {
+      this.clientId = client
+      this.room.presence.sendWithheldTo(this)
+    }
+    if (this.room.ledger.claims.holderOf(client) === this.participantId) publish()
+    else this.submit({ type: 'claim', client }, 0, (failure) => failure || publish())
+  }
+
+  private submit(proposal: Proposal | undefined, size: number, settle: (failure?: Error) => void): void {
+    this.unsettledBytes += size + FRAME_WEIGHT
+    const share = Math.min(UNSETTLED_BYTES.socket, UNSETTLED_BYTES.wave / this.room.size)
+    if (this.unsettledBytes > share) this.releaseQueue ??= this.connection.hold()
+    this.room.sequencer.submit({
+      author: this.participantId,
+      proposal,
+      size,
+      settle: (failure) => {
+        this.unsettledBytes -= size + FRAME_WEIGHT
+        if (this.unsettledBytes === 0) {
+          this.releaseQueue?.()
+          this.releaseQueue = undefined
+        }
+        settle(failure)
+      },
+    })
+  }
+
+  private slowDown(milliseconds = 0): void {
+    if (milliseconds < 1 || this.paceTimer) return
+    const release = this.connection.hold()
+    this.paceTimer = setTimeout(() => {
+      this.paceTimer = undefined
+      this.slowDown(this.room.pacerOf(this.participantId)?.debt)
+      release()
+    }, milliseconds).unref()
+  }
+}
