@@ -1,25 +1,33 @@
 // Builds what ships into dist/: the server, the page, the SDK, old gadgets' libraries and the built-in gadgets.
 import { execFileSync } from 'node:child_process'
 import { existsSync } from 'node:fs'
-import { chmod, copyFile, cp, readdir, readFile, rm, writeFile } from 'node:fs/promises'
+import { chmod, copyFile, cp, readdir, readFile, realpath, rm, writeFile } from 'node:fs/promises'
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { promisify } from 'node:util'
 import { brotliCompress, gzip } from 'node:zlib'
 import { build } from 'vite'
+import { BundledPackages } from './bundled-packages.js'
+import { createSbom } from './sbom.js'
 import { SDK_NAMES } from './sdk-names.js'
+import { singleFile } from './single-file.js'
 
-/** The notices of the libraries that a bundle holds go beside it. */
-const LICENSES = { fileName: 'LICENSES.md' }
+const bundled = new BundledPackages()
 
 /** Gadgets have their own things by these names, so the SDK takes the browser's before they run. */
 const GLOBALS_TO_KEEP =
   'Map, Set, Promise, URL, URLSearchParams, Node, Element, Error, Reflect, fetch, setTimeout'
 
-/** @type {(root: string, options: import('vite').BuildEnvironmentOptions) => Promise<unknown>} */
-const bundle = (root, options) =>
-  build({
+/**
+ * @param {string} root
+ * @param {import('vite').BuildEnvironmentOptions} options
+ * @param {import('vite').Plugin[]} plugins
+ * @returns {Promise<unknown>}
+ */
+function bundle(root, { outDir = resolve('dist', root), ...options }, plugins = []) {
+  return build({
     root,
+    plugins: [bundled.plugin(outDir), ...plugins],
     base: './',
     // Loading the server's libraries file by file would take 0.4 s and 15 MB more. libsql is native.
     ssr: { noExternal: true, external: ['libsql', 'jsdom', 'pg-native'] },
@@ -28,12 +36,13 @@ const bundle = (root, options) =>
     logLevel: 'warn',
     oxc: { jsx: { runtime: 'automatic', importSource: 'preact', development: false } },
     build: {
-      outDir: resolve('dist', root),
+      outDir,
       emptyOutDir: true,
       modulePreload: { polyfill: false },
       ...options,
     },
   })
+}
 
 /**
  * The libraries that old gadgets load from CDNs. jQuery 1.9 with its migration plug-in behaves like
@@ -51,7 +60,9 @@ async function copyLibraries() {
   await cp('node_modules/jqueryui/images', 'dist/libraries', { recursive: true })
   await copyFile('server/features/gadgets/formats/xml/nobody.svg', 'dist/libraries/nobody.svg')
   for (const [name, sources] of Object.entries(files)) {
-    const texts = await Promise.all(sources.map((source) => readFile(`node_modules/${source}`, 'utf8')))
+    const paths = await Promise.all(sources.map((source) => realpath(`node_modules/${source}`)))
+    bundled.add('dist/libraries', paths)
+    const texts = await Promise.all(paths.map((path) => readFile(path, 'utf8')))
     await writeFile(`dist/libraries/${name}`, texts.join('\n;jQuery.migrateMute = true;\n'))
   }
 }
@@ -66,13 +77,11 @@ async function buildSdk() {
       lib: { entry: `${name}.ts`, formats: ['iife'], name: 'sdk', fileName: () => `${name}.js` },
       rolldownOptions: { output: { intro: `const { ${GLOBALS_TO_KEEP} } = globalThis;` } },
       emptyOutDir: false,
-      license: name === 'webxdc-database' && LICENSES,
     })
   }
   await bundle('sdk', {
     ssr: true,
     outDir: resolve('dist/kit'),
-    license: LICENSES,
     rolldownOptions: {
       input: {
         sdk: 'sdk/index.ts',
@@ -119,7 +128,7 @@ async function precompress(folder) {
 
 /** @type {(name: string) => Promise<void>} */
 async function buildGadget(name) {
-  await bundle(`gadgets/${name}`, {})
+  await bundle(`gadgets/${name}`, {}, [singleFile()])
   for (const file of ['gadget.json', 'picture.svg'])
     await copyFile(`gadgets/${name}/${file}`, `dist/gadgets/${name}/${file}`)
 }
@@ -128,15 +137,18 @@ async function buildGadget(name) {
 export async function buildAll() {
   await rm('dist', { recursive: true, force: true })
 
-  await bundle('server', { ssr: 'main.ts', target: 'node20', license: LICENSES })
+  await bundle('server', { ssr: 'main.ts', target: 'node20' })
   await chmod('dist/server/main.js', 0o755)
 
   const pages = ['host/index.html', 'host/published.html', 'host/simulator.html'].map((page) => resolve(page))
-  await bundle('host', { assetsInlineLimit: 0, license: LICENSES, rolldownOptions: { input: pages } })
+  await bundle('host', { assetsInlineLimit: 0, rolldownOptions: { input: pages } })
   await hintEagerCompiling('dist/host/assets')
   await Promise.all([precompress('dist/host/assets'), buildSdk()])
   await copyLibraries()
   await cp('templates', 'dist/templates', { recursive: true })
   for (const name of await readdir('gadgets'))
     if (existsSync(`gadgets/${name}/gadget.json`)) await buildGadget(name)
+
+  bundled.writeNotices()
+  await writeFile('dist/sbom.cdx.json', `${JSON.stringify(createSbom(bundled.all()), null, 2)}\n`)
 }
