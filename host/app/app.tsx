@@ -5,7 +5,7 @@ import { LazyAdminPage } from '../features/admin/lazy-admin.tsx'
 import { ProfileButton } from '../features/profile/profile.tsx'
 import { WavePage } from '../features/wave/wave-page.tsx'
 import { Logo } from '../ui/logo.tsx'
-import { DeadEnd, Waiting } from '../ui/states.tsx'
+import { ErrorPage, Waiting } from '../ui/states.tsx'
 import { DevicePage } from './pages/device.tsx'
 import { GadgetPage } from './pages/gadget.tsx'
 import { HomePage } from './pages/home.tsx'
@@ -14,7 +14,8 @@ import { WelcomePage } from './pages/welcome.tsx'
 import { Link, route } from './router.tsx'
 
 function Page(): VNode {
-  const [who, where] = [identity.value, route.value]
+  const who = identity.value
+  const current = route.value
   if (who === 'unknown') return <Waiting>Loading…</Waiting>
   if (who === 'unreachable') return <Waiting>The server cannot be reached. Trying again…</Waiting>
   if (who === 'blocked') {
@@ -27,7 +28,7 @@ function Page(): VNode {
   }
   const me = who === 'nobody' ? undefined : who
 
-  switch (where.page) {
+  switch (current.page) {
     case 'home':
       return me ? <HomePage key={me.id} me={me} /> : <WelcomePage />
     case 'auth':
@@ -35,17 +36,17 @@ function Page(): VNode {
     case 'admin':
       return me ? <LazyAdminPage key={me.id} me={me} /> : <WelcomePage />
     case 'gadget':
-      return me ? <GadgetPage key={where.id} id={where.id} /> : <WelcomePage />
+      return me ? <GadgetPage key={current.id} id={current.id} /> : <WelcomePage />
     case 'join':
-      return <JoinPage key={where.code} code={where.code} me={me} />
+      return <JoinPage key={current.code} code={current.code} me={me} />
     case 'device':
-      return <DevicePage key={where.code} code={where.code} me={me} />
+      return <DevicePage key={current.code} code={current.code} me={me} />
     case 'wave':
-      if (me) return <WavePage key={`${me.id}/${where.waveId}`} waveId={where.waveId} me={me} />
+      if (me) return <WavePage key={`${me.id}/${current.waveId}`} waveId={current.waveId} me={me} />
       return (
-        <DeadEnd title="You are not signed in on this device" action={<SignInButton />}>
+        <ErrorPage title="You are not signed in on this device" action={<SignInButton />}>
           To take part in this wave, ask one of its owners for an invite link.
-        </DeadEnd>
+        </ErrorPage>
       )
   }
 }

@@ -1,5 +1,5 @@
 import { render } from 'preact'
-import { identify } from '../client/identity.ts'
+import { loadIdentity } from '../client/identity.ts'
 import { App } from './app.tsx'
 import { ReleaseNotice, watchRelease } from './release.tsx'
 
@@ -8,7 +8,7 @@ const isSecondClick = ({ detail, target }: MouseEvent): boolean =>
   detail > 1 && (target as Element).closest('button') !== null
 addEventListener('click', (event) => isSecondClick(event) && event.stopPropagation(), { capture: true })
 
-void identify()
+void loadIdentity()
 watchRelease()
 render(
   <>

@@ -8,14 +8,14 @@ export const access = signal<Access | undefined>()
 
 let asked = 0
 
-export async function learnAccess(): Promise<void> {
+export async function loadAccess(): Promise<void> {
   const turn = ++asked
   const answer = await api<Access>('GET', 'access').catch(() => undefined)
   if (answer && turn === asked) access.value = answer
 }
 
 /** Why this person may not do something, if they may not. An invitation can change that, so a refusal is asked again. */
-export function useRefusal(deed: Deed): string | undefined {
-  useEffect(() => void (access.peek()?.refusals[deed] && learnAccess()), [])
+export function usePolicyRefusal(deed: Deed): string | undefined {
+  useEffect(() => void (access.peek()?.refusals[deed] && loadAccess()), [])
   return access.value?.refusals[deed]
 }

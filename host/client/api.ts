@@ -57,7 +57,7 @@ export async function api<Answer = void>(
 export function upload<Answer>(
   path: string,
   file: Blob,
-  onProgress: (share: number) => void,
+  onProgress: (fraction: number) => void,
   signal?: AbortSignal,
 ): Promise<Answer> {
   const request = new XMLHttpRequest()

@@ -18,7 +18,7 @@ export interface Copy {
 }
 
 /** A change that the server has not yet confirmed. This may be the only record of it. */
-export interface Written {
+export interface WrittenChange {
   /** Sorts in the order in which changes were made, and is unique across tabs. */
   order: [time: number, client: number, serial: number]
   postId: string
@@ -28,9 +28,9 @@ export interface Written {
   endClock: number
 }
 
-export type UnsavedDelta = Written & { delta: Delta }
-export type UnsavedEdit = Written & { bodyId: string | undefined }
-export type Unsaved = UnsavedDelta | UnsavedEdit
+export type UnsavedDelta = WrittenChange & { delta: Delta }
+export type UnsavedEdit = WrittenChange & { bodyId: string | undefined }
+export type UnsavedChange = UnsavedDelta | UnsavedEdit
 
 /** A message that is not in the wave yet. */
 export interface Draft {
@@ -54,7 +54,7 @@ export interface UnsavedPrivateDelta {
 interface Stores extends DBSchema {
   unsavedPrivate: { key: [...Scope, UnsavedPrivateDelta['order']]; value: UnsavedPrivateDelta }
   copies: { key: Scope; value: Copy }
-  unsaved: { key: [...Scope, Unsaved['order']]; value: Unsaved }
+  unsaved: { key: [...Scope, UnsavedChange['order']]; value: UnsavedChange }
   drafts: { key: [...Scope, Draft['order']]; value: Draft }
   /** What webxdc apps have stored, and the order in which this device has numbered their updates. */
   appItems: { key: [...Scope, instanceId: string, area: string, name: string]; value: unknown }
@@ -95,7 +95,7 @@ export function under(prefix: string[]): IDBKeyRange {
   return IDBKeyRange.bound(prefix, [...prefix, [[]]])
 }
 
-/** For a device that is signed out. Unsaved changes and drafts stay, in case their writer signs in here again. */
+/** For a device that is signed out. UnsavedChange changes and drafts stay, in case their writer signs in here again. */
 export async function forgetCopies(): Promise<void> {
   await attempt(async (database) => {
     for (const name of ['copies', 'appItems', 'appSerials'] as const) await database.clear(name)
@@ -119,7 +119,7 @@ export class DeviceStore {
 
   async load(): Promise<{
     copy?: Copy
-    unsaved: Unsaved[]
+    unsaved: UnsavedChange[]
     unsavedPrivate: UnsavedPrivateDelta[]
     drafts: Draft[]
   }> {
@@ -149,7 +149,7 @@ export class DeviceStore {
   }
 
   /** Settled changes leave together with the arrival of a copy that reflects them. */
-  async putCopy(copy: Copy, settled: Unsaved[]): Promise<void> {
+  async putCopy(copy: Copy, settled: UnsavedChange[]): Promise<void> {
     await attempt((database) => {
       const transaction = database.transaction(['copies', 'unsaved'], 'readwrite')
       const requests = [

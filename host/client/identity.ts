@@ -1,6 +1,6 @@
 import { signal } from '@preact/signals'
 import type { Person } from '../../protocol/outline.ts'
-import { learnAccess } from './access.ts'
+import { loadAccess } from './access.ts'
 import { ApiError, api } from './api.ts'
 import { forgetCopies } from './device-store.ts'
 
@@ -10,9 +10,9 @@ const RETRY_MS = 2000
 export const identity = signal<Person | 'nobody' | 'blocked' | 'unknown' | 'unreachable'>('unknown')
 
 /** Asks the server who we are, until it answers. */
-export async function identify(): Promise<void> {
+export async function loadIdentity(): Promise<void> {
   try {
-    const learning = learnAccess()
+    const learning = loadAccess()
     identity.value = await api<Person>('GET', 'me').finally(() => learning)
   } catch (error) {
     if (error instanceof ApiError && error.status === 401) {
@@ -23,7 +23,7 @@ export async function identify(): Promise<void> {
       identity.value = 'blocked'
     } else {
       if (identity.value === 'unknown') identity.value = 'unreachable'
-      setTimeout(identify, RETRY_MS)
+      setTimeout(loadIdentity, RETRY_MS)
     }
   }
 }
@@ -31,5 +31,5 @@ export async function identify(): Promise<void> {
 /** The answer carries a token too, which the page drops: it has the cookie, which no script can read. */
 export async function signIn(path: string, body?: { name: string }): Promise<void> {
   identity.value = (await api<{ participant: Person }>('POST', path, body)).participant
-  void learnAccess()
+  void loadAccess()
 }

@@ -8,7 +8,7 @@ import {
 } from '../../protocol/outline.ts'
 
 /** Everyone whom a wave may name: its participants, those who have left, and the authors of an import. */
-export class Cast {
+export class PeopleDirectory {
   readonly participants: Participant[]
   private readonly absentees: Absentee[]
   private readonly people: Map<string, Absentee>

@@ -12,7 +12,7 @@ export class Unread {
   /** Whether the server has said what was unread on arrival. */
   readonly isKnown = signal(false)
   /** Posts that the person is looking at. Votes and further typing in them are read as they come. */
-  readonly inSight = new Set<string>()
+  readonly onScreen = new Set<string>()
   private readonly marks = new Map<string, number>()
   private readonly unsent = new Map<string, number>()
   private timer: number | undefined
@@ -23,10 +23,10 @@ export class Unread {
     private readonly viewerId: string,
   ) {}
 
-  hear(notice: Notice): void {
+  receive(notice: Notice): void {
     if (notice.type === 'welcome') void this.fetch()
     if (notice.type === 'activity') this.add(notice.posts, this.posts.peek())
-    if (notice.type === 'read') this.drop(notice.marks)
+    if (notice.type === 'read') this.applyMarks(notice.marks)
   }
 
   markRead(ids: Iterable<string>): void {
@@ -38,9 +38,9 @@ export class Unread {
   }
 
   async markAllRead(): Promise<void> {
-    const all = [...this.posts.peek().values()].reduce((most, { version }) => Math.max(most, version), 0)
+    const all = [...this.posts.peek().values()].reduce((latest, { version }) => Math.max(latest, version), 0)
     await api('POST', `waves/${this.waveId}/read`, { all })
-    this.drop({ all })
+    this.applyMarks({ all })
   }
 
   /** Sends what is waiting. The request outlives the page. */
@@ -74,21 +74,21 @@ export class Unread {
     this.isKnown.value = true
   }
 
-  private add(news: Activity[], known: ReadonlyMap<string, Activity>): void {
+  private add(activities: Activity[], known: ReadonlyMap<string, Activity>): void {
     const posts = new Map(known)
-    for (const activity of news) {
+    for (const activity of activities) {
       const { id, kind, version, author } = activity
       if (version < (posts.get(id)?.version ?? 0)) continue
       posts.set(id, activity)
       if (author === this.viewerId) this.marks.set(id, Math.max(version, this.marks.get(id) ?? 0))
-      else if (this.inSight.has(id) && (kind === 'gadget' || this.marks.has(id)) && !known.has(id))
+      else if (this.onScreen.has(id) && (kind === 'gadget' || this.marks.has(id)) && !known.has(id))
         this.mark(activity)
     }
     for (const [id, { version }] of posts) if (version <= (this.marks.get(id) ?? 0)) posts.delete(id)
     this.posts.value = posts
   }
 
-  private drop({ posts = {}, all = 0 }: ReadMarks): void {
+  private applyMarks({ posts = {}, all = 0 }: ReadMarks): void {
     const covered = [...this.posts.peek().keys()].map((id): [string, number] => [id, all])
     for (const [id, version] of [...covered, ...Object.entries(posts)])
       this.marks.set(id, Math.max(version, this.marks.get(id) ?? 0))

@@ -22,27 +22,27 @@ import { latestOnly, Throttle, type ThrottleOptions } from './throttle.ts'
 const LAST_WORDS_MS = 2000
 
 /** The host's side of what one format of gadget adds. It is called for each page, and returns what hears its requests. */
-export type Layer = (send: (message: HostMessage) => void) => (request: unknown) => void
+export type BridgeExtension = (send: (message: HostMessage) => void) => (request: unknown) => void
 
-export interface Ends {
+export interface BridgeOptions {
   instance: Instance
   source: FrameSource
   status: FrameStatus
-  layer?: Layer
+  extension?: BridgeExtension
   /** A page in the frame has reached the SDK: the first, or one that it reloaded or went on to. */
-  onGreeting(): void
+  onHello(): void
   onReport(report: Report): void
 }
 
 /** Connects a frame to its own instance and to nothing else. Returns a way to disconnect it. */
-export function bridge(frame: HTMLIFrameElement, ends: Ends): () => void {
+export function bridge(frame: HTMLIFrameElement, ends: BridgeOptions): () => void {
   let hangUp: (() => void) | undefined
 
   // Every frame's origin is "null", so only the sending window says which one this is.
   function onMessage({ source: sender, data, ports: [port] }: MessageEvent<unknown>): void {
     if (sender !== frame.contentWindow || data !== HELLO || !port) return
     hangUp?.()
-    ends.onGreeting()
+    ends.onHello()
     hangUp = converse(port, ends)
   }
 
@@ -64,17 +64,20 @@ function randomSeed(): string {
   )
 }
 
-function converse(port: MessagePort, { instance, source, status, layer, onReport }: Ends): () => void {
+function converse(
+  port: MessagePort,
+  { instance, source, status, extension, onReport }: BridgeOptions,
+): () => void {
   const send = (message: HostMessage): void => port.postMessage(message)
-  const throttled = (submit: ThrottleOptions['submit'], most: number): Throttle =>
+  const throttled = (submit: ThrottleOptions['submit'], maxBytes: number): Throttle =>
     new Throttle({
       submit,
-      most,
-      held: source.held,
+      maxBytes,
+      delayedWrites: source.delayedWrites,
       onSlowed: () => status.log('warning', 'The gadget writes so often that it is being slowed down.'),
     })
   const shared = throttled(async (delta) => source.submit(instance.id, delta), source.limits.delta)
-  const personal = throttled(
+  const privateState = throttled(
     async (delta) => source.privateStates.submit(instance.id, withoutAnswers(wellFormed(delta))),
     source.limits.private,
   )
@@ -85,17 +88,17 @@ function converse(port: MessagePort, { instance, source, status, layer, onReport
   const broadcast = latestOnly((text: string) => source.broadcasts.send(instance.id, text))
 
   function forFrame(changes: SignedDelta): SignedDelta {
-    const cast = source.cast.peek()
-    return rounds.sift(changes).map((change) => {
+    const directory = source.directory.peek()
+    return rounds.takeRoundKeys(changes).map((change) => {
       const [key, value, author] = change
-      const known = author && cast.idForGadgets(author)
+      const known = author && directory.idForGadgets(author)
       return known === author ? change : [key, value, known]
     })
   }
 
   function flush(): void {
     shared.flush()
-    personal.flush()
+    privateState.flush()
   }
   addEventListener('pagehide', flush)
 
@@ -110,16 +113,16 @@ function converse(port: MessagePort, { instance, source, status, layer, onReport
     try {
       // Each is checked before it can be merged with others. Those that fail later are the replica's losses.
       if (question.type === 'delta') source.check(instance.id, question.delta)
-      if (!('delta' in question)) return void (await rounds.conduct(question))
+      if (!('delta' in question)) return void (await rounds.handle(question))
     } catch (refusal) {
       status.fail({ type: 'refused', text: messageOf(refusal) })
       throw refusal
     }
-    await (question.type === 'delta' ? shared : personal).push(question.delta, question.fromCallback)
+    await (question.type === 'delta' ? shared : privateState).push(question.delta, question.fromCallback)
     return undefined
   }
 
-  const hearApp = layer?.(send)
+  const hearApp = extension?.(send)
   let stopPrivate: (() => void) | undefined
   port.onmessage = ({ data }: MessageEvent<unknown>) => {
     const message = parseFrameMessage(data)
@@ -155,7 +158,7 @@ function converse(port: MessagePort, { instance, source, status, layer, onReport
   const stopBroadcasts = source.broadcasts.watch(instance.id, (text, senderId) =>
     send({ type: 'broadcast', text, senderId }),
   )
-  const company = computed(() => source.cast.value.companyFor(source.viewer.value))
+  const company = computed(() => source.directory.value.companyFor(source.viewer.value))
   send({
     type: 'start',
     state: forFrame(source.stateOf(instance.id)),
@@ -164,16 +167,16 @@ function converse(port: MessagePort, { instance, source, status, layer, onReport
     seed: randomSeed(),
     company: company.peek(),
     writeRules: instance.writeRules,
-    addedBy: source.cast.peek().idForGadgets(instance.addedBy),
+    addedBy: source.directory.peek().idForGadgets(instance.addedBy),
     isPlayback: source.isPlayback,
   })
 
   // Compared as text, so that a new title or a reconnection is not news of people.
-  let told = JSON.stringify(company.peek())
+  let lastSent = JSON.stringify(company.peek())
   const stopPeople = effect(() => {
     const people = JSON.stringify(company.value)
-    if (people !== told) send({ type: 'company', company: company.value })
-    told = people
+    if (people !== lastSent) send({ type: 'company', company: company.value })
+    lastSent = people
   })
 
   return () => {
@@ -182,7 +185,7 @@ function converse(port: MessagePort, { instance, source, status, layer, onReport
     removeEventListener('pagehide', flush)
     flush()
     // An app saves as its frame is taken away.
-    if (layer) setTimeout(() => port.close(), LAST_WORDS_MS)
+    if (extension) setTimeout(() => port.close(), LAST_WORDS_MS)
     else port.close()
   }
 }

@@ -4,7 +4,7 @@ import type { Round } from '../../protocol/rounds.ts'
 
 const LOG_LINES = 300
 
-export type Fault = { type: 'silent' } | { type: 'threw' | 'refused'; text: string }
+export type FrameError = { type: 'silent' } | { type: 'threw' | 'refused'; text: string }
 
 export interface LogLine {
   id: number
@@ -19,7 +19,7 @@ export class FrameStatus {
   /** Goes up to have the frame made anew. */
   readonly run = signal(0)
   readonly starting = signal(true)
-  readonly fault = signal<Fault | undefined>()
+  readonly error = signal<FrameError | undefined>()
   readonly lines = signal<readonly LogLine[]>([])
   readonly title = signal('')
   readonly snippet = signal('')
@@ -46,24 +46,24 @@ export class FrameStatus {
   }
 
   /** The card shows the first exception, which is usually the cause of the others. */
-  fail(fault: Fault): void {
+  fail(error: FrameError): void {
     this.log(
-      fault.type === 'refused' ? 'warning' : 'error',
-      'text' in fault ? fault.text : 'The gadget did not start.',
+      error.type === 'refused' ? 'warning' : 'error',
+      'text' in error ? error.text : 'The gadget did not start.',
     )
-    if (fault.type === 'silent') this.starting.value = false
-    if (fault.type === 'silent' || this.fault.peek()?.type !== 'threw') this.fault.value = fault
+    if (error.type === 'silent') this.starting.value = false
+    if (error.type === 'silent' || this.error.peek()?.type !== 'threw') this.error.value = error
   }
 
   /** For when other code takes over, so that the old code's errors do not pass for its own. */
   clear(): void {
     this.lines.value = []
-    this.fault.value = undefined
+    this.error.value = undefined
   }
 
   restart(): void {
     if (this.lines.peek().length > 0) this.log('info', 'The gadget was restarted.')
-    this.fault.value = undefined
+    this.error.value = undefined
     this.starting.value = true
     this.run.value = this.run.peek() + 1
   }

@@ -4,8 +4,8 @@ import { type Report, SANDBOX } from '../../protocol/bridge.ts'
 import type { Instance } from '../../protocol/outline.ts'
 import { SETTINGS_KEY } from '../../protocol/xml-gadget.ts'
 import { Waiting } from '../ui/states.tsx'
-import { whenNear } from '../ui/viewport.ts'
-import { bridge, type Layer } from './bridge.ts'
+import { whenNearViewport } from '../ui/viewport.ts'
+import { type BridgeExtension, bridge } from './bridge.ts'
 import { frameUrl } from './formats/xml/frame-url.ts'
 import type { FrameStatus } from './frame-status.ts'
 import type { FrameSource } from './source.ts'
@@ -13,20 +13,20 @@ import type { FrameSource } from './source.ts'
 const SCREENS_AHEAD = 1
 const START_TIMEOUT_MS = 10_000
 /** A page's greeting may be delivered a little after its load event. */
-const GREETING_TIMEOUT_MS = 2000
-const PIXELS = { least: 24, most: 20_000 }
+const HELLO_TIMEOUT_MS = 2000
+const PIXELS = { min: 24, max: 20_000 }
 
 export interface FrameProps {
   instance: Instance
   source: FrameSource
   status: FrameStatus
-  layer?: Layer
+  extension?: BridgeExtension
   /** Another page to start at than the gadget's first. */
   url?: string
 }
 
 function resize(frame: HTMLIFrameElement, side: 'height' | 'width', pixels: number | undefined): void {
-  if (pixels !== undefined) frame.style[side] = `${Math.max(PIXELS.least, Math.min(PIXELS.most, pixels))}px`
+  if (pixels !== undefined) frame.style[side] = `${Math.max(PIXELS.min, Math.min(PIXELS.max, pixels))}px`
 }
 
 function show(report: Report, frame: HTMLIFrameElement, status: FrameStatus): void {
@@ -42,9 +42,10 @@ function show(report: Report, frame: HTMLIFrameElement, status: FrameStatus): vo
 }
 
 /** Starts a frame when it nears the screen, and watches it until it has started. Returns a way to stop. */
-function run(frame: HTMLIFrameElement, { instance, source, status, layer, url }: FrameProps): () => void {
+function run(frame: HTMLIFrameElement, { instance, source, status, extension, url }: FrameProps): () => void {
   let timer: number | undefined
-  let [greetings, loads] = [0, 0]
+  let hellos = 0
+  let loads = 0
   const expectWithin = (milliseconds: number): void => {
     clearTimeout(timer)
     timer = setTimeout(() => status.fail({ type: 'silent' }), milliseconds)
@@ -56,10 +57,10 @@ function run(frame: HTMLIFrameElement, { instance, source, status, layer, url }:
     instance,
     source,
     status,
-    layer,
-    onGreeting() {
-      greetings++
-      status.fault.value = undefined
+    extension,
+    onHello() {
+      hellos++
+      status.error.value = undefined
       expectWithin(START_TIMEOUT_MS)
     },
     onReport(report) {
@@ -67,7 +68,7 @@ function run(frame: HTMLIFrameElement, { instance, source, status, layer, url }:
       if (report.type !== 'loaded') return
       clearTimeout(timer)
       status.starting.value = false
-      if (status.fault.value?.type === 'silent') status.fault.value = undefined
+      if (status.error.value?.type === 'silent') status.error.value = undefined
     },
   })
   // A gadget reads its settings as it starts.
@@ -75,9 +76,9 @@ function run(frame: HTMLIFrameElement, { instance, source, status, layer, url }:
     instance.xml &&
     source.watch(instance.id, (changes) => changes.some(([key]) => key === SETTINGS_KEY) && status.restart())
 
-  const stopWaiting = whenNear(frame, SCREENS_AHEAD, () => {
+  const stopWaiting = whenNearViewport(frame, SCREENS_AHEAD, () => {
     // An error page loads too, but never greets us. An app's page loads twice: empty, and when it has been written.
-    frame.onload = () => ++loads > greetings * (instance.webxdc ? 2 : 1) && expectWithin(GREETING_TIMEOUT_MS)
+    frame.onload = () => ++loads > hellos * (instance.webxdc ? 2 : 1) && expectWithin(HELLO_TIMEOUT_MS)
     frame.src = url ?? frameUrl(instance, source)
     expectWithin(START_TIMEOUT_MS)
   })

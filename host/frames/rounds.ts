@@ -16,9 +16,9 @@ import type { FrameSource } from './source.ts'
 export class FrameRounds {
   rounds: Round[] = []
   private readonly keys = new Map<string, string>()
-  private readonly personal = new Map<string, string>()
+  private readonly privateState = new Map<string, string>()
   private stopWatching: (() => void) | undefined
-  private told = '[]'
+  private lastSent = '[]'
 
   /** `shown` is the round whose terms the card shows, which is the only one that the frame can answer. */
   constructor(
@@ -31,7 +31,7 @@ export class FrameRounds {
   }
 
   /** Takes what concerns rounds out of some changes to the state, and returns the rest. */
-  sift(changes: SignedDelta): SignedDelta {
+  takeRoundKeys(changes: SignedDelta): SignedDelta {
     const own = changes.filter(([key]) => isRoundKey(key))
     if (own.length === 0) return changes
     applyDelta(this.keys, own)
@@ -39,7 +39,7 @@ export class FrameRounds {
     return changes.filter(([key]) => !isRoundKey(key))
   }
 
-  async conduct(question: RoundQuestion): Promise<void> {
+  async handle(question: RoundQuestion): Promise<void> {
     const { instanceId, source } = this
     const path = `waves/${source.waveId}/gadgets/${instanceId}/rounds`
     source.check(instanceId, [])
@@ -62,22 +62,22 @@ export class FrameRounds {
   }
 
   /** The socket may bring the news after the answer to the call, and a gadget will act on its promise at once. */
-  private until(isSo: () => boolean): Promise<void> {
+  private until(condition: () => boolean): Promise<void> {
     return new Promise((resolve) => {
-      if (isSo()) return resolve()
-      const stop = this.shown.subscribe(() => isSo() && queueMicrotask(() => resolve(stop())))
+      if (condition()) return resolve()
+      const stop = this.shown.subscribe(() => condition() && queueMicrotask(() => resolve(stop())))
     })
   }
 
   private update(): void {
-    this.rounds = roundsIn(this.keys, this.source.viewer.peek().id, this.personal)
+    this.rounds = roundsIn(this.keys, this.source.viewer.peek().id, this.privateState)
     const summary = JSON.stringify([[...this.keys], this.rounds])
-    if (summary !== this.told) this.onChange(this.rounds)
-    this.told = summary
+    if (summary !== this.lastSent) this.onChange(this.rounds)
+    this.lastSent = summary
     this.shown.value = openRoundIn(this.rounds)
     if (this.stopWatching || !this.shown.peek()) return
     this.stopWatching = this.source.privateStates.watch(this.instanceId, (changes) => {
-      applyDelta(this.personal, changes)
+      applyDelta(this.privateState, changes)
       if (changes.length > 0) this.update()
     })
   }

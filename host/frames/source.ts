@@ -4,7 +4,7 @@ import type { Participant } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import type { Delta, Entry, SignedDelta } from '../../protocol/state.ts'
 import { api } from '../client/api.ts'
-import type { Cast } from '../client/people-directory.ts'
+import type { PeopleDirectory } from '../client/people-directory.ts'
 import { Broadcasts } from '../client/replica/broadcasts.ts'
 
 type Listener = (changes: SignedDelta) => void
@@ -14,11 +14,11 @@ export interface FrameSource {
   readonly waveId: string
   readonly limits: Limits
   readonly isPlayback: boolean
-  readonly cast: ReadonlySignal<Cast>
+  readonly directory: ReadonlySignal<PeopleDirectory>
   readonly viewer: ReadonlySignal<Participant>
   readonly isOffline: ReadonlySignal<boolean>
   /** Counts deltas that have been accepted from frames, and are being held back a moment. */
-  readonly held: Signal<number>
+  readonly delayedWrites: Signal<number>
   readonly privateStates: {
     watch(instanceId: string, listener: (changes: Delta) => void): () => void
     submit(instanceId: string, delta: Delta): Promise<void>
@@ -39,7 +39,7 @@ export interface FrameSource {
 export class ReadOnlySource implements FrameSource {
   readonly limits = DEFAULT_LIMITS
   readonly isOffline = signal(false)
-  readonly held = signal(0)
+  readonly delayedWrites = signal(0)
   readonly viewer: ReadonlySignal<Participant>
   /** Private state has no past and no public side, so it is empty and stays so. */
   readonly privateStates = {
@@ -57,7 +57,7 @@ export class ReadOnlySource implements FrameSource {
 
   constructor(
     readonly waveId: string,
-    readonly cast: ReadonlySignal<Cast>,
+    readonly directory: ReadonlySignal<PeopleDirectory>,
     viewer: ReadonlySignal<Participant>,
     readonly isPlayback: boolean,
   ) {
@@ -66,10 +66,8 @@ export class ReadOnlySource implements FrameSource {
 
   /** Frames hear of the difference, as they would of a delta. */
   show(instanceId: string, entries: Entry[]): void {
-    const [before, after] = [
-      this.states.get(instanceId) ?? new Map<string, Entry>(),
-      new Map<string, Entry>(),
-    ]
+    const before = this.states.get(instanceId) ?? new Map<string, Entry>()
+    const after = new Map<string, Entry>()
     const changes: Array<SignedDelta[number]> = []
     for (const entry of entries) {
       const known = before.get(entry[0])

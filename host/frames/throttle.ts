@@ -2,7 +2,7 @@ import type { Signal } from '@preact/signals'
 import { type Delta, sizeOfEntry, type Value } from '../../protocol/state.ts'
 
 /** Lets a burst through at once, and after it so many a second. */
-class Allowance {
+class TokenBucket {
   private usedUntil = 0
 
   constructor(
@@ -21,12 +21,12 @@ class Allowance {
 
 /** Passes on a burst of values and then 60 a second. Of those that come faster, only the latest goes. */
 export function latestOnly<Value>(send: (value: Value) => void): (value: Value) => void {
-  const allowance = new Allowance(60, 60)
+  const bucket = new TokenBucket(60, 60)
   let waiting: { value: Value } | undefined
   return (value) => {
     if (waiting) return void Object.assign(waiting, { value })
-    const { wait } = allowance
-    allowance.use()
+    const { wait } = bucket
+    bucket.use()
     if (wait === 0) return send(value)
     const slot = { value }
     waiting = slot
@@ -40,16 +40,16 @@ export function latestOnly<Value>(send: (value: Value) => void): (value: Value) 
 export interface ThrottleOptions {
   submit(delta: Delta): Promise<void>
   /** The most bytes that a merged delta may have. */
-  most: number
+  maxBytes: number
   /** Counted up while something is held back. */
-  held: Signal<number>
+  delayedWrites: Signal<number>
   onSlowed(): void
 }
 
-interface Held {
+interface DelayedDelta {
   changes: Map<string, Value>
   size: number
-  settlers: Array<(outcome: Promise<void>) => void>
+  resolvers: Array<(outcome: Promise<void>) => void>
   due: number
   timer?: number
 }
@@ -59,43 +59,43 @@ interface Held {
  * A gadget that writes from its own callback waits for each echo, so its loop turns twice a second.
  */
 export class Throttle {
-  private readonly any = new Allowance(500, 60)
-  private readonly fromCallbacks = new Allowance(50, 2)
-  private held: Held | undefined
+  private readonly allWrites = new TokenBucket(500, 60)
+  private readonly callbackWrites = new TokenBucket(50, 2)
+  private delayed: DelayedDelta | undefined
 
   constructor(private readonly options: ThrottleOptions) {}
 
   push(delta: Delta, fromCallback: boolean): Promise<void> {
     const size = delta.reduce((sum, [key, value]) => sum + sizeOfEntry(key, value ?? ''), 0)
-    if (this.held && this.held.size + size > this.options.most) this.flush()
-    const wait = Math.max(this.any.wait, fromCallback ? this.fromCallbacks.wait : 0)
-    if (!this.held) {
-      this.any.use()
-      if (fromCallback) this.fromCallbacks.use()
+    if (this.delayed && this.delayed.size + size > this.options.maxBytes) this.flush()
+    const wait = Math.max(this.allWrites.wait, fromCallback ? this.callbackWrites.wait : 0)
+    if (!this.delayed) {
+      this.allWrites.use()
+      if (fromCallback) this.callbackWrites.use()
       if (wait === 0) return this.options.submit(delta)
-      this.held = { changes: new Map(), size: 0, settlers: [], due: Number.POSITIVE_INFINITY }
-      this.options.held.value++
+      this.delayed = { changes: new Map(), size: 0, resolvers: [], due: Number.POSITIVE_INFINITY }
+      this.options.delayedWrites.value++
       this.options.onSlowed()
     }
 
-    const { held } = this
-    for (const [key, value] of delta) held.changes.set(key, value)
-    held.size += size
-    if (performance.now() + wait < held.due) {
-      held.due = performance.now() + wait
-      clearTimeout(held.timer)
-      held.timer = setTimeout(() => this.flush(), wait)
+    const { delayed } = this
+    for (const [key, value] of delta) delayed.changes.set(key, value)
+    delayed.size += size
+    if (performance.now() + wait < delayed.due) {
+      delayed.due = performance.now() + wait
+      clearTimeout(delayed.timer)
+      delayed.timer = setTimeout(() => this.flush(), wait)
     }
-    return new Promise((resolve) => held.settlers.push(resolve))
+    return new Promise((resolve) => delayed.resolvers.push(resolve))
   }
 
   flush(): void {
-    const { held } = this
-    if (!held) return
-    this.held = undefined
-    clearTimeout(held.timer)
-    const outcome = this.options.submit([...held.changes])
-    for (const settle of held.settlers) settle(outcome)
-    this.options.held.value--
+    const { delayed } = this
+    if (!delayed) return
+    this.delayed = undefined
+    clearTimeout(delayed.timer)
+    const outcome = this.options.submit([...delayed.changes])
+    for (const resolve of delayed.resolvers) resolve(outcome)
+    this.options.delayedWrites.value--
   }
 }

@@ -10,12 +10,19 @@ interface TextFormProps {
   initial?: string
   autocomplete?: 'nickname'
   /** Whether this is all there is to do on the page. */
-  leading?: boolean
+  isPrimary?: boolean
   onSubmit(text: string): Promise<unknown>
 }
 
 /** One line of text and its button. What was typed stays if saving it fails. */
-export function TextForm({ label, button, initial = '', leading, onSubmit, ...input }: TextFormProps): VNode {
+export function TextForm({
+  label,
+  button,
+  initial = '',
+  isPrimary,
+  onSubmit,
+  ...input
+}: TextFormProps): VNode {
   const [text, setText] = useState(initial)
   const { run, busy, error } = useAction()
   const id = useId()
@@ -34,14 +41,14 @@ export function TextForm({ label, button, initial = '', leading, onSubmit, ...in
           type="text"
           value={text}
           onInput={(event) => setText(event.currentTarget.value)}
-          autofocus={leading}
+          autofocus={isPrimary}
           required
           pattern=".*\S.*"
         />
         <button
           type="submit"
-          class={leading ? 'primary' : undefined}
-          disabled={busy || (!leading && text === initial)}
+          class={isPrimary ? 'primary' : undefined}
+          disabled={busy || (!isPrimary && text === initial)}
         >
           {button}
         </button>

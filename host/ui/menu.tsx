@@ -6,9 +6,9 @@ import { type Confirmation, ConfirmDialog, Dialog } from './dialog.tsx'
 const MARGIN = 8
 
 /** Something to do at once, to confirm first, to go on with in a dialog, or to download. */
-export type Choice = { label: string } & ({ run(): unknown } | Confirmation | Asking | { href: string })
+export type Choice = { label: string } & ({ run(): unknown } | Confirmation | DialogChoice | { href: string })
 
-interface Asking {
+interface DialogChoice {
   dialog(onClose: () => void): VNode
 }
 
@@ -73,9 +73,9 @@ function List({ label, choices, anchor, onChoose }: ListProps): VNode {
   )
 }
 
-export function Menu({ label, choices, children = '⋯', class: look = 'quiet more' }: MenuProps): VNode {
+export function Menu({ label, choices, children = '⋯', class: className = 'quiet more' }: MenuProps): VNode {
   const [shown, setShown] = useState<
-    { anchor: DOMRect } | Confirmation | Asking | { label: string; error: string }
+    { anchor: DOMRect } | Confirmation | DialogChoice | { label: string; error: string }
   >()
   const close = (): void => setShown(undefined)
 
@@ -92,7 +92,7 @@ export function Menu({ label, choices, children = '⋯', class: look = 'quiet mo
     <>
       <button
         type="button"
-        class={look}
+        class={className}
         aria-label={label}
         aria-haspopup="dialog"
         onClick={({ currentTarget }) => setShown({ anchor: currentTarget.getBoundingClientRect() })}

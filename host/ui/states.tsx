@@ -46,7 +46,7 @@ export function NotLoaded({ loaded }: { loaded: Loaded<unknown> }): VNode {
   )
 }
 
-export function DeadEnd({
+export function ErrorPage({
   title,
   action,
   children,

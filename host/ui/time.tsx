@@ -1,10 +1,10 @@
 import type { VNode } from 'preact'
-import { formatBriefly, formatTime } from './wording.ts'
+import { formatShortTime, formatTime } from './wording.ts'
 
 export function Time({ time }: { time: string | number }): VNode {
   return (
     <time dateTime={new Date(time).toISOString()} title={formatTime(time)}>
-      {formatBriefly(time)}
+      {formatShortTime(time)}
     </time>
   )
 }

@@ -1,10 +1,10 @@
 /** Says at once, and at each change, whether an element is within so many screens of being seen. Returns a way to stop. */
-export function watchNearness(
+export function watchNearViewport(
   element: Element,
   screens: number,
-  hear: (isNear: boolean) => void,
+  onChange: (isNear: boolean) => void,
 ): () => void {
-  const observer = new IntersectionObserver((entries) => hear(entries.at(-1)?.isIntersecting ?? false), {
+  const observer = new IntersectionObserver((entries) => onChange(entries.at(-1)?.isIntersecting ?? false), {
     rootMargin: `${screens * 100}% 0px`,
   })
   observer.observe(element)
@@ -12,8 +12,8 @@ export function watchNearness(
 }
 
 /** The same, for the first time that it is near. */
-export function whenNear(element: Element, screens: number, callback: () => void): () => void {
-  const stop = watchNearness(element, screens, (isNear) => {
+export function whenNearViewport(element: Element, screens: number, callback: () => void): () => void {
+  const stop = watchNearViewport(element, screens, (isNear) => {
     if (!isNear) return
     stop()
     callback()

@@ -31,8 +31,9 @@ export function formatTime(time: string | number): string {
 }
 
 /** As little as tells it from now. */
-export function formatBriefly(time: string | number): string {
-  const [then, now] = [new Date(time), new Date()]
+export function formatShortTime(time: string | number): string {
+  const then = new Date(time)
+  const now = new Date()
   if (then.toDateString() === now.toDateString()) return format('today', then)
   return format(then.getFullYear() === now.getFullYear() ? 'thisYear' : 'earlier', then)
 }

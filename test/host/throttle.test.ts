@@ -5,11 +5,12 @@ import { latestOnly, Throttle } from '../../host/frames/throttle.ts'
 function throttled(most = 1000) {
   vi.useFakeTimers()
   onTestFinished(vi.useRealTimers)
-  const [sent, held] = [[], signal(0)]
+  const sent = []
+  const held = signal(0)
   const throttle = new Throttle({
     submit: async (delta) => void sent.push(Object.fromEntries(delta)),
-    most,
-    held,
+    maxBytes: most,
+    delayedWrites: held,
     onSlowed() {},
   })
   return {

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import type { Person } from '../../../protocol/outline.ts'
-import { useRefusal } from '../../client/access.ts'
+import { usePolicyRefusal } from '../../client/access.ts'
 import { upload } from '../../client/api.ts'
-import { Refused } from '../../features/access/sign-in.tsx'
+import { PolicyRefusal } from '../../features/access/sign-in.tsx'
 import { Starters, startWave } from '../../features/gallery/starters.tsx'
 import { Inbox } from '../../features/inbox/inbox.tsx'
 import { SearchResults } from '../../features/inbox/search.tsx'
@@ -14,7 +14,7 @@ import { navigate } from '../router.tsx'
 
 export function HomePage({ me }: { me: Person }): VNode {
   const action = useAction()
-  const refusal = useRefusal('create')
+  const refusal = usePolicyRefusal('create')
   const { run, busy, error } = action
   const [imported, setImported] = useState<number>()
   // Kept in the history entry and not in the URL, so that Back finds it and no log does.
@@ -38,7 +38,7 @@ export function HomePage({ me }: { me: Person }): VNode {
     <>
       <h1>Your waves</h1>
       {refusal ? (
-        <Refused>{refusal}</Refused>
+        <PolicyRefusal>{refusal}</PolicyRefusal>
       ) : (
         <>
           <div class="row wrap">

@@ -3,7 +3,7 @@ import type { InvitePreview } from '../../../protocol/api.ts'
 import type { Person } from '../../../protocol/outline.ts'
 import { access } from '../../client/access.ts'
 import { api } from '../../client/api.ts'
-import { Refused } from '../../features/access/sign-in.tsx'
+import { PolicyRefusal } from '../../features/access/sign-in.tsx'
 import { useLoaded } from '../../ui/async.ts'
 import { NotLoaded } from '../../ui/states.tsx'
 import { ROLE_WORDS } from '../../ui/wording.ts'
@@ -21,20 +21,20 @@ function Invitation({ code }: { code: string }): VNode {
       <p>
         <bdi>{invitedBy}</bdi> invites you to {ROLE_WORDS[role].may}.
       </p>
-      {refusal ? <Refused>{refusal}</Refused> : <NameForm button="Join" />}
+      {refusal ? <PolicyRefusal>{refusal}</PolicyRefusal> : <NameForm button="Join" />}
     </section>
   )
 }
 
-function Entering({ code }: { code: string }): VNode {
-  const entering = useLoaded(async () => {
+function AcceptInvite({ code }: { code: string }): VNode {
+  const accepting = useLoaded(async () => {
     const { waveId } = await api<{ waveId: string }>('POST', `invites/${code}/accept`)
     navigate(`w/${waveId}`, 'replaceState')
   })
-  if (entering.error && entering.error === access.value?.refusals.join) return <Invitation code={code} />
-  return <NotLoaded loaded={entering} />
+  if (accepting.error && accepting.error === access.value?.refusals.join) return <Invitation code={code} />
+  return <NotLoaded loaded={accepting} />
 }
 
 export function JoinPage({ code, me }: { code: string; me?: Person }): VNode {
-  return me ? <Entering code={code} /> : <Invitation code={code} />
+  return me ? <AcceptInvite code={code} /> : <Invitation code={code} />
 }

@@ -2,7 +2,7 @@ import type { VNode } from 'preact'
 import { MAX_NAME_LENGTH } from '../../../protocol/limits.ts'
 import { access } from '../../client/access.ts'
 import { signIn } from '../../client/identity.ts'
-import { Refused, SignInButton } from '../../features/access/sign-in.tsx'
+import { PolicyRefusal, SignInButton } from '../../features/access/sign-in.tsx'
 import { TextForm } from '../../ui/fields.tsx'
 
 export function NameForm({ button }: { button: string }): VNode {
@@ -17,7 +17,7 @@ export function NameForm({ button }: { button: string }): VNode {
         button={button}
         maxLength={MAX_NAME_LENGTH}
         autocomplete="nickname"
-        leading
+        isPrimary
         onSubmit={(name) => signIn('sessions', { name })}
       />
       <p class="hint">
@@ -38,7 +38,7 @@ export function WelcomePage(): VNode {
       </p>
       {refusal ? (
         <>
-          <Refused>{refusal}</Refused>
+          <PolicyRefusal>{refusal}</PolicyRefusal>
           <p class="hint">If you have been sent an invite link, open it.</p>
         </>
       ) : (

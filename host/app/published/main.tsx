@@ -5,7 +5,7 @@ import type { Published } from '../../../protocol/api.ts'
 import { type Row, threaded } from '../../../protocol/posts.ts'
 import type { Setting } from '../../../protocol/rich-text/markup.ts'
 import { ApiError, api, messageOf } from '../../client/api.ts'
-import { Cast } from '../../client/people-directory.ts'
+import { PeopleDirectory } from '../../client/people-directory.ts'
 import { Flow } from '../../features/conversation/flow.tsx'
 import { GoneCard, MessageCard } from '../../features/conversation/message-card.tsx'
 import { RichText } from '../../features/conversation/rich-text.tsx'
@@ -16,16 +16,16 @@ import { Banner, Waiting } from '../../ui/states.tsx'
 const POLL_MS = 2000
 
 const wave = signal<Published | undefined>()
-const trouble = signal<string | undefined>()
-const cast = computed(() => new Cast(wave.value ?? { participants: [], absentees: [] }))
+const loadError = signal<string | undefined>()
+const directory = computed(() => new PeopleDirectory(wave.value ?? { participants: [], absentees: [] }))
 const bodies = computed(() => new Map(wave.value?.bodies))
 const source = new ReadOnlySource(
   '',
-  cast,
+  directory,
   signal({ id: 'visitor', name: 'Visitor', avatar: 'data:,', role: 'viewer' }),
   false,
 )
-const setting: Setting = { nameOf: (id) => cast.peek().nameOf(id), urlOf: () => undefined }
+const setting: Setting = { nameOf: (id) => directory.peek().nameOf(id), urlOf: () => undefined }
 
 /** The browser asks with the last answer's tag, so a wave that has not changed costs a 304. */
 async function follow(code: string): Promise<void> {
@@ -33,12 +33,12 @@ async function follow(code: string): Promise<void> {
     if (document.hidden && shown) continue
     try {
       const latest = await api<Published>('GET', `published/${code}`, undefined, { credentials: 'omit' })
-      trouble.value = undefined
+      loadError.value = undefined
       const text = JSON.stringify(latest)
       if (text !== shown) show(latest)
       shown = text
     } catch (error) {
-      trouble.value = messageOf(error)
+      loadError.value = messageOf(error)
       if (!(error instanceof ApiError && error.isFinal)) continue
       wave.value = undefined
       return
@@ -55,12 +55,13 @@ function show(latest: Published): void {
 }
 
 function draw({ id, post }: Row): VNode {
-  const [body, instance] = [bodies.peek().get(id), wave.peek()?.instances.find((each) => each.id === id)]
+  const body = bodies.peek().get(id)
+  const instance = wave.peek()?.instances.find((each) => each.id === id)
   if (instance)
     return <GadgetCard instance={instance} source={source} tags={<span class="tag">View only</span>} />
   if (!body) return <GoneCard post={post} />
   return (
-    <MessageCard post={post} cast={cast.peek()}>
+    <MessageCard post={post} directory={directory.peek()}>
       <RichText body={body} setting={setting} />
     </MessageCard>
   )
@@ -71,10 +72,10 @@ function Page(): VNode {
   return (
     <main class="published">
       {shown && <h1 class={shown.isWholeWave ? undefined : 'unseen'}>{shown.title}</h1>}
-      <Banner>{trouble.value}</Banner>
+      <Banner>{loadError.value}</Banner>
       {shown && <Flow rows={threaded(shown.posts)} draw={draw} />}
       {shown?.posts.length === 0 && <p class="empty">There is nothing in this wave yet.</p>}
-      {!shown && !trouble.value && <Waiting>Loading…</Waiting>}
+      {!shown && !loadError.value && <Waiting>Loading…</Waiting>}
     </main>
   )
 }

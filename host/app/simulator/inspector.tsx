@@ -6,14 +6,14 @@ import { sizeOfEntry } from '../../../protocol/state.ts'
 import { counted } from '../../ui/wording.ts'
 import { saved } from './server-state.ts'
 
-const MOST_ROWS = 200
-const MOST_CHANGES = 10
-const MOST_CHARACTERS = 300
+const MAX_ROWS = 200
+const MAX_CHANGES = 10
+const MAX_CHARACTERS = 300
 
 /** Shows the NUL that begins the platform's own keys, and puts a name in place of each person's id. */
 function Text({ text, people }: { text: string; people: SimulatedPerson[] }): VNode {
   const start =
-    text.slice(0, MOST_CHARACTERS).replaceAll('\0', '\\0') + (text.length > MOST_CHARACTERS ? '…' : '')
+    text.slice(0, MAX_CHARACTERS).replaceAll('\0', '\\0') + (text.length > MAX_CHARACTERS ? '…' : '')
   const parts = start.split(new RegExp(`(${people.map(({ id }) => id).join('|')})`))
   return (
     <code>
@@ -66,7 +66,7 @@ export function Inspector({ people }: { people: SimulatedPerson[] }): VNode {
               </tr>
             </thead>
             <tbody>
-              {found.slice(0, MOST_ROWS).map(([key, value, author]) => (
+              {found.slice(0, MAX_ROWS).map(([key, value, author]) => (
                 <tr key={key}>
                   <td>
                     <Text text={key} people={people} />
@@ -79,8 +79,8 @@ export function Inspector({ people }: { people: SimulatedPerson[] }): VNode {
               ))}
             </tbody>
           </table>
-          {found.length > MOST_ROWS && (
-            <p class="empty">And {found.length - MOST_ROWS} more. Filter to find them.</p>
+          {found.length > MAX_ROWS && (
+            <p class="empty">And {found.length - MAX_ROWS} more. Filter to find them.</p>
           )}
           {found.length === 0 && (
             <p class="empty">{state.size > 0 ? 'No key or value holds that.' : 'The state is empty.'}</p>
@@ -107,7 +107,7 @@ export function Inspector({ people }: { people: SimulatedPerson[] }): VNode {
                 <tr key={version}>
                   <td>{version}</td>
                   <td>
-                    {changes.slice(0, MOST_CHANGES).map(([key, value]) => (
+                    {changes.slice(0, MAX_CHANGES).map(([key, value]) => (
                       <p key={key}>
                         <Text text={key} people={people} />{' '}
                         {value === null ? (
@@ -119,7 +119,7 @@ export function Inspector({ people }: { people: SimulatedPerson[] }): VNode {
                         )}
                       </p>
                     ))}
-                    {changes.length > MOST_CHANGES && `and ${changes.length - MOST_CHANGES} more`}
+                    {changes.length > MAX_CHANGES && `and ${changes.length - MAX_CHANGES} more`}
                   </td>
                   <td>{nameOf(author)}</td>
                 </tr>

@@ -13,7 +13,7 @@ import { ReadOnlySource } from '../../frames/source.ts'
 import { Waiting } from '../../ui/states.tsx'
 import { ROLE_WORDS } from '../../ui/wording.ts'
 import { saved } from './server-state.ts'
-import { SimulatedLine } from './simulated-transport.ts'
+import { SimulatedTransport } from './simulated-transport.ts'
 
 const LATENCIES = [0, 100, 500, 2000]
 
@@ -25,7 +25,10 @@ interface ScreenProps {
 }
 
 function Past({ replica, instance, status, token }: ScreenProps): VNode {
-  const source = useMemo(() => new ReadOnlySource(replica.waveId, replica.cast, replica.viewer, true), [])
+  const source = useMemo(
+    () => new ReadOnlySource(replica.waveId, replica.directory, replica.viewer, true),
+    [],
+  )
   const last = Math.max(1, saved.value.version)
   const [version, setVersion] = useState(last)
   useEffect(() => {
@@ -61,8 +64,8 @@ function Past({ replica, instance, status, token }: ScreenProps): VNode {
 
 /** One person's screen, with a replica and a socket of their own. */
 export function Pane({ waveId, person }: { waveId: string; person: SimulatedPerson }): VNode {
-  const line = useMemo(() => new SimulatedLine(person.token), [])
-  const replica = useMemo(() => new Replica(waveId, person.id, line), [])
+  const transport = useMemo(() => new SimulatedTransport(person.token), [])
+  const replica = useMemo(() => new Replica(waveId, person.id, transport), [])
   const status = useMemo(() => new FrameStatus({ showsLog: true }), [])
   const [isPlayback, setPlayback] = useState(false)
   const instance = replica.outline.value?.instances[0]
@@ -73,11 +76,11 @@ export function Pane({ waveId, person }: { waveId: string; person: SimulatedPers
   useLayoutEffect(() => () => instance && status.clear(), [instance?.gadget])
 
   function setOffline(isOffline: boolean): void {
-    line.isOffline.value = isOffline
-    replica.redial()
+    transport.isOffline.value = isOffline
+    replica.reconnect()
   }
   function setLatency(milliseconds: number): void {
-    line.latency.value = milliseconds
+    transport.latency.value = milliseconds
   }
 
   return (

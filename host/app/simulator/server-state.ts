@@ -12,7 +12,7 @@ export const isStopped = signal(false)
 /** What the server has saved: the state, and the latest deltas, newest first. It is read from the log. */
 export const saved = signal({ state: new Map<string, Entry>(), deltas: [] as LoggedDelta[], version: 0 })
 
-function take({ deltas, ...latest }: SimulatorStatus): void {
+function applyStatus({ deltas, ...latest }: SimulatorStatus): void {
   const known = status.peek()
   if (JSON.stringify(known) !== JSON.stringify({ ...latest, deltas: [] }))
     status.value = { ...latest, deltas: [] }
@@ -29,8 +29,8 @@ function take({ deltas, ...latest }: SimulatorStatus): void {
       else state.set(key, [key, value, author])
     }
   }
-  const news = deltas.filter(({ changes }) => changes.length > 0).reverse()
-  saved.value = { state, deltas: [...news, ...earlier].slice(0, DELTAS_KEPT), version: last.version }
+  const newestFirst = deltas.filter(({ changes }) => changes.length > 0).reverse()
+  saved.value = { state, deltas: [...newestFirst, ...earlier].slice(0, DELTAS_KEPT), version: last.version }
 }
 
 /** Carries on through a restart of `wavehost dev`, whose new wave then takes the old one's place. */
@@ -40,6 +40,6 @@ export async function follow(): Promise<never> {
       () => undefined,
     )
     isStopped.value = !latest
-    if (latest) batch(() => take(latest))
+    if (latest) batch(() => applyStatus(latest))
   }
 }

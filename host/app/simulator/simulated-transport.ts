@@ -1,59 +1,59 @@
 import { signal } from '@preact/signals'
 import { api, unreachable } from '../../client/api.ts'
-import type { Line } from '../../client/transport.ts'
+import type { Transport } from '../../client/transport.ts'
 
 /** One person's way to the real server, which can be cut or slowed. Their replica cannot tell it from a bad network. */
-export class SimulatedLine implements Line {
+export class SimulatedTransport implements Transport {
   readonly isOffline = signal(false)
   /** There and back, in milliseconds. */
   readonly latency = signal(0)
-  readonly WebSocket = socketOn(this)
+  readonly WebSocket = delayedWebSocket(this)
 
   constructor(readonly token: string) {}
 
-  readonly call: Line['call'] = async <Answer>(
+  readonly call: Transport['call'] = async <Answer>(
     ...[method, path, body]: Parameters<typeof api>
   ): Promise<Answer> => {
-    await this.crossing()
+    await this.oneWayDelay()
     if (this.isOffline.peek()) throw unreachable()
-    return api<Answer>(method, path, body, { token: this.token }).finally(() => this.crossing())
+    return api<Answer>(method, path, body, { token: this.token }).finally(() => this.oneWayDelay())
   }
 
-  crossing(): Promise<void> | undefined {
+  oneWayDelay(): Promise<void> | undefined {
     const wait = this.latency.peek() / 2
     return wait > 0 ? new Promise((resolve) => setTimeout(resolve, wait)) : undefined
   }
 }
 
 /** Holds each thing back for one crossing, and keeps their order when the latency is changed. */
-function lane(line: SimulatedLine): (deliver: () => void) => void {
+function delayQueue(transport: SimulatedTransport): (deliver: () => void) => void {
   let last: Promise<unknown> = Promise.resolve()
   return (deliver) => {
-    last = Promise.all([last, line.crossing()]).then(deliver).catch(reportError)
+    last = Promise.all([last, transport.oneWayDelay()]).then(deliver).catch(reportError)
   }
 }
 
-function socketOn(line: SimulatedLine): typeof WebSocket {
+function delayedWebSocket(transport: SimulatedTransport): typeof WebSocket {
   return class extends WebSocket {
-    private readonly outgoing = lane(line)
-    private isHungUp = false
+    private readonly outgoing = delayQueue(transport)
+    private isClosed = false
 
     constructor(url: string | URL, protocols?: string | string[]) {
       super(url, protocols)
-      const incoming = lane(line)
+      const incoming = delayQueue(transport)
       // Added first, this hears each event before the socket's owner does.
-      const holdBack = (event: MessageEvent | CloseEvent): void => {
-        if (!event.isTrusted || this.isHungUp) return
+      const delayEvent = (event: MessageEvent | CloseEvent): void => {
+        if (!event.isTrusted || this.isClosed) return
         event.stopImmediatePropagation()
         const copy =
           event instanceof CloseEvent
             ? new CloseEvent('close', event)
             : new MessageEvent('message', { data: event.data })
-        incoming(() => (this.isHungUp && copy.type === 'message') || this.dispatchEvent(copy))
+        incoming(() => (this.isClosed && copy.type === 'message') || this.dispatchEvent(copy))
       }
-      this.addEventListener('message', holdBack)
-      this.addEventListener('close', holdBack)
-      if (line.isOffline.peek()) this.close()
+      this.addEventListener('message', delayEvent)
+      this.addEventListener('close', delayEvent)
+      if (transport.isOffline.peek()) this.close()
     }
 
     override send(data: Parameters<WebSocket['send']>[0]): void {
@@ -61,7 +61,7 @@ function socketOn(line: SimulatedLine): typeof WebSocket {
     }
 
     override close(): void {
-      this.isHungUp = true
+      this.isClosed = true
       super.close()
     }
   }

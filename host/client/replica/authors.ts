@@ -1,8 +1,8 @@
 import { type ClientIds, grouped } from '../../../protocol/authors.ts'
 
 /** Whose each Yjs client id in a wave is: as the server has said, or the viewer's own for what this device wrote. */
-export class Authors {
-  private readonly holders = new Map<number, string>()
+export class ClientAuthors {
+  private readonly owners = new Map<number, string>()
 
   constructor(
     private readonly viewerId: string,
@@ -10,13 +10,13 @@ export class Authors {
   ) {}
 
   get known(): ClientIds {
-    return grouped(this.holders)
+    return grouped(this.owners)
   }
 
-  learn(clientIds: ClientIds): void {
-    for (const [id, clients] of clientIds) for (const client of clients) this.holders.set(client, id)
+  add(clientIds: ClientIds): void {
+    for (const [id, clients] of clientIds) for (const client of clients) this.owners.set(client, id)
   }
 
   readonly holderOf = (client: number): string | undefined =>
-    this.holders.get(client) ?? (this.isOwn(client) ? this.viewerId : undefined)
+    this.owners.get(client) ?? (this.isOwn(client) ? this.viewerId : undefined)
 }

@@ -18,7 +18,7 @@ export class Broadcasts {
     return () => this.listeners.delete(listener)
   }
 
-  hear(items: Broadcast[]): void {
+  receive(items: Broadcast[]): void {
     for (const [instanceId, senderId, text] of items)
       for (const [listener, id] of this.listeners) if (id === instanceId) listener(text, senderId)
   }

@@ -12,7 +12,7 @@ interface Watched {
 }
 
 /** A document's posts and messages as signals, so that a change redraws only what it touches. */
-export class Conversation {
+export class WaveContent {
   /** A post that has not changed stays the same object. */
   readonly posts = signal<ReadonlyMap<string, Post>>(new Map())
   private readonly watched = new Map<string, Watched>()

@@ -42,7 +42,7 @@ export class Drafts {
     return draft
   }
 
-  keep(draft: Draft, body: Body): void {
+  update(draft: Draft, body: Body): void {
     draft.body = body
     void this.persist(draft)
   }
@@ -76,7 +76,7 @@ export class Drafts {
       this.retryTimer = setTimeout(() => this.send(), RETRY_MS)
       return
     }
-    if (failure) this.giveBack(draft, messageOf(failure))
+    if (failure) this.returnToWriter(draft, messageOf(failure))
     else this.discard(draft)
     void this.send()
   }
@@ -85,7 +85,7 @@ export class Drafts {
     this.phase = 'closed'
   }
 
-  private giveBack(draft: Draft, refusal: string): void {
+  private returnToWriter(draft: Draft, refusal: string): void {
     const returned: Draft = { ...draft, state: 'writing', refusal }
     this.all.value = this.all.peek().map((each) => (each === draft ? returned : each))
     void this.persist(returned)

@@ -4,7 +4,7 @@ import * as encoding from 'lib0/encoding'
 import * as Y from 'yjs'
 import { MESSAGES } from '../../../protocol/posts.ts'
 import { fragmentOf } from '../../../protocol/rich-text/reading.ts'
-import type { Unsaved, Written } from '../device-store.ts'
+import type { UnsavedChange, WrittenChange } from '../device-store.ts'
 
 /** The messages that a transaction changed inside, or gave a new body. */
 export function messagesChangedBy({ doc, changed }: Y.Transaction): Set<string> {
@@ -25,7 +25,7 @@ export function bodyIdOf(doc: Y.Doc, messageId: string): string | undefined {
   return id && `${id.client}/${id.clock}`
 }
 
-export function clocksOf({ update, endClock }: Written): { start: number; end: number } {
+export function clocksOf({ update, endClock }: WrittenChange): { start: number; end: number } {
   return { start: Y.decodeUpdate(update).structs[0]?.id.clock ?? endClock, end: endClock }
 }
 
@@ -33,7 +33,7 @@ export function clocksOf({ update, endClock }: Written): { start: number; end: n
  * Whether the document has all of others' writes that a change builds on. A delta would come to nothing if what it
  * replaces had been swept away.
  */
-export function canApply(doc: Y.Doc, change: Unsaved): boolean {
+export function canApply(doc: Y.Doc, change: UnsavedChange): boolean {
   const { update, client } = change
   const has = (id: unknown): boolean => {
     if (!(id instanceof Y.ID)) return true
@@ -52,7 +52,7 @@ export function canApply(doc: Y.Doc, change: Unsaved): boolean {
 }
 
 /** Applies changes from an earlier visit, and says whether the document could take them all. */
-export function applyAll(doc: Y.Doc, changes: Unsaved[]): boolean {
+export function applyAll(doc: Y.Doc, changes: UnsavedChange[]): boolean {
   for (const change of changes) {
     if (Y.getState(doc.store, change.client) < change.endClock && !canApply(doc, change)) return false
     Y.applyUpdate(doc, change.update)
@@ -61,11 +61,14 @@ export function applyAll(doc: Y.Doc, changes: Unsaved[]): boolean {
 }
 
 /** Clocks before the edit that the document lacks went on changes that were refused or made anew, and are used up. */
-export function applyAgain(doc: Y.Doc, edit: Written): void {
+export function applyAgain(doc: Y.Doc, edit: WrittenChange): void {
   const clock = Y.getState(doc.store, edit.client)
   const missing = clocksOf(edit).start - clock
   if (missing > 0) {
-    const [clients, structs, collected, deletions] = [1, 1, 0, 0]
+    const clients = 1
+    const structs = 1
+    const collected = 0
+    const deletions = 0
     const filler = encoding.encode((encoder) => {
       for (const number of [clients, structs, edit.client, clock, collected, missing, deletions])
         encoding.writeVarUint(encoder, number)

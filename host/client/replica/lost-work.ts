@@ -11,7 +11,7 @@ export interface LostValue {
   key: string
   value: Value
   /** Someone has written the key since the restore. */
-  isOvertaken: boolean
+  isOverwritten: boolean
 }
 
 export interface LostMessage {
@@ -36,12 +36,13 @@ export class LostWork {
     for (const root of this.old.share.keys()) {
       const instanceId = instanceOf(root)
       if (instanceId === undefined) continue
-      const [before, now] = [this.old.getMap<Value>(root), this.restored.getMap<Value>(root)]
+      const before = this.old.getMap<Value>(root)
+      const now = this.restored.getMap<Value>(root)
       for (const [key, item] of before._map) {
         const value = before.get(key) ?? null
         if (!this.isLost(item) || value === (now.get(key) ?? null)) continue
         const latest = now._map.get(key)
-        yield { instanceId, key, value, isOvertaken: latest !== undefined && !has(this.old, latest.lastId) }
+        yield { instanceId, key, value, isOverwritten: latest !== undefined && !has(this.old, latest.lastId) }
       }
     }
   }

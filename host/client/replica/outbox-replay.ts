@@ -5,29 +5,29 @@ import { objectionToEdit } from '../../../protocol/posts.ts'
 import { bodyOf, fragmentOf, plainText } from '../../../protocol/rich-text/reading.ts'
 import type { Delta } from '../../../protocol/state.ts'
 import type { UnsavedEdit } from '../device-store.ts'
-import type { Conversation } from './content.ts'
+import type { WaveContent } from './content.ts'
 import { applyAgain, bodyIdOf, canApply } from './edits.ts'
-import type { Loss, Outbox, Pending } from './outbox.ts'
+import type { LostChange, Outbox, OutboxEntry } from './outbox.ts'
 
 /** The wave as the server has just described it. */
-interface Rules {
+interface CurrentWave {
   readonly viewer: ReadonlySignal<Participant>
-  readonly conversation: Conversation
+  readonly content: WaveContent
   check(instanceId: string, delta: Delta): void
 }
 
 /** Sees unsaved changes through a new connection: those that are still allowed go, and the rest are reported. */
-export class Salvage {
-  readonly losses = signal<readonly Loss[]>([])
+export class OutboxReplay {
+  readonly lostChanges = signal<readonly LostChange[]>([])
   private readonly texts = new Map<string, string>()
 
   constructor(
     private readonly outbox: Outbox,
-    private readonly rules: Rules,
+    private readonly wave: CurrentWave,
   ) {}
 
   /** Notes what the messages with unsaved edits say, since the next download may remove them. */
-  remember(doc: Y.Doc): void {
+  rememberTexts(doc: Y.Doc): void {
     const edits = new Map(
       this.outbox.all.flatMap(({ record }) => ('bodyId' in record ? [[record.postId, record.bodyId]] : [])),
     )
@@ -47,10 +47,10 @@ export class Salvage {
         continue
       }
       try {
-        if ('delta' in record) this.rules.check(record.postId, record.delta)
+        if ('delta' in record) this.wave.check(record.postId, record.delta)
         else this.checkEdit(doc, record)
       } catch (refusal) {
-        this.giveUp(pending, refusal as Error)
+        this.reject(pending, refusal as Error)
         continue
       }
       if ('delta' in record) this.outbox.rewrite(doc, pending, record)
@@ -60,7 +60,7 @@ export class Salvage {
   }
 
   /** A message's later edits build on the one that is lost, and go with it. */
-  giveUp(pending: Pending, refusal: Error): void {
+  reject(pending: OutboxEntry, refusal: Error): void {
     const { postId } = pending.record
     const lost =
       'delta' in pending.record ? [pending] : this.outbox.all.filter(({ record }) => record.postId === postId)
@@ -68,13 +68,13 @@ export class Salvage {
     this.report({ postId, reason: refusal.message, text: this.texts.get(postId) })
   }
 
-  report(loss: Loss): void {
-    this.losses.value = [...this.losses.value, loss]
+  report(lostChange: LostChange): void {
+    this.lostChanges.value = [...this.lostChanges.value, lostChange]
   }
 
   private checkEdit(doc: Y.Doc, edit: UnsavedEdit): void {
-    const { viewer, conversation } = this.rules
-    const objection = objectionToEdit(viewer.peek(), conversation.posts.peek().get(edit.postId))
+    const { viewer, content } = this.wave
+    const objection = objectionToEdit(viewer.peek(), content.posts.peek().get(edit.postId))
     if (objection) throw objection
     if (edit.bodyId !== bodyIdOf(doc, edit.postId) || !canApply(doc, edit))
       throw new Error('The message was replaced meanwhile.')

@@ -1,19 +1,19 @@
 import { signal } from '@preact/signals'
 import * as Y from 'yjs'
 import { type Delta, rootOf } from '../../../protocol/state.ts'
-import type { DeviceStore, Unsaved, UnsavedDelta, Written } from '../device-store.ts'
+import type { DeviceStore, UnsavedChange, UnsavedDelta, WrittenChange } from '../device-store.ts'
 import { canApply, clocksOf } from './edits.ts'
 
 /** A change that was shown as made, and then turned out not to be allowed. */
-export interface Loss {
+export interface LostChange {
   postId: string
   reason: string
   /** For a message, all that it said with the change. */
   text?: string
 }
 
-export interface Pending {
-  record: Unsaved
+export interface OutboxEntry {
+  record: UnsavedChange
   /** The receipt that will cover it, while it is on its way over the current socket. */
   ticket?: number
   /** Whether it would outlive the tab. */
@@ -21,7 +21,7 @@ export interface Pending {
   settle?(refusal?: Error): void
 }
 
-export function writtenBy(doc: Y.Doc, postId: string, update: Uint8Array): Omit<Written, 'order'> {
+export function describeWrite(doc: Y.Doc, postId: string, update: Uint8Array): Omit<WrittenChange, 'order'> {
   return { postId, update, client: doc.clientID, endClock: Y.getState(doc.store, doc.clientID) }
 }
 
@@ -35,29 +35,32 @@ export function writeDelta(doc: Y.Doc, instanceId: string, delta: Delta): Omit<U
   doc.transact(() => {
     for (const [key, value] of delta) map.set(key, value)
   })
-  return { ...writtenBy(doc, instanceId, update), delta }
+  return { ...describeWrite(doc, instanceId, update), delta }
 }
 
 /** The changes made on this device that the server has not confirmed, oldest first. */
 export class Outbox {
   readonly size = signal(0)
-  private readonly pending = new Set<Pending>()
-  private saved: Unsaved[] = []
+  private readonly pending = new Set<OutboxEntry>()
+  private saved: UnsavedChange[] = []
   private serial = 0
 
   constructor(private readonly store: DeviceStore) {}
 
-  get all(): Pending[] {
+  get all(): OutboxEntry[] {
     return [...this.pending]
   }
 
   /** Takes up changes from an earlier visit, or from another tab. */
-  restore(records: Unsaved[]): void {
+  restore(records: UnsavedChange[]): void {
     for (const record of records) this.pending.add({ record, stored: true })
     this.size.value = this.pending.size
   }
 
-  add<Record extends Unsaved>(written: Omit<Record, 'order'>, settle?: Pending['settle']): Pending {
+  add<Record extends UnsavedChange>(
+    written: Omit<Record, 'order'>,
+    settle?: OutboxEntry['settle'],
+  ): OutboxEntry {
     const record = { ...written, order: [Date.now(), written.client, this.serial++] } as Record
     const pending = { record, stored: false, settle }
     this.pending.add(pending)
@@ -67,7 +70,7 @@ export class Outbox {
   }
 
   /** Takes up a change that another tab has just made, if the document has all that it builds on. */
-  adopt(doc: Y.Doc, record: Unsaved): Pending | undefined {
+  adopt(doc: Y.Doc, record: UnsavedChange): OutboxEntry | undefined {
     const isNext = clocksOf(record).start === Y.getState(doc.store, record.client)
     if (!isNext || !canApply(doc, record)) return undefined
     Y.applyUpdate(doc, record.update)
@@ -76,7 +79,7 @@ export class Outbox {
   }
 
   /** Makes a delta again, in a document that lacks it. */
-  rewrite(doc: Y.Doc, pending: Pending, { postId, delta, order }: UnsavedDelta): void {
+  rewrite(doc: Y.Doc, pending: OutboxEntry, { postId, delta, order }: UnsavedDelta): void {
     pending.record = { ...writeDelta(doc, postId, delta), order }
     void this.persist(pending)
   }
@@ -91,11 +94,11 @@ export class Outbox {
     this.size.value = this.pending.size
   }
 
-  has(pending: Pending): boolean {
+  has(pending: OutboxEntry): boolean {
     return this.pending.has(pending)
   }
 
-  reject(pending: Pending, refusal: Error): void {
+  reject(pending: OutboxEntry, refusal: Error): void {
     this.pending.delete(pending)
     this.size.value = this.pending.size
     void this.store.remove('unsaved', pending.record)
@@ -103,11 +106,11 @@ export class Outbox {
   }
 
   /** The confirmed changes whose records are still on the device, for the caller to remove. */
-  takeSaved(): Unsaved[] {
+  takeSaved(): UnsavedChange[] {
     return this.saved.splice(0)
   }
 
-  private async persist(pending: Pending): Promise<void> {
+  private async persist(pending: OutboxEntry): Promise<void> {
     pending.stored = await this.store.put('unsaved', pending.record)
   }
 }

@@ -10,7 +10,7 @@ export interface Caret {
 }
 
 /** The server vouches for the person. The caret is their own word. */
-export interface Editor extends Caret {
+export interface RemoteCaret extends Caret {
   client: number
   id: string
   name: string
@@ -21,7 +21,7 @@ export interface Editor extends Caret {
  * and never sends back what it hears.
  */
 export class Presence {
-  readonly editors = signal<readonly Editor[]>([])
+  readonly carets = signal<readonly RemoteCaret[]>([])
   private awareness: Awareness | undefined
 
   /** Starts afresh for a document, and returns what hears the server. */
@@ -38,7 +38,7 @@ export class Presence {
     )
     awareness.on('change', (_: unknown, origin: unknown) => {
       if (origin === 'local') return
-      this.editors.value = [...awareness.getStates()].flatMap(([client, { user, caret }]) =>
+      this.carets.value = [...awareness.getStates()].flatMap(([client, { user, caret }]) =>
         client !== doc.clientID && typeof caret?.message === 'string'
           ? [
               {
@@ -68,6 +68,6 @@ export class Presence {
   close(): void {
     this.announce(undefined)
     this.awareness?.destroy()
-    this.editors.value = []
+    this.carets.value = []
   }
 }

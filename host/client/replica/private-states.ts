@@ -2,8 +2,8 @@ import { signal } from '@preact/signals'
 import { applyDelta, type Delta, differenceBetween } from '../../../protocol/state.ts'
 import { ApiError } from '../api.ts'
 import type { DeviceStore, UnsavedPrivateDelta } from '../device-store.ts'
-import type { Line } from '../transport.ts'
-import type { Loss } from './outbox.ts'
+import type { Transport } from '../transport.ts'
+import type { LostChange } from './outbox.ts'
 
 const RETRY_MS = 3000
 
@@ -32,9 +32,9 @@ export class PrivateStates {
 
   constructor(
     private readonly waveId: string,
-    private readonly line: Line,
+    private readonly transport: Transport,
     private readonly store: DeviceStore,
-    private readonly onLoss: (loss: Loss) => void,
+    private readonly onLostChange: (lostChange: LostChange) => void,
   ) {}
 
   restore(records: UnsavedPrivateDelta[]): void {
@@ -59,8 +59,8 @@ export class PrivateStates {
     const record: UnsavedPrivateDelta = { order: [Date.now(), this.serial++], instanceId, delta }
     this.queue.push(record)
     void this.store.put('unsavedPrivate', record)
-    this.tell()
-    void this.exchange()
+    this.notifyWatchers()
+    void this.sendNext()
     return new Promise((resolve, reject) =>
       this.settlers.set(record, (refusal) => (refusal ? reject(refusal) : resolve())),
     )
@@ -70,7 +70,7 @@ export class PrivateStates {
   refresh(only?: string): void {
     for (const { instanceId } of this.watchers)
       if (instanceId === (only ?? instanceId)) this.stale.add(instanceId)
-    void this.exchange()
+    void this.sendNext()
   }
 
   close(): void {
@@ -85,7 +85,7 @@ export class PrivateStates {
     return state
   }
 
-  private tell(): void {
+  private notifyWatchers(): void {
     this.unsaved.value = this.queue.length
     for (const watcher of this.watchers) {
       const state = this.stateOf(watcher.instanceId)
@@ -96,7 +96,7 @@ export class PrivateStates {
     }
   }
 
-  private async exchange(): Promise<void> {
+  private async sendNext(): Promise<void> {
     const [record] = this.queue
     const [instanceId] = record ? [record.instanceId] : this.stale
     if (this.phase !== 'idle' || instanceId === undefined) return
@@ -106,7 +106,7 @@ export class PrivateStates {
     if (this.phase === 'calling') this.phase = 'idle'
     if (outcome === 'unanswered') {
       this.stale.add(instanceId)
-      this.retryTimer = setTimeout(() => this.exchange(), RETRY_MS)
+      this.retryTimer = setTimeout(() => this.sendNext(), RETRY_MS)
       return
     }
     if (record) {
@@ -115,8 +115,8 @@ export class PrivateStates {
       this.settlers.get(record)?.(outcome)
       this.settlers.delete(record)
     }
-    this.tell()
-    void this.exchange()
+    this.notifyWatchers()
+    void this.sendNext()
   }
 
   /** Returns the refusal, if the server's last word on it is one. */
@@ -127,7 +127,7 @@ export class PrivateStates {
     const path = `waves/${this.waveId}/gadgets/${instanceId}/private-state`
     const wasStale = this.stale.delete(instanceId)
     try {
-      const state = await this.line.call<Record<string, string>>(
+      const state = await this.transport.call<Record<string, string>>(
         delta ? 'PATCH' : 'GET',
         path,
         delta && Object.fromEntries(delta),
@@ -135,7 +135,7 @@ export class PrivateStates {
       this.confirmed.set(instanceId, new Map(Object.entries(state)))
     } catch (error) {
       if (!(error instanceof ApiError && error.isFinal) || error.status === 401) return 'unanswered'
-      if (delta) this.onLoss({ postId: instanceId, reason: error.message })
+      if (delta) this.onLostChange({ postId: instanceId, reason: error.message })
       if (delta && wasStale) this.stale.add(instanceId)
       return error
     }

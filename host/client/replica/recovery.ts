@@ -3,21 +3,21 @@ import type * as Y from 'yjs'
 import type { Outline, Participant } from '../../../protocol/outline.ts'
 import { idsIn, plainText } from '../../../protocol/rich-text/reading.ts'
 import type { Delta } from '../../../protocol/state.ts'
-import type { Conversation } from './content.ts'
+import type { WaveContent } from './content.ts'
 import type { Drafts } from './drafts.ts'
 import { type LostMessage, type LostValue, LostWork } from './lost-work.ts'
 import type { Outbox } from './outbox.ts'
-import type { Salvage } from './outbox-replay.ts'
+import type { OutboxReplay } from './outbox-replay.ts'
 
 const NOT_IN_BACKUP = 'It is newer than the backup.'
-const OVERTAKEN = 'It has been changed again since the restore.'
+const OVERWRITTEN = 'It has been changed again since the restore.'
 
 /** The wave as the restored server has just described it. */
 interface Wave {
   readonly viewer: ReadonlySignal<Participant>
-  readonly conversation: Conversation
+  readonly content: WaveContent
   readonly drafts: Drafts
-  readonly salvage: Salvage
+  readonly replay: OutboxReplay
   check(instanceId: string, delta: Delta): void
   submit(instanceId: string, delta: Delta): Promise<void>
 }
@@ -25,7 +25,7 @@ interface Wave {
 /** After the server has been restored from a backup, makes the viewer's lost changes again, and reports the rest. */
 export class Recovery {
   /** A page is `stranded` if the backup lacks the wave, or the viewer's place in it. */
-  readonly outcome = signal<'recovered' | 'stranded' | undefined>(undefined)
+  readonly outcome = signal<'recovered' | 'orphaned' | undefined>(undefined)
   /** That of the document which the page shows. It is empty until that has met the server. */
   epoch = ''
   /** The server has been restored, and the document that is shown is from before that. */
@@ -37,7 +37,7 @@ export class Recovery {
   ) {}
 
   /** Call this when a download is whole. If it is from another epoch than the old document, returns what that had more. */
-  enter(
+  enterEpoch(
     epoch: string,
     { old, restored, isOwn }: { old: Y.Doc; restored: Y.Doc; isOwn(client: number): boolean },
   ): LostWork | undefined {
@@ -48,18 +48,19 @@ export class Recovery {
   }
 
   /** The copy on this device may be all that is left of the wave, so it stays, to be read. */
-  strand(outline: Outline): Outline {
+  markOrphaned(outline: Outline): Outline {
     const { id } = this.wave.viewer.peek()
-    this.outcome.value = 'stranded'
+    this.outcome.value = 'orphaned'
     return {
       ...outline,
       participants: outline.participants.map((each) => (each.id === id ? { ...each, role: 'viewer' } : each)),
     }
   }
 
-  /** Unsaved deltas stay in the outbox. Unsaved edits may build on what is lost, so they are judged by their text. */
+  /** UnsavedChange deltas stay in the outbox. UnsavedChange edits may build on what is lost, so they are judged by their text. */
   redo(lost: LostWork): void {
-    const [unsavedKeys, edited] = [new Set<string>(), [] as string[]]
+    const unsavedKeys = new Set<string>()
+    const edited: string[] = []
     for (const pending of this.outbox.all) {
       const { record } = pending
       if ('delta' in record) {
@@ -78,11 +79,11 @@ export class Recovery {
 
   /** A message keeps its id, so that several tabs post it once, and replies to it find it. */
   private redoMessages(messages: LostMessage[]): void {
-    const { conversation, drafts, salvage, viewer } = this.wave
-    const present = new Set(conversation.posts.peek().keys())
+    const { content, drafts, replay, viewer } = this.wave
+    const present = new Set(content.posts.peek().keys())
     for (const { id, post, body } of messages) {
       if (present.has(id) || post.author !== viewer.peek().id || idsIn(body, 'attachment').length > 0) {
-        salvage.report({ postId: id, reason: NOT_IN_BACKUP, text: plainText(body) })
+        replay.report({ postId: id, reason: NOT_IN_BACKUP, text: plainText(body) })
         continue
       }
       const parent = post.parent !== null && present.has(post.parent) ? post.parent : null
@@ -94,9 +95,9 @@ export class Recovery {
   /** What is allowed goes as one delta for each gadget. */
   private redoValues(values: LostValue[]): void {
     const allowed = new Map<string, Array<Delta[number]>>()
-    for (const { instanceId, key, value, isOvertaken } of values) {
-      if (isOvertaken || !this.allows(instanceId, [[key, value]])) {
-        this.wave.salvage.report({ postId: instanceId, reason: isOvertaken ? OVERTAKEN : NOT_IN_BACKUP })
+    for (const { instanceId, key, value, isOverwritten } of values) {
+      if (isOverwritten || !this.allows(instanceId, [[key, value]])) {
+        this.wave.replay.report({ postId: instanceId, reason: isOverwritten ? OVERWRITTEN : NOT_IN_BACKUP })
         continue
       }
       const delta = allowed.get(instanceId) ?? []
@@ -106,7 +107,7 @@ export class Recovery {
     for (const [instanceId, delta] of allowed) {
       // The outbox reports a refusal by the server.
       if (this.allows(instanceId, delta)) this.wave.submit(instanceId, delta).catch(() => {})
-      else this.wave.salvage.report({ postId: instanceId, reason: NOT_IN_BACKUP })
+      else this.wave.replay.report({ postId: instanceId, reason: NOT_IN_BACKUP })
     }
   }
 

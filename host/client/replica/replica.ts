@@ -18,22 +18,28 @@ import {
 } from '../../../protocol/state.ts'
 import { TRY_AGAIN_LATER } from '../../../protocol/wire.ts'
 import type { FrameSource } from '../../frames/source.ts'
-import { type Copy, DeviceStore, type Unsaved, type UnsavedDelta, type UnsavedEdit } from '../device-store.ts'
-import { Cast } from '../people-directory.ts'
-import { DIRECT, type Line } from '../transport.ts'
-import { Authors } from './authors.ts'
+import {
+  type Copy,
+  DeviceStore,
+  type UnsavedChange,
+  type UnsavedDelta,
+  type UnsavedEdit,
+} from '../device-store.ts'
+import { PeopleDirectory } from '../people-directory.ts'
+import { DIRECT_TRANSPORT, type Transport } from '../transport.ts'
+import { ClientAuthors } from './authors.ts'
 import { Broadcasts } from './broadcasts.ts'
-import { Conversation } from './content.ts'
+import { WaveContent } from './content.ts'
 import { CopyKeeper } from './device-copy.ts'
 import { Drafts } from './drafts.ts'
 import { applyAll, bodyIdOf, messagesChangedBy } from './edits.ts'
-import { Outbox, type Pending, writeDelta, writtenBy } from './outbox.ts'
-import { Salvage } from './outbox-replay.ts'
+import { describeWrite, Outbox, type OutboxEntry, writeDelta } from './outbox.ts'
+import { OutboxReplay } from './outbox-replay.ts'
 import { Presence } from './presence.ts'
 import { PrivateStates } from './private-states.ts'
 import { Recovery } from './recovery.ts'
 import { StateFeed } from './state-feed.ts'
-import { Uplink } from './wave-socket.ts'
+import { WaveSocket } from './wave-socket.ts'
 
 const REBUILD_RETRY_MS = 2000
 
@@ -43,7 +49,7 @@ const TYPING_PAUSE_MS = 600
 export type SaveStatus = 'connecting' | 'offline' | 'saving' | 'saved'
 
 /** Why a wave can no longer be followed. */
-export type Ending = { signedOut: true } | { signedOut: false; reason: string }
+export type Termination = { signedOut: true } | { signedOut: false; reason: string }
 
 /**
  * One person's copy of a wave. Their changes show at once and wait in the outbox for the server's receipt.
@@ -54,19 +60,19 @@ export class Replica implements FrameSource {
   readonly isPlayback = false
   readonly outline = signal<Outline | undefined>()
   readonly here = signal<ReadonlySet<string>>(new Set())
-  readonly ending = signal<Ending | undefined>()
+  readonly termination = signal<Termination | undefined>()
   /** What the server said when it last could not save, until it can again. */
-  readonly trouble = signal<string | undefined>()
-  readonly held = signal(0)
+  readonly saveError = signal<string | undefined>()
+  readonly delayedWrites = signal(0)
   readonly privateStates: PrivateStates
   readonly drafts: Drafts
-  readonly salvage: Salvage
+  readonly replay: OutboxReplay
   readonly recovery: Recovery
   readonly copies: CopyKeeper
-  readonly conversation = new Conversation()
+  readonly content = new WaveContent()
   readonly presence = new Presence()
-  readonly broadcasts = new Broadcasts((frame) => this.isLive && this.uplink?.send(frame))
-  readonly call: Line['call']
+  readonly broadcasts = new Broadcasts((frame) => this.isLive && this.socket?.send(frame))
+  readonly call: Transport['call']
   /** Hears each notice after the replica has. */
   onNotice: ((notice: Notice) => void) | undefined
   limits: Limits = DEFAULT_LIMITS
@@ -75,25 +81,27 @@ export class Replica implements FrameSource {
   private readonly hasSynced = signal(false)
   private readonly store: DeviceStore
   private readonly outbox: Outbox
-  private readonly authors: Authors
+  private readonly authors: ClientAuthors
   /** This person's other tabs on the wave. Offline, a later delta must follow theirs, and not compete with it. */
   private readonly tabs: BroadcastChannel
   private readonly feeds = new Set<StateFeed>()
   /** What the page shows. During a rebuild the uplink fills another, which takes over once it is whole. */
   private doc = withoutTidying(new Y.Doc())
-  private uplink: Uplink | undefined
+  private socket: WaveSocket | undefined
   private backlogSaved = false
   private closed = false
 
   readonly status = computed((): SaveStatus => {
     const connection = this.connection.value
-    if (this.trouble.value) return 'saving'
+    if (this.saveError.value) return 'saving'
     if (connection !== 'live') return connection
-    const unsaved = this.outbox.size.value + this.privateStates.unsaved.value + this.held.value
+    const unsaved = this.outbox.size.value + this.privateStates.unsaved.value + this.delayedWrites.value
     return unsaved > 0 || this.drafts.all.value.some(({ state }) => state === 'sending') ? 'saving' : 'saved'
   })
   readonly isOffline = computed(() => this.status.value === 'offline')
-  readonly cast = computed(() => new Cast(this.outline.value ?? { participants: [], absentees: [] }))
+  readonly directory = computed(
+    () => new PeopleDirectory(this.outline.value ?? { participants: [], absentees: [] }),
+  )
   readonly viewer = computed(
     (): Participant =>
       this.outline.value?.participants.find(({ id }) => id === this.viewerId) ?? {
@@ -107,19 +115,21 @@ export class Replica implements FrameSource {
   constructor(
     readonly waveId: string,
     readonly viewerId: string,
-    private readonly line = DIRECT,
+    private readonly transport = DIRECT_TRANSPORT,
   ) {
-    this.call = line.call
+    this.call = transport.call
     this.store = new DeviceStore([viewerId, waveId])
     this.outbox = new Outbox(this.store)
-    this.authors = new Authors(
+    this.authors = new ClientAuthors(
       viewerId,
       (client) =>
         client === this.doc.clientID || this.outbox.all.some(({ record }) => record.client === client),
     )
-    this.salvage = new Salvage(this.outbox, this)
+    this.replay = new OutboxReplay(this.outbox, this)
     this.recovery = new Recovery(this.outbox, this)
-    this.privateStates = new PrivateStates(waveId, line, this.store, (loss) => this.salvage.report(loss))
+    this.privateStates = new PrivateStates(waveId, transport, this.store, (lostChange) =>
+      this.replay.report(lostChange),
+    )
     this.drafts = new Drafts(waveId, this.store)
     this.copies = new CopyKeeper(() => {
       const copy = this.copy()
@@ -132,24 +142,25 @@ export class Replica implements FrameSource {
     const { copy, unsaved, unsavedPrivate, drafts } = await this.store.load()
     this.drafts.restore(drafts)
     this.privateStates.restore(unsavedPrivate)
-    this.tabs.onmessage = ({ data }: MessageEvent<Unsaved>) => this.track(this.outbox.adopt(this.doc, data))
+    this.tabs.onmessage = ({ data }: MessageEvent<UnsavedChange>) =>
+      this.track(this.outbox.adopt(this.doc, data))
     this.outbox.restore(unsaved)
-    let isWhole: boolean
+    let isComplete: boolean
     try {
       if (copy) Y.applyUpdate(this.doc, copy.document)
-      isWhole = applyAll(this.doc, unsaved)
+      isComplete = applyAll(this.doc, unsaved)
     } catch (error) {
       console.warn('The copy on this device is damaged, and will be fetched again.', error)
       return this.connect(withoutTidying(new Y.Doc()))
     }
     this.recovery.epoch = copy?.epoch ?? ''
-    this.authors.learn(copy?.clients ?? [])
-    this.salvage.remember(this.doc)
+    this.authors.add(copy?.clients ?? [])
+    this.replay.rememberTexts(this.doc)
     // Another tab may have replaced the copy that an unsaved change builds on.
-    if (!isWhole) return this.connect(withoutTidying(new Y.Doc()))
+    if (!isComplete) return this.connect(withoutTidying(new Y.Doc()))
     if (copy) {
       restoreKeyOrder(this.doc, copy.keyOrder)
-      this.conversation.follow(this.doc)
+      this.content.follow(this.doc)
       this.limits = copy.limits
       this.outline.value = copy.outline
     }
@@ -163,12 +174,12 @@ export class Replica implements FrameSource {
     this.privateStates.close()
     this.drafts.close()
     this.presence.close()
-    this.uplink?.stop()
+    this.socket?.stop()
   }
 
   /** Tries the server again now, and not when the next attempt is due. */
-  redial(): void {
-    this.uplink?.redial()
+  reconnect(): void {
+    this.socket?.reconnect()
   }
 
   /** Whether closing the tab now would lose a change. */
@@ -186,8 +197,8 @@ export class Replica implements FrameSource {
   }
 
   watch(instanceId: string, listener: (changes: SignedDelta) => void): () => void {
-    const means = { isWhole: () => this.isLive, holderOf: this.authors.holderOf }
-    const feed = new StateFeed(this.doc, instanceId, means, listener)
+    const options = { isComplete: () => this.isLive, holderOf: this.authors.holderOf }
+    const feed = new StateFeed(this.doc, instanceId, options, listener)
     this.feeds.add(feed)
     return () => this.feeds.delete(feed) && feed.stop()
   }
@@ -211,19 +222,21 @@ export class Replica implements FrameSource {
     const { doc, local } = transaction
     const [id] = local ? messagesChangedBy(transaction) : []
     if (id === undefined) return
-    this.dispatch(this.outbox.add<UnsavedEdit>({ ...writtenBy(doc, id, update), bodyId: bodyIdOf(doc, id) }))
-    if (!this.isLive) this.salvage.remember(doc)
-    this.held.value++
-    setTimeout(() => this.held.value--, TYPING_PAUSE_MS)
+    this.dispatch(
+      this.outbox.add<UnsavedEdit>({ ...describeWrite(doc, id, update), bodyId: bodyIdOf(doc, id) }),
+    )
+    if (!this.isLive) this.replay.rememberTexts(doc)
+    this.delayedWrites.value++
+    setTimeout(() => this.delayedWrites.value--, TYPING_PAUSE_MS)
   }
 
-  private dispatch(pending: Pending): void {
+  private dispatch(pending: OutboxEntry): void {
     this.track(pending)
     if (!this.isLive && !this.closed) this.tabs.postMessage(pending.record)
   }
 
-  private track(pending: Pending | undefined): void {
-    if (pending && this.isLive) pending.ticket = this.uplink?.requestReceipt()
+  private track(pending: OutboxEntry | undefined): void {
+    if (pending && this.isLive) pending.ticket = this.socket?.requestReceipt()
   }
 
   private get isLive(): boolean {
@@ -241,24 +254,24 @@ export class Replica implements FrameSource {
 
   private connect(doc: Y.Doc): void {
     if (this.closed) return
-    const presence = this.presence.attach(doc, (payload) => this.uplink?.send({ type: 'presence', payload }))
-    this.uplink = new Uplink(
+    const presence = this.presence.attach(doc, (payload) => this.socket?.send({ type: 'presence', payload }))
+    this.socket = new WaveSocket(
       doc,
       doc === this.doc ? this.recovery.epoch : '',
       this.waveId,
       this.viewerId,
-      this.line,
+      this.transport,
       {
         presence,
-        notice: (notice) => batch(() => this.hear(notice, doc)),
+        notice: (notice) => batch(() => this.receive(notice, doc)),
         receipt: (ticket) => {
           this.backlogSaved = true
-          this.trouble.value = undefined
+          this.saveError.value = undefined
           this.outbox.confirm(ticket)
           this.copies.keepSoon()
         },
         dropped: (code, reason) => {
-          this.trouble.value = code === TRY_AGAIN_LATER ? reason : undefined
+          this.saveError.value = code === TRY_AGAIN_LATER ? reason : undefined
           this.copies.keepNow()
           this.disconnect('offline')
         },
@@ -276,14 +289,14 @@ export class Replica implements FrameSource {
     this.connection.value = connection
     this.here.value = new Set()
     this.backlogSaved = false
-    this.salvage.remember(this.doc)
+    this.replay.rememberTexts(this.doc)
     for (const pending of this.outbox.all) pending.ticket = undefined
   }
 
-  private hear(notice: Notice, doc: Y.Doc): void {
-    if ('clients' in notice) this.authors.learn(notice.clients)
+  private receive(notice: Notice, doc: Y.Doc): void {
+    if ('clients' in notice) this.authors.add(notice.clients)
     if (notice.type === 'broadcasts') {
-      this.broadcasts.hear(notice.items)
+      this.broadcasts.receive(notice.items)
     } else if (notice.type === 'here') {
       this.here.value = new Set(
         [...this.here.value, ...notice.arrived].filter((id) => !notice.left.includes(id)),
@@ -295,16 +308,16 @@ export class Replica implements FrameSource {
       this.copies.keepSoon()
     } else if (notice.type === 'welcome') {
       const isOwn = (client: number): boolean => this.authors.holderOf(client) === this.viewerId
-      const lost = this.recovery.enter(this.uplink?.epoch ?? '', { old: this.doc, restored: doc, isOwn })
+      const lost = this.recovery.enterEpoch(this.socket?.epoch ?? '', { old: this.doc, restored: doc, isOwn })
       this.doc = doc
-      this.conversation.follow(doc)
+      this.content.follow(doc)
       restoreKeyOrder(doc, notice.keyOrder)
       this.privateStates.refresh()
       this.limits = notice.limits
       this.outline.value = notice.outline
       this.here.value = new Set(notice.here)
       if (lost) this.recovery.redo(lost)
-      this.salvage.resend(doc, () => this.uplink?.requestReceipt())
+      this.replay.resend(doc, () => this.socket?.requestReceipt())
       this.presence.announce(this.presence.caret)
       void this.drafts.send()
       this.connection.value = 'live'
@@ -325,9 +338,9 @@ export class Replica implements FrameSource {
       this.close()
       if (recovery.isOutdated && outline) {
         this.disconnect('offline')
-        this.outline.value = recovery.strand(outline)
+        this.outline.value = recovery.markOrphaned(outline)
       } else {
-        this.ending.value = signedOut ? { signedOut } : { signedOut, reason }
+        this.termination.value = signedOut ? { signedOut } : { signedOut, reason }
       }
       if (!signedOut && !recovery.isOutdated) void this.store.clear()
       return
@@ -335,11 +348,11 @@ export class Replica implements FrameSource {
     // Receipts come in order, so once the backlog is through, the first change without one was the cause.
     // In a conflict it is the document that is at fault, and the change can be made again in a fresh one.
     const [culprit] = this.backlogSaved && code !== closeCodeOf('conflict') ? this.outbox.all : []
-    this.salvage.remember(this.doc)
-    if (culprit) this.salvage.giveUp(culprit, new Error(reason))
-    const wasRebuilding = this.uplink?.doc !== this.doc
-    this.uplink?.stop()
-    this.trouble.value = undefined
+    this.replay.rememberTexts(this.doc)
+    if (culprit) this.replay.reject(culprit, new Error(reason))
+    const wasRebuilding = this.socket?.doc !== this.doc
+    this.socket?.stop()
+    this.saveError.value = undefined
     this.disconnect('connecting')
     setTimeout(() => this.connect(withoutTidying(new Y.Doc())), wasRebuilding ? REBUILD_RETRY_MS : 0)
   }

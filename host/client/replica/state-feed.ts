@@ -2,9 +2,9 @@ import type * as Y from 'yjs'
 import { entriesOf, type HolderOf, signed } from '../../../protocol/authors.ts'
 import { rootOf, type SignedDelta } from '../../../protocol/state.ts'
 
-export interface FeedMeans {
+export interface StateFeedOptions {
   /** While this is false a download is under way, and its pieces may end in the middle of a delta. */
-  isWhole(): boolean
+  isComplete(): boolean
   holderOf: HolderOf
 }
 
@@ -12,19 +12,19 @@ export interface FeedMeans {
 export class StateFeed {
   /** The state as the listener knows it. */
   private readonly known: Map<string, SignedDelta[number]>
-  private readonly held = new Set<string>()
+  private readonly deferred = new Set<string>()
   private map: Y.Map<unknown>
 
   constructor(
     doc: Y.Doc,
     private readonly instanceId: string,
-    private readonly means: FeedMeans,
+    private readonly options: StateFeedOptions,
     private readonly listener: (changes: SignedDelta) => void,
   ) {
     this.map = doc.getMap(rootOf(instanceId))
-    this.known = new Map(entriesOf(this.map, means.holderOf).map((entry) => [entry[0], entry]))
+    this.known = new Map(entriesOf(this.map, options.holderOf).map((entry) => [entry[0], entry]))
     // In the middle of a download, values have come whose authors have not.
-    for (const [key, , author] of this.known.values()) if (author === undefined) this.held.add(key)
+    for (const [key, , author] of this.known.values()) if (author === undefined) this.deferred.add(key)
     this.map.observe(this.observe)
   }
 
@@ -34,10 +34,10 @@ export class StateFeed {
       this.stop()
       this.map = doc.getMap(rootOf(this.instanceId))
       this.map.observe(this.observe)
-      for (const key of [...this.known.keys(), ...this.map.keys()]) this.held.add(key)
+      for (const key of [...this.known.keys(), ...this.map.keys()]) this.deferred.add(key)
     }
-    this.report(this.held)
-    this.held.clear()
+    this.report(this.deferred)
+    this.deferred.clear()
   }
 
   stop(): void {
@@ -46,12 +46,12 @@ export class StateFeed {
 
   private readonly observe = ({ keysChanged }: Y.YMapEvent<unknown>, { origin }: Y.Transaction): void => {
     // Only what comes from the server has an origin.
-    if (origin === null || this.means.isWhole()) this.report(keysChanged)
-    else for (const key of keysChanged) this.held.add(key)
+    if (origin === null || this.options.isComplete()) this.report(keysChanged)
+    else for (const key of keysChanged) this.deferred.add(key)
   }
 
   private report(keys: Iterable<string>): void {
-    const changes = signed(this.map, keys, this.means.holderOf).filter(([key, value, author]) => {
+    const changes = signed(this.map, keys, this.options.holderOf).filter(([key, value, author]) => {
       const [, knownValue = null, knownAuthor] = this.known.get(key) ?? []
       return value !== knownValue || author !== knownAuthor
     })

@@ -6,9 +6,9 @@ import type { Notice } from '../../../protocol/outline.ts'
 import { closeCodeOf } from '../../../protocol/refusal.ts'
 import { encodeFrame, FRAME, type Frame } from '../../../protocol/wire.ts'
 import { socketUrl } from '../api.ts'
-import type { Line } from '../transport.ts'
+import type { Transport } from '../transport.ts'
 
-export interface UplinkEvents {
+export interface WaveSocketEvents {
   notice(notice: Notice): void
   presence(payload: Uint8Array): void
   /** All that was sent before this ticket was asked for is on the server's disk. */
@@ -24,7 +24,7 @@ function isFinal(code: number): boolean {
 }
 
 /** Keeps one document in sync with the server: y-websocket, with our extra kinds of frame. */
-export class Uplink {
+export class WaveSocket {
   private readonly provider: WebsocketProvider
   private lastTicket = 0
   private stopped = false
@@ -35,8 +35,8 @@ export class Uplink {
     public epoch: string,
     waveId: string,
     participantId: string,
-    { WebSocket: WebSocketPolyfill, token }: Line,
-    events: UplinkEvents,
+    { WebSocket: WebSocketPolyfill, token }: Transport,
+    events: WaveSocketEvents,
   ) {
     const provider = new WebsocketProvider(socketUrl('sync'), waveId, doc, {
       connect: false,
@@ -67,8 +67,8 @@ export class Uplink {
     })
     provider.on('closed', ({ code, reason }) => events.refused(code, reason))
 
-    addEventListener('online', this.redial)
-    addEventListener('offline', this.redial)
+    addEventListener('online', this.reconnect)
+    addEventListener('offline', this.reconnect)
     provider.connect()
   }
 
@@ -83,15 +83,15 @@ export class Uplink {
   }
 
   stop(): void {
-    removeEventListener('online', this.redial)
-    removeEventListener('offline', this.redial)
+    removeEventListener('online', this.reconnect)
+    removeEventListener('offline', this.reconnect)
     this.stopped = true
     this.provider.destroy()
     this.provider.awareness.destroy()
   }
 
   /** A socket can take half a minute to notice that its network has gone. Loopback works "offline". */
-  readonly redial = (): void => {
+  readonly reconnect = (): void => {
     if (!this.provider.shouldConnect) return
     this.provider.disconnect()
     this.provider.connect()

@@ -2,7 +2,7 @@ import type { VNode } from 'preact'
 import { Link, navigate } from '../../app/router.tsx'
 import { access } from '../../client/access.ts'
 import { api } from '../../client/api.ts'
-import { identify, identity } from '../../client/identity.ts'
+import { identity, loadIdentity } from '../../client/identity.ts'
 import { useAction, useLoaded } from '../../ui/async.ts'
 import { Banner, Waiting } from '../../ui/states.tsx'
 
@@ -25,7 +25,7 @@ export function SignInButton({ next }: { next?: string }): VNode | null {
 }
 
 /** Says why the operator's policy is in the way, and offers what may help. */
-export function Refused({ children }: { children: string }): VNode {
+export function PolicyRefusal({ children }: { children: string }): VNode {
   const me = identity.value
   const isSignedIn = typeof me === 'object' && me.isSignedIn
   return (
@@ -44,7 +44,7 @@ export function CallbackPage(): VNode {
     const query = location.search
     history.replaceState(null, '', location.pathname)
     const { next } = await api<{ next: string }>('POST', 'sign-in/finish', { query })
-    await identify()
+    await loadIdentity()
     navigate(`./${next}`, 'replaceState')
   })
   if (!error) return <Waiting>Signing in…</Waiting>

@@ -17,10 +17,10 @@ interface PageProps<Item> extends ListProps<Item> {
   q: string
   /** Where each page up to this one begins. */
   starts: number[]
-  onTurn(starts: number[]): void
+  onPageChange(starts: number[]): void
 }
 
-function Page<Item>({ name, row, q, starts, onTurn }: PageProps<Item>): VNode {
+function Page<Item>({ name, row, q, starts, onPageChange }: PageProps<Item>): VNode {
   const start = starts.at(-1) ?? 0
   const query = new URLSearchParams({ q, after: String(start) })
   const listing = useLoaded(() => api<Listing<Item, string>>('GET', `admin/${name}?${query}`))
@@ -37,12 +37,12 @@ function Page<Item>({ name, row, q, starts, onTurn }: PageProps<Item>): VNode {
       )}
       <div class="row end">
         {starts.length > 0 && (
-          <button type="button" onClick={() => onTurn(starts.slice(0, -1))}>
+          <button type="button" onClick={() => onPageChange(starts.slice(0, -1))}>
             Newer
           </button>
         )}
         {next !== undefined && (
-          <button type="button" onClick={() => onTurn([...starts, start + items.length])}>
+          <button type="button" onClick={() => onPageChange([...starts, start + items.length])}>
             Older
           </button>
         )}
@@ -73,7 +73,7 @@ export function List<Item>({ isSearchable, ...list }: ListProps<Item> & { isSear
         {...list}
         q={q}
         starts={starts}
-        onTurn={(starts) => setPlace({ q, starts })}
+        onPageChange={(starts) => setPlace({ q, starts })}
       />
     </>
   )

@@ -14,20 +14,20 @@ import { isTall, scrollToPost } from './scrolling.ts'
 const DRAFT_ORDER = '~'
 
 /** What one person is doing in a wave in this tab: what they see, have not read, and are writing. */
-export class Desk {
+export class ConversationState {
   readonly unread: Unread
   /** The message whose editor is open. */
   readonly editing = signal<string | undefined>()
   /** The draft or message whose editor should take the keyboard. */
   readonly focused = signal<string | undefined>()
   /** Files that were dropped on the page, until an editor takes them. */
-  readonly dropped = signal<readonly File[]>([])
+  readonly droppedFiles = signal<readonly File[]>([])
   /** The same for text that a webxdc app has offered. */
-  readonly droppedText = signal('')
+  readonly offeredText = signal('')
   /** The post that was last gone to. */
   readonly target = signal<string | undefined>(location.hash.slice(1) || undefined)
   /** What was said of the posts that were unread during this visit. They keep it, so that reading one does not hide that it was new. */
-  readonly fresh = new Map<string, string>()
+  readonly unreadLabels = new Map<string, string>()
   readonly setting: Setting
 
   readonly instances = computed(
@@ -37,14 +37,15 @@ export class Desk {
 
   /** Drafts that have not reached the wave. Each has a row of its own, at the end of its thread. */
   readonly drafts = computed((): ReadonlyMap<string, Draft> => {
-    const posts = this.replica.conversation.posts.value
+    const posts = this.replica.content.posts.value
     return new Map(
       this.replica.drafts.all.value.filter(({ id }) => !posts.has(id)).map((draft) => [draft.id, draft]),
     )
   })
 
   readonly rows: ReadonlySignal<Row[]> = computed(() => {
-    const [posts, instances] = [this.replica.conversation.posts.value, this.instances.value]
+    const posts = this.replica.content.posts.value
+    const instances = this.instances.value
     const drafts = [...this.drafts.value.values()].map(({ id, parent, time, state }): [string, Post] => {
       const order = `${DRAFT_ORDER}${state}${time}`
       return [
@@ -77,9 +78,9 @@ export class Desk {
 
   constructor(readonly replica: Replica) {
     this.unread = new Unread(replica.waveId, replica.viewerId)
-    replica.onNotice = (notice) => this.unread.hear(notice)
+    replica.onNotice = (notice) => this.unread.receive(notice)
     this.setting = {
-      nameOf: (id) => replica.cast.peek().nameOf(id),
+      nameOf: (id) => replica.directory.peek().nameOf(id),
       urlOf: (id) => (id ? `api/waves/${replica.waveId}/attachments/${id}` : undefined),
     }
   }
@@ -105,8 +106,8 @@ export class Desk {
   }
 
   writeWith({ text, file }: ChatOffer, to: Row): void {
-    this.dropped.value = file ? [file] : []
-    this.droppedText.value = text
+    this.droppedFiles.value = file ? [file] : []
+    this.offeredText.value = text
     this.write(to)
   }
 

@@ -6,19 +6,19 @@ import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
 import type { Draft } from '../../client/device-store.ts'
 import { ConfirmButton } from '../../ui/dialog.tsx'
 import { Banner } from '../../ui/states.tsx'
-import type { Desk } from './conversation-state.ts'
+import type { ConversationState } from './conversation-state.ts'
 import { useEditorModule } from './lazy-editor.ts'
 import { MessageCard } from './message-card.tsx'
 import { RichText } from './rich-text.tsx'
 
 interface DraftProps {
-  desk: Desk
+  conversation: ConversationState
   draft: Draft
 }
 
 /** Takes the keys that are pressed while the editor is on its way, and stands in for it where it cannot be fetched. */
 function PlainField({
-  desk,
+  conversation,
   draft,
   onChange,
   onPost,
@@ -26,7 +26,7 @@ function PlainField({
   const ref = useRef<HTMLTextAreaElement>(null)
   const earlier = useRef(draft.body).current
   useLayoutEffect(() => {
-    if (desk.focused.peek() === draft.id) ref.current?.focus()
+    if (conversation.focused.peek() === draft.id) ref.current?.focus()
   }, [])
   const change = (text: string): void =>
     onChange([
@@ -38,7 +38,7 @@ function PlainField({
 
   return (
     <div class="editor">
-      {earlier.length > 0 && <RichText body={earlier} setting={desk.setting} />}
+      {earlier.length > 0 && <RichText body={earlier} setting={conversation.setting} />}
       <textarea
         ref={ref}
         class="rich-text"
@@ -50,36 +50,36 @@ function PlainField({
   )
 }
 
-function Composer({ desk, draft }: DraftProps): VNode {
-  const { drafts, isOffline } = desk.replica
+function Composer({ conversation, draft }: DraftProps): VNode {
+  const { drafts, isOffline } = conversation.replica
   const module = useEditorModule()
   const [isEmpty, setEmpty] = useState(plainText(draft.body) === '')
   const [isUploading, setUploading] = useState(false)
 
   // The editor is taller than the field that stood in for it, and would push Post off the screen.
-  const isWanted = desk.focused.peek() === draft.id
+  const shouldFocus = conversation.focused.peek() === draft.id
   useLayoutEffect(() => {
-    if (isWanted && typeof module === 'object') desk.goTo(draft.id, 'nearest')
+    if (shouldFocus && typeof module === 'object') conversation.goTo(draft.id, 'nearest')
   }, [module])
 
   const change = (body: Body): void => {
-    drafts.keep(draft, body)
+    drafts.update(draft, body)
     setEmpty(plainText(body) === '')
   }
   const discard = async (): Promise<void> => {
     drafts.discard(draft)
-    if (draft.parent) desk.goTo(draft.parent, 'nearest')
+    if (draft.parent) conversation.goTo(draft.parent, 'nearest')
   }
   const post = (): void => {
     if (plainText(draft.body) === '' || isUploading) return
     drafts.post(draft)
-    desk.focused.value = undefined
-    desk.goTo(draft.id, 'nearest')
+    conversation.focused.value = undefined
+    conversation.goTo(draft.id, 'nearest')
   }
   /** The message is posted as it stands, and its editor opens when it is in the wave. */
   const goLive = (): void => {
     drafts.post(draft)
-    desk.edit(draft.id)
+    conversation.edit(draft.id)
   }
 
   return (
@@ -87,19 +87,19 @@ function Composer({ desk, draft }: DraftProps): VNode {
       <Banner>{draft.refusal && `This was not posted. ${draft.refusal}`}</Banner>
       {typeof module === 'object' ? (
         <module.Editor
-          desk={desk}
+          conversation={conversation}
           id={draft.id}
           content={{ initial: draft.body, onChange: change }}
           onSubmit={post}
           onEscape={() =>
             plainText(draft.body) === '' && !isUploading
               ? discard()
-              : desk.goTo(draft.parent ?? draft.id, 'nearest')
+              : conversation.goTo(draft.parent ?? draft.id, 'nearest')
           }
           onBusy={setUploading}
         />
       ) : (
-        <PlainField desk={desk} draft={draft} onChange={change} onPost={post} />
+        <PlainField conversation={conversation} draft={draft} onChange={change} onPost={post} />
       )}
       <footer>
         <label class="switch">
@@ -138,19 +138,23 @@ function Composer({ desk, draft }: DraftProps): VNode {
 }
 
 /** A message that only its writer can see, until it has been posted and has arrived. */
-export function DraftCard({ desk, draft, row }: DraftProps & { row: Row }): VNode {
+export function DraftCard({ conversation, draft, row }: DraftProps & { row: Row }): VNode {
   const isSending = draft.state === 'sending'
   const note = !isSending
     ? 'Draft, only you can see it'
-    : desk.replica.isOffline.value
+    : conversation.replica.isOffline.value
       ? 'Sent when you are back online'
       : 'Sending…'
   return (
-    <MessageCard post={row.post} cast={desk.replica.cast.value} tags={<span class="tag">{note}</span>}>
+    <MessageCard
+      post={row.post}
+      directory={conversation.replica.directory.value}
+      tags={<span class="tag">{note}</span>}
+    >
       {isSending ? (
-        <RichText body={draft.body} setting={desk.setting} />
+        <RichText body={draft.body} setting={conversation.setting} />
       ) : (
-        <Composer desk={desk} draft={draft} />
+        <Composer conversation={conversation} draft={draft} />
       )}
     </MessageCard>
   )

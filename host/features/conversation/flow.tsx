@@ -74,7 +74,8 @@ interface FlowProps {
  * bit, so that a long wave opens at once and the browser's own search still finds all of it.
  */
 export function Flow({ rows, target, draw }: FlowProps): VNode {
-  const [grouping, drawn] = useMemo(() => [new Grouping(), new Set<string>()] as const, [])
+  const grouping = useMemo(() => new Grouping(), [])
+  const drawn = useMemo(() => new Set<string>(), [])
   const groups = useMemo(() => grouping.group(rows, postAround(document.activeElement)), [rows])
   const [, redraw] = useState(0)
 

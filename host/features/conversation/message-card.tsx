@@ -1,33 +1,34 @@
 import type { ComponentChildren, VNode } from 'preact'
 import type { Post } from '../../../protocol/posts.ts'
-import type { Cast } from '../../client/people-directory.ts'
+import type { PeopleDirectory } from '../../client/people-directory.ts'
 import { Avatar } from '../../ui/avatar.tsx'
 import { KindTag } from '../../ui/kind-tag.tsx'
 import { Time } from '../../ui/time.tsx'
 
 interface MessageCardProps {
   post: Pick<Post, 'author' | 'time' | 'editors'>
-  cast: Cast
+  directory: PeopleDirectory
   tags?: ComponentChildren
   actions?: ComponentChildren
   children: ComponentChildren
 }
 
-function editedBy({ author, editors }: MessageCardProps['post'], cast: Cast): string {
-  const others = editors.filter((id) => id !== author).map((id) => cast.nameOf(id) ?? 'someone')
+function editedBy({ author, editors }: MessageCardProps['post'], directory: PeopleDirectory): string {
+  const others = editors.filter((id) => id !== author).map((id) => directory.nameOf(id) ?? 'someone')
   return others.length > 0 ? `edited by ${others.join(', ')}` : 'edited'
 }
 
 /** A message under the name of its author, as the server saw them. */
-export function MessageCard({ post, cast, tags, actions, children }: MessageCardProps): VNode {
-  const author = cast.person(post.author)
+export function MessageCard({ post, directory, tags, actions, children }: MessageCardProps): VNode {
+  const author = directory.person(post.author)
   return (
-    <article class="card message" aria-label={`Message from ${cast.nameOf(post.author) ?? 'someone'}`}>
+    <article class="card message" aria-label={`Message from ${directory.nameOf(post.author) ?? 'someone'}`}>
       <header>
         {author && <Avatar person={author} size={26} isEager />}
         <p class="byline">
           <bdi>{author?.name ?? 'Someone'}</bdi> {author && <KindTag person={author} />}{' '}
-          <Time time={post.time} /> {post.editors.length > 0 && <span>· {editedBy(post, cast)}</span>} {tags}
+          <Time time={post.time} /> {post.editors.length > 0 && <span>· {editedBy(post, directory)}</span>}{' '}
+          {tags}
         </p>
         {actions}
       </header>

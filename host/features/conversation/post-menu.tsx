@@ -7,27 +7,27 @@ import type { Confirmation } from '../../ui/dialog.tsx'
 import { type Choice, Menu } from '../../ui/menu.tsx'
 import { NETWORK_WARNING } from '../gallery/consent.tsx'
 import { Repackage } from '../gallery/repackage.tsx'
-import type { Desk } from './conversation-state.ts'
+import type { ConversationState } from './conversation-state.ts'
 
-export function erasure(desk: Desk, row: Row, then?: () => unknown): Confirmation {
+export function eraseChoice(conversation: ConversationState, row: Row, then?: () => unknown): Confirmation {
   return {
     label: 'Erase for good',
     question: `Erase this ${row.post.kind} for good?`,
     consequence:
       'It will be gone from the wave, its history, search and later exports. This cannot be undone. People may have read or copied it already, so change any password that it held.',
-    action: () => api('POST', `${desk.pathOf(row)}/erase`).then(then),
+    action: () => api('POST', `${conversation.pathOf(row)}/erase`).then(then),
   }
 }
 
-function moves(desk: Desk, row: Row): Array<Choice | false> {
-  const drafts = desk.drafts.peek()
-  const siblings = desk.rows
+function moves(conversation: ConversationState, row: Row): Array<Choice | false> {
+  const drafts = conversation.drafts.peek()
+  const siblings = conversation.rows
     .peek()
     .filter(({ id, post }) => post.parent === row.post.parent && !drafts.has(id))
   const index = siblings.findIndex(({ id }) => id === row.id)
   const before = (next: Row | undefined) => async (): Promise<void> => {
-    await api('POST', `${desk.pathOf(row)}/move`, { before: next?.id ?? null })
-    desk.goTo(row.id, 'nearest')
+    await api('POST', `${conversation.pathOf(row)}/move`, { before: next?.id ?? null })
+    conversation.goTo(row.id, 'nearest')
   }
   return [
     index > 0 && { label: 'Move up', run: before(siblings[index - 1]) },
@@ -39,14 +39,14 @@ function moves(desk: Desk, row: Row): Array<Choice | false> {
 
 function packageChoices(instance: Instance, path: string): Array<Choice | false> {
   const { previous, network, isNetworkOpen } = instance
-  const mover = (to?: string) => (onClose: () => void) => (
+  const repackageDialog = (to?: string) => (onClose: () => void) => (
     <Repackage instance={instance} path={path} to={to} onClose={onClose} />
   )
   const connect = (): Promise<void> =>
     api('PATCH', path, { gadget: instance.gadget, acceptNetwork: !isNetworkOpen })
   return [
-    { label: 'Use another version', dialog: mover() },
-    !!previous && { label: 'Go back to the last version', dialog: mover(previous) },
+    { label: 'Use another version', dialog: repackageDialog() },
+    !!previous && { label: 'Go back to the last version', dialog: repackageDialog(previous) },
     isNetworkOpen && { label: 'Close its network', run: connect },
     network.length > 0 &&
       !isNetworkOpen && {
@@ -58,44 +58,45 @@ function packageChoices(instance: Instance, path: string): Array<Choice | false>
   ]
 }
 
-function choicesFor(desk: Desk, row: Row): Array<Choice | false> {
+function choicesFor(conversation: ConversationState, row: Row): Array<Choice | false> {
   const { kind } = row.post
-  const [role, path] = [desk.role.peek(), desk.pathOf(row)]
-  const instance = desk.instances.peek().get(row.id)
+  const role = conversation.role.peek()
+  const path = conversation.pathOf(row)
+  const instance = conversation.instances.peek().get(row.id)
   const title = instance?.title
   return [
-    desk.mayEdit(row.post) && { label: 'Edit', run: () => desk.edit(row.id) },
-    ...(atLeast(role, 'editor') ? moves(desk, row) : []),
+    conversation.mayEdit(row.post) && { label: 'Edit', run: () => conversation.edit(row.id) },
+    ...(atLeast(role, 'editor') ? moves(conversation, row) : []),
     ...(instance && atLeast(role, 'editor') ? packageChoices(instance, path) : []),
     kind === 'gadget' && { label: 'Download as CSV', href: `api/${path}/state?download=csv` },
     kind === 'gadget' && { label: 'Download as JSON', href: `api/${path}/state?download=json` },
-    (kind === 'gadget' ? atLeast(role, 'editor') : desk.mayEdit(row.post)) && {
+    (kind === 'gadget' ? atLeast(role, 'editor') : conversation.mayEdit(row.post)) && {
       label: 'Remove',
       question: `Remove ${title ? `“${title}”` : 'this message'} for everyone?`,
       consequence: `It will be gone from the wave${title ? ', with what people have entered in it' : ''}. Playback will still show it.`,
       action: () => api('DELETE', path),
     },
-    role === 'owner' && erasure(desk, row),
+    role === 'owner' && eraseChoice(conversation, row),
   ]
 }
 
 /** What this person can do to a post. */
-export function PostActions({ desk, row }: { desk: Desk; row: Row }): VNode {
-  const mayEdit = desk.mayEdit(row.post)
+export function PostActions({ conversation, row }: { conversation: ConversationState; row: Row }): VNode {
+  const mayEdit = conversation.mayEdit(row.post)
   return (
     <>
-      {desk.mayWrite && (
-        <button type="button" class="quiet" onClick={() => desk.write(row)}>
+      {conversation.mayWrite && (
+        <button type="button" class="quiet" onClick={() => conversation.write(row)}>
           Reply
         </button>
       )}
       {mayEdit && (
-        <button type="button" class="quiet if-wide" onClick={() => desk.edit(row.id)}>
+        <button type="button" class="quiet if-wide" onClick={() => conversation.edit(row.id)}>
           Edit
         </button>
       )}
       {(mayEdit || row.post.kind === 'gadget') && (
-        <Menu label={`More for this ${row.post.kind}`} choices={() => choicesFor(desk, row)} />
+        <Menu label={`More for this ${row.post.kind}`} choices={() => choicesFor(conversation, row)} />
       )}
     </>
   )

@@ -1,7 +1,7 @@
 /** How long the gadgets around a post may take to start, and so to find their heights. */
-const SETTLING_MS = 3000
+const LAYOUT_SETTLES_MS = 3000
 
-let release = (): void => {}
+let restoreAnchoring = (): void => {}
 
 /** Such a post may not fit between the page's bars, so it is shown from its top. */
 export function isTall(post: HTMLElement): boolean {
@@ -26,12 +26,12 @@ function nearAbove(post: HTMLElement): HTMLElement[] {
  * now starting, it pushes the post away, so for a while nothing above the post may be that anchor.
  */
 export function scrollToPost(post: HTMLElement, block: ScrollLogicalPosition): void {
-  release()
+  restoreAnchoring()
   post.scrollIntoView({ block })
   const above = nearAbove(post)
   for (const { style } of above) style.setProperty('overflow-anchor', 'none')
-  const timer = setTimeout(() => release(), SETTLING_MS)
-  release = (): void => {
+  const timer = setTimeout(() => restoreAnchoring(), LAYOUT_SETTLES_MS)
+  restoreAnchoring = (): void => {
     clearTimeout(timer)
     for (const { style } of above.splice(0)) style.removeProperty('overflow-anchor')
   }

@@ -1,5 +1,5 @@
 import { useEffect } from 'preact/hooks'
-import type { Desk } from './conversation-state.ts'
+import type { ConversationState } from './conversation-state.ts'
 import { postAround } from './flow.tsx'
 import { postsOnScreen } from './read-tracking.ts'
 
@@ -12,31 +12,32 @@ export const SHORTCUTS = {
   c: 'Write a new message',
 }
 
-function press(key: keyof typeof SHORTCUTS, desk: Desk, focus: Element): void {
-  const rows = desk.rows.peek()
+function press(key: keyof typeof SHORTCUTS, conversation: ConversationState, focus: Element): void {
+  const rows = conversation.rows.peek()
   const focused = postAround(focus)
   const index = rows.findIndex(({ id }) => id === (focused ?? postsOnScreen()[0]))
   const row = rows[index]
   const neighbour = focused ? rows[index + (key === 'j' ? 1 : -1)] : row
 
-  if (key === 'n') desk.goToNextUnread()
-  if ((key === 'j' || key === 'k') && neighbour) desk.goTo(neighbour.id, 'nearest')
-  if (key === 'c' && desk.mayWrite) desk.write()
-  if (!focused || !row || desk.drafts.peek().has(row.id)) return
-  if (key === 'r' && desk.mayWrite) desk.write(row)
-  if (key === 'e' && desk.mayEdit(row.post)) desk.edit(row.id)
+  if (key === 'n') conversation.goToNextUnread()
+  if ((key === 'j' || key === 'k') && neighbour) conversation.goTo(neighbour.id, 'nearest')
+  if (key === 'c' && conversation.mayWrite) conversation.write()
+  if (!focused || !row || conversation.drafts.peek().has(row.id)) return
+  if (key === 'r' && conversation.mayWrite) conversation.write(row)
+  if (key === 'e' && conversation.mayEdit(row.post)) conversation.edit(row.id)
 }
 
 /** Single keys, for whenever nothing is being typed. */
-export function useShortcuts(desk: Desk): void {
+export function useShortcuts(conversation: ConversationState): void {
   useEffect(() => {
     function onKey(event: KeyboardEvent): void {
-      const [key, focus] = [event.key.toLowerCase(), event.target as Element]
+      const key = event.key.toLowerCase()
+      const focus = event.target as Element
       const isTaken =
         event.defaultPrevented || focus.closest('input[type="text"], textarea, select, dialog, .editor')
       if (isTaken || event.ctrlKey || event.metaKey || event.altKey || !Object.hasOwn(SHORTCUTS, key)) return
       event.preventDefault()
-      press(key as keyof typeof SHORTCUTS, desk, focus)
+      press(key as keyof typeof SHORTCUTS, conversation, focus)
     }
     addEventListener('keydown', onKey)
     return () => removeEventListener('keydown', onKey)

@@ -24,12 +24,12 @@ export function markType({ schema }: EditorState, name: MarkName): MarkType {
 }
 
 /** A command that is chosen when it is run. */
-function chosen(choose: (state: EditorState) => Command): Command {
+function fromState(choose: (state: EditorState) => Command): Command {
   return (state, dispatch, view) => choose(state)(state, dispatch, view)
 }
 
 /** The innermost node of one of these types around the selection. */
-export function around(
+export function enclosingNode(
   { selection: { $from } }: EditorState,
   ...names: NodeName[]
 ): { node: Node; position: number } | undefined {
@@ -46,20 +46,20 @@ export function hasMark(state: EditorState, name: MarkName): boolean {
   return empty ? !!type.isInSet(state.storedMarks ?? $from.marks()) : state.doc.rangeHasMark(from, to, type)
 }
 
-export const toggle = (name: MarkName): Command => chosen((state) => toggleMark(markType(state, name)))
+export const toggle = (name: MarkName): Command => fromState((state) => toggleMark(markType(state, name)))
 
 export const toggleBlock = (name: 'heading' | 'code_block'): Command =>
-  chosen((state) => setBlockType(nodeType(state, around(state, name) ? 'paragraph' : name)))
+  fromState((state) => setBlockType(nodeType(state, enclosingNode(state, name) ? 'paragraph' : name)))
 
-export const toggleQuote: Command = chosen((state) =>
-  around(state, 'blockquote') ? lift : wrapIn(nodeType(state, 'blockquote')),
+export const toggleQuote: Command = fromState((state) =>
+  enclosingNode(state, 'blockquote') ? lift : wrapIn(nodeType(state, 'blockquote')),
 )
 
 export type ListKind = 'bullet_list' | 'ordered_list' | 'check_list'
 
 export function listKindOf(state: EditorState): ListKind | undefined {
-  if (typeof around(state, 'list_item')?.node.attrs.checked === 'boolean') return 'check_list'
-  return around(state, 'bullet_list', 'ordered_list')?.node.type.name as ListKind | undefined
+  if (typeof enclosingNode(state, 'list_item')?.node.attrs.checked === 'boolean') return 'check_list'
+  return enclosingNode(state, 'bullet_list', 'ordered_list')?.node.type.name as ListKind | undefined
 }
 
 /** Starts a list of this kind, turns the one that is there into it, or leaves it. */
@@ -70,7 +70,7 @@ export function toggleList(kind: ListKind): Command {
     const type = nodeType(state, kind === 'check_list' ? 'bullet_list' : kind)
     const range = selection.$from.blockRange(selection.$to)
     if (!listKindOf(state) && !(range && wrapRangeInList(tr, range, type))) return false
-    const list = around(state.apply(tr), 'bullet_list', 'ordered_list')
+    const list = enclosingNode(state.apply(tr), 'bullet_list', 'ordered_list')
     if (!list) return false
     tr.setNodeMarkup(list.position, type)
     list.node.forEach((item, offset) => {
@@ -115,7 +115,7 @@ export function insertLines(text: string): Command {
   }
 }
 
-export const insertTable: Command = chosen((state) => {
+export const insertTable: Command = fromState((state) => {
   const row = (cell: NodeName): Node =>
     nodeType(state, 'table_row').create(
       null,
@@ -146,19 +146,19 @@ const insertBreak: Command = (state, dispatch) => {
   return true
 }
 
-const splitItem: Command = chosen((state) =>
+const splitItem: Command = fromState((state) =>
   splitListItem(nodeType(state, 'list_item'), { checked: listKindOf(state) === 'check_list' ? false : null }),
 )
 
-const tick: Command = (state, dispatch) => {
-  const item = around(state, 'list_item')
+const toggleChecked: Command = (state, dispatch) => {
+  const item = enclosingNode(state, 'list_item')
   if (typeof item?.node.attrs.checked !== 'boolean') return false
   dispatch?.(state.tr.setNodeAttribute(item.position, 'checked', !item.node.attrs.checked))
   return true
 }
 
 /** The browser's own undo would take back other people's edits too, so these keys never reach it. */
-const always =
+const alwaysHandled =
   (command: Command): Command =>
   (state, dispatch) =>
     command(state, dispatch) || true
@@ -166,23 +166,23 @@ const always =
 /** Where Tab has nothing to do it leaves the editor, so the keyboard is never trapped. */
 export const KEYS: Record<string, Command> = {
   ...baseKeymap,
-  'Mod-z': always(undoCommand as Command),
-  'Mod-y': always(redoCommand as Command),
-  'Shift-Mod-z': always(redoCommand as Command),
+  'Mod-z': alwaysHandled(undoCommand as Command),
+  'Mod-y': alwaysHandled(redoCommand as Command),
+  'Shift-Mod-z': alwaysHandled(redoCommand as Command),
   'Mod-b': toggle('strong'),
   'Mod-i': toggle('em'),
   'Mod-e': toggle('code'),
   'Shift-Mod-x': toggle('strike'),
-  'Shift-Mod-Enter': tick,
+  'Shift-Mod-Enter': toggleChecked,
   Enter: chainCommands(splitItem, baseKeymap.Enter as Command),
   'Shift-Enter': chainCommands(exitCode, insertBreak),
   Backspace: chainCommands(undoInputRule, baseKeymap.Backspace as Command),
   Tab: chainCommands(
     goToNextCell(1),
-    chosen((state) => sinkListItem(nodeType(state, 'list_item'))),
+    fromState((state) => sinkListItem(nodeType(state, 'list_item'))),
   ),
   'Shift-Tab': chainCommands(
     goToNextCell(-1),
-    chosen((state) => liftListItem(nodeType(state, 'list_item'))),
+    fromState((state) => liftListItem(nodeType(state, 'list_item'))),
   ),
 }

@@ -7,7 +7,7 @@ import {
   ySyncPluginKey,
 } from 'y-prosemirror'
 import * as Y from 'yjs'
-import type { Editor, Presence } from '../../client/replica/presence.ts'
+import type { Presence, RemoteCaret } from '../../client/replica/presence.ts'
 
 const KEY = new PluginKey<DecorationSet>('cursors')
 
@@ -33,23 +33,24 @@ function locate(state: EditorState, json: unknown): number | undefined {
  * y-prosemirror ties a caret to what follows it, so two people typing at one spot would push each other along,
  * and their letters would interleave. Tied to what precedes it, each caret stays with its owner's last letter.
  */
-function leaningLeft(position: Y.RelativePosition, doc: Y.Doc): Y.RelativePosition {
+function anchoredLeft(position: Y.RelativePosition, doc: Y.Doc): Y.RelativePosition {
   const found = Y.createAbsolutePositionFromRelativePosition(position, doc)
   return found?.type instanceof Y.XmlText
     ? Y.createRelativePositionFromTypeIndex(found.type, found.index, -1)
     : position
 }
 
-function holdCaret({ state }: EditorView): void {
+function anchorCaret({ state }: EditorView): void {
   const { doc, binding } = ySyncPluginKey.getState(state)
   const selection = binding.beforeTransactionSelection
   if (!selection || !state.selection.empty) return
-  const caret = leaningLeft(selection.head, doc)
+  const caret = anchoredLeft(selection.head, doc)
   binding.beforeTransactionSelection = { ...selection, anchor: caret, head: caret }
 }
 
-function decorate(state: EditorState, { client, id, name, ...ends }: Editor): Decoration[] {
-  const [anchor, head] = [locate(state, ends.anchor), locate(state, ends.head)]
+function decorate(state: EditorState, { client, id, name, ...ends }: RemoteCaret): Decoration[] {
+  const anchor = locate(state, ends.anchor)
+  const head = locate(state, ends.head)
   if (anchor === undefined || head === undefined) return []
   const style = `--cursor: ${colourOf(id)}`
   const caret = (): HTMLElement => {
@@ -70,7 +71,7 @@ export function cursors(presence: Presence, message: string): Plugin {
     const { doc, type, binding } = ySyncPluginKey.getState(state)
     const relative = (position: number): unknown =>
       Y.relativePositionToJSON(
-        leaningLeft(absolutePositionToRelativePosition(position, type, binding.mapping), doc),
+        anchoredLeft(absolutePositionToRelativePosition(position, type, binding.mapping), doc),
       )
     const caret = { message, anchor: relative(state.selection.anchor), head: relative(state.selection.head) }
     if (JSON.stringify(caret) !== JSON.stringify(presence.caret)) presence.announce(caret)
@@ -84,21 +85,21 @@ export function cursors(presence: Presence, message: string): Plugin {
         // Our own typing reaches Yjs only after this, so positions worked out now would lag behind it.
         if (!transaction.getMeta(KEY) && !transaction.getMeta(ySyncPluginKey))
           return shown.map(transaction.mapping, transaction.doc)
-        const here = presence.editors.peek().filter((editor) => editor.message === message)
+        const here = presence.carets.peek().filter((caret) => caret.message === message)
         return DecorationSet.create(
           state.doc,
-          here.flatMap((editor) => decorate(state, editor)),
+          here.flatMap((caret) => decorate(state, caret)),
         )
       },
     },
     props: { decorations: (state) => KEY.getState(state) },
     view(view) {
       const stop = effect(() => {
-        void presence.editors.value
+        void presence.carets.value
         queueMicrotask(() => view.isDestroyed || view.dispatch(view.state.tr.setMeta(KEY, true)))
       })
       const { doc } = ySyncPluginKey.getState(view.state) as { doc: Y.Doc }
-      const hold = (): void => holdCaret(view)
+      const hold = (): void => anchorCaret(view)
       doc.on('beforeAllTransactions', hold)
       return {
         update: announce,

@@ -8,7 +8,7 @@ import { isSafeLink } from '../../../protocol/rich-text/vocabulary.ts'
 import { Dialog } from '../../ui/dialog.tsx'
 import { TextForm } from '../../ui/fields.tsx'
 import { Banner } from '../../ui/states.tsx'
-import type { Desk } from '../conversation/conversation-state.ts'
+import type { ConversationState } from '../conversation/conversation-state.ts'
 import { hasMark, insertBlock, insertLines, nodeType, setLink, toggle } from './commands.ts'
 import { MentionList, useMentions } from './mentions.tsx'
 import { Toolbar } from './toolbar.tsx'
@@ -16,7 +16,7 @@ import { UploadList, Uploads } from './uploads.tsx'
 import { type Content, createView } from './view.ts'
 
 interface EditorProps {
-  desk: Desk
+  conversation: ConversationState
   /** The message's id, or the draft's. */
   id: string
   content: Content
@@ -38,15 +38,15 @@ function LinkDialog({ view, onClose }: { view: EditorView; onClose(): void }): V
   }
   return (
     <Dialog title="Add a link" onClose={onClose}>
-      <TextForm label="Address" button="Add" maxLength={2000} leading onSubmit={add} />
+      <TextForm label="Address" button="Add" maxLength={2000} isPrimary onSubmit={add} />
     </Dialog>
   )
 }
 
 /** The rich-text editor, with its toolbar, mentions and uploads. */
 export function Editor(props: EditorProps): VNode {
-  const { desk, id, content, onBusy } = props
-  const place = useRef<HTMLDivElement>(null)
+  const { conversation, id, content, onBusy } = props
+  const container = useRef<HTMLDivElement>(null)
   const viewRef = useRef<EditorView>(undefined)
   const view = viewRef.current
   const [, redraw] = useState(0)
@@ -55,14 +55,16 @@ export function Editor(props: EditorProps): VNode {
   const listId = useId()
   const mentions = useMentions(
     view,
-    desk.replica.cast.value.participants.filter(({ id }) => id !== desk.replica.viewerId),
+    conversation.replica.directory.value.participants.filter(
+      ({ id }) => id !== conversation.replica.viewerId,
+    ),
   )
   const latest = useRef({ ...props, mentions })
   latest.current = { ...props, mentions }
 
   const uploads = useMemo(
     () =>
-      new Uploads(desk.replica, (attrs) => {
+      new Uploads(conversation.replica, (attrs) => {
         const { state, dispatch } = viewRef.current as EditorView
         insertBlock(nodeType(state, 'attachment').create(attrs))(state, dispatch)
       }),
@@ -75,19 +77,19 @@ export function Editor(props: EditorProps): VNode {
   }
 
   useLayoutEffect(() => {
-    const doing = (action: 'onSubmit' | 'onEscape') => (): boolean => {
+    const callProp = (action: 'onSubmit' | 'onEscape') => (): boolean => {
       latest.current[action]()
       return true
     }
-    const forList = (key: string) => (): boolean => latest.current.mentions.press(key)
-    const created = createView(place.current as HTMLElement, {
-      desk,
+    const mentionKey = (key: string) => (): boolean => latest.current.mentions.press(key)
+    const created = createView(container.current as HTMLElement, {
+      conversation,
       id,
       content,
       keys: {
-        ...Object.fromEntries(['ArrowUp', 'ArrowDown', 'Enter', 'Tab'].map((key) => [key, forList(key)])),
-        Escape: () => forList('Escape')() || doing('onEscape')(),
-        'Mod-Enter': doing('onSubmit'),
+        ...Object.fromEntries(['ArrowUp', 'ArrowDown', 'Enter', 'Tab'].map((key) => [key, mentionKey(key)])),
+        Escape: () => mentionKey('Escape')() || callProp('onEscape')(),
+        'Mod-Enter': callProp('onSubmit'),
         'Mod-k': link,
       },
       onFiles: (files) => uploads.add(files),
@@ -102,19 +104,20 @@ export function Editor(props: EditorProps): VNode {
     }
   }, [])
 
-  const isWanted = desk.focused.value === id
-  const dropped = desk.dropped.value
+  const shouldFocus = conversation.focused.value === id
+  const droppedFiles = conversation.droppedFiles.value
   useLayoutEffect(() => {
-    if (!isWanted) return
+    if (!shouldFocus) return
     viewRef.current?.focus()
-    desk.focused.value = undefined
-    const [view, text] = [viewRef.current, desk.droppedText.peek()]
-    desk.droppedText.value = ''
+    conversation.focused.value = undefined
+    const view = viewRef.current
+    const text = conversation.offeredText.peek()
+    conversation.offeredText.value = ''
     if (view && text) insertLines(text)(view.state, view.dispatch)
-    if (dropped.length === 0) return
-    desk.dropped.value = []
-    uploads.add(dropped)
-  }, [isWanted])
+    if (droppedFiles.length === 0) return
+    conversation.droppedFiles.value = []
+    uploads.add(droppedFiles)
+  }, [shouldFocus])
 
   const isBusy = uploads.all.value.some(({ error }) => !error)
   useLayoutEffect(() => onBusy(isBusy), [isBusy])
@@ -137,7 +140,7 @@ export function Editor(props: EditorProps): VNode {
 
   return (
     <div class="editor">
-      <div ref={place} />
+      <div ref={container} />
       {view && active && <MentionList id={listId} view={view} mentions={mentions} />}
       {view && <Toolbar view={view} link={link} onFiles={(files) => uploads.add(files)} />}
       <UploadList uploads={uploads} />

@@ -4,7 +4,7 @@ import type { MarkType, NodeType, Schema } from 'prosemirror-model'
 import type { Command, Plugin, Transaction } from 'prosemirror-state'
 import { findWrapping } from 'prosemirror-transform'
 import { isSafeLink, type MarkName, type NodeName } from '../../../protocol/rich-text/vocabulary.ts'
-import { around } from './commands.ts'
+import { enclosingNode } from './commands.ts'
 
 /** An address in running text, without the punctuation that follows it. */
 export const ADDRESS = /https?:\/\/[^\s<>\ufffc]*[^\s<>\ufffc.,;:!?'")\]]/
@@ -52,7 +52,7 @@ export function markdownShortcuts(schema: Schema): Plugin {
   const checkBox = new InputRule(/^\[([ xX]?)\]\s$/, (state, [, sign = ''], start, end) => {
     const checked = sign.trim() !== ''
     const tr = state.tr.delete(start, end)
-    const item = around(state, 'list_item')
+    const item = enclosingNode(state, 'list_item')
     if (item) return tr.setNodeAttribute(item.position, 'checked', checked)
     const range = tr.doc.resolve(start).blockRange()
     if (!range || !findWrapping(range, node('bullet_list'))) return null

@@ -16,11 +16,11 @@ const measures = new WeakMap<Node, Measure>()
 function measure(node: Node): Measure {
   const known = measures.get(node)
   if (known) return known
-  const weigh = (text: string): number => PART_WEIGHT + text.length
+  const sizeOfPart = (text: string): number => PART_WEIGHT + text.length
   let size = node.text?.length ?? (node.inlineContent || node.isInline ? 2 : 1) * PART_WEIGHT
   let depth = 0
-  for (const { attrs } of node.marks) size += weigh(JSON.stringify(attrs)) + weigh('null')
-  for (const value of Object.values(node.attrs)) if (value !== null) size += weigh(String(value))
+  for (const { attrs } of node.marks) size += sizeOfPart(JSON.stringify(attrs)) + sizeOfPart('null')
+  for (const value of Object.values(node.attrs)) if (value !== null) size += sizeOfPart(String(value))
   for (const child of node.children) {
     size += measure(child).size
     depth = Math.max(depth, measure(child).depth + 1)
@@ -34,7 +34,8 @@ export function withinLimits(limits: () => Limits, onRefusal: (reason: string) =
   return new Plugin({
     filterTransaction(transaction, { doc }) {
       if (!transaction.docChanged || transaction.getMeta(ySyncPluginKey)) return true
-      const [before, { size, depth }] = [measure(doc), measure(transaction.doc)]
+      const before = measure(doc)
+      const { size, depth } = measure(transaction.doc)
       const isTooLong = size > limits().message && size > before.size
       const isTooDeep = depth >= MAX_NESTING && depth > before.depth
       if (isTooLong)

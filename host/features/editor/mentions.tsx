@@ -6,7 +6,7 @@ import { Avatar } from '../../ui/avatar.tsx'
 import { KindTag } from '../../ui/kind-tag.tsx'
 import { nodeType } from './commands.ts'
 
-const MOST_OFFERED = 6
+const MAX_SUGGESTIONS = 6
 const BEING_TYPED = /(?:^|[\s(\ufffc])@([^\s@\ufffc][^@\ufffc]{0,30})?$/
 
 function folded(text: string): string {
@@ -40,7 +40,10 @@ export function useMentions(view: EditorView | undefined, people: Person[]): Men
     const typed = match?.[1] ?? ''
     const from = ($from?.pos ?? 0) - typed.length - 1
     const fits = ({ name }: Person): boolean => ` ${folded(name)}`.includes(` ${folded(typed)}`)
-    return { from, offered: match && from !== dismissedAt ? people.filter(fits).slice(0, MOST_OFFERED) : [] }
+    return {
+      from,
+      offered: match && from !== dismissedAt ? people.filter(fits).slice(0, MAX_SUGGESTIONS) : [],
+    }
   }
 
   function choose({ id, name }: Person): void {

@@ -5,7 +5,7 @@ import { markType, setLink } from './commands.ts'
 import { ADDRESS } from './input-rules.ts'
 
 /** Word writes a list as paragraphs, each with its level in a style and its bullet or number as text. */
-function mendWordLists(page: Document): void {
+function convertWordLists(page: Document): void {
   let open: Element[] = []
   for (const paragraph of page.querySelectorAll('p[style*="mso-list"]')) {
     const level = Number(/mso-list:\s*l\d+ level(\d+)/.exec(paragraph.getAttribute('style') ?? '')?.[1])
@@ -30,10 +30,10 @@ function mendWordLists(page: Document): void {
 }
 
 /** A document from DOMParser runs nothing and loads nothing. */
-function mendHtml(html: string): string {
+function cleanPastedHtml(html: string): string {
   if (!/mso-list|<img/i.test(html) || html.includes('data-pm-slice')) return html
   const page = new DOMParser().parseFromString(html, 'text/html')
-  mendWordLists(page)
+  convertWordLists(page)
   // Showing a picture from elsewhere would tell its host who reads the wave.
   for (const picture of page.querySelectorAll('img')) picture.replaceWith(picture.alt)
   return page.body.innerHTML
@@ -67,7 +67,7 @@ export function pasting(onFiles: (files: File[]) => void): Plugin {
   }
   return new Plugin({
     props: {
-      transformPastedHTML: mendHtml,
+      transformPastedHTML: cleanPastedHtml,
       transformPasted: (slice, { state }) =>
         state.selection.$from.parent.type.spec.code
           ? slice

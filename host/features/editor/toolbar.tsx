@@ -13,7 +13,7 @@ import type { EditorView } from 'prosemirror-view'
 import { redoCommand, undoCommand } from 'y-prosemirror'
 import type { MarkName } from '../../../protocol/rich-text/vocabulary.ts'
 import {
-  around,
+  enclosingNode,
   hasMark,
   insertTable,
   type ListKind,
@@ -26,7 +26,7 @@ import {
 
 interface Tool {
   label: string
-  face: ComponentChildren
+  icon: ComponentChildren
   command: Command
   isOn?(state: EditorState): boolean
 }
@@ -53,15 +53,15 @@ const PATHS = {
   redo: 'M13 4l4 4-4 4M17 8H8a4 4 0 000 8h3',
 }
 
-const markTool = (label: string, face: ComponentChildren, name: MarkName): Tool => ({
+const markTool = (label: string, icon: ComponentChildren, name: MarkName): Tool => ({
   label,
-  face,
+  icon,
   command: toggle(name),
   isOn: (state) => hasMark(state, name),
 })
 const listTool = (label: string, kind: ListKind): Tool => ({
   label,
-  face: <Icon path={PATHS[kind]} />,
+  icon: <Icon path={PATHS[kind]} />,
   command: toggleList(kind),
   isOn: (state) => listKindOf(state) === kind,
 })
@@ -69,7 +69,7 @@ const listTool = (label: string, kind: ListKind): Tool => ({
 /** Merges and pastes can leave a table ragged. It is squared up only when someone sets out to change its shape. */
 const tableTool = (label: string, command: Command): Tool => ({
   label,
-  face: label,
+  icon: label,
   command(state, dispatch, view) {
     const fix = fixTables(state)
     if (fix) dispatch?.(fix)
@@ -112,7 +112,7 @@ function Tools({ label, tools, view }: { label: string; tools: Tool[]; view: Edi
           onMouseDown={(event) => event.preventDefault()}
           onClick={() => use(tool)}
         >
-          {tool.face}
+          {tool.icon}
         </button>
       ))}
     </div>
@@ -138,7 +138,7 @@ export function Toolbar({
     input.value = ''
   }
   const tools: Tool[] = [
-    { label: 'Attach a file', face: <Icon path={PATHS.file} />, command: pick },
+    { label: 'Attach a file', icon: <Icon path={PATHS.file} />, command: pick },
     markTool('Bold', <b>B</b>, 'strong'),
     markTool('Italic', <i>I</i>, 'em'),
     markTool('Strike through', <s>S</s>, 'strike'),
@@ -146,33 +146,33 @@ export function Toolbar({
     { ...markTool('Link', <Icon path={PATHS.link} />, 'link'), command: link },
     {
       label: 'Heading',
-      face: <b>H</b>,
+      icon: <b>H</b>,
       command: toggleBlock('heading'),
-      isOn: (state) => !!around(state, 'heading'),
+      isOn: (state) => !!enclosingNode(state, 'heading'),
     },
     listTool('List', 'bullet_list'),
     listTool('Numbered list', 'ordered_list'),
     listTool('Check list', 'check_list'),
     {
       label: 'Quote',
-      face: <Icon path={PATHS.quote} />,
+      icon: <Icon path={PATHS.quote} />,
       command: toggleQuote,
-      isOn: (state) => !!around(state, 'blockquote'),
+      isOn: (state) => !!enclosingNode(state, 'blockquote'),
     },
     {
       label: 'Code block',
-      face: <Icon path={PATHS.code_block} />,
+      icon: <Icon path={PATHS.code_block} />,
       command: toggleBlock('code_block'),
-      isOn: (state) => !!around(state, 'code_block'),
+      isOn: (state) => !!enclosingNode(state, 'code_block'),
     },
-    { label: 'Table', face: <Icon path={PATHS.table} />, command: insertTable },
-    { label: 'Undo', face: <Icon path={PATHS.undo} />, command: undoCommand as Command },
-    { label: 'Redo', face: <Icon path={PATHS.redo} />, command: redoCommand as Command },
+    { label: 'Table', icon: <Icon path={PATHS.table} />, command: insertTable },
+    { label: 'Undo', icon: <Icon path={PATHS.undo} />, command: undoCommand as Command },
+    { label: 'Redo', icon: <Icon path={PATHS.redo} />, command: redoCommand as Command },
   ]
   return (
     <>
       <Tools label="Formatting" tools={tools} view={view} />
-      {around(view.state, 'table') && <Tools label="Table" tools={TABLE_TOOLS} view={view} />}
+      {enclosingNode(view.state, 'table') && <Tools label="Table" tools={TABLE_TOOLS} view={view} />}
       <input
         ref={picker}
         type="file"

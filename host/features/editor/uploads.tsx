@@ -8,7 +8,7 @@ import type { Replica } from '../../client/replica/replica.ts'
 
 interface Upload {
   file: File
-  share: number
+  fraction: number
   error?: string
   stop: AbortController
 }
@@ -35,7 +35,7 @@ export class Uploads {
 
   add(files: readonly File[]): void {
     for (const file of files) {
-      const added: Upload = { file, share: 0, stop: new AbortController() }
+      const added: Upload = { file, fraction: 0, stop: new AbortController() }
       this.all.value = [...this.all.peek(), added]
       this.last = this.last.then(() => this.send(added))
     }
@@ -57,7 +57,7 @@ export class Uploads {
       const size = await sizeOfPicture(file)
       stop.signal.throwIfAborted()
       const path = `waves/${this.replica.waveId}/attachments?${new URLSearchParams({ name: file.name })}`
-      const attachment = await upload<Attachment>(path, file, (share) => update({ share }), stop.signal)
+      const attachment = await upload<Attachment>(path, file, (fraction) => update({ fraction }), stop.signal)
       this.onUploaded(attributesOf('attachment', { ...attachment, ...size }))
       this.remove(sent)
     } catch (error) {
@@ -88,7 +88,7 @@ export function UploadList({ uploads }: { uploads: Uploads }): VNode {
               Try again
             </button>
           ) : (
-            <progress aria-label={`Uploading ${each.file.name}`} value={each.share} />
+            <progress aria-label={`Uploading ${each.file.name}`} value={each.fraction} />
           )}
           <button type="button" class="quiet" onClick={() => uploads.remove(each)}>
             {each.error ? 'Dismiss' : 'Stop'}

@@ -2,14 +2,14 @@ import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import type { EntryChoice, GadgetInfo } from '../../../protocol/api.ts'
 import { checkLimit } from '../../../protocol/limits.ts'
-import { useRefusal } from '../../client/access.ts'
+import { usePolicyRefusal } from '../../client/access.ts'
 import { ApiError, api } from '../../client/api.ts'
 import type { Replica } from '../../client/replica/replica.ts'
 import { type Action, useAction } from '../../ui/async.ts'
 import { Dialog } from '../../ui/dialog.tsx'
 import { FileButton, TextForm } from '../../ui/fields.tsx'
 import { Banner } from '../../ui/states.tsx'
-import { Refused } from '../access/sign-in.tsx'
+import { PolicyRefusal } from '../access/sign-in.tsx'
 import { useNetworkConsent } from './consent.tsx'
 import { GADGET_FILES, Picker } from './picker.tsx'
 
@@ -71,7 +71,7 @@ export function useGadgetAdder(replica: Replica): GadgetAdder {
 export function AddGadget({ adder }: { adder: GadgetAdder }): VNode {
   const { run, busy, error, consent, choice, choose, add, addFrom, upload } = adder
   const [askingForUrl, setAskingForUrl] = useState(false)
-  const refusal = useRefusal('upload')
+  const refusal = usePolicyRefusal('upload')
   const [isPicking, setPicking] = useState(false)
   const pick = (gadget: GadgetInfo): void => {
     setPicking(false)
@@ -97,7 +97,7 @@ export function AddGadget({ adder }: { adder: GadgetAdder }): VNode {
         )}
       </div>
       {refusal ? (
-        <Refused>{refusal}</Refused>
+        <PolicyRefusal>{refusal}</PolicyRefusal>
       ) : (
         <p class="hint" role="status">
           {busy
@@ -111,7 +111,7 @@ export function AddGadget({ adder }: { adder: GadgetAdder }): VNode {
             label="Address"
             button="Add"
             maxLength={2000}
-            leading
+            isPrimary
             onSubmit={(url) => addFrom(url).then(() => setAskingForUrl(false))}
           />
           <p class="hint">This works for sites that the server’s operator has allowed.</p>

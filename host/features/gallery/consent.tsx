@@ -3,12 +3,12 @@ import { useState } from 'preact/hooks'
 import type { GadgetInfo } from '../../../protocol/api.ts'
 import { Dialog } from '../../ui/dialog.tsx'
 
-type Asked = Pick<GadgetInfo, 'title' | 'network'>
+type RequestingGadget = Pick<GadgetInfo, 'title' | 'network'>
 
 export const NETWORK_WARNING =
   'It could send those sites people’s names and all that they enter in it. The sites would see each person’s IP address.'
 
-export function Origins({ network }: Pick<Asked, 'network'>): VNode {
+export function Origins({ network }: Pick<RequestingGadget, 'network'>): VNode {
   return (
     <>
       <ul class="listing">
@@ -23,12 +23,14 @@ export function Origins({ network }: Pick<Asked, 'network'>): VNode {
 
 export interface NetworkConsent {
   /** Resolves with whether the network may be opened, or with `undefined` if the person has backed out. */
-  ask(gadget: Asked): Promise<boolean | undefined>
+  ask(gadget: RequestingGadget): Promise<boolean | undefined>
   dialog: VNode | undefined
 }
 
 export function useNetworkConsent(): NetworkConsent {
-  const [question, setQuestion] = useState<Asked & { resolve(answer: boolean | undefined): void }>()
+  const [question, setQuestion] = useState<
+    RequestingGadget & { resolve(answer: boolean | undefined): void }
+  >()
   const answer = (isAllowed?: boolean): void => {
     question?.resolve(isAllowed)
     setQuestion(undefined)

@@ -7,14 +7,14 @@ import { wavesWithUnsavedChanges } from '../../client/device-store.ts'
 import { useLoaded } from '../../ui/async.ts'
 import { NotLoaded } from '../../ui/states.tsx'
 import { useTitle } from '../../ui/title.ts'
-import { useDoorbell } from './use-inbox-socket.ts'
+import { useInboxSocket } from './use-inbox-socket.ts'
 import { WaveRow } from './wave-row.tsx'
 
 /** A person's waves, kept up to date. It stays mounted behind search results, for the count in the tab's title. */
 export function Inbox({ me, isHidden }: { me: Person; isHidden: boolean }): VNode | null {
   const loaded = useLoaded(() => list<WaveSummary>('waves'))
   const unsaved = useLoaded(() => wavesWithUnsavedChanges(me.id)).value
-  const isOffline = useDoorbell(loaded.reload)
+  const isOffline = useInboxSocket(loaded.reload)
   const [showingArchive, setShowingArchive] = useState(false)
   const waves = loaded.value
   useTitle(

@@ -1,7 +1,7 @@
 import { useEffect, useRef, useState } from 'preact/hooks'
 import { closeCodeOf } from '../../../protocol/refusal.ts'
 import { socketUrl } from '../../client/api.ts'
-import { identify } from '../../client/identity.ts'
+import { loadIdentity } from '../../client/identity.ts'
 
 /** However busy the waves are, the inbox is fetched at most this often. */
 const REST_MS = 1000
@@ -11,7 +11,7 @@ const RECONNECT_MS = 2000
 const SILENCE_MS = 30_000
 
 /** Calls `reload` whenever the server says that the inbox has changed, or may have. Returns whether it is out of reach. */
-export function useDoorbell(reload: () => Promise<void>): boolean {
+export function useInboxSocket(reload: () => Promise<void>): boolean {
   const [isOffline, setOffline] = useState(false)
   const latest = useRef(reload)
   latest.current = reload
@@ -39,7 +39,7 @@ export function useDoorbell(reload: () => Promise<void>): boolean {
       socket.close()
     }
 
-    function redial(after: number): void {
+    function reconnect(after: number): void {
       hangUp()
       setOffline(true)
       timer = setTimeout(connect, after)
@@ -48,7 +48,7 @@ export function useDoorbell(reload: () => Promise<void>): boolean {
     function connect(): void {
       const watch = (): void => {
         clearTimeout(timer)
-        timer = setTimeout(() => redial(0), SILENCE_MS)
+        timer = setTimeout(() => reconnect(0), SILENCE_MS)
       }
       socket = new WebSocket(socketUrl('sync/inbox'))
       socket.binaryType = 'arraybuffer'
@@ -58,8 +58,8 @@ export function useDoorbell(reload: () => Promise<void>): boolean {
         if (data.byteLength === 1) void ring()
       }
       socket.onclose = ({ code }) => {
-        if (code === closeCodeOf('unauthenticated')) void identify()
-        redial(RECONNECT_MS * (1 + Math.random()))
+        if (code === closeCodeOf('unauthenticated')) void loadIdentity()
+        reconnect(RECONNECT_MS * (1 + Math.random()))
       }
       watch()
     }

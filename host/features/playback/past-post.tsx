@@ -8,25 +8,25 @@ import { GadgetCard } from '../../frames/card/gadget-card.tsx'
 import { ConfirmButton } from '../../ui/dialog.tsx'
 import { Menu } from '../../ui/menu.tsx'
 import { Banner } from '../../ui/states.tsx'
-import { watchNearness, whenNear } from '../../ui/viewport.ts'
+import { watchNearViewport, whenNearViewport } from '../../ui/viewport.ts'
 import { counted } from '../../ui/wording.ts'
-import type { Desk } from '../conversation/conversation-state.ts'
+import type { ConversationState } from '../conversation/conversation-state.ts'
 import { elementOf } from '../conversation/flow.tsx'
 import { GoneCard, MessageCard } from '../conversation/message-card.tsx'
-import { erasure } from '../conversation/post-menu.tsx'
+import { eraseChoice } from '../conversation/post-menu.tsx'
 import { RichText } from '../conversation/rich-text.tsx'
-import type { Projector, Stamp } from './playback-loader.ts'
+import type { PlaybackLoader, PostVersion } from './playback-loader.ts'
 
 export interface PastProps {
-  desk: Desk
-  projector: Projector
+  conversation: ConversationState
+  loader: PlaybackLoader
   row: Row
-  /** Ends playback at a post, with something to say about it. */
+  /** BridgeOptions playback at a post, with something to say about it. */
   onRestored(id: string, note: string | undefined): void
 }
 
 interface Past<Content> {
-  stamp?: Stamp
+  postVersion?: PostVersion
   content?: Content
   error?: string
 }
@@ -34,22 +34,26 @@ interface Past<Content> {
 const NEAR_SCREENS = 0.25
 
 /** What a post held. Only a post near the screen follows the slider, and until its next content arrives the last stays. */
-function usePast<Content>(
-  { projector, row: { id } }: PastProps,
-  load: (stamp: Stamp) => Promise<Content>,
+function usePastContent<Content>(
+  { loader, row: { id } }: PastProps,
+  load: (postVersion: PostVersion) => Promise<Content>,
 ): Past<Content> {
   const [past, setPast] = useState<Past<Content>>({})
   const [isNear, setNear] = useState(false)
-  const stamp = isNear ? projector.stamps.value.get(id) : undefined
-  useEffect(() => watchNearness(elementOf(id) as Element, NEAR_SCREENS, setNear), [])
+  const postVersion = isNear ? loader.postVersions.value.get(id) : undefined
+  useEffect(() => watchNearViewport(elementOf(id) as Element, NEAR_SCREENS, setNear), [])
   useLayoutEffect(() => {
-    if (!stamp || (stamp.version === past.stamp?.version && stamp.isCurrent === past.stamp.isCurrent))
+    if (
+      !postVersion ||
+      (postVersion.version === past.postVersion?.version &&
+        postVersion.isCurrent === past.postVersion.isCurrent)
+    )
       return undefined
     let isWanted = true
     // Asked afresh, since the seek may be about to scroll elsewhere.
-    const stop = whenNear(elementOf(id) as Element, NEAR_SCREENS, () => {
-      load(stamp).then(
-        (content) => isWanted && setPast({ stamp, content }),
+    const stop = whenNearViewport(elementOf(id) as Element, NEAR_SCREENS, () => {
+      load(postVersion).then(
+        (content) => isWanted && setPast({ postVersion, content }),
         (error: unknown) => isWanted && setPast({ error: messageOf(error) }),
       )
     })
@@ -57,21 +61,23 @@ function usePast<Content>(
       isWanted = false
       stop()
     }
-  }, [stamp?.version, stamp?.isCurrent])
+  }, [postVersion?.version, postVersion?.isCurrent])
   return past
 }
 
 function Actions({
-  desk,
-  projector,
+  conversation,
+  loader,
   row,
   onRestored,
-  stamp,
-}: PastProps & Pick<Past<unknown>, 'stamp'>): VNode {
+  postVersion,
+}: PastProps & Pick<Past<unknown>, 'postVersion'>): VNode {
   const { kind } = row.post
-  const { version, isCurrent = true } = stamp ?? {}
+  const { version, isCurrent = true } = postVersion ?? {}
   async function restore(): Promise<void> {
-    const { skipped } = await api<{ skipped: number }>('POST', `${desk.pathOf(row)}/restore`, { version })
+    const { skipped } = await api<{ skipped: number }>('POST', `${conversation.pathOf(row)}/restore`, {
+      version,
+    })
     onRestored(
       row.id,
       skipped > 0
@@ -81,59 +87,65 @@ function Actions({
   }
   return (
     <>
-      {!isCurrent && !desk.instances.value.get(row.id)?.webxdc && atLeast(desk.role.value, 'editor') && (
-        <ConfirmButton
-          label="Restore"
-          question={`Restore this ${kind}?`}
-          consequence={`It will be as shown here, as a new change in your name.${kind === 'gadget' ? ' What only others may change, such as their votes, stays as it is now.' : ''}`}
-          action={restore}
-        />
-      )}
-      {desk.role.value === 'owner' && (
+      {!isCurrent &&
+        !conversation.instances.value.get(row.id)?.webxdc &&
+        atLeast(conversation.role.value, 'editor') && (
+          <ConfirmButton
+            label="Restore"
+            question={`Restore this ${kind}?`}
+            consequence={`It will be as shown here, as a new change in your name.${kind === 'gadget' ? ' What only others may change, such as their votes, stays as it is now.' : ''}`}
+            action={restore}
+          />
+        )}
+      {conversation.role.value === 'owner' && (
         <Menu
           label={`More for this ${kind}`}
-          choices={() => [erasure(desk, row, () => projector.seek(projector.wanted.peek()))]}
+          choices={() => [eraseChoice(conversation, row, () => loader.seek(loader.wanted.peek()))]}
         />
       )}
     </>
   )
 }
 
-function ChangeTag({ projector, row }: PastProps): VNode | null {
-  const isSubject = useComputed(() => projector.moment.value?.subject === row.id).value
+function ChangeTag({ loader, row }: PastProps): VNode | null {
+  const isSubject = useComputed(() => loader.moment.value?.subject === row.id).value
   return isSubject ? <span class="tag news unread">This step</span> : null
 }
 
 function PastMessage(props: PastProps): VNode {
-  const { desk, projector, row } = props
-  const { stamp, content, error } = usePast(props, (stamp) => projector.bodyOf(row.id, stamp))
+  const { conversation, loader, row } = props
+  const { postVersion, content, error } = usePastContent(props, (postVersion) =>
+    loader.bodyOf(row.id, postVersion),
+  )
   return (
     <MessageCard
       post={row.post}
-      cast={desk.replica.cast.value}
+      directory={conversation.replica.directory.value}
       tags={<ChangeTag {...props} />}
-      actions={<Actions {...props} stamp={stamp} />}
+      actions={<Actions {...props} postVersion={postVersion} />}
     >
       <Banner>{error}</Banner>
-      <RichText body={content ?? []} setting={desk.setting} />
+      <RichText body={content ?? []} setting={conversation.setting} />
     </MessageCard>
   )
 }
 
 function PastGadget(props: PastProps): VNode {
-  const { projector, row } = props
-  const instance = projector.moment.peek()?.instances.find(({ id }) => id === row.id)
-  const { stamp, content, error } = usePast(props, (stamp) => projector.stateOf(row.id, stamp))
-  useLayoutEffect(() => content && projector.source.show(row.id, content), [content])
+  const { loader, row } = props
+  const instance = loader.moment.peek()?.instances.find(({ id }) => id === row.id)
+  const { postVersion, content, error } = usePastContent(props, (postVersion) =>
+    loader.stateOf(row.id, postVersion),
+  )
+  useLayoutEffect(() => content && loader.source.show(row.id, content), [content])
   if (!instance) return <GoneCard post={row.post} />
   return (
     <>
       <Banner>{error}</Banner>
       <GadgetCard
         instance={instance}
-        source={projector.source}
+        source={loader.source}
         tags={<ChangeTag {...props} />}
-        actions={<Actions {...props} stamp={stamp} />}
+        actions={<Actions {...props} postVersion={postVersion} />}
       />
     </>
   )

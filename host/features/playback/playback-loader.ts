@@ -8,21 +8,21 @@ import type { Replica } from '../../client/replica/replica.ts'
 import { ReadOnlySource } from '../../frames/source.ts'
 
 /** The version of a post's latest change by some moment. */
-export interface Stamp {
+export interface PostVersion {
   version: number
   /** Whether it has stayed that way since. */
   isCurrent: boolean
 }
 
 /** Fetches a wave's past. Only the flow comes with each seek: posts ask for their own content when they are in view. */
-export class Projector {
+export class PlaybackLoader {
   readonly moment = signal<Moment | undefined>()
   /** Where the slider is, which the moment follows. */
   readonly wanted = signal<number | undefined>()
   readonly error = signal<string | undefined>()
   readonly source: ReadOnlySource
   private posts = new Map<string, Post>()
-  private order: { version: number; ids: string[]; bodies: Promise<Map<string, Body>> } | undefined
+  private bodyRequest: { version: number; ids: string[]; bodies: Promise<Map<string, Body>> } | undefined
   private seeking: Promise<void> | undefined
 
   /** A post that a seek leaves as it was stays the same object, and is not drawn again for a change to its content. */
@@ -36,10 +36,10 @@ export class Projector {
     )
     return threaded(this.posts)
   })
-  readonly stamps = computed(
+  readonly postVersions = computed(
     () =>
       new Map(
-        this.moment.value?.posts.map(([id, , version, isCurrent]): [string, Stamp] => [
+        this.moment.value?.posts.map(([id, , version, isCurrent]): [string, PostVersion] => [
           id,
           { version, isCurrent },
         ]),
@@ -47,46 +47,46 @@ export class Projector {
   )
 
   constructor(private readonly replica: Replica) {
-    this.source = new ReadOnlySource(replica.waveId, replica.cast, replica.viewer, true)
+    this.source = new ReadOnlySource(replica.waveId, replica.directory, replica.viewer, true)
   }
 
   /** One request is under way at a time, and the next is for wherever the slider has got to by then. */
   seek(version: number | undefined): Promise<void> {
     this.wanted.value = version
-    this.seeking ??= this.follow().finally(() => {
+    this.seeking ??= this.loadWanted().finally(() => {
       this.seeking = undefined
     })
     return this.seeking
   }
 
   /** Those that are asked for at one time share a request, which costs a browser more than their content does. */
-  async bodyOf(id: string, { isCurrent }: Stamp): Promise<Body> {
-    if (isCurrent) return this.replica.conversation.bodyOf(id).peek()
+  async bodyOf(id: string, { isCurrent }: PostVersion): Promise<Body> {
+    if (isCurrent) return this.replica.content.bodyOf(id).peek()
     const { version } = this.moment.peek() as Moment
-    if (this.order?.version !== version || this.order.ids.length === MAX_BODIES_AT_ONCE) {
+    if (this.bodyRequest?.version !== version || this.bodyRequest.ids.length === MAX_BODIES_AT_ONCE) {
       const ids: string[] = []
       const bodies = new Promise((resolve) => setTimeout(resolve)).then(async () => {
-        if (this.order?.ids === ids) this.order = undefined
+        if (this.bodyRequest?.ids === ids) this.bodyRequest = undefined
         return new Map(
           (await this.get<{ items: Array<[string, Body]> }>(`bodies?at=${version}&ids=${ids}`)).items,
         )
       })
-      this.order = { version, ids, bodies }
+      this.bodyRequest = { version, ids, bodies }
     }
-    this.order.ids.push(id)
-    return (await this.order.bodies).get(id) ?? []
+    this.bodyRequest.ids.push(id)
+    return (await this.bodyRequest.bodies).get(id) ?? []
   }
 
-  async stateOf(id: string, { version }: Stamp): Promise<Entry[]> {
+  async stateOf(id: string, { version }: PostVersion): Promise<Entry[]> {
     return (await this.get<{ items: Entry[] }>(`gadgets/${id}/entries?at=${version}`)).items
   }
 
-  private async follow(): Promise<void> {
+  private async loadWanted(): Promise<void> {
     try {
-      for (let isThere = false; !isThere; ) {
+      for (let isUpToDate = false; !isUpToDate; ) {
         const version = this.wanted.peek()
         this.moment.value = await this.get<Moment>(version ? `flow?at=${version}` : 'flow')
-        isThere = version === this.wanted.peek()
+        isUpToDate = version === this.wanted.peek()
       }
       this.error.value = undefined
     } catch (error) {

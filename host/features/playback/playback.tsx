@@ -2,18 +2,18 @@ import type { VNode } from 'preact'
 import { useCallback, useEffect, useMemo, useRef, useState } from 'preact/hooks'
 import type { Moment } from '../../../protocol/api.ts'
 import type { Action, Row } from '../../../protocol/posts.ts'
-import type { Cast } from '../../client/people-directory.ts'
+import type { PeopleDirectory } from '../../client/people-directory.ts'
 import { Banner, Waiting } from '../../ui/states.tsx'
 import { formatTime } from '../../ui/wording.ts'
 import { elementOf, Flow } from '../conversation/flow.tsx'
 import { isTall, scrollToPost } from '../conversation/scrolling.ts'
 import { type PastProps, PastRow } from './past-post.tsx'
-import { Projector } from './playback-loader.ts'
+import { PlaybackLoader } from './playback-loader.ts'
 
 const STEP_MS = 500
 
 /** A long history plays in strides, so that it takes about a minute. */
-const MOST_STEPS = 120
+const MAX_STEPS = 120
 
 const VERBS: Record<Action, [toMessage: string, toGadget: string]> = {
   add: ['wrote', 'added'],
@@ -25,7 +25,7 @@ const VERBS: Record<Action, [toMessage: string, toGadget: string]> = {
   repackage: ['changed', 'chose another version of'],
 }
 
-function describe({ author, action, subject, posts, instances }: Moment, cast: Cast): string {
+function describe({ author, action, subject, posts, instances }: Moment, directory: PeopleDirectory): string {
   const post = posts.find(([id]) => id === subject)?.[1]
   const title = instances.find(({ id }) => id === subject)?.title
   const kind = post?.kind === 'gadget' ? 'gadget' : post?.parent ? 'reply' : 'message'
@@ -34,7 +34,7 @@ function describe({ author, action, subject, posts, instances }: Moment, cast: C
     : post?.gone === 'erased' && action !== 'erase'
       ? `a ${kind} that has been erased`
       : `a ${kind}`
-  return `${cast.nameOf(author) ?? 'Someone'} ${VERBS[action][Number(kind === 'gadget')]} ${what}`
+  return `${directory.nameOf(author) ?? 'Someone'} ${VERBS[action][Number(kind === 'gadget')]} ${what}`
 }
 
 /**
@@ -42,26 +42,34 @@ function describe({ author, action, subject, posts, instances }: Moment, cast: C
  * last step was about it too, and the reader may be watching a part further down. Returns a way to stop.
  */
 function keepInView(postId: string, isSameAsLast: boolean): () => void {
-  const settling = new ResizeObserver(() => {
+  const observer = new ResizeObserver(() => {
     const post = elementOf(postId)
     if (post) scrollToPost(post, isTall(post) && !isSameAsLast ? 'start' : 'nearest')
   })
-  settling.observe(document.body)
-  setTimeout(() => settling.disconnect(), STEP_MS)
-  return () => settling.disconnect()
+  observer.observe(document.body)
+  setTimeout(() => observer.disconnect(), STEP_MS)
+  return () => observer.disconnect()
 }
 
-function Controls({ projector, moment, cast }: { projector: Projector; moment: Moment; cast: Cast }): VNode {
+function Controls({
+  loader,
+  moment,
+  directory,
+}: {
+  loader: PlaybackLoader
+  moment: Moment
+  directory: PeopleDirectory
+}): VNode {
   const [isPlaying, setPlaying] = useState(false)
   const { last } = moment
-  const at = projector.wanted.value ?? moment.version
-  const told = `${describe(moment, cast)}, ${formatTime(moment.time)}`
+  const at = loader.wanted.value ?? moment.version
+  const description = `${describe(moment, directory)}, ${formatTime(moment.time)}`
 
   useEffect(() => {
     if (!isPlaying) return undefined
     if (moment.version >= last) return void setPlaying(false)
     const timer = setTimeout(
-      () => projector.seek(Math.min(last, moment.version + Math.ceil(last / MOST_STEPS))),
+      () => loader.seek(Math.min(last, moment.version + Math.ceil(last / MAX_STEPS))),
       STEP_MS,
     )
     return () => clearTimeout(timer)
@@ -69,17 +77,17 @@ function Controls({ projector, moment, cast }: { projector: Projector; moment: M
 
   const seek = (version: number): void => {
     setPlaying(false)
-    void projector.seek(Math.max(1, Math.min(last, version)))
+    void loader.seek(Math.max(1, Math.min(last, version)))
   }
   const play = async (): Promise<void> => {
-    if (!isPlaying && at >= last) await projector.seek(1)
+    if (!isPlaying && at >= last) await loader.seek(1)
     setPlaying(!isPlaying)
   }
 
   return (
     <>
       <p role="status">
-        <bdi>{describe(moment, cast)}</bdi>
+        <bdi>{describe(moment, directory)}</bdi>
         <span class="hint">
           {formatTime(moment.time)} · Version {moment.version.toLocaleString()} of {last.toLocaleString()}
         </span>
@@ -87,7 +95,7 @@ function Controls({ projector, moment, cast }: { projector: Projector; moment: M
       <input
         type="range"
         aria-label="Version"
-        aria-valuetext={told}
+        aria-valuetext={description}
         min={1}
         max={last}
         value={at}
@@ -109,20 +117,21 @@ function Controls({ projector, moment, cast }: { projector: Projector; moment: M
 
 /** The wave as it was. Its gadgets run in frames of their own, so nothing that they learn of the past can reach the present. */
 export function Playback({
-  desk,
+  conversation,
   onRestored,
   onClose,
-}: Pick<PastProps, 'desk' | 'onRestored'> & { onClose(): void }): VNode {
-  const projector = useMemo(() => new Projector(desk.replica), [])
+}: Pick<PastProps, 'conversation' | 'onRestored'> & { onClose(): void }): VNode {
+  const loader = useMemo(() => new PlaybackLoader(conversation.replica), [])
   const draw = useCallback(
-    (row: Row) => <PastRow desk={desk} projector={projector} row={row} onRestored={onRestored} />,
+    (row: Row) => <PastRow conversation={conversation} loader={loader} row={row} onRestored={onRestored} />,
     [],
   )
-  const [moment, error] = [projector.moment.value, projector.error.value]
-  const isOffline = desk.replica.isOffline.value
+  const moment = loader.moment.value
+  const error = loader.error.value
+  const isOffline = conversation.replica.isOffline.value
   // As it opens, and again when the server is back.
   useEffect(() => {
-    if (!moment || (error && !isOffline)) void projector.seek(projector.wanted.peek())
+    if (!moment || (error && !isOffline)) void loader.seek(loader.wanted.peek())
   }, [isOffline])
   const lastSubject = useRef<string | undefined>(undefined)
   useEffect(() => {
@@ -138,16 +147,18 @@ export function Playback({
         aria-label="Playback"
         onKeyDown={({ key }) => key === 'Escape' && onClose()}
       >
-        {moment && <Controls projector={projector} moment={moment} cast={desk.replica.cast.value} />}
+        {moment && (
+          <Controls loader={loader} moment={moment} directory={conversation.replica.directory.value} />
+        )}
         <button type="button" class="primary" onClick={onClose}>
           Back to now
         </button>
-        <Banner action="Try again" onAction={() => projector.seek(projector.wanted.peek())}>
+        <Banner action="Try again" onAction={() => loader.seek(loader.wanted.peek())}>
           {error}
         </Banner>
       </section>
       {!moment && !error && <Waiting>Loading…</Waiting>}
-      <Flow rows={projector.rows.value} target={moment?.subject} draw={draw} />
+      <Flow rows={loader.rows.value} target={moment?.subject} draw={draw} />
     </>
   )
 }

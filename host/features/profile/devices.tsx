@@ -2,7 +2,7 @@ import type { VNode } from 'preact'
 import { useEffect, useState } from 'preact/hooks'
 import type { Device, DeviceLink } from '../../../protocol/api.ts'
 import { api, list } from '../../client/api.ts'
-import { identify } from '../../client/identity.ts'
+import { loadIdentity } from '../../client/identity.ts'
 import { useAction, useLoaded } from '../../ui/async.ts'
 import { ConfirmButton } from '../../ui/dialog.tsx'
 import { LinkBox } from '../../ui/link-box.tsx'
@@ -40,7 +40,7 @@ export function Devices({ isSignedIn }: { isSignedIn?: boolean }): VNode {
               ? 'This is your only device, and there is no password. You will lose access to your waves for good.'
               : 'To sign it in again, you will need a link from one of your other devices.'
         }
-        action={() => api('DELETE', `me/devices/${id}`).then(current ? identify : devices.reload)}
+        action={() => api('DELETE', `me/devices/${id}`).then(current ? loadIdentity : devices.reload)}
       />
     </li>
   )

@@ -6,14 +6,14 @@ import { useAction } from '../../ui/async.ts'
 import { Banner } from '../../ui/states.tsx'
 import { ROLE_WORDS } from '../../ui/wording.ts'
 
-export interface RobotTerms {
+export interface RobotOptions {
   name: string
   role: Role
   webhookUrl?: string
 }
 
 /** What was typed stays if adding the robot fails. */
-export function NewRobot({ onAdd }: { onAdd(terms: RobotTerms): Promise<void> }): VNode {
+export function NewRobot({ onAdd }: { onAdd(options: RobotOptions): Promise<void> }): VNode {
   const { run, busy, error } = useAction()
   const submit = (event: Event): void => {
     event.preventDefault()

@@ -7,7 +7,7 @@ import { ConfirmButton } from '../../ui/dialog.tsx'
 import { CopyField } from '../../ui/link-box.tsx'
 import { NotLoaded } from '../../ui/states.tsx'
 import { formatTime, ROLE_WORDS } from '../../ui/wording.ts'
-import { NewRobot, type RobotTerms } from './new-robot.tsx'
+import { NewRobot, type RobotOptions } from './new-robot.tsx'
 import './robots.css'
 
 /** How often the outcomes of deliveries are read again while the dialog is open. */
@@ -55,8 +55,8 @@ export function Robots({ waveId }: { waveId: string }): VNode {
   const robots = loaded.value
   if (!robots) return <NotLoaded loaded={loaded} />
 
-  const add = async (terms: RobotTerms): Promise<void> => {
-    setIssued(await api<Issued>('POST', path, terms))
+  const add = async (options: RobotOptions): Promise<void> => {
+    setIssued(await api<Issued>('POST', path, options))
     await loaded.reload()
   }
   const renew = async ({ id, name }: Robot): Promise<void> => {

@@ -8,7 +8,7 @@ const WORDS = { connecting: 'Connecting', offline: 'Offline', saving: 'Saving', 
 const AFTER_RESTORE = {
   recovered:
     'The server was restored from a backup, so recent changes may be missing. Yours have been made again where that was possible.',
-  stranded:
+  orphaned:
     'The server was restored from a backup that lacks this wave, or your place in it. This is the copy on your device, so take from it what you need.',
 }
 
@@ -30,29 +30,31 @@ export function SaveNotices({
   children?: ComponentChildren
 }): VNode {
   const counts = new Map<string, number>()
-  const { losses: lost } = replica.salvage
+  const { lostChanges: lost } = replica.replay
   for (const { postId, reason, text: words } of lost.value) {
     const title = replica.outline.value?.instances.find(({ id }) => id === postId)?.title
-    const isMessage = words !== undefined || replica.conversation.posts.peek().get(postId)?.kind === 'message'
+    const isMessage = words !== undefined || replica.content.posts.peek().get(postId)?.kind === 'message'
     const text = `to ${title ? `“${title}”` : isMessage ? 'a message' : 'a gadget'} could not be kept. ${reason}`
     counts.set(text, (counts.get(text) ?? 0) + 1)
   }
   const rescued = lost.value.flatMap(({ text }) => text || []).join('\n\n')
-  const losses = [...counts].map(([text, count]) => `${counted(count, 'change')} of yours ${text}`)
+  const lostChanges = [...counts].map(([text, count]) => `${counted(count, 'change')} of yours ${text}`)
   const { outcome } = replica.recovery
-  const isStranded = outcome.value === 'stranded'
-  if (outcome.value === 'recovered') losses.unshift(AFTER_RESTORE.recovered)
+  const isOrphaned = outcome.value === 'orphaned'
+  if (outcome.value === 'recovered') lostChanges.unshift(AFTER_RESTORE.recovered)
   const dismiss = (): void => {
     lost.value = []
-    if (!isStranded) outcome.value = undefined
+    if (!isOrphaned) outcome.value = undefined
   }
 
   return (
     <div class="save-notices">
-      <Banner>{replica.trouble.value && `${replica.trouble.value} Your changes wait on this device.`}</Banner>
-      <Banner>{isStranded && AFTER_RESTORE.stranded}</Banner>
+      <Banner>
+        {replica.saveError.value && `${replica.saveError.value} Your changes wait on this device.`}
+      </Banner>
+      <Banner>{isOrphaned && AFTER_RESTORE.orphaned}</Banner>
       <Banner action="Dismiss" onAction={dismiss}>
-        {losses.join(' ')}
+        {lostChanges.join(' ')}
       </Banner>
       {rescued && (
         <label class="note field">
@@ -61,7 +63,7 @@ export function SaveNotices({
         </label>
       )}
       {children}
-      {replica.isOffline.value && !isStranded && (
+      {replica.isOffline.value && !isOrphaned && (
         <p class="note">You can carry on. Your changes are sent when the connection is back.</p>
       )}
     </div>

@@ -2,15 +2,15 @@ import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { MAX_TITLE_LENGTH } from '../../../protocol/limits.ts'
 import { navigate } from '../../app/router.tsx'
-import { useRefusal } from '../../client/access.ts'
+import { usePolicyRefusal } from '../../client/access.ts'
 import { api } from '../../client/api.ts'
 import { TextForm } from '../../ui/fields.tsx'
-import { Refused } from '../access/sign-in.tsx'
+import { PolicyRefusal } from '../access/sign-in.tsx'
 
 export function Duplicate({ waveId, title }: { waveId: string; title: string }): VNode {
   const [withState, setWithState] = useState(false)
-  const refusal = useRefusal('create')
-  if (refusal) return <Refused>{refusal}</Refused>
+  const refusal = usePolicyRefusal('create')
+  if (refusal) return <PolicyRefusal>{refusal}</PolicyRefusal>
   const duplicate = async (title: string): Promise<void> =>
     navigate(`w/${(await api<{ id: string }>('POST', `waves/${waveId}/copies`, { title, withState })).id}`)
 
@@ -33,7 +33,7 @@ export function Duplicate({ waveId, title }: { waveId: string; title: string }):
         button="Duplicate"
         initial={title}
         maxLength={MAX_TITLE_LENGTH}
-        leading
+        isPrimary
         onSubmit={duplicate}
       />
     </>

@@ -12,7 +12,7 @@ import { KindTag } from '../../ui/kind-tag.tsx'
 import { Banner } from '../../ui/states.tsx'
 import { counted, ROLE_WORDS } from '../../ui/wording.ts'
 
-const FACES = 5
+const MAX_AVATARS = 5
 
 interface ButtonProps {
   participants: Participant[]
@@ -25,7 +25,7 @@ export function PeopleButton({ participants, here, onClick }: ButtonProps): VNod
   return (
     <button type="button" class="quiet faces" onClick={onClick}>
       <span>
-        {hereFirst.slice(0, FACES).map((person) => (
+        {hereFirst.slice(0, MAX_AVATARS).map((person) => (
           <Avatar key={person.id} person={person} size={28} here={here.has(person.id)} />
         ))}
       </span>
@@ -46,7 +46,8 @@ export function People({ replica, participants, isOwner }: PeopleProps): VNode {
 
   function row(person: Participant): VNode {
     const path = `waves/${replica.waveId}/participants/${person.id}`
-    const [isMe, isHere] = [person.id === replica.viewerId, replica.here.value.has(person.id)]
+    const isMe = person.id === replica.viewerId
+    const isHere = replica.here.value.has(person.id)
     const changeRole = (role: string): void => run(() => api('PATCH', path, { role }))
     return (
       <li key={person.id}>

@@ -11,17 +11,17 @@ import { formatTime, ROLE_WORDS } from '../../ui/wording.ts'
 const HOUR = 60 * 60
 const LIFETIMES = { Never: 0, 'In an hour': HOUR, 'In a day': 24 * HOUR, 'In a week': 7 * 24 * HOUR }
 
-interface Terms {
+interface InviteOptions {
   role: Role
   expiresIn?: number
 }
 
 /** The end of the code tells apart links that are otherwise alike. */
 function describe({ code, expiresAt }: Invite): string {
-  return `Ends in ${code.slice(-4)} · ${expiresAt ? `Expires ${formatTime(expiresAt)}` : 'Does not expire'}`
+  return `BridgeOptions in ${code.slice(-4)} · ${expiresAt ? `Expires ${formatTime(expiresAt)}` : 'Does not expire'}`
 }
 
-function NewLink({ onCreate }: { onCreate(terms: Terms): void }): VNode {
+function NewLink({ onCreate }: { onCreate(options: InviteOptions): void }): VNode {
   const submit = (event: Event): void => {
     event.preventDefault()
     const form = new FormData(event.currentTarget as HTMLFormElement)
@@ -72,8 +72,8 @@ export function Share({ waveId }: { waveId: string }): VNode {
   })
   if (!invites) return <NotLoaded loaded={loaded} />
 
-  const create = async (terms: Terms): Promise<void> => {
-    const invite = await api<Invite>('POST', path, terms)
+  const create = async (options: InviteOptions): Promise<void> => {
+    const invite = await api<Invite>('POST', path, options)
     setInvites([...invites, invite])
     setShown(invite)
   }
@@ -111,7 +111,7 @@ export function Share({ waveId }: { waveId: string }): VNode {
           </li>
         ))}
       </ul>
-      <NewLink onCreate={(terms) => run(() => create(terms))} />
+      <NewLink onCreate={(options) => run(() => create(options))} />
       <Banner>{error}</Banner>
     </>
   )

@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks'
 import type { Outline } from '../../../protocol/outline.ts'
 import { Dialog } from '../../ui/dialog.tsx'
 import { type Choice, Menu } from '../../ui/menu.tsx'
-import type { Desk } from '../conversation/conversation-state.ts'
+import type { ConversationState } from '../conversation/conversation-state.ts'
 import { SHORTCUTS } from '../conversation/shortcuts.ts'
 import { Robots } from '../robots/robots.tsx'
 import { Duplicate } from './duplicate.tsx'
@@ -28,18 +28,18 @@ function Shortcuts(): VNode {
 
 /** Who is in the wave, and what can be done to it as a whole. */
 export function WaveBar({
-  desk,
+  conversation,
   outline,
   onPlayback,
 }: {
-  desk: Desk
+  conversation: ConversationState
   outline: Outline
   onPlayback?(): void
 }): VNode {
-  const { replica } = desk
+  const { replica } = conversation
   const { waveId } = replica
   const { title, participants } = outline
-  const isOwner = desk.role.value === 'owner'
+  const isOwner = conversation.role.value === 'owner'
   const [open, setOpen] = useState<keyof typeof dialogs>()
   const close = (): void => setOpen(undefined)
 
@@ -55,7 +55,10 @@ export function WaveBar({
   const opener = (label: keyof typeof dialogs): Choice | false =>
     dialogs[label] && { label, run: () => setOpen(label) }
   const choices = (): Array<Choice | false> => [
-    desk.unread.posts.peek().size > 0 && { label: 'Mark all as read', run: () => desk.unread.markAllRead() },
+    conversation.unread.posts.peek().size > 0 && {
+      label: 'Mark all as read',
+      run: () => conversation.unread.markAllRead(),
+    },
     opener('Wave settings'),
     opener('Publish or embed'),
     opener('Robots'),

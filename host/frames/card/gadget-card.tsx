@@ -7,19 +7,19 @@ import { Dialog } from '../../ui/dialog.tsx'
 import { Waiting } from '../../ui/states.tsx'
 import { LazyApp } from '../formats/webxdc/lazy-app.tsx'
 import { PrefsForm, visiblePrefs } from '../formats/xml/prefs-form.tsx'
-import { type Fault, FrameStatus } from '../frame-status.ts'
+import { type FrameError, FrameStatus } from '../frame-status.ts'
 import { GadgetFrame } from '../gadget-frame.tsx'
 import type { FrameSource } from '../source.ts'
 import { LogPanel } from './log-panel.tsx'
 import { NetworkNote, RoundNote } from './notes.tsx'
 
-function describe(fault: Fault): string {
-  if (fault.type === 'silent') return 'This gadget did not start.'
-  return `${fault.type === 'threw' ? 'This gadget hit an error:' : 'That change was not saved.'} ${fault.text}`
+function describe(error: FrameError): string {
+  if (error.type === 'silent') return 'This gadget did not start.'
+  return `${error.type === 'threw' ? 'This gadget hit an error:' : 'That change was not saved.'} ${error.text}`
 }
 
 /** A fault that is not worth a banner is still in the log. */
-function isWorthBanner({ type }: Fault, instance: Instance, viewerId: string, role: Role): boolean {
+function isWorthBanner({ type }: FrameError, instance: Instance, viewerId: string, role: Role): boolean {
   // Gadgets write on their own, for viewers too, and a viewer has been told that they only watch.
   if (type === 'refused') return role !== 'viewer'
   // Many gadgets from elsewhere throw and then work, which concerns only those who could replace them.
@@ -31,20 +31,20 @@ function isWorthBanner({ type }: Fault, instance: Instance, viewerId: string, ro
   )
 }
 
-function FaultBanner({ status, fault }: { status: FrameStatus; fault: Fault }): VNode {
+function ErrorBanner({ status, error }: { status: FrameStatus; error: FrameError }): VNode {
   const dismiss = (): void => {
-    status.fault.value = undefined
+    status.error.value = undefined
   }
   return (
     <div class="banner" role="alert">
-      <p>{describe(fault)}</p>
+      <p>{describe(error)}</p>
       <div class="row">
-        {fault.type !== 'silent' && (
+        {error.type !== 'silent' && (
           <button type="button" class="quiet" onClick={dismiss}>
             Dismiss
           </button>
         )}
-        {fault.type !== 'refused' && (
+        {error.type !== 'refused' && (
           <button type="button" onClick={() => status.restart()}>
             Restart
           </button>
@@ -81,7 +81,7 @@ function useRestartAfterOutage(source: FrameSource, status: FrameStatus): void {
   const isOffline = source.isOffline.value
   useEffect(() => {
     if (!isOffline) return undefined
-    return () => (status.starting.value || status.fault.value?.type === 'silent') && status.restart()
+    return () => (status.starting.value || status.error.value?.type === 'silent') && status.restart()
   }, [isOffline])
 }
 
@@ -121,7 +121,7 @@ export function GadgetCard({
     status.mode.value = editing ? 'edit' : 'view'
   }
   useEffect(() => setEditing(false), [isEditor])
-  const fault = status.fault.value
+  const error = status.error.value
   const title = status.title.value.trim() || instance.title
 
   return (
@@ -158,8 +158,8 @@ export function GadgetCard({
         )}
         {actions}
       </header>
-      {fault && isWorthBanner(fault, instance, viewerId, role) && (
-        <FaultBanner status={status} fault={fault} />
+      {error && isWorthBanner(error, instance, viewerId, role) && (
+        <ErrorBanner status={status} error={error} />
       )}
       <LinkOffer status={status} />
       <NetworkNote instance={instance} />

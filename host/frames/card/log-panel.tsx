@@ -11,9 +11,9 @@ const FILTERS: Record<LogLevel, string> = {
 }
 
 export function LogPanel({ status }: { status: FrameStatus }): VNode {
-  const [least, setLeast] = useState<LogLevel>('debug')
+  const [minLevel, setMinLevel] = useState<LogLevel>('debug')
   const lines = status.lines.value.filter(
-    ({ level }) => LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(least),
+    ({ level }) => LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(minLevel),
   )
   const box = useRef<HTMLDivElement>(null)
   useLayoutEffect(() => box.current?.scrollTo(0, box.current.scrollHeight), [lines.at(-1)?.id])
@@ -26,8 +26,8 @@ export function LogPanel({ status }: { status: FrameStatus }): VNode {
       <div class="row">
         <select
           aria-label="Show in the log"
-          value={least}
-          onChange={(event) => setLeast(event.currentTarget.value as LogLevel)}
+          value={minLevel}
+          onChange={(event) => setMinLevel(event.currentTarget.value as LogLevel)}
         >
           {LOG_LEVELS.map((level) => (
             <option key={level} value={level}>

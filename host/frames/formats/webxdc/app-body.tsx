@@ -9,8 +9,8 @@ import { pageAt } from '../../../../protocol/webxdc/urls.ts'
 import { type FrameProps, GadgetFrame } from '../../gadget-frame.tsx'
 import { ReadOnlySource } from '../../source.ts'
 import { frameUrl } from '../xml/frame-url.ts'
-import { appLayer } from './app-bridge.ts'
-import { Bulletin, type Line } from './app-summary.ts'
+import { appBridge } from './app-bridge.ts'
+import { AppSummary, type InfoLine } from './app-summary.ts'
 
 const LINES_AT_FIRST = 3
 
@@ -59,7 +59,15 @@ function Offer({
   )
 }
 
-function InfoLine({ line, name, onOpen }: { line: Line; name: string | undefined; onOpen?(): void }): VNode {
+function InfoItem({
+  line,
+  name,
+  onOpen,
+}: {
+  line: InfoLine
+  name: string | undefined
+  onOpen?(): void
+}): VNode {
   const { info, notice } = line
   return (
     <li>
@@ -84,16 +92,16 @@ export function AppBody(props: AppProps): VNode {
   const [isLarge, setLarge] = useState(false)
   const [showsAll, setShowsAll] = useState(false)
   const run = `${status.run.value} ${instance.gadget}`
-  const layer = useMemo(() => appLayer(props, setOffer), [run])
-  const bulletin = useMemo(() => new Bulletin(instance.id, source), [])
+  const extension = useMemo(() => appBridge(props, setOffer), [run])
+  const appSummary = useMemo(() => new AppSummary(instance.id, source), [])
   // An app cannot be told that an update has gone. Live, one goes only if it is refused, and the person is told of that.
-  useLayoutEffect(() => bulletin.follow(() => source instanceof ReadOnlySource && status.restart()), [])
+  useLayoutEffect(() => appSummary.follow(() => source instanceof ReadOnlySource && status.restart()), [])
   useSignalEffect(() => {
-    const { document, summary } = bulletin.heading.value
+    const { document, summary } = appSummary.heading.value
     status.snippet.value = [document, summary].filter(Boolean).join(' · ')
   })
 
-  function opener({ href }: Line): (() => void) | undefined {
+  function opener({ href }: InfoLine): (() => void) | undefined {
     const url = href === undefined ? undefined : pageAt(href, frameUrl(instance, source))
     if (url === undefined) return undefined
     return () => {
@@ -105,20 +113,27 @@ export function AppBody(props: AppProps): VNode {
     setLarge(false)
     onCompose?.(offer)
   }
-  const lines = bulletin.lines.value
+  const lines = appSummary.lines.value
   const { sourceUrl } = instance.webxdc ?? {}
 
   return (
     <div class={isLarge ? 'app large' : 'app'}>
       {offer && <Offer offer={offer} onCompose={onCompose && compose} onClose={() => setOffer(undefined)} />}
-      <GadgetFrame key={run} instance={instance} source={source} status={status} layer={layer} url={page} />
+      <GadgetFrame
+        key={run}
+        instance={instance}
+        source={source}
+        status={status}
+        extension={extension}
+        url={page}
+      />
       {lines.length > 0 && (
         <ol class="app-lines" aria-label="News from the app">
           {lines.slice(showsAll ? 0 : -LINES_AT_FIRST).map((line) => (
-            <InfoLine
+            <InfoItem
               key={line.key}
               line={line}
-              name={source.cast.value.nameOf(line.author ?? '')}
+              name={source.directory.value.nameOf(line.author ?? '')}
               onOpen={opener(line)}
             />
           ))}

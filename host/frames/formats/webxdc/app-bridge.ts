@@ -1,21 +1,21 @@
 import { type ChatOffer, parseAppRequest } from '../../../../protocol/webxdc/messages.ts'
 import { addressOf, isUpdateKey } from '../../../../protocol/webxdc/updates.ts'
 import { messageOf } from '../../../client/api.ts'
-import type { Layer } from '../../bridge.ts'
+import type { BridgeExtension } from '../../bridge.ts'
 import type { FrameProps } from '../../gadget-frame.tsx'
 import { ReadOnlySource } from '../../source.ts'
-import { LastingStore, PassingStore } from './app-store.ts'
+import { DeviceAppStore, MemoryAppStore } from './app-store.ts'
 
 /** The host's side of one frame of a webxdc app, through all the pages that the frame goes to. */
-export function appLayer(
+export function appBridge(
   { instance, source, status }: FrameProps,
   onOffer: (offer: ChatOffer) => void,
-): Layer {
-  const passing = source instanceof ReadOnlySource && new PassingStore()
+): BridgeExtension {
+  const memoryStore = source instanceof ReadOnlySource && new MemoryAppStore()
 
   return (send) => {
     const { id, name } = source.viewer.peek()
-    const store = passing || new LastingStore([id, source.waveId, instance.id])
+    const store = memoryStore || new DeviceAppStore([id, source.waveId, instance.id])
     let hasWarned = false
     function warn(failure: unknown): void {
       const text = `${messageOf(failure)} What it stores from now on will not last. Its updates are safe.`

@@ -2,7 +2,7 @@ import { formatAmount, MiB } from '../../../../protocol/limits.ts'
 import type { AppStart, Area, Items } from '../../../../protocol/webxdc/messages.ts'
 import { attempt, under } from '../../../client/device-store.ts'
 import { flushItems, saveItems } from './item-queue.ts'
-import { weightOf } from './stored-size.ts'
+import { storedSizeOf } from './stored-size.ts'
 
 /** All of an app's storage is in memory while it runs, and shares the browser's quota with unsaved changes. */
 const QUOTA = 100 * MiB
@@ -20,7 +20,7 @@ export interface AppStore {
 }
 
 /** For the past and for published waves, where an app must neither find its viewer's storage nor leave any. */
-export class PassingStore implements AppStore {
+export class MemoryAppStore implements AppStore {
   private readonly areas = { local: new Map(), session: new Map(), databases: new Map() }
   private readonly order = new Set<string>()
 
@@ -50,10 +50,10 @@ function change(items: Map<string, unknown>, changes: Items): Map<string, unknow
 }
 
 /** One page's use of what this browser keeps of an app for one person. All their tabs share that. */
-export class LastingStore implements AppStore {
+export class DeviceAppStore implements AppStore {
   private readonly numbered = new Set<string>()
-  private readonly weights = new Map<string, number>()
-  private weight = 0
+  private readonly sizes = new Map<string, number>()
+  private size = 0
   /** After a failure nothing more is saved, so that what is there stays as the app once had it. */
   private failure: Error | undefined
   private numbering: Promise<unknown> = Promise.resolve()
@@ -65,7 +65,8 @@ export class LastingStore implements AppStore {
     flushItems()
     const found = await attempt((database) => {
       const transaction = database.transaction(['appItems', 'appSerials'])
-      const [items, mine] = [transaction.objectStore('appItems'), under(this.scope)]
+      const items = transaction.objectStore('appItems')
+      const mine = under(this.scope)
       return Promise.all([
         items.getAllKeys(mine),
         items.getAll(mine),
@@ -76,10 +77,10 @@ export class LastingStore implements AppStore {
     const [keys = [], values = [], runs = []] = found ?? []
     for (const [index, [, , , area, name]] of keys.entries()) {
       saved.storage[area as Area].push([name, values[index]])
-      this.weight += this.weigh(`${area} ${name}`, values[index])
+      this.size += this.recordSize(`${area} ${name}`, values[index])
     }
     saved.order = runs.flat()
-    this.weight += weightOf(saved.order)
+    this.size += storedSizeOf(saved.order)
     for (const key of saved.order) this.numbered.add(key)
     return saved
   }
@@ -95,7 +96,7 @@ export class LastingStore implements AppStore {
       const items = change(new Map(this.session), changes)
       return sessionStorage.setItem(this.sessionKey, JSON.stringify([...items]))
     }
-    this.grow(changes.reduce((sum, [name, value]) => sum + this.weigh(`${area} ${name}`, value), 0))
+    this.grow(changes.reduce((sum, [name, value]) => sum + this.recordSize(`${area} ${name}`, value), 0))
     if (this.failure) throw this.failure
     const isSaved = await saveItems(changes.map(([name, value]) => [[...this.scope, area, name], value]))
     if (!isSaved) throw this.fail()
@@ -109,14 +110,15 @@ export class LastingStore implements AppStore {
       for (const key of fresh) added.push(key)
       return fresh
     }
-    this.grow(weightOf(keys))
+    this.grow(storedSizeOf(keys))
     const isSaved =
       !this.failure &&
       (await attempt(async (database) => {
         const { store, done } = database.transaction('appSerials', 'readwrite')
         const later = IDBKeyRange.bound([...this.scope, this.numbered.size + 1], [...this.scope, []])
         add((await store.getAll(later)).flat())
-        const [first, fresh] = [this.numbered.size + 1, add(keys)]
+        const first = this.numbered.size + 1
+        const fresh = add(keys)
         return Promise.all([fresh.length > 0 && store.put(fresh, [...this.scope, first]), done])
       }))
     if (!isSaved) this.fail()
@@ -125,17 +127,17 @@ export class LastingStore implements AppStore {
   }
 
   /** Returns how much more the item weighs than before. */
-  private weigh(name: string, value: unknown): number {
-    const weight = value === undefined ? 0 : name.length + weightOf(value)
-    const growth = weight - (this.weights.get(name) ?? 0)
-    if (weight > 0) this.weights.set(name, weight)
-    else this.weights.delete(name)
+  private recordSize(name: string, value: unknown): number {
+    const size = value === undefined ? 0 : name.length + storedSizeOf(value)
+    const growth = size - (this.sizes.get(name) ?? 0)
+    if (size > 0) this.sizes.set(name, size)
+    else this.sizes.delete(name)
     return growth
   }
 
-  private grow(weight: number): void {
-    this.weight += weight
-    if (weight > 0 && this.weight > QUOTA)
+  private grow(size: number): void {
+    this.size += size
+    if (size > 0 && this.size > QUOTA)
       this.fail(`The app has stored more than ${formatAmount(QUOTA)} on this device.`)
   }
 

@@ -5,7 +5,7 @@ import type { FrameSource } from '../../source.ts'
 
 const MAX_LINES = 100
 
-export interface Line {
+export interface InfoLine {
   key: string
   author: string | undefined
   info: string | undefined
@@ -15,18 +15,18 @@ export interface Line {
 }
 
 /** What an app's updates say to people. It is read from the state, so it is there whether or not the app runs. */
-export class Bulletin {
+export class AppSummary {
   readonly heading = signal({ document: '', summary: '' })
   /** The latest, oldest first. */
-  readonly lines = signal<readonly Line[]>([])
+  readonly lines = signal<readonly InfoLine[]>([])
 
   constructor(
     private readonly instanceId: string,
     private readonly source: FrameSource,
   ) {}
 
-  /** `onRewound` hears that updates have gone, as they do in playback. Returns a way to stop. */
-  follow(onRewound: () => void): () => void {
+  /** `onUpdatesRemoved` hears that updates have gone, as they do in playback. Returns a way to stop. */
+  follow(onUpdatesRemoved: () => void): () => void {
     const { instanceId, source } = this
     const readAll = (): void => {
       this.heading.value = { document: '', summary: '' }
@@ -37,25 +37,25 @@ export class Bulletin {
     return source.watch(instanceId, (changes) => {
       if (changes.every(([, json]) => json !== null)) return this.read(changes)
       readAll()
-      onRewound()
+      onUpdatesRemoved()
     })
   }
 
   private read(changes: SignedDelta): void {
-    const told = new Map<string, News & { author?: string }>()
+    const updates = new Map<string, News & { author?: string }>()
     for (const [key, json, author] of changes) {
       const news = json !== null && newsIn(json)
-      if (news) told.set(key, { ...news, author })
+      if (news) updates.set(key, { ...news, author })
     }
-    if (told.size === 0) return
+    if (updates.size === 0) return
 
     const viewerId = this.source.viewer.peek().id
-    const [heading, lines] = [
-      { ...this.heading.peek() },
-      this.lines.peek().filter(({ key }) => !told.has(key)),
-    ]
-    for (const key of inSendingOrder(told.keys())) {
-      const { document, summary, info, href, author, noticeFor } = told.get(key) as News & { author?: string }
+    const heading = { ...this.heading.peek() }
+    const lines = this.lines.peek().filter(({ key }) => !updates.has(key))
+    for (const key of inSendingOrder(updates.keys())) {
+      const { document, summary, info, href, author, noticeFor } = updates.get(key) as News & {
+        author?: string
+      }
       heading.document = document ?? heading.document
       heading.summary = summary ?? heading.summary
       const notice = author === viewerId ? undefined : noticeFor(addressOf(viewerId, this.instanceId))

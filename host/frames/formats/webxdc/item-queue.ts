@@ -1,20 +1,21 @@
 // Apps can write faster than a browser commits. What comes while it is behind is merged, and still saved whole and in order.
 import { attempt } from '../../../client/device-store.ts'
 
-const MAX_UNDER_WAY = 4
+const MAX_IN_FLIGHT = 4
 
 export type ItemKey = [participantId: string, waveId: string, instanceId: string, area: string, name: string]
 
 const waiting = new Map<string, [ItemKey, unknown]>()
-const settlers: Array<(isSaved: boolean) => void> = []
-let underWay = 0
+const resolvers: Array<(isSaved: boolean) => void> = []
+let inFlight = 0
 
 /** Hands all that is waiting to the browser, whose later reads will then see it. */
 export function flushItems(): void {
-  if (settlers.length === 0) return
-  const [changes, toSettle] = [[...waiting.values()], settlers.splice(0)]
+  if (resolvers.length === 0) return
+  const changes = [...waiting.values()]
+  const toResolve = resolvers.splice(0)
   waiting.clear()
-  underWay++
+  inFlight++
   void attempt((database) => {
     const { store, done } = database.transaction('appItems', 'readwrite')
     const requests = changes.map(([key, value]) =>
@@ -24,8 +25,8 @@ export function flushItems(): void {
     store.transaction.commit()
     return Promise.all([...requests, done])
   }).then((outcome) => {
-    underWay--
-    for (const settle of toSettle) settle(outcome !== undefined)
+    inFlight--
+    for (const resolve of toResolve) resolve(outcome !== undefined)
     flushItems()
   })
 }
@@ -33,8 +34,8 @@ export function flushItems(): void {
 /** `undefined` deletes. Says whether the changes were saved. */
 export function saveItems(changes: Array<[ItemKey, unknown]>): Promise<boolean> {
   for (const change of changes) waiting.set(JSON.stringify(change[0]), change)
-  const saved = new Promise<boolean>((settle) => settlers.push(settle))
-  if (underWay < MAX_UNDER_WAY) flushItems()
+  const saved = new Promise<boolean>((resolve) => resolvers.push(resolve))
+  if (inFlight < MAX_IN_FLIGHT) flushItems()
   return saved
 }
 

@@ -1,21 +1,22 @@
-const WEIGHT_OF_PART = 8
+const BYTES_PER_VALUE = 8
 
 /** About how many bytes a value that the browser has cloned takes to store. It may be deep, and may hold itself. */
-export function weightOf(whole: unknown): number {
-  const [parts, seen] = [[whole], new Set<object>()]
-  let weight = 0
+export function storedSizeOf(value: unknown): number {
+  const parts = [value]
+  const seen = new Set<object>()
+  let size = 0
   while (parts.length > 0) {
     const part = parts.pop()
-    weight += WEIGHT_OF_PART + (typeof part === 'string' ? part.length : 0)
+    size += BYTES_PER_VALUE + (typeof part === 'string' ? part.length : 0)
     if (typeof part !== 'object' || part === null || seen.has(part)) continue
     seen.add(part)
-    if (part instanceof Blob) weight += part.size
-    else if (part instanceof ArrayBuffer) weight += part.byteLength
+    if (part instanceof Blob) size += part.size
+    else if (part instanceof ArrayBuffer) size += part.byteLength
     else if (part instanceof ImageData) parts.push(part.data)
     else if (ArrayBuffer.isView(part)) parts.push(part.buffer)
     else if (part instanceof Map || part instanceof Set) parts.push([...part])
     else if (Array.isArray(part)) for (const item of Object.values(part)) parts.push(item)
     else for (const [name, item] of Object.entries(part)) parts.push(name, item)
   }
-  return weight
+  return size
 }
