@@ -5,13 +5,14 @@ import { LazyAdminPage } from '../features/admin/lazy-admin.tsx'
 import { ProfileButton } from '../features/profile/profile.tsx'
 import { WavePage } from '../features/wave/wave-page.tsx'
 import { Logo } from '../ui/logo.tsx'
+import { Link } from '../ui/navigation.tsx'
 import { ErrorPage, Waiting } from '../ui/states.tsx'
 import { DevicePage } from './pages/device.tsx'
 import { GadgetPage } from './pages/gadget.tsx'
 import { HomePage } from './pages/home.tsx'
 import { JoinPage } from './pages/join.tsx'
 import { WelcomePage } from './pages/welcome.tsx'
-import { Link, route } from './router.tsx'
+import { route } from './router.ts'
 
 function Page(): VNode {
   const who = identity.value

@@ -1,4 +1,5 @@
 import { render } from 'preact'
+import { setBaseUrl } from '../client/api.ts'
 import { loadIdentity } from '../client/identity.ts'
 import { App } from './app.tsx'
 import { ReleaseNotice, watchRelease } from './release.tsx'
@@ -8,6 +9,7 @@ const isSecondClick = ({ detail, target }: MouseEvent): boolean =>
   detail > 1 && (target as Element).closest('button') !== null
 addEventListener('click', (event) => isSecondClick(event) && event.stopPropagation(), { capture: true })
 
+setBaseUrl(document.baseURI)
 void loadIdentity()
 watchRelease()
 render(

@@ -1,6 +1,7 @@
 import { signal } from '@preact/signals'
 import type { VNode } from 'preact'
-import { api, RELEASE } from '../client/api.ts'
+import { api } from '../client/api.ts'
+import { RELEASE } from '../ui/page-info.ts'
 import './release.css'
 
 const CHECK_EVERY_MS = 60_000

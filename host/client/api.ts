@@ -23,8 +23,17 @@ export class ApiError extends Error {
   }
 }
 
-/** That of the server which sent this page. */
-export const RELEASE = document.querySelector<HTMLMetaElement>('meta[name="release"]')?.content ?? ''
+let baseUrl: string | undefined
+
+/** Says where the server is. A page, a worker or a test calls this once, before anything else in `client/`. */
+export function setBaseUrl(url: string): void {
+  baseUrl = url
+}
+
+/** The absolute form of a path that is relative to the server's base URL. */
+export function urlOf(path: string): string {
+  return new URL(path, baseUrl).href
+}
 
 type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'
 
@@ -36,7 +45,7 @@ export async function api<Answer = void>(
   { token, ...options }: Pick<RequestInit, 'keepalive' | 'credentials'> & { token?: string } = {},
 ): Promise<Answer> {
   const isFile = body instanceof Blob
-  const response = await fetch(`api/${path}`, {
+  const response = await fetch(urlOf(`api/${path}`), {
     ...options,
     method,
     headers: {
@@ -61,7 +70,7 @@ export function upload<Answer>(
   signal?: AbortSignal,
 ): Promise<Answer> {
   const request = new XMLHttpRequest()
-  request.open('POST', `api/${path}`)
+  request.open('POST', urlOf(`api/${path}`))
   request.setRequestHeader('Content-Type', 'application/octet-stream')
   request.upload.onprogress = ({ loaded, total }) => onProgress(total > 0 ? loaded / total : 0)
   signal?.addEventListener('abort', () => request.abort())
@@ -90,7 +99,7 @@ function answerOf<Answer>(status: number, text: string): Answer {
 }
 
 export function socketUrl(path: string): string {
-  return new URL(path, document.baseURI).href.replace(/^http/, 'ws')
+  return urlOf(path).replace(/^http/, 'ws')
 }
 
 export async function list<Item>(path: string): Promise<Item[]> {

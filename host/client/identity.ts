@@ -1,4 +1,4 @@
-import { signal } from '@preact/signals'
+import { signal } from '@preact/signals-core'
 import type { Person } from '../../protocol/outline.ts'
 import { loadAccess } from './access.ts'
 import { ApiError, api } from './api.ts'

@@ -6,6 +6,7 @@ import {
   type Participant,
   type Person,
 } from '../../protocol/outline.ts'
+import { urlOf } from './api.ts'
 
 /** Everyone whom a wave may name: its participants, those who have left, and the authors of an import. */
 export class PeopleDirectory {
@@ -48,10 +49,13 @@ export class PeopleDirectory {
         ? [{ id: person.knownAs, name: fullName(person), avatar: person.avatar, role: 'viewer' }]
         : [],
     )
-    const located = (person: Participant): Participant => ({
+    const withAbsoluteAvatar = (person: Participant): Participant => ({
       ...person,
-      avatar: new URL(person.avatar, document.baseURI).href,
+      avatar: urlOf(person.avatar),
     })
-    return { viewer: located(viewer), participants: [...this.participants, ...imported].map(located) }
+    return {
+      viewer: withAbsoluteAvatar(viewer),
+      participants: [...this.participants, ...imported].map(withAbsoluteAvatar),
+    }
   }
 }

@@ -1,4 +1,4 @@
-import { signal } from '@preact/signals'
+import { signal } from '@preact/signals-core'
 import type { Activity, Notice, ReadMarks } from '../../protocol/outline.ts'
 import { ApiError, api, list } from './api.ts'
 

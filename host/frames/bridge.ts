@@ -1,5 +1,9 @@
+// The page's end of the message port to a gadget's frame. Messages are declared and parsed in `protocol/bridge.ts`.
+// A question is handled in `answer`, a report in `applyReport` in `gadget-frame.tsx`, and any other message in
+// `receive`. The type checker fails until a new message has its case in one of the three.
 import { computed, effect } from '@preact/signals'
 import {
+  type FrameMessage,
   HELLO,
   type HostMessage,
   parseFrameMessage,
@@ -10,21 +14,24 @@ import { checkLimit } from '../../protocol/limits.ts'
 import type { Instance } from '../../protocol/outline.ts'
 import { isRoundKey } from '../../protocol/rounds.ts'
 import { byteLength, type Delta, type SignedDelta, wellFormed } from '../../protocol/state.ts'
-import { broadcastLimitsOf } from '../../protocol/webxdc/app.ts'
-import type { OutsideAnswer } from '../../protocol/xml-gadget.ts'
 import { messageOf } from '../client/api.ts'
-import { LOCALE } from './formats/xml/frame-url.ts'
+import { LOCALE } from '../ui/page-info.ts'
+import type { GadgetFormat } from './format.ts'
 import type { FrameStatus } from './frame-status.ts'
 import { FrameRounds } from './rounds.ts'
 import type { FrameSource } from './source.ts'
 import { latestOnly, Throttle, type ThrottleOptions } from './throttle.ts'
 
-const LAST_WORDS_MS = 2000
+/** How long an extension's port stays open after its frame is removed, since a page may save as it unloads. */
+const CLOSE_DELAY_MS = 2000
+
+type Answer = Extract<HostMessage, { type: 'outcome' }>['answer']
 
 /** The host's side of what one format of gadget adds. It is called for each page, and returns what hears its requests. */
 export type BridgeExtension = (send: (message: HostMessage) => void) => (request: unknown) => void
 
 export interface BridgeOptions {
+  format: GadgetFormat
   instance: Instance
   source: FrameSource
   status: FrameStatus
@@ -35,21 +42,21 @@ export interface BridgeOptions {
 }
 
 /** Connects a frame to its own instance and to nothing else. Returns a way to disconnect it. */
-export function bridge(frame: HTMLIFrameElement, ends: BridgeOptions): () => void {
-  let hangUp: (() => void) | undefined
+export function bridge(frame: HTMLIFrameElement, options: BridgeOptions): () => void {
+  let closePort: (() => void) | undefined
 
   // Every frame's origin is "null", so only the sending window says which one this is.
   function onMessage({ source: sender, data, ports: [port] }: MessageEvent<unknown>): void {
     if (sender !== frame.contentWindow || data !== HELLO || !port) return
-    hangUp?.()
-    ends.onHello()
-    hangUp = converse(port, ends)
+    closePort?.()
+    options.onHello()
+    closePort = servePort(port, options)
   }
 
   addEventListener('message', onMessage)
   return () => {
     removeEventListener('message', onMessage)
-    hangUp?.()
+    closePort?.()
   }
 }
 
@@ -64,9 +71,9 @@ function randomSeed(): string {
   )
 }
 
-function converse(
+function servePort(
   port: MessagePort,
-  { instance, source, status, extension, onReport }: BridgeOptions,
+  { format, instance, source, status, extension, onReport }: BridgeOptions,
 ): () => void {
   const send = (message: HostMessage): void => port.postMessage(message)
   const throttled = (submit: ThrottleOptions['submit'], maxBytes: number): Throttle =>
@@ -76,8 +83,8 @@ function converse(
       delayedWrites: source.delayedWrites,
       onSlowed: () => status.log('warning', 'The gadget writes so often that it is being slowed down.'),
     })
-  const shared = throttled(async (delta) => source.submit(instance.id, delta), source.limits.delta)
-  const privateState = throttled(
+  const sharedWrites = throttled(async (delta) => source.submit(instance.id, delta), source.limits.delta)
+  const privateWrites = throttled(
     async (delta) => source.privateStates.submit(instance.id, withoutAnswers(wellFormed(delta))),
     source.limits.private,
   )
@@ -85,7 +92,7 @@ function converse(
   const rounds = new FrameRounds(instance.id, source, status.round, (rounds) =>
     send({ type: 'rounds', rounds }),
   )
-  const broadcast = latestOnly((text: string) => source.broadcasts.send(instance.id, text))
+  const sendBroadcast = latestOnly((text: string) => source.broadcasts.send(instance.id, text))
 
   function forFrame(changes: SignedDelta): SignedDelta {
     const directory = source.directory.peek()
@@ -97,56 +104,86 @@ function converse(
   }
 
   function flush(): void {
-    shared.flush()
-    privateState.flush()
+    sharedWrites.flush()
+    privateWrites.flush()
   }
   addEventListener('pagehide', flush)
 
-  async function answer(question: Question): Promise<OutsideAnswer | undefined> {
-    if (question.type === 'request') {
-      return source.call(
-        'POST',
-        `waves/${source.waveId}/gadgets/${instance.id}/requests`,
-        new Blob([question.text]),
-      )
-    }
-    try {
-      // Each is checked before it can be merged with others. Those that fail later are the replica's losses.
-      if (question.type === 'delta') source.check(instance.id, question.delta)
-      if (!('delta' in question)) return void (await rounds.handle(question))
-    } catch (refusal) {
-      status.fail({ type: 'refused', text: messageOf(refusal) })
-      throw refusal
-    }
-    await (question.type === 'delta' ? shared : privateState).push(question.delta, question.fromCallback)
-    return undefined
+  function showRefusal(refusal: unknown): never {
+    status.fail({ type: 'refused', text: messageOf(refusal) })
+    throw refusal
   }
 
-  const hearApp = extension?.(send)
-  let stopPrivate: (() => void) | undefined
-  port.onmessage = ({ data }: MessageEvent<unknown>) => {
-    const message = parseFrameMessage(data)
-    if (message?.type === 'watchPrivate') {
-      stopPrivate ??= source.privateStates.watch(instance.id, (changes) =>
-        send({ type: 'privateState', changes: withoutAnswers(changes) }),
+  /** Carries out what the frame has asked for. The result, or the exception, goes back to it as an `outcome`. */
+  async function answer(question: Question): Promise<Answer> {
+    switch (question.type) {
+      case 'delta':
+        // Each delta is checked before the throttle can merge it with others. The replica reports later refusals.
+        try {
+          source.check(instance.id, question.delta)
+        } catch (refusal) {
+          showRefusal(refusal)
+        }
+        return void (await sharedWrites.push(question.delta, question.fromCallback))
+      case 'privateDelta':
+        return void (await privateWrites.push(question.delta, question.fromCallback))
+      case 'request':
+        return source.call(
+          'POST',
+          `waves/${source.waveId}/gadgets/${instance.id}/requests`,
+          new Blob([question.text]),
+        )
+      case 'openRound':
+      case 'answerRound':
+      case 'closeRound':
+        return void (await rounds.handle(question).catch(showRefusal))
+    }
+  }
+
+  function broadcast(text: string): void {
+    try {
+      checkLimit(
+        format.broadcastLimits?.(instance, source.limits) ?? source.limits,
+        'broadcast',
+        byteLength(text),
       )
-    } else if (message?.type === 'app') {
-      hearApp?.(message.request)
-    } else if (message?.type === 'broadcast') {
-      try {
-        checkLimit(broadcastLimitsOf(instance, source.limits), 'broadcast', byteLength(message.text))
-        broadcast(message.text)
-      } catch (refusal) {
-        status.log('error', messageOf(refusal))
-      }
-    } else if (message && 'id' in message) {
+      sendBroadcast(text)
+    } catch (refusal) {
+      status.log('error', messageOf(refusal))
+    }
+  }
+
+  const sendToExtension = extension?.(send)
+  let stopPrivate: (() => void) | undefined
+
+  function receive(message: FrameMessage): void {
+    if ('id' in message) {
       answer(message).then(
         (answer) => send({ type: 'outcome', id: message.id, answer }),
         (refusal: unknown) => send({ type: 'outcome', id: message.id, refusal: messageOf(refusal) }),
       )
-    } else if (message) {
-      onReport(message)
+      return
     }
+    switch (message.type) {
+      case 'watchPrivate':
+        stopPrivate ??= source.privateStates.watch(instance.id, (changes) =>
+          send({ type: 'privateState', changes: withoutAnswers(changes) }),
+        )
+        break
+      case 'broadcast':
+        broadcast(message.text)
+        break
+      case 'app':
+        sendToExtension?.(message.request)
+        break
+      default:
+        onReport(message)
+    }
+  }
+
+  port.onmessage = ({ data }: MessageEvent<unknown>) => {
+    const message = parseFrameMessage(data)
+    if (message) receive(message)
   }
 
   const stopMode = effect(() =>
@@ -184,8 +221,7 @@ function converse(
     rounds.stop()
     removeEventListener('pagehide', flush)
     flush()
-    // An app saves as its frame is taken away.
-    if (extension) setTimeout(() => port.close(), LAST_WORDS_MS)
+    if (extension) setTimeout(() => port.close(), CLOSE_DELAY_MS)
     else port.close()
   }
 }

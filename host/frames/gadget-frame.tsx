@@ -2,11 +2,10 @@ import type { VNode } from 'preact'
 import { useLayoutEffect, useRef } from 'preact/hooks'
 import { type Report, SANDBOX } from '../../protocol/bridge.ts'
 import type { Instance } from '../../protocol/outline.ts'
-import { SETTINGS_KEY } from '../../protocol/xml-gadget.ts'
 import { Waiting } from '../ui/states.tsx'
 import { whenNearViewport } from '../ui/viewport.ts'
 import { type BridgeExtension, bridge } from './bridge.ts'
-import { frameUrl } from './formats/xml/frame-url.ts'
+import type { GadgetFormat } from './format.ts'
 import type { FrameStatus } from './frame-status.ts'
 import type { FrameSource } from './source.ts'
 
@@ -17,6 +16,7 @@ const HELLO_TIMEOUT_MS = 2000
 const PIXELS = { min: 24, max: 20_000 }
 
 export interface FrameProps {
+  format: GadgetFormat
   instance: Instance
   source: FrameSource
   status: FrameStatus
@@ -29,20 +29,44 @@ function resize(frame: HTMLIFrameElement, side: 'height' | 'width', pixels: numb
   if (pixels !== undefined) frame.style[side] = `${Math.max(PIXELS.min, Math.min(PIXELS.max, pixels))}px`
 }
 
-function show(report: Report, frame: HTMLIFrameElement, status: FrameStatus): void {
-  if (report.type === 'height' || report.type === 'width') resize(frame, report.type, report.pixels)
-  if (report.type === 'title' || report.type === 'snippet') status[report.type].value = report.text
-  if (report.type === 'link' && /^(https?:\/\/|mailto:)/i.test(report.text)) {
-    // As the browser will read it, with look-alike letters in the host spelt out.
-    status.link.value = Object.assign(document.createElement('a'), { href: report.text }).href
+function applyReport(report: Report, frame: HTMLIFrameElement, status: FrameStatus): void {
+  switch (report.type) {
+    case 'loaded':
+      status.starting.value = false
+      if (status.error.value?.type === 'silent') status.error.value = undefined
+      break
+    case 'height':
+    case 'width':
+      resize(frame, report.type, report.pixels)
+      break
+    case 'title':
+    case 'snippet':
+      status[report.type].value = report.text
+      break
+    case 'link':
+      // The link is shown as the browser will read it, with look-alike letters in its host name as Punycode.
+      if (/^(https?:\/\/|mailto:)/i.test(report.text))
+        status.link.value = Object.assign(document.createElement('a'), { href: report.text }).href
+      break
+    case 'hasModes':
+      status.hasModes.value = true
+      break
+    case 'log':
+      status.log(report.level, report.text)
+      break
+    case 'error':
+      status.fail({ type: 'threw', text: report.text })
+      break
+    default:
+      report satisfies never
   }
-  if (report.type === 'hasModes') status.hasModes.value = true
-  if (report.type === 'log') status.log(report.level, report.text)
-  if (report.type === 'error') status.fail({ type: 'threw', text: report.text })
 }
 
 /** Starts a frame when it nears the screen, and watches it until it has started. Returns a way to stop. */
-function run(frame: HTMLIFrameElement, { instance, source, status, extension, url }: FrameProps): () => void {
+function run(
+  frame: HTMLIFrameElement,
+  { format, instance, source, status, extension, url }: FrameProps,
+): () => void {
   let timer: number | undefined
   let hellos = 0
   let loads = 0
@@ -50,10 +74,12 @@ function run(frame: HTMLIFrameElement, { instance, source, status, extension, ur
     clearTimeout(timer)
     timer = setTimeout(() => status.fail({ type: 'silent' }), milliseconds)
   }
-  resize(frame, 'height', instance.xml?.height)
-  resize(frame, 'width', instance.xml?.width)
+  const size = format.initialSize?.(instance)
+  resize(frame, 'height', size?.height)
+  resize(frame, 'width', size?.width)
 
   const disconnect = bridge(frame, {
+    format,
     instance,
     source,
     status,
@@ -64,22 +90,23 @@ function run(frame: HTMLIFrameElement, { instance, source, status, extension, ur
       expectWithin(START_TIMEOUT_MS)
     },
     onReport(report) {
-      show(report, frame, status)
-      if (report.type !== 'loaded') return
-      clearTimeout(timer)
-      status.starting.value = false
-      if (status.error.value?.type === 'silent') status.error.value = undefined
+      if (report.type === 'loaded') clearTimeout(timer)
+      applyReport(report, frame, status)
     },
   })
-  // A gadget reads its settings as it starts.
+  const { restartKey, loadsPerPage = 1 } = format
   const stopWatching =
-    instance.xml &&
-    source.watch(instance.id, (changes) => changes.some(([key]) => key === SETTINGS_KEY) && status.restart())
+    restartKey === undefined
+      ? undefined
+      : source.watch(
+          instance.id,
+          (changes) => changes.some(([key]) => key === restartKey) && status.restart(),
+        )
 
   const stopWaiting = whenNearViewport(frame, SCREENS_AHEAD, () => {
-    // An error page loads too, but never greets us. An app's page loads twice: empty, and when it has been written.
-    frame.onload = () => ++loads > hellos * (instance.webxdc ? 2 : 1) && expectWithin(HELLO_TIMEOUT_MS)
-    frame.src = url ?? frameUrl(instance, source)
+    // An error page fires a load event too, but never sends a hello.
+    frame.onload = () => ++loads > hellos * loadsPerPage && expectWithin(HELLO_TIMEOUT_MS)
+    frame.src = url ?? format.frameUrl(instance, source)
     expectWithin(START_TIMEOUT_MS)
   })
 

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from 'preact'
-import { Link } from '../app/router.tsx'
 import type { Loaded } from './async.ts'
+import { Link } from './navigation.tsx'
 
 export function Waiting({ children }: { children: ComponentChildren }): VNode {
   return (

@@ -5,8 +5,8 @@ import { signIn } from '../../client/identity.ts'
 import { useAction, useLoaded } from '../../ui/async.ts'
 import { Avatar } from '../../ui/avatar.tsx'
 import { KindTag } from '../../ui/kind-tag.tsx'
+import { navigate } from '../../ui/navigation.tsx'
 import { Banner, NotLoaded } from '../../ui/states.tsx'
-import { navigate } from '../router.tsx'
 
 /** Takes a click, so that neither a link preview nor someone else's link can sign a browser in unasked. */
 export function DevicePage({ code, me }: { code: string; me?: Person }): VNode {

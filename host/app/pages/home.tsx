@@ -1,16 +1,15 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import type { Person } from '../../../protocol/outline.ts'
-import { usePolicyRefusal } from '../../client/access.ts'
 import { upload } from '../../client/api.ts'
-import { PolicyRefusal } from '../../features/access/sign-in.tsx'
+import { PolicyRefusal, usePolicyRefusal } from '../../features/access/policy.tsx'
 import { Starters, startWave } from '../../features/gallery/starters.tsx'
 import { Inbox } from '../../features/inbox/inbox.tsx'
 import { SearchResults } from '../../features/inbox/search.tsx'
 import { useAction } from '../../ui/async.ts'
 import { FileButton } from '../../ui/fields.tsx'
+import { navigate } from '../../ui/navigation.tsx'
 import { Banner } from '../../ui/states.tsx'
-import { navigate } from '../router.tsx'
 
 export function HomePage({ me }: { me: Person }): VNode {
   const action = useAction()

@@ -3,11 +3,11 @@ import type { InvitePreview } from '../../../protocol/api.ts'
 import type { Person } from '../../../protocol/outline.ts'
 import { access } from '../../client/access.ts'
 import { api } from '../../client/api.ts'
-import { PolicyRefusal } from '../../features/access/sign-in.tsx'
+import { PolicyRefusal } from '../../features/access/policy.tsx'
 import { useLoaded } from '../../ui/async.ts'
+import { navigate } from '../../ui/navigation.tsx'
 import { NotLoaded } from '../../ui/states.tsx'
 import { ROLE_WORDS } from '../../ui/wording.ts'
-import { navigate } from '../router.tsx'
 import { NameForm } from './welcome.tsx'
 
 function Invitation({ code }: { code: string }): VNode {

@@ -2,7 +2,8 @@ import type { VNode } from 'preact'
 import { MAX_NAME_LENGTH } from '../../../protocol/limits.ts'
 import { access } from '../../client/access.ts'
 import { signIn } from '../../client/identity.ts'
-import { PolicyRefusal, SignInButton } from '../../features/access/sign-in.tsx'
+import { PolicyRefusal } from '../../features/access/policy.tsx'
+import { SignInButton } from '../../features/access/sign-in.tsx'
 import { TextForm } from '../../ui/fields.tsx'
 
 export function NameForm({ button }: { button: string }): VNode {

@@ -1,10 +1,11 @@
 // The one page that other sites may frame. It knows nobody, writes nothing, and leads to no other page of ours.
+
 import { batch, computed, signal } from '@preact/signals'
 import { render, type VNode } from 'preact'
 import type { Published } from '../../../protocol/api.ts'
 import { type Row, threaded } from '../../../protocol/posts.ts'
 import type { Setting } from '../../../protocol/rich-text/markup.ts'
-import { ApiError, api, messageOf } from '../../client/api.ts'
+import { ApiError, api, messageOf, setBaseUrl } from '../../client/api.ts'
 import { PeopleDirectory } from '../../client/people-directory.ts'
 import { Flow } from '../../features/conversation/flow.tsx'
 import { GoneCard, MessageCard } from '../../features/conversation/message-card.tsx'
@@ -80,5 +81,6 @@ function Page(): VNode {
   )
 }
 
+setBaseUrl(document.baseURI)
 void follow(location.pathname.replace(/\/$/, '').replace(/^.*\//, ''))
 render(<Page />, document.body)

@@ -1,6 +1,7 @@
 // The page of `wavehost dev`. Each pane is the host's own card and replica, talking to the real gate.
+
 import { render, type VNode } from 'preact'
-import { api } from '../../client/api.ts'
+import { api, setBaseUrl } from '../../client/api.ts'
 import { forgetCopies } from '../../client/device-store.ts'
 import { useAction } from '../../ui/async.ts'
 import { Banner, Waiting } from '../../ui/states.tsx'
@@ -47,6 +48,7 @@ function Simulator(): VNode {
   )
 }
 
+setBaseUrl(document.baseURI)
 // Each run has new waves, whose copies would pile up.
 void forgetCopies().then(follow)
 render(<Simulator />, document.body)

@@ -5,8 +5,9 @@ import { ROLES } from '../../../protocol/roles.ts'
 import type { SimulatedPerson } from '../../../protocol/simulator.ts'
 import type { Entry } from '../../../protocol/state.ts'
 import { api } from '../../client/api.ts'
-import { Replica } from '../../client/replica/replica.ts'
+import type { Replica } from '../../client/replica/replica.ts'
 import { SaveNotices, SaveStatus } from '../../features/saving/save-status.tsx'
+import { useReplica } from '../../features/saving/use-replica.ts'
 import { GadgetCard } from '../../frames/card/gadget-card.tsx'
 import { FrameStatus } from '../../frames/frame-status.ts'
 import { ReadOnlySource } from '../../frames/source.ts'
@@ -65,14 +66,10 @@ function Past({ replica, instance, status, token }: ScreenProps): VNode {
 /** One person's screen, with a replica and a socket of their own. */
 export function Pane({ waveId, person }: { waveId: string; person: SimulatedPerson }): VNode {
   const transport = useMemo(() => new SimulatedTransport(person.token), [])
-  const replica = useMemo(() => new Replica(waveId, person.id, transport), [])
+  const replica = useReplica(waveId, person.id, transport)
   const status = useMemo(() => new FrameStatus({ showsLog: true }), [])
   const [isPlayback, setPlayback] = useState(false)
   const instance = replica.outline.value?.instances[0]
-  useEffect(() => {
-    void replica.open()
-    return () => replica.close()
-  }, [])
   useLayoutEffect(() => () => instance && status.clear(), [instance?.gadget])
 
   function setOffline(isOffline: boolean): void {

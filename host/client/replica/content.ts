@@ -1,4 +1,4 @@
-import { batch, computed, type ReadonlySignal, type Signal, signal } from '@preact/signals'
+import { batch, computed, type ReadonlySignal, type Signal, signal } from '@preact/signals-core'
 import type * as Y from 'yjs'
 import { FLOW, type Post } from '../../../protocol/posts.ts'
 import { bodyOf, fragmentOf } from '../../../protocol/rich-text/reading.ts'

@@ -1,7 +1,8 @@
-import { signal } from '@preact/signals'
+import { signal } from '@preact/signals-core'
 import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
-import { ApiError, api, messageOf } from '../api.ts'
+import { ApiError, messageOf } from '../api.ts'
 import type { DeviceStore, Draft } from '../device-store.ts'
+import type { Transport } from '../transport.ts'
 
 const RETRY_MS = 2000
 
@@ -23,6 +24,7 @@ export class Drafts {
 
   constructor(
     private readonly waveId: string,
+    private readonly transport: Transport,
     private readonly store: DeviceStore,
   ) {}
 
@@ -31,7 +33,7 @@ export class Drafts {
   }
 
   restore(drafts: Draft[]): void {
-    this.all.value = [...drafts.toSorted((a, b) => a.time - b.time), ...this.all.peek()]
+    this.all.value = [...[...drafts].sort((a, b) => a.time - b.time), ...this.all.peek()]
   }
 
   /** The draft under a post, or at the end of the wave, which is begun if there is none. */
@@ -67,10 +69,12 @@ export class Drafts {
     clearTimeout(this.retryTimer)
     this.phase = 'calling'
     const { id, parent, body } = draft
-    const failure = await api('POST', `waves/${this.waveId}/messages`, { id, parent, body }).then(
-      () => undefined,
-      (error: unknown) => error,
-    )
+    const failure = await this.transport
+      .call('POST', `waves/${this.waveId}/messages`, { id, parent, body })
+      .then(
+        () => undefined,
+        (error: unknown) => error,
+      )
     if (this.phase === 'calling') this.phase = 'idle'
     if (failure && !(failure instanceof ApiError && failure.isFinal && failure.status !== 401)) {
       this.retryTimer = setTimeout(() => this.send(), RETRY_MS)

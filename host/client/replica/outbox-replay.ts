@@ -1,4 +1,4 @@
-import { type ReadonlySignal, signal } from '@preact/signals'
+import { type ReadonlySignal, signal } from '@preact/signals-core'
 import * as Y from 'yjs'
 import type { Participant } from '../../../protocol/outline.ts'
 import { objectionToEdit } from '../../../protocol/posts.ts'

@@ -1,4 +1,4 @@
-import { signal } from '@preact/signals'
+import { signal } from '@preact/signals-core'
 import * as Y from 'yjs'
 import { type Delta, rootOf } from '../../../protocol/state.ts'
 import type { DeviceStore, UnsavedChange, UnsavedDelta, WrittenChange } from '../device-store.ts'

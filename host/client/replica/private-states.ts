@@ -1,4 +1,4 @@
-import { signal } from '@preact/signals'
+import { signal } from '@preact/signals-core'
 import { applyDelta, type Delta, differenceBetween } from '../../../protocol/state.ts'
 import { ApiError } from '../api.ts'
 import type { DeviceStore, UnsavedPrivateDelta } from '../device-store.ts'

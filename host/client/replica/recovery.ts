@@ -1,4 +1,4 @@
-import { type ReadonlySignal, signal } from '@preact/signals'
+import { type ReadonlySignal, signal } from '@preact/signals-core'
 import type * as Y from 'yjs'
 import type { Outline, Participant } from '../../../protocol/outline.ts'
 import { idsIn, plainText } from '../../../protocol/rich-text/reading.ts'

@@ -1,4 +1,4 @@
-import { batch, computed, signal } from '@preact/signals'
+import { batch, computed, signal } from '@preact/signals-core'
 import * as Y from 'yjs'
 import { entriesOf } from '../../../protocol/authors.ts'
 import { RESTORED } from '../../../protocol/epoch.ts'
@@ -17,7 +17,6 @@ import {
   wellFormed,
 } from '../../../protocol/state.ts'
 import { TRY_AGAIN_LATER } from '../../../protocol/wire.ts'
-import type { FrameSource } from '../../frames/source.ts'
 import {
   type Copy,
   DeviceStore,
@@ -56,7 +55,7 @@ export type Termination = { signedOut: true } | { signedOut: false; reason: stri
  * Yjs cannot take a write back, so after a refusal the document is fetched afresh, and the changes
  * that are still allowed are made again in it.
  */
-export class Replica implements FrameSource {
+export class Replica {
   readonly isPlayback = false
   readonly outline = signal<Outline | undefined>()
   readonly here = signal<ReadonlySet<string>>(new Set())
@@ -130,7 +129,7 @@ export class Replica implements FrameSource {
     this.privateStates = new PrivateStates(waveId, transport, this.store, (lostChange) =>
       this.replay.report(lostChange),
     )
-    this.drafts = new Drafts(waveId, this.store)
+    this.drafts = new Drafts(waveId, transport, this.store)
     this.copies = new CopyKeeper(() => {
       const copy = this.copy()
       if (copy) void this.store.putCopy(copy, this.outbox.takeSaved())

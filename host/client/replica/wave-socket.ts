@@ -67,14 +67,12 @@ export class WaveSocket {
     })
     provider.on('closed', ({ code, reason }) => events.refused(code, reason))
 
-    addEventListener('online', this.reconnect)
-    addEventListener('offline', this.reconnect)
     provider.connect()
   }
 
   send(frame: Frame): void {
     const { ws } = this.provider
-    if (ws?.readyState === WebSocket.OPEN) ws.send(encodeFrame(frame))
+    if (ws && ws.readyState === ws.OPEN) ws.send(encodeFrame(frame))
   }
 
   requestReceipt(): number {
@@ -83,15 +81,12 @@ export class WaveSocket {
   }
 
   stop(): void {
-    removeEventListener('online', this.reconnect)
-    removeEventListener('offline', this.reconnect)
     this.stopped = true
     this.provider.destroy()
     this.provider.awareness.destroy()
   }
 
-  /** A socket can take half a minute to notice that its network has gone. Loopback works "offline". */
-  readonly reconnect = (): void => {
+  reconnect(): void {
     if (!this.provider.shouldConnect) return
     this.provider.disconnect()
     this.provider.connect()

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact'
-import { Link, navigate } from '../../app/router.tsx'
 import { access } from '../../client/access.ts'
 import { api } from '../../client/api.ts'
-import { identity, loadIdentity } from '../../client/identity.ts'
+import { loadIdentity } from '../../client/identity.ts'
 import { useAction, useLoaded } from '../../ui/async.ts'
+import { currentLocation, Link, navigate } from '../../ui/navigation.tsx'
 import { Banner, Waiting } from '../../ui/states.tsx'
 
 /** Leads to the identity provider and back, to this page unless another is named. Without a provider it shows nothing. */
@@ -11,7 +11,7 @@ export function SignInButton({ next }: { next?: string }): VNode | null {
   const { run, busy, error } = useAction()
   const provider = access.value?.provider
   if (!provider) return null
-  const here = location.pathname.slice(new URL(document.baseURI).pathname.length).replace(/\/$/, '')
+  const here = currentLocation.value.path.replace(/\/$/, '')
   const begin = async (): Promise<void> =>
     location.assign((await api<{ url: string }>('POST', 'sign-in', { next: next ?? here })).url)
   return (
@@ -21,20 +21,6 @@ export function SignInButton({ next }: { next?: string }): VNode | null {
       </button>
       <Banner>{error}</Banner>
     </>
-  )
-}
-
-/** Says why the operator's policy is in the way, and offers what may help. */
-export function PolicyRefusal({ children }: { children: string }): VNode {
-  const me = identity.value
-  const isSignedIn = typeof me === 'object' && me.isSignedIn
-  return (
-    <div class="note refused" role="status">
-      <p>
-        {children} {isSignedIn && 'The account that you signed in with is not among them.'}
-      </p>
-      <SignInButton />
-    </div>
   )
 }
 

@@ -3,10 +3,11 @@ import type { Instance } from '../../../protocol/outline.ts'
 import { MAX_REPLY_DEPTH, objectionToEdit, type Post, type Row, threaded } from '../../../protocol/posts.ts'
 import type { Setting } from '../../../protocol/rich-text/markup.ts'
 import { atLeast } from '../../../protocol/roles.ts'
-import type { ChatOffer } from '../../../protocol/webxdc/messages.ts'
 import type { Draft } from '../../client/device-store.ts'
 import type { Replica } from '../../client/replica/replica.ts'
 import { Unread } from '../../client/unread.ts'
+import type { MessageOffer } from '../../frames/format.ts'
+import type { EditorContext } from '../editor/context.ts'
 import { elementOf } from './flow.tsx'
 import { isTall, scrollToPost } from './scrolling.ts'
 
@@ -14,7 +15,7 @@ import { isTall, scrollToPost } from './scrolling.ts'
 const DRAFT_ORDER = '~'
 
 /** What one person is doing in a wave in this tab: what they see, have not read, and are writing. */
-export class ConversationState {
+export class ConversationState implements EditorContext {
   readonly unread: Unread
   /** The message whose editor is open. */
   readonly editing = signal<string | undefined>()
@@ -105,7 +106,7 @@ export class ConversationState {
     this.goTo(id, 'nearest')
   }
 
-  writeWith({ text, file }: ChatOffer, to: Row): void {
+  writeWith({ text, file }: MessageOffer, to: Row): void {
     this.droppedFiles.value = file ? [file] : []
     this.offeredText.value = text
     this.write(to)

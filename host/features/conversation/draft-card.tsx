@@ -87,7 +87,7 @@ function Composer({ conversation, draft }: DraftProps): VNode {
       <Banner>{draft.refusal && `This was not posted. ${draft.refusal}`}</Banner>
       {typeof module === 'object' ? (
         <module.Editor
-          conversation={conversation}
+          context={conversation}
           id={draft.id}
           content={{ initial: draft.body, onChange: change }}
           onSubmit={post}

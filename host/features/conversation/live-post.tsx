@@ -86,7 +86,7 @@ function MessageEditor({ conversation, row }: PostProps): VNode {
       {typeof module === 'object' && fragment ? (
         <module.Editor
           key={fragment}
-          conversation={conversation}
+          context={conversation}
           id={row.id}
           content={{ fragment }}
           onSubmit={done}

@@ -8,15 +8,15 @@ import { isSafeLink } from '../../../protocol/rich-text/vocabulary.ts'
 import { Dialog } from '../../ui/dialog.tsx'
 import { TextForm } from '../../ui/fields.tsx'
 import { Banner } from '../../ui/states.tsx'
-import type { ConversationState } from '../conversation/conversation-state.ts'
 import { hasMark, insertBlock, insertLines, nodeType, setLink, toggle } from './commands.ts'
+import type { EditorContext } from './context.ts'
 import { MentionList, useMentions } from './mentions.tsx'
 import { Toolbar } from './toolbar.tsx'
 import { UploadList, Uploads } from './uploads.tsx'
 import { type Content, createView } from './view.ts'
 
 interface EditorProps {
-  conversation: ConversationState
+  context: EditorContext
   /** The message's id, or the draft's. */
   id: string
   content: Content
@@ -45,7 +45,7 @@ function LinkDialog({ view, onClose }: { view: EditorView; onClose(): void }): V
 
 /** The rich-text editor, with its toolbar, mentions and uploads. */
 export function Editor(props: EditorProps): VNode {
-  const { conversation, id, content, onBusy } = props
+  const { context, id, content, onBusy } = props
   const container = useRef<HTMLDivElement>(null)
   const viewRef = useRef<EditorView>(undefined)
   const view = viewRef.current
@@ -55,16 +55,14 @@ export function Editor(props: EditorProps): VNode {
   const listId = useId()
   const mentions = useMentions(
     view,
-    conversation.replica.directory.value.participants.filter(
-      ({ id }) => id !== conversation.replica.viewerId,
-    ),
+    context.replica.directory.value.participants.filter(({ id }) => id !== context.replica.viewerId),
   )
   const latest = useRef({ ...props, mentions })
   latest.current = { ...props, mentions }
 
   const uploads = useMemo(
     () =>
-      new Uploads(conversation.replica, (attrs) => {
+      new Uploads(context.replica, (attrs) => {
         const { state, dispatch } = viewRef.current as EditorView
         insertBlock(nodeType(state, 'attachment').create(attrs))(state, dispatch)
       }),
@@ -83,7 +81,7 @@ export function Editor(props: EditorProps): VNode {
     }
     const mentionKey = (key: string) => (): boolean => latest.current.mentions.press(key)
     const created = createView(container.current as HTMLElement, {
-      conversation,
+      context,
       id,
       content,
       keys: {
@@ -104,18 +102,18 @@ export function Editor(props: EditorProps): VNode {
     }
   }, [])
 
-  const shouldFocus = conversation.focused.value === id
-  const droppedFiles = conversation.droppedFiles.value
+  const shouldFocus = context.focused.value === id
+  const droppedFiles = context.droppedFiles.value
   useLayoutEffect(() => {
     if (!shouldFocus) return
     viewRef.current?.focus()
-    conversation.focused.value = undefined
+    context.focused.value = undefined
     const view = viewRef.current
-    const text = conversation.offeredText.peek()
-    conversation.offeredText.value = ''
+    const text = context.offeredText.peek()
+    context.offeredText.value = ''
     if (view && text) insertLines(text)(view.state, view.dispatch)
     if (droppedFiles.length === 0) return
-    conversation.droppedFiles.value = []
+    context.droppedFiles.value = []
     uploads.add(droppedFiles)
   }, [shouldFocus])
 

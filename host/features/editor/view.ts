@@ -14,9 +14,9 @@ import {
 import * as Y from 'yjs'
 import { bodyOf } from '../../../protocol/rich-text/reading.ts'
 import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
-import type { ConversationState } from '../conversation/conversation-state.ts'
 import { listItemView } from './check-item.ts'
 import { KEYS } from './commands.ts'
+import type { EditorContext } from './context.ts'
 import { cursors } from './cursors.ts'
 import { linkAddress, markdownShortcuts } from './input-rules.ts'
 import { withinLimits } from './limits.ts'
@@ -27,7 +27,7 @@ import { createSchema } from './schema.ts'
 export type Content = { fragment: Y.XmlFragment } | { initial: Body; onChange(body: Body): void }
 
 export interface ViewOptions {
-  conversation: ConversationState
+  context: EditorContext
   id: string
   content: Content
   /** These come before the editor's own. */
@@ -47,10 +47,10 @@ function onBeforeInput({ state }: EditorView, event: InputEvent): boolean {
 
 export function createView(
   place: HTMLElement,
-  { conversation, id, content, keys, onFiles, onRefusal, onUpdate }: ViewOptions,
+  { context, id, content, keys, onFiles, onRefusal, onUpdate }: ViewOptions,
 ): EditorView {
-  const { replica } = conversation
-  const schema = createSchema(conversation.setting)
+  const { replica } = context
+  const schema = createSchema(context.setting)
   const fragment = 'fragment' in content ? content.fragment : new Y.Doc().getXmlFragment()
   if ('initial' in content) {
     prosemirrorToYXmlFragment(schema.nodeFromJSON({ type: 'doc', content: content.initial }), fragment)

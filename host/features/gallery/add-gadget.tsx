@@ -2,16 +2,16 @@ import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import type { EntryChoice, GadgetInfo } from '../../../protocol/api.ts'
 import { checkLimit } from '../../../protocol/limits.ts'
-import { usePolicyRefusal } from '../../client/access.ts'
 import { ApiError, api } from '../../client/api.ts'
 import type { Replica } from '../../client/replica/replica.ts'
+import { GADGET_FILE_NAMES, GADGET_FILES } from '../../frames/formats/index.ts'
 import { type Action, useAction } from '../../ui/async.ts'
 import { Dialog } from '../../ui/dialog.tsx'
 import { FileButton, TextForm } from '../../ui/fields.tsx'
 import { Banner } from '../../ui/states.tsx'
-import { PolicyRefusal } from '../access/sign-in.tsx'
+import { PolicyRefusal, usePolicyRefusal } from '../access/policy.tsx'
 import { useNetworkConsent } from './consent.tsx'
-import { GADGET_FILES, Picker } from './picker.tsx'
+import { Picker } from './picker.tsx'
 
 /** Where a gadget comes from: a file, or a URL that the server fetches. */
 type Source = File | string
@@ -24,10 +24,6 @@ export interface GadgetAdder extends Action {
   add(gadget: GadgetInfo): Promise<void>
   addFrom(source: Source): Promise<void>
   upload(files: File[]): void
-}
-
-export function isGadgetFile({ name }: File): boolean {
-  return /\.(html?|xml|zip|xdc)$/i.test(name)
 }
 
 export function useGadgetAdder(replica: Replica): GadgetAdder {
@@ -100,9 +96,7 @@ export function AddGadget({ adder }: { adder: GadgetAdder }): VNode {
         <PolicyRefusal>{refusal}</PolicyRefusal>
       ) : (
         <p class="hint" role="status">
-          {busy
-            ? 'Adding…'
-            : 'A gadget is an HTML file, a zip, a webxdc app or a Google Wave XML file. You can also drop it on this page.'}
+          {busy ? 'Adding…' : `A gadget is ${GADGET_FILE_NAMES}. You can also drop it on this page.`}
         </p>
       )}
       {askingForUrl && (

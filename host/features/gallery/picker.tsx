@@ -2,13 +2,12 @@ import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import type { GadgetInfo } from '../../../protocol/api.ts'
 import { api, list } from '../../client/api.ts'
+import { GADGET_FILES } from '../../frames/formats/index.ts'
 import { useAction, useLoaded } from '../../ui/async.ts'
 import { Dialog } from '../../ui/dialog.tsx'
 import { FileButton } from '../../ui/fields.tsx'
 import { Banner, NotLoaded } from '../../ui/states.tsx'
 import { Tile } from './tiles.tsx'
-
-export const GADGET_FILES = '.html,.htm,.xml,.zip,.xdc'
 
 function folded(text: string): string {
   return text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase()

@@ -1,10 +1,19 @@
 import type { VNode } from 'preact'
 import type { GadgetInfo } from '../../../protocol/api.ts'
+import { hasIconAsPicture } from '../../frames/formats/index.ts'
 import { formatTime } from '../../ui/wording.ts'
 
-export function Picture({ gadget: { picture, title, isWebxdc } }: { gadget: GadgetInfo }): VNode {
+export function Picture({ gadget }: { gadget: GadgetInfo }): VNode {
+  const { picture, title } = gadget
   if (picture)
-    return <img class={isWebxdc ? 'picture icon' : 'picture'} src={picture} alt="" loading="lazy" />
+    return (
+      <img
+        class={hasIconAsPicture(gadget) ? 'picture icon' : 'picture'}
+        src={picture}
+        alt=""
+        loading="lazy"
+      />
+    )
   return (
     <span class="picture" aria-hidden="true">
       {[...title][0]}

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact'
 import { useEffect, useState } from 'preact/hooks'
 import type { SearchHit } from '../../../protocol/api.ts'
-import { Link } from '../../app/router.tsx'
 import { api, messageOf } from '../../client/api.ts'
 import { useAction } from '../../ui/async.ts'
+import { Link } from '../../ui/navigation.tsx'
 import { Banner, Waiting } from '../../ui/states.tsx'
 import { Time } from '../../ui/time.tsx'
 

@@ -5,6 +5,7 @@ import type { Row } from '../../../protocol/posts.ts'
 import { atLeast } from '../../../protocol/roles.ts'
 import { api, messageOf } from '../../client/api.ts'
 import { GadgetCard } from '../../frames/card/gadget-card.tsx'
+import { formatOf } from '../../frames/formats/index.ts'
 import { ConfirmButton } from '../../ui/dialog.tsx'
 import { Menu } from '../../ui/menu.tsx'
 import { Banner } from '../../ui/states.tsx'
@@ -74,6 +75,8 @@ function Actions({
 }: PastProps & Pick<Past<unknown>, 'postVersion'>): VNode {
   const { kind } = row.post
   const { version, isCurrent = true } = postVersion ?? {}
+  const instance = conversation.instances.value.get(row.id)
+  const isRestorable = !instance || !formatOf(instance).isAppendOnly
   async function restore(): Promise<void> {
     const { skipped } = await api<{ skipped: number }>('POST', `${conversation.pathOf(row)}/restore`, {
       version,
@@ -87,16 +90,14 @@ function Actions({
   }
   return (
     <>
-      {!isCurrent &&
-        !conversation.instances.value.get(row.id)?.webxdc &&
-        atLeast(conversation.role.value, 'editor') && (
-          <ConfirmButton
-            label="Restore"
-            question={`Restore this ${kind}?`}
-            consequence={`It will be as shown here, as a new change in your name.${kind === 'gadget' ? ' What only others may change, such as their votes, stays as it is now.' : ''}`}
-            action={restore}
-          />
-        )}
+      {!isCurrent && isRestorable && atLeast(conversation.role.value, 'editor') && (
+        <ConfirmButton
+          label="Restore"
+          question={`Restore this ${kind}?`}
+          consequence={`It will be as shown here, as a new change in your name.${kind === 'gadget' ? ' What only others may change, such as their votes, stays as it is now.' : ''}`}
+          action={restore}
+        />
+      )}
       {conversation.role.value === 'owner' && (
         <Menu
           label={`More for this ${kind}`}

@@ -1,11 +1,10 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { MAX_TITLE_LENGTH } from '../../../protocol/limits.ts'
-import { navigate } from '../../app/router.tsx'
-import { usePolicyRefusal } from '../../client/access.ts'
 import { api } from '../../client/api.ts'
 import { TextForm } from '../../ui/fields.tsx'
-import { PolicyRefusal } from '../access/sign-in.tsx'
+import { navigate } from '../../ui/navigation.tsx'
+import { PolicyRefusal, usePolicyRefusal } from '../access/policy.tsx'
 
 export function Duplicate({ waveId, title }: { waveId: string; title: string }): VNode {
   const [withState, setWithState] = useState(false)

@@ -1,9 +1,9 @@
 import type { VNode } from 'preact'
 import { MAX_TITLE_LENGTH } from '../../../protocol/limits.ts'
-import { navigate } from '../../app/router.tsx'
 import { api } from '../../client/api.ts'
 import { ConfirmButton } from '../../ui/dialog.tsx'
 import { TextForm } from '../../ui/fields.tsx'
+import { navigate } from '../../ui/navigation.tsx'
 
 export function Settings({
   waveId,

@@ -2,11 +2,10 @@ import type { ComponentChildren, VNode } from 'preact'
 import { useEffect, useMemo, useState } from 'preact/hooks'
 import type { Instance } from '../../../protocol/outline.ts'
 import { atLeast, type Role } from '../../../protocol/roles.ts'
-import type { ChatOffer } from '../../../protocol/webxdc/messages.ts'
 import { Dialog } from '../../ui/dialog.tsx'
 import { Waiting } from '../../ui/states.tsx'
-import { LazyApp } from '../formats/webxdc/lazy-app.tsx'
-import { PrefsForm, visiblePrefs } from '../formats/xml/prefs-form.tsx'
+import type { MessageOffer } from '../format.ts'
+import { formatOf } from '../formats/index.ts'
 import { type FrameError, FrameStatus } from '../frame-status.ts'
 import { GadgetFrame } from '../gadget-frame.tsx'
 import type { FrameSource } from '../source.ts'
@@ -25,7 +24,7 @@ function isWorthBanner({ type }: FrameError, instance: Instance, viewerId: strin
   // Many gadgets from elsewhere throw and then work, which concerns only those who could replace them.
   return (
     type === 'silent' ||
-    !(instance.xml ?? instance.webxdc) ||
+    !formatOf(instance).hasHarmlessExceptions ||
     instance.addedBy === viewerId ||
     atLeast(role, 'editor')
   )
@@ -95,7 +94,7 @@ interface GadgetCardProps {
   /** For a caller that wants the log to outlive the package. */
   status?: FrameStatus
   /** Begins a message with what a webxdc app offers. */
-  onCompose?(offer: ChatOffer): void
+  onCompose?(offer: MessageOffer): void
 }
 
 export function GadgetCard({
@@ -112,7 +111,7 @@ export function GadgetCard({
   const setShowingLog = (isShown: boolean): void => {
     status.showsLog.value = isShown
   }
-  const [showingPrefs, setShowingPrefs] = useState(false)
+  const [showingSettings, setShowingSettings] = useState(false)
   useRestartAfterOutage(source, status)
 
   const isEditor = atLeast(role, 'editor')
@@ -122,14 +121,15 @@ export function GadgetCard({
   }
   useEffect(() => setEditing(false), [isEditor])
   const error = status.error.value
+  const format = formatOf(instance)
+  const icon = format.iconOf?.(instance)
+  const SettingsForm = format.settingsFormOf?.(instance)
   const title = status.title.value.trim() || instance.title
 
   return (
     <article class="card gadget" aria-label={title}>
       <header>
-        {instance.webxdc?.icon && (
-          <img class="icon" src={`gadgets/${instance.gadget}/${instance.webxdc.icon}`} alt="" />
-        )}
+        {icon && <img class="icon" src={icon} alt="" />}
         <div class="heading">
           <h2>
             {title} {status.snippet.value && <span class="snippet">· {status.snippet.value}</span>}
@@ -141,8 +141,8 @@ export function GadgetCard({
             {isEditing ? 'Done' : 'Edit'}
           </button>
         )}
-        {isEditor && visiblePrefs(instance).length > 0 && (
-          <button type="button" class="quiet" onClick={() => setShowingPrefs(true)}>
+        {isEditor && SettingsForm && (
+          <button type="button" class="quiet" onClick={() => setShowingSettings(true)}>
             Settings
           </button>
         )}
@@ -168,9 +168,10 @@ export function GadgetCard({
         <p class="empty">An admin has blocked this gadget. What has been entered in it is kept.</p>
       ) : !source.knowsState(instance.id) ? (
         <Waiting>This gadget starts when the server can be reached.</Waiting>
-      ) : instance.webxdc ? (
-        <LazyApp
+      ) : format.Body ? (
+        <format.Body
           key={instance.gadget}
+          format={format}
           instance={instance}
           source={source}
           status={status}
@@ -179,15 +180,16 @@ export function GadgetCard({
       ) : (
         <GadgetFrame
           key={`${status.run.value} ${instance.gadget} ${instance.isNetworkOpen}`}
+          format={format}
           instance={instance}
           source={source}
           status={status}
         />
       )}
       {showingLog && <LogPanel status={status} />}
-      {showingPrefs && (
-        <Dialog title={`Settings of ${instance.title}`} onClose={() => setShowingPrefs(false)}>
-          <PrefsForm instance={instance} source={source} onDone={() => setShowingPrefs(false)} />
+      {showingSettings && SettingsForm && (
+        <Dialog title={`Settings of ${instance.title}`} onClose={() => setShowingSettings(false)}>
+          <SettingsForm instance={instance} source={source} onDone={() => setShowingSettings(false)} />
         </Dialog>
       )}
     </article>

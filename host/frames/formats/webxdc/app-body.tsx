@@ -6,25 +6,20 @@ import { useEffect, useLayoutEffect, useMemo, useState } from 'preact/hooks'
 import { formatSize } from '../../../../protocol/limits.ts'
 import type { ChatOffer } from '../../../../protocol/webxdc/messages.ts'
 import { pageAt } from '../../../../protocol/webxdc/urls.ts'
-import { type FrameProps, GadgetFrame } from '../../gadget-frame.tsx'
+import type { BodyProps } from '../../format.ts'
+import { GadgetFrame } from '../../gadget-frame.tsx'
 import { ReadOnlySource } from '../../source.ts'
-import { frameUrl } from '../xml/frame-url.ts'
 import { appBridge } from './app-bridge.ts'
 import { AppSummary, type InfoLine } from './app-summary.ts'
 
 const LINES_AT_FIRST = 3
-
-export interface AppProps extends FrameProps {
-  /** Begins a message, if the viewer may write one here. */
-  onCompose?(offer: ChatOffer): void
-}
 
 /** Nothing leaves the frame until the person says so. A blob of this type is saved, and never shown as our page. */
 function Offer({
   offer,
   onCompose,
   onClose,
-}: Pick<AppProps, 'onCompose'> & { offer: ChatOffer; onClose(): void }): VNode {
+}: Pick<BodyProps, 'onCompose'> & { offer: ChatOffer; onClose(): void }): VNode {
   const { text, file } = offer
   const url = useMemo(
     () => file && URL.createObjectURL(new Blob([file], { type: 'application/octet-stream' })),
@@ -85,8 +80,8 @@ function InfoItem({
   )
 }
 
-export function AppBody(props: AppProps): VNode {
-  const { instance, source, status, onCompose } = props
+export function AppBody(props: BodyProps): VNode {
+  const { format, instance, source, status, onCompose } = props
   const [offer, setOffer] = useState<ChatOffer>()
   const [page, setPage] = useState<string>()
   const [isLarge, setLarge] = useState(false)
@@ -102,7 +97,7 @@ export function AppBody(props: AppProps): VNode {
   })
 
   function opener({ href }: InfoLine): (() => void) | undefined {
-    const url = href === undefined ? undefined : pageAt(href, frameUrl(instance, source))
+    const url = href === undefined ? undefined : pageAt(href, format.frameUrl(instance, source))
     if (url === undefined) return undefined
     return () => {
       setPage(url)
@@ -121,6 +116,7 @@ export function AppBody(props: AppProps): VNode {
       {offer && <Offer offer={offer} onCompose={onCompose && compose} onClose={() => setOffer(undefined)} />}
       <GadgetFrame
         key={run}
+        format={format}
         instance={instance}
         source={source}
         status={status}

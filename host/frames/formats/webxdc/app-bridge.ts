@@ -2,13 +2,13 @@ import { type ChatOffer, parseAppRequest } from '../../../../protocol/webxdc/mes
 import { addressOf, isUpdateKey } from '../../../../protocol/webxdc/updates.ts'
 import { messageOf } from '../../../client/api.ts'
 import type { BridgeExtension } from '../../bridge.ts'
-import type { FrameProps } from '../../gadget-frame.tsx'
+import type { BodyProps } from '../../format.ts'
 import { ReadOnlySource } from '../../source.ts'
 import { DeviceAppStore, MemoryAppStore } from './app-store.ts'
 
 /** The host's side of one frame of a webxdc app, through all the pages that the frame goes to. */
 export function appBridge(
-  { instance, source, status }: FrameProps,
+  { instance, source, status }: BodyProps,
   onOffer: (offer: ChatOffer) => void,
 ): BridgeExtension {
   const memoryStore = source instanceof ReadOnlySource && new MemoryAppStore()

@@ -1,13 +1,12 @@
 import type { Instance } from '../../../../protocol/outline.ts'
 import { prefsIn } from '../../../../protocol/xml-gadget.ts'
-import { RELEASE } from '../../../client/api.ts'
+import { urlOf } from '../../../client/api.ts'
+import { LOCALE } from '../../../ui/page-info.ts'
+import { networkParameters } from '../../format.ts'
 import type { FrameSource } from '../../source.ts'
 
 /** Servers take a URL of only so many kilobytes. */
 const MAX_QUERY_LENGTH = 6000
-
-/** Some systems add an encoding or a variant, which `Intl` refuses. */
-export const LOCALE = navigator.language.replace(/[@.].*/, '') || 'en'
 
 /** An instance's user prefs: those that have been set, over the gadget's own defaults. */
 export function prefsOf({ id, xml }: Instance, source: FrameSource): Map<string, string> {
@@ -17,13 +16,7 @@ export function prefsOf({ id, xml }: Instance, source: FrameSource): Map<string,
 
 /** An XML gadget reads its circumstances from its URL. Its prefs are in the fragment, and for `__UP_` in the query. */
 export function frameUrl(instance: Instance, source: FrameSource): string {
-  const url = new URL(instance.frame, document.baseURI)
-  // The server opens the network only to a page that is asked for on an instance's behalf.
-  const network = instance.isNetworkOpen && { waveId: source.waveId, instance: instance.id }
-  if (instance.webxdc) return url.href
-  // A page that is asked for by release can be cached, which spares the next visit a round trip.
-  if (!instance.xml) return `${url.href}?${new URLSearchParams(network || { release: RELEASE })}`
-
+  const url = new URL(urlOf(instance.frame))
   const { language, region = 'ALL' } = new Intl.Locale(LOCALE)
   const prefs = prefsOf(instance, source)
   const query = new URLSearchParams({
@@ -34,9 +27,9 @@ export function frameUrl(instance: Instance, source: FrameSource): string {
     waveId: source.waveId,
     url: url.href,
     parent: url.origin,
-    ...network,
+    ...networkParameters(instance, source),
   })
-  for (const { name, initial } of instance.xml.prefs) {
+  for (const { name, initial } of instance.xml?.prefs ?? []) {
     const value = prefs.get(name) ?? initial
     if (value === initial) continue
     query.set(`up_${name}`, value)

@@ -4,7 +4,8 @@ import type { Instance } from '../../../../protocol/outline.ts'
 import { PREF_KEY_PREFIX, SETTINGS_KEY, type UserPref } from '../../../../protocol/xml-gadget.ts'
 import { useAction } from '../../../ui/async.ts'
 import { Banner } from '../../../ui/states.tsx'
-import type { FrameSource } from '../../source.ts'
+import type { SettingsProps } from '../../format.ts'
+import './prefs-form.css'
 import { prefsOf } from './frame-url.ts'
 
 export function visiblePrefs({ xml }: Instance): UserPref[] {
@@ -47,15 +48,7 @@ function entered({ name, type }: UserPref, form: FormData): string {
 }
 
 /** An XML gadget's user prefs. They are kept in its state, so they are saved and shared like any change. */
-export function PrefsForm({
-  instance,
-  source,
-  onDone,
-}: {
-  instance: Instance
-  source: FrameSource
-  onDone(): void
-}): VNode {
+export function PrefsForm({ instance, source, onDone }: SettingsProps): VNode {
   const { run, error } = useAction()
   const prefs = visiblePrefs(instance)
   const values = useMemo(() => prefsOf(instance, source), [])

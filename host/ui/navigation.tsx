@@ -1,32 +1,24 @@
 import { signal } from '@preact/signals'
 import type { ComponentChildren, VNode } from 'preact'
 
-export type Route =
-  | { page: 'home' | 'admin' | 'auth' }
-  | { page: 'wave'; waveId: string }
-  | { page: 'gadget'; id: string }
-  | { page: 'join'; code: string }
-  | { page: 'device'; code: string }
-
-function current(): Route {
-  const [page, id = ''] = location.pathname.slice(new URL(document.baseURI).pathname.length).split('/')
-  if (page === 'admin' || page === 'auth') return { page }
-  if (page === 'w') return { page: 'wave', waveId: id }
-  if (page === 'g') return { page: 'gadget', id }
-  if (page === 'join') return { page, code: id }
-  return page === 'device' ? { page, code: encodeURIComponent(location.hash.slice(1)) } : { page: 'home' }
+function readLocation(): { path: string; hash: string } {
+  return {
+    path: location.pathname.slice(new URL(document.baseURI).pathname.length),
+    hash: location.hash.slice(1),
+  }
 }
 
-export const route = signal(current())
+/** The page's address. Its path is relative to the base URL. */
+export const currentLocation = signal(readLocation())
 
 addEventListener('popstate', () => {
-  route.value = current()
+  currentLocation.value = readLocation()
 })
 
 /** `path` is relative to the base. Replacing keeps a link that is used up out of the browser's history. */
 export function navigate(path: string, how: 'pushState' | 'replaceState' = 'pushState'): void {
   history[how](null, '', new URL(path, document.baseURI))
-  route.value = current()
+  currentLocation.value = readLocation()
   scrollTo(0, 0)
 }
 

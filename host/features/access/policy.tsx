@@ -1,0 +1,26 @@
+import type { VNode } from 'preact'
+import { useEffect } from 'preact/hooks'
+import type { Deed } from '../../../protocol/api.ts'
+import { access, loadAccess } from '../../client/access.ts'
+import { identity } from '../../client/identity.ts'
+import { SignInButton } from './sign-in.tsx'
+
+/** Why the server's policy forbids this person an action, if it does. An invite can lift a refusal, so one is checked again. */
+export function usePolicyRefusal(action: Deed): string | undefined {
+  useEffect(() => void (access.peek()?.refusals[action] && loadAccess()), [])
+  return access.value?.refusals[action]
+}
+
+/** Says why the operator's policy is in the way, and offers what may help. */
+export function PolicyRefusal({ children }: { children: string }): VNode {
+  const me = identity.value
+  const isSignedIn = typeof me === 'object' && me.isSignedIn
+  return (
+    <div class="note refused" role="status">
+      <p>
+        {children} {isSignedIn && 'The account that you signed in with is not among them.'}
+      </p>
+      <SignInButton />
+    </div>
+  )
+}
