@@ -95,7 +95,7 @@ export function under(prefix: string[]): IDBKeyRange {
   return IDBKeyRange.bound(prefix, [...prefix, [[]]])
 }
 
-/** For a device that is signed out. UnsavedChange changes and drafts stay, in case their writer signs in here again. */
+/** For a device that is signed out. Unsaved changes and drafts stay, in case their writer signs in here again. */
 export async function forgetCopies(): Promise<void> {
   await attempt(async (database) => {
     for (const name of ['copies', 'appItems', 'appSerials'] as const) await database.clear(name)

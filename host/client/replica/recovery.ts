@@ -57,7 +57,7 @@ export class Recovery {
     }
   }
 
-  /** UnsavedChange deltas stay in the outbox. UnsavedChange edits may build on what is lost, so they are judged by their text. */
+  /** Unsaved deltas stay in the outbox. Unsaved edits may build on what is lost, so they are judged by their text. */
   redo(lost: LostWork): void {
     const unsavedKeys = new Set<string>()
     const edited: string[] = []

@@ -22,7 +22,7 @@ export interface PastProps {
   conversation: ConversationState
   loader: PlaybackLoader
   row: Row
-  /** BridgeOptions playback at a post, with something to say about it. */
+  /** Closes playback and goes to the restored post, with a note to show there. */
   onRestored(id: string, note: string | undefined): void
 }
 

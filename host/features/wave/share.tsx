@@ -18,7 +18,7 @@ interface InviteOptions {
 
 /** The end of the code tells apart links that are otherwise alike. */
 function describe({ code, expiresAt }: Invite): string {
-  return `BridgeOptions in ${code.slice(-4)} · ${expiresAt ? `Expires ${formatTime(expiresAt)}` : 'Does not expire'}`
+  return `Ends in ${code.slice(-4)} · ${expiresAt ? `Expires ${formatTime(expiresAt)}` : 'Does not expire'}`
 }
 
 function NewLink({ onCreate }: { onCreate(options: InviteOptions): void }): VNode {
