@@ -71,7 +71,8 @@ export function checkChanges(
 ): number {
   let total = 0
   for (const [key, value] of changes) {
-    const [keyBytes, valueBytes] = [byteLength(key), byteLength(value ?? '')]
+    const keyBytes = byteLength(key)
+    const valueBytes = byteLength(value ?? '')
     checkLimit(limits, 'key', keyBytes)
     checkLimit(limits, 'value', valueBytes)
     const objection = objectionTo(writer, key, rules)

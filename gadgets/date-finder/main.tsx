@@ -41,7 +41,8 @@ function Settled({ schedule, zone, slot }: Props & { slot: Slot }): VNode {
 function Finding({ schedule, zone }: Props): VNode {
   const gadget = useGadget()
   const [isEditing, setIsEditing] = useState(false)
-  const [slots, best] = [inOrder(schedule.slots(), zone), schedule.best()]
+  const slots = inOrder(schedule.slots(), zone)
+  const best = schedule.best()
   const showsForm = isEditor(gadget) && (isEditing || slots.length === 0)
   return (
     <>

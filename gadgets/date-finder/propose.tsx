@@ -9,7 +9,8 @@ import { dayAt, instantsAt, zoneName } from './zones.ts'
 const LENGTHS = [15, 30, 45, 60, 90, 120, 180, 240, 360, 480]
 
 function lengthIn(locale: string, minutes: number): string {
-  const [amount, unit] = minutes < 60 ? [minutes, 'minute'] : [minutes / 60, 'hour']
+  const amount = minutes < 60 ? minutes : minutes / 60
+  const unit = minutes < 60 ? 'minute' : 'hour'
   return amount.toLocaleString(locale, { style: 'unit', unit, unitDisplay: 'long' })
 }
 

@@ -8,7 +8,8 @@ export type Slot =
   /** The same instant everywhere. Its id is an ISO 8601 interval like `2031-03-09T14:30Z/PT90M`. */
   | { kind: 'time'; id: string; start: number; minutes: number }
 
-export const [FIRST_DAY, LAST_DAY] = ['2000-01-02', '2099-12-30']
+export const FIRST_DAY = '2000-01-02'
+export const LAST_DAY = '2099-12-30'
 
 const ID = /^(20\d\d-\d\d-\d\d)(?:T(\d\d:\d\d)Z\/PT([1-9]\d{0,3})M)?$/
 

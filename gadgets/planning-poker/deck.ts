@@ -18,7 +18,8 @@ export function verdictOn(cards: ReadonlyArray<Card | undefined>): Verdict {
     .map((card) => (card === '½' ? 0.5 : Number(card)))
     .filter(Number.isFinite)
     .sort((a, b) => a - b)
-  const [lowest, highest] = [points[0], points.at(-1)]
+  const lowest = points[0]
+  const highest = points.at(-1)
   if (lowest === undefined || highest === undefined) return { kind: 'none' }
   if (lowest === highest) return { kind: points.length > 1 ? 'consensus' : 'lone', points: lowest }
   const middle = (points.length - 1) / 2

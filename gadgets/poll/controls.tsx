@@ -14,7 +14,8 @@ interface Props {
 export function Controls({ poll, standing: { phase, voters }, onEdit }: Props): VNode {
   /** The number of the round that the editor is being asked about, so that the question ends with it. */
   const [closing, setClosing] = useState<number>()
-  const [round, terms] = [poll.openRound(), poll.terms()]
+  const round = poll.openRound()
+  const terms = poll.terms()
 
   if (round && round.number === closing) {
     const exposure =

@@ -7,7 +7,8 @@ import type { Place, View } from './view.ts'
 
 function placeOf({ target }: Event): Place | undefined {
   const cell = (target as Element).closest<HTMLElement>('[data-column]')
-  const [row, column] = [cell?.parentElement?.dataset.row, cell?.dataset.column]
+  const row = cell?.parentElement?.dataset.row
+  const column = cell?.dataset.column
   return row && column ? { row, column } : undefined
 }
 
@@ -43,7 +44,8 @@ export function Grid({ view, redraw }: { view: View; redraw(): void }): VNode {
   }
   /** A finger sends this only for a tap, so scrolling selects nothing. */
   function onMouseDown(event: MouseEvent): void {
-    const [place, target] = [placeOf(event), event.target as Element]
+    const place = placeOf(event)
+    const target = event.target as Element
     isSecondPress.current = false
     if (!place || event.button !== 0 || target.closest('textarea')) return
     event.preventDefault()

@@ -43,7 +43,8 @@ export function press(view: View, stroke: Keystroke): boolean {
 
   // Windows reports AltGr, which types characters, as Ctrl with Alt.
   const isCommand = metaKey || (ctrlKey && !altKey)
-  const [move, reach] = [MOVES.get(key), isCommand ? FAR : 1]
+  const move = MOVES.get(key)
+  const reach = isCommand ? FAR : 1
   if (move) view.move(move[0] * reach, move[1] * reach, shiftKey)
   else if (isCommand && key === 'a') view.selectAll()
   else if (isCommand && key === 'z') undo(view)

@@ -9,7 +9,8 @@ export class Order {
   constructor(locale: string) {
     this.collator = new Intl.Collator(locale, { numeric: true })
     const hasDecimalComma = (1.5).toLocaleString(locale).includes(',')
-    const [group, point] = hasDecimalComma ? ['.', ','] : [',', '.']
+    const group = hasDecimalComma ? '.' : ','
+    const point = hasDecimalComma ? ',' : '.'
     this.localNumber = new RegExp(
       `^([+-]?(?:\\d{1,3}(?:[${group}'’\\s]\\d{2,3})*[${group}'’\\s]\\d{3}|\\d+))(?:[${point}](\\d+))?$`,
     )

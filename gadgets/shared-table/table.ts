@@ -70,7 +70,8 @@ export class Table {
     const width = left + Math.max(...block.map((cells) => cells.length))
     const edit: Edit = new Map()
     const columns = this.widen(edit, width, block.length > 1 && width > 1).slice(left, width)
-    const [known, newRow] = [new Set([HEAD, ...this.rows]), this.maker(edit, 'row')]
+    const known = new Set([HEAD, ...this.rows])
+    const newRow = this.maker(edit, 'row')
     const written = block.map((cells, index) => {
       const given = rows[index] ?? NEW
       const row = known.has(given) ? given : newRow()

@@ -48,7 +48,8 @@ export class View {
   /** Catches up with the table. A cursor whose line has gone takes the one that is now in its place. */
   arrange(): void {
     const { table, cursor } = this
-    const [down, across] = [this.rows.indexOf(cursor.row), this.columns.indexOf(cursor.column)]
+    const down = this.rows.indexOf(cursor.row)
+    const across = this.columns.indexOf(cursor.column)
     const mayWrite = this.gadget.canWrite()
     this.columns = table.columns
     if (!mayWrite || !this.columns.includes(cursor.column)) this.draft = undefined

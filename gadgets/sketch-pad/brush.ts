@@ -19,7 +19,8 @@ export function wipe(context: CanvasRenderingContext2D): void {
 /** Paints a smooth curve through the middles of a stroke's steps. */
 export function paint(context: CanvasRenderingContext2D, stroke: Stroke, palette: string[]): void {
   const { points } = stroke
-  const [first, scale] = [points[0] as Point, context.canvas.width / WIDTH]
+  const first = points[0] as Point
+  const scale = context.canvas.width / WIDTH
   context.setTransform(scale, 0, 0, scale, 0, 0)
   context.strokeStyle = palette[stroke.ink] ?? ''
   context.lineWidth = widthOf(stroke)

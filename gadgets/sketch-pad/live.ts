@@ -29,7 +29,8 @@ export class WetStrokes {
   ) {
     gadget.onBroadcast((data, sender) => {
       if (!isDrawing(data)) return
-      const [id, stroke] = [`${sender.id}:${data.id}`, decode(data.stroke)]
+      const id = `${sender.id}:${data.id}`
+      const stroke = decode(data.stroke)
       this.forget(sender.id)
       if (!stroke || sheet.marks.has(id)) return
       const timer = setTimeout(() => this.forget(sender.id), FORGET_AFTER_MS)

@@ -57,7 +57,8 @@ export class Pen {
   }
 
   moveTo(point: Point): void {
-    const [from, to] = [this.at, onSheet(point)]
+    const from = this.at
+    const to = onSheet(point)
     this.at = to
     if (this.tool?.isEraser) this.eraseAlong(stepsBetween(from, to))
     const last = this.wet?.stroke.points.at(-1)

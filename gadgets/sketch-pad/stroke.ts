@@ -43,7 +43,8 @@ export function onSheet({ x, y }: Point): Point {
 
 /** The points after `from` that lead to `to` in steps that a stroke can hold. */
 export function stepsBetween(from: Point, to: Point): Point[] {
-  const [dx, dy] = [to.x - from.x, to.y - from.y]
+  const dx = to.x - from.x
+  const dy = to.y - from.y
   const length = Math.ceil(Math.max(Math.abs(dx), Math.abs(dy)) / (LONGEST_STEP - 1))
   return Array.from({ length }, (_, step) =>
     onSheet({ x: from.x + (dx * (step + 1)) / length, y: from.y + (dy * (step + 1)) / length }),
@@ -63,7 +64,8 @@ export function decode(text: string): Stroke | undefined {
   if (!match) return undefined
   const [layer = 0, ink = 0, size = 0, x = 0, y = 0] = match.slice(1, 6).map(Number)
   if (!INKS[ink] || !SIZES[size]) return undefined
-  const [steps, points] = [match[6] ?? '', [onSheet({ x, y })]]
+  const steps = match[6] ?? ''
+  const points = [onSheet({ x, y })]
   const stepAt = (index: number): number => DIGITS.indexOf(steps.charAt(index)) - LONGEST_STEP
   for (let index = 0; index < steps.length; index += 2) {
     const last = points.at(-1) as Point
@@ -76,7 +78,8 @@ export function decode(text: string): Stroke | undefined {
 export function touches(stroke: Stroke, { x, y }: Point, reach: number): boolean {
   return stroke.points.some((from, index) => {
     const to = stroke.points[index + 1] ?? from
-    const [dx, dy] = [to.x - from.x, to.y - from.y]
+    const dx = to.x - from.x
+    const dy = to.y - from.y
     const along = Math.max(0, Math.min(1, ((x - from.x) * dx + (y - from.y) * dy) / (dx * dx + dy * dy || 1)))
     return Math.hypot(from.x + along * dx - x, from.y + along * dy - y) <= reach + widthOf(stroke) / 2
   })

@@ -2,7 +2,8 @@
 import { HEIGHT, type Point, type Stroke, WIDTH, widthOf } from './stroke.ts'
 
 export const TILE = 50
-const [ACROSS, DOWN] = [WIDTH / TILE, HEIGHT / TILE]
+const ACROSS = WIDTH / TILE
+const DOWN = HEIGHT / TILE
 export const ALL_TILES = Array.from({ length: ACROSS * DOWN }, (_, tile) => tile)
 
 /** On the smallest screen, the soft edge of a line reaches this far beyond it. */
@@ -18,8 +19,10 @@ export function tilesAlong(points: Point[], reach: number): number[] {
   const first = (low: number): number => Math.max(0, Math.floor((low - reach) / TILE))
   const last = (high: number, count: number): number => Math.min(count - 1, Math.floor((high + reach) / TILE))
   points.forEach((b, index) => {
-    const [a, c] = [points[index - 1] ?? b, points[index + 1] ?? b]
-    const [right, bottom] = [last(Math.max(a.x, b.x, c.x), ACROSS), last(Math.max(a.y, b.y, c.y), DOWN)]
+    const a = points[index - 1] ?? b
+    const c = points[index + 1] ?? b
+    const right = last(Math.max(a.x, b.x, c.x), ACROSS)
+    const bottom = last(Math.max(a.y, b.y, c.y), DOWN)
     for (let row = first(Math.min(a.y, b.y, c.y)); row <= bottom; row++)
       for (let column = first(Math.min(a.x, b.x, c.x)); column <= right; column++)
         tiles.add(row * ACROSS + column)

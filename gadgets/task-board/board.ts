@@ -120,7 +120,8 @@ export class Board {
 
   /** Returns its id. */
   addColumn(name: string): string {
-    const [id, order] = [this.gadget.newId(), (this.standing.at(-1)?.[1].order ?? 0) + 1]
+    const id = this.gadget.newId()
+    const order = (this.standing.at(-1)?.[1].order ?? 0) + 1
     void this.headings.set(id, { name, order })
     return id
   }

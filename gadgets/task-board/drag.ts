@@ -81,7 +81,8 @@ export function useDrag(gadget: Gadget, board: Board, announce: (text: string) =
     let isDragging = false
 
     function follow(event: PointerEvent): void {
-      const [dx, dy] = [event.pageX - down.clientX, event.pageY - down.clientY]
+      const dx = event.pageX - down.clientX
+      const dy = event.pageY - down.clientY
       if (!isDragging && Math.hypot(dx - scrollX, dy - scrollY) < SLACK_PX) return
       // The body outlives the card's element, which someone else's move would replace.
       if (!isDragging) document.body.setPointerCapture(down.pointerId)

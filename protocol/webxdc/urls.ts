@@ -8,7 +8,8 @@ export function toPackageUrl(text: string, root: string, from: string): string {
   const url = text.trim()
   if (!/^(\/|\.\.?\/|https?:)/i.test(url)) return text
   try {
-    const [base, resolved] = [new URL(from), new URL(url, from)]
+    const base = new URL(from)
+    const resolved = new URL(url, from)
     if (resolved.host !== base.host || resolved.pathname.startsWith(root)) return text
     base.pathname = base.pathname.replace(root, '/')
     const { pathname, search, hash } = new URL(url, base)

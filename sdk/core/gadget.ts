@@ -28,7 +28,8 @@ function toDelta(delta: Parameters<Gadget['submitDelta']>[0]): Delta {
 }
 
 export function createGadget(channel: Channel, start: Start): Gadget {
-  const [state, authors] = [new Map<string, string>(), new Map<string, string>()]
+  const state = new Map<string, string>()
+  const authors = new Map<string, string>()
   const onState = new Callbacks<[State, Changes]>()
   const onParticipants = new Callbacks<[readonly Participant[]]>()
   const onRounds = new Callbacks<[readonly Round[]]>()

@@ -19,7 +19,8 @@ function describe(value: unknown): string {
 }
 
 export function createLog(channel: Channel): Log {
-  let [second, lines] = [0, 0]
+  let second = 0
+  let lines = 0
   return (level, ...values) => {
     const now = Math.floor(performance.now() / 1000)
     lines = now === second ? lines + 1 : 1

@@ -56,7 +56,8 @@ export function sharedList<T>(gadget: Gadget, name: string, shape: Shape<T>): Sh
 
   const placeOf = (item: ListItem<T> | undefined): string | null => (item && places.get(item.id)) ?? null
   const byPlace = (a: ListItem<T>, b: ListItem<T>): number => {
-    const [first, second] = [placeOf(a) as string, placeOf(b) as string]
+    const first = placeOf(a) as string
+    const second = placeOf(b) as string
     return (first === second ? a.id < b.id : first < second) ? -1 : 1
   }
   const items = (): Array<ListItem<T>> => {
@@ -99,7 +100,8 @@ export function sharedList<T>(gadget: Gadget, name: string, shape: Shape<T>): Sh
   return {
     onChange: outlook.follow(name, (key, text) => {
       const rest = key.slice(name.length + 1)
-      const [isOfPlace, id] = rest.endsWith(PLACE) ? [true, rest.slice(0, -PLACE.length)] : [false, rest]
+      const isOfPlace = rest.endsWith(PLACE)
+      const id = isOfPlace ? rest.slice(0, -PLACE.length) : rest
       const value = isOfPlace || key === name ? undefined : read(text, shape)
       if (value !== undefined) known.set(id, { id, value })
       else if (isOfPlace && isPlace(text)) places.set(id, text)

@@ -49,7 +49,8 @@ export function sharedMap<T>(gadget: Gadget, name: string, shape: Shape<T>): Sha
   return {
     onChange: outlook.follow(name, (key, json) => {
       if (key === name) return
-      const [id, value] = [key.slice(name.length + 1), read(json, shape)]
+      const id = key.slice(name.length + 1)
+      const value = read(json, shape)
       if (value === undefined) entries.delete(id)
       else entries.set(id, value)
     }),

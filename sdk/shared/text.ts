@@ -29,10 +29,12 @@ function spliceBetween(
   after: string,
   caret = 0,
 ): [index: number, count: number, text: string] {
-  const [old, now] = [[...before], [...after]]
+  const old = [...before]
+  const now = [...after]
   const shorter = Math.min(old.length, now.length)
   const longestEnd = Math.min(shorter, [...after.slice(caret)].length)
-  let [start, end] = [0, 0]
+  let start = 0
+  let end = 0
   while (end < longestEnd && old.at(-1 - end) === now.at(-1 - end)) end++
   while (start < shorter - end && old[start] === now[start]) start++
   const middle = (points: string[]): string => points.slice(start, points.length - end).join('')
@@ -41,10 +43,13 @@ function spliceBetween(
 
 /** The index of the shown letter that ends at or after an offset in the text, or -1 for its start. */
 function letterBefore(letters: Letter[], offset: number): number {
-  let [found, length] = [-1, 0]
+  let found = -1
+  let length = 0
   for (const [index, { text, isDeleted }] of letters.entries()) {
     if (length >= offset) break
-    if (!isDeleted) [found, length] = [index, length + text.length]
+    if (isDeleted) continue
+    found = index
+    length += text.length
   }
   return found
 }
@@ -95,11 +100,8 @@ export function sharedText(gadget: Gadget, name: string): SharedText {
       delta.set(`${name}:${lastRun}`, JSON.stringify({ ...current, text: current.text + points.join('') }))
       return
     }
-    for (
-      let [start, hook] = [0, hookAfter(among, index)];
-      start < points.length;
-      start += LONGEST_PASTED_RUN
-    ) {
+    let hook = hookAfter(among, index)
+    for (let start = 0; start < points.length; start += LONGEST_PASTED_RUN) {
       lastRun = gadget.newId()
       const text = points.slice(start, start + LONGEST_PASTED_RUN).join('')
       delta.set(`${name}:${lastRun}`, JSON.stringify({ ...hook, text } satisfies Run))
@@ -110,7 +112,8 @@ export function sharedText(gadget: Gadget, name: string): SharedText {
   /** Edits the text as it stood when it had these letters. */
   function spliceIn(among: Letter[], index: number, count: number, text = ''): Promise<void> {
     const delta = new Map<string, string>()
-    const [first, last] = [letterBefore(among, index), letterBefore(among, index + count)]
+    const first = letterBefore(among, index)
+    const last = letterBefore(among, index + count)
     erase(
       delta,
       among.slice(first + 1, last + 1).filter(({ isDeleted }) => !isDeleted),
@@ -127,7 +130,8 @@ export function sharedText(gadget: Gadget, name: string): SharedText {
     /** A caret stays after the letter that it was after. Setting the value would cancel an input method's work. */
     function show(): void {
       if (isComposing) return
-      const [now, text] = [letters(), textOf(letters())]
+      const now = letters()
+      const text = textOf(letters())
       if (field.value !== text) {
         const [start, end] = [field.selectionStart, field.selectionEnd].map((offset) => {
           const anchor = shown[letterBefore(shown, offset ?? 0)]?.id

@@ -41,7 +41,8 @@ export function weave(runs: ReadonlyMap<string, Run>, deleted: ReadonlySet<strin
       continue
     }
     const { run, points, offset } = next
-    const [id, goesOn] = [`${run}.${offset}`, offset + 1 < points.length]
+    const id = `${run}.${offset}`
+    const goesOn = offset + 1 < points.length
     const right = children.right.get(id)
     hang(right)
     if (goesOn) stack.push({ run, points, offset: offset + 1 })
@@ -60,7 +61,8 @@ export function weave(runs: ReadonlyMap<string, Run>, deleted: ReadonlySet<strin
 
 /** Where a new letter hangs so as to come right after the one at this index, or with -1 at the start. */
 export function hookAfter(letters: Letter[], index: number): Omit<Run, 'text'> {
-  const [before, after] = [letters[index], letters[index + 1]]
+  const before = letters[index]
+  const after = letters[index + 1]
   return after && (before?.hasRightChild ?? true)
     ? { parent: after.id, side: 'left' }
     : { parent: before?.id ?? '', side: 'right' }

@@ -92,7 +92,8 @@ export class Hub {
   /** An answer comes with the key that its device made from the round that it knew of. */
   conduct(writerId: string, question: RoundQuestion, sealedKey: string): void {
     const map = this.doc.getMap<string | null>(ROOT)
-    const [writer, rounds] = [this.participant(writerId), roundsIn(map)]
+    const writer = this.participant(writerId)
+    const rounds = roundsIn(map)
     let delta: Delta
     if (question.type === 'openRound') {
       delta = opening(rounds, question.terms, writer)

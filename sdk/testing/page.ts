@@ -17,7 +17,8 @@ function textOf(path: string): string {
 export function readFolder(location: string | URL): { entry: string; writeRules: WriteRule[] } {
   const folder = typeof location === 'string' ? resolve(location) : fileURLToPath(location.href)
   const isPage = /\.html?$/i.test(folder)
-  const [file, index] = [join(folder, MANIFEST_FILE), isPage ? folder : join(folder, 'index.html')]
+  const file = join(folder, MANIFEST_FILE)
+  const index = isPage ? folder : join(folder, 'index.html')
   if (existsSync(file)) {
     const { entry = 'index.html', writeRules } = parseManifest(textOf(file), file)
     return { entry: join(folder, entry), writeRules }

@@ -160,7 +160,8 @@ function reportChanges(onChange: (changes: Items) => void): void {
   const prototype = IDBDatabase.prototype as unknown as Connection
   const create = prototype._createTransaction
   prototype._createTransaction = function (...given) {
-    const [transaction, database] = [create.apply(this, given), this._rawDatabase]
+    const transaction = create.apply(this, given)
+    const database = this._rawDatabase
     const { mode, objectStoreNames } = transaction
     // Ahead of the app's own listeners, which may store elsewhere that this has been done.
     transaction.addEventListener('complete', () => {
@@ -177,7 +178,8 @@ function reportChanges(onChange: (changes: Items) => void): void {
 }
 
 export async function persist(saved: Items, onChange: (changes: Items) => void): Promise<void> {
-  const [layouts, rows] = [new Map<string, Layout>(), new Map<string, Row[]>()]
+  const layouts = new Map<string, Layout>()
+  const rows = new Map<string, Row[]>()
   for (const item of saved) {
     const [database, store] = JSON.parse(item[0]) as [string, string?]
     noteKept(database, [item])

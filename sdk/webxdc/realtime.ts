@@ -23,12 +23,14 @@ interface RealtimeChannel {
 /** A packet goes at once, unless others have just gone. Then it waits, and goes with those that follow it. */
 function pacedSender(gadget: Promise<Gadget>): (packet: string) => void {
   const waiting: string[] = []
-  let [waitingBytes, isResting] = [0, false]
+  let waitingBytes = 0
+  let isResting = false
 
   function flush(): void {
     isResting = waiting.length > 0
     if (!isResting) return
-    let [count, length] = [0, 1]
+    let count = 0
+    let length = 1
     for (const packet of waiting) {
       if (length + packet.length + 3 > MAX_PACKETS_LENGTH) break
       length += packet.length + 3

@@ -53,7 +53,8 @@ export function standInForWorkers(config: AppFrameConfig, local: UrlMap, baseOf:
   })
 
   // An app may revoke its script's URL once the worker is made, which is before ours has loaded it.
-  const [revoke, needed] = [URL.revokeObjectURL, new Set<string>()]
+  const revoke = URL.revokeObjectURL
+  const needed = new Set<string>()
   const keep = (url: string): unknown => url.startsWith('blob:') && needed.add(url)
   URL.revokeObjectURL = (url) => (needed.has(url) ? undefined : revoke(url))
 }

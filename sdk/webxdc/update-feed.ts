@@ -58,7 +58,8 @@ export class UpdateFeed {
   }
 
   private hear(changes: Changes): void {
-    const [unnumbered, late] = [[] as string[], [] as number[]]
+    const unnumbered: string[] = []
+    const late: number[] = []
     for (const [key, json] of changes) {
       const serial = this.serials.get(key)
       if (json === null) continue

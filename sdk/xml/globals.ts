@@ -49,7 +49,9 @@ export type Globals = { wave: FullWave; gadgets: Gadgets; osapi: Osapi; google: 
 /** Everything that an XML gadget finds on its window. */
 export function createGlobals(context: Context): Globals {
   const { Prefs, LegacyPrefs } = createPrefs(context)
-  const [layer, window, views] = [createWaveLayer(context), createWindow(context), createViews(context)]
+  const layer = createWaveLayer(context)
+  const window = createWindow(context)
+  const views = createViews(context)
 
   let threshold = LOG_THRESHOLDS.INFO
   const logAt =

@@ -20,7 +20,8 @@ export interface Osapi {
 }
 
 function toPerson({ id, name, avatar }: Participant, gadget: Gadget): object {
-  const [isViewer, isOwner] = [id === gadget.viewer.id, id === gadget.addedBy]
+  const isViewer = id === gadget.viewer.id
+  const isOwner = id === gadget.addedBy
   return { id, displayName: name, name: { formatted: name }, thumbnailUrl: avatar, isViewer, isOwner }
 }
 

@@ -94,7 +94,8 @@ export class TabSet {
   }
 
   swapTabs(first: number, second: number): void {
-    const [a, b] = [this.#tabs[first], this.#tabs[second]]
+    const a = this.#tabs[first]
+    const b = this.#tabs[second]
     if (!a || !b) return
     this.#tabs[first] = b
     this.#tabs[second] = a

@@ -3,8 +3,10 @@ import { simulate } from 'wavehost/testing'
 
 test('a clap made offline counts after reconnecting', async () => {
   const wave = simulate(new URL('.', import.meta.url))
-  const [ann, bob] = [wave.join('Ann'), wave.join('Bob')]
-  const [annsPage, bobsPage] = [await ann.open(), await bob.open()]
+  const ann = wave.join('Ann')
+  const bob = wave.join('Bob')
+  const annsPage = await ann.open()
+  const bobsPage = await bob.open()
 
   bob.goOffline()
   annsPage.querySelector('button').click()

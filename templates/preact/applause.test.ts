@@ -4,8 +4,10 @@ import { applauseOf } from './applause.ts'
 
 test('a clap made offline counts after reconnecting', async () => {
   const wave = simulate(new URL('.', import.meta.url))
-  const [ann, bob] = [wave.join('Ann'), wave.join('Bob')]
-  const [hers, his] = [applauseOf(ann.gadget), applauseOf(bob.gadget)]
+  const ann = wave.join('Ann')
+  const bob = wave.join('Bob')
+  const hers = applauseOf(ann.gadget)
+  const his = applauseOf(bob.gadget)
 
   bob.goOffline()
   void his.clap()

@@ -6,7 +6,8 @@ const totalFor = ({ gadget }) => totalOf(gadget.state, gadget.participants)
 
 test("a vote cast offline counts after reconnecting, and not even the owner can change another's", async () => {
   const wave = simulate('gadgets/pizza-vote')
-  const [ann, bob] = [wave.join('Ann'), wave.join('Bob')]
+  const ann = wave.join('Ann')
+  const bob = wave.join('Bob')
   bob.goOffline()
   bob.gadget.submitDelta({ [bob.id]: '2' })
   await ann.gadget.submitDelta({ [ann.id]: '3' })

@@ -27,7 +27,8 @@ function type(view, ...keys) {
 
 async function tableWith(text, seed = 1) {
   const wave = simulate('gadgets/shared-table', { seed })
-  const [ann, bob] = [wave.join('Ann'), wave.join('Bob')]
+  const ann = wave.join('Ann')
+  const bob = wave.join('Bob')
   const hers = new View(ann.gadget)
   paste(hers, text)
   await wave.settle()

@@ -7,8 +7,10 @@ const shown = (board) => board.columns.map(({ name, cards }) => `${name}: ${card
 
 async function boardWith(tasks, seed = 1) {
   const wave = simulate('gadgets/task-board', { seed })
-  const [ann, bob] = [wave.join('Ann'), wave.join('Bob')]
-  const [hers, his] = [new Board(ann.gadget), new Board(bob.gadget)]
+  const ann = wave.join('Ann')
+  const bob = wave.join('Bob')
+  const hers = new Board(ann.gadget)
+  const his = new Board(bob.gadget)
   for (const task of tasks) hers.addCard('todo', task)
   await wave.settle()
   return { wave, ann, bob, hers, his, ids: hers.columns[0].cards.map(({ id }) => id) }

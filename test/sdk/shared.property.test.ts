@@ -64,7 +64,8 @@ const listEdit = fc.record({
 test('a list acts like an array for its writer, and converges with each item once and none lost', async () => {
   await fc.assert(
     fc.asyncProperty(stories(listEdit), async (story) => {
-      const [inserted, removed] = [new Set(), new Set()]
+      const inserted = new Set()
+      const removed = new Set()
       let serial = 0
       const copies = await play(
         story,
@@ -112,7 +113,8 @@ const textEdit = fc.record({
 test('a text acts like a string for its writer, and converges on all that nobody deleted, in the order that each saw', async () => {
   await fc.assert(
     fc.asyncProperty(stories(textEdit), async (story) => {
-      const [kept, seen] = [new Set(), []]
+      const kept = new Set()
+      const seen = []
       let serial = 0
       const copies = await play(
         story,

@@ -5,7 +5,8 @@ import { simulate } from 'wavehost/testing'
 
 function pair(create, manifest = {}) {
   const wave = simulate(manifest)
-  const [ann, bob] = [wave.join('Ann'), wave.join('Bob')]
+  const ann = wave.join('Ann')
+  const bob = wave.join('Bob')
   return { wave, ann, bob, hers: create(ann.gadget), his: create(bob.gadget) }
 }
 

@@ -8,7 +8,8 @@ test('those on two sides of a partition see only their own, and then agree on on
   const winners = new Set()
   for (let seed = 1; seed <= 8; seed++) {
     const wave = simulate({}, { seed })
-    const [ann, bob] = [wave.join('Ann'), wave.join('Bob')]
+    const ann = wave.join('Ann')
+    const bob = wave.join('Bob')
     bob.goOffline()
     await ann.gadget.submitDelta({ cook: ann.id })
     let isSaved = false
@@ -35,12 +36,11 @@ test('those on two sides of a partition see only their own, and then agree on on
 
 test('someone demoted while offline loses what they may no longer write, and keeps the rest', async () => {
   const wave = simulate({ writeRules: [{ keys: 'question', writers: 'editors' }] })
-  const [, bob] = [wave.join('Ann'), wave.join('Bob', 'editor')]
+  wave.join('Ann')
+  const bob = wave.join('Bob', 'editor')
   bob.goOffline()
-  const [refused, saved] = [
-    bob.gadget.submitDelta({ question: 'Sushi?' }),
-    bob.gadget.submitDelta({ note: 'hungry' }),
-  ]
+  const refused = bob.gadget.submitDelta({ question: 'Sushi?' })
+  const saved = bob.gadget.submitDelta({ note: 'hungry' })
   await wave.settle()
   bob.setRole('contributor')
   bob.goOnline()

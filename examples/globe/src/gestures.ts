@@ -34,10 +34,12 @@ export function followGestures(surface: HTMLElement, globe: Globe, desk: Desk): 
    * A mouse is exact enough to take any point too.
    */
   function pressOf(event: PointerEvent): Press {
-    const [start, isMouse] = [pixelOf(event), event.pointerType === 'mouse']
+    const start = pixelOf(event)
+    const isMouse = event.pointerType === 'mouse'
     const hit = desk.work.draft ? undefined : globe.hitAt(start, isMouse ? 10 : 22)
     const plain = { pointerId: event.pointerId, start, isTap: true, id: hit?.id }
-    const [shape, from] = [desk.atlas.find(hit?.id), lens.placeAt(start)]
+    const shape = desk.atlas.find(hit?.id)
+    const from = lens.placeAt(start)
     if (!hit || !shape || !from || !desk.canMove) return plain
     if (shape.id !== desk.work.selected && !(isMouse && shape.kind === 'point')) return plain
     const anchor = shape.path[hit.vertex ?? -1] ?? middleOf(shape.path)

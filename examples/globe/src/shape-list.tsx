@@ -19,11 +19,13 @@ function Row({ desk, lens, shape }: ListProps & { shape: Shape }): VNode {
   const gadget = useGadget()
   const row = useRef<HTMLLIElement>(null)
   const isSelected = desk.work.selected === shape.id
-  const [placer, mover] = [desk.atlas.placerOf(shape.id), desk.atlas.moverOf(shape.id)]
+  const placer = desk.atlas.placerOf(shape.id)
+  const mover = desk.atlas.moverOf(shape.id)
 
   // This scrolls the list alone. scrollIntoView would also move the wave, and the globe from under the pointer.
   useLayoutEffect(() => {
-    const [item, list] = [row.current, row.current?.parentElement]
+    const item = row.current
+    const list = row.current?.parentElement
     if (!isSelected || !item || !list) return
     const least = item.offsetTop + item.offsetHeight - list.clientHeight
     list.scrollTop = Math.min(item.offsetTop, Math.max(list.scrollTop, least))

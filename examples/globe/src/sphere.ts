@@ -13,7 +13,8 @@ export function isPlace(value: unknown): value is Place {
 }
 
 function vectorOf([longitude, latitude]: Place): Vector {
-  const [east, north] = [longitude * DEGREE, latitude * DEGREE]
+  const east = longitude * DEGREE
+  const north = latitude * DEGREE
   return [Math.cos(north) * Math.cos(east), Math.cos(north) * Math.sin(east), Math.sin(north)]
 }
 
@@ -30,7 +31,8 @@ export function tidied(place: Place): Place {
 
 /** In degrees of a great circle. */
 export function distance(from: Place, to: Place): number {
-  const [[a, b, c], [x, y, z]] = [vectorOf(from), vectorOf(to)]
+  const [a, b, c] = vectorOf(from)
+  const [x, y, z] = vectorOf(to)
   return (2 * Math.asin(Math.min(1, Math.hypot(a - x, b - y, c - z) / 2))) / DEGREE
 }
 

@@ -42,7 +42,8 @@ function explorer(person: TestPerson): Explorer {
 /** Ann has placed a triangle, which Bob sees. */
 async function expedition(): Promise<{ wave: TestWave; ann: Explorer; bob: Explorer; id: string }> {
   const wave = simulate(new URL('..', import.meta.url))
-  const [ann, bob] = [explorer(wave.join('Ann')), explorer(wave.join('Bob'))]
+  const ann = explorer(wave.join('Ann'))
+  const bob = explorer(wave.join('Bob'))
   const id = ann.draw('area', TRIANGLE)
   await wave.settle()
   return { wave, ann, bob, id }
@@ -83,7 +84,8 @@ test('a move made offline does not bring back a deleted shape', async () => {
 
 test('others see a drag as it happens, and nothing is saved until the drop', async () => {
   const { wave, ann, bob, id } = await expedition()
-  const [saved, path] = [new Map(wave.state), TRIANGLE.with(0, [-5, -5])]
+  const saved = new Map(wave.state)
+  const path = TRIANGLE.with(0, [-5, -5])
   ann.desk.drag({ id, vertex: 0, to: [-5, -5] })
   await wave.settle()
   expect(bob.marks()).toMatchObject([{ path, caption: 'Ann is moving this area' }])

@@ -121,7 +121,8 @@ test('Cesium runs in the sandbox, with its workers and imagery, for two people w
 
   // Bob sees Ann's drag of the area before it is saved.
   const before = await globe.state()
-  const [from, to] = [await hers.spot([60, 0]), await hers.spot([-10, -90])]
+  const from = await hers.spot([60, 0])
+  const to = await hers.spot([-10, -90])
   await hers.tab.page.mouse.move(from.x, from.y)
   await hers.tab.page.mouse.down()
   let wiggle = 0

@@ -60,12 +60,16 @@ export class Globe {
 
   /** What is within `reach` pixels. A dot comes before the line or area that it lies on. */
   hitAt(pixel: Pixel, reach: number): Hit | undefined {
-    let [nearest, least]: [Hit | undefined, number] = [undefined, reach]
+    let nearest: Hit | undefined
+    let least = reach
     for (const { id, path } of this.marks.filter(hasDots)) {
       for (const [vertex, place] of path.entries()) {
         const dot = this.lens.pixelOf(place)
         const gap = dot ? Math.hypot(dot.x - pixel.x, dot.y - pixel.y) : reach
-        if (id !== undefined && gap < least) [nearest, least] = [{ id, vertex }, gap]
+        if (id !== undefined && gap < least) {
+          nearest = { id, vertex }
+          least = gap
+        }
       }
     }
     if (nearest) return nearest
@@ -76,7 +80,8 @@ export class Globe {
   private drawDots(marks: readonly Mark[]): void {
     this.dots.removeAll()
     for (const { path, isSelected } of marks) {
-      const [color, outlineColor] = isSelected ? [Color.WHITE, INK] : [INK, Color.WHITE]
+      const color = isSelected ? Color.WHITE : INK
+      const outlineColor = isSelected ? INK : Color.WHITE
       const style = { color, outlineColor, pixelSize: 11, outlineWidth: isSelected ? 3 : 2 }
       for (const place of path)
         this.dots.add({

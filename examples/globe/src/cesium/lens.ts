@@ -36,7 +36,8 @@ function placeBelow(position: Cartesian3): Place {
 
 /** Straight down, with north up. Cesium's own idea of down misses by 0.2° from far out. */
 function viewOf(place: Place, height: number): { destination: Cartesian3; orientation: DirectionUp } {
-  const [longitude, latitude] = [toRadians(place[0]), toRadians(place[1])]
+  const longitude = toRadians(place[0])
+  const latitude = toRadians(place[1])
   const towards = (north: number): Cartesian3 =>
     new Cartesian3(
       Math.cos(north) * Math.cos(longitude),
