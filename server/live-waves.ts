@@ -2,9 +2,9 @@ import type { Logger } from 'pino'
 import type { Limits } from '../protocol/limits.ts'
 import { SharedLog } from './cluster/shared-log.ts'
 import { Eraser } from './features/history/eraser.ts'
-import { History } from './features/history/post-history.ts'
-import { Digests } from './features/inbox/activity-indexer.ts'
-import { Doorbells } from './features/inbox/inbox-notifier.ts'
+import { PostHistory } from './features/history/post-history.ts'
+import { ActivityIndexer } from './features/inbox/activity-indexer.ts'
+import { InboxNotifier } from './features/inbox/inbox-notifier.ts'
 import type { Store } from './storage/store.ts'
 import { GroupCommit } from './sync/commit/group-commit.ts'
 import type { Bus } from './sync/room/bus.ts'
@@ -23,18 +23,18 @@ interface Options {
 
 interface LiveWaves extends SyncContext {
   rooms: Rooms
-  history: History
-  digests: Digests
+  history: PostHistory
+  digests: ActivityIndexer
   eraser: Eraser
 }
 
 /** All that it takes to change waves, for a server or for a command that stands in for one. Stop `rooms`, then `digests`. */
 export function liveWaves(store: Store, bus: Bus, options: Options): LiveWaves {
   const { limits, rateLimits, logger, idleWaveMs = IDLE_WAVE_MS } = options
-  const [history, doorbells] = [new History(store), new Doorbells(bus)]
-  const digests = new Digests(store, history, doorbells, logger)
+  const [history, inboxNotifier] = [new PostHistory(store), new InboxNotifier(bus)]
+  const digests = new ActivityIndexer(store, history, inboxNotifier, logger)
   const commits = store.isShared ? new SharedLog(store, bus) : new GroupCommit(store.log, logger)
-  const context = { store, commits, bus, digests, doorbells, logger, limits, rateLimits }
+  const context = { store, commits, bus, digests, inboxNotifier, logger, limits, rateLimits }
   const rooms = new Rooms(context, idleWaveMs)
   return { ...context, rooms, history, eraser: new Eraser(store, rooms, digests) }
 }

@@ -11,9 +11,9 @@ import { Rates } from './auth/rates.ts'
 import type { AccountSettings } from './auth/settings.ts'
 import { Site } from './auth/site.ts'
 import { AllowedOrigins } from './base/allowed-origins.ts'
-import { Outside, type OutsideOptions } from './base/outbound-http.ts'
+import { OutboundHttp, type OutboundOptions } from './base/outbound-http.ts'
 import { codeOf, StartupError } from './base/startup-error.ts'
-import { startMending } from './cluster/reconciler.ts'
+import { startReconciler } from './cluster/reconciler.ts'
 import { startAccounts } from './features/admin/index.ts'
 import { XmlGadgets } from './features/gadgets/formats/xml/xml-gadgets.ts'
 import { Library } from './features/gadgets/library.ts'
@@ -24,7 +24,7 @@ import type { RobotSettings } from './features/robots/settings.ts'
 import { Rounds } from './features/rounds/rounds.ts'
 import { Importer } from './features/transfer/import.ts'
 import { createApp } from './http/app.ts'
-import type { Subsystem } from './http/feature.ts'
+import type { Feature } from './http/feature.ts'
 import { IncomingRequest } from './http/incoming-request.ts'
 import type { Services } from './http/services.ts'
 import { liveWaves } from './live-waves.ts'
@@ -54,7 +54,7 @@ export interface ServerOptions extends Location {
   assets: string
   logger: Logger
   idleWaveMs?: number
-  outside?: OutsideOptions
+  outside?: OutboundOptions
   extraRoutes?(services: Services): Promise<Router>
 }
 
@@ -84,7 +84,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
 
 async function serve(store: Store, bus: Bus, options: ServerOptions): Promise<RunningServer> {
   const { limits, logger, assets, rateLimits } = options
-  const outside = new Outside(new AllowedOrigins(options.allowedOrigins), options.outside)
+  const outside = new OutboundHttp(new AllowedOrigins(options.allowedOrigins), options.outside)
   const library = new Library(store.packages, outside, limits)
   const xmlGadgets = new XmlGadgets(store.packages, join(assets, 'libraries'))
   for (const unfinished of [store.waves, store.packages, store.attachments]) await unfinished.sweep()
@@ -102,11 +102,11 @@ async function serve(store: Store, bus: Bus, options: ServerOptions): Promise<Ru
   const warn = (err: unknown): void =>
     logger.warn({ err }, 'Work left over from the last run could not be finished.')
   await rooms.digest(await store.activities.behind())
-  for (const subject of await store.past.unfinishedErasures()) await eraser.resume(subject).catch(warn)
+  for (const subject of await store.postLog.unfinishedErasures()) await eraser.resume(subject).catch(warn)
 
   const rounds = new Rounds(store)
   const services = { ...access, ...waves, rounds, policy, importer, library, xmlGadgets, outside, assets }
-  const subsystems: Subsystem[] = [
+  const subsystems: Feature[] = [
     await startOperations(services, options.operations),
     await startAccounts(services, options.accounts),
     await startRobots(services, options.robots),
@@ -125,7 +125,7 @@ async function serve(store: Store, bus: Bus, options: ServerOptions): Promise<Ru
     await digests.stop()
     throw error
   })
-  const stopMending = store.isShared ? startMending(waves, rooms) : undefined
+  const stopMending = store.isShared ? startReconciler(waves, rooms) : undefined
 
   async function stop(): Promise<void> {
     await Promise.all(subsystems.map((each) => each.beginDrain?.()))

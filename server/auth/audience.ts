@@ -1,8 +1,8 @@
 import { domainToASCII } from 'node:url'
-import type { Standing } from '../storage/tables/people/account-statuses.ts'
+import type { AccountStatus } from '../storage/tables/people/account-statuses.ts'
 
-/** Those who may do something. Someone need be only one of them, and admins are in every circle. */
-export interface Circle {
+/** Those who may do something. Someone need be only one of them, and admins are in every audience. */
+export interface Audience {
   anyone: boolean
   /** Whoever is in a wave. */
   invited: boolean
@@ -11,12 +11,12 @@ export interface Circle {
   domains: string[]
 }
 
-export const ANYONE: Circle = { anyone: true, invited: false, signedIn: false, domains: [] }
+export const ANYONE: Audience = { anyone: true, invited: false, signedIn: false, domains: [] }
 
 const WORDS = ['anyone', 'admins', 'invited', 'signed-in']
 const DOMAIN = /^([a-z\d]([a-z\d-]*[a-z\d])?\.)+[a-z][a-z\d-]*$/
 
-export function parseCircle(text: string): Circle | undefined {
+export function parseAudience(text: string): Audience | undefined {
   const items = text
     .toLowerCase()
     .split(/[\s,]+/)
@@ -30,24 +30,24 @@ export function parseCircle(text: string): Circle | undefined {
   return { anyone: false, invited: items.includes('invited'), signedIn: items.includes('signed-in'), domains }
 }
 
-export function takesSignIn({ signedIn, domains }: Circle): boolean {
+export function takesSignIn({ signedIn, domains }: Audience): boolean {
   return signedIn || domains.length > 0
 }
 
 /** A domain is matched whole, letter for letter. An identity counts only while its issuer is the server's. */
 export function isWithin(
-  circle: Circle,
-  standing: Standing | undefined,
+  audience: Audience,
+  status: AccountStatus | undefined,
   issuer: string | undefined,
 ): boolean {
-  if (circle.anyone || standing?.isAdmin || (circle.invited && standing?.isInAWave)) return true
-  if (!standing?.issuer || standing.issuer !== issuer) return false
-  const domain = /@([\w.-]+)$/.exec(standing.email ?? '')?.[1]?.toLowerCase() ?? ''
-  return circle.signedIn || circle.domains.includes(domain)
+  if (audience.anyone || status?.isAdmin || (audience.invited && status?.isInAWave)) return true
+  if (!status?.issuer || status.issuer !== issuer) return false
+  const domain = /@([\w.-]+)$/.exec(status.email ?? '')?.[1]?.toLowerCase() ?? ''
+  return audience.signedIn || audience.domains.includes(domain)
 }
 
 /** Those in it besides admins, to stand in a sentence after "only". It is empty if there are none. */
-export function describeCircle({ invited, signedIn, domains }: Circle): string {
+export function describeAudience({ invited, signedIn, domains }: Audience): string {
   const groups = invited ? ['people who have been invited to a wave'] : []
   if (signedIn) groups.push('people who have signed in')
   else if (domains.length > 0)

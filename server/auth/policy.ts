@@ -2,8 +2,8 @@ import { formatStorage, type Quota } from '../../protocol/admin.ts'
 import type { Access, Deed } from '../../protocol/api.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import type { Store } from '../storage/store.ts'
-import type { Standing } from '../storage/tables/people/account-statuses.ts'
-import { describeCircle, isWithin } from './audience.ts'
+import type { AccountStatus } from '../storage/tables/people/account-statuses.ts'
+import { describeAudience, isWithin } from './audience.ts'
 import type { AccountSettings } from './settings.ts'
 
 const DEEDS: Record<Deed, string> = { create: 'create waves', upload: 'upload gadgets', join: 'join waves' }
@@ -19,7 +19,7 @@ export class Policy {
   ) {}
 
   async check(participantId: string, deed: Deed): Promise<void> {
-    const objection = this.objectionTo(deed, await this.store.accounts.standings.of(participantId))
+    const objection = this.objectionTo(deed, await this.store.accountStatuses.of(participantId))
     if (objection) throw new Refusal('forbidden', objection, { deed })
   }
 
@@ -30,26 +30,26 @@ export class Policy {
 
   /** Without an id, for someone who has yet to give a name. */
   async accessOf(participantId?: string): Promise<Access> {
-    const standing = participantId ? await this.store.accounts.standings.of(participantId) : undefined
+    const status = participantId ? await this.store.accountStatuses.of(participantId) : undefined
     return {
       provider: this.settings.provider?.name ?? null,
-      isAdmin: standing?.isAdmin ?? false,
-      refusals: Object.fromEntries(DEED_NAMES.map((deed) => [deed, this.objectionTo(deed, standing)])),
+      isAdmin: status?.isAdmin ?? false,
+      refusals: Object.fromEntries(DEED_NAMES.map((deed) => [deed, this.objectionTo(deed, status)])),
     }
   }
 
   /** Does work if its cost fits a person's quota, or for a robot its maker's. Work under one quota takes turns. */
   async withinQuota<Result>(participantId: string, cost: Cost, work: () => Promise<Result>): Promise<Result> {
-    const { standings } = this.store.accounts
+    const { accountStatuses } = this.store
     const payer = (await this.store.robots.makerOf(participantId)) ?? participantId
-    const own = (await standings.of(payer))?.quota
+    const own = (await accountStatuses.of(payer))?.quota
     const [waves, storage] = (['waves', 'storage'] as const).map((kind) =>
       cost[kind] ? (own?.[kind] ?? this.settings.quota[kind] ?? undefined) : undefined,
     )
     if (waves === undefined && storage === undefined) return work()
 
     return this.store.exclusively(`quota ${payer}`, async () => {
-      const used = await standings.usageOf(payer)
+      const used = await accountStatuses.usageOf(payer)
       if (waves !== undefined && used.waves + (cost.waves ?? 0) > waves) {
         throw new Refusal(
           'tooLarge',
@@ -79,7 +79,7 @@ export class Policy {
     for (const deed of DEED_NAMES)
       if (!may[deed].anyone)
         lines.push(
-          `Only ${['admins', describeCircle(may[deed])].filter(Boolean).join(' and ')} can ${DEEDS[deed]}.`,
+          `Only ${['admins', describeAudience(may[deed])].filter(Boolean).join(' and ')} can ${DEEDS[deed]}.`,
         )
     if (provider) lines.push(`Anyone with an account at ${provider.issuer.href} can sign in.`)
     if (open.length > 0 && quota.storage === null)
@@ -87,10 +87,10 @@ export class Policy {
     return lines
   }
 
-  private objectionTo(deed: Deed, standing: Standing | undefined): string | undefined {
+  private objectionTo(deed: Deed, status: AccountStatus | undefined): string | undefined {
     const { may, provider } = this.settings
-    if (standing?.maker) return `A robot cannot ${DEEDS[deed]}. It belongs to its one wave.`
-    if (isWithin(may[deed], standing, provider?.issuer.href)) return undefined
-    return `On this server, only ${describeCircle(may[deed]) || 'admins'} can ${DEEDS[deed]}.`
+    if (status?.maker) return `A robot cannot ${DEEDS[deed]}. It belongs to its one wave.`
+    if (isWithin(may[deed], status, provider?.issuer.href)) return undefined
+    return `On this server, only ${describeAudience(may[deed]) || 'admins'} can ${DEEDS[deed]}.`
   }
 }

@@ -27,7 +27,7 @@ export class TooFast extends Refusal {
   }
 }
 
-/** The limits on rates and connection counts, which `--no-rate-limits` lifts. Deltas have their own pacer. */
+/** The limits on rates and connection counts, which `--no-rate-limits` lifts. Deltas have their own limiter. */
 export class Rates {
   private readonly limiters = new Map<string, RateLimiterMemory>()
   private readonly sockets = new Map<string, number>()

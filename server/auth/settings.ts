@@ -3,7 +3,7 @@ import type { Deed } from '../../protocol/api.ts'
 import { oneLine } from '../base/input.ts'
 import { A_COUNT, A_SIZE, parseCount, parseSize, type Read, type SettingGroup } from '../base/settings.ts'
 import { StartupError } from '../base/startup-error.ts'
-import { ANYONE, type Circle, parseCircle, takesSignIn } from './audience.ts'
+import { ANYONE, type Audience, parseAudience, takesSignIn } from './audience.ts'
 import { isLoopback } from './site.ts'
 
 export interface ProviderSettings {
@@ -16,7 +16,7 @@ export interface ProviderSettings {
 
 export interface AccountSettings {
   provider?: ProviderSettings
-  may: Record<Deed, Circle>
+  may: Record<Deed, Audience>
   quota: Quota
 }
 
@@ -64,17 +64,17 @@ export const ACCOUNTS: SettingGroup<AccountSettings> = {
   ],
   read(read) {
     const provider = readProvider(read)
-    function circleFor(deed: Deed): Circle {
+    function audienceFor(deed: Deed): Audience {
       const flag = `who-may-${deed}`
       const expected =
         'anyone, admins, or some of invited, signed-in and domains such as example.org, with commas between'
-      const circle = read(flag, expected, parseCircle) ?? ANYONE
-      if (provider || !takesSignIn(circle)) return circle
+      const audience = read(flag, expected, parseAudience) ?? ANYONE
+      if (provider || !takesSignIn(audience)) return audience
       throw new StartupError(
-        `--${flag} names people who sign in (${circle.domains.join(', ') || 'signed-in'}), so add --oidc-issuer and --oidc-client-id, or make it anyone or invited.`,
+        `--${flag} names people who sign in (${audience.domains.join(', ') || 'signed-in'}), so add --oidc-issuer and --oidc-client-id, or make it anyone or invited.`,
       )
     }
-    const [create, upload, join] = [circleFor('create'), circleFor('upload'), circleFor('join')]
+    const [create, upload, join] = [audienceFor('create'), audienceFor('upload'), audienceFor('join')]
     if (create.anyone && upload.invited) {
       throw new StartupError(
         '--who-may-upload invited would stop nobody while anyone may create a wave and be in it, so set --who-may-create too.',

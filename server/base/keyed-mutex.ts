@@ -1,14 +1,14 @@
-/** Lets work under one name run one piece at a time, in the order in which it was asked for. */
-export class Turns {
-  private readonly last = new Map<string, Promise<unknown>>()
+/** Runs tasks that share a key one at a time, in the order in which they were asked for. */
+export class KeyedMutex {
+  private readonly lastTasks = new Map<string, Promise<unknown>>()
 
-  async take<Result>(name: string, work: () => Promise<Result>): Promise<Result> {
-    const turn = (this.last.get(name) ?? Promise.resolve()).then(work, work)
-    this.last.set(name, turn)
+  async run<Result>(key: string, work: () => Promise<Result>): Promise<Result> {
+    const task = (this.lastTasks.get(key) ?? Promise.resolve()).then(work, work)
+    this.lastTasks.set(key, task)
     try {
-      return await turn
+      return await task
     } finally {
-      if (this.last.get(name) === turn) this.last.delete(name)
+      if (this.lastTasks.get(key) === task) this.lastTasks.delete(key)
     }
   }
 }

@@ -6,7 +6,7 @@ import { isIP, type LookupFunction } from 'node:net'
 import { quote, Refusal } from '../../protocol/refusal.ts'
 import type { OutsideRequest } from '../../protocol/xml-gadget.ts'
 import type { AllowedOrigins } from './allowed-origins.ts'
-import { gather } from './read-limited.ts'
+import { readLimited } from './read-limited.ts'
 import { codeOf } from './startup-error.ts'
 
 const TIMEOUT_MS = 20_000
@@ -16,7 +16,7 @@ const MAX_REDIRECTS = 5
 const OURS_TO_SET =
   /^(host|connection|keep-alive|upgrade|te|trailer|expect|via|forwarded|accept-encoding|content-length|transfer-encoding|proxy-.*|x-forwarded-.*)$/i
 
-export interface OutsideOptions {
+export interface OutboundOptions {
   resolve?(hostname: string): Promise<string[]>
   timeoutMs?: number
 }
@@ -39,10 +39,10 @@ async function resolveByDns(hostname: string): Promise<string[]> {
 }
 
 /** The only way from this server to another. Each hop is checked by its origin, then by its address. */
-export class Outside {
+export class OutboundHttp {
   constructor(
     private readonly allowed: AllowedOrigins,
-    private readonly options: OutsideOptions = {},
+    private readonly options: OutboundOptions = {},
   ) {}
 
   allows(url: string): boolean {
@@ -123,7 +123,7 @@ export class Outside {
           request = redirected(request, new URL(location, url), status)
           continue
         }
-        const bytes = await gather(response, Number(headers['content-length']), most, tooLarge)
+        const bytes = await readLimited(response, Number(headers['content-length']), most, tooLarge)
         return { url, status, headers: headers as Record<string, string>, bytes }
       } finally {
         response.destroy()

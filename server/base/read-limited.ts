@@ -2,7 +2,7 @@
  * Collects a body of at most `most` bytes. One that announces its length is refused before it is read,
  * or copied into place as it comes, since joining many megabytes at the end would hold up every wave.
  */
-export async function gather(
+export async function readLimited(
   body: AsyncIterable<Uint8Array>,
   announced: number,
   most: number,

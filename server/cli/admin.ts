@@ -21,7 +21,7 @@ import { DATABASE_FILE } from '../storage/db/sqlite.ts'
 import { openStore } from '../storage/open-store.ts'
 import { LOCATION } from '../storage/settings.ts'
 import type { Store } from '../storage/store.ts'
-import type { Errand } from '../storage/tables/admin/admin-jobs.ts'
+import type { AdminJob } from '../storage/tables/admin/admin-jobs.ts'
 import type { Wanted } from '../storage/tables/admin/admin-stats.ts'
 import { AUDIT, aligned, type Columns, PACKAGES, PEOPLE, tableOf, WAVES } from './admin-lists.ts'
 import { seeThrough } from './run-admin-job.ts'
@@ -36,8 +36,8 @@ interface Desk {
   /** For what is said of one person, which no variable may say of all. */
   readFlag: Read
   options: { json?: boolean; yes?: boolean }
-  /** Resolves once a decision's errand, if it has one, is done. */
-  settle(errand: Errand | undefined): Promise<void>
+  /** Resolves once a decision's job, if it has one, is done. */
+  settle(job: AdminJob | undefined): Promise<void>
 }
 
 /** A command on the data, whose work returns what to print. */
@@ -60,7 +60,7 @@ function command(
       )
     }
     const store = await openStore(location, { alongside: true })
-    const settle: Desk['settle'] = async (errand) => errand && seeThrough(errand, store, location)
+    const settle: Desk['settle'] = async (job) => job && seeThrough(job, store, location)
     const desk = {
       store,
       admin: new Administration(store, null),
@@ -97,7 +97,7 @@ function aboutPerson(
   work: (desk: Desk, id: string) => Promise<string>,
 ): Command {
   return command(`${name} <person>`, description, async (desk, given) => {
-    const ids = given.includes('@') ? await desk.store.accounts.identities.withEmail(given) : [given]
+    const ids = given.includes('@') ? await desk.store.identities.withEmail(given) : [given]
     const [id] = ids
     if (ids.length > 1)
       throw new Refusal(
@@ -137,17 +137,17 @@ export function adminCommands(): Command[] {
       'people [text]',
       'list people, or those with some text in their name, email or id',
       PEOPLE,
-      (store, wanted) => store.accounts.census.people(wanted),
+      (store, wanted) => store.adminStats.people(wanted),
     ),
-    listing('waves [text]', 'list waves', WAVES, (store, wanted) => store.accounts.census.waves(wanted)),
+    listing('waves [text]', 'list waves', WAVES, (store, wanted) => store.adminStats.waves(wanted)),
     listing('packages [text]', 'list gadgets’ packages', PACKAGES, (store, wanted) =>
-      store.accounts.census.packages(wanted),
+      store.adminStats.packages(wanted),
     ),
     listing('audit', 'print the audit log, newest first', AUDIT, (store, { after }) =>
-      store.accounts.audit.list(after),
+      store.audit.list(after),
     ),
     command('storage', 'say how much is stored', async ({ store, options }) => {
-      const report = await store.accounts.census.storage()
+      const report = await store.adminStats.storage()
       return options.json ? JSON.stringify(report) : aligned(describeStorage(report))
     }).option('--json', 'print JSON'),
     command(

@@ -1,15 +1,15 @@
-// How a command gets an errand done, whether or not a server is running.
+// How a command gets an job done, whether or not a server is running.
 import { setTimeout } from 'node:timers/promises'
 import { pino } from 'pino'
 import { LIMITS, type Limits } from '../../protocol/limits.ts'
 import { StartupError } from '../base/startup-error.ts'
-import { Runner } from '../features/admin/job-runner.ts'
+import { JobRunner } from '../features/admin/job-runner.ts'
 import { liveWaves } from '../live-waves.ts'
 import type { Location } from '../storage/db/location.ts'
 import { FolderInUse } from '../storage/db/sqlite.ts'
 import { openStore } from '../storage/open-store.ts'
 import type { Store } from '../storage/store.ts'
-import type { Errand } from '../storage/tables/admin/admin-jobs.ts'
+import type { AdminJob } from '../storage/tables/admin/admin-jobs.ts'
 import { ALONE } from '../sync/room/bus.ts'
 
 const LOOK_MS = 100
@@ -20,29 +20,29 @@ const NO_LIMITS = Object.fromEntries(
 ) as Limits
 
 /**
- * A server that holds a data folder is the only one who may change its waves, so the errand is left to it for as long
+ * A server that holds a data folder is the only one who may change its waves, so the job is left to it for as long
  * as it runs. On PostgreSQL the command is one more node, and the others find its changes in the database.
  */
-export async function seeThrough(errand: Errand, store: Store, location: Location): Promise<void> {
-  if (store.isShared) return runWithoutServer(errand, store)
+export async function seeThrough(job: AdminJob, store: Store, location: Location): Promise<void> {
+  if (store.isShared) return runWithoutServer(job, store)
   for (; ; await setTimeout(LOOK_MS)) {
-    const left = await store.accounts.errands.find(errand.id)
+    const left = await store.adminJobs.find(job.id)
     if (!left) return
     if (left.failed_at)
       throw new StartupError('The server could not finish that, and will keep trying. Its log has the cause.')
     const whole = await openStore(location).catch((error: unknown) => {
       if (!(error instanceof FolderInUse)) throw error
     })
-    if (whole) return runWithoutServer(errand, whole).finally(whole.close)
+    if (whole) return runWithoutServer(job, whole).finally(whole.close)
   }
 }
 
 /** The waves without the rest of a server, which would listen on a port and deliver webhooks under the wrong settings. */
-async function runWithoutServer(errand: Errand, store: Store): Promise<void> {
+async function runWithoutServer(job: AdminJob, store: Store): Promise<void> {
   const logger = pino({ base: undefined, level: 'warn' }, process.stderr)
   const waves = liveWaves(store, ALONE, { logger, limits: NO_LIMITS, rateLimits: false, idleWaveMs: 0 })
   try {
-    await new Runner(waves).run(errand)
+    await new JobRunner(waves).run(job)
   } finally {
     await waves.rooms.stop()
     await waves.digests.stop()

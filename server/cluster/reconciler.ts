@@ -8,20 +8,23 @@ const BEAT_MS = 1000
  * Finds in the database what an announcement should have told this node: one that Redis lost, or that a node died
  * before making. Returns a way to stop.
  */
-export function startMending({ store, doorbells, logger }: SyncContext, rooms: Rooms): () => Promise<void> {
+export function startReconciler(
+  { store, inboxNotifier, logger }: SyncContext,
+  rooms: Rooms,
+): () => Promise<void> {
   async function logs(): Promise<void> {
     const loaded = await rooms.loaded()
     const heads = await store.log.heads(loaded.map(({ waveId }) => waveId))
     for (const room of loaded) if (room.isBehind(heads.get(room.waveId))) room.catchUp().catch(() => {})
   }
-  async function attendance(): Promise<void> {
-    for (const room of await rooms.loaded()) room.neighbourhood.sayWhoIsHere()
+  async function online(): Promise<void> {
+    for (const room of await rooms.loaded()) room.relay.sayWhoIsHere()
   }
   async function sessions(): Promise<void> {
     const inRooms = (await rooms.loaded()).flatMap(({ members }) =>
       [...members].map(({ sessionId }) => sessionId),
     )
-    const ended = await store.sessions.endedAmong([...new Set([...inRooms, ...doorbells.sessionIds])])
+    const ended = await store.sessions.endedAmong([...new Set([...inRooms, ...inboxNotifier.sessionIds])])
     if (ended.length > 0) await rooms.closeSessions(ended)
   }
   async function leftovers(): Promise<void> {
@@ -30,7 +33,7 @@ export function startMending({ store, doorbells, logger }: SyncContext, rooms: R
   }
   const chores = [
     [1, logs],
-    [2, attendance],
+    [2, online],
     [3, sessions],
     [60, leftovers],
   ] as const

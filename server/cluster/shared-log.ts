@@ -68,7 +68,7 @@ export class SharedLog implements Ordering {
   private async together(turns: Turn[]): Promise<void> {
     let group = turns
     try {
-      const heads = await this.store.inTurn(undefined, async (store) => {
+      const heads = await this.store.transaction(undefined, async (store) => {
         const held = await store.tryLocks(turns.map(lockOf))
         group = turns.filter((turn) => held.has(lockOf(turn)))
         for (const turn of turns) if (!held.has(lockOf(turn))) this.alone(turn)
@@ -86,7 +86,7 @@ export class SharedLog implements Ordering {
 
   private alone(turn: Turn): void {
     this.store
-      .inTurn(lockOf(turn), (store) => take(store, [turn]))
+      .transaction(lockOf(turn), (store) => take(store, [turn]))
       .then((heads) => this.finish([turn], heads), turn.reject)
   }
 

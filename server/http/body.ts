@@ -3,7 +3,7 @@ import type { z } from 'zod'
 import { KiB } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { parse } from '../base/input.ts'
-import { gather } from '../base/read-limited.ts'
+import { readLimited } from '../base/read-limited.ts'
 import { decodeText } from '../base/text-encoding.ts'
 
 const MAX_REQUEST_BYTES = 64 * KiB
@@ -16,7 +16,7 @@ export async function readBytes(request: Request, most: number, tooLarge: Refusa
   const encoding = request.headers['content-encoding'] ?? 'identity'
   if (encoding !== 'identity')
     throw new Refusal('malformed', 'Send the body as it is, without a Content-Encoding.')
-  return gather(
+  return readLimited(
     request.iterator({ destroyOnReturn: false }),
     Number(request.headers['content-length']),
     most,

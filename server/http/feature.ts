@@ -1,7 +1,7 @@
 import type { Router } from 'express'
 
 /** A part of the server with routes or background work of its own, which the rest does not depend on. */
-export interface Subsystem {
+export interface Feature {
   /** Mounted at the base path, ahead of the API and the pages. */
   routes: Router
   /** Called when the server has been told to stop, while it still serves. */

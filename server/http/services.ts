@@ -4,13 +4,13 @@ import type { Credentials } from '../auth/credentials.ts'
 import type { Policy } from '../auth/policy.ts'
 import type { Rates } from '../auth/rates.ts'
 import type { Site } from '../auth/site.ts'
-import type { Outside } from '../base/outbound-http.ts'
+import type { OutboundHttp } from '../base/outbound-http.ts'
 import type { XmlGadgets } from '../features/gadgets/formats/xml/xml-gadgets.ts'
 import type { Library } from '../features/gadgets/library.ts'
 import type { Eraser } from '../features/history/eraser.ts'
-import type { History } from '../features/history/post-history.ts'
-import type { Digests } from '../features/inbox/activity-indexer.ts'
-import type { Doorbells } from '../features/inbox/inbox-notifier.ts'
+import type { PostHistory } from '../features/history/post-history.ts'
+import type { ActivityIndexer } from '../features/inbox/activity-indexer.ts'
+import type { InboxNotifier } from '../features/inbox/inbox-notifier.ts'
 import type { Rounds } from '../features/rounds/rounds.ts'
 import type { Importer } from '../features/transfer/import.ts'
 import type { Store } from '../storage/store.ts'
@@ -21,15 +21,15 @@ import type { Rooms } from '../sync/room/rooms.ts'
 export interface Services {
   store: Store
   rooms: Rooms
-  history: History
+  history: PostHistory
   rounds: Rounds
   eraser: Eraser
-  digests: Digests
-  doorbells: Doorbells
+  digests: ActivityIndexer
+  inboxNotifier: InboxNotifier
   importer: Importer
   library: Library
   xmlGadgets: XmlGadgets
-  outside: Outside
+  outside: OutboundHttp
   site: Site
   credentials: Credentials
   rates: Rates

@@ -8,7 +8,7 @@ import { quote, Refusal } from '../../protocol/refusal.ts'
 import { API_FILE } from '../../protocol/webxdc/app.ts'
 import { AllowedOrigins } from '../base/allowed-origins.ts'
 import type { Files } from '../base/files.ts'
-import { Outside } from '../base/outbound-http.ts'
+import { OutboundHttp } from '../base/outbound-http.ts'
 import { codeOf, StartupError } from '../base/startup-error.ts'
 import { manifestOf } from '../features/gadgets/formats/unpack.ts'
 import { isXdc } from '../features/gadgets/formats/webxdc/package.ts'
@@ -36,7 +36,7 @@ async function zipOf(files: Files): Promise<Buffer> {
 /** Checks a gadget as a server with the default limits would, and then for files that its page lacks. */
 export async function pack(project: Project): Promise<Packed> {
   const files = await filesOfProject(project)
-  const means = { limits: DEFAULT_LIMITS, outside: new Outside(new AllowedOrigins([])) }
+  const means = { limits: DEFAULT_LIMITS, outside: new OutboundHttp(new AllowedOrigins([])) }
   const manifest = await manifestOf(new Map(files), { name: nameOf(project), entry: project.entry }, means)
   const flaws = manifest.xml ? [] : await flawsIn(files, manifest)
   const fatal = flaws.filter(({ isFatal }) => isFatal)

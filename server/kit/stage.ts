@@ -77,7 +77,9 @@ export class Stage {
 
   async status(after: number): Promise<SimulatorStatus> {
     const { waveId, instanceId: id = '', people, problem, warnings } = this
-    const { value: page = [] } = await this.services.store.past.read({ waveId, id }, 'changes', after).next()
+    const { value: page = [] } = await this.services.store.postLog
+      .read({ waveId, id }, 'changes', after)
+      .next()
     const deltas: LoggedDelta[] = []
     for (const { version, author, changes } of page)
       deltas.push({ version, author, changes: JSON.parse(changes ?? '[]') })

@@ -24,8 +24,8 @@ test('a guest is told why not, signs in, is told apart from a namesake, and as a
   expect(await ann.page.locator('dialog li .tag').allTextContents()).toEqual(['Guest', 'Signed in', 'You'])
   expect(await faults(ann.page)).toEqual([])
 
-  const [annId] = await server.store.accounts.identities.withEmail('ann@example.org')
-  await server.store.accounts.standings.set(annId, { is_admin: 1 })
+  const [annId] = await server.store.identities.withEmail('ann@example.org')
+  await server.store.accountStatuses.set(annId, { is_admin: 1 })
   const other = await visit(wave, namesake)
   await wave.add('pizza-vote')
   await other.total()

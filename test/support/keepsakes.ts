@@ -13,8 +13,8 @@ async function answerTo(server, { path, token }) {
 /** What takes a provider, a command or an allowed origin goes straight to the store, so that nothing is ever sent. */
 async function accounts({ server: { store }, wave, ann, bob }) {
   const identity = { issuer: 'https://id.example.org/', subject: 'bob', email: 'bob@example.org' }
-  await store.accounts.identities.attach(bob.id, identity)
-  await store.accounts.standings.set(ann.id, { is_admin: 1 })
+  await store.identities.attach(bob.id, identity)
+  await store.accountStatuses.set(ann.id, { is_admin: 1 })
   const webhook = { url: 'https://robots.example.org/pizza', secret: newWebhookSecret() }
   const robot = await store.robots.create(wave.id, {
     name: 'Robbie',

@@ -1,12 +1,12 @@
 import { type AuditAction, formatStorage, type Quota } from '../../../protocol/admin.ts'
 import { quote, Refusal } from '../../../protocol/refusal.ts'
 import type { Store } from '../../storage/store.ts'
-import type { Errand } from '../../storage/tables/admin/admin-jobs.ts'
-import type { Standing } from '../../storage/tables/people/account-statuses.ts'
+import type { AdminJob } from '../../storage/tables/admin/admin-jobs.ts'
+import type { AccountStatus } from '../../storage/tables/people/account-statuses.ts'
 
 /**
  * What admins decide, on the page or on the command line. Each decision is committed with its line in the audit log,
- * and with the errand, if any, that brings it to the waves.
+ * and with the job, if any, that brings it to the waves.
  */
 export class Administration {
   /** An `actor` of `null` is the command line. */
@@ -18,18 +18,18 @@ export class Administration {
   async setAdmin(id: string, isAdmin: boolean): Promise<void> {
     this.checkIsOther(id)
     await this.decide(isAdmin ? 'grant' : 'revoke', id, async (store) => {
-      if ((await standingOf(store, id)).maker) throw new Refusal('conflict', 'A robot cannot be an admin.')
-      await store.accounts.standings.set(id, { is_admin: Number(isAdmin) })
+      if ((await statusOf(store, id)).maker) throw new Refusal('conflict', 'A robot cannot be an admin.')
+      await store.accountStatuses.set(id, { is_admin: Number(isAdmin) })
     })
   }
 
   /** Their sessions are kept, since a guest would have no way back in after being unblocked. */
-  setBlocked(id: string, isBlocked: boolean): Promise<Errand | undefined> {
+  setBlocked(id: string, isBlocked: boolean): Promise<AdminJob | undefined> {
     this.checkIsOther(id)
     return this.decide(isBlocked ? 'block' : 'unblock', id, async (store) => {
-      await standingOf(store, id)
-      await store.accounts.standings.set(id, { is_blocked: Number(isBlocked) })
-      return isBlocked ? store.accounts.errands.add('sign-out', id) : undefined
+      await statusOf(store, id)
+      await store.accountStatuses.set(id, { is_blocked: Number(isBlocked) })
+      return isBlocked ? store.adminJobs.add('sign-out', id) : undefined
     })
   }
 
@@ -41,36 +41,36 @@ export class Administration {
     if (parts.length === 0)
       throw new Refusal('malformed', 'Give a quota for waves, for storage, or for both.')
     const change = async (store: Store): Promise<void> => {
-      if ((await standingOf(store, id)).maker)
+      if ((await statusOf(store, id)).maker)
         throw new Refusal('conflict', 'A robot uses the quota of whoever made it.')
-      await store.accounts.standings.set(id, { quota_waves: waves, quota_storage: storage })
+      await store.accountStatuses.set(id, { quota_waves: waves, quota_storage: storage })
     }
     await this.decide('quota', id, change, parts.join(', '))
   }
 
-  deletePerson(id: string): Promise<Errand> {
+  deletePerson(id: string): Promise<AdminJob> {
     this.checkIsOther(id)
     return this.decide('delete', id, async (store) => {
-      await standingOf(store, id)
-      await store.accounts.standings.set(id, { is_admin: 0, is_blocked: 1, is_deleted: 1 })
-      return store.accounts.errands.add('delete-person', id)
+      await statusOf(store, id)
+      await store.accountStatuses.set(id, { is_admin: 0, is_blocked: 1, is_deleted: 1 })
+      return store.adminJobs.add('delete-person', id)
     })
   }
 
-  deleteWave(id: string): Promise<Errand> {
+  deleteWave(id: string): Promise<AdminJob> {
     return this.decide('delete-wave', id, async (store) => {
       if ((await store.waves.titleOf(id)) === undefined)
         throw new Refusal('missing', `There is no wave ${quote(id)}.`)
-      return store.accounts.errands.add('delete-wave', id)
+      return store.adminJobs.add('delete-wave', id)
     })
   }
 
-  setPackageBlocked(id: string, isBlocked: boolean): Promise<Errand> {
+  setPackageBlocked(id: string, isBlocked: boolean): Promise<AdminJob> {
     return this.decide(isBlocked ? 'block-package' : 'unblock-package', id, async (store) => {
       if (!((await store.packages.manifestOf(id)) || (await store.packages.isBlocked(id))))
         throw new Refusal('missing', `There is no package ${quote(id)}.`)
       await store.packages.setBlocked(id, isBlocked)
-      return store.accounts.errands.add('refresh-package', id)
+      return store.adminJobs.add('refresh-package', id)
     })
   }
 
@@ -88,15 +88,15 @@ export class Administration {
     change: (store: Store) => Promise<Result>,
     detail?: string,
   ): Promise<Result> {
-    return this.store.inTurn('identities', async (store) => {
-      await store.accounts.audit.record(this.actor, action, subject, detail)
+    return this.store.transaction('identities', async (store) => {
+      await store.audit.record(this.actor, action, subject, detail)
       return change(store)
     })
   }
 }
 
-async function standingOf(store: Store, id: string): Promise<Standing> {
-  const standing = await store.accounts.standings.of(id)
-  if (!standing || standing.isGone) throw new Refusal('missing', `There is no person ${quote(id)}.`)
-  return standing
+async function statusOf(store: Store, id: string): Promise<AccountStatus> {
+  const status = await store.accountStatuses.of(id)
+  if (!status || status.isGone) throw new Refusal('missing', `There is no person ${quote(id)}.`)
+  return status
 }

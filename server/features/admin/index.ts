@@ -1,15 +1,15 @@
 import { Router } from 'express'
 import type { AccountSettings } from '../../auth/settings.ts'
-import type { Subsystem } from '../../http/feature.ts'
+import type { Feature } from '../../http/feature.ts'
 import { servePage } from '../../http/page.ts'
 import type { Services } from '../../http/services.ts'
 import { signInRoutes } from '../people/sign-in-routes.ts'
-import { Runner } from './job-runner.ts'
+import { JobRunner } from './job-runner.ts'
 import { adminRoutes } from './routes.ts'
 
 /** Nothing here waits for the identity provider, which is first asked when someone signs in. */
-export async function startAccounts(services: Services, { provider }: AccountSettings): Promise<Subsystem> {
-  const runner = new Runner(services)
+export async function startAccounts(services: Services, { provider }: AccountSettings): Promise<Feature> {
+  const runner = new JobRunner(services)
   runner.watch(services.logger)
   const page = servePage(services, 'index.html', 'never')
   const routes = Router()

@@ -8,7 +8,7 @@ import { callerOf } from '../../http/caller.ts'
 import { readQuery, wholeNumber } from '../../http/query.ts'
 import type { Services } from '../../http/services.ts'
 import { Administration } from './administration.ts'
-import type { Runner } from './job-runner.ts'
+import type { JobRunner } from './job-runner.ts'
 
 const amount = z.int().min(0).nullable().optional()
 
@@ -27,14 +27,14 @@ export const personChange = z
 export const packageChange = z.strictObject({ isBlocked: z.boolean() })
 
 /** What the admin page calls. A change is answered once it holds on this node's sockets. */
-export function adminRoutes(services: Services, runner: Runner): Router {
+export function adminRoutes(services: Services, runner: JobRunner): Router {
   const { store, site } = services
-  const { census, audit, standings } = store.accounts
+  const { adminStats, audit, accountStatuses } = store
   const router = Router()
 
   async function adminOf(request: Request): Promise<Administration> {
     const { person } = await callerOf(services, request)
-    if (!(await standings.of(person.id))?.isAdmin) {
+    if (!(await accountStatuses.of(person.id))?.isAdmin) {
       throw new Refusal(
         'forbidden',
         `That is for admins. The server’s operator can make you one with: wavehost admin grant ${person.id}`,
@@ -58,7 +58,7 @@ export function adminRoutes(services: Services, runner: Runner): Router {
     router.get(`/admin/${list}`, async (request, response) => {
       await adminOf(request)
       const wanted = readQuery(request, listingQuery)
-      response.json(page(list, await census[list](wanted), wanted.q))
+      response.json(page(list, await adminStats[list](wanted), wanted.q))
     })
   }
 
@@ -69,7 +69,7 @@ export function adminRoutes(services: Services, runner: Runner): Router {
 
   router.get('/admin/storage', async (request, response) => {
     await adminOf(request)
-    response.json(await census.storage())
+    response.json(await adminStats.storage())
   })
 
   router.patch('/admin/people/:person', async (request, response) => {
@@ -77,8 +77,8 @@ export function adminRoutes(services: Services, runner: Runner): Router {
     const { person } = request.params
     if (isAdmin !== undefined) await admin.setAdmin(person, isAdmin)
     if (quota) await admin.setQuota(person, quota)
-    const errand = isBlocked !== undefined && (await admin.setBlocked(person, isBlocked))
-    if (errand) await runner.run(errand)
+    const job = isBlocked !== undefined && (await admin.setBlocked(person, isBlocked))
+    if (job) await runner.run(job)
     response.sendStatus(204)
   })
 

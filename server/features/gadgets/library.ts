@@ -7,7 +7,7 @@ import { type Limits, overLimit } from '../../../protocol/limits.ts'
 import type { Manifest } from '../../../protocol/manifest.ts'
 import { quote, Refusal } from '../../../protocol/refusal.ts'
 import { type Files, filesIn } from '../../base/files.ts'
-import type { Outside } from '../../base/outbound-http.ts'
+import type { OutboundHttp } from '../../base/outbound-http.ts'
 import { isText, toUtf8 } from '../../base/text-encoding.ts'
 import { urlOfFile } from '../../storage/tables/gadgets/instances.ts'
 import type { PackageFile, Packages } from '../../storage/tables/gadgets/packages.ts'
@@ -48,7 +48,7 @@ export class Library {
 
   constructor(
     private readonly packages: Packages,
-    private readonly outside: Outside,
+    private readonly outside: OutboundHttp,
     private readonly limits: Limits,
   ) {}
 

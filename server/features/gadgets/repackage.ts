@@ -19,7 +19,7 @@ export interface Consent {
  * through a package with no rules would be a way to forge a vote.
  */
 function usurpedKeys({ room, instanceId }: Seat, rules: WriteRule[]): string[] {
-  return room.ledger
+  return room.committed
     .entriesOf(instanceId)
     .filter(([key]) => !isRoundKey(key) && ruleFor(key, rules)?.writers === 'participant')
     .filter(([key, , id = '']) => !isImported({ id }) && !belongsTo(id, key, rules))
@@ -74,14 +74,14 @@ export function repackage(
       gadget: next.id,
       title: next.title,
       isNetworkOpen: acceptNetwork ?? isCovered,
-      earlier: { gadget: current.gadget, until: room.ledger.version },
+      earlier: { gadget: current.gadget, until: room.committed.version },
     })
     await rooms.refresh(room.waveId)
     // Whatever the gate judged by the old rules is in the document once this is.
-    await room.commitUnpaced(participantId, { type: 'repackage', id: instanceId })
+    await room.commitUnlimited(participantId, { type: 'repackage', id: instanceId })
     const delta = changes.writeRules
       ? usurpedKeys(seat, next.writeRules).map((key) => [key, null] as const)
       : []
-    if (delta.length > 0) await room.commitUnpaced(participantId, { type: 'amendment', instanceId, delta })
+    if (delta.length > 0) await room.commitUnlimited(participantId, { type: 'amendment', instanceId, delta })
   })
 }

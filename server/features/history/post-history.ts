@@ -9,30 +9,30 @@ import type { Store } from '../../storage/store.ts'
 import { ENTRY_WEIGHT } from '../../storage/tables/inbox/activities.ts'
 import type { Heading } from '../../storage/tables/log/log.ts'
 import type { Subject } from '../../storage/tables/log/post-log.ts'
-import { GadgetReel, MessageReel, type Reel } from './replayers.ts'
+import { GadgetReplayer, MessageReplayer, type Replayer } from './replayers.ts'
 
-/** A still is due when a post's log since the last one outweighs both this and that still, so they stay linear. */
-export const LEAST_WEIGHT_BETWEEN_STILLS = 256 * KiB
+/** A checkpoint is due when a post's log since the last one outweighs both this and that checkpoint, so they stay linear. */
+export const CHECKPOINT_WEIGHT = 256 * KiB
 
 export function showVersion(heading: Heading): Version {
   return { ...heading, time: new Date(heading.time).toISOString() }
 }
 
 /** Waves as they were. Each post is read by itself, so a seek costs no more for all else that has happened. */
-export class History {
+export class PostHistory {
   constructor(private readonly store: Store) {}
 
   async entriesAt(subject: Subject, version: number): Promise<Entry[]> {
-    return (await this.playTo(version, subject, new GadgetReel())).entries
+    return (await this.playTo(version, subject, new GadgetReplayer())).entries
   }
 
   async bodyAt(subject: Subject, version: number): Promise<Body> {
-    return (await this.playTo(version, subject, new MessageReel(subject.id))).body
+    return (await this.playTo(version, subject, new MessageReplayer(subject.id))).body
   }
 
   /** The flow at a version, or without one the newest. What has been erased was never there. */
   async momentAt(waveId: string, version?: number): Promise<Moment> {
-    const { log, past, instances } = this.store
+    const { log, postLog, instances } = this.store
     const last = await log.lastVersion(waveId)
     const at = version ?? last
     const [heading] = at > 0 ? await log.history(waveId, at - 1, 1) : []
@@ -42,9 +42,11 @@ export class History {
         last > 0 ? `The wave has no version ${at}.` : 'Nothing has happened in this wave yet.',
       )
 
-    const flow = new Map((await past.posts(waveId, at)).map(({ subject, post }) => [subject, post as string]))
-    const erased = new Set(await past.erased(waveId))
-    const posts = (await past.latestVersions(waveId, at)).flatMap(
+    const flow = new Map(
+      (await postLog.posts(waveId, at)).map(({ subject, post }) => [subject, post as string]),
+    )
+    const erased = new Set(await postLog.erased(waveId))
+    const posts = (await postLog.latestVersions(waveId, at)).flatMap(
       ({ subject, then, now }): Moment['posts'] => {
         const json = flow.get(subject)
         if (!json) return []
@@ -55,55 +57,51 @@ export class History {
     return { ...showVersion(heading), last, posts, instances: await instances.of(waveId, 'ever', at) }
   }
 
-  /** Takes the stills that are due, up to the end of a post's log. */
-  keepStills(subject: Subject, kind: Post['kind']): Promise<void> {
+  /** Takes the checkpoints that are due, up to the end of a post's log. */
+  saveDueCheckpoints(subject: Subject, kind: Post['kind']): Promise<void> {
     return kind === 'gadget'
-      ? this.film(subject, new GadgetReel())
-      : this.film(subject, new MessageReel(subject.id))
+      ? this.replayAndCheckpoint(subject, new GadgetReplayer())
+      : this.replayAndCheckpoint(subject, new MessageReplayer(subject.id))
   }
 
   private async playTo<Column extends 'bytes' | 'changes', Kind>(
     version: number,
     subject: Subject,
-    reel: Kind & Reel<Column>,
+    replayer: Kind & Replayer<Column>,
   ): Promise<Kind> {
-    const { log, past } = this.store
+    const { log, postLog } = this.store
     if (version > (await log.lastVersion(subject.waveId)))
       throw new Refusal('missing', `The wave has not reached version ${version}.`)
-    const still = await past.stillOf(subject, version)
-    if (still) await uncut(() => reel.load(still.bytes))
-    for await (const page of past.read(subject, reel.column, still?.version ?? 0, version))
-      await uncut(() => reel.play(page))
-    return reel
+    const checkpoint = await postLog.checkpointOf(subject, version)
+    if (checkpoint) await uncut(() => replayer.load(checkpoint.bytes))
+    for await (const page of postLog.read(subject, replayer.column, checkpoint?.version ?? 0, version))
+      await uncut(() => replayer.play(page))
+    return replayer
   }
 
-  private async film<Column extends 'bytes' | 'changes'>(
+  private async replayAndCheckpoint<Column extends 'bytes' | 'changes'>(
     subject: Subject,
-    reel: Reel<Column>,
+    replayer: Replayer<Column>,
   ): Promise<void> {
-    const { past, activities } = this.store
-    const still = await past.stillOf(subject)
-    if (still) await uncut(() => reel.load(still.bytes))
-    let due = Math.max(LEAST_WEIGHT_BETWEEN_STILLS, still?.bytes.length ?? 0)
-    for await (const page of past.read(subject, reel.column, still?.version ?? 0)) {
+    const { postLog, activities } = this.store
+    const checkpoint = await postLog.checkpointOf(subject)
+    if (checkpoint) await uncut(() => replayer.load(checkpoint.bytes))
+    let due = Math.max(CHECKPOINT_WEIGHT, checkpoint?.bytes.length ?? 0)
+    for await (const page of postLog.read(subject, replayer.column, checkpoint?.version ?? 0)) {
       let played = 0
       for (const [index, step] of page.entries()) {
-        due -= ENTRY_WEIGHT + (step[reel.column]?.length ?? 0)
+        due -= ENTRY_WEIGHT + (step[replayer.column]?.length ?? 0)
         if (due > 0) continue
-        await uncut(() => reel.play(page.slice(played, index + 1)))
+        await uncut(() => replayer.play(page.slice(played, index + 1)))
         played = index + 1
-        const bytes = await uncut(() => reel.still())
-        await past.saveStill(subject, { version: step.version, bytes })
+        const bytes = await uncut(() => replayer.checkpoint())
+        await postLog.saveCheckpoint(subject, { version: step.version, bytes })
         await rest()
-        due = Math.max(LEAST_WEIGHT_BETWEEN_STILLS, bytes.length)
+        due = Math.max(CHECKPOINT_WEIGHT, bytes.length)
       }
-      await uncut(() => reel.play(page.slice(played)))
+      await uncut(() => replayer.play(page.slice(played)))
     }
-    // Overshooting a little keeps the next call from coming just before the next still is due.
-    await activities.setWeight(
-      subject.waveId,
-      subject.id,
-      Math.round(LEAST_WEIGHT_BETWEEN_STILLS * 0.9 - due),
-    )
+    // Overshooting a little keeps the next call from coming just before the next checkpoint is due.
+    await activities.setWeight(subject.waveId, subject.id, Math.round(CHECKPOINT_WEIGHT * 0.9 - due))
   }
 }

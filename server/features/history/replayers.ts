@@ -1,4 +1,4 @@
-// A post's own entries, played forward from a still.
+// A post's own entries, played forward from a checkpoint.
 import * as decoding from 'lib0/decoding'
 import * as encoding from 'lib0/encoding'
 import * as Y from 'yjs'
@@ -9,16 +9,16 @@ import type { Step } from '../../storage/tables/log/post-log.ts'
 import { decodeUpdate, encodeUpdate } from '../../sync/document/codec.ts'
 import { DenseClocks } from './dense-clocks.ts'
 
-export interface Reel<Column extends 'bytes' | 'changes'> {
+export interface Replayer<Column extends 'bytes' | 'changes'> {
   /** What it needs of each entry. */
   readonly column: Column
-  load(still: Uint8Array): void
+  load(checkpoint: Uint8Array): void
   play(steps: Array<Step<Column>>): void
-  still(): Uint8Array
+  checkpoint(): Uint8Array
 }
 
 /** A gadget's entries say what they did to its state, so nothing has to be merged again. */
-export class GadgetReel implements Reel<'changes'> {
+export class GadgetReplayer implements Replayer<'changes'> {
   readonly column = 'changes'
   private byKey = new Map<string, Entry>()
 
@@ -26,9 +26,9 @@ export class GadgetReel implements Reel<'changes'> {
     return [...this.byKey.values()]
   }
 
-  load(still: Uint8Array): void {
+  load(checkpoint: Uint8Array): void {
     this.byKey = new Map()
-    for (const entry of JSON.parse(new TextDecoder().decode(still)) as Entry[])
+    for (const entry of JSON.parse(new TextDecoder().decode(checkpoint)) as Entry[])
       this.byKey.set(entry[0], entry)
   }
 
@@ -41,13 +41,13 @@ export class GadgetReel implements Reel<'changes'> {
     }
   }
 
-  still(): Uint8Array {
+  checkpoint(): Uint8Array {
     return Buffer.from(JSON.stringify(this.entries))
   }
 }
 
 /** A document of one message. */
-export class MessageReel implements Reel<'bytes'> {
+export class MessageReplayer implements Replayer<'bytes'> {
   readonly column = 'bytes'
   private readonly doc = withoutTidying(new Y.Doc())
   private clocks = new DenseClocks()
@@ -58,8 +58,8 @@ export class MessageReel implements Reel<'bytes'> {
     return bodyOf(fragmentOf(this.doc, this.id))
   }
 
-  load(still: Uint8Array): void {
-    const decoder = decoding.createDecoder(still)
+  load(checkpoint: Uint8Array): void {
+    const decoder = decoding.createDecoder(checkpoint)
     this.clocks = new DenseClocks(JSON.parse(decoding.readVarString(decoder)))
     Y.applyUpdate(this.doc, decoding.readVarUint8Array(decoder))
   }
@@ -83,7 +83,7 @@ export class MessageReel implements Reel<'bytes'> {
     Y.applyUpdate(this.doc, encodeUpdate({ writes: placed, deletions }))
   }
 
-  still(): Uint8Array {
+  checkpoint(): Uint8Array {
     return encoding.encode((encoder) => {
       encoding.writeVarString(encoder, JSON.stringify(this.clocks.saved))
       encoding.writeVarUint8Array(encoder, Y.encodeStateAsUpdate(this.doc))

@@ -7,12 +7,12 @@ import type { Store } from '../../storage/store.ts'
 import { noSuchPost } from '../../sync/gate/commands.ts'
 import type { Room } from '../../sync/room/room.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
-import type { History } from './post-history.ts'
+import type { PostHistory } from './post-history.ts'
 
 interface Means {
   store: Store
   rooms: Rooms
-  history: History
+  history: PostHistory
 }
 
 export interface Restoration {
@@ -27,7 +27,7 @@ export interface Restored {
 }
 
 async function checkWasThere({ store }: Means, waveId: string, { id, version }: Restoration): Promise<void> {
-  const post = await store.past.postAt({ waveId, id }, version)
+  const post = await store.postLog.postAt({ waveId, id }, version)
   if (!post || post.gone) throw new Refusal('conflict', `That was not in the wave at version ${version}.`)
 }
 
@@ -42,7 +42,7 @@ export async function restoreMessage(means: Means, room: Room, restoration: Rest
 /** A removed app comes back with all its updates, whatever the version, or removing it would be a way to drop some. */
 async function restoreUpdates({ store }: Means, room: Room, { id, editorId }: Restoration): Promise<void> {
   const updates = new Map<string, string>()
-  for await (const page of store.past.read({ waveId: room.waveId, id }, 'changes', 0)) {
+  for await (const page of store.postLog.read({ waveId: room.waveId, id }, 'changes', 0)) {
     for (const [key, json] of page.flatMap(({ changes }): Delta => JSON.parse(changes ?? '[]')))
       if (json !== null && isUpdateKey(key)) updates.set(key, json)
   }
@@ -72,7 +72,7 @@ export async function restoreGadget(means: Means, room: Room, restoration: Resto
     if (instance.webxdc) return { skipped: 0 }
   }
   const [editor, { writeRules }] = [room.roster.participant(editorId), room.roster.instance(id)]
-  const differences = differenceBetween(new Map(room.ledger.document.state(rootOf(id))), then).filter(
+  const differences = differenceBetween(new Map(room.committed.document.state(rootOf(id))), then).filter(
     ([key]) => !isRoundKey(key),
   )
   const delta = differences.filter(([key]) => !objectionTo(editor, key, writeRules))

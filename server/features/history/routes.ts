@@ -41,7 +41,7 @@ export function historyRoutes(services: Services): Router {
     const { at, ids } = readQuery(request, bodiesQuery)
     const items = []
     for (const id of ids) {
-      const post = await rooms.use(waveId, ({ ledger }) => ledger.document.posts.get(id))
+      const post = await rooms.use(waveId, ({ committed }) => committed.document.posts.get(id))
       if (post?.kind === 'message' && post.gone !== 'erased')
         items.push([id, await history.bodyAt({ waveId, id }, at)])
     }

@@ -4,8 +4,8 @@ import type { Store } from '../../storage/store.ts'
 import type { Digest } from '../../storage/tables/inbox/activities.ts'
 import type { Digestible } from '../../sync/room/context.ts'
 import { bulletinOf } from '../gadgets/formats/webxdc/summary.ts'
-import { type History, LEAST_WEIGHT_BETWEEN_STILLS } from '../history/post-history.ts'
-import type { Doorbells } from './inbox-notifier.ts'
+import { CHECKPOINT_WEIGHT, type PostHistory } from '../history/post-history.ts'
+import type { InboxNotifier } from './inbox-notifier.ts'
 
 /** Long enough to gather a burst of typing or voting into one write. */
 const DELAY_MS = 500
@@ -18,17 +18,17 @@ const RETRY_MS = 5000
  * Brings inboxes, search and stills up to date with the log, a moment after it and off the way of a delta.
  * All that it writes follows from the log, so after a failure or a crash it only has to run again.
  */
-export class Digests {
+export class ActivityIndexer {
   private readonly waiting = new Set<Digestible>()
   private delay = DELAY_MS
   private timer: NodeJS.Timeout | undefined
   private saved: Promise<void> = Promise.resolve()
-  private filmed: Promise<void> = Promise.resolve()
+  private checkpointed: Promise<void> = Promise.resolve()
 
   constructor(
     private readonly store: Store,
-    private readonly history: History,
-    private readonly doorbells: Doorbells,
+    private readonly history: PostHistory,
+    private readonly inboxNotifier: InboxNotifier,
     private readonly logger: Logger,
   ) {}
 
@@ -56,7 +56,7 @@ export class Digests {
   /** The same, and waits for stills too. */
   async flush(): Promise<void> {
     await this.catchUp()
-    await this.filmed
+    await this.checkpointed
   }
 
   async stop(): Promise<void> {
@@ -69,7 +69,7 @@ export class Digests {
     // One by one, so as to leave PostgreSQL's connections to the commits.
     const digests: Digest[] = []
     for (const room of rooms) digests.push(await this.digest(room))
-    const heavy = await this.store.activities.save(digests, LEAST_WEIGHT_BETWEEN_STILLS)
+    const heavy = await this.store.activities.save(digests, CHECKPOINT_WEIGHT)
     for (const [index, room] of rooms.entries()) {
       const { changed } = digests[index] as Digest
       const posts = changed.map(({ id, kind, action, version, author, mentions }) => ({
@@ -82,13 +82,13 @@ export class Digests {
       }))
       if (posts.length === 0 && (digests[index] as Digest).gone.length === 0 && this.store.isShared) continue
       if (posts.length > 0) room.notify({ type: 'activity', posts })
-      this.doorbells.ring(room.roster.participants.keys())
+      this.inboxNotifier.ring(room.roster.participants.keys())
     }
     for (const subject of heavy) {
       const { kind } =
-        rooms.find(({ waveId }) => waveId === subject.waveId)?.ledger.document.posts.get(subject.id) ?? {}
-      this.filmed = this.filmed
-        .then(() => kind && this.history.keepStills(subject, kind))
+        rooms.find(({ waveId }) => waveId === subject.waveId)?.committed.document.posts.get(subject.id) ?? {}
+      this.checkpointed = this.checkpointed
+        .then(() => kind && this.history.saveDueCheckpoints(subject, kind))
         .catch((error: unknown) =>
           this.logger.warn({ err: error }, 'A still could not be saved. Playback is slower without it.'),
         )
@@ -96,10 +96,10 @@ export class Digests {
   }
 
   private async digest(room: Digestible): Promise<Digest> {
-    const { waveId, ledger, roster } = room
-    const digest: Digest = { waveId, version: ledger.version, changed: [], texts: [], gone: [] }
+    const { waveId, committed, roster } = room
+    const digest: Digest = { waveId, version: committed.version, changed: [], texts: [], gone: [] }
     for (const touch of await this.store.activities.touched(waveId, digest.version)) {
-      const post = ledger.document.posts.get(touch.id)
+      const post = committed.document.posts.get(touch.id)
       if (!post || post.gone) {
         digest.gone.push(touch.id)
         continue
@@ -109,7 +109,7 @@ export class Digests {
         digest.changed.push({ ...touch, kind: post.kind, mentions: Object.keys(bulletin.notices), bulletin })
         continue
       }
-      const body = post.kind === 'message' ? ledger.document.body(touch.id) : []
+      const body = post.kind === 'message' ? committed.document.body(touch.id) : []
       digest.changed.push({ ...touch, kind: post.kind, mentions: idsIn(body, 'mention') })
       if (post.kind === 'message')
         digest.texts.push({ postId: touch.id, author: post.author, time: post.time, text: plainText(body) })

@@ -10,25 +10,28 @@ interface Doorbell {
 }
 
 /** The sockets of open inboxes. They carry nothing but word that the inbox is worth fetching again. */
-export class Doorbells {
+export class InboxNotifier {
   private readonly byParticipant = new Map<string, Set<Doorbell>>()
 
   constructor(private readonly bus: Bus) {}
 
   get sessionIds(): string[] {
-    return [...this.byParticipant.values()].flatMap((doorbells) =>
-      [...doorbells].map(({ sessionId }) => sessionId),
+    return [...this.byParticipant.values()].flatMap((inboxNotifier) =>
+      [...inboxNotifier].map(({ sessionId }) => sessionId),
     )
   }
 
   add(participantId: string, doorbell: Doorbell): void {
-    const doorbells = this.byParticipant.get(participantId) ?? new Set()
-    this.byParticipant.set(participantId, doorbells.add(doorbell))
+    const inboxNotifier = this.byParticipant.get(participantId) ?? new Set()
+    this.byParticipant.set(participantId, inboxNotifier.add(doorbell))
     // Whatever happened while the page had no socket is news too.
     doorbell.connection.send(RING)
     doorbell.connection.listen(
       () => {},
-      () => doorbells.delete(doorbell) && doorbells.size === 0 && this.byParticipant.delete(participantId),
+      () =>
+        inboxNotifier.delete(doorbell) &&
+        inboxNotifier.size === 0 &&
+        this.byParticipant.delete(participantId),
     )
   }
 
@@ -47,8 +50,8 @@ export class Doorbells {
 
   /** Closes those of some sessions, or all. */
   close(cause: Error, sessionIds?: string[]): void {
-    for (const doorbells of this.byParticipant.values()) {
-      for (const { sessionId, connection } of doorbells)
+    for (const inboxNotifier of this.byParticipant.values()) {
+      for (const { sessionId, connection } of inboxNotifier)
         if (sessionIds?.includes(sessionId) ?? true) connection.close(cause)
     }
   }

@@ -24,7 +24,7 @@ export const searchQuery = z.object({ q: z.string(), before: wholeNumber.optiona
 
 /** A person's waves: the list, what is new in them, and search. Each answer reflects all that was saved before it. */
 export function inboxRoutes(services: Services): Router {
-  const { store, rooms, digests, doorbells, rates, site } = services
+  const { store, rooms, digests, inboxNotifier, rates, site } = services
   const router = Router()
 
   /** This node has not heard of changes to the waves that only others have open. */
@@ -43,7 +43,7 @@ export function inboxRoutes(services: Services): Router {
     const { waveId, id, body } = await memberWithBody(services, request, 'viewer', filing)
     await catchUp(id)
     await store.inboxes.file(waveId, id, body)
-    doorbells.ring([id])
+    inboxNotifier.ring([id])
     response.sendStatus(204)
   })
 
@@ -60,7 +60,7 @@ export function inboxRoutes(services: Services): Router {
     if (marks.all !== undefined) await catchUp(id)
     await store.inboxes.markRead(waveId, id, marks)
     await rooms.whisper(waveId, id, { type: 'read', marks })
-    doorbells.ring([id])
+    inboxNotifier.ring([id])
     response.sendStatus(204)
   })
 
@@ -73,7 +73,7 @@ export function inboxRoutes(services: Services): Router {
     const phrases = phrasesOf(q)
     await catchUp(person.id)
     const found =
-      phrases.length > 0 ? await store.texts.find(person.id, phrases, before, HITS_PER_PAGE + 1) : []
+      phrases.length > 0 ? await store.searchTexts.find(person.id, phrases, before, HITS_PER_PAGE + 1) : []
 
     const items = found.slice(0, HITS_PER_PAGE).map(
       ({ waveId, title, postId, author, name, time, text }): SearchHit => ({

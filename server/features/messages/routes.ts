@@ -35,8 +35,8 @@ function show(id: string, { parent, author, time, editors }: Post, body: Body): 
 }
 
 /** Throws unless the wave has, or has had, such a post. */
-export function postOf({ ledger }: Room, kind: Post['kind'], id: string): Post {
-  const post = ledger.document.posts.get(id)
+export function postOf({ committed }: Room, kind: Post['kind'], id: string): Post {
+  const post = committed.document.posts.get(id)
   if (post?.kind !== kind) throw noSuchPost()
   return post
 }
@@ -71,7 +71,7 @@ export function messageRoutes(services: Services): Router {
   router.get('/waves/:wave/messages', async (request, response) => {
     const { waveId } = await memberOf(services, request, 'viewer')
     const { from = 0 } = readQuery(request, messagesQuery)
-    await rooms.use(waveId, ({ ledger: { document } }) => {
+    await rooms.use(waveId, ({ committed: { document } }) => {
       const rows = threaded(document.posts).filter(({ post }) => post.kind === 'message' && !post.gone)
       response.json({
         items: rows.slice(from, from + PAGE).map(({ id, post }) => show(id, post, document.body(id))),
@@ -95,7 +95,7 @@ export function messageRoutes(services: Services): Router {
         show(
           id,
           post,
-          at === undefined ? room.ledger.document.body(id) : await history.bodyAt({ waveId, id }, at),
+          at === undefined ? room.committed.document.body(id) : await history.bodyAt({ waveId, id }, at),
         ),
       )
     })

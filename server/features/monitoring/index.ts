@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises'
 import { type RequestHandler, Router } from 'express'
 import type { Logger } from 'pino'
-import type { Subsystem } from '../../http/feature.ts'
+import type { Feature } from '../../http/feature.ts'
 import type { Services } from '../../http/services.ts'
 import { Health } from './health.ts'
 import { serveMetrics } from './metrics-port.ts'
@@ -22,7 +22,7 @@ function warnOfUnnamedProxy(logger: Logger): RequestHandler {
   }
 }
 
-export async function startOperations(services: Services, settings: OperationSettings): Promise<Subsystem> {
+export async function startOperations(services: Services, settings: OperationSettings): Promise<Feature> {
   const { logger } = services
   const health = new Health(services)
   const metrics = settings.metrics && (await import('./metrics.ts')).startMetrics(services, health)

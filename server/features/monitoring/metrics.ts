@@ -15,7 +15,7 @@ export interface Metrics {
 }
 
 /** No label names a wave, a person or an address. */
-export function startMetrics({ rooms, doorbells }: Services, health: Health): Metrics {
+export function startMetrics({ rooms, inboxNotifier }: Services, health: Health): Metrics {
   const registry = new Registry()
   const named = (
     name: string,
@@ -64,7 +64,7 @@ export function startMetrics({ rooms, doorbells }: Services, health: Health): Me
       up.set({ dependency: 'database' }, Number(database === 'up'))
       if (redis) up.set({ dependency: 'redis' }, Number(redis === 'up'))
       waves.set(rooms.size)
-      sockets.set({ kind: 'inbox' }, doorbells.sessionIds.length)
+      sockets.set({ kind: 'inbox' }, inboxNotifier.sessionIds.length)
       // Loads wait for the database, and metrics are needed most while it is away.
       if (database === 'up') {
         const members = (await rooms.loaded()).reduce((sum, { size }) => sum + size, 0)

@@ -129,7 +129,7 @@ export function peopleRoutes(services: Services): Router {
   // In turn with signing in, which must end every session that the guest's links have made.
   router.post('/device-links/:code/accept', (request, response) =>
     signIn(request, response, () =>
-      store.inTurn('identities', async (store) => {
+      store.transaction('identities', async (store) => {
         const person = await store.sessions.spendLink(request.params.code)
         if (!person) throw deadLink()
         return entryFor(store, request, person)

@@ -4,7 +4,7 @@ import type { Services } from '../../http/services.ts'
 import type { Store } from '../../storage/store.ts'
 import type { Session } from '../../storage/tables/people/sessions.ts'
 import { signedOut } from '../../sync/room/rooms.ts'
-import { makeWayFor } from '../transfer/id-collisions.ts'
+import { resolveIdCollisions } from '../transfer/id-collisions.ts'
 import type { Vouched } from './identity-provider.ts'
 
 /**
@@ -16,16 +16,16 @@ export async function arrive(
   vouched: Vouched,
   session: Session | undefined,
 ): Promise<string> {
-  const { rooms, doorbells } = services
+  const { rooms, inboxNotifier } = services
   const guest = session?.person.isSignedIn ? undefined : session?.person.id
   if (guest) await clearNamesakes(services, guest, vouched)
 
-  const { id, ended } = await services.store.inTurn('identities', async (store) => {
-    const { identities, standings, audit } = store.accounts
+  const { id, ended } = await services.store.transaction('identities', async (store) => {
+    const { identities, accountStatuses, audit } = store
     // Two sign-ins at once must not both take over one guest.
     if (session && (await store.sessions.endedAmong([session.id])).length > 0) throw signedOut()
     const holder = await identities.holderOf(vouched)
-    if (holder && (await standings.of(holder))?.isBlocked) throw blocked()
+    if (holder && (await accountStatuses.of(holder))?.isBlocked) throw blocked()
     const id = holder ?? guest ?? (await store.people.create(vouched.name ?? 'Someone')).id
     await identities.attach(id, vouched)
     // The guest's name was anyone's word. The change also tells open pages that the person has signed in.
@@ -44,28 +44,28 @@ export async function arrive(
   if (guest) {
     const waveIds = new Set([
       ...(await services.store.waves.idsOf(id)),
-      ...(await services.store.accounts.traces.wavesOf(guest)),
+      ...(await services.store.personalData.wavesOf(guest)),
     ])
     await Promise.all([...waveIds].map((waveId) => rooms.refresh(waveId)))
-    doorbells.ring([id])
+    inboxNotifier.ring([id])
   }
   return id
 }
 
 /** Taking over a guest's place in an imported wave is a way of joining it. */
 async function clearNamesakes({ store, rooms }: Services, guest: string, vouched: Vouched): Promise<void> {
-  const holder = await store.accounts.identities.holderOf(vouched)
+  const holder = await store.identities.holderOf(vouched)
   if (!holder) return
   for (const waveId of await store.waves.idsOf(guest)) {
     if ((await store.people.absentFrom(waveId)).some(isImported))
-      await rooms.use(waveId, (room) => makeWayFor(holder, room, store))
+      await rooms.use(waveId, (room) => resolveIdCollisions(holder, room, store))
   }
 }
 
 async function merge(store: Store, guest: string, holder: string): Promise<void> {
-  const { standings, traces } = store.accounts
+  const { accountStatuses, personalData } = store
   for (const waveId of await store.waves.idsOf(guest)) await store.waves.succeed(waveId, guest, holder)
-  await traces.handOver(guest, holder)
-  if ((await standings.of(guest))?.isAdmin) await standings.set(holder, { is_admin: 1 })
-  await standings.set(guest, { merged_into: holder, is_admin: 0 })
+  await personalData.handOver(guest, holder)
+  if ((await accountStatuses.of(guest))?.isAdmin) await accountStatuses.set(holder, { is_admin: 1 })
+  await accountStatuses.set(guest, { merged_into: holder, is_admin: 0 })
 }

@@ -7,7 +7,7 @@ import type { Services } from '../../http/services.ts'
 import type { StoredPublication } from '../../storage/tables/waves/publications.ts'
 import type { Roster } from '../../sync/gate/roster.ts'
 import type { Room } from '../../sync/room/room.ts'
-import { sceneOf } from './wave-view.ts'
+import { viewOfWave } from './wave-view.ts'
 
 /** Strict, so that a misspelt field does not publish the whole wave. */
 export const terms = z.strictObject({ instance: z.string().nullable().default(null) })
@@ -29,14 +29,14 @@ export function publicationRoutes(services: Services): Router {
     instance,
   })
 
-  /** However many pages ask, a scene is made once for each change. A new roster drops them all. */
+  /** However many pages ask, a view is made once for each change. A new roster drops them all. */
   const editions = new WeakMap<Roster, Map<string | null, Edition>>()
   function editionOf(room: Room, instance: string | null): Edition {
     const kept = editions.get(room.roster) ?? new Map<string | null, Edition>()
-    const { version } = room.ledger
+    const { version } = room.committed
     const known = kept.get(instance)
     if (known?.version === version) return known
-    const json = JSON.stringify(sceneOf(room, instance))
+    const json = JSON.stringify(viewOfWave(room, instance))
     const edition = { version, json, tag: `"${createHash('sha256').update(json).digest('base64url')}"` }
     editions.set(room.roster, kept.set(instance, edition))
     return edition

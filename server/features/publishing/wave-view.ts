@@ -3,8 +3,8 @@ import { type Post, threaded } from '../../../protocol/posts.ts'
 import type { Room } from '../../sync/room/room.ts'
 
 /** A wave, or one gadget of it, as it is now and with nothing of its past. Posts are in reading order. */
-export function sceneOf({ roster, ledger }: Room, only: string | null = null): Published {
-  const { document } = ledger
+export function viewOfWave({ roster, committed }: Room, only: string | null = null): Published {
+  const { document } = committed
   const { title, participants, absentees } = roster.outline
   const instances = only === null ? roster.outline.instances : [roster.instance(only)]
   const isShown = (id: string, { kind, gone }: Post): boolean =>
@@ -21,6 +21,6 @@ export function sceneOf({ roster, ledger }: Room, only: string | null = null): P
     bodies: rows
       .filter(({ post }) => post.kind === 'message' && !post.gone)
       .map(({ id }) => [id, document.body(id)]),
-    states: instances.map(({ id }) => [id, ledger.entriesOf(id)]),
+    states: instances.map(({ id }) => [id, committed.entriesOf(id)]),
   }
 }

@@ -3,7 +3,7 @@ import { z } from 'zod'
 import { MAX_NAME_LENGTH } from '../../../protocol/limits.ts'
 import { ROBOT_ROLES, type Robot, type RobotCredentials } from '../../../protocol/robots.ts'
 import { lineOfText } from '../../base/input.ts'
-import type { Outside } from '../../base/outbound-http.ts'
+import type { OutboundHttp } from '../../base/outbound-http.ts'
 import { memberOf, memberWithBody } from '../../http/caller.ts'
 import type { Services } from '../../http/services.ts'
 import { newWebhookSecret } from './signature.ts'
@@ -21,7 +21,7 @@ export const newRobot = z.strictObject({
 })
 
 /** A wave's robots, for its owners. `outside` is the way that webhooks take. */
-export function robotRoutes(services: Services, outside: Outside): Router {
+export function robotRoutes(services: Services, outside: OutboundHttp): Router {
   const { store, rooms, policy } = services
   const router = Router()
 

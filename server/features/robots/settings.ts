@@ -2,7 +2,7 @@ import { parseOrigins, type SettingGroup } from '../../base/settings.ts'
 
 export const WEBHOOK_FLAG = '--allow-webhook-origin'
 
-/** The courier's timing, in milliseconds. */
+/** The dispatcher's timing, in milliseconds. */
 export interface Pace {
   /** Between looks for webhooks that have something waiting. */
   poll: number

@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events'
 import { setImmediate, setTimeout } from 'node:timers/promises'
 import { Refusal } from '../../../protocol/refusal.ts'
-import type { Outside } from '../../base/outbound-http.ts'
+import type { OutboundHttp } from '../../base/outbound-http.ts'
 import type { Services } from '../../http/services.ts'
 import type { Delivery, Lease, Outcome, Webhook, Webhooks } from '../../storage/tables/robots/webhooks.ts'
 import type { Pace } from './settings.ts'
@@ -18,7 +18,7 @@ export function backOff(failures: number, { firstRetry, longestRetry }: Pace): n
 }
 
 /** Delivers webhooks. It follows the database and not the rooms, so it is off the way of a delta and any node can do it. */
-export class Courier {
+export class WebhookDispatcher {
   private readonly webhooks: Webhooks
   private readonly turns = new Map<string, { origin: string; done: Promise<void> }>()
   private readonly stopping = new AbortController()
@@ -26,7 +26,7 @@ export class Courier {
 
   constructor(
     private readonly services: Pick<Services, 'store' | 'history' | 'logger'>,
-    private readonly outside: Outside,
+    private readonly outside: OutboundHttp,
     private readonly pace: Pace,
   ) {
     this.webhooks = services.store.robots.webhooks

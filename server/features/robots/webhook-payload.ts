@@ -21,7 +21,7 @@ export async function newsOf(
 
   const subject = { waveId, id }
   const latestPost = (): Promise<Post | undefined> =>
-    sources.store.past.postAt(subject, Number.MAX_SAFE_INTEGER)
+    sources.store.postLog.postAt(subject, Number.MAX_SAFE_INTEGER)
   const post = await latestPost()
   if (post?.kind === 'message' && (occasion === 'remove' || occasion === 'erase'))
     return {
@@ -52,7 +52,7 @@ async function stateNews(
   { firstVersion, version, authors }: Happening,
 ): Promise<WebhookNews | undefined> {
   const delta = new Map<string, Value>()
-  for await (const page of store.past.read(subject, 'changes', firstVersion - 1, version)) {
+  for await (const page of store.postLog.read(subject, 'changes', firstVersion - 1, version)) {
     for (const [key, value] of page.flatMap(({ changes }) => JSON.parse(changes ?? '[]') as Delta))
       if (!isRoundKey(key)) delta.set(key, value)
   }
@@ -69,7 +69,7 @@ async function messageNews(
   { firstVersion, version, authors }: Happening,
   { parent }: Post,
 ): Promise<WebhookNews> {
-  const before = await store.past.postAt(subject, firstVersion - 1)
+  const before = await store.postLog.postAt(subject, firstVersion - 1)
   const body = await history.bodyAt(subject, version)
   return {
     type: before && !before.gone ? 'message.changed' : 'message.added',

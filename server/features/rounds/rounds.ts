@@ -32,7 +32,7 @@ export class Rounds {
 
   of({ room, instanceId, participantId }: Seat, personal?: ReadonlyMap<string, string>): Round[] {
     const { id } = room.roster.instance(instanceId)
-    return roundsIn(room.ledger.document.partOfState(rootOf(id), isRoundKey), participantId, personal)
+    return roundsIn(room.committed.document.partOfState(rootOf(id), isRoundKey), participantId, personal)
   }
 
   open(seat: Seat, terms: Terms): Promise<number> {

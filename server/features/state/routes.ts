@@ -72,14 +72,14 @@ export function stateRoutes(services: Services): Router {
   ): Promise<{ title: string; entries: Entry[] }> {
     const { waveId } = await memberOf(services, request, 'viewer')
     const { at } = readQuery(request, stateQuery)
-    return rooms.use(waveId, async ({ roster, ledger }) => {
+    return rooms.use(waveId, async ({ roster, committed }) => {
       const id = request.params.instance
       const removed =
         at !== undefined && !roster.instances.has(id) ? await store.instances.of(waveId, 'ever') : []
       const { title } = removed.find((each) => each.id === id) ?? roster.instance(id)
       return {
         title,
-        entries: at === undefined ? ledger.entriesOf(id) : await history.entriesAt({ waveId, id }, at),
+        entries: at === undefined ? committed.entriesOf(id) : await history.entriesAt({ waveId, id }, at),
       }
     })
   }

@@ -13,15 +13,15 @@ import type { Rooms } from '../../sync/room/rooms.ts'
 
 export interface Template {
   waveId: string
-  scene: Published
+  view: Published
   title: string
   /** Without it, a gadget keeps only its settings: its prefs, and the keys that belong to editors or owners. */
   withState: boolean
 }
 
 /** The files that a copy would hold. */
-export async function attachmentsOf(store: Store, { waveId, scene }: Template): Promise<Attachment[]> {
-  const shown = new Set(scene.bodies.flatMap(([, body]) => idsIn(body, 'attachment')))
+export async function attachmentsOf(store: Store, { waveId, view }: Template): Promise<Attachment[]> {
+  const shown = new Set(view.bodies.flatMap(([, body]) => idsIn(body, 'attachment')))
   return [...(await store.attachments.of(waveId)).values()].filter(({ id }) => shown.has(id))
 }
 
@@ -46,7 +46,7 @@ export async function copyWave(
     await rooms.refresh(waveId)
     await rooms.use(waveId, async (room) => {
       for (const page of pagesOf(proposals))
-        await Promise.all(page.map((proposal) => room.commitUnpaced(ownerId, proposal)))
+        await Promise.all(page.map((proposal) => room.commitUnlimited(ownerId, proposal)))
     })
   } catch (error) {
     await store.waves.delete(waveId)
@@ -66,18 +66,18 @@ function sentBy(senderId: string, state: Entry[]): Entry[] {
 }
 
 function plan(
-  { scene, withState }: Template,
+  { view, withState }: Template,
   ownerId: string,
 ): { proposals: Proposal[]; instances: Instance[] } {
-  const [bodies, states] = [new Map(scene.bodies), new Map(scene.states)]
+  const [bodies, states] = [new Map(view.bodies), new Map(view.states)]
   const proposals: Proposal[] = []
   const instances: Instance[] = []
   /** A post that is gone stands for its nearest ancestor that is not. */
   const copies = new Map<string | null, string | null>([[null, null]])
 
-  for (const [original, post] of scene.posts) {
+  for (const [original, post] of view.posts) {
     const [id, parent] = [newId(), copies.get(post.parent) ?? null]
-    const [body, instance] = [bodies.get(original), scene.instances.find((each) => each.id === original)]
+    const [body, instance] = [bodies.get(original), view.instances.find((each) => each.id === original)]
     copies.set(original, body || instance ? id : parent)
     if (body || instance) proposals.push({ type: 'add', id, parent, body })
     if (!instance) continue

@@ -35,14 +35,14 @@ const HTML: Maker<string> = {
 
 /** The wave as one page that needs no server and runs no script. A gadget shows as a table of its state. */
 export function* readableCopy(
-  scene: Published,
+  view: Published,
   attachments: ReadonlyMap<string, Attachment>,
 ): Generator<string> {
   const names = new Map<string, string>()
-  for (const person of scene.absentees)
+  for (const person of view.absentees)
     for (const id of [person.id, person.knownAs ?? person.id]) names.set(id, fullName(person))
-  for (const { id, name } of scene.participants) names.set(id, name)
-  const [bodies, states] = [new Map(scene.bodies), new Map(scene.states)]
+  for (const { id, name } of view.participants) names.set(id, name)
+  const [bodies, states] = [new Map(view.bodies), new Map(view.states)]
   const nameOf = (id: string): string => `<bdi>${escapeHtml(names.get(id) ?? 'Someone')}</bdi>`
   const setting: Setting = {
     nameOf: (id) => names.get(id),
@@ -68,15 +68,15 @@ export function* readableCopy(
       .map(
         ([key, value]) => `<tr><th>${names.has(key) ? nameOf(key) : escapeHtml(key)}<td>${escapeHtml(value)}`,
       )
-    const title = scene.instances.find((instance) => instance.id === id)?.title ?? ''
+    const title = view.instances.find((instance) => instance.id === id)?.title ?? ''
     return `<h2>${escapeHtml(title)}</h2><table>${rows.join('')}</table>${roundsIn(state).map(resultOf).join('')}`
   }
 
-  const title = escapeHtml(scene.title)
+  const title = escapeHtml(view.title)
   yield `<!doctype html>\n<html lang="en"><meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="${POLICY}">
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>${title}</title><style>${STYLE}</style>
-<h1>${title}</h1><p>${scene.participants.map(({ id }) => nameOf(id)).join(', ')}</p>\n`
-  for (const row of threaded(scene.posts, () => true)) {
+<h1>${title}</h1><p>${view.participants.map(({ id }) => nameOf(id)).join(', ')}</p>\n`
+  for (const row of threaded(view.posts, () => true)) {
     const { author, time, editors } = row.post
     const when = `${new Date(time).toISOString().slice(0, 16).replace('T', ' ')} UTC`
     const edited = editors.length > 0 ? ` <small>edited by ${editors.map(nameOf).join(', ')}</small>` : ''

@@ -22,9 +22,9 @@ type Content = Iterable<string> | AsyncIterable<string | Uint8Array>
 
 export interface Exported {
   waveId: string
-  /** The version that the scene shows, at which the history ends. */
+  /** The version that the view shows, at which the history ends. */
   version: number
-  scene: Published
+  view: Published
 }
 
 /** A wave as a zip, made as it is read. If making it fails, the stream does, so no zip that lacks a part is ever whole. */
@@ -47,7 +47,7 @@ export function exportWave(store: Store, wave: Exported): Readable {
 /** Each file's content must be read before the next is asked for. */
 async function* filesOf(
   store: Store,
-  { waveId, version, scene }: Exported,
+  { waveId, version, view }: Exported,
 ): AsyncGenerator<[path: string, Content]> {
   const uploaded = await store.attachments.of(waveId)
   const named = new Set<string>()
@@ -92,18 +92,18 @@ async function* filesOf(
       yield [packagePath(gadget, path), store.packages.read(gadget, path)]
   }
 
-  for (const [id, state] of scene.states)
+  for (const [id, state] of view.states)
     yield [`state/${id}.json`, [JSON.stringify(Object.fromEntries(state), null, 2)]]
-  yield ['index.html', readableCopy(scene, attachments)]
+  yield ['index.html', readableCopy(view, attachments)]
 
   const people = [
-    ...scene.participants.map(({ id, name }) => ({ id, name, knownAs: id })),
-    ...scene.absentees.map(({ id, name, knownAs }) => ({ id, name, knownAs })),
+    ...view.participants.map(({ id, name }) => ({ id, name, knownAs: id })),
+    ...view.absentees.map(({ id, name, knownAs }) => ({ id, name, knownAs })),
   ]
   const wave: WaveFile = {
     format: FORMAT,
     version: FORMAT_VERSION,
-    title: scene.title,
+    title: view.title,
     versions: version,
     people,
     instances,

@@ -8,7 +8,7 @@ import { inSlices } from '../../base/slices.ts'
 import { openZip } from '../../base/zip.ts'
 import { PAGE } from '../../storage/db/pages.ts'
 import type { Store } from '../../storage/store.ts'
-import { Ledger } from '../../sync/commit/committed-wave.ts'
+import { CommittedWave } from '../../sync/commit/committed-wave.ts'
 import type { Library, Package } from '../gadgets/library.ts'
 import { fileNameOf } from '../messages/attachments.ts'
 import {
@@ -105,15 +105,15 @@ export class Importer {
     return packages
   }
 
-  private async replayHistory(waveId: string, wave: WaveFile, history: Content): Promise<Ledger> {
+  private async replayHistory(waveId: string, wave: WaveFile, history: Content): Promise<CommittedWave> {
     const { store, limits } = this
     const standIn = await this.addPeople(waveId, wave)
-    const ledger = await Ledger.load(store.log, waveId)
-    let [batch, version, size] = [ledger.begin(limits), 0, 0]
+    const committed = await CommittedWave.load(store.log, waveId)
+    let [batch, version, size] = [committed.begin(limits), 0, 0]
     const commit = async (): Promise<void> => {
-      await store.log.append([ledger.appendOf(batch)])
-      ledger.apply(batch)
-      batch = ledger.begin(limits)
+      await store.log.append([committed.appendOf(batch)])
+      committed.apply(batch)
+      batch = committed.begin(limits)
       size = 0
     }
 
@@ -146,8 +146,8 @@ export class Importer {
       )
     }
     await commit()
-    await ledger.snapshotIfDue()
-    return ledger
+    await committed.snapshotIfDue()
+    return committed
   }
 
   private async addPeople(waveId: string, { people }: WaveFile): Promise<StandIn> {

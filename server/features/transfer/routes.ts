@@ -6,7 +6,7 @@ import { readBytes } from '../../http/body.ts'
 import { callerOf, memberOf, memberWithBody } from '../../http/caller.ts'
 import type { Services } from '../../http/services.ts'
 import { saveAs, stream } from '../../http/stream.ts'
-import { sceneOf } from '../publishing/wave-view.ts'
+import { viewOfWave } from '../publishing/wave-view.ts'
 import { attachmentsOf, copyWave } from './duplicate.ts'
 import { exportWave } from './export.ts'
 
@@ -24,7 +24,7 @@ export function transferRoutes(services: Services): Router {
   async function present(request: Request, response: Response, id: string, ownerId: string): Promise<void> {
     const version = await rooms.use(id, (room) => {
       digests.note(room)
-      return room.ledger.version
+      return room.committed.version
     })
     await digests.flush()
     await store.inboxes.markRead(id, ownerId, { all: version })
@@ -36,10 +36,10 @@ export function transferRoutes(services: Services): Router {
     await rates.spend('transfers', id)
     const wave = await rooms.use(waveId, (room) => ({
       waveId,
-      version: room.ledger.version,
-      scene: sceneOf(room),
+      version: room.committed.version,
+      view: viewOfWave(room),
     }))
-    await stream(saveAs(response, wave.scene.title, 'zip'), 'application/zip', exportWave(store, wave))
+    await stream(saveAs(response, wave.view.title, 'zip'), 'application/zip', exportWave(store, wave))
   })
 
   router.post('/waves/import', async (request, response) => {
@@ -56,8 +56,8 @@ export function transferRoutes(services: Services): Router {
     const { waveId, id, body } = await memberWithBody(services, request, 'viewer', copyTerms)
     await rates.spend('transfers', id)
     await policy.check(id, 'create')
-    const scene = await rooms.use(waveId, (room) => sceneOf(room))
-    const template = { waveId, scene, title: body.title ?? scene.title, withState: body.withState }
+    const view = await rooms.use(waveId, (room) => viewOfWave(room))
+    const template = { waveId, view, title: body.title ?? view.title, withState: body.withState }
     const storage = (await attachmentsOf(store, template)).reduce((sum, { size }) => sum + size, 0)
     const copy = await policy.withinQuota(id, { waves: 1, storage }, () =>
       copyWave(store, rooms, template, id),

@@ -12,7 +12,7 @@ import type { Services } from '../../http/services.ts'
 import type { StoredInvite } from '../../storage/tables/waves/invites.ts'
 import { Roster } from '../../sync/gate/roster.ts'
 import { deleteWave } from '../admin/delete-person.ts'
-import { makeWayFor } from '../transfer/id-collisions.ts'
+import { resolveIdCollisions } from '../transfer/id-collisions.ts'
 
 const LONGEST_INVITE_SECONDS = 10 * 365 * 24 * 60 * 60
 
@@ -27,7 +27,7 @@ export const inviteTerms = z.strictObject({
 
 /** Waves, their participants, and the links that let people in. */
 export function waveRoutes(services: Services): Router {
-  const { store, rooms, doorbells, site, policy } = services
+  const { store, rooms, inboxNotifier, site, policy } = services
   const router = Router()
 
   const showInvite = (request: Request, { code, role, expiresAt }: StoredInvite): Invite => ({
@@ -42,7 +42,7 @@ export function waveRoutes(services: Services): Router {
     const { title } = await readJson(request, titled)
     await policy.check(person.id, 'create')
     const id = await policy.withinQuota(person.id, { waves: 1 }, () => store.waves.create(title, person.id))
-    doorbells.ring([person.id])
+    inboxNotifier.ring([person.id])
     response.status(201).json({ id, url: site.link(request, `w/${id}`) })
   })
 
@@ -80,7 +80,7 @@ export function waveRoutes(services: Services): Router {
       await rooms.signOut(await store.robots.remove(waveId, participant, id))
     else await store.waves.setRole(waveId, participant, null, id)
     await rooms.refresh(waveId)
-    doorbells.ring([participant])
+    inboxNotifier.ring([participant])
     response.sendStatus(204)
   })
 
@@ -114,7 +114,7 @@ export function waveRoutes(services: Services): Router {
     if (person.isRobot || !(await store.waves.roleOf(waveId, person.id)))
       await policy.check(person.id, 'join')
     if ((await store.people.absentFrom(waveId)).some(isImported))
-      await rooms.use(waveId, (room) => makeWayFor(person.id, room, store))
+      await rooms.use(waveId, (room) => resolveIdCollisions(person.id, room, store))
     const admission = await store.invites.accept(request.params.code, person.id)
     await rooms.refresh(admission.waveId)
     response.json(admission)

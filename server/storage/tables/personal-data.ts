@@ -3,7 +3,7 @@ import type { Database } from '../schema/index.ts'
 import { Attachments } from './waves/attachments.ts'
 
 /** What a person leaves all over the database, for handing it to someone else or for deleting it. */
-export class Traces {
+export class PersonalData {
   constructor(private readonly database: Database) {}
 
   /** Makes all that a guest has outside waves another person's, and retires the guest's id. */
@@ -40,7 +40,7 @@ export class Traces {
   }
 
   /** The guests that a person has been. */
-  async formerSelvesOf(id: string): Promise<string[]> {
+  async mergedGuestsOf(id: string): Promise<string[]> {
     const rows = await this.database
       .selectFrom('standings')
       .select('participant_id')

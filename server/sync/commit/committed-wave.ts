@@ -20,7 +20,7 @@ const NO_LIMITS = Object.fromEntries(
 ) as Limits
 
 /** A wave's log, and the document and claims that follow from it. It holds only what is on disk. */
-export class Ledger {
+export class CommittedWave {
   document = new WaveDocument()
   readonly claims = new Claims()
   version = 0
@@ -34,21 +34,21 @@ export class Ledger {
   ) {}
 
   /** Throws unless the whole wave could be read: half a wave must never pass for all of it. */
-  static async load(log: Log, waveId: string): Promise<Ledger> {
-    const ledger = new Ledger(log, waveId)
+  static async load(log: Log, waveId: string): Promise<CommittedWave> {
+    const committed = new CommittedWave(log, waveId)
     const snapshot = await log.snapshotOf(waveId)
     if (snapshot) {
-      ledger.document.restore([snapshot.bytes])
-      ledger.document.restoreKeyOrder(snapshot.keyOrder)
-      ledger.document.swept.add(decodeUpdate(snapshot.swept).deletions)
-      ledger.version = snapshot.version
-      ledger.sweepCount = snapshot.sweepCount
-      ledger.snapshotBytes = snapshot.bytes.length
+      committed.document.restore([snapshot.bytes])
+      committed.document.restoreKeyOrder(snapshot.keyOrder)
+      committed.document.swept.add(decodeUpdate(snapshot.swept).deletions)
+      committed.version = snapshot.version
+      committed.sweepCount = snapshot.sweepCount
+      committed.snapshotBytes = snapshot.bytes.length
     }
-    await ledger.replay()
-    ledger.document.measure()
-    for (const claim of await log.claimsOf(waveId)) ledger.claims.add(claim)
-    return ledger
+    await committed.replay()
+    committed.document.measure()
+    for (const claim of await log.claimsOf(waveId)) committed.claims.add(claim)
+    return committed
   }
 
   entriesOf(instanceId: string): Entry[] {

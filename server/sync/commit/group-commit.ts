@@ -2,8 +2,8 @@ import { setImmediate, setTimeout } from 'node:timers/promises'
 import type { Logger } from 'pino'
 import type { Append, Log } from '../../storage/tables/log/log.ts'
 import type { Follower, Judge, Ordering } from '../room/context.ts'
-import type { Ledger } from './committed-wave.ts'
-import { Metronome } from './scheduling.ts'
+import type { CommittedWave } from './committed-wave.ts'
+import { CommitScheduler } from './scheduling.ts'
 
 /** Clients reconnect and resend at once after a failure; this keeps that from becoming a tight loop. */
 const REST_AFTER_FAILURE_MS = 500
@@ -18,7 +18,7 @@ interface Waiting {
 export class GroupCommit implements Ordering {
   private waiting: Waiting[] = []
   private running = false
-  private readonly metronome = new Metronome()
+  private readonly scheduler = new CommitScheduler()
 
   constructor(
     private readonly log: Log,
@@ -26,12 +26,12 @@ export class GroupCommit implements Ordering {
   ) {}
 
   ready(): Promise<void> {
-    return this.metronome.next()
+    return this.scheduler.next()
   }
 
   /** A commit that reported failure may have reached the disk all the same. */
-  async survives(_failure: unknown, ledger: Ledger): Promise<boolean> {
-    return !(await ledger.isBehindLog())
+  async survives(_failure: unknown, committed: CommittedWave): Promise<boolean> {
+    return !(await committed.isBehindLog())
   }
 
   async commit(_room: Follower, judge: Judge): Promise<void> {

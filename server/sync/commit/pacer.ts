@@ -7,7 +7,7 @@ const BYTES_PER_MS = 4 * KiB
 const BURST_MS = 4000
 
 /** Slows down one participant in one wave, however many sockets and HTTP calls they spread it over. */
-export class Pacer {
+export class WriteRateLimiter {
   private paidUntil = 0
 
   /** Books a cost, and returns how many milliseconds the participant must wait before the next. */

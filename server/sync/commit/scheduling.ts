@@ -8,7 +8,7 @@ const LONGEST_REST_MS = 70
  * Has busy waves tick together, so that they share a commit. The more of them there were on one beat, the longer the
  * rest before the next. A quiet wave sits out that rest too, but while only one wave ticks there is none.
  */
-export class Metronome {
+export class CommitScheduler {
   private beat: Promise<void> | undefined
   private waiting = 0
   private due = 0

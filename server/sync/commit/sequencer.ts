@@ -8,7 +8,7 @@ import type { Batch } from '../gate/batch.ts'
 import { Gate, type Proposal } from '../gate/gate.ts'
 import { isWaveGone, type Roster } from '../gate/roster.ts'
 import type { Follower, Judge, SyncContext } from '../room/context.ts'
-import type { Ledger } from './committed-wave.ts'
+import type { CommittedWave } from './committed-wave.ts'
 import { type Portion, takePortion } from './portion.ts'
 import { TICKS, type Tick } from './ticks.ts'
 import { waitFor } from './waits.ts'
@@ -28,7 +28,7 @@ export interface Submission {
 }
 
 /** The room, as far as the sequencer needs to know it. */
-export interface Audience extends Follower {
+export interface SequencedRoom extends Follower {
   readonly roster: Roster
   readonly size: number
   /** Applies a batch that is on disk, and tells everyone. */
@@ -45,8 +45,8 @@ export class Sequencer {
   private stoppedBy: Error | undefined
 
   constructor(
-    private readonly ledger: Ledger,
-    private readonly audience: Audience,
+    private readonly committed: CommittedWave,
+    private readonly room: SequencedRoom,
     private readonly context: SyncContext,
   ) {}
 
@@ -71,7 +71,7 @@ export class Sequencer {
 
   private async run(): Promise<void> {
     for (let isBehind = false; this.queue.length > 0; ) {
-      const spacing = waitFor('tick', this.audience.size)
+      const spacing = waitFor('tick', this.room.size)
       const wait = isBehind ? 0 : this.lastTick + spacing - performance.now()
       if (wait >= 1) await setTimeout(wait)
       await this.context.commits.ready()
@@ -80,7 +80,7 @@ export class Sequencer {
       const portion = takePortion(this.queue)
       isBehind = this.queue.length > 0
       await this.tick(portion)
-      await uncut(() => this.ledger.snapshotIfDue()).catch((error: unknown) => {
+      await uncut(() => this.committed.snapshotIfDue()).catch((error: unknown) => {
         this.context.logger.warn(
           { err: error },
           'A snapshot could not be saved. The log is whole without it.',
@@ -96,7 +96,7 @@ export class Sequencer {
     try {
       const { batch, verdicts, notSaved } = await this.commit(portion)
       await uncut(() => {
-        if (batch && !notSaved) this.audience.publish(batch)
+        if (batch && !notSaved) this.room.publish(batch)
         this.report({ batch, verdicts, notSaved })
         this.settle(submissions, (index) => {
           const verdict = verdicts[index]
@@ -104,7 +104,7 @@ export class Sequencer {
         })
       })
     } catch (error) {
-      this.audience.abandon(error)
+      this.room.abandon(error)
       this.settle(submissions, () => (isWaveGone(error) ? error : new NotSaved(error)))
     }
   }
@@ -118,20 +118,20 @@ export class Sequencer {
       ),
     }
     const judge: Judge = async () => {
-      const batch = this.ledger.begin(limits)
+      const batch = this.committed.begin(limits)
       commit.batch = batch
-      commit.verdicts = await inSlices(verdictsOn(submissions, new Gate(batch, this.audience.roster, limits)))
+      commit.verdicts = await inSlices(verdictsOn(submissions, new Gate(batch, this.room.roster, limits)))
       batch.sweep = submissions.find(({ sweep }) => sweep)?.sweep
-      return batch.isEmpty ? undefined : this.ledger.appendOf(batch)
+      return batch.isEmpty ? undefined : this.committed.appendOf(batch)
     }
 
     try {
       if (submissions.some(({ proposal, sweep }) => proposal || sweep))
-        await commits.commit(this.audience, judge, isLarge)
+        await commits.commit(this.room, judge, isLarge)
       else if (submissions.some(({ follows }) => follows))
-        await this.audience.follow(store, furthestHead(submissions))
+        await this.room.follow(store, furthestHead(submissions))
     } catch (error) {
-      if (!(await commits.survives(error, this.ledger))) throw error
+      if (!(await commits.survives(error, this.committed))) throw error
       commit.notSaved = new NotSaved(error)
     }
     // The waves that shared the commit go first.
@@ -144,7 +144,7 @@ export class Sequencer {
       try {
         submission.settle(failureAt(index))
       } catch (error) {
-        this.audience.abandon(error)
+        this.room.abandon(error)
       }
     }
   }
@@ -152,7 +152,7 @@ export class Sequencer {
   private report({ batch, verdicts, notSaved }: Commit): void {
     if (!TICKS.hasSubscribers || !(batch || notSaved)) return
     TICKS.publish({
-      waveId: this.audience.waveId,
+      waveId: this.room.waveId,
       milliseconds: performance.now() - this.lastTick,
       versions: notSaved ? 0 : (batch?.accepted.length ?? 0),
       refused: verdicts.filter((verdict) => verdict instanceof Refusal).length,

@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises'
 import type { Id } from '../document/update.ts'
-import type { Ledger } from './committed-wave.ts'
+import type { CommittedWave } from './committed-wave.ts'
 import type { Sequencer } from './sequencer.ts'
 
 /** An overwritten value takes about 10 bytes to download, so these come to 40 KB. */
@@ -17,7 +17,7 @@ const GRACE_MS = { alone: 250, inCluster: 5000 }
 
 /** The room, as far as sweeping needs to know it. */
 interface Sweepable {
-  readonly ledger: Ledger
+  readonly committed: CommittedWave
   readonly sequencer: Sequencer
   readonly members: ReadonlySet<{ roundTrip(): Promise<void> }>
 }
@@ -37,7 +37,7 @@ export class Sweeper {
 
   /** Call this when the document has changed. */
   note(): void {
-    const { document } = this.room.ledger
+    const { document } = this.room.committed
     const { writeCount } = document
     if (this.state !== 'watching' || writeCount < this.nextCountAt) return
     const { overwritten, winners } = document.overgrowth()

@@ -22,7 +22,7 @@ const MAX_CLOCK = 2 ** 32
 /** A deletion takes two bytes to send and forty to hold, so these are counted while they are read. */
 const DELETIONS_PER_WRITE = 8
 
-type Neighbours = Pick<Write, 'origin' | 'rightOrigin' | 'parent' | 'key'>
+type RemoteParticipants = Pick<Write, 'origin' | 'rightOrigin' | 'parent' | 'key'>
 
 export function decodeUpdate(bytes: Uint8Array): Update {
   return atOnce(readUpdate(bytes))
@@ -129,7 +129,7 @@ function writeItem(
   writeContent(encoder, content, length)
 }
 
-function readNeighbours(decoder: decoding.Decoder, info: number): Neighbours {
+function readNeighbours(decoder: decoding.Decoder, info: number): RemoteParticipants {
   const origin = info & HAS.origin ? readId(decoder) : undefined
   const rightOrigin = info & HAS.rightOrigin ? readId(decoder) : undefined
   if (origin || rightOrigin) return { origin, rightOrigin }

@@ -8,7 +8,7 @@ import { PendingWrites, type PlacedDeletion, type PlacedWrite } from '../documen
 import { type Id, type Known, type Place, subjectOf } from '../document/update.ts'
 import type { Changes, WaveDocument } from '../document/wave-document.ts'
 import { Claims } from './claims.ts'
-import { Forecast } from './projected-state.ts'
+import { ProjectedState } from './projected-state.ts'
 
 /** Each part is a row of the log. */
 const MAX_PARTS = 10_000
@@ -51,7 +51,7 @@ export class Batch {
   sweep: Id[] | undefined
   /** How many writes it has taken from each author. */
   readonly effort = new Map<string, number>()
-  private readonly forecast: Forecast
+  private readonly projected: ProjectedState
   private readonly changedPosts = new Map<string, Post>()
 
   constructor(
@@ -60,7 +60,7 @@ export class Batch {
     limits: Limits,
   ) {
     this.claims = new Claims(committedClaims)
-    this.forecast = new Forecast(document, limits)
+    this.projected = new ProjectedState(document, limits)
     this.lastOrder = document.lastOrder
   }
 
@@ -69,7 +69,7 @@ export class Batch {
   }
 
   get changes(): Changes {
-    const { places, anchorBytes } = this.forecast
+    const { places, anchorBytes } = this.projected
     return { updates: this.accepted.map(({ bytes }) => bytes), places, anchorBytes }
   }
 
@@ -90,13 +90,17 @@ export class Batch {
   }
 
   latestAt(place: Place): Id | undefined {
-    return this.forecast.latestAt(place)
+    return this.projected.latestAt(place)
   }
 
   /** Takes an update that its author may make, unless it would take the wave past a limit. */
   *add({ author, action, time, subject }: Deed, resolved: Resolved, claims: Claim[]): Work {
     const parts = subject === undefined ? bySubject(resolved) : [{ ...resolved, subject }]
-    const outcomes = yield* this.forecast.add(parts, resolved.find, action === 'remove' || action === 'erase')
+    const outcomes = yield* this.projected.add(
+      parts,
+      resolved.find,
+      action === 'remove' || action === 'erase',
+    )
     for (const write of resolved.writes) this.pending.add(write)
     this.effort.set(author, (this.effort.get(author) ?? 0) + resolved.writes.length)
     for (const claim of claims) this.claims.add(claim)

@@ -8,7 +8,7 @@ import { rootOf } from '../../../protocol/state.ts'
 import type { Writer } from '../../../protocol/write-rules.ts'
 import type { Id } from '../document/update.ts'
 import type { Batch } from './batch.ts'
-import type { Scribe } from './update-builder.ts'
+import type { UpdateBuilder } from './update-builder.ts'
 
 /** Its author can still be writing a message this long after it appeared, as with live typing. */
 const WRITING_MS = 5 * 60_000
@@ -34,8 +34,8 @@ export function editedBy(post: Post, writer: Writer): Post {
     : { ...post, editors: [...post.editors, writer.id] }
 }
 
-/** Refuses a command, or has the scribe write what it comes to. A post with a body is a message. */
-export function carryOut(command: Command, writer: Writer, batch: Batch, scribe: Scribe): void {
+/** Refuses a command, or has the builder write what it comes to. A post with a body is a message. */
+export function carryOut(command: Command, writer: Writer, batch: Batch, builder: UpdateBuilder): void {
   const { id } = command
   const post = batch.postOf(id)
   if (command.type === 'add') {
@@ -46,7 +46,7 @@ export function carryOut(command: Command, writer: Writer, batch: Batch, scribe:
     if (post) throw new Refusal('conflict', 'That id is taken.')
     checkParent(command.parent, batch)
     const order = generateKeyBetween(batch.lastOrder, null)
-    scribe.setPost(id, {
+    builder.setPost(id, {
       kind,
       parent: command.parent,
       order,
@@ -54,7 +54,7 @@ export function carryOut(command: Command, writer: Writer, batch: Batch, scribe:
       time: Date.now(),
       editors: [],
     })
-    if (command.body) scribe.setBody(id, command.body)
+    if (command.body) builder.setBody(id, command.body)
     return
   }
 
@@ -63,19 +63,19 @@ export function carryOut(command: Command, writer: Writer, batch: Batch, scribe:
   switch (command.type) {
     case 'change':
     case 'restore':
-      scribe.setPost(id, { ...(command.body ? editedBy(post, writer) : post), gone: undefined })
-      if (command.body) scribe.setBody(id, command.body)
+      builder.setPost(id, { ...(command.body ? editedBy(post, writer) : post), gone: undefined })
+      if (command.body) builder.setBody(id, command.body)
       return
     case 'repackage':
-      scribe.setPost(id, post)
+      builder.setPost(id, post)
       return
     case 'move':
-      scribe.setPost(id, { ...post, order: orderBefore(command.before, id, post, batch) })
+      builder.setPost(id, { ...post, order: orderBefore(command.before, id, post, batch) })
       return
     default:
       if (post.gone === 'erased') return
-      scribe.setPost(id, { ...post, gone: command.type === 'erase' ? 'erased' : 'removed' })
-      if (!post.gone) empty(id, post, batch, scribe)
+      builder.setPost(id, { ...post, gone: command.type === 'erase' ? 'erased' : 'removed' })
+      if (!post.gone) empty(id, post, batch, builder)
   }
 }
 
@@ -116,10 +116,10 @@ function orderBefore(before: string | null, id: string, { parent }: Post, batch:
 }
 
 /** Frees what a post holds. The log keeps it. */
-function empty(id: string, { kind }: Post, batch: Batch, scribe: Scribe): void {
-  if (kind === 'message') return void scribe.setBody(id, null)
+function empty(id: string, { kind }: Post, batch: Batch, builder: UpdateBuilder): void {
+  if (kind === 'message') return void builder.setBody(id, null)
   const root = rootOf(id)
-  scribe.delete(
+  builder.delete(
     batch.document.keysOf(root).map((key) => ({ ...(batch.latestAt({ root, key }) as Id), length: 1 })),
   )
 }

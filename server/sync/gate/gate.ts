@@ -20,7 +20,7 @@ import type { Batch, Resolved } from './batch.ts'
 import { type Command, carryOut, editedBy } from './commands.ts'
 import { resolve } from './resolve.ts'
 import type { Roster } from './roster.ts'
-import { Scribe } from './update-builder.ts'
+import { UpdateBuilder } from './update-builder.ts'
 import { checkWrittenOnce } from './write-once.ts'
 
 export const MAX_WRITES_PER_UPDATE = 250_000
@@ -76,9 +76,9 @@ export class Gate {
       case 'amendment':
         return yield* this.writeDelta(author, 'change', proposal)
       default: {
-        const scribe = new Scribe(this.batch, author)
-        carryOut(proposal, this.roster.participant(author), this.batch, scribe)
-        return yield* this.write(author, proposal.type, scribe)
+        const builder = new UpdateBuilder(this.batch, author)
+        carryOut(proposal, this.roster.participant(author), this.batch, builder)
+        return yield* this.write(author, proposal.type, builder)
       }
     }
   }
@@ -104,10 +104,10 @@ export class Gate {
     if (via === 'update') checkLimit(this.limits, 'delta', size)
 
     const claims = this.claimsFor(writer.id, new Set(writes.map(({ client }) => client)))
-    const scribe = this.signEdits(writer, resolved)
-    if (scribe) {
-      writes.push(...(yield* resolve(scribe.update, this.batch)).writes)
-      claims.push(...this.claimOf(writer.id, scribe))
+    const builder = this.signEdits(writer, resolved)
+    if (builder) {
+      writes.push(...(yield* resolve(builder.update, this.batch)).writes)
+      claims.push(...this.claimOf(writer.id, builder))
     }
     yield* this.batch.add({ author: writer.id, action: 'change' }, resolved, claims)
     return true
@@ -150,18 +150,18 @@ export class Gate {
   }
 
   /** Names the writer on each message that they edit for the first time, in the same commit as the edit. */
-  private signEdits(writer: Writer, { writes, deletions }: Resolved): Scribe | undefined {
+  private signEdits(writer: Writer, { writes, deletions }: Resolved): UpdateBuilder | undefined {
     const edited = new Set<string>()
     for (const { place } of [...writes, ...deletions]) if (place?.within) edited.add(place.key)
-    let scribe: Scribe | undefined
+    let builder: UpdateBuilder | undefined
     for (const id of edited) {
       const post = this.batch.postOf(id) as Post
       const signed = editedBy(post, writer)
       if (signed === post) continue
-      scribe ??= new Scribe(this.batch, writer.id)
-      scribe.setPost(id, signed)
+      builder ??= new UpdateBuilder(this.batch, writer.id)
+      builder.setPost(id, signed)
     }
-    return scribe
+    return builder
   }
 
   private *writeDelta(
@@ -169,25 +169,25 @@ export class Gate {
     action: Action,
     { type, instanceId, delta }: Extract<Proposal, { delta: Delta }>,
   ): Work<boolean> {
-    const scribe = new Scribe(this.batch, author)
+    const builder = new UpdateBuilder(this.batch, author)
     for (const [key, value] of delta) {
-      scribe.set({ root: rootOf(instanceId), key }, value)
+      builder.set({ root: rootOf(instanceId), key }, value)
       yield
     }
-    return yield* this.write(author, action, scribe, type === 'delta')
+    return yield* this.write(author, action, builder, type === 'delta')
   }
 
-  /** What the scribe writes has been allowed, and still has its shape and size checked like any update. */
-  private *write(author: string, action: Action, scribe: Scribe, isRuled = false): Work<boolean> {
-    if (scribe.update.writes.length > 0) {
-      const resolved = yield* resolve(scribe.update, this.batch)
+  /** What the builder writes has been allowed, and still has its shape and size checked like any update. */
+  private *write(author: string, action: Action, builder: UpdateBuilder, isRuled = false): Work<boolean> {
+    if (builder.update.writes.length > 0) {
+      const resolved = yield* resolve(builder.update, this.batch)
       if (isRuled) yield* this.checkOnce(resolved)
-      yield* this.batch.add({ author, action }, resolved, this.claimOf(author, scribe))
+      yield* this.batch.add({ author, action }, resolved, this.claimOf(author, builder))
     }
     return true
   }
 
-  private claimOf(participantId: string, { client }: Scribe): Claim[] {
+  private claimOf(participantId: string, { client }: UpdateBuilder): Claim[] {
     return this.batch.claims.holderOf(client) === undefined ? [{ client, participantId, http: true }] : []
   }
 

@@ -4,7 +4,7 @@ import { endOf, type Id, type Known, type Place, sameId, type Write } from '../d
 import type { WaveDocument } from '../document/wave-document.ts'
 
 /** What one key of a root map will hold. */
-export class KeyForecast {
+export class ProjectedKey {
   private writes = 0
   private readonly firstSize: number
 
@@ -17,8 +17,8 @@ export class KeyForecast {
     this.firstSize = size
   }
 
-  static of(document: WaveDocument, place: Place): KeyForecast {
-    return new KeyForecast(place, document.latestAt(place), document.sizeAt(place))
+  static of(document: WaveDocument, place: Place): ProjectedKey {
+    return new ProjectedKey(place, document.latestAt(place), document.sizeAt(place))
   }
 
   /** Since it was made, or copied. */
@@ -26,8 +26,8 @@ export class KeyForecast {
     return this.size - this.firstSize
   }
 
-  copy(): KeyForecast {
-    const copy = new KeyForecast(this.place, this.latest, this.size)
+  copy(): ProjectedKey {
+    const copy = new ProjectedKey(this.place, this.latest, this.size)
     copy.writes = this.writes
     return copy
   }

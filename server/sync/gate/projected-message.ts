@@ -11,7 +11,7 @@ function weightOf(content: Content): number {
 }
 
 /** An upper bound on the size of one message, in characters. */
-export class MessageForecast {
+export class ProjectedMessage {
   private writes = 0
   /** Only one update in a batch is given credit for deleting, or several could claim the same characters. */
   private credit: 'open' | 'taking' | 'spent' = 'open'
@@ -21,9 +21,9 @@ export class MessageForecast {
   constructor(public size: number) {}
 
   /** For the next update to play over. */
-  copy(): MessageForecast {
+  copy(): ProjectedMessage {
     const credit = this.credit === 'open' ? 'open' : 'spent'
-    return Object.assign(new MessageForecast(this.size), { writes: this.writes, credit })
+    return Object.assign(new ProjectedMessage(this.size), { writes: this.writes, credit })
   }
 
   /** The message gets a new body. */

@@ -6,8 +6,8 @@ import type { Work } from '../../base/slices.ts'
 import type { Id, Known, Place } from '../document/update.ts'
 import { OVERHEAD, sizeOfAnchor, type WaveDocument } from '../document/wave-document.ts'
 import type { Resolved } from './batch.ts'
-import { KeyForecast } from './projected-key.ts'
-import { MessageForecast } from './projected-message.ts'
+import { ProjectedKey } from './projected-key.ts'
+import { ProjectedMessage } from './projected-message.ts'
 
 /**
  * Yjs places a write that competes with others by stepping over them, so a crafted update can cost the
@@ -21,19 +21,19 @@ type Part = Pick<Resolved, 'writes' | 'deletions'>
 export type Outcome = Array<[place: Place, value: Value]>
 
 /** By root and then by key, since a name made of both would cost as much as the forecast. */
-type Keys = Map<string, Map<string, KeyForecast>>
+type Keys = Map<string, Map<string, ProjectedKey>>
 
 interface Simulation {
   keys: Keys
-  messages: Map<string, MessageForecast>
+  messages: Map<string, ProjectedMessage>
   outcomes: Outcome[]
 }
 
 /** What a document will hold once the updates accepted so far are applied. */
-export class Forecast {
+export class ProjectedState {
   anchorBytes = 0
   private readonly keys: Keys = new Map()
-  private readonly messages = new Map<string, MessageForecast>()
+  private readonly messages = new Map<string, ProjectedMessage>()
   private readonly stateSizes = new Map<string, number>()
   private documentSize: number | undefined
 
@@ -99,13 +99,14 @@ export class Forecast {
   /** Plays an update over copies of the keys and messages that it touches. */
   private *simulate(parts: Part[], find: (id: Id) => Known): Work<Simulation> {
     const { keys, messages, outcomes }: Simulation = { keys: new Map(), messages: new Map(), outcomes: [] }
-    const keyAt = (place: Place): KeyForecast =>
+    const keyAt = (place: Place): ProjectedKey =>
       kept(
         kept(keys, place.root, () => new Map()),
         place.key,
         () => this.key(place).copy(),
       )
-    const messageAt = ({ key }: Place): MessageForecast => kept(messages, key, () => this.message(key).copy())
+    const messageAt = ({ key }: Place): ProjectedMessage =>
+      kept(messages, key, () => this.message(key).copy())
     let steps = 0
     const spend = (more: number): void => {
       steps += more
@@ -142,12 +143,12 @@ export class Forecast {
     return { keys, messages, outcomes }
   }
 
-  private key(place: Place): KeyForecast {
-    return this.keys.get(place.root)?.get(place.key) ?? KeyForecast.of(this.document, place)
+  private key(place: Place): ProjectedKey {
+    return this.keys.get(place.root)?.get(place.key) ?? ProjectedKey.of(this.document, place)
   }
 
-  private message(id: string): MessageForecast {
-    return this.messages.get(id) ?? new MessageForecast(this.document.messageSize(id))
+  private message(id: string): ProjectedMessage {
+    return this.messages.get(id) ?? new ProjectedMessage(this.document.messageSize(id))
   }
 
   private stateSize(root: string): number {

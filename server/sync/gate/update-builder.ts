@@ -6,7 +6,7 @@ import type { Content, Id, Place, Span, Update, Write } from '../document/update
 import type { Batch } from './batch.ts'
 
 /** Writes an update in a participant's name, under a client id that only the server uses for them. */
-export class Scribe {
+export class UpdateBuilder {
   readonly update: Update = { writes: [], deletions: [] }
   readonly client: number
   private clock: number

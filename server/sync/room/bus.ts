@@ -2,7 +2,7 @@ import type { Broadcast, Notice } from '../../../protocol/outline.ts'
 import type { Head } from '../../storage/tables/log/log.ts'
 
 /** One socket's awareness state, as its node has vouched for it. The JSON `null` withdraws it. */
-export type Whereabouts = [client: number, participantId: string, json: string]
+export type SharedPresence = [client: number, participantId: string, json: string]
 
 /** What a node tells the others that have the same wave open. */
 export type WaveNews =
@@ -11,7 +11,7 @@ export type WaveNews =
   /** For all the wave's pages, or for one person's. */
   | { type: 'notice'; notice: Notice; to?: string }
   | { type: 'broadcasts'; items: Broadcast[] }
-  | { type: 'presence'; items: Whereabouts[] }
+  | { type: 'presence'; items: SharedPresence[] }
   /** Everyone whose socket is at this node. A node that has just opened the wave asks for the others' too. */
   | { type: 'here'; ids: string[]; isNew?: boolean }
 

@@ -1,17 +1,17 @@
 import type { Logger } from 'pino'
 import type { Limits } from '../../../protocol/limits.ts'
 import type { Notice } from '../../../protocol/outline.ts'
-import type { Doorbells } from '../../features/inbox/inbox-notifier.ts'
+import type { InboxNotifier } from '../../features/inbox/inbox-notifier.ts'
 import type { Store } from '../../storage/store.ts'
 import type { Append, Head } from '../../storage/tables/log/log.ts'
-import type { Ledger } from '../commit/committed-wave.ts'
+import type { CommittedWave } from '../commit/committed-wave.ts'
 import type { Roster } from '../gate/roster.ts'
 import type { Bus } from './bus.ts'
 
 /** A room, as far as its digest needs to know it. */
 export interface Digestible {
   readonly waveId: string
-  readonly ledger: Ledger
+  readonly committed: CommittedWave
   readonly roster: Roster
   notify(notice: Notice): void
 }
@@ -35,7 +35,7 @@ export interface Ordering {
    */
   commit(room: Follower, judge: Judge, isLarge: boolean): Promise<void>
   /** Whether a wave may stay in memory after a commit has failed in this way. */
-  survives(failure: unknown, ledger: Ledger): Promise<boolean>
+  survives(failure: unknown, committed: CommittedWave): Promise<boolean>
 }
 
 /** What all the rooms of one server share. */
@@ -44,7 +44,7 @@ export interface SyncContext {
   commits: Ordering
   bus: Bus
   digests: { note(room: Digestible): void }
-  doorbells: Doorbells
+  inboxNotifier: InboxNotifier
   logger: Logger
   limits: Limits
   rateLimits: boolean

@@ -2,7 +2,7 @@ import * as Y from 'yjs'
 import { KiB, MiB } from '../../../protocol/limits.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import { decodeOrRefuse, encodeFrame } from '../../../protocol/wire.ts'
-import type { Ledger } from '../commit/committed-wave.ts'
+import type { CommittedWave } from '../commit/committed-wave.ts'
 import { inCausalOrder } from '../document/causal-order.ts'
 import { decodeUpdate, encodeUpdate } from '../document/codec.ts'
 import { type Clocks, needsGraft, withGrafts } from '../document/sweep/grafts.ts'
@@ -20,11 +20,11 @@ export class Downloads {
   private readonly bulk = new Memo<{ stateVector: Uint8Array; frames: Uint8Array[] }>()
   private readonly rest = new Memo<Uint8Array[]>()
 
-  constructor(private readonly ledger: Ledger) {}
+  constructor(private readonly committed: CommittedWave) {}
 
   /** The frame that asks a client for what it has and the server lacks. */
   step1(): Uint8Array {
-    const { document, version } = this.ledger
+    const { document, version } = this.committed
     return this.request.of([document, version], () =>
       encodeFrame({ type: 'step1', payload: document.stateVector() }),
     )
@@ -39,7 +39,7 @@ export class Downloads {
       throw new Refusal('tooLarge', 'That is over the state vector limit of 2 MiB.')
     }
     const clocks = decodeOrRefuse('state vector', stateVector, () => Y.decodeStateVector(stateVector))
-    const { document, version, sweepCount } = this.ledger
+    const { document, version, sweepCount } = this.committed
     // What a client wrote before it first connected is news to the server, and spares it nothing.
     const isNewcomer = [...clocks.keys()].every((client) => document.nextClock(client) === 0)
     const bulk =

@@ -1,5 +1,5 @@
 /** Who has a wave open. Each counts once, however many sockets and nodes they are at. */
-export class Attendance {
+export class OnlineParticipants {
   private readonly counts = new Map<string, number>()
 
   constructor(private readonly onChange: (id: string, isHere: boolean) => void) {}

@@ -28,7 +28,7 @@ function frameOf(count: number, parts: Uint8Array[]): Uint8Array {
 export const HEARTBEAT = frameOf(0, [])
 
 /** Some presence states, encoded once for all who hear them. */
-export class Bulletin {
+export class PresenceBatch {
   private readonly bytes: Uint8Array
   /** Where each state begins, and where the last ends. */
   private readonly offsets = [0]

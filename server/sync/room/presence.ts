@@ -4,8 +4,8 @@ import { formatAmount, KiB } from '../../../protocol/limits.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import { decodeOrRefuse, readBytes, readNumber } from '../../../protocol/wire.ts'
 import { waitFor } from '../commit/waits.ts'
-import type { Whereabouts } from './bus.ts'
-import { Bulletin, type Entry, type Listener } from './presence-batch.ts'
+import type { SharedPresence } from './bus.ts'
+import { type Entry, type Listener, PresenceBatch } from './presence-batch.ts'
 
 const MAX_STATE_BYTES = 16 * KiB
 const MAX_STATE_DEPTH = 32
@@ -81,11 +81,11 @@ export class Presence {
   /** `share` passes what this node's own sockets have said on to the other nodes. */
   constructor(
     private readonly listeners: ReadonlySet<Listener>,
-    private readonly share: (items: Whereabouts[]) => void,
+    private readonly share: (items: SharedPresence[]) => void,
   ) {}
 
-  get local(): Whereabouts[] {
-    return whereaboutsOf([...this.entries.values()].filter(({ source }) => !source.isRemote))
+  get local(): SharedPresence[] {
+    return sharedPresenceOf([...this.entries.values()].filter(({ source }) => !source.isRemote))
   }
 
   /** Whatever the state says, its `user.id` and `user.name` are those of the socket's session. */
@@ -119,7 +119,7 @@ export class Presence {
   }
 
   sendAllTo(listener: Listener): void {
-    this.bulletinOf([...this.entries.values()]).sendTo(listener)
+    this.batchOf([...this.entries.values()]).sendTo(listener)
   }
 
   /** Until a socket has said which client it speaks for, the states of all its participant's clients are kept from it. */
@@ -127,7 +127,7 @@ export class Presence {
     const withheld = [...this.entries.values()].filter(
       ({ source }) => source.participantId === listener.participantId,
     )
-    this.bulletinOf(withheld).sendTo(listener)
+    this.batchOf(withheld).sendTo(listener)
   }
 
   /** Another node's word that someone has left may be lost, so a state that is not renewed is left to fade. */
@@ -147,23 +147,23 @@ export class Presence {
       await setTimeout(LEAST_MS_BETWEEN_ROUNDS + waitFor('presence', this.listeners.size))
       const [entries, listeners] = [[...this.changed.values()], [...this.listeners]]
       this.changed.clear()
-      this.share(whereaboutsOf(entries.filter(({ source }) => !source.isRemote)))
-      const bulletin = this.bulletinOf(entries)
+      this.share(sharedPresenceOf(entries.filter(({ source }) => !source.isRemote)))
+      const batch = this.batchOf(entries)
       const slice = Math.ceil(Math.max(STATES_IN_A_SLICE / entries.length, listeners.length / MOST_SLICES))
       for (const [index, listener] of listeners.entries()) {
         if (index > 0 && index % slice === 0) await setTimeout(MS_BETWEEN_SLICES, undefined, { ref: false })
-        bulletin.sendTo(listener)
+        batch.sendTo(listener)
       }
     }
     this.isRelaying = false
   }
 
-  private bulletinOf(entries: Entry[]): Bulletin {
+  private batchOf(entries: Entry[]): PresenceBatch {
     this.clock = Math.max(this.clock + 1, Date.now())
-    return new Bulletin(entries, this.clock)
+    return new PresenceBatch(entries, this.clock)
   }
 }
 
-function whereaboutsOf(entries: Entry[]): Whereabouts[] {
+function sharedPresenceOf(entries: Entry[]): SharedPresence[] {
   return entries.map(({ client, source, json }) => [client, source.participantId, json])
 }

@@ -1,5 +1,5 @@
-import type { Whereabouts } from './bus.ts'
-import type { Attendance } from './online-participants.ts'
+import type { SharedPresence } from './bus.ts'
+import type { OnlineParticipants } from './online-participants.ts'
 import type { Presence } from './presence.ts'
 import type { Listener } from './presence-batch.ts'
 
@@ -14,11 +14,11 @@ interface Neighbour {
 }
 
 /** Who is in a wave at the other nodes. Those of a node that falls silent are taken to have left. */
-export class Neighbours {
+export class RemoteParticipants {
   private readonly nodes = new Map<string, Neighbour>()
 
   constructor(
-    private readonly attendance: Attendance,
+    private readonly online: OnlineParticipants,
     private readonly presence: Presence,
   ) {}
 
@@ -26,15 +26,15 @@ export class Neighbours {
     const neighbour = this.heardFrom(node)
     const [before, after] = [neighbour.here, new Set(ids)]
     neighbour.here = after
-    for (const id of after) if (!before.has(id)) this.attendance.arrive(id)
-    for (const id of before) if (!after.has(id)) this.attendance.leave(id)
+    for (const id of after) if (!before.has(id)) this.online.arrive(id)
+    for (const id of before) if (!after.has(id)) this.online.leave(id)
     // The withdrawal itself may have been lost.
     for (const [client, socket] of neighbour.sockets) {
       if (!after.has(socket.participantId) && neighbour.sockets.delete(client)) this.presence.withdraw(socket)
     }
   }
 
-  setPresence(node: string, items: Whereabouts[]): void {
+  setPresence(node: string, items: SharedPresence[]): void {
     const { sockets } = this.heardFrom(node)
     for (const [client, participantId, json] of items) {
       const socket = sockets.get(client) ?? { participantId, clientId: client, isRemote: true, send() {} }

@@ -1,10 +1,10 @@
 import type { Broadcast, Notice } from '../../../protocol/outline.ts'
 import type { Head } from '../../storage/tables/log/log.ts'
-import type { Bus, WaveNews, Whereabouts } from './bus.ts'
-import type { Attendance } from './online-participants.ts'
+import type { Bus, SharedPresence, WaveNews } from './bus.ts'
+import type { OnlineParticipants } from './online-participants.ts'
 import type { Presence } from './presence.ts'
 import type { Listener } from './presence-batch.ts'
-import { Neighbours } from './remote-participants.ts'
+import { RemoteParticipants } from './remote-participants.ts'
 
 /** A crowd that joins is told of in few pieces. */
 const GATHER_MS = 50
@@ -13,7 +13,7 @@ const GATHER_MS = 50
 interface Local {
   readonly waveId: string
   readonly members: ReadonlySet<Listener>
-  readonly attendance: Attendance
+  readonly online: OnlineParticipants
   readonly presence: Presence
   catchUp(head?: Head): Promise<void>
   deliver(notice: Notice, to?: string): void
@@ -21,8 +21,8 @@ interface Local {
 }
 
 /** Joins a room to the rooms that other nodes have for the same wave. */
-export class Neighbourhood {
-  private readonly neighbours: Neighbours
+export class RoomRelay {
+  private readonly neighbours: RemoteParticipants
   private readonly stopFollowing: () => void
   private timer: NodeJS.Timeout | undefined
 
@@ -30,7 +30,7 @@ export class Neighbourhood {
     private readonly room: Local,
     private readonly bus: Bus,
   ) {
-    this.neighbours = new Neighbours(room.attendance, room.presence)
+    this.neighbours = new RemoteParticipants(room.online, room.presence)
     this.stopFollowing = bus.follow(
       room.waveId,
       (news, node) => this.hear(news, node),
@@ -45,7 +45,7 @@ export class Neighbourhood {
     this.bus.tell(this.room.waveId, news)
   }
 
-  tellPresence(items: Whereabouts[]): void {
+  tellPresence(items: SharedPresence[]): void {
     if (items.length > 0) this.tell({ type: 'presence', items })
   }
 
@@ -55,7 +55,7 @@ export class Neighbourhood {
     this.tell({ type: 'here', ids, isNew })
   }
 
-  noteAttendance(): void {
+  noteOnlineChange(): void {
     this.timer ??= setTimeout(() => {
       this.timer = undefined
       this.sayWhoIsHere()

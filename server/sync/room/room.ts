@@ -9,9 +9,9 @@ import { encodeFrame } from '../../../protocol/wire.ts'
 import { NotSaved } from '../../storage/db/not-saved.ts'
 import type { Store } from '../../storage/store.ts'
 import type { Head } from '../../storage/tables/log/log.ts'
-import { Ledger } from '../commit/committed-wave.ts'
-import { COST, Pacer } from '../commit/pacer.ts'
-import { type Audience, Sequencer } from '../commit/sequencer.ts'
+import { CommittedWave } from '../commit/committed-wave.ts'
+import { COST, WriteRateLimiter } from '../commit/pacer.ts'
+import { type SequencedRoom, Sequencer } from '../commit/sequencer.ts'
 import { Sweeper } from '../commit/sweeper.ts'
 import type { Batch } from '../gate/batch.ts'
 import type { Proposal } from '../gate/gate.ts'
@@ -20,10 +20,10 @@ import { Broadcasts, type Hearer } from './broadcasts.ts'
 import type { SyncContext } from './context.ts'
 import { Downloads } from './download.ts'
 import { Notices, type Page } from './notices.ts'
-import { Attendance } from './online-participants.ts'
+import { OnlineParticipants } from './online-participants.ts'
 import { type Announcement, Presence } from './presence.ts'
 import type { Listener } from './presence-batch.ts'
-import { Neighbourhood } from './room-relay.ts'
+import { RoomRelay } from './room-relay.ts'
 import { RosterReader } from './roster-reader.ts'
 import { Welcomes } from './welcomes.ts'
 
@@ -41,12 +41,12 @@ export interface Member extends Listener, Hearer, Page {
   close(cause: unknown): void
 }
 
-/** A wave while it is in memory: its ledger, its roster, and the sockets that follow it. */
-export class Room implements Audience {
+/** A wave while it is in memory: its committed, its roster, and the sockets that follow it. */
+export class Room implements SequencedRoom {
   readonly members = new Set<Member>()
-  readonly presence = new Presence(this.members, (items) => this.neighbourhood.tellPresence(items))
-  readonly attendance = new Attendance((id, isHere) => this.notices.noteMovement(id, isHere))
-  readonly neighbourhood: Neighbourhood
+  readonly presence = new Presence(this.members, (items) => this.relay.tellPresence(items))
+  readonly online = new OnlineParticipants((id, isHere) => this.notices.noteMovement(id, isHere))
+  readonly relay: RoomRelay
   readonly sequencer: Sequencer
   readonly downloads: Downloads
   readonly logger: Logger
@@ -55,34 +55,34 @@ export class Room implements Audience {
   private readonly welcomed = new Set<Member>()
   private readonly notices = new Notices(this.welcomed)
   private readonly broadcasts = new Broadcasts(this.welcomed, (items) =>
-    this.neighbourhood.tell({ type: 'broadcasts', items }),
+    this.relay.tell({ type: 'broadcasts', items }),
   )
   /** The wave's revision when its roster was last read for that reason. */
   private revision = -1
   private readonly rosterReader: RosterReader
-  private readonly pacers = new Map<string, Pacer>()
+  private readonly rateLimiters = new Map<string, WriteRateLimiter>()
   private closedBy: Error | undefined
 
   private constructor(
     readonly waveId: string,
-    readonly ledger: Ledger,
+    readonly committed: CommittedWave,
     public roster: Roster,
     private readonly context: SyncContext,
     private readonly onClosed: () => void,
   ) {
-    this.sequencer = new Sequencer(ledger, this, context)
+    this.sequencer = new Sequencer(committed, this, context)
     this.logger = context.logger.child({ waveId })
-    this.neighbourhood = new Neighbourhood(this, context.bus)
+    this.relay = new RoomRelay(this, context.bus)
     this.rosterReader = new RosterReader(this, context.store)
-    this.downloads = new Downloads(ledger)
-    this.welcomes = new Welcomes(ledger, context.limits)
+    this.downloads = new Downloads(committed)
+    this.welcomes = new Welcomes(committed, context.limits)
     this.sweeper = new Sweeper(this, context.store.isShared)
     this.sweeper.note()
   }
 
   static async open(waveId: string, context: SyncContext, onClosed: () => void): Promise<Room> {
     const roster = await Roster.load(context.store, waveId)
-    return new Room(waveId, await Ledger.load(context.store.log, waveId), roster, context, onClosed)
+    return new Room(waveId, await CommittedWave.load(context.store.log, waveId), roster, context, onClosed)
   }
 
   get size(): number {
@@ -93,28 +93,28 @@ export class Room implements Audience {
     if (this.closedBy) throw this.closedBy
     const { id } = this.roster.participant(member.participantId)
     this.members.add(member)
-    this.attendance.arrive(id)
-    this.neighbourhood.noteAttendance()
+    this.online.arrive(id)
+    this.relay.noteOnlineChange()
   }
 
   leave(member: Member): void {
     if (!this.members.delete(member)) return
     this.welcomed.delete(member)
     this.presence.withdraw(member)
-    this.attendance.leave(member.participantId)
-    this.neighbourhood.noteAttendance()
+    this.online.leave(member.participantId)
+    this.relay.noteOnlineChange()
   }
 
   /** Follows a member's download, so that they never hear of a gadget before they have its state. */
   welcome(member: Member): void {
     this.welcomed.add(member)
-    member.send(this.welcomes.frameFor(this.roster.outline, this.attendance.ids))
+    member.send(this.welcomes.frameFor(this.roster.outline, this.online.ids))
   }
 
   /** Tells the wave's pages something, at every node: all of them, or one participant's. */
   notify(notice: Notice, to?: string): void {
     this.deliver(notice, to)
-    this.neighbourhood.tell({ type: 'notice', notice, to })
+    this.relay.tell({ type: 'notice', notice, to })
   }
 
   /** The same for the pages at this node. */
@@ -145,9 +145,9 @@ export class Room implements Audience {
 
   publish(batch: Batch): void {
     if (batch.isEmpty) return
-    const [update, clients] = [this.ledger.apply(batch), batch.claims.clientIds]
+    const [update, clients] = [this.committed.apply(batch), batch.claims.clientIds]
     // Many small keys take more work than their bytes, and only the gate knows how many there were.
-    for (const [author, keys] of batch.effort) this.pacers.get(author)?.charge(COST.key * keys, 0)
+    for (const [author, keys] of batch.effort) this.rateLimiters.get(author)?.charge(COST.key * keys, 0)
     if (clients.length > 0) this.deliver({ type: 'clients', clients })
     if (!update) return
     const frame = encodeFrame({ type: 'update', payload: update })
@@ -157,7 +157,7 @@ export class Room implements Audience {
   }
 
   isBehind(head: Head | undefined): boolean {
-    return this.ledger.isBehind(head) || head?.revision !== this.revision
+    return this.committed.isBehind(head) || head?.revision !== this.revision
   }
 
   /** Resolves once the room has come as far as a head, or holds all that any node had committed before the call. */
@@ -180,35 +180,35 @@ export class Room implements Audience {
       await this.rosterReader.read(store)
       this.revision = head.revision
     }
-    for await (const batch of this.ledger.missed(store.log, head)) {
+    for await (const batch of this.committed.missed(store.log, head)) {
       this.publish(batch)
-      for (const { action, subject } of batch.accepted) if (action === 'erase') this.ledger.forget(subject)
+      for (const { action, subject } of batch.accepted) if (action === 'erase') this.committed.forget(subject)
     }
   }
 
-  pacerOf(participantId: string): Pacer | undefined {
+  rateLimiterOf(participantId: string): WriteRateLimiter | undefined {
     if (!this.context.rateLimits) return undefined
-    const pacer = this.pacers.get(participantId) ?? new Pacer()
-    this.pacers.set(participantId, pacer)
-    return pacer
+    const limiter = this.rateLimiters.get(participantId) ?? new WriteRateLimiter()
+    this.rateLimiters.set(participantId, limiter)
+    return limiter
   }
 
   /** The way in for callers without a socket. Resolves once the proposal is on disk. */
   async commit(author: string, proposal: Proposal, size = 0): Promise<void> {
-    const pacer = this.pacerOf(author)
-    if (pacer && pacer.debt > LONGEST_HTTP_WAIT_MS) {
+    const limiter = this.rateLimiterOf(author)
+    if (limiter && limiter.debt > LONGEST_HTTP_WAIT_MS) {
       throw new Refusal(
         'tooFast',
         'You are writing faster than the limit of 500 deltas, 20,000 keys or 4 MiB a second.',
       )
     }
-    const wait = pacer?.charge(COST.write, size)
+    const wait = limiter?.charge(COST.write, size)
     if (wait) await sleep(wait)
-    await this.commitUnpaced(author, proposal, size)
+    await this.commitUnlimited(author, proposal, size)
   }
 
   /** For the many parts of what someone has asked for once. */
-  commitUnpaced(author: string, proposal: Proposal, size = 0): Promise<void> {
+  commitUnlimited(author: string, proposal: Proposal, size = 0): Promise<void> {
     return new Promise((resolve, reject) => {
       this.sequencer.submit({
         author,
@@ -258,7 +258,7 @@ export class Room implements Audience {
     this.sequencer.stop(cause)
     this.welcomed.clear()
     for (const member of this.members) member.close(cause)
-    this.neighbourhood.close()
+    this.relay.close()
     this.presence.close()
     this.onClosed()
   }

@@ -20,7 +20,7 @@ export class Rooms {
     private readonly idleMs: number,
   ) {
     context.bus.followAll((news) => {
-      if (news.type === 'ring') context.doorbells.ringHere(news.participantIds)
+      if (news.type === 'ring') context.inboxNotifier.ringHere(news.participantIds)
       else void this.closeSessions(news.sessionIds)
     })
   }
@@ -53,11 +53,11 @@ export class Rooms {
   /** Call this after changing a wave's title, people or instances. Sockets obey the change when it resolves. */
   async refresh(waveId: string): Promise<void> {
     const room = await this.slots.get(waveId)?.room.catch(() => undefined)
-    const { store, doorbells, bus } = this.context
+    const { store, inboxNotifier, bus } = this.context
     if (store.isShared) await store.waves.revise(waveId)
     bus.tell(waveId, { type: 'changed' })
     await room?.refresh()
-    doorbells.ring(
+    inboxNotifier.ring(
       room?.roster.participants.keys() ?? (await store.waves.participantsOf(waveId)).map(({ id }) => id),
     )
   }
@@ -86,7 +86,7 @@ export class Rooms {
 
   /** The same for the sockets at this node. */
   async closeSessions(sessionIds: string[]): Promise<void> {
-    this.context.doorbells.close(signedOut(), sessionIds)
+    this.context.inboxNotifier.close(signedOut(), sessionIds)
     for (const room of await this.loaded()) {
       for (const member of room.members) {
         if (sessionIds.includes(member.sessionId)) member.close(signedOut())
@@ -96,7 +96,7 @@ export class Rooms {
 
   async stop(): Promise<void> {
     this.stopped = true
-    this.context.doorbells.close(new ShuttingDown())
+    this.context.inboxNotifier.close(new ShuttingDown())
     const rooms = await this.loaded()
     await Promise.all(rooms.map((room) => room.drain()))
     for (const room of rooms) room.close(new ShuttingDown())

@@ -3,7 +3,7 @@ import { rootsWithKeyOrder } from '../../../protocol/key-order.ts'
 import type { Limits } from '../../../protocol/limits.ts'
 import type { Notice, Outline } from '../../../protocol/outline.ts'
 import { FRAME } from '../../../protocol/wire.ts'
-import type { Ledger } from '../commit/committed-wave.ts'
+import type { CommittedWave } from '../commit/committed-wave.ts'
 import { Memo } from './memo.ts'
 
 /** The welcome is one frame, and must not outlast a slow client's watchdog. */
@@ -14,12 +14,12 @@ export class Welcomes {
   private readonly opening = new Memo<Buffer>()
 
   constructor(
-    private readonly ledger: Ledger,
+    private readonly committed: CommittedWave,
     private readonly limits: Limits,
   ) {}
 
   frameFor(outline: Outline, here: string[]): Uint8Array {
-    const { document, version, claims } = this.ledger
+    const { document, version, claims } = this.committed
     const opening = this.opening.of([outline, document, version, claims.count], () => {
       const keyOrder = document
         .keyOrder(rootsWithKeyOrder(outline))

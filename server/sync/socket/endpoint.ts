@@ -110,7 +110,7 @@ export class SyncEndpoint {
       return rates.whileConnected(participantId, async () => {
         const socket = accept()
         if (!socket) return
-        this.context.doorbells.add(participantId, {
+        this.context.inboxNotifier.add(participantId, {
           sessionId: session.id,
           connection: new Connection(socket, tcp),
         })

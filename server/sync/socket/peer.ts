@@ -97,7 +97,7 @@ export class Peer implements Member {
     this.hasSpoken = true
     try {
       const cost = this.handle(decodeFrame(bytes))
-      this.slowDown(this.room.pacerOf(this.participantId)?.charge(cost, bytes.length))
+      this.slowDown(this.room.rateLimiterOf(this.participantId)?.charge(cost, bytes.length))
     } catch (error) {
       if (!(error instanceof Refusal)) this.room.logger.error({ err: error }, 'A frame could not be handled.')
       this.close(error)
@@ -164,7 +164,7 @@ export class Peer implements Member {
 
   private maySpeakFor(client: number): boolean {
     if (this.clientId !== undefined) return client === this.clientId
-    return (this.room.ledger.claims.holderOf(client) ?? this.participantId) === this.participantId
+    return (this.room.committed.claims.holderOf(client) ?? this.participantId) === this.participantId
   }
 
   /** Others learn of a client id only once its claim is on disk, so nobody can take it after a restart. */
@@ -175,7 +175,7 @@ export class Peer implements Member {
       this.clientId = client
       this.room.presence.sendWithheldTo(this)
     }
-    if (this.room.ledger.claims.holderOf(client) === this.participantId) publish()
+    if (this.room.committed.claims.holderOf(client) === this.participantId) publish()
     else this.submit({ type: 'claim', client }, 0, (failure) => failure || publish())
   }
 
@@ -203,7 +203,7 @@ export class Peer implements Member {
     const release = this.connection.hold()
     this.paceTimer = setTimeout(() => {
       this.paceTimer = undefined
-      this.slowDown(this.room.pacerOf(this.participantId)?.debt)
+      this.slowDown(this.room.rateLimiterOf(this.participantId)?.debt)
       release()
     }, milliseconds).unref()
   }

@@ -48,7 +48,7 @@ test('imports, copies, URLs and robots are no way round the policy', async () =>
   expect((await bob.try('POST', `invites/${code}/accept`)).status).toBe(200)
 
   await server.restart({ accounts: accountsFor('--who-may-upload admins') })
-  await server.store.accounts.standings.set(ann.id, { is_admin: 1 })
+  await server.store.accountStatuses.set(ann.id, { is_admin: 1 })
   expect((await bob.upload('a.html', '<title>A</title>')).body.detail).toBe(
     'On this server, only admins can upload gadgets.',
   )

@@ -104,7 +104,7 @@ test('an erasure that is cut short is finished at the next start', async () => {
   const scene = await party()
   const { server, wave, ann } = scene
   const message = await wave.post(ann, SECRET)
-  vi.spyOn(server.store.past, 'overwrite').mockRejectedValue(new Error('Cut short'))
+  vi.spyOn(server.store.postLog, 'overwrite').mockRejectedValue(new Error('Cut short'))
   expect((await ann.try('POST', `${message.path}/erase`)).status).toBe(500)
   await server.restart()
   expect(await traces(scene)).toEqual([])

@@ -49,7 +49,7 @@ test('a long past is read from stills, and is the same as without them', async (
   await client.outcome()
   await server.restart()
 
-  const read = vi.spyOn(server.store.past, 'read')
+  const read = vi.spyOn(server.store.postLog, 'read')
   for (const i of [3, 1900, 2500]) {
     expect(await message.text(3 + 2 * i)).toBe(`.${'x'.repeat(i)}`)
     expect(Object.values(await bob.must('GET', `${board.path}?at=${3 + 2 * i}`)).sort()).toEqual([

@@ -114,7 +114,7 @@ test('a robot that is shut out gets nothing more, not even what was waiting', as
   await ann.must('DELETE', removed.path)
   await wave.remove(dismissed)
   await signedOut.try('DELETE', `me/devices/${(await signedOut.try('GET', 'me/devices')).body.items[0].id}`)
-  await server.store.accounts.standings.set(blocked.id, { is_blocked: 1 })
+  await server.store.accountStatuses.set(blocked.id, { is_blocked: 1 })
   site.answer = () => 204
   for (const answer of held) answer(204)
   await wave.post(bob, 'Two')

@@ -99,7 +99,7 @@ test('a page of the log ends at 1,000 entries, or with the one that takes it to 
     return { ...entry(index + 1, ann.id), bytes: new Uint8Array(size), changes: 'x'.repeat(size) }
   })
   await store.log.append([{ waveId, entries, claims: [], claimCount: 0 }])
-  for (const pages of [store.log.read(waveId, 0), store.past.read({ waveId, id: 's' }, 'changes', 0)]) {
+  for (const pages of [store.log.read(waveId, 0), store.postLog.read({ waveId, id: 's' }, 'changes', 0)]) {
     const ranges = []
     for await (const page of pages) ranges.push([page[0].version, page.at(-1).version])
     expect(ranges).toEqual([

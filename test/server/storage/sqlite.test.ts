@@ -22,7 +22,7 @@ async function shared() {
 
 test('a write from outside cannot come between a transaction’s reading and its writing', async () => {
   const { store, other } = await shared()
-  const { id } = await store.inTurn('identities', async ({ people }) => {
+  const { id } = await store.transaction('identities', async ({ people }) => {
     await people.looksOf('nobody')
     expect(() => other.exec("insert into settings values ('a', 'b')")).toThrow('database is locked')
     return people.create('Ann')

@@ -78,11 +78,11 @@ test('a small delta in another wave overtakes one of very many keys, which nobod
   const seen = []
   await server.rooms.use(wave.id, (busy) =>
     server.rooms.use(other.wave.id, (quiet) => {
-      const look = (what) => () => seen.push([what, busy.ledger.entriesOf(board.id).length])
+      const look = (what) => () => seen.push([what, busy.committed.entriesOf(board.id).length])
       return Promise.all([
-        busy.commitUnpaced(ann.id, { type: 'delta', instanceId: board.id, delta }).then(look('large')),
+        busy.commitUnlimited(ann.id, { type: 'delta', instanceId: board.id, delta }).then(look('large')),
         quiet
-          .commitUnpaced(other.ann.id, { type: 'delta', instanceId: other.board.id, delta: [['a', 'b']] })
+          .commitUnlimited(other.ann.id, { type: 'delta', instanceId: other.board.id, delta: [['a', 'b']] })
           .then(look('small')),
       ])
     }),

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest'
 import * as Y from 'yjs'
 import { DEFAULT_LIMITS } from '../../../protocol/limits.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
-import { GadgetReel } from '../../../server/features/history/replayers.ts'
+import { GadgetReplayer } from '../../../server/features/history/replayers.ts'
 import { WaveDocument } from '../../../server/sync/document/wave-document.ts'
 import { Batch } from '../../../server/sync/gate/batch.ts'
 import { Claims } from '../../../server/sync/gate/claims.ts'
@@ -42,7 +42,7 @@ function table(limits = DEFAULT_LIMITS) {
   const witness = new Y.Doc()
   const listener = new Y.Doc()
   const writers = new Map()
-  const replayed = Object.fromEntries(ROOTS.map((root) => [root, new GadgetReel()]))
+  const replayed = Object.fromEntries(ROOTS.map((root) => [root, new GadgetReplayer()]))
   let batch = new Batch(document, claims, limits)
 
   const forbiddenTo = (who) =>

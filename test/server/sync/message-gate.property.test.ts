@@ -3,7 +3,7 @@ import { expect, test } from 'vitest'
 import * as Y from 'yjs'
 import { DEFAULT_LIMITS } from '../../../protocol/limits.ts'
 import { plainText, withoutTidying } from '../../../protocol/rich-text/reading.ts'
-import { MessageReel } from '../../../server/features/history/replayers.ts'
+import { MessageReplayer } from '../../../server/features/history/replayers.ts'
 import { WaveDocument } from '../../../server/sync/document/wave-document.ts'
 import { piecesFor } from '../../../server/sync/room/download.ts'
 import { updateFrom } from '../../support/clients.ts'
@@ -267,9 +267,9 @@ test('honest editors and readers are never refused, and agree with the server, i
 
     for (const id of MESSAGES) {
       const entries = wave.log.filter(({ subject }) => subject === id)
-      const [first, second] = [new MessageReel(id), new MessageReel(id)]
+      const [first, second] = [new MessageReplayer(id), new MessageReplayer(id)]
       first.play(entries.slice(0, entries.length >> 1))
-      second.load(first.still())
+      second.load(first.checkpoint())
       second.play(entries.slice(entries.length >> 1))
       expect(second.body).toEqual(wave.document.body(id))
     }

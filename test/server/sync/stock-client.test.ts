@@ -139,7 +139,7 @@ test('a reader who stalls is dropped, holds nobody up, and catches up on return'
 test('a writer who is too fast is held back, and loses nothing', async () => {
   const { server, wave, bob, board } = await party()
   const bobs = await rawClient(wave, bob)
-  const debt = () => server.rooms.use(wave.id, (room) => room.pacerOf(bob.id).debt)
+  const debt = () => server.rooms.use(wave.id, (room) => room.rateLimiterOf(bob.id).debt)
   const updates = Array.from({ length: 3500 }, (_, i) =>
     updateFrom(bobs.doc, () => bobs.doc.getMap(board.root).set('count', `${i}`)),
   )

@@ -51,7 +51,10 @@ test('a stock client that was away catches up, keeps what it wrote meanwhile, an
 test('one that wrote over a swept value is told to start afresh, after a restart too', async () => {
   const { server, wave, cy, board, away, state } = await sweptWhileAway()
   away.set(board, 'a', 'too late')
-  for (const prepare of [() => {}, () => server.rooms.use(wave.id, ({ ledger }) => ledger.snapshot())]) {
+  for (const prepare of [
+    () => {},
+    () => server.rooms.use(wave.id, ({ committed }) => committed.snapshot()),
+  ]) {
     await prepare()
     await server.restart()
     expect(await stockClient(wave, cy, { doc: away.doc }).refusal).toMatchObject({
@@ -76,7 +79,9 @@ test('a sweep waits for a socket that has not read the latest values', async () 
   const saved = slow.set(board, 'a', 'slow')
   slow.socket.resume()
   expect(await saved).toBe('saved')
-  await expect.poll(() => server.rooms.use(wave.id, ({ ledger }) => ledger.sweepCount)).toBeGreaterThan(0)
+  await expect
+    .poll(() => server.rooms.use(wave.id, ({ committed }) => committed.sweepCount))
+    .toBeGreaterThan(0)
   expect(stateOf(slow.doc, board.root)).toEqual(await board.state())
 })
 
@@ -105,7 +110,7 @@ test('much is swept in portions, which a restart makes again', async () => {
   })
   socket.send(frame(0, 2, update))
   expect(await outcome()).toBe('saved')
-  const sweepCount = () => server.rooms.use(wave.id, ({ ledger }) => ledger.sweepCount)
+  const sweepCount = () => server.rooms.use(wave.id, ({ committed }) => committed.sweepCount)
   await expect.poll(sweepCount).toBe(3)
 
   await server.restart()

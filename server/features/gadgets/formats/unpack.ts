@@ -9,7 +9,7 @@ import {
 import { quote, Refusal } from '../../../../protocol/refusal.ts'
 import { type Content, contentOf, type Files, readStart } from '../../../base/files.ts'
 import { oneLine } from '../../../base/input.ts'
-import type { Outside } from '../../../base/outbound-http.ts'
+import type { OutboundHttp } from '../../../base/outbound-http.ts'
 import { openZip } from '../../../base/zip.ts'
 import { entryOf, isXml } from './entry.ts'
 import { describePage, isHtml } from './html/page.ts'
@@ -52,7 +52,7 @@ export async function filesOf({ name, bytes, origin }: Upload, limits: Limits): 
 export async function manifestOf(
   files: Files,
   { name, title: fallback, entry: chosen, origin }: Omit<Upload, 'bytes'>,
-  means: { limits: Limits; outside: Outside },
+  means: { limits: Limits; outside: OutboundHttp },
 ): Promise<Manifest> {
   const titled = (...titles: Array<string | undefined>): string => {
     const title = [...titles, fallback, name.replace(/^.*\/|\.\w+$/g, '')]

@@ -2,7 +2,7 @@ import type { Generated, SchemaModule } from 'kysely'
 import type { AuditAction } from '../../../../protocol/admin.ts'
 import { key, partOf, required, zero } from '../columns.ts'
 
-export type ErrandKind = 'sign-out' | 'delete-person' | 'delete-wave' | 'refresh-package'
+export type AdminJobKind = 'sign-out' | 'delete-person' | 'delete-wave' | 'refresh-package'
 
 export interface AccountTables {
   /** `email` is there only if the provider has verified it. */
@@ -29,7 +29,7 @@ export interface AccountTables {
     detail: string | null
   }
   /** What an admin has decided and a server has yet to carry out. */
-  errands: { id: string; kind: ErrandKind; subject: string; failed_at: number | null }
+  errands: { id: string; kind: AdminJobKind; subject: string; failed_at: number | null }
 }
 
 export async function createAccountTables(schema: SchemaModule): Promise<void> {

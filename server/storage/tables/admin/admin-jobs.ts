@@ -1,25 +1,25 @@
 import { newId } from '../../../base/ids.ts'
-import type { ErrandKind } from '../../migrations/format-1/account-tables.ts'
+import type { AdminJobKind } from '../../migrations/format-1/account-tables.ts'
 import type { Database, Schema } from '../../schema/index.ts'
 
-export type Errand = Schema['errands']
+export type AdminJob = Schema['errands']
 
 /** Work that needs the waves in a server's memory, left by whoever has only the database. It survives a crash. */
-export class Errands {
+export class AdminJobs {
   constructor(private readonly database: Database) {}
 
-  async add(kind: ErrandKind, subject: string): Promise<Errand> {
-    const errand = { id: newId(), kind, subject, failed_at: null }
-    await this.database.insertInto('errands').values(errand).execute()
-    return errand
+  async add(kind: AdminJobKind, subject: string): Promise<AdminJob> {
+    const job = { id: newId(), kind, subject, failed_at: null }
+    await this.database.insertInto('errands').values(job).execute()
+    return job
   }
 
-  all(): Promise<Errand[]> {
+  all(): Promise<AdminJob[]> {
     return this.database.selectFrom('errands').selectAll().execute()
   }
 
   /** Finds nothing once it is done. */
-  find(id: string): Promise<Errand | undefined> {
+  find(id: string): Promise<AdminJob | undefined> {
     return this.database.selectFrom('errands').selectAll().where('id', '=', id).executeTakeFirst()
   }
 

@@ -34,7 +34,7 @@ function foundIn(columns: string[], text: string): RawBuilder<boolean> {
 }
 
 /** The whole server in figures, newest first. Nothing here reads what people have written. */
-export class Census {
+export class AdminStats {
   constructor(private readonly database: Database) {}
 
   async people({ q = '', after = 0 }: Wanted): Promise<Listing<PersonEntry>> {

@@ -2,7 +2,7 @@ import type { Manifest } from '../../../../protocol/manifest.ts'
 import type { Instance } from '../../../../protocol/outline.ts'
 import { transact } from '../../db/dialect.ts'
 import type { Database } from '../../schema/index.ts'
-import { Texts } from '../search/search-texts.ts'
+import { SearchTexts } from '../search/search-texts.ts'
 import { Packages } from './packages.ts'
 
 /** A package that an instance ran up to a version. */
@@ -49,7 +49,7 @@ export class Instances {
         })
         .onConflict((conflict) => conflict.columns(['wave_id', 'id']).doUpdateSet({ removed_at: null }))
         .execute()
-      await new Texts(transaction).put(waveId, [{ postId: id, author: addedBy, time, text: title }])
+      await new SearchTexts(transaction).put(waveId, [{ postId: id, author: addedBy, time, text: title }])
     })
   }
 
@@ -62,7 +62,7 @@ export class Instances {
         .where('id', '=', id)
         .returning(['added_by', 'added_at'])
         .executeTakeFirstOrThrow()
-      await new Texts(transaction).put(waveId, [{ postId: id, author, time, text: title }])
+      await new SearchTexts(transaction).put(waveId, [{ postId: id, author, time, text: title }])
       if (earlier) await new Instances(transaction).addEarlier(waveId, id, earlier)
     })
   }
@@ -117,7 +117,7 @@ export class Instances {
           .where('instance_id', '=', id)
           .execute()
       }
-      await new Texts(transaction).remove(waveId, [id])
+      await new SearchTexts(transaction).remove(waveId, [id])
     })
   }
 

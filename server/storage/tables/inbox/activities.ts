@@ -4,7 +4,7 @@ import type { Action } from '../../../../protocol/posts.ts'
 import { transact } from '../../db/dialect.ts'
 import { pagesOf } from '../../db/pages.ts'
 import type { Database } from '../../schema/index.ts'
-import { type Text, Texts } from '../search/search-texts.ts'
+import { SearchTexts, type Text } from '../search/search-texts.ts'
 
 /** Reading an entry costs about as much as this many bytes, however small it is. */
 export const ENTRY_WEIGHT = 128
@@ -176,8 +176,8 @@ export class Activities {
         .execute()
     }
     if (changed.length > 0) await this.unarchive(waveId, new Set(changed.flatMap(({ mentions }) => mentions)))
-    await new Texts(database).put(waveId, texts)
-    await new Texts(database).remove(waveId, gone)
+    await new SearchTexts(database).put(waveId, texts)
+    await new SearchTexts(database).remove(waveId, gone)
     return found
   }
 

@@ -6,7 +6,7 @@ import type { Entry } from './log.ts'
 import { pagesOfLog } from './log-pages.ts'
 
 /** What a post held at a version, which spares a reader of its past the entries before that. */
-interface Still {
+interface Checkpoint {
   version: number
   bytes: Uint8Array
 }
@@ -19,7 +19,7 @@ export interface Subject {
 export type Step<Column extends keyof Entry> = Pick<Entry, 'version' | 'author' | Column>
 
 /** The log, read and erased by post. */
-export class Past {
+export class PostLog {
   constructor(private readonly database: Database) {}
 
   /** One column of a post's entries after one version and up to another, a page at a time. */
@@ -94,7 +94,7 @@ export class Past {
       .execute()
   }
 
-  stillOf({ waveId, id }: Subject, upTo = Number.MAX_SAFE_INTEGER): Promise<Still | undefined> {
+  checkpointOf({ waveId, id }: Subject, upTo = Number.MAX_SAFE_INTEGER): Promise<Checkpoint | undefined> {
     return this.database
       .selectFrom('stills')
       .select(['version', 'bytes'])
@@ -107,9 +107,9 @@ export class Past {
   }
 
   /** Another node may have taken the same still, or have erased the post since this one read it. */
-  async saveStill({ waveId, id }: Subject, still: Still): Promise<void> {
+  async saveCheckpoint({ waveId, id }: Subject, still: Checkpoint): Promise<void> {
     await transact(this.database, `stills ${waveId} ${id}`, async (transaction) => {
-      if ((await new Past(transaction).postAt({ waveId, id }, Number.MAX_SAFE_INTEGER))?.gone === 'erased')
+      if ((await new PostLog(transaction).postAt({ waveId, id }, Number.MAX_SAFE_INTEGER))?.gone === 'erased')
         return
       await transaction
         .insertInto('stills')

@@ -3,7 +3,7 @@ import type { Quota } from '../../../../protocol/admin.ts'
 import type { Database, Schema } from '../../schema/index.ts'
 
 /** All that the policy needs to know of someone. */
-export interface Standing {
+export interface AccountStatus {
   /** Where they have signed in, unless they are a guest. */
   issuer: string | null
   email: string | null
@@ -36,11 +36,11 @@ export function storageUsedBy(id: Expression<string>): RawBuilder<number> {
 }
 
 /** What admins have decided about people. */
-export class Standings {
+export class AccountStatuses {
   constructor(private readonly database: Database) {}
 
   /** The authors of imports have none. */
-  async of(id: string): Promise<Standing | undefined> {
+  async of(id: string): Promise<AccountStatus | undefined> {
     const row = await this.database
       .selectFrom('participants')
       .leftJoin('standings', 'standings.participant_id', 'participants.id')

@@ -24,7 +24,7 @@ export interface Found extends Text {
 }
 
 /** The plain text of what waves hold, under SQLite's full-text index. */
-export class Texts {
+export class SearchTexts {
   constructor(private readonly database: Database) {}
 
   async put(waveId: string, texts: Text[]): Promise<void> {

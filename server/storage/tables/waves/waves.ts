@@ -5,7 +5,7 @@ import { newId } from '../../../base/ids.ts'
 import { isPostgres, transact } from '../../db/dialect.ts'
 import type { Database } from '../../schema/index.ts'
 import { PERSON_COLUMNS, toPerson } from '../people/people.ts'
-import { Texts, TITLE } from '../search/search-texts.ts'
+import { SearchTexts, TITLE } from '../search/search-texts.ts'
 
 const LONGEST_IMPORT_MS = 24 * 60 * 60_000
 
@@ -19,7 +19,7 @@ export class Waves {
     await transact(this.database, undefined, async (transaction) => {
       const time = Date.now()
       await transaction.insertInto('waves').values({ id, title, created_at: time }).execute()
-      await new Texts(transaction).put(id, [{ postId: TITLE, author: null, time, text: title }])
+      await new SearchTexts(transaction).put(id, [{ postId: TITLE, author: null, time, text: title }])
       if (ownerId) await new Waves(transaction).admit(id, ownerId, 'owner')
     })
     return id
@@ -55,7 +55,9 @@ export class Waves {
   async rename(id: string, title: string): Promise<void> {
     await transact(this.database, undefined, async (transaction) => {
       await transaction.updateTable('waves').set({ title }).where('id', '=', id).execute()
-      await new Texts(transaction).put(id, [{ postId: TITLE, author: null, time: Date.now(), text: title }])
+      await new SearchTexts(transaction).put(id, [
+        { postId: TITLE, author: null, time: Date.now(), text: title },
+      ])
     })
   }
 

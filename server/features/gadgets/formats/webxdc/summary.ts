@@ -13,7 +13,7 @@ export async function bulletinOf(
   upTo: number,
 ): Promise<Bulletin> {
   const { version: after, bulletin } = await store.activities.bulletinOf(waveId, id)
-  for await (const page of store.past.read({ waveId, id }, 'changes', after, upTo)) {
+  for await (const page of store.postLog.read({ waveId, id }, 'changes', after, upTo)) {
     for (const { version, author, changes } of page) {
       delete bulletin.notices[author]
       for (const [key, json] of JSON.parse(changes ?? '[]') as Delta) {

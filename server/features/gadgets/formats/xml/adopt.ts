@@ -2,7 +2,7 @@ import { KiB, type Limits, overLimit } from '../../../../../protocol/limits.ts'
 import { quote, Refusal } from '../../../../../protocol/refusal.ts'
 import type { XmlSummary } from '../../../../../protocol/xml-gadget.ts'
 import { contentOf, type Files, readStart } from '../../../../base/files.ts'
-import type { Outside } from '../../../../base/outbound-http.ts'
+import type { OutboundHttp } from '../../../../base/outbound-http.ts'
 import { FileFinder } from './file-finder.ts'
 import { readSpec, viewOf } from './spec.ts'
 import { type ReadFile, substitute, wordingFor } from './substitutions.ts'
@@ -19,7 +19,7 @@ export async function adoptXmlGadget(
   files: Files,
   entry: string,
   origin: string | undefined,
-  { limits, outside }: { limits: Limits; outside: Outside },
+  { limits, outside }: { limits: Limits; outside: OutboundHttp },
 ): Promise<{ title: string; xml: XmlSummary }> {
   const finder = new FileFinder(files.keys(), entry)
   const cap = { most: limits.xml, tooLarge: overLimit(limits, 'xml') }
