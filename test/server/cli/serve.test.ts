@@ -6,6 +6,7 @@ import { expect, test } from 'vitest'
 import { lanAddresses } from '../../../server/auth/site.ts'
 import { addSettings, readSettings } from '../../../server/settings.ts'
 import { ROOT, scratchFolder } from '../../support/folders.ts'
+import { otherSite } from '../../support/network.ts'
 import { party } from '../../support/people.ts'
 import { launch, serverProcess, wavehost } from '../../support/server.ts'
 
@@ -102,6 +103,13 @@ test('a file that is not a database gets a sentence', async () => {
   )
 })
 
+test('an address at which no PostgreSQL answers gets a sentence', async () => {
+  const { port } = await otherSite()
+  expect(await complaint(['--database-url', `postgres://user:secret@127.0.0.1:${port}/db`])).toContain(
+    `PostgreSQL at 127.0.0.1:${port}/db cannot be opened`,
+  )
+})
+
 test('a list may be given in pieces, and a count takes no unit', () => {
   const settings = (flags) =>
     readSettings(addSettings(new Command()).parse(flags.split(' '), { from: 'user' }), {})
@@ -121,11 +129,6 @@ test.each([
   [['--allow-origin', 'https://example.org/feed'], {}, '--allow-origin must be origins such as'],
   [['--public-url', 'example.org'], {}, '--public-url must be an http or https URL'],
   [['--database-url', 'mysql://user:secret@localhost/db'], {}, 'wavehost, and what it was given is not.'],
-  [
-    ['--database-url', 'postgres://user:secret@127.0.0.1:1/db'],
-    {},
-    'PostgreSQL at 127.0.0.1:1/db cannot be opened',
-  ],
   [['--redis-url', 'redis://127.0.0.1:1'], {}, 'so add --database-url or leave it out.'],
 ])('the setting %j %j gets a sentence', async (flags, env, sentence) => {
   expect(await complaint(flags, env)).toContain(sentence)
