@@ -1,5 +1,8 @@
 import { defineConfig } from 'vitest/config'
 
+// Figures from the headless shell would flatter us, since it caches more than people's browsers do.
+process.env.REQUIRE_FULL_BROWSER = '1'
+
 // The benchmark borrows the tests' clients and servers, and so runs under their runner, one thing at a time.
 export default defineConfig({
   test: {

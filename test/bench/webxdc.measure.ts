@@ -1,6 +1,7 @@
 import { test } from 'vitest'
-import { closeBrowser, visit } from '../support/browser.ts'
+import { visit } from '../support/browser.ts'
 import { serverProcess } from '../support/server.ts'
+import { closeBrowser } from '../support/shared-browser.ts'
 import { appParty, inApp } from '../support/webxdc.ts'
 import { percentile, report } from './figures.ts'
 

@@ -1,30 +1,10 @@
-import { chromium } from 'playwright-core'
-import { onTestFinished } from 'vitest'
+import { onTestFinished, vi } from 'vitest'
+import { LAN_NAME, sharedBrowser } from './shared-browser.ts'
 
-/** A name for loopback that browsers do not trust, so pages run as they do over plain http on a LAN. */
-const LAN_NAME = 'party.test'
-
-/** The first two start renderers for an address bar. The flag replaces Playwright's, so the rest are from there. */
-const UNWANTED_FEATURES = [
-  'WebUIOmniboxPopup',
-  'WebUIOmniboxAimPopup',
-  'PaintHolding',
-  'HttpsUpgrades',
-  'HttpsFirstBalancedModeAutoEnable',
-  'DestroyProfileOnBrowserClose',
-  'AvoidUnnecessaryBeforeUnloadCheckSync',
-]
-
+const TIMEOUT_MS = 20_000
 const MOST_CLICKS = 50
 
 export const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true }
-
-let launched: ReturnType<typeof chromium.launch> | undefined
-
-export async function closeBrowser() {
-  await (await launched)?.close()
-  launched = undefined
-}
 
 export function onLan(url) {
   return url.replace('127.0.0.1', LAN_NAME)
@@ -32,19 +12,22 @@ export function onLan(url) {
 
 /** A browser profile of its own: its cookies and storage are shared with no other. */
 export async function profile(options = {}) {
-  launched ??= chromium.launch({
-    executablePath: process.env.CHROME_PATH,
-    env: { ...process.env, ...JSON.parse(process.env.CHROME_ENV ?? '{}') },
-    args: [
-      `--host-resolver-rules=MAP ${LAN_NAME} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1`,
-      '--no-proxy-server',
-      `--disable-features=${UNWANTED_FEATURES}`,
-    ],
-  })
-  const context = await (await launched).newContext({ viewport: { width: 1000, height: 1100 }, ...options })
-  context.setDefaultTimeout(20_000)
+  const browser = await sharedBrowser()
+  const context = await browser.newContext({ viewport: { width: 1000, height: 1100 }, ...options })
+  context.setDefaultTimeout(TIMEOUT_MS)
   onTestFinished(() => context.close())
   return context
+}
+
+/** The frame of an iframe, once the SDK in it has connected. It leaves the gadget in the frame's global `gadget`. */
+function connectedFrame(iframe) {
+  const connect = async () => {
+    const frame = await (await iframe.elementHandle()).contentFrame()
+    await frame.evaluate('wavehost.connect().then((gadget) => { window.gadget = gadget })')
+    return frame
+  }
+  // This throws until the frame has loaded its page and run the SDK.
+  return vi.waitFor(connect, { timeout: TIMEOUT_MS, interval: 20 })
 }
 
 /**
@@ -93,9 +76,7 @@ export async function openTab(context, url) {
     gadget: (instance = undefined) => frameOf(instance).contentFrame(),
     /** Runs a function in a gadget's frame, once the gadget has started. */
     async inFrame(instance, work, argument = undefined) {
-      await tab.gadget(instance).locator('script[src*="sdk/"]').waitFor({ state: 'attached' })
-      const frame = await (await frameOf(instance).elementHandle()).contentFrame()
-      await frame.evaluate('wavehost.connect().then((gadget) => { window.gadget = gadget })')
+      const frame = await connectedFrame(frameOf(instance))
       return frame.evaluate(work, argument)
     },
     press: (name, within = page) =>

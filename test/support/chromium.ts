@@ -3,14 +3,7 @@ import { existsSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
-/** The headless shell comes first, since it opens a page in half the time. */
-const COMMANDS = [
-  'chromium-headless-shell',
-  'chromium',
-  'chromium-browser',
-  'google-chrome',
-  'google-chrome-stable',
-]
+const COMMANDS = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable']
 const APPLICATIONS = [
   '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
   '/Applications/Chromium.app/Contents/MacOS/Chromium',
@@ -18,17 +11,23 @@ const APPLICATIONS = [
   'C:\\Program Files (x86)\\Microsoft\\Edge\\Application\\msedge.exe',
 ]
 
-function installed() {
+const HEADLESS_SHELL_NOTICE = `No Chrome or Chromium is installed, so the browser tests run in Chromium's headless shell, from npm.
+That caches more than a real browser does, so a test may pass here and fail in CI.
+Install Chrome or Chromium, or set CHROME_PATH.
+`
+
+function installedBrowser() {
   const folders = (process.env.PATH ?? '').split(delimiter)
   const commands = COMMANDS.flatMap((command) => folders.map((folder) => join(folder, command)))
   return [...commands, ...APPLICATIONS].find(existsSync)
 }
 
 /** The package also carries fonts and the NSS libraries, which a bare machine lacks. */
-async function fromNpm() {
-  if (process.platform !== 'linux' || process.arch !== 'x64') {
-    throw new Error('The browser tests need Chrome or Chromium. Install one, or set CHROME_PATH.')
+async function headlessShellFromNpm() {
+  if (process.env.REQUIRE_FULL_BROWSER || process.platform !== 'linux' || process.arch !== 'x64') {
+    throw new Error('This needs Chrome or Chromium. Install one, or set CHROME_PATH.')
   }
+  console.warn(HEADLESS_SHELL_NOTICE)
   // Its own entry point unpacks the libraries only when it finds itself on AWS Lambda.
   const { inflate } = await import('../../node_modules/@sparticuz/chromium/build/esm/lambdafs.js')
   const archives = fileURLToPath(new URL('../../node_modules/@sparticuz/chromium/bin', import.meta.url))
@@ -42,7 +41,7 @@ async function fromNpm() {
 }
 
 export default async function findChromium() {
-  process.env.CHROME_PATH ||= installed() ?? (await fromNpm())
+  process.env.CHROME_PATH ||= installedBrowser() ?? (await headlessShellFromNpm())
   if (!existsSync(process.env.CHROME_PATH))
     throw new Error(`CHROME_PATH names no file: ${process.env.CHROME_PATH}`)
 }
