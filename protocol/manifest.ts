@@ -19,20 +19,20 @@ function fields<Shape extends z.ZodRawShape>(
   example: string,
 ): z.ZodObject<Shape, z.core.$strict> {
   const names = Object.keys(shape).filter((name) => name !== '$schema')
-  const bare = (name: string): string => name.toLowerCase().replace(/[^a-z]|s$/g, '')
+  const normalise = (name: string): string => name.toLowerCase().replace(/[^a-z]|s$/g, '')
   return z.strictObject(shape, {
     error(issue) {
       if (issue.code !== 'unrecognized_keys') return `make it an object, such as ${example}`
       const [key = ''] = issue.keys
-      const meant = names.find((name) => bare(name) === bare(key))
+      const meant = names.find((name) => normalise(name) === normalise(key))
       return `there is no field ${quote(key)}, so ${meant ? `rename it to "${meant}"` : `remove it or use one of ${names.join(', ')}`}`
     },
   })
 }
 
-function text(longest: number, example: string, description: string): z.ZodString {
-  const fix = `make it a string of 1 to ${longest.toLocaleString('en')} characters, such as "${example}"`
-  return z.string(fix).trim().min(1, fix).max(longest, fix).describe(description)
+function text(maxLength: number, example: string, description: string): z.ZodString {
+  const fix = `make it a string of 1 to ${maxLength.toLocaleString('en')} characters, such as "${example}"`
+  return z.string(fix).trim().min(1, fix).max(maxLength, fix).describe(description)
 }
 
 const writeRule = fields(

@@ -14,10 +14,10 @@ const TEXT_ELEMENTS = ['script', 'style', 'textarea', 'title', 'xmp']
 /** What may come before the doctype, and the doctype. A script ahead of it would force quirks mode. */
 const PROLOGUE = /^(?:\s|<!--(?:(?!-->).)*-->|<\?[^>]*>)*<!doctype[^>]*>/is
 
-const LONGEST_PROLOGUE = 65_536
+const MAX_PROLOGUE_LENGTH = 65_536
 
 export function prologueOf(page: string): string {
-  return PROLOGUE.exec(page.slice(0, LONGEST_PROLOGUE))?.[0] ?? ''
+  return PROLOGUE.exec(page.slice(0, MAX_PROLOGUE_LENGTH))?.[0] ?? ''
 }
 
 export function loadsUrl(tag: string, attribute: string): boolean {

@@ -38,8 +38,8 @@ const LONE_SURROGATE = /\p{Surrogate}/gu
 
 /** Replaces half characters, which would otherwise reach everyone but their writer as U+FFFD. */
 export function wellFormed(delta: Delta): Delta {
-  const mend = (text: string): string => text.replace(LONE_SURROGATE, '\uFFFD')
-  return delta.map(([key, value]) => [mend(key), value === null ? null : mend(value)])
+  const repair = (text: string): string => text.replace(LONE_SURROGATE, '\uFFFD')
+  return delta.map(([key, value]) => [repair(key), value === null ? null : repair(value)])
 }
 
 const BEYOND_ASCII = /[\u0080-\uffff]/

@@ -19,7 +19,7 @@ export interface Writer {
 }
 
 const PLACEHOLDER = '{participant}'
-const LEAST_ROLE = { contributors: 'contributor', editors: 'editor', owners: 'owner' } as const
+const MIN_ROLE = { contributors: 'contributor', editors: 'editor', owners: 'owner' } as const
 
 /**
  * What is wrong with a rule, if anything. A `*` may only end a pattern, so that the id stands at a
@@ -70,6 +70,6 @@ export function objectionTo(writer: Writer, key: string, rules: readonly WriteRu
     if (matches(rule.keys, key, writer.id)) return undefined
     return new Refusal('forbidden', `A write rule gives the key ${quote(key)} to the participant it names.`)
   }
-  if (atLeast(writer.role, LEAST_ROLE[rule.writers])) return undefined
+  if (atLeast(writer.role, MIN_ROLE[rule.writers])) return undefined
   return new Refusal('forbidden', `A write rule gives the key ${quote(key)} to ${rule.writers}.`)
 }

@@ -15,7 +15,7 @@ import { singleFile } from './single-file.js'
 const bundled = new BundledPackages()
 
 /** Gadgets have their own things by these names, so the SDK takes the browser's before they run. */
-const GLOBALS_TO_KEEP =
+const CAPTURED_GLOBALS =
   'Map, Set, Promise, URL, URLSearchParams, Node, Element, Error, Reflect, fetch, setTimeout'
 
 /**
@@ -75,7 +75,7 @@ async function buildSdk() {
   for (const name of ['frame', 'xml-frame', 'webxdc-frame', 'webxdc-database', 'webxdc-worker']) {
     await bundle('sdk', {
       lib: { entry: `${name}.ts`, formats: ['iife'], name: 'sdk', fileName: () => `${name}.js` },
-      rolldownOptions: { output: { intro: `const { ${GLOBALS_TO_KEEP} } = globalThis;` } },
+      rolldownOptions: { output: { intro: `const { ${CAPTURED_GLOBALS} } = globalThis;` } },
       emptyOutDir: false,
     })
   }

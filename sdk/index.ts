@@ -8,7 +8,7 @@ export type { Changes, Gadget, State } from './gadget.ts'
 export { type SharedCounter, sharedCounter } from './shared/counter.ts'
 export { type ListItem, type SharedList, sharedList } from './shared/list.ts'
 export { type SharedMap, type SharedValue, sharedMap, sharedValue } from './shared/map.ts'
-export { together } from './shared/outlook.ts'
+export { together } from './shared/optimistic-state.ts'
 export { is, type Shape } from './shared/shapes.ts'
 export { type SharedText, sharedText } from './shared/text.ts'
 

@@ -2,7 +2,7 @@
 import { type ComponentChild, createContext, h, render } from 'preact'
 import { useContext, useLayoutEffect, useMemo, useReducer, useState } from 'preact/hooks'
 import { connect, type Gadget, type Participant, type Shape } from './index.ts'
-import { Outlook } from './shared/outlook.ts'
+import { OptimisticState } from './shared/optimistic-state.ts'
 
 const Context = createContext<Gadget | undefined>(undefined)
 
@@ -23,7 +23,7 @@ export function useGadget(): Gadget {
   const [, redraw] = useReducer<number, void>((count) => count + 1, 0)
   useLayoutEffect(() => {
     const changed = (): void => redraw()
-    const { listeners } = Outlook.of(gadget)
+    const { listeners } = OptimisticState.of(gadget)
     const stops = [gadget.onParticipants(changed), gadget.onRounds(changed), () => listeners.delete(changed)]
     listeners.add(changed)
     return () => {
@@ -47,23 +47,23 @@ export interface Broadcast<T> {
 /** What each other person last broadcast, until it is `lifetime` ms old or they send something of another shape. */
 export function useBroadcasts<T>(shape: Shape<T>, lifetime = 5000): Array<Broadcast<T>> {
   const gadget = useConnection()
-  const [heard, setHeard] = useState<Array<Broadcast<T>>>([])
+  const [broadcasts, setBroadcasts] = useState<Array<Broadcast<T>>>([])
   useLayoutEffect(() => {
     const latest = new Map<string, Broadcast<T> & { timer: ReturnType<typeof setTimeout> }>()
     function forget(id: string): void {
       clearTimeout(latest.get(id)?.timer)
-      if (latest.delete(id)) setHeard([...latest.values()])
+      if (latest.delete(id)) setBroadcasts([...latest.values()])
     }
     const stop = gadget.onBroadcast((data, sender) => {
       if (!shape(data)) return forget(sender.id)
       clearTimeout(latest.get(sender.id)?.timer)
       latest.set(sender.id, { sender, data, timer: setTimeout(forget, lifetime, sender.id) })
-      setHeard([...latest.values()])
+      setBroadcasts([...latest.values()])
     })
     return () => {
       stop()
       for (const { timer } of latest.values()) clearTimeout(timer)
     }
   }, [gadget, lifetime])
-  return heard
+  return broadcasts
 }

@@ -1,6 +1,6 @@
 // The script that stands in for IndexedDB in the frame of a webxdc app.
 import * as globals from 'fake-indexeddb'
 import { persist } from './webxdc/database-records.ts'
-import { STAND_IN, type StandIn } from './webxdc/databases.ts'
+import { type IndexedDbPolyfill, POLYFILL_GLOBAL } from './webxdc/databases.ts'
 
-Object.defineProperty(window, STAND_IN, { value: { globals, persist } satisfies StandIn })
+Object.defineProperty(window, POLYFILL_GLOBAL, { value: { globals, persist } satisfies IndexedDbPolyfill })

@@ -5,13 +5,13 @@ import { whenLoaded, whenParsed } from './core/page.ts'
 import { startCore } from './core/start.ts'
 import { createWebxdc } from './webxdc/api.ts'
 import { provideDatabases } from './webxdc/databases.ts'
-import { followLinks } from './webxdc/links.ts'
-import { mendPlatform } from './webxdc/platform.ts'
-import { actAsSiteRoot } from './webxdc/site-root.ts'
-import { answerInnerFrames, hearStart } from './webxdc/start.ts'
+import { interceptAppLinks } from './webxdc/links.ts'
+import { patchPlatform } from './webxdc/platform.ts'
+import { emulateSiteRoot } from './webxdc/site-root.ts'
+import { answerInnerFrames, waitForStart } from './webxdc/start.ts'
 import { provideWebStorage } from './webxdc/web-storage.ts'
 
-const LONGEST_LOAD_MS = 500
+const MAX_LOAD_WAIT_MS = 500
 
 const config: AppFrameConfig = JSON.parse(document.currentScript?.dataset.config ?? '')
 const page = fetch(location.pathname).then((response) => response.text())
@@ -19,19 +19,19 @@ const page = fetch(location.pathname).then((response) => response.text())
 async function run(): Promise<void> {
   // This takes every listener off the window, so it comes before any is added.
   document.open()
-  const core = startCore({ isForeign: true })
-  const [start, html] = await Promise.all([hearStart(core.channel), page])
+  const core = startCore({ isForeignFormat: true })
+  const [start, html] = await Promise.all([waitForStart(core.channel), page])
 
-  Object.assign(globalThis, { webxdc: createWebxdc(core, start, whenLoaded(LONGEST_LOAD_MS)) })
+  Object.assign(globalThis, { webxdc: createWebxdc(core, start, whenLoaded(MAX_LOAD_WAIT_MS)) })
   provideWebStorage(core.channel, start)
   await provideDatabases(core.channel, start, config.databaseScript)
-  mendPlatform()
+  patchPlatform()
   answerInnerFrames(start)
-  followLinks(core.channel, config.root)
+  interceptAppLinks(core.channel, config.root)
   void whenParsed().then(() => core.channel.send({ type: 'loaded' }))
 
   const { write } = document
-  write.call(document, actAsSiteRoot(config, html))
+  write.call(document, emulateSiteRoot(config, html))
   document.close()
 }
 

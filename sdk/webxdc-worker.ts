@@ -1,7 +1,7 @@
 // The script that each worker of a webxdc app starts with. It makes the worker seem to have come from the app's own.
 import type { UrlMap } from '../protocol/markup-urls.ts'
 import { toPackageUrl } from '../protocol/webxdc/urls.ts'
-import { localiseRequests, standInForWorkers, type WorkerConfig } from './webxdc/requests.ts'
+import { localiseRequests, shimWorkers, type WorkerConfig } from './webxdc/requests.ts'
 
 const scope = self as unknown as { wavehostWorker: WorkerConfig; importScripts(...urls: string[]): void }
 const { wavehostWorker: config, importScripts } = scope
@@ -25,6 +25,6 @@ async function runModule(): Promise<void> {
 Object.defineProperty(self, 'location', { value: new URL(config.base) })
 scope.importScripts = (...urls) => importScripts(...urls.map((url) => local(String(url))))
 localiseRequests(local)
-if ('Worker' in self) standInForWorkers(config, local, () => config.base)
+if ('Worker' in self) shimWorkers(config, local, () => config.base)
 if (config.isModule) void runModule()
 else importScripts(config.url)

@@ -6,17 +6,17 @@ import { addStyle, whenLoaded } from './core/page.ts'
 import { startCore } from './core/start.ts'
 import { localiseUrls } from './core/urls.ts'
 import { createGlobals } from './xml/globals.ts'
-import { standInForGwtFrames } from './xml/gwt.ts'
-import { actAsOldBrowser } from './xml/old-browser.ts'
+import { shimGwtFrames } from './xml/gwt.ts'
+import { emulateOldBrowser } from './xml/old-browser.ts'
 import widgets from './xml/widgets.css?inline'
 
 /** Data comes after the page's load event, as it did in Wave, but does not wait long for a slow picture. */
-const LONGEST_LOAD_MS = 2000
+const MAX_LOAD_WAIT_MS = 2000
 
 const config: XmlFrameConfig = JSON.parse(document.currentScript?.dataset.config ?? '')
-const core = startCore({ file: config.file, isForeign: true })
+const core = startCore({ file: config.file, isForeignFormat: true })
 
-const ready = whenLoaded(LONGEST_LOAD_MS).then(() => core.gadget)
+const ready = whenLoaded(MAX_LOAD_WAIT_MS).then(() => core.gadget)
 
 for (const warning of config.warnings) core.log('warning', warning)
 addStyle(widgets)
@@ -24,15 +24,15 @@ localiseUrls(
   (url) => toLocalUrl(url, config.root, location.pathname),
   (url) => toOutsideUrl(url, config.root) ?? url,
 )
-actAsOldBrowser(core.channel)
-standInForGwtFrames(core.log)
+emulateOldBrowser(core.channel)
+shimGwtFrames(core.log)
 Object.assign(globalThis, createGlobals({ ...core, config, ready }))
 
 // An old gadget draws its buttons at once, and a click on one would find no state there yet.
-const untouchable = addStyle('html{pointer-events:none}')
+const clickBlocker = addStyle('html{pointer-events:none}')
 
 // Registered last, so that it follows the delivery of the data.
 void ready.then(() => {
-  untouchable.parentNode?.removeChild(untouchable)
+  clickBlocker.parentNode?.removeChild(clickBlocker)
   core.channel.send({ type: 'loaded' })
 })

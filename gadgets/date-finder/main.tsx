@@ -1,11 +1,11 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { useGadget, useShared } from 'wavehost/sdk/preact'
-import { Roll, renderBallot, Watching } from '../parts/ballot.tsx'
+import { ReadOnlyNotice, renderBallot, VoterSection } from '../parts/ballot.tsx'
 import { isEditor } from '../parts/people.tsx'
 import { Question } from '../parts/question.tsx'
-import { Proposal, Who } from './proposal.tsx'
-import { Propose } from './propose.tsx'
+import { Proposal, TurnoutDetails } from './proposal.tsx'
+import { ProposalForm } from './proposal-form.tsx'
 import { type Schedule, scheduleOf } from './schedule.ts'
 import { describe, inOrder, type Slot } from './slots.ts'
 import { ZoneChoice } from './zone-choice.tsx'
@@ -16,7 +16,7 @@ interface Props {
   zone: string
 }
 
-function Settled({ schedule, zone, slot }: Props & { slot: Slot }): VNode {
+function SettledSchedule({ schedule, zone, slot }: Props & { slot: Slot }): VNode {
   const gadget = useGadget()
   const { date, hours } = describe(slot, zone, gadget.locale)
   return (
@@ -26,7 +26,7 @@ function Settled({ schedule, zone, slot }: Props & { slot: Slot }): VNode {
         <h2>{date}</h2>
         <p>{hours}</p>
       </div>
-      <Who turnout={schedule.turnout(slot)} />
+      <TurnoutDetails turnout={schedule.turnout(slot)} />
       {isEditor(gadget) && (
         <div class="row">
           <button type="button" class="quiet" onClick={() => schedule.settle(undefined)}>
@@ -38,7 +38,7 @@ function Settled({ schedule, zone, slot }: Props & { slot: Slot }): VNode {
   )
 }
 
-function Finding({ schedule, zone }: Props): VNode {
+function OpenSchedule({ schedule, zone }: Props): VNode {
   const gadget = useGadget()
   const [isEditing, setIsEditing] = useState(false)
   const slots = inOrder(schedule.slots(), zone)
@@ -52,7 +52,7 @@ function Finding({ schedule, zone }: Props): VNode {
         </p>
       ) : (
         <>
-          <Watching />
+          <ReadOnlyNotice />
           <ul class="slots" aria-label="Proposed dates">
             {slots.map((slot) => (
               <Proposal
@@ -68,7 +68,7 @@ function Finding({ schedule, zone }: Props): VNode {
         </>
       )}
       {showsForm && (
-        <Propose
+        <ProposalForm
           schedule={schedule}
           zone={zone}
           takesFocus={isEditing}
@@ -88,7 +88,7 @@ function Finding({ schedule, zone }: Props): VNode {
           </button>
         )}
       </div>
-      <Roll caption="Still to answer" voters={schedule.awaited()} />
+      <VoterSection caption="Still to answer" voters={schedule.pendingVoters()} />
     </>
   )
 }
@@ -108,9 +108,9 @@ function DateFinder(): VNode {
       <Question fallback="When can you make it?" />
       {showsTimes && <ZoneChoice zone={zone} onChoose={setZone} />}
       {settled ? (
-        <Settled schedule={schedule} zone={zone} slot={settled} />
+        <SettledSchedule schedule={schedule} zone={zone} slot={settled} />
       ) : (
-        <Finding schedule={schedule} zone={zone} />
+        <OpenSchedule schedule={schedule} zone={zone} />
       )}
       <p role="status" class="unseen">
         {words && `${settled ? 'Settled on' : 'Best so far:'} ${words.date}, ${words.hours}`}

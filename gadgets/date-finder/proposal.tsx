@@ -1,18 +1,18 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { useGadget } from 'wavehost/sdk/preact'
-import { Roll } from '../parts/ballot.tsx'
+import { VoterSection } from '../parts/ballot.tsx'
 import { isEditor } from '../parts/people.tsx'
 import { ANSWERS, type Schedule, type Turnout } from './schedule.ts'
 import { describe, type Slot } from './slots.ts'
 
 const LABELS = { yes: 'Yes', maybe: 'If need be', no: 'No' }
 
-export function Who({ turnout }: { turnout: Turnout }): VNode {
+export function TurnoutDetails({ turnout }: { turnout: Turnout }): VNode {
   return (
     <div class="stack who">
       {ANSWERS.map((answer) => (
-        <Roll key={answer} caption={LABELS[answer]} voters={turnout[answer]} />
+        <VoterSection key={answer} caption={LABELS[answer]} voters={turnout[answer]} />
       ))}
     </div>
   )
@@ -30,7 +30,7 @@ interface Props {
 /** One slot, with the viewer's answer and everyone's. */
 export function Proposal({ schedule, slot, zone, isBest, isRemovable }: Props): VNode {
   const gadget = useGadget()
-  const [showsWho, setShowsWho] = useState(false)
+  const [showsTurnout, setShowsTurnout] = useState(false)
   const { date, hours } = describe(slot, zone, gadget.locale)
   const turnout = schedule.turnout(slot)
   const given = ANSWERS.filter((answer) => turnout[answer].length > 0)
@@ -61,8 +61,8 @@ export function Proposal({ schedule, slot, zone, isBest, isRemovable }: Props): 
           <button
             type="button"
             class="quiet counts"
-            aria-expanded={showsWho}
-            onClick={() => setShowsWho(!showsWho)}
+            aria-expanded={showsTurnout}
+            onClick={() => setShowsTurnout(!showsTurnout)}
           >
             {given.map((answer) => (
               <span key={answer} class={answer}>
@@ -83,7 +83,7 @@ export function Proposal({ schedule, slot, zone, isBest, isRemovable }: Props): 
           </button>
         )}
       </div>
-      {showsWho && given.length > 0 && <Who turnout={turnout} />}
+      {showsTurnout && given.length > 0 && <TurnoutDetails turnout={turnout} />}
     </li>
   )
 }

@@ -1,9 +1,9 @@
 import { type Gadget, is, type Participant, sharedMap, sharedValue } from 'wavehost/sdk'
-import { awaited } from '../parts/voters.ts'
+import { pendingVoters } from '../parts/voters.ts'
 import { type Slot, slotOf } from './slots.ts'
 
 export const ANSWERS = ['yes', 'maybe', 'no'] as const
-export const MOST_SLOTS = 50
+export const MAX_SLOTS = 50
 
 /** `maybe` is "if need be". */
 export type Answer = (typeof ANSWERS)[number]
@@ -19,7 +19,7 @@ export interface Schedule {
   /** The slots that most people can make and, of those, the ones with most plain yeses. */
   best(): Slot[]
   /** Those who have yet to answer for some slot. */
-  awaited(): Participant[]
+  pendingVoters(): Participant[]
   answer(slot: Slot, answer: Answer): void
   withdraw(): void
   propose(id: string): void
@@ -44,7 +44,7 @@ export function scheduleOf(gadget: Gadget): Schedule {
     known ??= [...proposed.entries.keys()]
       .sort()
       .flatMap((id) => slotOf(id) ?? [])
-      .slice(0, MOST_SLOTS)
+      .slice(0, MAX_SLOTS)
     return known
   }
 
@@ -69,7 +69,7 @@ export function scheduleOf(gadget: Gadget): Schedule {
       const top = Math.max(1, ...scores)
       return slots().filter((_, index) => scores[index] === top)
     },
-    awaited: () => awaited(gadget, (id) => slots().every((slot) => answerOf(id, slot))),
+    pendingVoters: () => pendingVoters(gadget, (id) => slots().every((slot) => answerOf(id, slot))),
     answer: (slot, answer) => void answers.set(`${gadget.viewer.id}:${slot.id}`, answer),
     withdraw() {
       const own = [...answers.entries.keys()].filter((key) => key.startsWith(`${gadget.viewer.id}:`))

@@ -35,8 +35,11 @@ export function idOfTime(start: number, minutes: number): string {
 /** In the order of a calendar in this zone, where a whole day comes before the times on it. */
 export function inOrder(slots: readonly Slot[], zone: string): Slot[] {
   return slots
-    .map((slot) => ({ slot, place: slot.kind === 'day' ? slot.id : `${dayAt(slot.start, zone)} ${slot.id}` }))
-    .sort((a, b) => (a.place < b.place ? -1 : 1))
+    .map((slot) => ({
+      slot,
+      sortKey: slot.kind === 'day' ? slot.id : `${dayAt(slot.start, zone)} ${slot.id}`,
+    }))
+    .sort((a, b) => (a.sortKey < b.sortKey ? -1 : 1))
     .map(({ slot }) => slot)
 }
 
@@ -48,10 +51,10 @@ export function describe(slot: Slot, timeZone: string, locale: string): { date: 
 
   const { start } = slot
   const end = start + slot.minutes * MINUTE
-  const comesTwice = (instant: number): boolean =>
+  const isAmbiguous = (instant: number): boolean =>
     instantsAt(instant + offsetAt(instant, timeZone), timeZone).length > 1
   // Around a change of the clocks, the hours alone would not say when it is or how long it lasts.
-  const isUnclear = offsetAt(start, timeZone) !== offsetAt(end, timeZone) || comesTwice(start)
+  const isUnclear = offsetAt(start, timeZone) !== offsetAt(end, timeZone) || isAmbiguous(start)
   const options = { timeZone, hour: 'numeric', minute: '2-digit' } as const
   const clock = { ...options, timeZoneName: isUnclear ? 'short' : undefined } as const
   const endsLater = dayAt(end, timeZone) !== dayAt(start, timeZone)

@@ -5,7 +5,7 @@ import { renderGadget, useGadget } from 'wavehost/sdk/preact'
 import { Person } from './people.tsx'
 import type { Voter } from './voters.ts'
 
-const FACES_AT_FIRST = 6
+const COLLAPSED_LENGTH = 6
 
 /** When the control that has the focus goes away, the heading takes it, so that the keyboard keeps its place. */
 export function renderBallot(app: VNode): void {
@@ -34,7 +34,7 @@ export function Heading({ children }: { children: ComponentChildren }): VNode {
 }
 
 /** Tells someone who cannot answer why not. */
-export function Watching(): VNode | null {
+export function ReadOnlyNotice(): VNode | null {
   const gadget = useGadget()
   if (gadget.canWrite()) return null
   return (
@@ -42,27 +42,29 @@ export function Watching(): VNode | null {
   )
 }
 
-export function Name({ voter, size = 22 }: { voter: Voter; size?: number }): VNode {
+export function VoterName({ voter, size = 22 }: { voter: Voter; size?: number }): VNode {
   return voter ? <Person person={voter} size={size} /> : <i>Someone who has left</i>
 }
 
 /** A row of people. A long one is cut short until someone asks for the rest. */
-export function Faces({ label, voters }: { label: string; voters: readonly Voter[] }): VNode | null {
+export function VoterList({ label, voters }: { label: string; voters: readonly Voter[] }): VNode | null {
   const { locale } = useGadget()
   const [showsAll, setShowsAll] = useState(false)
   if (voters.length === 0) return null
-  const isLong = voters.length > FACES_AT_FIRST + 1
+  const isLong = voters.length > COLLAPSED_LENGTH + 1
   return (
     <ul class="faces" aria-label={label}>
-      {(isLong && !showsAll ? voters.slice(0, FACES_AT_FIRST) : voters).map((voter, index) => (
+      {(isLong && !showsAll ? voters.slice(0, COLLAPSED_LENGTH) : voters).map((voter, index) => (
         <li key={voter?.id ?? index}>
-          <Name voter={voter} />
+          <VoterName voter={voter} />
         </li>
       ))}
       {isLong && (
         <li key="more">
           <button type="button" class="quiet" aria-expanded={showsAll} onClick={() => setShowsAll(!showsAll)}>
-            {showsAll ? 'Show fewer' : `and ${(voters.length - FACES_AT_FIRST).toLocaleString(locale)} more`}
+            {showsAll
+              ? 'Show fewer'
+              : `and ${(voters.length - COLLAPSED_LENGTH).toLocaleString(locale)} more`}
           </button>
         </li>
       )}
@@ -71,11 +73,17 @@ export function Faces({ label, voters }: { label: string; voters: readonly Voter
 }
 
 /** A row of people under a caption, or nothing if there are none. */
-export function Roll({ caption, voters }: { caption: string; voters: readonly Voter[] }): VNode | null {
+export function VoterSection({
+  caption,
+  voters,
+}: {
+  caption: string
+  voters: readonly Voter[]
+}): VNode | null {
   return voters.length === 0 ? null : (
     <section class="roll">
       <h2 class="hint">{caption}</h2>
-      <Faces label={caption} voters={voters} />
+      <VoterList label={caption} voters={voters} />
     </section>
   )
 }

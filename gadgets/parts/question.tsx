@@ -6,9 +6,10 @@ import { Heading, takeFocus } from './ballot.tsx'
 import { textUpTo } from './voters.ts'
 
 const KEY = 'question'
-const LONGEST = 200
+const MAX_QUESTION_LENGTH = 200
 
-const questionOf = (gadget: Gadget): SharedValue<string> => sharedValue(gadget, KEY, textUpTo(LONGEST))
+const questionOf = (gadget: Gadget): SharedValue<string> =>
+  sharedValue(gadget, KEY, textUpTo(MAX_QUESTION_LENGTH))
 
 /** A gadget's heading, which those who may write the key `question` can reword. */
 export function Question({ fallback }: { fallback: string }): VNode {
@@ -39,7 +40,7 @@ export function Question({ fallback }: { fallback: string }): VNode {
         ref={takeFocus}
         aria-label="Question"
         placeholder={fallback}
-        maxLength={LONGEST}
+        maxLength={MAX_QUESTION_LENGTH}
         value={draft}
         onInput={({ currentTarget }) => setDraft(currentTarget.value)}
         onKeyDown={({ key }) => key === 'Escape' && setDraft(undefined)}

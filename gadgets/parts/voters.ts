@@ -10,7 +10,7 @@ export function votersOf({ participants }: Gadget, ids: readonly string[]): Vote
 }
 
 /** Those who could answer and have not. Nobody waits for a viewer. */
-export function awaited({ participants }: Gadget, hasAnswered: (id: string) => boolean): Participant[] {
+export function pendingVoters({ participants }: Gadget, hasAnswered: (id: string) => boolean): Participant[] {
   return participants.filter(({ id, role }) => role !== 'viewer' && !hasAnswered(id))
 }
 
@@ -20,6 +20,6 @@ export function textUpTo(length: number): Shape<string> {
 }
 
 /** A number with its noun, which must take a plain s. */
-export function counted({ locale }: Gadget, count: number, noun: string): string {
+export function pluralise({ locale }: Gadget, count: number, noun: string): string {
   return `${count.toLocaleString(locale)} ${noun}${count === 1 ? '' : 's'}`
 }

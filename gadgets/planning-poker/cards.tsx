@@ -1,12 +1,12 @@
 import type { VNode } from 'preact'
 import type { Round } from 'wavehost/sdk'
 import { useGadget } from 'wavehost/sdk/preact'
-import { Name } from '../parts/ballot.tsx'
+import { VoterName } from '../parts/ballot.tsx'
 import { votersOf } from '../parts/voters.ts'
 import { type Card, cardIn, DECK } from './deck.ts'
 import { type Game, playsIn } from './game.ts'
 
-function Sign({ sign, meaning }: { sign: string; meaning: string }): VNode {
+function CardSymbol({ sign, meaning }: { sign: string; meaning: string }): VNode {
   return (
     <span role="img" aria-label={meaning}>
       {sign}
@@ -14,9 +14,9 @@ function Sign({ sign, meaning }: { sign: string; meaning: string }): VNode {
   )
 }
 
-function Face({ card }: { card: Card | undefined }): VNode {
-  if (card === undefined) return <Sign sign="–" meaning="No valid card" />
-  if (card === '?') return <Sign sign="?" meaning="Not sure" />
+function CardFace({ card }: { card: Card | undefined }): VNode {
+  if (card === undefined) return <CardSymbol sign="–" meaning="No valid card" />
+  if (card === '?') return <CardSymbol sign="?" meaning="Not sure" />
   if (card !== 'coffee') return <span>{card}</span>
   return (
     <svg role="img" aria-label="Coffee break" viewBox="0 0 24 24" width="24" height="24">
@@ -34,7 +34,7 @@ export function Hand({ game, round }: { game: Game; round: Round }): VNode {
       {DECK.map((card) => (
         <label key={card} class="pick">
           <input type="radio" name="card" checked={card === mine} onChange={() => game.play(card)} />
-          <Face card={card} />
+          <CardFace card={card} />
         </label>
       ))}
     </fieldset>
@@ -42,7 +42,7 @@ export function Hand({ game, round }: { game: Game; round: Round }): VNode {
 }
 
 /** The cards that have been played: face down while the round is open, then face up in order. */
-export function Table({ round }: { round: Round }): VNode | null {
+export function PlayedCards({ round }: { round: Round }): VNode | null {
   const gadget = useGadget()
   const plays = round.isOpen ? round.answered.map((id) => ({ id, card: undefined })) : playsIn(round)
   const players = votersOf(
@@ -54,13 +54,13 @@ export function Table({ round }: { round: Round }): VNode | null {
       {plays.map(({ id, card }, index) => (
         <li key={id}>
           <span class="player">
-            <Name voter={players[index]} size={20} />
+            <VoterName voter={players[index]} size={20} />
           </span>
           {round.isOpen ? (
             <span class="card down" role="img" aria-label="Face down" />
           ) : (
             <span class="card">
-              <Face card={card} />
+              <CardFace card={card} />
             </span>
           )}
         </li>

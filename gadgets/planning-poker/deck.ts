@@ -3,7 +3,7 @@ export const DECK = ['0', '½', '1', '2', '3', '5', '8', '13', '20', '40', '?', 
 export type Card = (typeof DECK)[number]
 
 /** What the cards of a round come to. The question mark and the coffee are not estimates. */
-export type Verdict =
+export type EstimateSummary =
   | { kind: 'none' }
   | { kind: 'lone' | 'consensus'; points: number }
   | { kind: 'spread'; median: number; lowest: number; highest: number }
@@ -13,7 +13,7 @@ export function cardIn(answer: readonly string[] | undefined): Card | undefined 
   return answer?.length === 1 ? DECK.find((card) => card === answer[0]) : undefined
 }
 
-export function verdictOn(cards: ReadonlyArray<Card | undefined>): Verdict {
+export function summarise(cards: ReadonlyArray<Card | undefined>): EstimateSummary {
   const points = cards
     .map((card) => (card === '½' ? 0.5 : Number(card)))
     .filter(Number.isFinite)
@@ -27,16 +27,16 @@ export function verdictOn(cards: ReadonlyArray<Card | undefined>): Verdict {
   return { kind: 'spread', median, lowest, highest }
 }
 
-export function describe(verdict: Verdict, locale: string): string {
+export function describe(summary: EstimateSummary, locale: string): string {
   const show = (points: number): string => (points === 0.5 ? '½' : points.toLocaleString(locale))
-  switch (verdict.kind) {
+  switch (summary.kind) {
     case 'none':
       return 'No estimates'
     case 'lone':
-      return `One estimate: ${show(verdict.points)}`
+      return `One estimate: ${show(summary.points)}`
     case 'consensus':
-      return `Consensus: ${show(verdict.points)}`
+      return `Consensus: ${show(summary.points)}`
     case 'spread':
-      return `Median ${show(verdict.median)}, from ${show(verdict.lowest)} to ${show(verdict.highest)}`
+      return `Median ${show(summary.median)}, from ${show(summary.lowest)} to ${show(summary.highest)}`
   }
 }

@@ -1,8 +1,8 @@
 import { type Gadget, type Round, sharedMap } from 'wavehost/sdk'
 import { textUpTo } from '../parts/voters.ts'
-import { type Card, cardIn, DECK, type Verdict, verdictOn } from './deck.ts'
+import { type Card, cardIn, DECK, type EstimateSummary, summarise } from './deck.ts'
 
-export const LONGEST_STORY = 200
+export const MAX_STORY_LENGTH = 200
 
 export interface Play {
   id: string
@@ -29,12 +29,12 @@ export function playsIn({ answers }: Round): Play[] {
     .sort((a, b) => rank(a) - rank(b))
 }
 
-export function verdictOf(round: Round): Verdict {
-  return verdictOn(playsIn(round).map(({ card }) => card))
+export function summaryOf(round: Round): EstimateSummary {
+  return summarise(playsIn(round).map(({ card }) => card))
 }
 
 export function gameOf(gadget: Gadget): Game {
-  const stories = sharedMap(gadget, 'story', textUpTo(LONGEST_STORY))
+  const stories = sharedMap(gadget, 'story', textUpTo(MAX_STORY_LENGTH))
   return {
     rounds: () => gadget.rounds.filter(({ isOpen, answers }) => isOpen || answers),
     storyOf: ({ number }) => stories.get(String(number))?.trim() ?? '',

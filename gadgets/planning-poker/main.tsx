@@ -2,12 +2,12 @@ import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import type { Round } from 'wavehost/sdk'
 import { useGadget, useShared } from 'wavehost/sdk/preact'
-import { Heading, Roll, renderBallot, Watching } from '../parts/ballot.tsx'
+import { Heading, ReadOnlyNotice, renderBallot, VoterSection } from '../parts/ballot.tsx'
 import { isEditor } from '../parts/people.tsx'
-import { awaited, counted } from '../parts/voters.ts'
-import { Hand, Table } from './cards.tsx'
+import { pendingVoters, pluralise } from '../parts/voters.ts'
+import { Hand, PlayedCards } from './cards.tsx'
 import { describe } from './deck.ts'
-import { type Game, gameOf, LONGEST_STORY, verdictOf } from './game.ts'
+import { type Game, gameOf, MAX_STORY_LENGTH, summaryOf } from './game.ts'
 
 const ROUNDS_AT_A_TIME = 10
 
@@ -15,14 +15,14 @@ function titleOf(game: Game, round: Round): string {
   return game.storyOf(round) || `Round ${round.number}`
 }
 
-function Playing({ game, round }: { game: Game; round: Round }): VNode {
+function OpenRound({ game, round }: { game: Game; round: Round }): VNode {
   const gadget = useGadget()
-  const missing = awaited(gadget, (id) => round.answered.includes(id))
+  const missing = pendingVoters(gadget, (id) => round.answered.includes(id))
   return (
     <>
-      {gadget.canWrite() ? <Hand game={game} round={round} /> : <Watching />}
-      <Table round={round} />
-      <Roll caption="Still to play" voters={missing} />
+      {gadget.canWrite() ? <Hand game={game} round={round} /> : <ReadOnlyNotice />}
+      <PlayedCards round={round} />
+      <VoterSection caption="Still to play" voters={missing} />
       <div class="row">
         {isEditor(gadget) && (
           <button type="button" class={missing.length === 0 ? 'primary' : undefined} onClick={game.reveal}>
@@ -40,7 +40,7 @@ function Playing({ game, round }: { game: Game; round: Round }): VNode {
 }
 
 /** Where an editor starts a round: on a new story, or on that of the last round again. */
-function Dealing({ game, last }: { game: Game; last: Round | undefined }): VNode {
+function StartRoundForm({ game, last }: { game: Game; last: Round | undefined }): VNode {
   const [story, setStory] = useState('')
   // The host tells of a refusal, and the form stays as it was.
   const start = (name: string): void => void game.start(name).catch(() => {})
@@ -54,7 +54,7 @@ function Dealing({ game, last }: { game: Game; last: Round | undefined }): VNode
         <span>{last ? 'Next story' : 'Story'}</span>
         <input
           placeholder="What is to be estimated?"
-          maxLength={LONGEST_STORY}
+          maxLength={MAX_STORY_LENGTH}
           value={story}
           onInput={({ currentTarget }) => setStory(currentTarget.value)}
         />
@@ -71,7 +71,7 @@ function Dealing({ game, last }: { game: Game; last: Round | undefined }): VNode
   )
 }
 
-function Earlier({ game, rounds }: { game: Game; rounds: Round[] }): VNode {
+function EarlierRounds({ game, rounds }: { game: Game; rounds: Round[] }): VNode {
   const { locale } = useGadget()
   const [shown, setShown] = useState(ROUNDS_AT_A_TIME)
   return (
@@ -83,7 +83,7 @@ function Earlier({ game, rounds }: { game: Game; rounds: Round[] }): VNode {
           .reverse()
           .map((round) => (
             <li key={round.number}>
-              <bdi>{titleOf(game, round)}</bdi> <span class="hint">{describe(verdictOf(round), locale)}</span>
+              <bdi>{titleOf(game, round)}</bdi> <span class="hint">{describe(summaryOf(round), locale)}</span>
             </li>
           ))}
       </ol>
@@ -99,10 +99,10 @@ function Earlier({ game, rounds }: { game: Game; rounds: Round[] }): VNode {
 function Status({ round }: { round: Round | undefined }): VNode {
   const gadget = useGadget()
   if (round && !round.isOpen) {
-    const verdict = verdictOf(round)
+    const summary = summaryOf(round)
     return (
-      <p role="status" class={`notice verdict ${verdict.kind}`}>
-        {describe(verdict, gadget.locale)}
+      <p role="status" class={`notice verdict ${summary.kind}`}>
+        {describe(summary, gadget.locale)}
       </p>
     )
   }
@@ -111,7 +111,7 @@ function Status({ round }: { round: Round | undefined }): VNode {
     : 'The cards are dealt when an editor starts a round.'
   return (
     <p role="status" class="hint">
-      {round ? `${counted(gadget, round.answered.length, 'card')} on the table.` : idle}
+      {round ? `${pluralise(gadget, round.answered.length, 'card')} on the table.` : idle}
     </p>
   )
 }
@@ -125,9 +125,9 @@ function PlanningPoker(): VNode {
     <main>
       <Heading>{round ? titleOf(game, round) : 'No story yet'}</Heading>
       <Status round={round} />
-      {round && (round.isOpen ? <Playing game={game} round={round} /> : <Table round={round} />)}
-      {isEditor(gadget) && !round?.isOpen && <Dealing game={game} last={round} />}
-      {rounds.length > 1 && <Earlier game={game} rounds={rounds.slice(0, -1)} />}
+      {round && (round.isOpen ? <OpenRound game={game} round={round} /> : <PlayedCards round={round} />)}
+      {isEditor(gadget) && !round?.isOpen && <StartRoundForm game={game} last={round} />}
+      {rounds.length > 1 && <EarlierRounds game={game} rounds={rounds.slice(0, -1)} />}
     </main>
   )
 }

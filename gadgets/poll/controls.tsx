@@ -2,27 +2,29 @@ import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { takeFocus } from '../parts/ballot.tsx'
 import type { Poll } from './poll.ts'
-import { exposureOf, type Standing } from './standing.ts'
+import { type PollStatus, privacyWarning } from './status.ts'
 
 interface Props {
   poll: Poll
-  standing: Standing
+  status: PollStatus
   onEdit(): void
 }
 
 /** What an editor can do with a poll. */
-export function Controls({ poll, standing: { phase, voters }, onEdit }: Props): VNode {
+export function Controls({ poll, status: { phase, voters }, onEdit }: Props): VNode {
   /** The number of the round that the editor is being asked about, so that the question ends with it. */
   const [closing, setClosing] = useState<number>()
   const round = poll.openRound()
-  const terms = poll.terms()
+  const definition = poll.definition()
 
   if (round && round.number === closing) {
-    const exposure =
-      round.reveal === 'tally' ? exposureOf(round.answered.length) : 'Everyone will see who answered what.'
+    const warning =
+      round.reveal === 'tally'
+        ? privacyWarning(round.answered.length)
+        : 'Everyone will see who answered what.'
     return (
       <div role="alertdialog" aria-labelledby="exposure" class="stack notice warning">
-        <p id="exposure">{exposure} Closing cannot be undone.</p>
+        <p id="exposure">{warning} Closing cannot be undone.</p>
         <div class="row">
           <button type="button" class="primary" onClick={poll.close}>
             Close and show totals
@@ -46,8 +48,8 @@ export function Controls({ poll, standing: { phase, voters }, onEdit }: Props): 
           {phase === 'open' ? 'Close the poll' : 'Reopen the poll'}
         </button>
       )}
-      {phase === 'unopened' && terms && (
-        <button type="button" class="primary" onClick={() => void poll.start(terms, true)}>
+      {phase === 'unopened' && definition && (
+        <button type="button" class="primary" onClick={() => void poll.start(definition, true)}>
           Open a secret ballot
         </button>
       )}

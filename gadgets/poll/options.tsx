@@ -1,19 +1,19 @@
 import type { VNode } from 'preact'
 import { useGadget } from 'wavehost/sdk/preact'
-import { Faces } from '../parts/ballot.tsx'
-import { counted, votersOf } from '../parts/voters.ts'
-import type { Standing } from './standing.ts'
-import type { Terms } from './terms.ts'
+import { VoterList } from '../parts/ballot.tsx'
+import { pluralise, votersOf } from '../parts/voters.ts'
+import type { PollDefinition } from './definition.ts'
+import type { PollStatus } from './status.ts'
 
 interface Props {
-  terms: Terms
-  standing: Standing
+  definition: PollDefinition
+  status: PollStatus
   /** Absent when the viewer cannot vote. */
   onVote?(chosen: number[]): void
 }
 
 /** The ballot paper and the bar chart in one. Each bar has its figures beside it in words. */
-export function Options({ terms, standing: { bars, mine, voters }, onVote }: Props): VNode {
+export function Options({ definition, status: { bars, mine, voters }, onVote }: Props): VNode {
   const gadget = useGadget()
   const percent = new Intl.NumberFormat(gadget.locale, { style: 'percent' })
   const most = Math.max(1, ...(bars ?? []).map(({ count }) => count))
@@ -25,7 +25,7 @@ export function Options({ terms, standing: { bars, mine, voters }, onVote }: Pro
   return (
     <form onSubmit={(event) => event.preventDefault()}>
       <ul class="options" aria-label="Options">
-        {terms.options.map((option, index) => {
+        {definition.options.map((option, index) => {
           const bar = bars?.[index]
           const share = bar ? bar.count / Math.max(1, voters.length) : 0
           const Line = onVote ? 'label' : 'div'
@@ -34,7 +34,7 @@ export function Options({ terms, standing: { bars, mine, voters }, onVote }: Pro
               <Line class="line">
                 {onVote && (
                   <input
-                    type={terms.isMultiple ? 'checkbox' : 'radio'}
+                    type={definition.isMultiple ? 'checkbox' : 'radio'}
                     name="option"
                     value={index}
                     checked={mine.includes(index)}
@@ -45,13 +45,13 @@ export function Options({ terms, standing: { bars, mine, voters }, onVote }: Pro
                 {bar && (
                   <>
                     <span class="figures">
-                      {counted(gadget, bar.count, 'vote')} <b>{percent.format(share)}</b>
+                      {pluralise(gadget, bar.count, 'vote')} <b>{percent.format(share)}</b>
                     </span>
                     <span class={bar.count === most ? 'bar leading' : 'bar'} style={{ '--share': share }} />
                   </>
                 )}
               </Line>
-              {bar && <Faces label={`Chose ${option}`} voters={votersOf(gadget, bar.voters)} />}
+              {bar && <VoterList label={`Chose ${option}`} voters={votersOf(gadget, bar.voters)} />}
             </li>
           )
         })}

@@ -1,16 +1,23 @@
 import { type Gadget, is, type Round, sharedMap, sharedValue, together } from 'wavehost/sdk'
-import { type Ballots, type Standing, standingInSecret, standingInTheOpen } from './standing.ts'
-import { chosenBy, isTerms, marksOf, stampOf, type Terms, type Wording } from './terms.ts'
+import {
+  chosenBy,
+  isDefinition,
+  marksOf,
+  type PollContent,
+  type PollDefinition,
+  stampOf,
+} from './definition.ts'
+import { type Ballots, type PollStatus, publicVoteStatus, secretBallotStatus } from './status.ts'
 
 export interface Poll {
-  terms(): Terms | undefined
-  standing(): Standing
+  definition(): PollDefinition | undefined
+  status(): PollStatus
   /** The sealed round that is open, whether or not it is this poll's. */
   openRound(): Round | undefined
   /** Whether a new poll could start now. It cannot while a round is open, unless that is a secret one with no votes. */
   canStart(): boolean
   /** Replaces the poll. Votes cast before do not count in the new one. */
-  start(wording: Wording, isSecret: boolean): Promise<void>
+  start(content: PollContent, isSecret: boolean): Promise<void>
   /** Takes the indexes of options. With none, it withdraws the viewer's vote. */
   vote(chosen: readonly number[]): void
   close(): void
@@ -21,7 +28,7 @@ const isBallot = is.array(is.string)
 const isCount = is.array(is.object({ id: is.string, marks: isBallot }))
 
 export function pollOf(gadget: Gadget): Poll {
-  const poll = sharedValue(gadget, 'poll', isTerms)
+  const poll = sharedValue(gadget, 'poll', isDefinition)
   const votes = sharedMap(gadget, 'vote', isBallot)
   // People can always write their own votes, so closing takes a copy of them. That is kept under the closer's own
   // key, since a duplicate of the wave gets the editors' keys and must not get anyone's vote.
@@ -30,26 +37,29 @@ export function pollOf(gadget: Gadget): Poll {
 
   const openRound = (): Round | undefined => gadget.rounds.find(({ isOpen }) => isOpen)
 
-  function liveBallots(terms: Terms): Ballots {
-    const marks = marksOf(terms)
+  function liveBallots(definition: PollDefinition): Ballots {
+    const marks = marksOf(definition)
     return gadget.participants
       .map(({ id }) => ({ id, marks: votes.get(id) ?? [] }))
-      .filter((ballot) => chosenBy(ballot.marks, marks, terms.isMultiple).length > 0)
+      .filter((ballot) => chosenBy(ballot.marks, marks, definition.isMultiple).length > 0)
   }
 
-  function standing(): Standing {
-    const terms = poll.value
-    const round = gadget.rounds.find(({ number, reveal }) => number === terms?.round && reveal === 'tally')
+  function status(): PollStatus {
+    const definition = poll.value
+    const round = gadget.rounds.find(
+      ({ number, reveal }) => number === definition?.round && reveal === 'tally',
+    )
     // While any round is open the card says that answers are sealed, so no vote may be taken in another way.
     if (openRound() && openRound() !== round) return { phase: 'blocked', voters: [], mine: [] }
-    if (terms && round) return standingInSecret(terms, round)
-    if (!terms || terms.round !== undefined) return { phase: 'unopened', voters: [], mine: [] }
-    const count = closed.value?.stamp === stampOf(terms) ? counts.get(closed.value.by) : undefined
-    if (!count) return { phase: 'open', ...standingInTheOpen(terms, liveBallots(terms), gadget.viewer.id) }
+    if (definition && round) return secretBallotStatus(definition, round)
+    if (!definition || definition.round !== undefined) return { phase: 'unopened', voters: [], mine: [] }
+    const count = closed.value?.stamp === stampOf(definition) ? counts.get(closed.value.by) : undefined
+    if (!count)
+      return { phase: 'open', ...publicVoteStatus(definition, liveBallots(definition), gadget.viewer.id) }
     // The copy is an editor's word, so a ballot in it counts only if its voter's own key says the same.
-    const vouched = count.filter(({ id, marks }) => String(marks) === String(votes.get(id)))
-    const result = standingInTheOpen(terms, vouched, gadget.viewer.id)
-    const late = liveBallots(terms).filter(({ id }) => !result.voters.includes(id)).length
+    const verified = count.filter(({ id, marks }) => String(marks) === String(votes.get(id)))
+    const result = publicVoteStatus(definition, verified, gadget.viewer.id)
+    const late = liveBallots(definition).filter(({ id }) => !result.voters.includes(id)).length
     return { phase: 'closed', ...result, late }
   }
 
@@ -59,16 +69,16 @@ export function pollOf(gadget: Gadget): Poll {
   }
 
   return {
-    terms: () => poll.value,
-    standing,
+    definition: () => poll.value,
+    status,
     openRound,
     canStart,
-    async start(wording, isSecret) {
-      const { question, options } = wording
+    async start(content, isSecret) {
+      const { question, options } = content
       if (!canStart()) return
       const next = isSecret ? (gadget.rounds.at(-1)?.number ?? 0) + 1 : undefined
       const round = openRound()?.number ?? next
-      const isMultiple = openRound() ? openRound()?.mostChoices !== 1 : wording.isMultiple
+      const isMultiple = openRound() ? openRound()?.mostChoices !== 1 : content.isMultiple
       try {
         await poll.set({ id: gadget.newId(), question, options, isMultiple, round })
         if (isSecret && round === poll.value?.round && !openRound())
@@ -79,18 +89,18 @@ export function pollOf(gadget: Gadget): Poll {
     },
     vote(chosen) {
       if (!poll.value) return
-      const { phase } = standing()
+      const { phase } = status()
       const ballot = marksOf(poll.value).filter((_, index) => chosen.includes(index))
       if (phase === 'sealed') void gadget.answerRound(ballot.length > 0 ? ballot : null)
       if (phase === 'open') void votes.set(gadget.viewer.id, ballot.length > 0 ? ballot : undefined)
     },
     close() {
       if (openRound()) return void gadget.closeRound()
-      const terms = poll.value
-      if (!terms) return
+      const definition = poll.value
+      if (!definition) return
       void together(gadget, () => {
-        void counts.set(gadget.viewer.id, [...liveBallots(terms)])
-        void closed.set({ stamp: stampOf(terms), by: gadget.viewer.id })
+        void counts.set(gadget.viewer.id, [...liveBallots(definition)])
+        void closed.set({ stamp: stampOf(definition), by: gadget.viewer.id })
       })
     },
     reopen: () => void closed.set(undefined),

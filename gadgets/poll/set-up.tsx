@@ -2,36 +2,36 @@ import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { useGadget } from 'wavehost/sdk/preact'
 import { Heading, takeFocus } from '../parts/ballot.tsx'
-import { counted } from '../parts/voters.ts'
+import { pluralise } from '../parts/voters.ts'
+import { MAX_OPTION_LENGTH, MAX_OPTIONS, MAX_QUESTION_LENGTH, validationError } from './definition.ts'
 import type { Poll } from './poll.ts'
-import { flawIn, LONGEST_OPTION, LONGEST_QUESTION, MOST_OPTIONS } from './terms.ts'
 
 /** There is always an empty field at the end, so that the list grows as it is typed. */
-function withSpare(options: string[]): string[] {
-  return options.at(-1) && options.length < MOST_OPTIONS ? [...options, ''] : options
+function withBlankOption(options: string[]): string[] {
+  return options.at(-1) && options.length < MAX_OPTIONS ? [...options, ''] : options
 }
 
 /** The form in which an editor words a poll. It starts from the present one, if there is one. */
 export function SetUp({ poll, onDone }: { poll: Poll; onDone(): void }): VNode {
   const gadget = useGadget()
-  const [terms] = useState(poll.terms)
-  const [question, setQuestion] = useState(terms?.question ?? '')
-  const [options, setOptions] = useState(withSpare(terms?.options ?? ['', '']))
-  const [isMultiple, setIsMultiple] = useState(terms?.isMultiple ?? false)
-  const [wantsSecret, setWantsSecret] = useState(terms?.round !== undefined)
+  const [definition] = useState(poll.definition)
+  const [question, setQuestion] = useState(definition?.question ?? '')
+  const [options, setOptions] = useState(withBlankOption(definition?.options ?? ['', '']))
+  const [isMultiple, setIsMultiple] = useState(definition?.isMultiple ?? false)
+  const [wantsSecret, setWantsSecret] = useState(definition?.round !== undefined)
   const [hasTried, setHasTried] = useState(false)
 
   const hasRound = poll.openRound() !== undefined
-  const votes = poll.standing().voters.length
+  const votes = poll.status().voters.length
   const filled = options.map((option) => option.trim()).filter(Boolean)
-  const wording = { question: question.trim(), options: filled, isMultiple }
-  const flaw = flawIn(wording)
+  const content = { question: question.trim(), options: filled, isMultiple }
+  const error = validationError(content)
 
   function start(event: Event): void {
     event.preventDefault()
     setHasTried(true)
-    if (flaw) return
-    void poll.start(wording, wantsSecret || hasRound)
+    if (error) return
+    void poll.start(content, wantsSecret || hasRound)
     onDone()
   }
 
@@ -41,8 +41,8 @@ export function SetUp({ poll, onDone }: { poll: Poll; onDone(): void }): VNode {
       <label class="field">
         <span>Question</span>
         <input
-          ref={terms && takeFocus}
-          maxLength={LONGEST_QUESTION}
+          ref={definition && takeFocus}
+          maxLength={MAX_QUESTION_LENGTH}
           value={question}
           onInput={({ currentTarget }) => setQuestion(currentTarget.value)}
         />
@@ -54,9 +54,11 @@ export function SetUp({ poll, onDone }: { poll: Poll; onDone(): void }): VNode {
             key={index}
             aria-label={`Option ${index + 1}`}
             placeholder={index < 2 ? `Option ${index + 1}` : 'Another option, if you like'}
-            maxLength={LONGEST_OPTION}
+            maxLength={MAX_OPTION_LENGTH}
             value={option}
-            onInput={({ currentTarget }) => setOptions(withSpare(options.with(index, currentTarget.value)))}
+            onInput={({ currentTarget }) =>
+              setOptions(withBlankOption(options.with(index, currentTarget.value)))
+            }
           />
         ))}
       </fieldset>
@@ -85,15 +87,15 @@ export function SetUp({ poll, onDone }: { poll: Poll; onDone(): void }): VNode {
             : 'Without it, everyone sees who chose what as the votes come in.'}
         </p>
       </div>
-      {hasTried && flaw && (
+      {hasTried && error && (
         <p role="alert" class="notice warning">
-          {flaw}
+          {error}
         </p>
       )}
       {(votes > 0 || !poll.canStart()) && (
         <p role="alert" class="notice warning">
           {poll.canStart()
-            ? `This replaces the present poll and its ${counted(gadget, votes, 'vote')}.`
+            ? `This replaces the present poll and its ${pluralise(gadget, votes, 'vote')}.`
             : 'Voting has begun, so this poll must be closed before another can start.'}
         </p>
       )}
@@ -101,7 +103,7 @@ export function SetUp({ poll, onDone }: { poll: Poll; onDone(): void }): VNode {
         <button type="submit" class="primary" disabled={!poll.canStart()}>
           Start the poll
         </button>
-        {poll.terms() && (
+        {poll.definition() && (
           <button type="button" class="quiet" onClick={onDone}>
             Cancel
           </button>

@@ -1,10 +1,10 @@
 // A frame has no async clipboard, so all goes through the `copy`, `cut` and `paste` events.
 import { clear, copy, paste } from './commands.ts'
-import type { View } from './view.ts'
+import type { ViewState } from './view-state.ts'
 
 /** Returns a function that stops it. */
-export function followClipboard(view: View, redraw: () => void): () => void {
-  function hear(event: ClipboardEvent): void {
+export function handleClipboard(view: ViewState, redraw: () => void): () => void {
+  function onClipboardEvent(event: ClipboardEvent): void {
     const { type, clipboardData } = event
     if (!clipboardData || event.defaultPrevented) return
     if (type === 'paste') {
@@ -23,11 +23,11 @@ export function followClipboard(view: View, redraw: () => void): () => void {
   }
   const listening = new AbortController()
   for (const type of ['copy', 'cut', 'paste'] as const)
-    document.addEventListener(type, hear, { signal: listening.signal })
+    document.addEventListener(type, onClipboardEvent, { signal: listening.signal })
   return () => listening.abort()
 }
 
-export function copyTable(view: View): void {
+export function copyTable(view: ViewState): void {
   function fill(event: ClipboardEvent): void {
     event.clipboardData?.setData('text/plain', copy(view, true))
     event.preventDefault()

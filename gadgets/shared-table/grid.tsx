@@ -1,18 +1,18 @@
 import type { VNode } from 'preact'
 import { useLayoutEffect, useRef } from 'preact/hooks'
-import { press } from './keys.ts'
+import { handleKey } from './keys.ts'
 import { Row } from './row.tsx'
 import { HEAD } from './table.ts'
-import type { Place, View } from './view.ts'
+import type { CellRef, ViewState } from './view-state.ts'
 
-function placeOf({ target }: Event): Place | undefined {
+function cellOf({ target }: Event): CellRef | undefined {
   const cell = (target as Element).closest<HTMLElement>('[data-column]')
   const row = cell?.parentElement?.dataset.row
   const column = cell?.dataset.column
   return row && column ? { row, column } : undefined
 }
 
-export function Grid({ view, redraw }: { view: View; redraw(): void }): VNode {
+export function Grid({ view, redraw }: { view: ViewState; redraw(): void }): VNode {
   const grid = useRef<HTMLTableElement>(null)
   /** Whether the last press was on the cell that already had the focus. */
   const isSecondPress = useRef(false)
@@ -38,34 +38,34 @@ export function Grid({ view, redraw }: { view: View; redraw(): void }): VNode {
   }
   function onKeyDown(event: KeyboardEvent): void {
     if (event.isComposing) return
-    if (press(view, event)) event.preventDefault()
+    if (handleKey(view, event)) event.preventDefault()
     else if (!view.draft) return
     acted()
   }
   /** A finger sends this only for a tap, so scrolling selects nothing. */
   function onMouseDown(event: MouseEvent): void {
-    const place = placeOf(event)
+    const ref = cellOf(event)
     const target = event.target as Element
     isSecondPress.current = false
-    if (!place || event.button !== 0 || target.closest('textarea')) return
+    if (!ref || event.button !== 0 || target.closest('textarea')) return
     event.preventDefault()
     if (target.closest('button')) return
     isSecondPress.current = !event.shiftKey && target.closest('[data-column]') === document.activeElement
-    const isSameRow = place.row === view.cursor.row
+    const isSameRow = ref.row === view.cursor.row
     // Saving a draft in the blank row gives that row an id.
     view.commit()
-    view.select(isSameRow ? { ...place, row: view.cursor.row } : place, event.shiftKey)
+    view.select(isSameRow ? { ...ref, row: view.cursor.row } : ref, event.shiftKey)
     acted()
   }
   function onMouseMove(event: MouseEvent): void {
-    const place = event.buttons === 1 && !view.draft && hadFocus ? placeOf(event) : undefined
-    if (!place || (place.row === view.cursor.row && place.column === view.cursor.column)) return
+    const ref = event.buttons === 1 && !view.draft && hadFocus ? cellOf(event) : undefined
+    if (!ref || (ref.row === view.cursor.row && ref.column === view.cursor.column)) return
     isSecondPress.current = false
-    view.select(place, true)
+    view.select(ref, true)
     acted()
   }
   function onClick(event: MouseEvent): void {
-    const column = (event.target as Element).closest('button') && placeOf(event)?.column
+    const column = (event.target as Element).closest('button') && cellOf(event)?.column
     if (column) view.cycleSort(column)
     else if (isSecondPress.current) view.edit()
     redraw()

@@ -1,11 +1,11 @@
 // The keyboard, as in a spreadsheet.
 import { clear, undo } from './commands.ts'
 import { HEAD } from './table.ts'
-import type { View } from './view.ts'
+import type { ViewState } from './view-state.ts'
 
 export type Keystroke = Pick<KeyboardEvent, 'key' | 'shiftKey' | 'ctrlKey' | 'metaKey' | 'altKey'>
 
-const FAR = 10_000
+const TO_EDGE = 10_000
 const MOVES = new Map<string, [down: number, across: number]>([
   ['ArrowUp', [-1, 0]],
   ['ArrowDown', [1, 0]],
@@ -13,21 +13,21 @@ const MOVES = new Map<string, [down: number, across: number]>([
   ['ArrowRight', [0, 1]],
   ['PageUp', [-10, 0]],
   ['PageDown', [10, 0]],
-  ['Home', [0, -FAR]],
-  ['End', [0, FAR]],
+  ['Home', [0, -TO_EDGE]],
+  ['End', [0, TO_EDGE]],
 ])
 
 /** At the edge of a row, Tab goes on to the next only from an edit. Otherwise it leaves the table. */
-function tab(view: View, step: number): boolean {
+function tab(view: ViewState, step: number): boolean {
   if (view.columns[view.columns.indexOf(view.cursor.column) + step]) view.move(0, step)
-  else if (view.draft) view.move(step, -step * FAR)
+  else if (view.draft) view.move(step, -step * TO_EDGE)
   else return false
   return true
 }
 
-function pressInDraft(view: View, { key, shiftKey, altKey }: Keystroke): boolean {
+function handleKeyInDraft(view: ViewState, { key, shiftKey, altKey }: Keystroke): boolean {
   // After typing over a cell the arrows leave it, and after opening it they move the caret.
-  const move = view.draft?.isQuick && key.startsWith('Arrow') && !shiftKey && MOVES.get(key)
+  const move = view.draft?.isTypedOver && key.startsWith('Arrow') && !shiftKey && MOVES.get(key)
   if (move) view.move(...move)
   else if (key === 'Escape') view.draft = undefined
   else if (key === 'Enter' && !shiftKey && !altKey) view.move(1, 0)
@@ -36,16 +36,16 @@ function pressInDraft(view: View, { key, shiftKey, altKey }: Keystroke): boolean
 }
 
 /** Returns whether the table took the key. */
-export function press(view: View, stroke: Keystroke): boolean {
+export function handleKey(view: ViewState, stroke: Keystroke): boolean {
   const { key, shiftKey, ctrlKey, metaKey, altKey } = stroke
   if (key === 'Tab') return tab(view, shiftKey ? -1 : 1)
-  if (view.draft) return pressInDraft(view, stroke)
+  if (view.draft) return handleKeyInDraft(view, stroke)
 
   // Windows reports AltGr, which types characters, as Ctrl with Alt.
   const isCommand = metaKey || (ctrlKey && !altKey)
   const move = MOVES.get(key)
-  const reach = isCommand ? FAR : 1
-  if (move) view.move(move[0] * reach, move[1] * reach, shiftKey)
+  const distance = isCommand ? TO_EDGE : 1
+  if (move) view.move(move[0] * distance, move[1] * distance, shiftKey)
   else if (isCommand && key === 'a') view.selectAll()
   else if (isCommand && key === 'z') undo(view)
   else if (isCommand) return false

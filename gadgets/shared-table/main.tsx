@@ -1,29 +1,29 @@
 import type { VNode } from 'preact'
 import { useLayoutEffect, useReducer } from 'preact/hooks'
 import { renderGadget, useShared } from 'wavehost/sdk/preact'
-import { copyTable, followClipboard } from './clipboard.ts'
-import { add, counted, remove, undo } from './commands.ts'
+import { copyTable, handleClipboard } from './clipboard.ts'
+import { add, pluralise, remove, undo } from './commands.ts'
 import { Grid } from './grid.tsx'
-import { MOST_COLUMNS, MOST_ROWS } from './table.ts'
-import { View } from './view.ts'
+import { MAX_COLUMNS, MAX_ROWS } from './table.ts'
+import { ViewState } from './view-state.ts'
 
-function hintFor(view: View): string {
+function hintFor(view: ViewState): string {
   const { gadget, table } = view
-  const size = table.rows.length === 0 ? 'No rows yet' : counted(view, table.rows.length, 'row')
-  if (table.isOverfull)
-    return `A table shows ${MOST_ROWS} rows and ${MOST_COLUMNS} columns. The rest appear as some are removed.`
+  const size = table.rows.length === 0 ? 'No rows yet' : pluralise(view, table.rows.length, 'row')
+  if (table.isOverLimit)
+    return `A table shows ${MAX_ROWS} rows and ${MAX_COLUMNS} columns. The rest appear as some are removed.`
   if (gadget.isPlayback) return `${size}. This is the table as it was.`
   if (!gadget.canWrite()) return `${size}. You can sort and copy this table, but not change it.`
   if (table.isEmpty)
-    return `Press a cell twice to type, or paste up to ${MOST_ROWS} rows and ${MOST_COLUMNS} columns from a spreadsheet.`
+    return `Press a cell twice to type, or paste up to ${MAX_ROWS} rows and ${MAX_COLUMNS} columns from a spreadsheet.`
   return `${size}. Press a cell or a heading twice to edit it.`
 }
 
 function SharedTable(): VNode {
-  const view = useShared((gadget) => new View(gadget))
+  const view = useShared((gadget) => new ViewState(gadget))
   const [, redraw] = useReducer<number, void>((count) => count + 1, 0)
-  useLayoutEffect(() => followClipboard(view, redraw), [view])
-  view.arrange()
+  useLayoutEffect(() => handleClipboard(view, redraw), [view])
+  view.refresh()
 
   function button(label: string, act: () => void, isDisabled = false): VNode {
     function onClick(): void {

@@ -1,22 +1,22 @@
 import type { VNode } from 'preact'
 import { useMemo } from 'preact/hooks'
-import { HEAD, LONGEST_CELL, NEW } from './table.ts'
-import type { View } from './view.ts'
+import { HEAD, MAX_CELL_LENGTH, NEW } from './table.ts'
+import type { ViewState } from './view-state.ts'
 
 /** A long text is laid out whole only under the cursor. */
-const LONGEST_PREVIEW = 200
+const MAX_PREVIEW_LENGTH = 200
 
 function preview(text: string): string {
-  return text.length > LONGEST_PREVIEW ? `${text.slice(0, LONGEST_PREVIEW)}…` : text
+  return text.length > MAX_PREVIEW_LENGTH ? `${text.slice(0, MAX_PREVIEW_LENGTH)}…` : text
 }
 
-function Field({ view }: { view: View }): VNode {
+function Field({ view }: { view: ViewState }): VNode {
   return (
     <textarea
       aria-label={view.cursor.row === HEAD ? 'Column name' : view.nameOf(view.cursor.column)}
       dir="auto"
       enterkeyhint="next"
-      maxLength={LONGEST_CELL}
+      maxLength={MAX_CELL_LENGTH}
       value={view.draft?.text}
       onInput={({ currentTarget }) =>
         Object.assign(view.draft ?? {}, { text: currentTarget.value, isTouched: true })
@@ -26,7 +26,7 @@ function Field({ view }: { view: View }): VNode {
 }
 
 interface CellProps {
-  view: View
+  view: ViewState
   row: string
   column: string
   isSelected: boolean
@@ -39,7 +39,7 @@ function cell({ view, row, column, isSelected }: CellProps): VNode {
   const field = isCursor && view.draft && <Field view={view} />
   if (row !== HEAD) {
     const isPrompt = row === NEW && column === view.columns[0]
-    const kind = view.order.numberIn(text) === undefined ? 'text' : 'text number'
+    const kind = view.collator.numberIn(text) === undefined ? 'text' : 'text number'
     return (
       <td key={column} {...shared}>
         <div class={isPrompt ? 'text unnamed' : kind} dir="auto">
@@ -69,7 +69,7 @@ function cell({ view, row, column, isSelected }: CellProps): VNode {
 }
 
 /** A row is drawn again only if something in it has changed, which keeps a full table quick. */
-export function Row({ view, row, selected }: { view: View; row: string; selected: string[] }): VNode {
+export function Row({ view, row, selected }: { view: ViewState; row: string; selected: string[] }): VNode {
   const { columns, table, cursor } = view
   const contents = JSON.stringify([columns, selected, columns.map((column) => table.text(row, column))])
   const isLive = row === HEAD || row === cursor.row

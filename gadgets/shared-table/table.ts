@@ -1,8 +1,8 @@
 import { type Gadget, is, type SharedMap, sharedMap } from 'wavehost/sdk'
 
-export const MOST_ROWS = 500
-export const MOST_COLUMNS = 26
-export const LONGEST_CELL = 1000
+export const MAX_ROWS = 500
+export const MAX_COLUMNS = 26
+export const MAX_CELL_LENGTH = 1000
 
 /** The row that holds the columns' names. */
 export const HEAD = 'head'
@@ -10,8 +10,8 @@ export const HEAD = 'head'
 export const NEW = 'new'
 
 /** Every screen gives the first columns these ids, so two people who start at once start the same ones. */
-const STARTERS = [...'ABCDEFGHIJKLMNOPQRSTUVWXYZ']
-const STARTERS_SHOWN = 3
+const DEFAULT_COLUMN_IDS = [...'ABCDEFGHIJKLMNOPQRSTUVWXYZ']
+const DEFAULT_COLUMN_COUNT = 3
 const LINE = /^(row|column):(\w{1,40})$/
 
 export type Axis = 'row' | 'column'
@@ -37,17 +37,19 @@ export class Table {
   }
 
   get rows(): string[] {
-    return this.stored.row.slice(0, MOST_ROWS)
+    return this.stored.row.slice(0, MAX_ROWS)
   }
 
   get columns(): string[] {
     const { column } = this.stored
-    return column.length > 0 ? column.slice(0, MOST_COLUMNS) : STARTERS.slice(0, STARTERS_SHOWN)
+    return column.length > 0
+      ? column.slice(0, MAX_COLUMNS)
+      : DEFAULT_COLUMN_IDS.slice(0, DEFAULT_COLUMN_COUNT)
   }
 
   /** People who add lines at the same time can take a table over its limits. */
-  get isOverfull(): boolean {
-    return this.stored.row.length > MOST_ROWS || this.stored.column.length > MOST_COLUMNS
+  get isOverLimit(): boolean {
+    return this.stored.row.length > MAX_ROWS || this.stored.column.length > MAX_COLUMNS
   }
 
   get isEmpty(): boolean {
@@ -59,7 +61,7 @@ export class Table {
   }
 
   text(row: string, column: string): string {
-    return String(this.map.get(`cell:${row}:${column}`) ?? '').slice(0, LONGEST_CELL)
+    return String(this.map.get(`cell:${row}:${column}`) ?? '').slice(0, MAX_CELL_LENGTH)
   }
 
   /**
@@ -69,9 +71,9 @@ export class Table {
   write(rows: string[], left: number, block: string[][]): Record<Axis, string[]> {
     const width = left + Math.max(...block.map((cells) => cells.length))
     const edit: Edit = new Map()
-    const columns = this.widen(edit, width, block.length > 1 && width > 1).slice(left, width)
+    const columns = this.ensureColumns(edit, width, block.length > 1 && width > 1).slice(left, width)
     const known = new Set([HEAD, ...this.rows])
-    const newRow = this.maker(edit, 'row')
+    const newRow = this.lineAppender(edit, 'row')
     const written = block.map((cells, index) => {
       const given = rows[index] ?? NEW
       const row = known.has(given) ? given : newRow()
@@ -90,7 +92,7 @@ export class Table {
 
   remove(axis: Axis, ids: string[]): void {
     const edit: Edit = new Map()
-    this.widen(edit, 0, false)
+    this.ensureColumns(edit, 0, false)
     for (const id of ids) {
       edit.set(`${axis}:${id}`, undefined)
       for (const cell of this.cellsOf(axis, id)) edit.set(cell, undefined)
@@ -118,23 +120,23 @@ export class Table {
   }
 
   /** Returns at least `width` columns. The first change stores those on show, or exactly those of a pasted table. */
-  private widen(edit: Edit, width: number, isExact: boolean): string[] {
+  private ensureColumns(edit: Edit, width: number, isExact: boolean): string[] {
     if (this.stored.column.length === 0) {
-      const starters = STARTERS.slice(0, isExact ? width : Math.max(width, STARTERS_SHOWN))
-      for (const id of starters) edit.set(`column:${id}`, 0)
-      return starters
+      const defaults = DEFAULT_COLUMN_IDS.slice(0, isExact ? width : Math.max(width, DEFAULT_COLUMN_COUNT))
+      for (const id of defaults) edit.set(`column:${id}`, 0)
+      return defaults
     }
-    const added = Array.from({ length: width - this.columns.length }, this.maker(edit, 'column'))
+    const added = Array.from({ length: width - this.columns.length }, this.lineAppender(edit, 'column'))
     return [...this.columns, ...added]
   }
 
   /** Makes lines at the end, which stay together whatever others add. After an absurd rank, the clock decides. */
-  private maker(edit: Edit, axis: Axis): () => string {
+  private lineAppender(edit: Edit, axis: Axis): () => string {
     const rank = Math.min(this.rankOf(axis, this.stored[axis].at(-1)), Date.now()) + 1
-    const stem = this.gadget.newId()
+    const prefix = this.gadget.newId()
     let count = 0
     return () => {
-      const id = `${stem}_${(count++).toString(36).padStart(2, '0')}`
+      const id = `${prefix}_${(count++).toString(36).padStart(2, '0')}`
       edit.set(`${axis}:${id}`, rank)
       return id
     }

@@ -1,6 +1,7 @@
 // Moves the pen by mouse, stylus, finger or keyboard.
-import type { Easel } from './easel.ts'
+
 import type { Pen, Tool } from './pen.ts'
+import type { Renderer } from './renderer.ts'
 import { HEIGHT, type Point, WIDTH } from './stroke.ts'
 
 const KEY_STEP = 40
@@ -8,57 +9,57 @@ const FINE_KEY_STEP = 8
 /** The button that a stylus reports when it is turned over. */
 const ERASER_END = 5
 
-export interface Hand {
+export interface InputContext {
   /** `undefined` while the viewer may not draw. */
   tool(): Tool | undefined
   /** Called when a key has moved the pen, or anything has put it down or lifted it. */
   onChange(announcement?: string): void
 }
 
-export function followPointer(paper: HTMLElement, pen: Pen, easel: Easel, hand: Hand): void {
+export function handlePointer(surface: HTMLElement, pen: Pen, renderer: Renderer, input: InputContext): void {
   /** The pointer that holds the pen down. A second finger, or a palm, is ignored. */
-  let holder: number | undefined
+  let activePointer: number | undefined
 
   function move(events: PointerEvent[]): void {
-    const { left, top, width, height } = paper.getBoundingClientRect()
+    const { left, top, width, height } = surface.getBoundingClientRect()
     for (const { clientX, clientY } of events)
       pen.moveTo({ x: ((clientX - left) / width) * WIDTH, y: ((clientY - top) / height) * HEIGHT })
-    easel.showPen()
+    renderer.showPen()
   }
   function lift({ pointerId, type }: PointerEvent): void {
-    if (pointerId !== holder) return
-    holder = undefined
+    if (pointerId !== activePointer) return
+    activePointer = undefined
     if (type === 'pointerup') pen.up()
     else pen.cancel()
-    easel.showPen()
-    hand.onChange()
+    renderer.showPen()
+    input.onChange()
   }
 
-  paper.addEventListener('pointerdown', (event) => {
-    const tool = hand.tool()
-    if (!tool || holder !== undefined || ![0, ERASER_END].includes(event.button)) return
-    holder = event.pointerId
-    paper.setPointerCapture(holder)
+  surface.addEventListener('pointerdown', (event) => {
+    const tool = input.tool()
+    if (!tool || activePointer !== undefined || ![0, ERASER_END].includes(event.button)) return
+    activePointer = event.pointerId
+    surface.setPointerCapture(activePointer)
     pen.up()
     move([event])
     pen.down({ ...tool, isEraser: tool.isEraser || event.button === ERASER_END })
   })
-  paper.addEventListener('pointermove', (event) => {
-    if (!hand.tool() || (pen.isDown && event.pointerId !== holder)) return
+  surface.addEventListener('pointermove', (event) => {
+    if (!input.tool() || (pen.isDown && event.pointerId !== activePointer)) return
     // Over plain http, a browser does not offer the moves between two frames.
     const between = event.getCoalescedEvents?.() ?? []
     move(between.length > 0 ? between : [event])
   })
-  paper.addEventListener('pointerup', lift)
-  paper.addEventListener('pointercancel', lift)
-  paper.addEventListener('pointerleave', () => hand.tool() && !pen.isDown && easel.hidePen())
+  surface.addEventListener('pointerup', lift)
+  surface.addEventListener('pointercancel', lift)
+  surface.addEventListener('pointerleave', () => input.tool() && !pen.isDown && renderer.hidePen())
 }
 
 function inWords({ x, y }: Point): string {
   return `${Math.round((100 * x) / WIDTH)}% across, ${Math.round((100 * y) / HEIGHT)}% down`
 }
 
-export function followKeys(paper: HTMLElement, pen: Pen, easel: Easel, hand: Hand): void {
+export function handleKeys(surface: HTMLElement, pen: Pen, renderer: Renderer, input: InputContext): void {
   /** Two arrows that are held together draw a diagonal. */
   const held = new Set<string>()
   const along = (less: string, more: string): number => Number(held.has(more)) - Number(held.has(less))
@@ -89,18 +90,18 @@ export function followKeys(paper: HTMLElement, pen: Pen, easel: Easel, hand: Han
     return `${tool.isEraser ? 'Eraser' : 'Pen'} ${pen.isDown ? 'down' : 'up'} at ${inWords(pen.at)}`
   }
 
-  paper.addEventListener('keydown', (event) => {
-    const tool = hand.tool()
+  surface.addEventListener('keydown', (event) => {
+    const tool = input.tool()
     const announcement = tool && act(event, tool)
     if (!announcement) return
     event.preventDefault()
-    easel.showPen()
-    hand.onChange(announcement)
+    renderer.showPen()
+    input.onChange(announcement)
   })
-  paper.addEventListener('keyup', ({ key }) => held.delete(key))
-  paper.addEventListener('blur', () => {
+  surface.addEventListener('keyup', ({ key }) => held.delete(key))
+  surface.addEventListener('blur', () => {
     held.clear()
     pen.up()
-    hand.onChange()
+    input.onChange()
   })
 }

@@ -1,9 +1,9 @@
 import type { Changes, Gadget } from 'wavehost/sdk'
-import { byLayer, type Mark, type Sheet } from './sheet.ts'
+import { byLayer, type Drawing, type StoredStroke } from './drawing.ts'
 import {
   encode,
   HEIGHT,
-  MOST_POINTS,
+  MAX_POINTS,
   onSheet,
   type Point,
   type Stroke,
@@ -11,9 +11,9 @@ import {
   WIDTH,
 } from './stroke.ts'
 
-const ERASER_REACH = 20
+const ERASER_RADIUS = 20
 /** A smaller move is a tremor, and is not stored. */
-const SHORTEST_MOVE = 4
+const MIN_MOVE = 4
 /** So many of the longest strokes fit in one delta. */
 const KEYS_PER_DELTA = 600
 
@@ -27,7 +27,7 @@ export interface Tool {
 export class Pen {
   at: Point = { x: WIDTH / 2, y: HEIGHT / 2 }
   /** The stroke that is being drawn, and is not yet in the state. */
-  wet: { id: string; stroke: Stroke } | undefined
+  live: { id: string; stroke: Stroke } | undefined
   /** Whether the eraser last met only strokes that the viewer may not erase. */
   wasRefused = false
   private tool: Tool | undefined
@@ -37,7 +37,7 @@ export class Pen {
 
   constructor(
     private readonly gadget: Gadget,
-    private readonly sheet: Sheet,
+    private readonly drawing: Drawing,
   ) {}
 
   get isDown(): boolean {
@@ -45,7 +45,7 @@ export class Pen {
   }
 
   get canUndo(): boolean {
-    return this.history.length > 0 || this.sheet.counts.has(this.gadget.viewer.id)
+    return this.history.length > 0 || this.drawing.counts.has(this.gadget.viewer.id)
   }
 
   down(tool: Tool): void {
@@ -61,10 +61,10 @@ export class Pen {
     const to = onSheet(point)
     this.at = to
     if (this.tool?.isEraser) this.eraseAlong(stepsBetween(from, to))
-    const last = this.wet?.stroke.points.at(-1)
-    if (!last || !this.tool || Math.hypot(to.x - last.x, to.y - last.y) < SHORTEST_MOVE) return
+    const last = this.live?.stroke.points.at(-1)
+    if (!last || !this.tool || Math.hypot(to.x - last.x, to.y - last.y) < MIN_MOVE) return
     for (const step of stepsBetween(last, to)) {
-      if (this.wet?.stroke.points.push(step) !== MOST_POINTS) continue
+      if (this.live?.stroke.points.push(step) !== MAX_POINTS) continue
       this.save()
       this.begin(this.tool, step)
     }
@@ -79,13 +79,13 @@ export class Pen {
 
   /** Lifts the pen without keeping the stroke. */
   cancel(): void {
-    this.wet = undefined
+    this.live = undefined
     this.up()
   }
 
   /** A stroke that is on its way from someone else is not cleared, since the editor has not seen it. */
   clear(): void {
-    this.erase([...this.sheet.marks.values()])
+    this.erase([...this.drawing.strokes.values()])
     this.up()
   }
 
@@ -93,40 +93,43 @@ export class Pen {
   undo(): void {
     this.up()
     const deltas = this.history.pop()
-    const own = deltas ? [] : [...this.sheet.marks.values()].filter((mark) => this.isOwn(mark)).sort(byLayer)
-    for (const { id } of own.slice(-1)) this.sheet.write(new Map([[`stroke:${id}`, null]]))
-    for (const delta of deltas ?? []) this.sheet.write(delta)
+    const own = deltas
+      ? []
+      : [...this.drawing.strokes.values()].filter((stroke) => this.isOwn(stroke)).sort(byLayer)
+    for (const { id } of own.slice(-1)) this.drawing.write(new Map([[`stroke:${id}`, null]]))
+    for (const delta of deltas ?? []) this.drawing.write(delta)
   }
 
   private begin({ ink, size }: Tool, start: Point): void {
-    this.wet = { id: this.gadget.newId(), stroke: { layer: 0, ink, size, points: [start] } }
+    this.live = { id: this.gadget.newId(), stroke: { layer: 0, ink, size, points: [start] } }
   }
 
   private save(): void {
-    if (!this.wet) return
-    const key = `stroke:${this.gadget.viewer.id}:${this.wet.id}`
-    const value = encode({ ...this.wet.stroke, layer: this.sheet.nextLayer })
-    this.wet = undefined
-    this.gesture.push(this.sheet.write(new Map([[key, value]])))
+    if (!this.live) return
+    const key = `stroke:${this.gadget.viewer.id}:${this.live.id}`
+    const value = encode({ ...this.live.stroke, layer: this.drawing.nextLayer })
+    this.live = undefined
+    this.gesture.push(this.drawing.write(new Map([[key, value]])))
   }
 
   private eraseAlong(points: Point[]): void {
-    const met = [...new Set(points.flatMap((point) => this.sheet.marksNear(point, ERASER_REACH)))]
-    this.erase(met)
-    if (met.length > 0) this.wasRefused = this.gesture.length === 0
+    const touched = [...new Set(points.flatMap((point) => this.drawing.strokesNear(point, ERASER_RADIUS)))]
+    this.erase(touched)
+    if (touched.length > 0) this.wasRefused = this.gesture.length === 0
   }
 
   /** Only its author may delete a stroke's key, so an editor covers it with another. */
-  private erase(marks: Mark[]): void {
-    const changes = marks
-      .map((mark): [string, string | null] =>
-        this.isOwn(mark) ? [`stroke:${mark.id}`, null] : [`erased:${mark.id}`, '1'],
+  private erase(strokes: StoredStroke[]): void {
+    const changes = strokes
+      .map((stroke): [string, string | null] =>
+        this.isOwn(stroke) ? [`stroke:${stroke.id}`, null] : [`erased:${stroke.id}`, '1'],
       )
       .filter(([key]) => this.gadget.canWrite(key))
-    while (changes.length > 0) this.gesture.push(this.sheet.write(new Map(changes.splice(0, KEYS_PER_DELTA))))
+    while (changes.length > 0)
+      this.gesture.push(this.drawing.write(new Map(changes.splice(0, KEYS_PER_DELTA))))
   }
 
-  private isOwn({ author }: Mark): boolean {
+  private isOwn({ author }: StoredStroke): boolean {
     return author === this.gadget.viewer.id
   }
 }

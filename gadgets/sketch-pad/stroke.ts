@@ -12,8 +12,8 @@ export const SIZES = [
 ] as const
 
 /** A step is short and a stroke has only so many, which bounds what any value can cost to index and to paint. */
-const LONGEST_STEP = 31
-export const MOST_POINTS = 1000
+const MAX_STEP = 31
+export const MAX_POINTS = 1000
 
 const DIGITS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_'
 const FORM = /^(\d{1,15}),(\d),(\d),(\d{1,4}),(\d{1,4}),((?:\w\w){0,999})$/
@@ -45,7 +45,7 @@ export function onSheet({ x, y }: Point): Point {
 export function stepsBetween(from: Point, to: Point): Point[] {
   const dx = to.x - from.x
   const dy = to.y - from.y
-  const length = Math.ceil(Math.max(Math.abs(dx), Math.abs(dy)) / (LONGEST_STEP - 1))
+  const length = Math.ceil(Math.max(Math.abs(dx), Math.abs(dy)) / (MAX_STEP - 1))
   return Array.from({ length }, (_, step) =>
     onSheet({ x: from.x + (dx * (step + 1)) / length, y: from.y + (dy * (step + 1)) / length }),
   )
@@ -54,7 +54,7 @@ export function stepsBetween(from: Point, to: Point): Point[] {
 export function encode({ layer, ink, size, points }: Stroke): string {
   const steps = points.slice(1).map(({ x, y }, index) => {
     const last = points[index] as Point
-    return DIGITS.charAt(x - last.x + LONGEST_STEP) + DIGITS.charAt(y - last.y + LONGEST_STEP)
+    return DIGITS.charAt(x - last.x + MAX_STEP) + DIGITS.charAt(y - last.y + MAX_STEP)
   })
   return [layer, ink, size, points[0]?.x, points[0]?.y, steps.join('')].join()
 }
@@ -66,7 +66,7 @@ export function decode(text: string): Stroke | undefined {
   if (!INKS[ink] || !SIZES[size]) return undefined
   const steps = match[6] ?? ''
   const points = [onSheet({ x, y })]
-  const stepAt = (index: number): number => DIGITS.indexOf(steps.charAt(index)) - LONGEST_STEP
+  const stepAt = (index: number): number => DIGITS.indexOf(steps.charAt(index)) - MAX_STEP
   for (let index = 0; index < steps.length; index += 2) {
     const last = points.at(-1) as Point
     points.push(onSheet({ x: last.x + stepAt(index), y: last.y + stepAt(index + 1) }))
@@ -75,12 +75,12 @@ export function decode(text: string): Stroke | undefined {
 }
 
 /** Whether any of the stroke's ink is within `reach` of a point. */
-export function touches(stroke: Stroke, { x, y }: Point, reach: number): boolean {
+export function touches(stroke: Stroke, { x, y }: Point, radius: number): boolean {
   return stroke.points.some((from, index) => {
     const to = stroke.points[index + 1] ?? from
     const dx = to.x - from.x
     const dy = to.y - from.y
     const along = Math.max(0, Math.min(1, ((x - from.x) * dx + (y - from.y) * dy) / (dx * dx + dy * dy || 1)))
-    return Math.hypot(from.x + along * dx - x, from.y + along * dy - y) <= reach + widthOf(stroke) / 2
+    return Math.hypot(from.x + along * dx - x, from.y + along * dy - y) <= radius + widthOf(stroke) / 2
   })
 }

@@ -1,18 +1,18 @@
 import type { Gadget } from 'wavehost/sdk'
-import type { Sheet } from './sheet.ts'
+import type { Drawing } from './drawing.ts'
 
-const MOST_NAMES = 3
+const MAX_NAMES = 3
 const AND = new Intl.ListFormat('en')
 
 /** The drawing in a sentence, for those who cannot see it. */
-export function summaryOf({ participants, locale }: Gadget, { marks, counts }: Sheet): string {
-  if (marks.size === 0) return 'Nothing has been drawn.'
+export function summaryOf({ participants, locale }: Gadget, { strokes, counts }: Drawing): string {
+  if (strokes.size === 0) return 'Nothing has been drawn.'
   const names = participants
     .filter(({ id }) => counts.has(id))
-    .slice(0, MOST_NAMES)
+    .slice(0, MAX_NAMES)
     .map(({ name }) => name)
   const rest = counts.size - names.length
   if (rest > 0 && names.length === 0) names.push(rest === 1 ? 'someone who has left' : 'people who have left')
   else if (rest > 0) names.push(rest === 1 ? 'one other' : `${rest} others`)
-  return `${marks.size === 1 ? '1 stroke' : `${marks.size.toLocaleString(locale)} strokes`} by ${AND.format(names)}.`
+  return `${strokes.size === 1 ? '1 stroke' : `${strokes.size.toLocaleString(locale)} strokes`} by ${AND.format(names)}.`
 }

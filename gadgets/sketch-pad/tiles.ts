@@ -2,30 +2,31 @@
 import { HEIGHT, type Point, type Stroke, WIDTH, widthOf } from './stroke.ts'
 
 export const TILE = 50
-const ACROSS = WIDTH / TILE
-const DOWN = HEIGHT / TILE
-export const ALL_TILES = Array.from({ length: ACROSS * DOWN }, (_, tile) => tile)
+const TILE_COLUMNS = WIDTH / TILE
+const TILE_ROWS = HEIGHT / TILE
+export const ALL_TILES = Array.from({ length: TILE_COLUMNS * TILE_ROWS }, (_, tile) => tile)
 
 /** On the smallest screen, the soft edge of a line reaches this far beyond it. */
 const BLUR = 10
 
 export function cornerOf(tile: number): Point {
-  return { x: (tile % ACROSS) * TILE, y: Math.floor(tile / ACROSS) * TILE }
+  return { x: (tile % TILE_COLUMNS) * TILE, y: Math.floor(tile / TILE_COLUMNS) * TILE }
 }
 
 /** The tiles within `reach` of a line through these points, however it is smoothed. */
-export function tilesAlong(points: Point[], reach: number): number[] {
+export function tilesAlong(points: Point[], radius: number): number[] {
   const tiles = new Set<number>()
-  const first = (low: number): number => Math.max(0, Math.floor((low - reach) / TILE))
-  const last = (high: number, count: number): number => Math.min(count - 1, Math.floor((high + reach) / TILE))
+  const first = (low: number): number => Math.max(0, Math.floor((low - radius) / TILE))
+  const last = (high: number, count: number): number =>
+    Math.min(count - 1, Math.floor((high + radius) / TILE))
   points.forEach((b, index) => {
     const a = points[index - 1] ?? b
     const c = points[index + 1] ?? b
-    const right = last(Math.max(a.x, b.x, c.x), ACROSS)
-    const bottom = last(Math.max(a.y, b.y, c.y), DOWN)
+    const right = last(Math.max(a.x, b.x, c.x), TILE_COLUMNS)
+    const bottom = last(Math.max(a.y, b.y, c.y), TILE_ROWS)
     for (let row = first(Math.min(a.y, b.y, c.y)); row <= bottom; row++)
       for (let column = first(Math.min(a.x, b.x, c.x)); column <= right; column++)
-        tiles.add(row * ACROSS + column)
+        tiles.add(row * TILE_COLUMNS + column)
   })
   return [...tiles]
 }

@@ -2,10 +2,10 @@ import type { VNode } from 'preact'
 import type { Gadget } from 'wavehost/sdk'
 import { Person } from '../parts/people.tsx'
 import type { Card } from './board.ts'
-import { type Desk, openerId } from './desk.ts'
+import { type BoardContext, openerId } from './context.ts'
 import { CardForm } from './forms.tsx'
 
-function Face({ gadget, card }: { gadget: Gadget; card: Card }): VNode {
+function CardContent({ gadget, card }: { gadget: Gadget; card: Card }): VNode {
   const person = gadget.participants.find(({ id }) => id === card.assignee)
   return (
     <>
@@ -21,15 +21,23 @@ function Face({ gadget, card }: { gadget: Gadget; card: Card }): VNode {
   )
 }
 
-export function CardView({ gadget, desk, card }: { gadget: Gadget; desk: Desk; card: Card }): VNode {
-  const { drag, draft } = desk
-  const isCarried = drag.carried?.card === card.id
-  const carrier = desk.carriers.get(card.id)
+export function CardView({
+  gadget,
+  context,
+  card,
+}: {
+  gadget: Gadget
+  context: BoardContext
+  card: Card
+}): VNode {
+  const { drag, draft } = context
+  const isDragged = drag.dragged?.card === card.id
+  const draggerName = context.draggedBy.get(card.id)
 
   if (draft?.of === 'card' && draft.id === card.id) {
     return (
       <li data-card={card.id}>
-        <CardForm desk={desk} card={card} />
+        <CardForm context={context} card={card} />
       </li>
     )
   }
@@ -37,15 +45,15 @@ export function CardView({ gadget, desk, card }: { gadget: Gadget; desk: Desk; c
     return (
       <li class="card">
         <div class="face">
-          <Face gadget={gadget} card={card} />
+          <CardContent gadget={gadget} card={card} />
         </div>
-        <Carrier name={carrier} />
+        <DraggedByLabel name={draggerName} />
       </li>
     )
   }
   return (
     <li
-      class={isCarried ? 'card carried' : 'card'}
+      class={isDragged ? 'card carried' : 'card'}
       data-card={card.id}
       onPointerDown={(event) => drag.press(event, card)}
     >
@@ -54,29 +62,29 @@ export function CardView({ gadget, desk, card }: { gadget: Gadget; desk: Desk; c
         class="face"
         id={openerId('card', card.id)}
         title="Edit"
-        onClick={() => desk.open({ of: 'card', id: card.id })}
+        onClick={() => context.open({ of: 'card', id: card.id })}
       >
-        <Face gadget={gadget} card={card} />
+        <CardContent gadget={gadget} card={card} />
       </button>
       <button
         type="button"
         class="grip"
         id={`grip-${card.id}`}
         aria-label={`Move ${card.text}`}
-        aria-pressed={isCarried}
+        aria-pressed={isDragged}
         onClick={() => drag.toggle(card)}
-        onKeyDown={drag.steer}
+        onKeyDown={drag.moveByKey}
       >
         <svg viewBox="0 0 16 16" width="16" height="16" aria-hidden="true">
           <path d="M5.500 3h0M10.500 3h0M5.500 8h0M10.500 8h0M5.500 13h0M10.500 13h0" />
         </svg>
       </button>
-      <Carrier name={carrier} />
+      <DraggedByLabel name={draggerName} />
     </li>
   )
 }
 
-function Carrier({ name }: { name: string | undefined }): VNode | null {
+function DraggedByLabel({ name }: { name: string | undefined }): VNode | null {
   if (name === undefined) return null
   return (
     <span class="carrier">

@@ -1,21 +1,29 @@
 import type { VNode } from 'preact'
 import type { Gadget } from 'wavehost/sdk'
 import { isEditor } from '../parts/people.tsx'
-import { type Column, MOST_CARDS } from './board.ts'
+import { type Column, MAX_CARDS } from './board.ts'
 import { CardView } from './card.tsx'
-import { type Desk, openerId } from './desk.ts'
+import { type BoardContext, openerId } from './context.ts'
 import { ColumnForm, NewCardForm } from './forms.tsx'
-import { othersIn } from './spots.ts'
+import { othersIn } from './positions.ts'
 
-export function ColumnView({ gadget, desk, column }: { gadget: Gadget; desk: Desk; column: Column }): VNode {
+export function ColumnView({
+  gadget,
+  context,
+  column,
+}: {
+  gadget: Gadget
+  context: BoardContext
+  column: Column
+}): VNode {
   const { id, name, cards } = column
-  const { carried } = desk.drag
-  const form = desk.draft?.id === id ? desk.draft.of : undefined
-  const isTarget = carried?.spot?.column === id
+  const { dragged } = context.drag
+  const form = context.draft?.id === id ? context.draft.of : undefined
+  const isTarget = dragged?.position?.column === id
 
-  const items = cards.map((card) => <CardView key={card.id} gadget={gadget} desk={desk} card={card} />)
-  if (carried?.spot && isTarget) {
-    const next = othersIn(column, carried.card)[carried.spot.index]
+  const items = cards.map((card) => <CardView key={card.id} gadget={gadget} context={context} card={card} />)
+  if (dragged?.position && isTarget) {
+    const next = othersIn(column, dragged.card)[dragged.position.index]
     items.splice(
       next ? cards.indexOf(next) : cards.length,
       0,
@@ -36,7 +44,7 @@ export function ColumnView({ gadget, desk, column }: { gadget: Gadget; desk: Des
             class="quiet"
             id={openerId('column', id)}
             aria-label={`Edit the column ${name}`}
-            onClick={() => desk.open({ of: 'column', id })}
+            onClick={() => context.open({ of: 'column', id })}
           >
             <svg viewBox="0 0 16 16" width="16" height="16" aria-hidden="true">
               <path d="M3 8h0M8 8h0M13 8h0" />
@@ -44,19 +52,19 @@ export function ColumnView({ gadget, desk, column }: { gadget: Gadget; desk: Des
           </button>
         )}
       </header>
-      {form === 'column' && isEditor(gadget) && <ColumnForm desk={desk} column={column} />}
+      {form === 'column' && isEditor(gadget) && <ColumnForm context={context} column={column} />}
       <ul>{items}</ul>
       {gadget.canWrite() &&
-        desk.board.cardCount < MOST_CARDS &&
+        context.board.cardCount < MAX_CARDS &&
         (form === 'newCard' ? (
-          <NewCardForm desk={desk} column={column} />
+          <NewCardForm context={context} column={column} />
         ) : (
           <button
             type="button"
             class="quiet add"
             id={openerId('newCard', id)}
             aria-label={`Add a card to ${name}`}
-            onClick={() => desk.open({ of: 'newCard', id })}
+            onClick={() => context.open({ of: 'newCard', id })}
           >
             + Add a card
           </button>

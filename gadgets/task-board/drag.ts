@@ -1,33 +1,33 @@
 // Carrying a card, by pointer or by keyboard. Nothing is written until it is dropped.
 import { useEffect, useLayoutEffect, useState } from 'preact/hooks'
 import type { Gadget } from 'wavehost/sdk'
-import type { Board, Card, Spot } from './board.ts'
-import { describe, spotAfter, spotOf } from './spots.ts'
+import type { Board, Card, Position } from './board.ts'
+import { describe, positionAfter, positionOf } from './positions.ts'
 
 /** A press that moves less than this is a click. */
-const SLACK_PX = 5
+const DRAG_THRESHOLD_PX = 5
 /** Broadcasts may be dropped, and others forget one after 5 s. */
-const REMIND_EVERY_MS = 1500
+const KEEPALIVE_MS = 1500
 const SCROLL_EVERY_MS = 50
 
-export interface Carried {
+export interface DragState {
   card: string
   /** Missing while the pointer is outside every column. */
-  spot: Spot | undefined
+  position: Position | undefined
   /** Where the card's likeness follows the pointer, in the page's coordinates. */
   ghost?: { left: number; top: number; width: number }
 }
 
 export interface Drag {
-  carried: Carried | undefined
+  dragged: DragState | undefined
   press(event: PointerEvent, card: Card): void
   /** Picks a card up for the arrow keys, or drops it. */
   toggle(card: Card): void
-  steer(event: KeyboardEvent): void
+  moveByKey(event: KeyboardEvent): void
   cancel(): void
 }
 
-function spotUnder({ clientX, clientY }: PointerEvent, card: string): Spot | undefined {
+function positionUnder({ clientX, clientY }: PointerEvent, card: string): Position | undefined {
   const column = document.elementFromPoint(clientX, clientY)?.closest<HTMLElement>('[data-column]')
   if (!column) return undefined
   const above = [...column.querySelectorAll<HTMLElement>('[data-card]')].filter((other) => {
@@ -37,39 +37,41 @@ function spotUnder({ clientX, clientY }: PointerEvent, card: string): Spot | und
   return { column: column.dataset.column ?? '', index: above.length }
 }
 
-function reveal(selector: string): void {
+function scrollIntoView(selector: string): void {
   document.querySelector(selector)?.scrollIntoView({ block: 'nearest' })
 }
 
 export function useDrag(gadget: Gadget, board: Board, announce: (text: string) => void): Drag {
-  const [picked, setCarried] = useState<Carried>()
-  const carried = picked && gadget.canWrite() && board.card(picked.card) ? picked : undefined
+  const [picked, setDragged] = useState<DragState>()
+  const dragged = picked && gadget.canWrite() && board.card(picked.card) ? picked : undefined
 
   useEffect(() => {
-    if (!carried) return undefined
-    const tell = (): void => gadget.broadcast({ card: carried.card })
-    const timer = setInterval(tell, REMIND_EVERY_MS)
-    tell()
+    if (!dragged) return undefined
+    const broadcast = (): void => gadget.broadcast({ card: dragged.card })
+    const timer = setInterval(broadcast, KEEPALIVE_MS)
+    broadcast()
     return () => {
       clearInterval(timer)
       gadget.broadcast(null)
     }
-  }, [carried?.card])
+  }, [dragged?.card])
 
   // These scroll the page around the frame too, so a card can be carried to a column that is out of sight.
   useLayoutEffect(() => {
-    if (carried && !carried.ghost) reveal('.landing')
-  }, [carried])
+    if (dragged && !dragged.ghost) scrollIntoView('.landing')
+  }, [dragged])
   useEffect(() => {
-    if (!carried?.ghost) return undefined
-    const timer = setInterval(reveal, SCROLL_EVERY_MS, '.ghost')
+    if (!dragged?.ghost) return undefined
+    const timer = setInterval(scrollIntoView, SCROLL_EVERY_MS, '.ghost')
     return () => clearInterval(timer)
-  }, [carried?.ghost === undefined])
+  }, [dragged?.ghost === undefined])
 
-  function drop(card: string, spot: Spot | undefined): void {
-    setCarried(undefined)
-    if (spot) board.move(card, spot)
-    announce(spot ? `Dropped in ${describe(board.columns, card, spot)}.` : 'The card stays where it was.')
+  function drop(card: string, position: Position | undefined): void {
+    setDragged(undefined)
+    if (position) board.move(card, position)
+    announce(
+      position ? `Dropped in ${describe(board.columns, card, position)}.` : 'The card stays where it was.',
+    )
   }
 
   function press(down: PointerEvent, { id }: Card): void {
@@ -83,48 +85,52 @@ export function useDrag(gadget: Gadget, board: Board, announce: (text: string) =
     function follow(event: PointerEvent): void {
       const dx = event.pageX - down.clientX
       const dy = event.pageY - down.clientY
-      if (!isDragging && Math.hypot(dx - scrollX, dy - scrollY) < SLACK_PX) return
+      if (!isDragging && Math.hypot(dx - scrollX, dy - scrollY) < DRAG_THRESHOLD_PX) return
       // The body outlives the card's element, which someone else's move would replace.
       if (!isDragging) document.body.setPointerCapture(down.pointerId)
       isDragging = true
-      setCarried({ card: id, spot: spotUnder(event, id), ghost: { left: left + dx, top: top + dy, width } })
+      setDragged({
+        card: id,
+        position: positionUnder(event, id),
+        ghost: { left: left + dx, top: top + dy, width },
+      })
     }
-    function end(spot?: Spot): void {
+    function end(position?: Position): void {
       listening.abort()
-      if (isDragging) drop(id, spot)
+      if (isDragging) drop(id, position)
     }
-    function hear(event: PointerEvent): void {
+    function onPointerEvent(event: PointerEvent): void {
       if (event.pointerId !== down.pointerId) return
       if (event.type === 'pointermove' && event.buttons !== 0) follow(event)
-      else end(event.type === 'pointerup' ? spotUnder(event, id) : undefined)
+      else end(event.type === 'pointerup' ? positionUnder(event, id) : undefined)
     }
     for (const type of ['pointermove', 'pointerup', 'pointercancel'] as const)
-      addEventListener(type, hear, { signal: listening.signal })
+      addEventListener(type, onPointerEvent, { signal: listening.signal })
     addEventListener('keydown', ({ key }) => key === 'Escape' && end(), { signal: listening.signal })
   }
 
   function toggle(card: Card): void {
-    if (carried?.card === card.id) return void drop(card.id, carried.spot)
-    const spot = spotOf(board.columns, card)
-    setCarried({ card: card.id, spot })
+    if (dragged?.card === card.id) return void drop(card.id, dragged.position)
+    const position = positionOf(board.columns, card)
+    setDragged({ card: card.id, position })
     announce(
-      `Picked up from ${describe(board.columns, card.id, spot)}. Arrow keys move it, Space drops it and Escape cancels.`,
+      `Picked up from ${describe(board.columns, card.id, position)}. Arrow keys move it, Space drops it and Escape cancels.`,
     )
   }
 
   function cancel(): void {
-    if (carried && !carried.ghost) drop(carried.card, undefined)
+    if (dragged && !dragged.ghost) drop(dragged.card, undefined)
   }
 
-  function steer(event: KeyboardEvent): void {
-    if (!carried?.spot || carried.ghost) return
+  function moveByKey(event: KeyboardEvent): void {
+    if (!dragged?.position || dragged.ghost) return
     if (event.key === 'Escape' || event.key === 'Tab') cancel()
-    const spot = spotAfter(event.key, board.columns, carried.card, carried.spot)
-    if (!spot) return
+    const position = positionAfter(event.key, board.columns, dragged.card, dragged.position)
+    if (!position) return
     event.preventDefault()
-    setCarried({ ...carried, spot })
-    announce(`${describe(board.columns, carried.card, spot)}.`)
+    setDragged({ ...dragged, position })
+    announce(`${describe(board.columns, dragged.card, position)}.`)
   }
 
-  return { carried, press, toggle, steer, cancel }
+  return { dragged, press, toggle, moveByKey, cancel }
 }

@@ -4,10 +4,10 @@ import { useLayoutEffect, useRef } from 'preact/hooks'
  * A card that changes column is made anew, which drops the focus. This gives it back to the element with the same
  * id. It returns a function that sends the focus to an id after the next render.
  */
-export function useSteadyFocus(): (id: string) => void {
+export function useRestoredFocus(): (id: string) => void {
   const wanted = useRef<string | undefined>(undefined)
   const before = document.hasFocus() ? document.activeElement : null
-  const home = before?.closest('section')?.querySelector('h2')?.id ?? ''
+  const fallbackId = before?.closest('section')?.querySelector('h2')?.id ?? ''
   const caret = before instanceof HTMLTextAreaElement ? [before.selectionStart, before.selectionEnd] : []
 
   useLayoutEffect(() => {
@@ -16,7 +16,7 @@ export function useSteadyFocus(): (id: string) => void {
     wanted.current = undefined
     if (id === undefined) return
     const target =
-      document.getElementById(id) ?? document.getElementById(home) ?? document.querySelector('h2')
+      document.getElementById(id) ?? document.getElementById(fallbackId) ?? document.querySelector('h2')
     target?.focus({ preventScroll: id === before?.id })
     if (target instanceof HTMLInputElement) target.select()
     if (target instanceof HTMLTextAreaElement) {

@@ -1,17 +1,17 @@
 import type { ComponentChildren, VNode } from 'preact'
 import { useGadget } from 'wavehost/sdk/preact'
-import { type Card, type Column, LONGEST_NAME, LONGEST_TEXT } from './board.ts'
-import { type Desk, FIELD_ID } from './desk.ts'
+import { type Card, type Column, MAX_NAME_LENGTH, MAX_TEXT_LENGTH } from './board.ts'
+import { type BoardContext, FIELD_ID } from './context.ts'
 
 interface FormProps {
-  desk: Desk
+  context: BoardContext
   action: string
   onSave(): void
   onRemove?: (() => void) | undefined
   children: ComponentChildren
 }
 
-function Form({ desk, action, onSave, onRemove, children }: FormProps): VNode {
+function Form({ context, action, onSave, onRemove, children }: FormProps): VNode {
   function submit(event: Event): void {
     event.preventDefault()
     onSave()
@@ -19,14 +19,14 @@ function Form({ desk, action, onSave, onRemove, children }: FormProps): VNode {
   return (
     <form
       onSubmit={submit}
-      onKeyDown={({ key, isComposing }) => key === 'Escape' && !isComposing && desk.close()}
+      onKeyDown={({ key, isComposing }) => key === 'Escape' && !isComposing && context.close()}
     >
       {children}
       <div class="actions">
         <button type="submit" id="draft-save" class="primary">
           {action}
         </button>
-        <button type="button" id="draft-cancel" class="quiet" onClick={desk.close}>
+        <button type="button" id="draft-cancel" class="quiet" onClick={context.close}>
           Cancel
         </button>
         {onRemove && (
@@ -39,7 +39,7 @@ function Form({ desk, action, onSave, onRemove, children }: FormProps): VNode {
   )
 }
 
-function TaskField({ desk, saved = '' }: { desk: Desk; saved?: string }): VNode {
+function TaskField({ context, saved = '' }: { context: BoardContext; saved?: string }): VNode {
   function submitOnEnter(event: KeyboardEvent): void {
     if (event.key !== 'Enter' || event.shiftKey || event.isComposing) return
     event.preventDefault()
@@ -53,54 +53,54 @@ function TaskField({ desk, saved = '' }: { desk: Desk; saved?: string }): VNode 
       dir="auto"
       rows={2}
       required
-      maxLength={LONGEST_TEXT}
-      value={desk.draft?.text ?? saved}
-      onInput={(event) => desk.amend({ text: event.currentTarget.value })}
+      maxLength={MAX_TEXT_LENGTH}
+      value={context.draft?.text ?? saved}
+      onInput={(event) => context.updateDraft({ text: event.currentTarget.value })}
       onKeyDown={submitOnEnter}
     />
   )
 }
 
 /** Stays open, for the next card. */
-export function NewCardForm({ desk, column }: { desk: Desk; column: Column }): VNode {
+export function NewCardForm({ context, column }: { context: BoardContext; column: Column }): VNode {
   function add(): void {
-    const text = desk.draft?.text?.trim()
+    const text = context.draft?.text?.trim()
     if (!text) return
-    desk.board.addCard(column.id, text)
-    desk.announce(`Added “${text}” to ${column.name}.`)
-    desk.open({ of: 'newCard', id: column.id })
+    context.board.addCard(column.id, text)
+    context.announce(`Added “${text}” to ${column.name}.`)
+    context.open({ of: 'newCard', id: column.id })
   }
   return (
-    <Form desk={desk} action="Add" onSave={add}>
-      <TaskField desk={desk} />
+    <Form context={context} action="Add" onSave={add}>
+      <TaskField context={context} />
     </Form>
   )
 }
 
-export function CardForm({ desk, card }: { desk: Desk; card: Card }): VNode {
+export function CardForm({ context, card }: { context: BoardContext; card: Card }): VNode {
   const { participants } = useGadget()
-  const { board, draft } = desk
+  const { board, draft } = context
   const assignee = draft?.assignee ?? card.assignee ?? ''
 
   function save(): void {
-    if (draft?.text !== undefined) board.reword(card.id, draft.text)
+    if (draft?.text !== undefined) board.setText(card.id, draft.text)
     if (draft?.assignee !== undefined) board.assign(card.id, draft.assignee || undefined)
     if (draft?.column && draft.column !== card.column) board.move(card.id, { column: draft.column, index: 0 })
-    desk.close()
+    context.close()
   }
   function remove(): void {
     board.removeCard(card.id)
-    desk.announce(`Removed “${card.text}”.`)
-    desk.close()
+    context.announce(`Removed “${card.text}”.`)
+    context.close()
   }
   return (
-    <Form desk={desk} action="Save" onSave={save} onRemove={remove}>
-      <TaskField desk={desk} saved={card.text} />
+    <Form context={context} action="Save" onSave={save} onRemove={remove}>
+      <TaskField context={context} saved={card.text} />
       <label for="draft-assignee">Assigned to</label>
       <select
         id="draft-assignee"
         value={assignee}
-        onChange={(event) => desk.amend({ assignee: event.currentTarget.value })}
+        onChange={(event) => context.updateDraft({ assignee: event.currentTarget.value })}
       >
         <option value="">Nobody</option>
         {participants.map(({ id, name }) => (
@@ -116,9 +116,9 @@ export function CardForm({ desk, card }: { desk: Desk; card: Card }): VNode {
       <select
         id="draft-column"
         value={draft?.column ?? card.column}
-        onChange={(event) => desk.amend({ column: event.currentTarget.value })}
+        onChange={(event) => context.updateDraft({ column: event.currentTarget.value })}
       >
-        {desk.columns.map(({ id, name }) => (
+        {context.columns.map(({ id, name }) => (
           <option key={id} value={id}>
             {name}
           </option>
@@ -128,31 +128,31 @@ export function CardForm({ desk, card }: { desk: Desk; card: Card }): VNode {
   )
 }
 
-export function ColumnForm({ desk, column }: { desk: Desk; column: Column }): VNode {
-  const heir = desk.columns.find(({ id }) => id !== column.id)
+export function ColumnForm({ context, column }: { context: BoardContext; column: Column }): VNode {
+  const fallbackColumn = context.columns.find(({ id }) => id !== column.id)
   function save(): void {
-    desk.board.renameColumn(column.id, desk.draft?.text ?? '')
-    desk.close()
+    context.board.renameColumn(column.id, context.draft?.text ?? '')
+    context.close()
   }
   function remove(): void {
-    desk.board.removeColumn(column.id)
-    desk.announce(`Removed the column ${column.name}.`)
-    desk.close()
+    context.board.removeColumn(column.id)
+    context.announce(`Removed the column ${column.name}.`)
+    context.close()
   }
   return (
-    <Form desk={desk} action="Save" onSave={save} onRemove={heir && remove}>
+    <Form context={context} action="Save" onSave={save} onRemove={fallbackColumn && remove}>
       <input
         id={FIELD_ID}
         aria-label="Column name"
         dir="auto"
         required
-        maxLength={LONGEST_NAME}
-        value={desk.draft?.text ?? column.name}
-        onInput={(event) => desk.amend({ text: event.currentTarget.value })}
+        maxLength={MAX_NAME_LENGTH}
+        value={context.draft?.text ?? column.name}
+        onInput={(event) => context.updateDraft({ text: event.currentTarget.value })}
       />
-      {heir && column.cards.length > 0 && (
+      {fallbackColumn && column.cards.length > 0 && (
         <p class="hint">
-          If you remove it, its cards go to <bdi>{heir.name}</bdi>.
+          If you remove it, its cards go to <bdi>{fallbackColumn.name}</bdi>.
         </p>
       )}
     </Form>

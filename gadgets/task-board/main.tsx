@@ -3,19 +3,19 @@ import { useState } from 'preact/hooks'
 import { type Gadget, is } from 'wavehost/sdk'
 import { renderGadget, useBroadcasts, useGadget, useShared } from 'wavehost/sdk/preact'
 import { isEditor } from '../parts/people.tsx'
-import { Board, MOST_CARDS, MOST_COLUMNS } from './board.ts'
+import { Board, MAX_CARDS, MAX_COLUMNS } from './board.ts'
 import { ColumnView } from './column.tsx'
-import { type Desk, type Draft, FIELD_ID, openerId } from './desk.ts'
+import { type BoardContext, type Draft, FIELD_ID, openerId } from './context.ts'
 import { useDrag } from './drag.ts'
-import { useSteadyFocus } from './focus.ts'
+import { useRestoredFocus } from './focus.ts'
 
-const isCarrying = is.object({ card: is.string })
+const isDragMessage = is.object({ card: is.string })
 
 function hintFor(gadget: Gadget, { cardCount }: Board): string {
-  if (cardCount > MOST_CARDS) return `A board shows ${MOST_CARDS} cards. The rest appear as some are removed.`
+  if (cardCount > MAX_CARDS) return `A board shows ${MAX_CARDS} cards. The rest appear as some are removed.`
   if (gadget.isPlayback) return 'This is the board as it was.'
   if (!gadget.canWrite()) return `${cardCount === 0 ? 'No cards yet. ' : ''}You are watching this board.`
-  if (cardCount === MOST_CARDS) return `A board holds ${MOST_CARDS} cards. Remove one to add another.`
+  if (cardCount === MAX_CARDS) return `A board holds ${MAX_CARDS} cards. Remove one to add another.`
   return cardCount === 0 ? 'No cards yet. Add the first.' : 'Drag a card by its dots, or press it to edit it.'
 }
 
@@ -23,15 +23,15 @@ function TaskBoard(): VNode {
   const gadget = useGadget()
   const board = useShared((gadget) => new Board(gadget))
   const [draft, setDraft] = useState<Draft>()
-  const [news, announce] = useState('')
+  const [announcement, announce] = useState('')
   const drag = useDrag(gadget, board, announce)
-  const focus = useSteadyFocus()
+  const focus = useRestoredFocus()
   const { columns } = board
-  const desk: Desk = {
+  const context: BoardContext = {
     board,
     columns,
     drag,
-    carriers: new Map(useBroadcasts(isCarrying).map(({ data, sender }) => [data.card, sender.name])),
+    draggedBy: new Map(useBroadcasts(isDragMessage).map(({ data, sender }) => [data.card, sender.name])),
     draft: gadget.canWrite() ? draft : undefined,
     announce,
     open(next) {
@@ -39,7 +39,7 @@ function TaskBoard(): VNode {
       setDraft(next)
       focus(FIELD_ID)
     },
-    amend: (change) => setDraft((now) => now && { ...now, ...change }),
+    updateDraft: (change) => setDraft((now) => now && { ...now, ...change }),
     close() {
       if (draft) focus(openerId(draft.of, draft.id))
       setDraft(undefined)
@@ -50,27 +50,27 @@ function TaskBoard(): VNode {
     <main>
       <div class="columns">
         {columns.map((column) => (
-          <ColumnView key={column.id} gadget={gadget} desk={desk} column={column} />
+          <ColumnView key={column.id} gadget={gadget} context={context} column={column} />
         ))}
       </div>
       <footer>
         <p class="hint">{hintFor(gadget, board)}</p>
-        {isEditor(gadget) && columns.length < MOST_COLUMNS && (
+        {isEditor(gadget) && columns.length < MAX_COLUMNS && (
           <button
             type="button"
             class="quiet"
-            onClick={() => desk.open({ of: 'column', id: board.addColumn('New column') })}
+            onClick={() => context.open({ of: 'column', id: board.addColumn('New column') })}
           >
             + Add a column
           </button>
         )}
       </footer>
       <p class="unseen" role="status">
-        {news}
+        {announcement}
       </p>
-      {drag.carried?.ghost && (
-        <div class="ghost" style={ghostStyle(drag.carried.ghost)} dir="auto" aria-hidden="true">
-          <p>{board.card(drag.carried.card)?.text}</p>
+      {drag.dragged?.ghost && (
+        <div class="ghost" style={ghostStyle(drag.dragged.ghost)} dir="auto" aria-hidden="true">
+          <p>{board.card(drag.dragged.card)?.text}</p>
         </div>
       )}
     </main>

@@ -1,8 +1,8 @@
 import { type Gadget, is, type Participant, sharedMap } from 'wavehost/sdk'
-import { awaited, textUpTo } from '../parts/voters.ts'
+import { pendingVoters, textUpTo } from '../parts/voters.ts'
 
 export const CHOICES = ['yes', 'no', 'maybe'] as const
-export const LONGEST_NOTE = 120
+export const MAX_NOTE_LENGTH = 120
 
 export type Choice = (typeof CHOICES)[number]
 
@@ -15,14 +15,14 @@ export interface Answers {
   mine(): Answer | undefined
   /** Counts people and not keys, so someone who has left is in no group. */
   group(choice: Choice): Array<{ person: Participant; note?: string }>
-  awaited(): Participant[]
+  pendingVoters(): Participant[]
   /** Keeps the viewer's note. */
   choose(choice: Choice): void
   annotate(note: string): void
   withdraw(): void
 }
 
-const isAnswer = is.object({ choice: is.oneOf(...CHOICES), note: is.optional(textUpTo(LONGEST_NOTE)) })
+const isAnswer = is.object({ choice: is.oneOf(...CHOICES), note: is.optional(textUpTo(MAX_NOTE_LENGTH)) })
 
 export function answersOf(gadget: Gadget): Answers {
   const answers = sharedMap<Answer>(gadget, 'answer', isAnswer)
@@ -35,7 +35,7 @@ export function answersOf(gadget: Gadget): Answers {
         const answer = answers.get(person.id)
         return answer?.choice === choice ? [{ person, note: answer.note }] : []
       }),
-    awaited: () => awaited(gadget, (id) => answers.entries.has(id)),
+    pendingVoters: () => pendingVoters(gadget, (id) => answers.entries.has(id)),
     choose: (choice) => give({ choice, note: mine()?.note }),
     annotate(note) {
       const answer = mine()

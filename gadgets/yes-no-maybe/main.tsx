@@ -1,13 +1,13 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { useGadget, useShared } from 'wavehost/sdk/preact'
-import { Roll, renderBallot, takeFocus, Watching } from '../parts/ballot.tsx'
+import { ReadOnlyNotice, renderBallot, takeFocus, VoterSection } from '../parts/ballot.tsx'
 import { Person } from '../parts/people.tsx'
 import { Question } from '../parts/question.tsx'
-import { type Answer, type Answers, answersOf, CHOICES, type Choice, LONGEST_NOTE } from './answers.ts'
+import { type Answer, type Answers, answersOf, CHOICES, type Choice, MAX_NOTE_LENGTH } from './answers.ts'
 
 const LABELS = { yes: 'Yes', no: 'No', maybe: 'Maybe' }
-const PEOPLE_AT_FIRST = 8
+const COLLAPSED_LENGTH = 8
 
 function Note({ answers, mine }: { answers: Answers; mine: Answer }): VNode {
   const [draft, setDraft] = useState<string>()
@@ -34,7 +34,7 @@ function Note({ answers, mine }: { answers: Answers; mine: Answer }): VNode {
         ref={takeFocus}
         aria-label="Your note"
         placeholder="A short note"
-        maxLength={LONGEST_NOTE}
+        maxLength={MAX_NOTE_LENGTH}
         value={draft}
         onInput={({ currentTarget }) => setDraft(currentTarget.value)}
         onKeyDown={({ key }) => key === 'Escape' && setDraft(undefined)}
@@ -80,7 +80,7 @@ function Group({ answers, choice }: { answers: Answers; choice: Choice }): VNode
       </h2>
       {members.length === 0 && <p class="hint">Nobody</p>}
       <ul aria-label={LABELS[choice]}>
-        {(showsAll ? members : members.slice(0, PEOPLE_AT_FIRST)).map(({ person, note }) => (
+        {(showsAll ? members : members.slice(0, COLLAPSED_LENGTH)).map(({ person, note }) => (
           <li key={person.id}>
             <Person person={person} size={24} />
             {note && (
@@ -91,7 +91,7 @@ function Group({ answers, choice }: { answers: Answers; choice: Choice }): VNode
           </li>
         ))}
       </ul>
-      {members.length > PEOPLE_AT_FIRST && (
+      {members.length > COLLAPSED_LENGTH && (
         <button type="button" class="quiet" aria-expanded={showsAll} onClick={() => setShowsAll(!showsAll)}>
           {showsAll ? 'Show fewer' : `Show all ${count}`}
         </button>
@@ -107,13 +107,13 @@ function YesNoMaybe(): VNode {
   return (
     <main>
       <Question fallback="Are you in?" />
-      {gadget.canWrite() ? <Ballot answers={answers} /> : <Watching />}
+      {gadget.canWrite() ? <Ballot answers={answers} /> : <ReadOnlyNotice />}
       <div class="groups">
         {CHOICES.map((choice) => (
           <Group key={choice} answers={answers} choice={choice} />
         ))}
       </div>
-      <Roll caption="Not answered yet" voters={answers.awaited()} />
+      <VoterSection caption="Not answered yet" voters={answers.pendingVoters()} />
       <p role="status" class="unseen">
         {counts.join(', ')}
       </p>

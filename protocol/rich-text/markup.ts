@@ -25,14 +25,14 @@ export interface Setting {
   urlOf(attachmentId: string): string | undefined
 }
 
-type Shown = Record<string, string>
+type StringAttributes = Record<string, string>
 
 const cell =
   (tag: string) =>
-  ({ colspan = '1', rowspan = '1' }: Shown): Markup => [tag, { colspan, rowspan }, HOLE]
+  ({ colspan = '1', rowspan = '1' }: StringAttributes): Markup => [tag, { colspan, rowspan }, HOLE]
 
 function attachment(
-  { id = '', name = '', size, width = '0', height = '0' }: Shown,
+  { id = '', name = '', size, width = '0', height = '0' }: StringAttributes,
   setting: Setting,
 ): Markup {
   const href = setting.urlOf(id)
@@ -53,7 +53,7 @@ function attachment(
   return ['div', marker, ['a', { href, target: '_blank', rel: 'noopener' }, picture]]
 }
 
-const NODE_MARKUP: Record<NodeName, (attrs: Shown, setting: Setting) => Markup> = {
+const NODE_MARKUP: Record<NodeName, (attrs: StringAttributes, setting: Setting) => Markup> = {
   paragraph: () => ['p', { dir: 'auto' }, HOLE],
   // The wave's title is the page's first heading.
   heading: ({ level = '1' }) => [`h${Number(level) + 1}`, { dir: 'auto', 'data-level': level }, HOLE],
@@ -79,8 +79,8 @@ const NODE_MARKUP: Record<NodeName, (attrs: Shown, setting: Setting) => Markup> 
 
 export function markupOfNode({ type, attrs }: Pick<RichNode, 'type' | 'attrs'>, setting: Setting): Markup {
   if (!Object.hasOwn(NODE_MARKUP, type)) return ['div', {}, HOLE]
-  const shown = Object.entries(attributesOf(type, attrs)).map(([name, value]) => [name, String(value)])
-  return NODE_MARKUP[type as NodeName](Object.fromEntries(shown), setting)
+  const entries = Object.entries(attributesOf(type, attrs)).map(([name, value]) => [name, String(value)])
+  return NODE_MARKUP[type as NodeName](Object.fromEntries(entries), setting)
 }
 
 const MARK_TAGS = new Map<string, string>(

@@ -38,15 +38,15 @@ export interface NodeRule {
   attrs?: Record<string, Attribute>
 }
 
-function whole(initial: number, least: number, most: number): Attribute {
+function integerAttribute(initial: number, min: number, max: number): Attribute {
   return {
     initial,
-    fits: (value) => Number.isInteger(value) && Number(value) >= least && Number(value) <= most,
+    fits: (value) => Number.isInteger(value) && Number(value) >= min && Number(value) <= max,
   }
 }
 
-function words(longest: number): Attribute {
-  return { initial: '', fits: (value) => typeof value === 'string' && value.length <= longest }
+function stringAttribute(maxLength: number): Attribute {
+  return { initial: '', fits: (value) => typeof value === 'string' && value.length <= maxLength }
 }
 
 const id: Attribute = {
@@ -56,17 +56,17 @@ const id: Attribute = {
 const cell: NodeRule = {
   is: 'cell',
   holds: 'block',
-  attrs: { colspan: whole(1, 1, 20), rowspan: whole(1, 1, 100) },
+  attrs: { colspan: integerAttribute(1, 1, 20), rowspan: integerAttribute(1, 1, 100) },
 }
 
 export const NODES = {
   paragraph: { is: 'block', holds: 'inline' },
-  heading: { is: 'block', holds: 'inline', attrs: { level: whole(1, 1, 3) } },
+  heading: { is: 'block', holds: 'inline', attrs: { level: integerAttribute(1, 1, 3) } },
   blockquote: { is: 'block', holds: 'block' },
   code_block: { is: 'block', holds: 'text' },
   horizontal_rule: { is: 'block' },
   bullet_list: { is: 'block', holds: 'item' },
-  ordered_list: { is: 'block', holds: 'item', attrs: { order: whole(1, 0, 999_999_999) } },
+  ordered_list: { is: 'block', holds: 'item', attrs: { order: integerAttribute(1, 0, 999_999_999) } },
   list_item: {
     is: 'item',
     holds: 'block',
@@ -80,14 +80,14 @@ export const NODES = {
     is: 'block',
     attrs: {
       id,
-      name: words(MAX_FILE_NAME_LENGTH),
-      size: whole(0, 0, Number.MAX_SAFE_INTEGER),
+      name: stringAttribute(MAX_FILE_NAME_LENGTH),
+      size: integerAttribute(0, 0, Number.MAX_SAFE_INTEGER),
       /** Only a picture has a width and a height. */
-      width: whole(0, 0, 100_000),
-      height: whole(0, 0, 100_000),
+      width: integerAttribute(0, 0, 100_000),
+      height: integerAttribute(0, 0, 100_000),
     },
   },
-  mention: { is: 'inline', attrs: { id, name: words(MAX_NAME_LENGTH) } },
+  mention: { is: 'inline', attrs: { id, name: stringAttribute(MAX_NAME_LENGTH) } },
   hard_break: { is: 'inline' },
 } satisfies Record<string, NodeRule>
 

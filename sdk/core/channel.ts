@@ -1,7 +1,7 @@
 import { type FrameMessage, HELLO, type HostMessage, type Question } from '../../protocol/bridge.ts'
 import type { OutsideAnswer } from '../../protocol/xml-gadget.ts'
 
-type Of<Type> = Extract<HostMessage, { type: Type }>
+type HostMessageOf<Type> = Extract<HostMessage, { type: Type }>
 
 /** A frame's line to its host. */
 export interface Channel {
@@ -9,7 +9,7 @@ export interface Channel {
   /** Rejects with the reason if the host or the server says no. */
   ask(question: Question): Promise<OutsideAnswer | undefined>
   /** Each type of message has one receiver. */
-  on<Type extends HostMessage['type']>(type: Type, receive: (message: Of<Type>) => void): void
+  on<Type extends HostMessage['type']>(type: Type, receive: (message: HostMessageOf<Type>) => void): void
 }
 
 /** A channel over any means of sending, with the function that takes in what the host says. */
@@ -18,7 +18,7 @@ export function createChannel(send: Channel['send']): {
   receive(message: HostMessage): void
 } {
   const receivers = new Map<string, (message: never) => void>()
-  const outcomes = new Map<number, (outcome: Of<'outcome'>) => void>()
+  const outcomes = new Map<number, (outcome: HostMessageOf<'outcome'>) => void>()
   let lastId = 0
 
   const channel: Channel = {

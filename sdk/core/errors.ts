@@ -5,7 +5,7 @@ export interface ErrorOptions {
   /** The file that the page was made from, if that is not the one in its URL. */
   file?: string
   /** What was made for other hosts names scripts that it does without, and its blocked images are tried again in the package. */
-  isForeign?: boolean
+  isForeignFormat?: boolean
 }
 
 function withoutQuery(url: string): string {
@@ -13,7 +13,7 @@ function withoutQuery(url: string): string {
 }
 
 /** Tells the host of what would otherwise show only in a console that nobody has open. */
-export function reportErrors(channel: Channel, log: Log, { file, isForeign }: ErrorOptions): void {
+export function reportErrors(channel: Channel, log: Log, { file, isForeignFormat }: ErrorOptions): void {
   const report = (text: string): void => channel.send({ type: 'error', text })
   const nameOf = (url: string): string =>
     (withoutQuery(url) === withoutQuery(location.href) && file) || withoutQuery(url).replace(/.*\//, '')
@@ -42,7 +42,7 @@ export function reportErrors(channel: Channel, log: Log, { file, isForeign }: Er
     const { attributes, localName } = target as Element
     const source = (attributes.getNamedItem('src') ?? attributes.getNamedItem('href'))?.value
     if (source) void explain(new URL(source, location.href).href).catch(() => {})
-    if (localName === 'script' && !isForeign)
+    if (localName === 'script' && !isForeignFormat)
       report(`The script ${nameOf(source ?? 'module')} could not be loaded.`)
   }
 
@@ -51,7 +51,7 @@ export function reportErrors(channel: Channel, log: Log, { file, isForeign }: Er
   addEventListener('securitypolicyviolation', ({ blockedURI, effectiveDirective }) => {
     if (effectiveDirective === 'form-action')
       log('warning', 'A form was not sent, since a gadget cannot send one anywhere.')
-    else if (blockedURI.includes('//') && !(isForeign && effectiveDirective === 'img-src'))
+    else if (blockedURI.includes('//') && !(isForeignFormat && effectiveDirective === 'img-src'))
       log('warning', `The sandbox blocked ${blockedURI}`)
   })
   // What a style sheet loads fails without any event.

@@ -38,7 +38,7 @@ export function createGadget(channel: Channel, start: Start): Gadget {
   let serial = 0
 
   /** Returns the values that changed. Where only the author did, there is nothing to call back about. */
-  function take(entries: SignedDelta): Changes {
+  function applyEntries(entries: SignedDelta): Changes {
     const changes = new Map<string, string | null>()
     for (const [key, value, author] of entries) {
       if (value !== (state.get(key) ?? null)) changes.set(key, value)
@@ -55,9 +55,9 @@ export function createGadget(channel: Channel, start: Start): Gadget {
     return saved
   }
 
-  take(start.state)
+  applyEntries(start.state)
   channel.on('state', (message) => {
-    const changes = take(message.changes)
+    const changes = applyEntries(message.changes)
     if (changes.size > 0) onState.call(state, changes)
   })
   channel.on('company', (message) => {

@@ -9,7 +9,7 @@ export function clickedLink(event: Event): HTMLAnchorElement | null {
 }
 
 /** Following a link to another site would only put an error page in the frame, so the host offers it instead. */
-export function catchLinks(channel: Channel): void {
+export function interceptLinks(channel: Channel): void {
   addEventListener('click', (event) => {
     const link = clickedLink(event)
     if (!link || !/^(https?|mailto):$/.test(link.protocol) || link.host === location.host) return

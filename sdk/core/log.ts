@@ -1,7 +1,7 @@
 import { type LogLevel, MAX_TEXT_LENGTH } from '../../protocol/bridge.ts'
 import type { Channel } from './channel.ts'
 
-const MAX_LINES_A_SECOND = 100
+const MAX_LINES_PER_SECOND = 100
 
 const CONSOLE_LEVELS = { debug: 'debug', log: 'info', info: 'info', warn: 'warning', error: 'error' } as const
 
@@ -25,9 +25,9 @@ export function createLog(channel: Channel): Log {
     const now = Math.floor(performance.now() / 1000)
     lines = now === second ? lines + 1 : 1
     second = now
-    if (lines > MAX_LINES_A_SECOND) return
+    if (lines > MAX_LINES_PER_SECOND) return
     const text =
-      lines < MAX_LINES_A_SECOND
+      lines < MAX_LINES_PER_SECOND
         ? values.map(describe).join(' ')
         : 'Lines came too fast, and some were left out.'
     channel.send({ type: 'log', level, text: text.slice(0, MAX_TEXT_LENGTH) })

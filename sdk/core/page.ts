@@ -6,10 +6,10 @@ export function whenParsed(): Promise<void> {
 }
 
 /** Resolves when the page's own load handlers have run, but waits only so long for a slow picture. */
-export function whenLoaded(longestMs: number): Promise<void> {
+export function whenLoaded(maxWaitMs: number): Promise<void> {
   return new Promise((resolve) => {
     addEventListener('load', () => setTimeout(resolve))
-    void whenParsed().then(() => setTimeout(resolve, longestMs))
+    void whenParsed().then(() => setTimeout(resolve, maxWaitMs))
   })
 }
 

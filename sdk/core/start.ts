@@ -2,7 +2,7 @@ import type { Gadget } from '../gadget.ts'
 import { type Channel, openChannel } from './channel.ts'
 import { type ErrorOptions, reportErrors } from './errors.ts'
 import { startGadget } from './gadget.ts'
-import { catchLinks } from './links.ts'
+import { interceptLinks } from './links.ts'
 import { createLog, type Log, mirrorConsole } from './log.ts'
 
 export interface Core {
@@ -19,6 +19,6 @@ export function startCore(options: ErrorOptions = {}): Core {
   Object.assign(globalThis, { wavehost: { connect: () => gadget } })
   mirrorConsole(log)
   reportErrors(channel, log, options)
-  catchLinks(channel)
+  interceptLinks(channel)
   return { channel, log, gadget }
 }

@@ -1,6 +1,6 @@
 import type { Gadget } from '../gadget.ts'
 import { sharedMap } from './map.ts'
-import type { Shared } from './outlook.ts'
+import type { Shared } from './optimistic-state.ts'
 
 /** A whole number that loses no click. Each screen keeps its own share, under `name:PARTICIPANT:SCREEN`. */
 export interface SharedCounter extends Shared {

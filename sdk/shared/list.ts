@@ -1,7 +1,7 @@
 import { generateKeyBetween, generateNKeysBetween } from 'fractional-indexing'
 import type { Gadget } from '../gadget.ts'
-import { Outlook, type Shared } from './outlook.ts'
-import { read, type Shape, written } from './shapes.ts'
+import { OptimisticState, type Shared } from './optimistic-state.ts'
+import { parseValue, type Shape, serialiseValue } from './shapes.ts'
 
 export interface ListItem<T> {
   readonly id: string
@@ -24,17 +24,17 @@ export interface SharedList<T> extends Shared {
   remove(...ids: string[]): Promise<void>
 }
 
-const PLACE = ':at'
+const ORDER_SUFFIX = ':at'
 
 /** The library recurses once for each character of a place. */
-const LONGEST_PLACE = 500
-const LONGEST_STEM = 400
+const MAX_ORDER_KEY_LENGTH = 500
+const MAX_PREFIX_LENGTH = 400
 
-function isPlace(text: string | undefined): text is string {
+function isOrderKey(text: string | undefined): text is string {
   try {
     return (
       /^[\dA-Za-z]+$/.test(text ?? '') &&
-      String(text).length <= LONGEST_PLACE &&
+      String(text).length <= MAX_ORDER_KEY_LENGTH &&
       generateKeyBetween(null, text) !== ''
     )
   } catch {
@@ -43,25 +43,26 @@ function isPlace(text: string | undefined): text is string {
 }
 
 /** A place between two others that does not begin the second, so that it stays before it whatever is appended. */
-function stemBetween(before: string | null, after: string | null): string {
-  const stem = generateKeyBetween(before, after)
-  return after?.startsWith(stem) ? stemBetween(before, stem) : stem
+function prefixBetween(before: string | null, after: string | null): string {
+  const prefix = generateKeyBetween(before, after)
+  return after?.startsWith(prefix) ? prefixBetween(before, prefix) : prefix
 }
 
 export function sharedList<T>(gadget: Gadget, name: string, shape: Shape<T>): SharedList<T> {
-  const outlook = Outlook.of(gadget)
+  const optimistic = OptimisticState.of(gadget)
   const known = new Map<string, ListItem<T>>()
-  const places = new Map<string, string>()
+  const orderKeys = new Map<string, string>()
   let sorted: Array<ListItem<T>> | undefined
 
-  const placeOf = (item: ListItem<T> | undefined): string | null => (item && places.get(item.id)) ?? null
-  const byPlace = (a: ListItem<T>, b: ListItem<T>): number => {
-    const first = placeOf(a) as string
-    const second = placeOf(b) as string
+  const orderKeyOf = (item: ListItem<T> | undefined): string | null =>
+    (item && orderKeys.get(item.id)) ?? null
+  const byOrderKey = (a: ListItem<T>, b: ListItem<T>): number => {
+    const first = orderKeyOf(a) as string
+    const second = orderKeyOf(b) as string
     return (first === second ? a.id < b.id : first < second) ? -1 : 1
   }
   const items = (): Array<ListItem<T>> => {
-    sorted ??= [...known.values()].filter(({ id }) => places.has(id)).sort(byPlace)
+    sorted ??= [...known.values()].filter(({ id }) => orderKeys.has(id)).sort(byOrderKey)
     return sorted
   }
 
@@ -69,43 +70,47 @@ export function sharedList<T>(gadget: Gadget, name: string, shape: Shape<T>): Sh
    * Ends in a new id, so that two people who insert at one spot leave room between their items. Where no room is
    * left, it adds new places for all the items to the delta.
    */
-  function placeAt(index: number, among: Array<ListItem<T>>, delta: Map<string, string>): string {
+  function orderKeyAt(index: number, among: Array<ListItem<T>>, delta: Map<string, string>): string {
     const at = Math.max(0, Math.min(index, among.length))
-    const before = placeOf(among[at - 1])
-    let stem = stemBetween(before, placeOf(among.slice(at).find((item) => placeOf(item) !== before)))
-    if (stem.length > LONGEST_STEM) {
+    const before = orderKeyOf(among[at - 1])
+    let prefix = prefixBetween(
+      before,
+      orderKeyOf(among.slice(at).find((item) => orderKeyOf(item) !== before)),
+    )
+    if (prefix.length > MAX_PREFIX_LENGTH) {
       const fresh = generateNKeysBetween(null, null, among.length + 1)
-      stem = fresh.splice(at, 1)[0] as string
+      prefix = fresh.splice(at, 1)[0] as string
       for (const [position, { id }] of among.entries())
-        delta.set(`${name}:${id}${PLACE}`, fresh[position] as string)
+        delta.set(`${name}:${id}${ORDER_SUFFIX}`, fresh[position] as string)
     }
-    return `${stem}${gadget.newId()}V`
+    return `${prefix}${gadget.newId()}V`
   }
 
   function insert(index: number, ...values: T[]): Promise<void> {
     const delta = new Map<string, string>()
-    const stem = placeAt(index, items(), delta)
+    const prefix = orderKeyAt(index, items(), delta)
     for (const [position, value] of values.entries()) {
       const key = `${name}:${gadget.newId()}`
-      const step = values.length > 1 ? `${String(position).padStart(String(values.length).length, '0')}V` : ''
-      delta.set(key, written(value, shape, name)).set(key + PLACE, stem + step)
+      const suffix =
+        values.length > 1 ? `${String(position).padStart(String(values.length).length, '0')}V` : ''
+      delta.set(key, serialiseValue(value, shape, name)).set(key + ORDER_SUFFIX, prefix + suffix)
     }
-    return outlook.write(delta)
+    return optimistic.write(delta)
   }
 
   /** Someone else may just have removed the item, and then there is nothing to do. */
   const change = (id: string, delta: Map<string, string>): Promise<void> =>
-    outlook.write(known.has(id) && places.has(id) ? delta : new Map())
+    optimistic.write(known.has(id) && orderKeys.has(id) ? delta : new Map())
 
   return {
-    onChange: outlook.follow(name, (key, text) => {
+    onChange: optimistic.observe(name, (key, text) => {
       const rest = key.slice(name.length + 1)
-      const isOfPlace = rest.endsWith(PLACE)
-      const id = isOfPlace ? rest.slice(0, -PLACE.length) : rest
-      const value = isOfPlace || key === name ? undefined : read(text, shape)
+      const holdsOrder = rest.endsWith(ORDER_SUFFIX)
+      const id = holdsOrder ? rest.slice(0, -ORDER_SUFFIX.length) : rest
+      const value = holdsOrder || key === name ? undefined : parseValue(text, shape)
       if (value !== undefined) known.set(id, { id, value })
-      else if (isOfPlace && isPlace(text)) places.set(id, text)
-      else if (key !== name) (isOfPlace ? places : known).delete(id)
+      else if (holdsOrder && isOrderKey(text)) orderKeys.set(id, text)
+      else if (key !== name) (holdsOrder ? orderKeys : known).delete(id)
       sorted = undefined
     }),
     get items() {
@@ -113,15 +118,17 @@ export function sharedList<T>(gadget: Gadget, name: string, shape: Shape<T>): Sh
     },
     insert,
     push: (...values) => insert(items().length, ...values),
-    set: (id, value) => change(id, new Map([[`${name}:${id}`, written(value, shape, name)]])),
+    set: (id, value) => change(id, new Map([[`${name}:${id}`, serialiseValue(value, shape, name)]])),
     move(id, index) {
       const others = items().filter((item) => item.id !== id)
       const delta = new Map<string, string>()
-      return change(id, delta.set(`${name}:${id}${PLACE}`, placeAt(index, others, delta)))
+      return change(id, delta.set(`${name}:${id}${ORDER_SUFFIX}`, orderKeyAt(index, others, delta)))
     },
     remove: (...ids) =>
-      outlook.write(
-        new Map(ids.flatMap((id) => [`${name}:${id}`, `${name}:${id}${PLACE}`]).map((key) => [key, null])),
+      optimistic.write(
+        new Map(
+          ids.flatMap((id) => [`${name}:${id}`, `${name}:${id}${ORDER_SUFFIX}`]).map((key) => [key, null]),
+        ),
       ),
   }
 }

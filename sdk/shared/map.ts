@@ -1,6 +1,6 @@
 import type { Gadget } from '../gadget.ts'
-import { Outlook, type Shared } from './outlook.ts'
-import { read, type Shape, written } from './shapes.ts'
+import { OptimisticState, type Shared } from './optimistic-state.ts'
+import { parseValue, type Shape, serialiseValue } from './shapes.ts'
 
 /** One typed value, as JSON under the key `name`. Of two that are written at once, one wins. */
 export interface SharedValue<T> extends Shared {
@@ -21,36 +21,37 @@ export interface SharedMap<T> extends Shared {
 }
 
 export function sharedValue<T>(gadget: Gadget, name: string, shape: Shape<T>): SharedValue<T> {
-  const outlook = Outlook.of(gadget)
+  const optimistic = OptimisticState.of(gadget)
   let value: T | undefined
   return {
-    onChange: outlook.follow(name, (key, json) => {
-      if (key === name) value = read(json, shape)
+    onChange: optimistic.observe(name, (key, json) => {
+      if (key === name) value = parseValue(json, shape)
     }),
     get value() {
       return value
     },
-    set: (next) => outlook.write(new Map([[name, next === undefined ? null : written(next, shape, name)]])),
+    set: (next) =>
+      optimistic.write(new Map([[name, next === undefined ? null : serialiseValue(next, shape, name)]])),
   }
 }
 
 export function sharedMap<T>(gadget: Gadget, name: string, shape: Shape<T>): SharedMap<T> {
-  const outlook = Outlook.of(gadget)
+  const optimistic = OptimisticState.of(gadget)
   const entries = new Map<string, T>()
   const setAll: SharedMap<T>['setAll'] = (changes) =>
-    outlook.write(
+    optimistic.write(
       new Map(
         [...changes].map(([id, value]) => [
           `${name}:${id}`,
-          value === undefined ? null : written(value, shape, name),
+          value === undefined ? null : serialiseValue(value, shape, name),
         ]),
       ),
     )
   return {
-    onChange: outlook.follow(name, (key, json) => {
+    onChange: optimistic.observe(name, (key, json) => {
       if (key === name) return
       const id = key.slice(name.length + 1)
-      const value = read(json, shape)
+      const value = parseValue(json, shape)
       if (value === undefined) entries.delete(id)
       else entries.set(id, value)
     }),

@@ -32,7 +32,7 @@ export const is = {
       Object.entries(fields).every(([name, shape]) => shape((value as Record<string, unknown>)[name])),
 }
 
-export function read<T>(json: string | undefined, shape: Shape<T>): T | undefined {
+export function parseValue<T>(json: string | undefined, shape: Shape<T>): T | undefined {
   try {
     const value: unknown = JSON.parse(json ?? '')
     return shape(value) ? value : undefined
@@ -42,8 +42,9 @@ export function read<T>(json: string | undefined, shape: Shape<T>): T | undefine
 }
 
 /** Throws for a value that would be read back as absent. */
-export function written<T>(value: T, shape: Shape<T>, name: string): string {
+export function serialiseValue<T>(value: T, shape: Shape<T>, name: string): string {
   const json = JSON.stringify(value)
-  if (read(json, shape) === undefined) throw new TypeError(`The value does not have the shape of "${name}".`)
+  if (parseValue(json, shape) === undefined)
+    throw new TypeError(`The value does not have the shape of "${name}".`)
   return json
 }

@@ -1,7 +1,7 @@
 import type { Gadget } from '../gadget.ts'
-import { Outlook, type Shared } from './outlook.ts'
-import { is, read } from './shapes.ts'
-import { hookAfter, type Letter, type Run, weave } from './weave.ts'
+import { type Character, insertionPointAfter, orderCharacters, type Run } from './fugue.ts'
+import { OptimisticState, type Shared } from './optimistic-state.ts'
+import { is, parseValue } from './shapes.ts'
 
 /**
  * Plain text that merges people's typing. What is typed goes under `name:RUN`, and what one screen has deleted of
@@ -18,8 +18,8 @@ export interface SharedText extends Shared {
 }
 
 /** Each keystroke writes its run again, so a run grows only to this many code points. */
-const LONGEST_TYPED_RUN = 64
-const LONGEST_PASTED_RUN = 1000
+const MAX_TYPED_RUN_LENGTH = 64
+const MAX_PASTED_RUN_LENGTH = 1000
 
 const isRun = is.object({ parent: is.string, side: is.oneOf('left', 'right'), text: is.string })
 
@@ -32,20 +32,20 @@ function spliceBetween(
   const old = [...before]
   const now = [...after]
   const shorter = Math.min(old.length, now.length)
-  const longestEnd = Math.min(shorter, [...after.slice(caret)].length)
+  const maxSuffixLength = Math.min(shorter, [...after.slice(caret)].length)
   let start = 0
   let end = 0
-  while (end < longestEnd && old.at(-1 - end) === now.at(-1 - end)) end++
+  while (end < maxSuffixLength && old.at(-1 - end) === now.at(-1 - end)) end++
   while (start < shorter - end && old[start] === now[start]) start++
-  const middle = (points: string[]): string => points.slice(start, points.length - end).join('')
+  const middle = (codePoints: string[]): string => codePoints.slice(start, codePoints.length - end).join('')
   return [old.slice(0, start).join('').length, middle(old).length, middle(now)]
 }
 
 /** The index of the shown letter that ends at or after an offset in the text, or -1 for its start. */
-function letterBefore(letters: Letter[], offset: number): number {
+function characterBefore(characters: Character[], offset: number): number {
   let found = -1
   let length = 0
-  for (const [index, { text, isDeleted }] of letters.entries()) {
+  for (const [index, { text, isDeleted }] of characters.entries()) {
     if (length >= offset) break
     if (isDeleted) continue
     found = index
@@ -54,26 +54,26 @@ function letterBefore(letters: Letter[], offset: number): number {
   return found
 }
 
-function textOf(letters: Letter[]): string {
-  return letters.map(({ text, isDeleted }) => (isDeleted ? '' : text)).join('')
+function textOf(characters: Character[]): string {
+  return characters.map(({ text, isDeleted }) => (isDeleted ? '' : text)).join('')
 }
 
 export function sharedText(gadget: Gadget, name: string): SharedText {
-  const outlook = Outlook.of(gadget)
+  const optimistic = OptimisticState.of(gadget)
   const screen = gadget.newId()
   const runs = new Map<string, Run>()
   /** The ids of the letters that each key deletes. */
   const deletions = new Map<string, string[]>()
-  let woven: Letter[] | undefined
+  let ordered: Character[] | undefined
   let lastRun = ''
 
-  const letters = (): Letter[] => {
-    woven ??= weave(runs, new Set([...deletions.values()].flat()))
-    return woven
+  const characters = (): Character[] => {
+    ordered ??= orderCharacters(runs, new Set([...deletions.values()].flat()))
+    return ordered
   }
-  const onChange = outlook.follow(name, (key, value) => {
+  const onChange = optimistic.observe(name, (key, value) => {
     const [id = '', deleter] = key.slice(name.length + 1).split(':')
-    const run = deleter === undefined ? read(value, isRun) : undefined
+    const run = deleter === undefined ? parseValue(value, isRun) : undefined
     if (deleter !== undefined)
       deletions.set(
         key,
@@ -81,60 +81,68 @@ export function sharedText(gadget: Gadget, name: string): SharedText {
       )
     else if (run && key !== name) runs.set(id, run)
     else if (key !== name) runs.delete(id)
-    woven = undefined
+    ordered = undefined
   })
 
-  function erase(delta: Map<string, string>, doomed: Letter[]): void {
-    for (const { run, offset } of doomed) {
+  function markDeleted(delta: Map<string, string>, toDelete: Character[]): void {
+    for (const { run, offset } of toDelete) {
       const key = `${name}:${run}:${screen}`
-      const marks = (delta.get(key) ?? outlook.get(key) ?? '').padEnd(offset, '-')
+      const marks = (delta.get(key) ?? optimistic.get(key) ?? '').padEnd(offset, '-')
       delta.set(key, `${marks.slice(0, offset)}x${marks.slice(offset + 1)}`)
     }
   }
 
-  function type(delta: Map<string, string>, among: Letter[], index: number, points: string[]): void {
+  function insertText(
+    delta: Map<string, string>,
+    among: Character[],
+    index: number,
+    codePoints: string[],
+  ): void {
     const before = among[index]
     const current =
-      before?.run === lastRun && before.offset + points.length < LONGEST_TYPED_RUN && runs.get(lastRun)
+      before?.run === lastRun && before.offset + codePoints.length < MAX_TYPED_RUN_LENGTH && runs.get(lastRun)
     if (current && [...current.text].length === before.offset + 1) {
-      delta.set(`${name}:${lastRun}`, JSON.stringify({ ...current, text: current.text + points.join('') }))
+      delta.set(
+        `${name}:${lastRun}`,
+        JSON.stringify({ ...current, text: current.text + codePoints.join('') }),
+      )
       return
     }
-    let hook = hookAfter(among, index)
-    for (let start = 0; start < points.length; start += LONGEST_PASTED_RUN) {
+    let insertionPoint = insertionPointAfter(among, index)
+    for (let start = 0; start < codePoints.length; start += MAX_PASTED_RUN_LENGTH) {
       lastRun = gadget.newId()
-      const text = points.slice(start, start + LONGEST_PASTED_RUN).join('')
-      delta.set(`${name}:${lastRun}`, JSON.stringify({ ...hook, text } satisfies Run))
-      hook = { parent: `${lastRun}.${LONGEST_PASTED_RUN - 1}`, side: 'right' }
+      const text = codePoints.slice(start, start + MAX_PASTED_RUN_LENGTH).join('')
+      delta.set(`${name}:${lastRun}`, JSON.stringify({ ...insertionPoint, text } satisfies Run))
+      insertionPoint = { parent: `${lastRun}.${MAX_PASTED_RUN_LENGTH - 1}`, side: 'right' }
     }
   }
 
   /** Edits the text as it stood when it had these letters. */
-  function spliceIn(among: Letter[], index: number, count: number, text = ''): Promise<void> {
+  function spliceIn(among: Character[], index: number, count: number, text = ''): Promise<void> {
     const delta = new Map<string, string>()
-    const first = letterBefore(among, index)
-    const last = letterBefore(among, index + count)
-    erase(
+    const first = characterBefore(among, index)
+    const last = characterBefore(among, index + count)
+    markDeleted(
       delta,
       among.slice(first + 1, last + 1).filter(({ isDeleted }) => !isDeleted),
     )
-    if (text) type(delta, among, first, [...text])
-    return outlook.write(delta)
+    if (text) insertText(delta, among, first, [...text])
+    return optimistic.write(delta)
   }
 
   function bind(field: HTMLInputElement | HTMLTextAreaElement): () => void {
-    let shown: Letter[] = []
+    let shown: Character[] = []
     let shownText = ''
     let isComposing = false
 
     /** A caret stays after the letter that it was after. Setting the value would cancel an input method's work. */
-    function show(): void {
+    function writeField(): void {
       if (isComposing) return
-      const now = letters()
-      const text = textOf(letters())
+      const now = characters()
+      const text = textOf(characters())
       if (field.value !== text) {
         const [start, end] = [field.selectionStart, field.selectionEnd].map((offset) => {
-          const anchor = shown[letterBefore(shown, offset ?? 0)]?.id
+          const anchor = shown[characterBefore(shown, offset ?? 0)]?.id
           return textOf(now.slice(0, now.findIndex(({ id }) => id === anchor) + 1)).length
         })
         field.value = text
@@ -145,40 +153,40 @@ export function sharedText(gadget: Gadget, name: string): SharedText {
       // A field drops line breaks that it cannot show.
       shownText = field.value
     }
-    function take(): void {
+    function readField(): void {
       if (isComposing) return
-      if (field.value === shownText) return void show()
+      if (field.value === shownText) return void writeField()
       const [index, count, text] = spliceBetween(textOf(shown), field.value, field.selectionEnd ?? 0)
-      const after = shown.slice(letterBefore(shown, index + count) + 1).find(({ isDeleted }) => !isDeleted)
-      const wasCurrent = shown === letters()
+      const after = shown.slice(characterBefore(shown, index + count) + 1).find(({ isDeleted }) => !isDeleted)
+      const wasCurrent = shown === characters()
       void spliceIn(shown, index, count, text)
       if (wasCurrent || field.selectionStart === null) return
       // Others typed while a word was being composed.
-      const end = after ? letters().findIndex(({ id }) => id === after.id) : undefined
-      const caret = textOf(letters().slice(0, end)).length
+      const end = after ? characters().findIndex(({ id }) => id === after.id) : undefined
+      const caret = textOf(characters().slice(0, end)).length
       field.setSelectionRange(caret, caret)
     }
-    const hear = ({ type }: Event): void => {
+    const onFieldEvent = ({ type }: Event): void => {
       if (type !== 'input') isComposing = type === 'compositionstart'
-      take()
+      readField()
     }
 
     const events = ['input', 'compositionstart', 'compositionend']
-    for (const event of events) field.addEventListener(event, hear)
-    const stop = onChange(show)
+    for (const event of events) field.addEventListener(event, onFieldEvent)
+    const stop = onChange(writeField)
     return () => {
       stop()
-      for (const event of events) field.removeEventListener(event, hear)
+      for (const event of events) field.removeEventListener(event, onFieldEvent)
     }
   }
 
   return {
     onChange,
     get value() {
-      return textOf(letters())
+      return textOf(characters())
     },
-    splice: (index, count, text) => spliceIn(letters(), index, count, text),
-    set: (value) => spliceIn(letters(), ...spliceBetween(textOf(letters()), value)),
+    splice: (index, count, text) => spliceIn(characters(), index, count, text),
+    set: (value) => spliceIn(characters(), ...spliceBetween(textOf(characters()), value)),
     bind,
   }
 }

@@ -3,9 +3,9 @@
 import type { Role } from '../../protocol/roles.ts'
 import type { WriteRule } from '../../protocol/write-rules.ts'
 import type { Gadget, State } from '../gadget.ts'
-import { Device } from './device.ts'
-import { Hub } from './hub.ts'
 import { openPage, readFolder } from './page.ts'
+import { SimulatedHost } from './simulated-host.ts'
+import { SimulatedServer } from './simulated-server.ts'
 
 /** Someone in a simulated wave, at one screen. */
 export interface TestPerson {
@@ -45,29 +45,29 @@ export function simulate(
 ): TestWave {
   const folder = typeof gadget === 'string' || 'href' in gadget ? readFolder(gadget) : undefined
   const { writeRules = [] } = folder ?? (gadget as { writeRules?: WriteRule[] })
-  const hub = new Hub([...writeRules], seed)
+  const server = new SimulatedServer([...writeRules], seed)
 
   function screenOf(id: string): TestPerson {
-    const device = new Device(hub, id, locale)
+    const host = new SimulatedHost(server, id, locale)
     return {
       id,
-      gadget: device.gadget,
+      gadget: host.gadget,
       async open() {
         if (!folder) throw new Error('There is no page to open, since simulate() was not given a folder.')
-        return openPage(folder.entry, device.gadget, () => hub.settle())
+        return openPage(folder.entry, host.gadget, () => server.settle())
       },
-      goOffline: () => device.goOffline(),
-      goOnline: () => device.goOnline(),
-      setRole: (role) => hub.setRole(id, role),
+      goOffline: () => host.goOffline(),
+      goOnline: () => host.goOnline(),
+      setRole: (role) => server.setRole(id, role),
       anotherScreen: () => screenOf(id),
     }
   }
 
   return {
     get state() {
-      return hub.state
+      return server.state
     },
-    join: (name, role) => screenOf(hub.admit(name, role)),
-    settle: () => hub.settle(),
+    join: (name, role) => screenOf(server.addParticipant(name, role)),
+    settle: () => server.settle(),
   }
 }

@@ -69,11 +69,11 @@ export class StateSlot {
   setCallback(callback: StateCallback | null | undefined, context: unknown): void {
     this.#callback = callback
     this.#context = context
-    this.tell({ ...this.state?.state_ })
+    this.notify({ ...this.state?.state_ })
   }
 
   /** Takes changes in without a word, and returns them as a callback gets them. */
-  take(changes: Iterable<readonly [string, string | null]>): WaveDelta {
+  applyChanges(changes: Iterable<readonly [string, string | null]>): WaveDelta {
     this.state ??= new WaveState(this.submit, this.#order)
     const delta: WaveDelta = {}
     for (const [key, text] of changes) {
@@ -94,11 +94,11 @@ export class StateSlot {
 
   receive(changes: Iterable<readonly [string, string | null]>): void {
     const isFirst = !this.state
-    const delta = this.take(changes)
-    if (isFirst || Object.keys(delta).length > 0) this.tell(delta)
+    const delta = this.applyChanges(changes)
+    if (isFirst || Object.keys(delta).length > 0) this.notify(delta)
   }
 
-  tell(delta: WaveDelta): void {
+  notify(delta: WaveDelta): void {
     const { state } = this
     if (state) guarded(() => this.#callback?.call(this.#context, state, delta))
   }

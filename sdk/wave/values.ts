@@ -2,7 +2,7 @@
 // strings, so any other value is kept as JSON behind a mark. A string is kept as it is, unless it
 // happens to begin with the mark.
 
-const MARK = '\u0000json:'
+const JSON_PREFIX = '\u0000json:'
 
 // Old gadgets replace JSON with their own.
 const { parse, stringify } = JSON
@@ -18,18 +18,18 @@ export function toJson(value: unknown): string | undefined {
 
 /** `null` deletes the key, and `undefined` means that the value is passed over. */
 export function encodeValue(value: unknown): string | null | undefined {
-  if (typeof value === 'string' && !value.startsWith(MARK)) return value
+  if (typeof value === 'string' && !value.startsWith(JSON_PREFIX)) return value
   const json = toJson(value)
   if (json === undefined) return undefined
   if (json === 'null') return null
   // A Date turns into a string on the way.
-  return typeof value !== 'string' && json.startsWith('"') ? encodeValue(parse(json)) : MARK + json
+  return typeof value !== 'string' && json.startsWith('"') ? encodeValue(parse(json)) : JSON_PREFIX + json
 }
 
 export function decodeValue(text: string | null): unknown {
-  if (!text?.startsWith(MARK)) return text
+  if (!text?.startsWith(JSON_PREFIX)) return text
   try {
-    return parse(text.slice(MARK.length))
+    return parse(text.slice(JSON_PREFIX.length))
   } catch {
     // Anyone may have written this key, with any client.
     return text

@@ -46,7 +46,7 @@ export interface People {
 /** `wave`, and the two ways in which data reaches it. */
 export interface WaveParts {
   wave: Wave
-  shared: StateSlot
+  sharedState: StateSlot
   receivePeople(people: People): void
 }
 
@@ -59,20 +59,20 @@ export function createWave(ready: Promise<Gadget>): WaveParts {
   let onParticipants: { callback: ParticipantCallback; context: unknown } | undefined
 
   // Gadgets write from their callbacks, for viewers too, and have no way to hear of a refusal.
-  const shared: StateSlot = new StateSlot((delta) => {
-    if (!gadget) void ready.then(() => shared.submit(delta))
+  const sharedState: StateSlot = new StateSlot((delta) => {
+    if (!gadget) void ready.then(() => sharedState.submit(delta))
     else if (gadget.canWrite()) void gadget.submitDelta(new Map(delta))
   })
   const byId = (id: string | undefined): WaveParticipant | undefined =>
     people?.all.find(({ id_ }) => id_ === id)
-  const tellParticipants = (): void =>
+  const notifyParticipants = (): void =>
     guarded(() => people && onParticipants?.callback.call(onParticipants.context, [...people.all]))
 
   function receivePeople(latest: People): void {
     people = latest
     // Some gadgets list people from the state callback alone.
-    if (onParticipants) tellParticipants()
-    else shared.tell({})
+    if (onParticipants) notifyParticipants()
+    else sharedState.notify({})
   }
 
   // Gadgets expect the people first, while there is no state yet.
@@ -83,23 +83,23 @@ export function createWave(ready: Promise<Gadget>): WaveParts {
       const all = participants.map(({ id, name, avatar }) => new WaveParticipant(id, name, avatar))
       receivePeople({ all, viewerId: connected.viewer.id, hostId: connected.addedBy })
     })
-    connected.onState((_, changes) => shared.receive(changes))
+    connected.onState((_, changes) => sharedState.receive(changes))
   })
 
   const isFramed = parent !== window
   const wave: Wave = {
     isInWaveContainer: () => isFramed,
     getTime: () => Date.now(),
-    getState: () => shared.state,
+    getState: () => sharedState.state,
     getViewer: () => byId(people?.viewerId) ?? visitor ?? null,
     getHost: () => byId(people?.hostId) ?? null,
     getParticipants: () => [...(people?.all ?? [])],
     getParticipantById: byId,
-    setStateCallback: (callback, context) => shared.setCallback(callback, context),
+    setStateCallback: (callback, context) => sharedState.setCallback(callback, context),
     setParticipantCallback(callback, context) {
       onParticipants = callback ? { callback, context } : undefined
-      tellParticipants()
+      notifyParticipants()
     },
   }
-  return { wave, shared, receivePeople }
+  return { wave, sharedState, receivePeople }
 }

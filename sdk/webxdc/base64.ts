@@ -1,10 +1,10 @@
 /** A call takes only so many arguments. */
-const PIECE_BYTES = 8192
+const CHUNK_BYTES = 8192
 
 export function toBase64(bytes: Uint8Array): string {
   let text = ''
-  for (let start = 0; start < bytes.length; start += PIECE_BYTES)
-    text += String.fromCharCode(...bytes.subarray(start, start + PIECE_BYTES))
+  for (let start = 0; start < bytes.length; start += CHUNK_BYTES)
+    text += String.fromCharCode(...bytes.subarray(start, start + CHUNK_BYTES))
   return btoa(text)
 }
 

@@ -36,7 +36,7 @@ interface Connection {
 }
 
 /** The item named `[database]`. Each row is an item named `[database, store, key]`. */
-interface Layout {
+interface Schema {
   version: number
   stores: Array<{
     name: string
@@ -48,13 +48,13 @@ interface Layout {
 }
 
 /** The keys in each store that have been written to since it was last saved, by their spelling. */
-const touched = new WeakMap<RawStore, Map<string, IDBValidKey>>()
+const dirtyKeys = new WeakMap<RawStore, Map<string, IDBValidKey>>()
 /** The names of the items that the host has of each database. */
-const kept = new Map<string, Set<string>>()
+const savedNames = new Map<string, Set<string>>()
 
 /** Equal keys, and only those, are spelt alike. */
-function spell(key: IDBValidKey): string {
-  if (Array.isArray(key)) return `[${key.map(spell)}]`
+function encodeKey(key: IDBValidKey): string {
+  if (Array.isArray(key)) return `[${key.map(encodeKey)}]`
   if (typeof key === 'string') return JSON.stringify(key)
   if (typeof key === 'number') return String(key)
   if (key instanceof Date) return `d${key.getTime()}`
@@ -67,21 +67,21 @@ function spell(key: IDBValidKey): string {
 const nameOf = (...parts: string[]): string => JSON.stringify(parts)
 
 function watch(store: RawStore): void {
-  if (touched.has(store)) return
+  if (dirtyKeys.has(store)) return
   const keys = new Map<string, IDBValidKey>()
-  touched.set(store, keys)
-  const note = (rows: Row[]): Row[] => {
-    for (const { key } of rows) keys.set(spell(key), key)
+  dirtyKeys.set(store, keys)
+  const markDirty = (rows: Row[]): Row[] => {
+    for (const { key } of rows) keys.set(encodeKey(key), key)
     return rows
   }
   const { records } = store
   const { put, delete: remove, clear } = records
-  records.put = (row, noOverwrite) => put.call(records, note([row])[0] as Row, noOverwrite)
-  records.delete = (range) => note(remove.call(records, range))
-  records.clear = () => note(clear.call(records))
+  records.put = (row, noOverwrite) => put.call(records, markDirty([row])[0] as Row, noOverwrite)
+  records.delete = (range) => markDirty(remove.call(records, range))
+  records.clear = () => markDirty(clear.call(records))
 }
 
-function layoutOf({ version, rawObjectStores }: RawDatabase): Layout {
+function schemaOf({ version, rawObjectStores }: RawDatabase): Schema {
   const stores = [...rawObjectStores].map(([name, { keyPath, autoIncrement, keyGenerator, rawIndexes }]) => ({
     name,
     keyPath,
@@ -102,10 +102,11 @@ function afterUpgrade(database: RawDatabase): Items {
   const changes = new Map<string, unknown>(deletionOf(database.name))
   for (const [name, store] of database.rawObjectStores) {
     watch(store)
-    touched.get(store)?.clear()
-    for (const row of store.records.values()) changes.set(nameOf(database.name, name, spell(row.key)), row)
+    dirtyKeys.get(store)?.clear()
+    for (const row of store.records.values())
+      changes.set(nameOf(database.name, name, encodeKey(row.key)), row)
   }
-  return [...changes.set(nameOf(database.name), layoutOf(database))]
+  return [...changes.set(nameOf(database.name), schemaOf(database))]
 }
 
 /** A transaction that was rolled back has touched keys too. Those are saved with the next, as they are by then. */
@@ -113,27 +114,27 @@ function afterWrites(database: RawDatabase, storeNames: string[]): Items {
   const changes: Items = []
   for (const name of storeNames) {
     const store = database.rawObjectStores.get(name) as RawStore
-    for (const [spelling, key] of touched.get(store) ?? [])
-      changes.push([nameOf(database.name, name, spelling), store.records.get(key)])
-    touched.get(store)?.clear()
+    for (const [encodedKey, key] of dirtyKeys.get(store) ?? [])
+      changes.push([nameOf(database.name, name, encodedKey), store.records.get(key)])
+    dirtyKeys.get(store)?.clear()
   }
-  return changes.length > 0 ? [...changes, [nameOf(database.name), layoutOf(database)]] : []
+  return changes.length > 0 ? [...changes, [nameOf(database.name), schemaOf(database)]] : []
 }
 
 function deletionOf(database: string): Items {
-  return Array.from(kept.get(database) ?? [], (name) => [name, undefined])
+  return Array.from(savedNames.get(database) ?? [], (name) => [name, undefined])
 }
 
-function noteKept(database: string, changes: Items): void {
-  const names = kept.get(database) ?? new Set()
-  kept.set(database, names)
+function recordSaved(database: string, changes: Items): void {
+  const names = savedNames.get(database) ?? new Set()
+  savedNames.set(database, names)
   for (const [name, value] of changes) {
     if (value === undefined) names.delete(name)
     else names.add(name)
   }
 }
 
-function restore(name: string, { version, stores }: Layout, rows: Map<string, Row[]>): Promise<void> {
+function restore(name: string, { version, stores }: Schema, rows: Map<string, Row[]>): Promise<void> {
   const request = indexedDB.open(name, version)
   request.onupgradeneeded = () => {
     for (const { name: storeName, keyPath, autoIncrement, lastKey, indexes } of stores) {
@@ -154,7 +155,7 @@ function restore(name: string, { version, stores }: Layout, rows: Map<string, Ro
 
 function reportChanges(onChange: (changes: Items) => void): void {
   const report = (database: string, changes: Items): void => {
-    noteKept(database, changes)
+    recordSaved(database, changes)
     if (changes.length > 0) onChange(changes)
   }
   const prototype = IDBDatabase.prototype as unknown as Connection
@@ -178,15 +179,15 @@ function reportChanges(onChange: (changes: Items) => void): void {
 }
 
 export async function persist(saved: Items, onChange: (changes: Items) => void): Promise<void> {
-  const layouts = new Map<string, Layout>()
+  const schemas = new Map<string, Schema>()
   const rows = new Map<string, Row[]>()
   for (const item of saved) {
     const [database, store] = JSON.parse(item[0]) as [string, string?]
-    noteKept(database, [item])
-    if (store === undefined) layouts.set(database, item[1] as Layout)
+    recordSaved(database, [item])
+    if (store === undefined) schemas.set(database, item[1] as Schema)
     else if (!rows.get(nameOf(database, store))?.push(item[1] as Row))
       rows.set(nameOf(database, store), [item[1] as Row])
   }
-  for (const [name, layout] of layouts) await restore(name, layout, rows)
+  for (const [name, schema] of schemas) await restore(name, schema, rows)
   reportChanges(onChange)
 }

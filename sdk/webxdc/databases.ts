@@ -3,9 +3,9 @@ import type { AppRequest, AppStart, Items } from '../../protocol/webxdc/messages
 import type { Channel } from '../core/channel.ts'
 
 /** What the stand-in's script leaves on the window, under this name. */
-export const STAND_IN = 'wavehostDatabases'
+export const POLYFILL_GLOBAL = 'wavehostDatabases'
 
-export interface StandIn {
+export interface IndexedDbPolyfill {
   /** `indexedDB` and its classes. */
   globals: Record<string, unknown>
   /** Fills the databases with what was saved, and reports each later change. */
@@ -23,14 +23,14 @@ function define(name: string, value: unknown): void {
 }
 
 /** A getter cannot wait, so this request is synchronous. It is made once, and the browser keeps the answer for good. */
-function load(url: string): StandIn {
+function load(url: string): IndexedDbPolyfill {
   const request = new XMLHttpRequest()
   open.call(request, 'GET', url, false)
   request.send()
   new Function(request.responseText)()
-  const standIn: StandIn = Reflect.get(window, STAND_IN)
-  for (const name of NAMES) define(name, standIn.globals[name])
-  return standIn
+  const polyfill: IndexedDbPolyfill = Reflect.get(window, POLYFILL_GLOBAL)
+  for (const name of NAMES) define(name, polyfill.globals[name])
+  return polyfill
 }
 
 export async function provideDatabases(channel: Channel, { storage }: AppStart, url: string): Promise<void> {

@@ -2,7 +2,7 @@ import { toPackageUrl } from '../../protocol/webxdc/urls.ts'
 import type { Channel } from '../core/channel.ts'
 
 /** Keeps an app's links to its own pages in its frame, and hands those that lead out to the host, which asks first. */
-export function followLinks(channel: Channel, root: string): void {
+export function interceptAppLinks(channel: Channel, root: string): void {
   function follow(href: string): void {
     const url = new URL(toPackageUrl(href, root, document.baseURI), document.baseURI)
     if (url.host === location.host && url.pathname.startsWith(root)) location.assign(url)

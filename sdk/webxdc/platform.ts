@@ -2,7 +2,7 @@
 import { keepCookiesInMemory } from '../core/cookies.ts'
 
 /** A page that is still there this long after it was to be unloaded has been kept. */
-const STAYING_AFTER_MS = 2000
+const UNLOAD_CANCELLED_AFTER_MS = 2000
 
 /** Browsers have this only over TLS, and a messenger's pages count as that. */
 function randomUUID(): string {
@@ -45,11 +45,11 @@ function hideBeforeUnload(): void {
     setTimeout(() => {
       for (const name of Object.keys(HIDDEN)) Reflect.deleteProperty(document, name)
       announce()
-    }, STAYING_AFTER_MS)
+    }, UNLOAD_CANCELLED_AFTER_MS)
   })
 }
 
-export function mendPlatform(): void {
+export function patchPlatform(): void {
   hideBeforeUnload()
   keepCookiesInMemory()
   if (!('randomUUID' in crypto)) Object.assign(crypto, { randomUUID })

@@ -6,7 +6,7 @@ import type { Gadget } from '../gadget.ts'
 import { fromBase64, toBase64 } from './base64.ts'
 
 /** Within what the host passes on whole, and what the server takes without slowing the sender's updates. */
-const LEAST_GAP_MS = 20
+const MIN_INTERVAL_MS = 20
 const BYTES_PER_MS = 2000
 const MAX_WAITING_BYTES = 16 * MiB
 
@@ -21,14 +21,14 @@ interface RealtimeChannel {
 }
 
 /** A packet goes at once, unless others have just gone. Then it waits, and goes with those that follow it. */
-function pacedSender(gadget: Promise<Gadget>): (packet: string) => void {
+function throttledSender(gadget: Promise<Gadget>): (packet: string) => void {
   const waiting: string[] = []
   let waitingBytes = 0
-  let isResting = false
+  let isThrottled = false
 
   function flush(): void {
-    isResting = waiting.length > 0
-    if (!isResting) return
+    isThrottled = waiting.length > 0
+    if (!isThrottled) return
     let count = 0
     let length = 1
     for (const packet of waiting) {
@@ -39,23 +39,23 @@ function pacedSender(gadget: Promise<Gadget>): (packet: string) => void {
     }
     const packets = waiting.splice(0, count)
     void gadget.then((gadget) => gadget.broadcast(packets))
-    setTimeout(flush, Math.max(LEAST_GAP_MS, length / BYTES_PER_MS))
+    setTimeout(flush, Math.max(MIN_INTERVAL_MS, length / BYTES_PER_MS))
   }
 
   return (packet) => {
     if (waitingBytes > MAX_WAITING_BYTES) return
     waiting.push(packet)
     waitingBytes += packet.length + 3
-    if (!isResting) flush()
+    if (!isThrottled) flush()
   }
 }
 
 /** Returns `joinRealtimeChannel`. */
 export function realtimeOver(gadget: Promise<Gadget>): () => RealtimeChannel {
-  const send = pacedSender(gadget)
+  const send = throttledSender(gadget)
   let joined: Membership | undefined
 
-  function hear(packets: unknown): void {
+  function receive(packets: unknown): void {
     for (const packet of Array.isArray(packets) ? packets : []) {
       if (!joined?.listener || typeof packet !== 'string' || /[^\da-z+/=]/i.test(packet)) continue
       try {
@@ -66,7 +66,7 @@ export function realtimeOver(gadget: Promise<Gadget>): () => RealtimeChannel {
     }
   }
   // Outside the core's callback, where an update sent in answer would count as part of a loop and be slowed.
-  void gadget.then((gadget) => gadget.onBroadcast((packets) => queueMicrotask(() => hear(packets))))
+  void gadget.then((gadget) => gadget.onBroadcast((packets) => queueMicrotask(() => receive(packets))))
 
   return () => {
     if (joined) throw new Error('The realtime channel has been joined already, so leave it first.')

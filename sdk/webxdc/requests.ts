@@ -30,20 +30,20 @@ export function localiseRequests(local: UrlMap): void {
 }
 
 /** An opaque origin starts only classic workers, and only from a blob. Ours then loads the app's script. */
-export function standInForWorkers(config: AppFrameConfig, local: UrlMap, baseOf: () => string): void {
+export function shimWorkers(config: AppFrameConfig, local: UrlMap, baseOf: () => string): void {
   globalThis.Worker = new Proxy(Worker, {
     construct(Native, [script, options]: [string | URL, WorkerOptions?], kind) {
       const url = new URL(local(String(script)), baseOf()).href
       const isModule = options?.type === 'module'
       const { origin } = new URL(baseOf())
-      const told: WorkerConfig = {
+      const workerConfig: WorkerConfig = {
         ...config,
         origin,
         url,
         base: url.startsWith('http') ? url : baseOf(),
         isModule,
       }
-      const code = `self.wavehostWorker=${JSON.stringify(told)};importScripts(${JSON.stringify(origin + config.workerScript)})`
+      const code = `self.wavehostWorker=${JSON.stringify(workerConfig)};importScripts(${JSON.stringify(origin + config.workerScript)})`
       const blob = URL.createObjectURL(new Blob([code], { type: 'text/javascript' }))
       const worker = Reflect.construct(Native, [blob, { ...options, type: 'classic' }], kind)
       revoke(blob)

@@ -3,7 +3,7 @@ import { prologueOf, rewriteHtml, type UrlMap } from '../../protocol/markup-urls
 import type { AppFrameConfig } from '../../protocol/webxdc/app.ts'
 import { rewriteNavigations, toPackageUrl } from '../../protocol/webxdc/urls.ts'
 import { localiseUrls } from '../core/urls.ts'
-import { localiseRequests, standInForWorkers } from './requests.ts'
+import { localiseRequests, shimWorkers } from './requests.ts'
 import { inlineSprites } from './sprites.ts'
 
 const IMPORT_MAP = /(<script\s[^<>]{0,200}\bimportmap\b[^<>]{0,200}>)(.*?)(?=<\/script)/is
@@ -27,7 +27,7 @@ function withImportMap(html: string, root: string, local: UrlMap): string {
 }
 
 /** Sets that up for what scripts will load, and returns the page with the same done to what it names. */
-export function actAsSiteRoot(config: AppFrameConfig, html: string): string {
+export function emulateSiteRoot(config: AppFrameConfig, html: string): string {
   const { root } = config
   const local: UrlMap = (url) => toPackageUrl(url, root, document.baseURI)
   localiseUrls(local, (url) => (url.startsWith(root) ? url.slice(root.length - 1) : url))
@@ -39,6 +39,6 @@ export function actAsSiteRoot(config: AppFrameConfig, html: string): string {
       change.call(this, state, title, url && local(String(url)))
     }
   }
-  standInForWorkers(config, local, () => document.baseURI)
+  shimWorkers(config, local, () => document.baseURI)
   return withImportMap(rewriteNavigations(rewriteHtml(html, local), root), root, local)
 }

@@ -15,7 +15,7 @@ export function inlineSprites(local: UrlMap): void {
     document.documentElement.append(svg)
   }
 
-  function mend(use: SVGUseElement): void {
+  function inlineSprite(use: SVGUseElement): void {
     const [file, id] = use.href.baseVal.split('#')
     if (!file || !id) return
     const url = new URL(local(file), document.baseURI).href
@@ -27,8 +27,8 @@ export function inlineSprites(local: UrlMap): void {
   new MutationObserver((records) => {
     for (const { type, target, addedNodes } of records) {
       for (const node of type === 'attributes' ? [target] : addedNodes) {
-        if (node instanceof SVGUseElement) mend(node)
-        else if (node instanceof Element) for (const use of node.querySelectorAll('use')) mend(use)
+        if (node instanceof SVGUseElement) inlineSprite(node)
+        else if (node instanceof Element) for (const use of node.querySelectorAll('use')) inlineSprite(use)
       }
     }
   }).observe(document, { subtree: true, childList: true, attributeFilter: ['href'] })

@@ -9,10 +9,10 @@ const GAP_WAIT_MS = 1000
 
 export type UpdateListener = (update: object) => void
 
-interface Listening {
+interface Subscription {
   listener: UpdateListener
   /** The serials whose updates were not here when their turn came. */
-  passedOver: Set<number>
+  skipped: Set<number>
   /** How many answers the host must have given before the backlog is numbered. `undefined` once it is delivered. */
   backlog?: { answers: number; onDelivered(): void }
   /** Everything up to this serial has been delivered or passed over. */
@@ -24,8 +24,8 @@ export class UpdateFeed {
   private readonly serials = new Map<string, number>()
   private readonly calls = { asked: 0, answered: 0 }
   /** Keys that wait for the answer to the last call, so that a burst takes few. */
-  private readonly unasked: string[] = []
-  private listening: Listening | undefined
+  private readonly queuedKeys: string[] = []
+  private subscription: Subscription | undefined
   private gapTimer: number | undefined
 
   constructor(
@@ -37,19 +37,19 @@ export class UpdateFeed {
     channel.on('numbered', ({ keys }) => {
       for (const key of keys) this.serials.set(key, order.push(key))
       this.calls.answered++
-      if (this.unasked.length > 0) this.ask()
+      if (this.queuedKeys.length > 0) this.requestSerials()
       this.advance()
     })
-    gadget.onState((_state, changes) => this.hear(changes))
+    gadget.onState((_state, changes) => this.receive(changes))
   }
 
   /** Resolves when the listener has had all that is known now. It takes the place of any earlier one. */
   listen(listener: UpdateListener, since: number): Promise<void> {
     return new Promise((onDelivered) => {
-      this.listening?.backlog?.onDelivered()
-      this.listening = {
+      this.subscription?.backlog?.onDelivered()
+      this.subscription = {
         listener,
-        passedOver: new Set(),
+        skipped: new Set(),
         cursor: since,
         backlog: { answers: this.calls.asked, onDelivered },
       }
@@ -57,52 +57,52 @@ export class UpdateFeed {
     })
   }
 
-  private hear(changes: Changes): void {
+  private receive(changes: Changes): void {
     const unnumbered: string[] = []
     const late: number[] = []
     for (const [key, json] of changes) {
       const serial = this.serials.get(key)
       if (json === null) continue
       if (serial === undefined) unnumbered.push(key)
-      else if (this.listening?.passedOver.delete(serial)) late.push(serial)
+      else if (this.subscription?.skipped.delete(serial)) late.push(serial)
     }
     const keys = inSendingOrder(unnumbered)
     if (keys.length > 0) {
-      if (this.unasked.length === 0) this.calls.asked++
-      for (const key of keys) this.unasked.push(key)
-      if (this.calls.asked === this.calls.answered + 1) this.ask()
+      if (this.queuedKeys.length === 0) this.calls.asked++
+      for (const key of keys) this.queuedKeys.push(key)
+      if (this.calls.asked === this.calls.answered + 1) this.requestSerials()
     }
     // An update that comes after its turn was passed over is better out of order than lost.
     this.deliver(late.sort((a, b) => a - b))
     this.advance()
   }
 
-  private ask(): void {
-    const request: AppRequest = { type: 'number', keys: this.unasked.splice(0) }
+  private requestSerials(): void {
+    const request: AppRequest = { type: 'number', keys: this.queuedKeys.splice(0) }
     this.channel.send({ type: 'app', request })
   }
 
-  private advance(passesGaps = false): void {
-    const { listening, order, gadget } = this
-    if (!listening || this.calls.answered < (listening.backlog?.answers ?? 0)) return
-    const { backlog } = listening
+  private advance(skipsGaps = false): void {
+    const { subscription, order, gadget } = this
+    if (!subscription || this.calls.answered < (subscription.backlog?.answers ?? 0)) return
+    const { backlog } = subscription
     const due: number[] = []
-    let isHeldUp = false
-    for (let serial = listening.cursor + 1; serial <= order.length && !isHeldUp; serial++) {
+    let isWaitingForGap = false
+    for (let serial = subscription.cursor + 1; serial <= order.length && !isWaitingForGap; serial++) {
       if (!gadget.state.has(order[serial - 1] as string)) continue
-      isHeldUp = serial > listening.cursor + 1 && !backlog && !passesGaps
-      if (isHeldUp) continue
-      for (let gap = listening.cursor + 1; gap < serial; gap++) listening.passedOver.add(gap)
+      isWaitingForGap = serial > subscription.cursor + 1 && !backlog && !skipsGaps
+      if (isWaitingForGap) continue
+      for (let gap = subscription.cursor + 1; gap < serial; gap++) subscription.skipped.add(gap)
       due.push(serial)
-      listening.cursor = serial
+      subscription.cursor = serial
     }
-    if (isHeldUp) {
+    if (isWaitingForGap) {
       this.gapTimer ??= setTimeout(() => this.advance(true), GAP_WAIT_MS)
     } else {
       clearTimeout(this.gapTimer)
       this.gapTimer = undefined
     }
-    listening.backlog = undefined
+    subscription.backlog = undefined
     this.deliver(due)
     backlog?.onDelivered()
   }
@@ -114,7 +114,8 @@ export class UpdateFeed {
     const last = serials.findLast(updateAt)
     for (const serial of serials) {
       const update = updateAt(serial)
-      if (update) guarded(() => this.listening?.listener(Object.assign(update, { serial, max_serial: last })))
+      if (update)
+        guarded(() => this.subscription?.listener(Object.assign(update, { serial, max_serial: last })))
     }
   }
 }

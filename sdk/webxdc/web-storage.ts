@@ -6,7 +6,7 @@ import type { Channel } from '../core/channel.ts'
 /** In UTF-16 code units of keys and values, as browsers count it. */
 const QUOTA = 5 * MiB
 
-class Shelf {
+class ItemStore {
   readonly items: Map<string, string>
   private size = 0
   private names: string[] | undefined
@@ -50,44 +50,44 @@ class Shelf {
   }
 }
 
-const shelves = new WeakMap<object, Shelf>()
-const shelfOf = (storage: object): Shelf => shelves.get(storage) as Shelf
+const stores = new WeakMap<object, ItemStore>()
+const storeOf = (storage: object): ItemStore => stores.get(storage) as ItemStore
 
 /** Takes the place of the browser's class, since apps test for it and add methods to it. */
 class Storage {
   get length(): number {
-    return shelfOf(this).items.size
+    return storeOf(this).items.size
   }
 
   key(index: number): string | null {
-    return shelfOf(this).nameAt(index >>> 0) ?? null
+    return storeOf(this).nameAt(index >>> 0) ?? null
   }
 
   getItem(name: unknown): string | null {
-    return shelfOf(this).items.get(String(name)) ?? null
+    return storeOf(this).items.get(String(name)) ?? null
   }
 
   setItem(name: unknown, value: unknown): void {
-    shelfOf(this).set(String(name), String(value))
+    storeOf(this).set(String(name), String(value))
   }
 
   removeItem(name: unknown): void {
-    shelfOf(this).set(String(name), undefined)
+    storeOf(this).set(String(name), undefined)
   }
 
   clear(): void {
-    const shelf = shelfOf(this)
-    for (const name of [...shelf.items.keys()]) shelf.set(name, undefined)
+    const store = storeOf(this)
+    for (const name of [...store.items.keys()]) store.set(name, undefined)
   }
 }
 
 /** Items are properties too, except where a method has the name. */
-function storageOver(shelf: Shelf): Storage {
+function storageOver(store: ItemStore): Storage {
   const target = new Storage()
   const itemAt = (name: string | symbol): string | undefined =>
-    typeof name === 'string' && !(name in target) ? shelf.items.get(name) : undefined
+    typeof name === 'string' && !(name in target) ? store.items.get(name) : undefined
   const change = (name: string | symbol, value: string | undefined): boolean => {
-    if (typeof name === 'string') shelf.set(name, value)
+    if (typeof name === 'string') store.set(name, value)
     return true
   }
   const storage: Storage = new Proxy(target, {
@@ -95,19 +95,19 @@ function storageOver(shelf: Shelf): Storage {
     has: (_, name) => itemAt(name) !== undefined || name in target,
     set: (_, name, value) => change(name, String(value)),
     deleteProperty: (_, name) => change(name, undefined),
-    ownKeys: () => [...shelf.items.keys()],
+    ownKeys: () => [...store.items.keys()],
     getOwnPropertyDescriptor(_, name) {
       const value = itemAt(name)
       return value === undefined ? undefined : { value, writable: true, enumerable: true, configurable: true }
     },
   })
-  shelves.set(storage, shelf)
+  stores.set(storage, store)
   return storage
 }
 
 export function provideWebStorage(channel: Channel, start: AppStart): void {
   for (const area of ['local', 'session'] as const) {
-    const value = storageOver(new Shelf(channel, area, start))
+    const value = storageOver(new ItemStore(channel, area, start))
     Object.defineProperty(window, `${area}Storage`, { value, configurable: true, enumerable: true })
   }
   // Libraries announce their own writes with such an event, and the browser's class takes only its own storage.

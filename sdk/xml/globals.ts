@@ -2,7 +2,7 @@ import type { LogLevel } from '../../protocol/bridge.ts'
 import type { Context } from './context.ts'
 import { createGoogleLoader, type GoogleLoader } from './google.ts'
 import { createIo, type Io } from './io.ts'
-import { createLegacy, helpers, type Legacy } from './legacy.ts'
+import { createLegacy, type Legacy, legacyFunctions } from './legacy.ts'
 import { createOsapi, type Osapi } from './osapi.ts'
 import { createPrefs, type PrefsConstructor } from './prefs.ts'
 import { createRpc, type Rpc } from './rpc.ts'
@@ -44,7 +44,7 @@ export interface Gadgets {
 }
 
 export type Globals = { wave: FullWave; gadgets: Gadgets; osapi: Osapi; google: GoogleLoader } & Legacy &
-  typeof helpers
+  typeof legacyFunctions
 
 /** Everything that an XML gadget finds on its window. */
 export function createGlobals(context: Context): Globals {
@@ -88,7 +88,7 @@ export function createGlobals(context: Context): Globals {
     gadgets,
     osapi: createOsapi(context),
     google: createGoogleLoader(context),
-    ...helpers,
+    ...legacyFunctions,
     ...createLegacy(gadgets, LegacyPrefs),
   }
 }

@@ -20,9 +20,9 @@ function install(script: HTMLScriptElement): HTMLScriptElement {
   return script
 }
 
-export function standInForGwtFrames(log: Log): void {
+export function shimGwtFrames(log: Log): void {
   const body = { appendChild: install, removeChild: (script: HTMLScriptElement) => script.remove() }
-  const standIn = {
+  const fakeDocument = {
     body,
     getElementsByTagName: () => [body],
     createElement: (tag: string) => document.createElement(tag),
@@ -34,8 +34,8 @@ export function standInForGwtFrames(log: Log): void {
     close: () => {},
   }
   for (const [name, value] of Object.entries({
-    contentDocument: standIn,
-    contentWindow: { document: standIn },
+    contentDocument: fakeDocument,
+    contentWindow: { document: fakeDocument },
   })) {
     const { get } = Object.getOwnPropertyDescriptor(HTMLIFrameElement.prototype, name) ?? {}
     Object.defineProperty(HTMLIFrameElement.prototype, name, {

@@ -23,7 +23,7 @@ function exportSymbols(path: string, namesAndValues: unknown[]): void {
 
 let lastUid = 0
 
-export const helpers = {
+export const legacyFunctions = {
   _gel: byId,
   _gelstn: (tag: string): HTMLCollection => document.getElementsByTagName(tag),
   _gelsbyregex: (tag: string, id: RegExp): Element[] =>

@@ -37,7 +37,7 @@ function memoryStorage(): Storage {
   return items as unknown as Storage
 }
 
-export function actAsOldBrowser(channel: Channel): void {
+export function emulateOldBrowser(channel: Channel): void {
   addEventListener(
     'click',
     (event) => runUrl(clickedLink(event)?.getAttribute('href')) && event.preventDefault(),

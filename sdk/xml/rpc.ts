@@ -26,7 +26,7 @@ function modeKey(name: string): string {
   return `\${${name}}`
 }
 
-interface Served {
+interface RpcTargets {
   layer: WaveLayer
   window: GadgetWindow
   prefs: Prefs
@@ -34,7 +34,7 @@ interface Served {
 }
 
 /** The calls between Wave's library and its container, for gadgets that bring that library or go round it. */
-export function createRpc({ ready, log }: Context, { layer, window, prefs, views }: Served): Rpc {
+export function createRpc({ ready, log }: Context, { layer, window, prefs, views }: RpcTargets): Rpc {
   const handlers = new Map<string, Handler>()
   let fallback: Handler | undefined
   // Taken now, before a copy of the library can replace them.
@@ -50,14 +50,14 @@ export function createRpc({ ready, log }: Context, { layer, window, prefs, views
     if (isEnabled) return
     isEnabled = true
     const gadget = await ready
-    const { listeners, shared, personal } = layer
+    const { listeners, sharedState, privateState } = layer
     listeners.mode = () =>
       emit('wave_gadget_mode', {
         [modeKey('playback')]: getMode() === Mode.PLAYBACK ? '1' : '0',
         [modeKey('edit')]: getMode() === Mode.EDIT ? '1' : '0',
       })
-    listeners.personal = () =>
-      personal.state && emit('wave_private_gadget_state', { ...personal.state.state_ })
+    listeners.privateState = () =>
+      privateState.state && emit('wave_private_gadget_state', { ...privateState.state.state_ })
 
     listeners.mode()
     gadget.onParticipants((people) => {
@@ -72,14 +72,14 @@ export function createRpc({ ready, log }: Context, { layer, window, prefs, views
       }
       emit('wave_participants', data)
     })
-    gadget.onState(() => emit('wave_gadget_state', { ...shared.state?.state_ }))
-    listeners.personal()
+    gadget.onState(() => emit('wave_gadget_state', { ...sharedState.state?.state_ }))
+    listeners.privateState()
   }
 
   const services: Record<string, Handler> = {
     wave_enable: enable,
-    wave_gadget_state: (delta: WaveDelta) => layer.shared.submit(encodeDelta(delta)),
-    wave_private_gadget_state: (delta: WaveDelta) => layer.personal.submit(encodeDelta(delta)),
+    wave_gadget_state: (delta: WaveDelta) => layer.sharedState.submit(encodeDelta(delta)),
+    wave_private_gadget_state: (delta: WaveDelta) => layer.privateState.submit(encodeDelta(delta)),
     wave_log: (message: unknown) => log('info', message),
     set_snippet: setSnippet,
     set_title: window.setTitle,

@@ -51,10 +51,10 @@ export interface FullWave extends Wave {
 
 export interface WaveLayer {
   wave: FullWave
-  shared: StateSlot
-  personal: StateSlot
+  sharedState: StateSlot
+  privateState: StateSlot
   /** Hears, after the gadget has, of each change of mode and of private state. */
-  listeners: { mode?(): void; personal?(): void }
+  listeners: { mode?(): void; privateState?(): void }
 }
 
 /** All of `wave`. Its data comes in Wave's order: mode, people, state, private state. */
@@ -65,10 +65,10 @@ export function createWaveLayer({ channel, log, ready }: Context): WaveLayer {
   let mode: number = Mode.UNKNOWN
   let onMode = new Callback(null)
 
-  const tellMode = (): void => guarded(() => mode !== Mode.UNKNOWN && onMode.invoke(mode))
+  const notifyMode = (): void => guarded(() => mode !== Mode.UNKNOWN && onMode.invoke(mode))
   function adoptMode(): void {
     mode = { view: Mode.VIEW, edit: Mode.EDIT, playback: Mode.PLAYBACK }[hostMode]
-    tellMode()
+    notifyMode()
     listeners.mode?.()
   }
   channel.on('mode', (message) => {
@@ -77,23 +77,23 @@ export function createWaveLayer({ channel, log, ready }: Context): WaveLayer {
   })
   void ready.then(adoptMode)
 
-  const { wave: base, shared, receivePeople } = createWave(ready)
+  const { wave: base, sharedState, receivePeople } = createWave(ready)
 
   // The host tells the person of a refusal.
-  const personal = new StateSlot((delta) =>
+  const privateState = new StateSlot((delta) =>
     channel.ask({ type: 'privateDelta', delta, fromCallback: isInCallback() }).catch(() => {}),
   )
   let isDelivered = false
   channel.send({ type: 'watchPrivate' })
   channel.on('privateState', ({ changes }) => {
-    if (isDelivered) personal.receive(changes)
-    else personal.take(changes)
-    listeners.personal?.()
+    if (isDelivered) privateState.receive(changes)
+    else privateState.applyChanges(changes)
+    listeners.privateState?.()
   })
-  let onPersonal: Parameters<StateSlot['setCallback']> = [null, null]
+  let privateCallback: Parameters<StateSlot['setCallback']> = [null, null]
   void ready.then(() => {
     isDelivered = true
-    personal.setCallback(...onPersonal)
+    privateState.setCallback(...privateCallback)
   })
 
   // The card offers its Edit button only for a gadget that looks at the mode.
@@ -120,19 +120,19 @@ export function createWaveLayer({ channel, log, ready }: Context): WaveLayer {
     setModeCallback(callback, context) {
       usesModes()
       onMode = new Callback(callback, context)
-      tellMode()
+      notifyMode()
     },
-    getPrivateState: () => (shared.state ? personal.state : null),
+    getPrivateState: () => (sharedState.state ? privateState.state : null),
     setPrivateStateCallback(callback, context) {
-      onPersonal = [callback, context]
-      if (isDelivered) personal.setCallback(callback, context)
+      privateCallback = [callback, context]
+      if (isDelivered) privateState.setCallback(callback, context)
     },
     log: (message) => log('info', message),
     setSnippet: (text) =>
       channel.send({ type: 'snippet', text: String(text ?? '').replace(/[<>"'&]/g, ' ') }),
     receiveState_(state) {
-      const dropped = Object.fromEntries((shared.state?.getKeys() ?? []).map((key) => [key, null]))
-      shared.receive(encodeDelta({ ...dropped, ...state }))
+      const dropped = Object.fromEntries((sharedState.state?.getKeys() ?? []).map((key) => [key, null]))
+      sharedState.receive(encodeDelta({ ...dropped, ...state }))
     },
     receiveWaveParticipants_({ myId, authorId, participants }) {
       const all = Object.values(participants).map(
@@ -141,12 +141,12 @@ export function createWaveLayer({ channel, log, ready }: Context): WaveLayer {
       receivePeople({ all, viewerId: myId, hostId: authorId })
     },
   }
-  showPrivateFields(wave, () => mode)
-  return { wave, shared, personal, listeners }
+  exposePrivateFields(wave, () => mode)
+  return { wave, sharedState, privateState, listeners }
 }
 
 /** Gadgets read these. One that brings its own copy of Wave's library assigns to them, and then they are its own. */
-function showPrivateFields(wave: FullWave, mode: () => number): void {
+function exposePrivateFields(wave: FullWave, mode: () => number): void {
   const { getState, getPrivateState, getViewer, getHost, getParticipants } = wave
   const fields = {
     state_: getState,

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { simulate } from 'wavehost/testing'
-import { MOST_SLOTS, scheduleOf } from '../../gadgets/date-finder/schedule.ts'
+import { MAX_SLOTS, scheduleOf } from '../../gadgets/date-finder/schedule.ts'
 import { clockOf, describe, idOfTime, inOrder, slotOf } from '../../gadgets/date-finder/slots.ts'
 import { clockAt, instantsAt, MINUTE } from '../../gadgets/date-finder/zones.ts'
 
@@ -102,7 +102,7 @@ test("answers from someone's two screens merge, and two editors who propose one 
   await wave.settle()
   phone.goOnline()
   await wave.settle()
-  expect(ann.schedule.awaited().map(({ name }) => name)).toEqual(['Ann', 'Cat'])
+  expect(ann.schedule.pendingVoters().map(({ name }) => name)).toEqual(['Ann', 'Cat'])
   for (const { schedule } of [ann, cat]) schedule.propose('2031-05-04')
   await wave.settle()
   expect(bob.schedule.slots().map(bob.schedule.mine)).toEqual(['yes', 'no', 'no', undefined])
@@ -139,5 +139,5 @@ test('thousands of slots are cut short, and an answer of the wrong shape is none
   await ann.gadget.submitDelta(new Map(flood.map((id) => [`slot:${id}`, 'true'])))
   await bob.gadget.submitDelta({ [`answer:${bob.id}:${FIRST.id}`]: '"constructor"' })
   await wave.settle()
-  expect([bob.schedule.slots().length, bob.schedule.best()]).toEqual([MOST_SLOTS, []])
+  expect([bob.schedule.slots().length, bob.schedule.best()]).toEqual([MAX_SLOTS, []])
 })

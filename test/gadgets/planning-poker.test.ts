@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { simulate } from 'wavehost/testing'
-import { describe, verdictOn } from '../../gadgets/planning-poker/deck.ts'
-import { gameOf, playsIn, verdictOf } from '../../gadgets/planning-poker/game.ts'
+import { describe, summarise } from '../../gadgets/planning-poker/deck.ts'
+import { gameOf, playsIn, summaryOf } from '../../gadgets/planning-poker/game.ts'
 
 function team() {
   const wave = simulate('gadgets/planning-poker')
@@ -83,7 +83,7 @@ test.each([[['1', '40']], [['1e999']], [['-5']], [['<b>5</b>']], [['__proto__']]
     ann.game.play('5')
     await bob.gadget.answerRound(answer)
     await ann.gadget.closeRound()
-    expect(verdictOf(ann.game.rounds()[0])).toEqual({ kind: 'lone', points: 5 })
+    expect(summaryOf(ann.game.rounds()[0])).toEqual({ kind: 'lone', points: 5 })
   },
 )
 
@@ -95,5 +95,5 @@ test.each([
   [['13', '2', '3'], 'Median 3, from 2 to 13'],
   [['40', '8', '5', '0'], 'Median 6,5, from 0 to 40'],
 ])('%j comes to "%s" for a German', (cards, words) => {
-  expect(describe(verdictOn(cards), 'de')).toBe(words)
+  expect(describe(summarise(cards), 'de')).toBe(words)
 })

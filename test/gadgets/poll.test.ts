@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
 import { simulate } from 'wavehost/testing'
+import { marksOf, validationError } from '../../gadgets/poll/definition.ts'
 import { pollOf } from '../../gadgets/poll/poll.ts'
-import { exposureOf, standingInSecret } from '../../gadgets/poll/standing.ts'
-import { flawIn, marksOf } from '../../gadgets/poll/terms.ts'
+import { privacyWarning, secretBallotStatus } from '../../gadgets/poll/status.ts'
 
 const LUNCH = { question: 'Lunch?', options: ['Soup', 'Salad', 'Pie'], isMultiple: false }
 
@@ -19,21 +19,21 @@ async function running({ isSecret = false, isMultiple = false } = {}) {
   const people = electorate()
   await people.ann.poll.start({ ...LUNCH, isMultiple }, isSecret)
   await people.wave.settle()
-  return { ...people, marks: marksOf(people.ann.poll.terms()) }
+  return { ...people, marks: marksOf(people.ann.poll.definition()) }
 }
 
-const countsFor = ({ poll }) => poll.standing().bars?.map(({ count }) => count)
-const phaseFor = ({ poll }) => poll.standing().phase
+const countsFor = ({ poll }) => poll.status().bars?.map(({ count }) => count)
+const phaseFor = ({ poll }) => poll.status().phase
 
 test('an open poll shows who chose what, and takes several choices if it allows them', async () => {
   const { wave, ann, bob, cat } = await running({ isMultiple: true })
   bob.poll.vote([0, 2])
   cat.poll.vote([2])
   await wave.settle()
-  expect(ann.poll.standing().bars.map(({ voters }) => voters)).toEqual([[bob.id], [], [bob.id, cat.id]])
+  expect(ann.poll.status().bars.map(({ voters }) => voters)).toEqual([[bob.id], [], [bob.id, cat.id]])
   bob.poll.vote([])
   await wave.settle()
-  expect([countsFor(ann), cat.poll.standing().mine]).toEqual([[0, 0, 1], [2]])
+  expect([countsFor(ann), cat.poll.status().mine]).toEqual([[0, 0, 1], [2]])
 })
 
 test('a vote cast or changed after closing does not count, until the poll is reopened', async () => {
@@ -50,7 +50,7 @@ test('a vote cast or changed after closing does not count, until the poll is reo
     [`count:${bob.id}`]: JSON.stringify([{ id: ann.id, marks: [marks[2]] }]),
   })
   await wave.settle()
-  expect([phaseFor(cat), countsFor(cat), cat.poll.standing().late]).toEqual(['closed', [1, 0, 0], 2])
+  expect([phaseFor(cat), countsFor(cat), cat.poll.status().late]).toEqual(['closed', [1, 0, 0], 2])
   ann.poll.reopen()
   await wave.settle()
   expect([phaseFor(cat), countsFor(cat)]).toEqual(['open', [1, 1, 1]])
@@ -64,7 +64,7 @@ test('an editor who closes a poll by hand cannot put a vote in the name of anoth
   const forged = [bob, cat].map(({ id }) => ({ id, marks: [marks[2]] }))
   await ann.gadget.submitDelta({ [`count:${ann.id}`]: JSON.stringify(forged) })
   await wave.settle()
-  expect([countsFor(cat), cat.poll.standing().late]).toEqual([[0, 0, 0], 1])
+  expect([countsFor(cat), cat.poll.status().late]).toEqual([[0, 0, 0], 1])
 })
 
 test('a secret ballot of single choice refuses an answer for two options', async () => {
@@ -86,7 +86,7 @@ test('a vote that breaks the terms does not count', async () => {
   for (const ballot of ballots) {
     await bob.gadget.submitDelta({ [`vote:${bob.id}`]: JSON.stringify(ballot) })
     await wave.settle()
-    expect([countsFor(ann), ann.poll.standing().voters]).toEqual([[0, 0, 0], []])
+    expect([countsFor(ann), ann.poll.status().voters]).toEqual([[0, 0, 0], []])
   }
 })
 
@@ -97,7 +97,7 @@ test.each([{ options: ['Salad', 'Soup', 'Pie'] }, { question: 'What do you hate?
       const { wave, ann, bob } = await running({ isSecret })
       bob.poll.vote([0])
       await wave.settle()
-      await ann.gadget.submitDelta({ poll: JSON.stringify({ ...ann.poll.terms(), ...change }) })
+      await ann.gadget.submitDelta({ poll: JSON.stringify({ ...ann.poll.definition(), ...change }) })
       ann.poll.close()
       await wave.settle()
       expect(countsFor(bob)).toEqual([0, 0, 0])
@@ -120,24 +120,24 @@ test('a secret ballot shows only who has voted, cannot be reworded, and ends in 
   bob.poll.vote([1])
   cat.poll.vote([1])
   await wave.settle()
-  expect(ann.poll.standing()).toEqual({ phase: 'sealed', voters: [bob.id, cat.id].sort(), mine: [] })
-  expect([bob.poll.standing().mine, [...wave.state.keys()]]).toEqual([[1], ['poll']])
+  expect(ann.poll.status()).toEqual({ phase: 'sealed', voters: [bob.id, cat.id].sort(), mine: [] })
+  expect([bob.poll.status().mine, [...wave.state.keys()]]).toEqual([[1], ['poll']])
   await ann.poll.start({ ...LUNCH, question: 'Dinner?' }, true)
-  expect(ann.poll.terms().question).toBe('Lunch?')
+  expect(ann.poll.definition().question).toBe('Lunch?')
 
   ann.poll.close()
   await wave.settle()
-  expect(bob.poll.standing()).toMatchObject({ phase: 'counted', surplus: 0, mine: [] })
-  expect(bob.poll.standing().bars[1]).toEqual({ count: 2, voters: [] })
+  expect(bob.poll.status()).toMatchObject({ phase: 'counted', surplus: 0, mine: [] })
+  expect(bob.poll.status().bars[1]).toEqual({ count: 2, voters: [] })
   await ann.poll.start(LUNCH, true)
-  expect(ann.poll.standing()).toEqual({ phase: 'sealed', voters: [], mine: [] })
+  expect(ann.poll.status()).toEqual({ phase: 'sealed', voters: [], mine: [] })
 })
 
 test('a secret ballot that nobody has answered is reworded in its own round, and stays secret', async () => {
   const { wave, ann, bob } = await running({ isSecret: true })
   await ann.poll.start({ ...LUNCH, question: 'Dinner?' }, false)
   await wave.settle()
-  expect([bob.poll.terms().question, phaseFor(bob), bob.gadget.rounds.length]).toEqual([
+  expect([bob.poll.definition().question, phaseFor(bob), bob.gadget.rounds.length]).toEqual([
     'Dinner?',
     'sealed',
     1,
@@ -154,12 +154,12 @@ test.each([
     const { wave, ann, bob } = electorate()
     await ann.gadget.submitDelta({ poll: JSON.stringify({ ...LUNCH, id: 'a', round: 1 }) })
     await ann.gadget.openRound('tally')
-    const marks = marksOf(ann.poll.terms())
+    const marks = marksOf(ann.poll.definition())
     ann.poll.vote([0])
     await bob.gadget.answerRound(forge(marks))
     ann.poll.close()
     await wave.settle()
-    expect([countsFor(ann), ann.poll.standing().surplus]).toEqual([counts, surplus])
+    expect([countsFor(ann), ann.poll.status().surplus]).toEqual([counts, surplus])
   },
 )
 
@@ -193,7 +193,7 @@ test('a duplicate of a secret ballot takes no vote until an editor opens it', as
   bob.poll.vote([0])
   await wave.settle()
   expect([phaseFor(bob), wave.state.size]).toEqual(['unopened', 1])
-  await ann.poll.start(ann.poll.terms(), true)
+  await ann.poll.start(ann.poll.definition(), true)
   await wave.settle()
   expect(phaseFor(bob)).toBe('sealed')
 })
@@ -223,13 +223,13 @@ test.each([
 ])('terms with %j are no poll', async (change) => {
   const { ann } = electorate()
   await ann.gadget.submitDelta({ poll: JSON.stringify({ ...LUNCH, id: 'a', ...change }) })
-  expect([ann.poll.terms(), phaseFor(ann)]).toEqual([undefined, 'unopened'])
+  expect([ann.poll.definition(), phaseFor(ann)]).toEqual([undefined, 'unopened'])
 })
 
 test('an imported tally counts no fewer than nobody and no more than everybody', () => {
-  const terms = { ...LUNCH, id: 'a', round: 1 }
-  const tally = new Map(marksOf(terms).map((mark, index) => [mark, [-4, Infinity, 1.5][index]]))
-  const { bars } = standingInSecret(terms, {
+  const definition = { ...LUNCH, id: 'a', round: 1 }
+  const tally = new Map(marksOf(definition).map((mark, index) => [mark, [-4, Infinity, 1.5][index]]))
+  const { bars } = secretBallotStatus(definition, {
     number: 1,
     reveal: 'tally',
     isOpen: false,
@@ -241,13 +241,13 @@ test('an imported tally counts no fewer than nobody and no more than everybody',
 
 test('an editor is told what is wrong with a wording, and what closing would give away', () => {
   const changes = [{}, { question: '' }, { options: ['Pie'] }, { options: ['Pie', 'Pie'] }]
-  expect(changes.map((change) => flawIn({ ...LUNCH, ...change }))).toEqual([
+  expect(changes.map((change) => validationError({ ...LUNCH, ...change }))).toEqual([
     undefined,
     'Write a question.',
     'Give at least two options.',
     'Two options are the same.',
   ])
-  expect([1, 2, 4, 5].map((voters) => /Only|So few/.test(exposureOf(voters)))).toEqual([
+  expect([1, 2, 4, 5].map((voters) => /Only|So few/.test(privacyWarning(voters)))).toEqual([
     true,
     true,
     true,

@@ -1,26 +1,26 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { simulate } from 'wavehost/testing'
+import { CellCollator } from '../../gadgets/shared-table/collator.ts'
 import { add, copy, paste, remove, undo } from '../../gadgets/shared-table/commands.ts'
-import { press } from '../../gadgets/shared-table/keys.ts'
-import { Order } from '../../gadgets/shared-table/order.ts'
-import { LONGEST_CELL, MOST_COLUMNS, MOST_ROWS } from '../../gadgets/shared-table/table.ts'
+import { handleKey } from '../../gadgets/shared-table/keys.ts'
+import { MAX_CELL_LENGTH, MAX_COLUMNS, MAX_ROWS } from '../../gadgets/shared-table/table.ts'
 import { fromTsv, toTsv } from '../../gadgets/shared-table/tsv.ts'
-import { View } from '../../gadgets/shared-table/view.ts'
+import { ViewState } from '../../gadgets/shared-table/view-state.ts'
 
 const MENU = 'Dish\tPrice\nSoup\t10\nPizza\t9\n'
 
 /** The table as its viewer has it, on one line. */
 function shown(view) {
-  view.arrange()
+  view.refresh()
   return copy(view, true).replaceAll('\t', ',').replaceAll('\n', ' | ')
 }
 
 /** Presses named keys, and types anything in lower case over the cell. */
 function type(view, ...keys) {
   for (const key of keys) {
-    view.arrange()
-    if (/^[A-Z]/.test(key)) press(view, { key })
+    view.refresh()
+    if (/^[A-Z]/.test(key)) handleKey(view, { key })
     else view.edit(key)
   }
 }
@@ -29,10 +29,10 @@ async function tableWith(text, seed = 1) {
   const wave = simulate('gadgets/shared-table', { seed })
   const ann = wave.join('Ann')
   const bob = wave.join('Bob')
-  const hers = new View(ann.gadget)
+  const hers = new ViewState(ann.gadget)
   paste(hers, text)
   await wave.settle()
-  return { wave, ann, bob, hers, his: new View(bob.gadget) }
+  return { wave, ann, bob, hers, his: new ViewState(bob.gadget) }
 }
 
 test.each([
@@ -64,7 +64,8 @@ test.each([
   ['de-DE', ['-3', '1,25', '1.5', '9 €', '1.200', 'Äpfel', 'Birnen']],
   ['sv-SE', ['2', '1 000', 'zon', 'äpple']],
 ])('in %s, numbers sort as numbers, then text, and blanks last both ways', (locale, cells) => {
-  const sorted = (isDescending) => new Order(locale).sorted(['', ...cells.toReversed()], String, isDescending)
+  const sorted = (isDescending) =>
+    new CellCollator(locale).sorted(['', ...cells.toReversed()], String, isDescending)
   expect([sorted(false), sorted(true)]).toEqual([cells.concat(''), cells.toReversed().concat('')])
 })
 
@@ -104,7 +105,7 @@ test('typing replaces, Tab wraps into a new row, and Escape keeps what was there
   type(his, 'oops', 'Escape', 'ArrowDown', 'pie', 'Tab', '4', 'Tab', 'tea', 'Tab', '2', 'Enter')
   type(his, 'ArrowUp', 'ArrowUp', 'Delete')
   expect(shown(his)).toBe('Dish,Price | Soup,10 | pie, | tea,2')
-  expect(press(his, { key: 'Tab' })).toBe(false)
+  expect(handleKey(his, { key: 'Tab' })).toBe(false)
 })
 
 test('two people who edit one row, and each add a column, both win', async () => {
@@ -161,7 +162,7 @@ test('what is being typed outlives its row, and removed lines leave no cells beh
 
 test('a viewer sorts and copies, and changes nothing', async () => {
   const { wave } = await tableWith(MENU)
-  const view = new View(wave.join('Cy', 'viewer').gadget)
+  const view = new ViewState(wave.join('Cy', 'viewer').gadget)
   type(view, 'stew', 'Enter', 'Delete')
   paste(view, 'x')
   view.cycleSort(view.columns[0])
@@ -179,7 +180,7 @@ test('hostile values are left out or cut short', async () => {
   }
   for (let i = 0; i < 2000; i++) Object.assign(delta, { [`table:row:${i}`]: '1', [`table:column:${i}`]: '1' })
   await ann.gadget.submitDelta(delta)
-  const { rows, columns, isOverfull } = hers.table
-  expect([rows.length, columns.length, isOverfull]).toEqual([MOST_ROWS, MOST_COLUMNS, true])
-  expect([hers.table.text(rows[0], '0').length, hers.table.text('head', '0')]).toEqual([LONGEST_CELL, ''])
+  const { rows, columns, isOverLimit } = hers.table
+  expect([rows.length, columns.length, isOverLimit]).toEqual([MAX_ROWS, MAX_COLUMNS, true])
+  expect([hers.table.text(rows[0], '0').length, hers.table.text('head', '0')]).toEqual([MAX_CELL_LENGTH, ''])
 })

@@ -1,17 +1,17 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { simulate } from 'wavehost/testing'
-import { newsOf, WetStrokes } from '../../gadgets/sketch-pad/live.ts'
+import { byLayer, Drawing } from '../../gadgets/sketch-pad/drawing.ts'
 import { Pen } from '../../gadgets/sketch-pad/pen.ts'
-import { byLayer, Sheet } from '../../gadgets/sketch-pad/sheet.ts'
+import { penMessage, RemoteStrokes } from '../../gadgets/sketch-pad/remote-strokes.ts'
 import { decode, encode, stepsBetween } from '../../gadgets/sketch-pad/stroke.ts'
 import { summaryOf } from '../../gadgets/sketch-pad/summary.ts'
 
 const ERASER = { ink: 0, size: 0, isEraser: true }
 
 function artist(person) {
-  const sheet = new Sheet(person.gadget)
-  const pen = new Pen(person.gadget, sheet)
+  const drawing = new Drawing(person.gadget)
+  const pen = new Pen(person.gadget, drawing)
   function drag(tool, [x, y], ...rest) {
     pen.moveTo({ x, y })
     pen.down(tool)
@@ -20,17 +20,17 @@ function artist(person) {
   }
   return {
     ...person,
-    sheet,
+    drawing,
     pen,
     drag,
     /** Each ink has a level line of its own. */
     draw: (ink) => drag({ ink, size: 1 }, [100, 100 + 100 * ink], [900, 100 + 100 * ink]),
     eraseAcross: () => drag(ERASER, [500, 0], [500, 1200]),
-    inks: () => [...sheet.marks.values()].sort(byLayer).map(({ ink }) => ink),
+    inks: () => [...drawing.strokes.values()].sort(byLayer).map(({ ink }) => ink),
   }
 }
 
-function studio() {
+function twoArtists() {
   const wave = simulate('gadgets/sketch-pad')
   return { wave, ann: artist(wave.join('Ann')), bob: artist(wave.join('Bob')) }
 }
@@ -48,7 +48,7 @@ test('any stroke is read back as it was, from two characters a step', () => {
 })
 
 test('strokes from both sides of a partition stack alike for everyone, under later ones', async () => {
-  const { wave, ann, bob } = studio()
+  const { wave, ann, bob } = twoArtists()
   bob.goOffline()
   for (const ink of [0, 1]) bob.draw(ink)
   for (const ink of [2, 3]) ann.draw(ink)
@@ -59,11 +59,11 @@ test('strokes from both sides of a partition stack alike for everyone, under lat
   await wave.settle()
   expect([bob.inks(), artist(wave.join('Cy')).inks()]).toEqual([ann.inks(), ann.inks()])
   expect([ann.inks().at(-1), wave.state.size]).toEqual([4, 5])
-  expect(summaryOf(ann.gadget, ann.sheet)).toBe('5 strokes by Ann and Bob.')
+  expect(summaryOf(ann.gadget, ann.drawing)).toBe('5 strokes by Ann and Bob.')
 })
 
 test("a contributor erases only their own strokes, an editor anyone's, and undo puts them back", async () => {
-  const { wave, ann, bob } = studio()
+  const { wave, ann, bob } = twoArtists()
   ann.draw(0)
   await wave.settle()
   bob.draw(1)
@@ -83,13 +83,13 @@ test("a contributor erases only their own strokes, an editor anyone's, and undo 
   await wave.settle()
   expect(bob.inks()).toEqual([0, 1])
 
-  const [id] = ann.sheet.marks.keys()
+  const [id] = ann.drawing.strokes.keys()
   for (const delta of [{ [`stroke:${ann.id}:x`]: '' }, { [`erased:${id}`]: '1' }])
     await expect(bob.gadget.submitDelta(delta)).rejects.toThrow('A write rule')
 })
 
 test("undo takes back one's own last stroke, on another screen too", async () => {
-  const { wave, ann, bob } = studio()
+  const { wave, ann, bob } = twoArtists()
   for (const ink of [0, 1]) bob.draw(ink)
   await wave.settle()
   ann.draw(2)
@@ -99,7 +99,7 @@ test("undo takes back one's own last stroke, on another screen too", async () =>
 })
 
 test('clearing spares a stroke that the editor had not seen, and can be undone', async () => {
-  const { wave, ann, bob } = studio()
+  const { wave, ann, bob } = twoArtists()
   for (let i = 0; i < 700; i++) bob.draw(0)
   await wave.settle()
   ann.pen.clear()
@@ -112,7 +112,7 @@ test('clearing spares a stroke that the editor had not seen, and can be undone',
 })
 
 test('a stroke that is refused leaves the sheet', async () => {
-  const { wave, bob } = studio()
+  const { wave, bob } = twoArtists()
   bob.goOffline()
   bob.draw(0)
   bob.setRole('viewer')
@@ -123,7 +123,7 @@ test('a stroke that is refused leaves the sheet', async () => {
 })
 
 test('an endless scribble goes on as further strokes, and is undone as one', () => {
-  const { ann } = studio()
+  const { ann } = twoArtists()
   ann.drag({ ink: 0, size: 0 }, ...Array.from({ length: 50 }, (_, i) => [1600 * (i % 2), 20 * i]))
   expect(ann.inks()).toHaveLength(3)
   ann.pen.undo()
@@ -131,17 +131,17 @@ test('an endless scribble goes on as further strokes, and is undone as one', () 
 })
 
 test('others see a stroke from one broadcast, until it is in the state', async () => {
-  const { wave, ann, bob } = studio()
-  const wet = new WetStrokes(ann.gadget, ann.sheet, () => {})
+  const { wave, ann, bob } = twoArtists()
+  const live = new RemoteStrokes(ann.gadget, ann.drawing, () => {})
   bob.pen.down({ ink: 3, size: 0 })
   bob.pen.moveTo({ x: 0, y: 0 })
   bob.gadget.broadcast({ id: 'x', stroke: '<b>' })
-  bob.gadget.broadcast(newsOf(bob.pen))
+  bob.gadget.broadcast(penMessage(bob.pen))
   await wave.settle()
-  expect(wet.strokes).toEqual([bob.pen.wet.stroke])
+  expect(live.strokes).toEqual([bob.pen.live.stroke])
   bob.pen.up()
   await wave.settle()
-  expect([wet.strokes, ann.inks()]).toEqual([[], [3]])
+  expect([live.strokes, ann.inks()]).toEqual([[], [3]])
 })
 
 test.each([
@@ -156,7 +156,7 @@ test.each([
 ])('the value %j is no stroke', (value) => expect(decode(value)).toBeUndefined())
 
 test('hostile strokes stay on the sheet, need an owner, and leave the order of later ones alone', async () => {
-  const { wave, ann, bob } = studio()
+  const { wave, ann, bob } = twoArtists()
   await bob.gadget.submitDelta({
     [`stroke:${bob.id}:__proto__`]: `999999999999999,5,2,9999,9999,${'__'.repeat(999)}`,
     [`stroke:${bob.id}:long`]: `1,0,0,0,0,${'AA'.repeat(100_000)}`,

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { simulate } from 'wavehost/testing'
-import { Board, LONGEST_TEXT, MOST_CARDS, MOST_COLUMNS } from '../../gadgets/task-board/board.ts'
-import { describe, spotAfter } from '../../gadgets/task-board/spots.ts'
+import { Board, MAX_CARDS, MAX_COLUMNS, MAX_TEXT_LENGTH } from '../../gadgets/task-board/board.ts'
+import { describe, positionAfter } from '../../gadgets/task-board/positions.ts'
 
 const shown = (board) => board.columns.map(({ name, cards }) => `${name}: ${cards.map(({ text }) => text)}`)
 
@@ -40,7 +40,7 @@ test('a card that is moved offline keeps the edit and the assignee that it was g
   const { wave, bob, hers, his, ids } = await boardWith(['dough'])
   bob.goOffline()
   his.move(ids[0], { column: 'doing', index: 0 })
-  hers.reword(ids[0], 'sourdough')
+  hers.setText(ids[0], 'sourdough')
   hers.assign(ids[0], bob.id)
   await wave.settle()
   bob.goOnline()
@@ -82,10 +82,10 @@ test('only editors change the columns', async () => {
 
 test('the arrow keys reach every spot, and stop at the ends', async () => {
   const { hers, ids } = await boardWith(['a', 'b'])
-  let spot = { column: 'todo', index: 0 }
+  let position = { column: 'todo', index: 0 }
   const said = ['Up', 'Down', 'Down', 'Right', 'Right', 'Left', 'Up'].map((way) => {
-    spot = spotAfter(`Arrow${way}`, hers.columns, ids[0], spot)
-    return describe(hers.columns, ids[0], spot).replace(', position', '')
+    position = positionAfter(`Arrow${way}`, hers.columns, ids[0], position)
+    return describe(hers.columns, ids[0], position).replace(', position', '')
   })
   expect(said.join()).toBe(
     'To do 1 of 2,To do 2 of 2,Doing 1 of 1,Done 1 of 1,Done 1 of 1,Doing 1 of 1,To do 2 of 2',
@@ -109,6 +109,6 @@ test('hostile values are left out or cut short', async () => {
   }
   await ann.gadget.submitDelta(delta)
   const [{ name, cards }] = hers.columns
-  expect([hers.columns.length, name, cards.length]).toEqual([MOST_COLUMNS, 'To do', MOST_CARDS])
-  expect([cards[0].text.length, cards[1].text]).toEqual([LONGEST_TEXT, 'Untitled'])
+  expect([hers.columns.length, name, cards.length]).toEqual([MAX_COLUMNS, 'To do', MAX_CARDS])
+  expect([cards[0].text.length, cards[1].text]).toEqual([MAX_TEXT_LENGTH, 'Untitled'])
 })

@@ -13,7 +13,7 @@ function gathering() {
 
 const groupsFor = ({ answers }) =>
   CHOICES.map((choice) => answers.group(choice).map(({ person }) => person.name))
-const awaitedBy = ({ answers }) => answers.awaited().map(({ name }) => name)
+const pendingFor = ({ answers }) => answers.pendingVoters().map(({ name }) => name)
 
 test('an answer given offline joins its group after reconnecting, and nobody waits for a viewer', async () => {
   const { wave, ann, bob, eve } = gathering()
@@ -22,12 +22,12 @@ test('an answer given offline joins its group after reconnecting, and nobody wai
   bob.answers.choose('maybe')
   ann.answers.choose('yes')
   await wave.settle()
-  expect([groupsFor(eve), awaitedBy(eve)]).toEqual([[['Ann'], [], []], ['Bob']])
+  expect([groupsFor(eve), pendingFor(eve)]).toEqual([[['Ann'], [], []], ['Bob']])
   expect(groupsFor(bob)).toEqual([[], [], ['Bob']])
 
   bob.goOnline()
   await wave.settle()
-  expect([groupsFor(eve), awaitedBy(eve)]).toEqual([[['Ann'], [], ['Bob']], []])
+  expect([groupsFor(eve), pendingFor(eve)]).toEqual([[['Ann'], [], ['Bob']], []])
 })
 
 test('a note follows a change of mind, and goes when the answer is withdrawn', async () => {
@@ -42,7 +42,7 @@ test('a note follows a change of mind, and goes when the answer is withdrawn', a
 
   bob.answers.withdraw()
   await wave.settle()
-  expect([wave.state.size, awaitedBy(ann)]).toEqual([0, ['Ann', 'Bob']])
+  expect([wave.state.size, pendingFor(ann)]).toEqual([0, ['Ann', 'Bob']])
 })
 
 test('the question belongs to editors, and an answer to whoever gave it', async () => {
@@ -64,5 +64,5 @@ test.each([
   const { wave, ann, bob } = gathering()
   await bob.gadget.submitDelta({ [`answer:${bob.id}`]: answer })
   await wave.settle()
-  expect([groupsFor(ann).flat(), awaitedBy(ann)]).toEqual([[], ['Ann', 'Bob']])
+  expect([groupsFor(ann).flat(), pendingFor(ann)]).toEqual([[], ['Ann', 'Bob']])
 })

@@ -7,7 +7,7 @@ export function focusGlobe(): void {
 }
 
 /** Gives the globe the keyboard when a redraw removes the control that had it, as anyone's deletion can. */
-export function useKeptFocus(): void {
+export function useRestoredFocus(): void {
   const focused = document.hasFocus() ? document.activeElement : null
   useLayoutEffect(() => {
     if (focused && !focused.isConnected && document.activeElement === document.body) focusGlobe()

@@ -1,14 +1,15 @@
 // Turns a mouse, fingers and keys on the globe into what the desk understands. The rest is left to Cesium's camera.
+
+import type { Pixel } from './cesium/camera.ts'
 import type { Globe } from './cesium/globe.ts'
-import type { Pixel } from './cesium/lens.ts'
-import type { Desk } from './desk.ts'
+import type { Controller } from './controller.ts'
 import type { Move } from './shapes.ts'
-import { carried, middleOf, type Place } from './sphere.ts'
+import { middleOf, type Place, rotated } from './sphere.ts'
 
 export const ZOOM_STEP = 1.6
 
 /** How far a pointer may stray, in pixels, and still have tapped. */
-const SLACK = 6
+const TAP_TOLERANCE = 6
 
 interface Press {
   pointerId: number
@@ -20,8 +21,8 @@ interface Press {
   moveFor?: (place: Place) => Move
 }
 
-export function followGestures(surface: HTMLElement, globe: Globe, desk: Desk): void {
-  const { lens } = globe
+export function handleGestures(surface: HTMLElement, globe: Globe, controller: Controller): void {
+  const { camera } = globe
   let press: Press | undefined
 
   function pixelOf({ clientX, clientY }: PointerEvent): Pixel {
@@ -36,14 +37,14 @@ export function followGestures(surface: HTMLElement, globe: Globe, desk: Desk): 
   function pressOf(event: PointerEvent): Press {
     const start = pixelOf(event)
     const isMouse = event.pointerType === 'mouse'
-    const hit = desk.work.draft ? undefined : globe.hitAt(start, isMouse ? 10 : 22)
+    const hit = controller.interaction.draft ? undefined : globe.hitAt(start, isMouse ? 10 : 22)
     const plain = { pointerId: event.pointerId, start, isTap: true, id: hit?.id }
-    const shape = desk.atlas.find(hit?.id)
-    const from = lens.placeAt(start)
-    if (!hit || !shape || !from || !desk.canMove) return plain
-    if (shape.id !== desk.work.selected && !(isMouse && shape.kind === 'point')) return plain
+    const shape = controller.store.find(hit?.id)
+    const from = camera.placeAt(start)
+    if (!hit || !shape || !from || !controller.canMove) return plain
+    if (shape.id !== controller.interaction.selected && !(isMouse && shape.kind === 'point')) return plain
     const anchor = shape.path[hit.vertex ?? -1] ?? middleOf(shape.path)
-    return { ...plain, moveFor: (place) => ({ ...hit, to: carried(anchor, from, place) }) }
+    return { ...plain, moveFor: (place) => ({ ...hit, to: rotated(anchor, from, place) }) }
   }
 
   function onDown(event: PointerEvent): void {
@@ -59,39 +60,39 @@ export function followGestures(surface: HTMLElement, globe: Globe, desk: Desk): 
   function onMove(event: PointerEvent): void {
     if (press?.pointerId !== event.pointerId) return
     const pixel = pixelOf(event)
-    if (Math.hypot(pixel.x - press.start.x, pixel.y - press.start.y) > SLACK) press.isTap = false
-    const place = !press.isTap && lens.placeAt(pixel)
-    if (place && press.moveFor) desk.drag(press.moveFor(place))
+    if (Math.hypot(pixel.x - press.start.x, pixel.y - press.start.y) > TAP_TOLERANCE) press.isTap = false
+    const place = !press.isTap && camera.placeAt(pixel)
+    if (place && press.moveFor) controller.drag(press.moveFor(place))
   }
 
   function onUp(event: PointerEvent): void {
     if (press?.pointerId !== event.pointerId) return
     const { isTap, moveFor, id, start } = press
     press = undefined
-    const place = lens.placeAt(start)
-    if (isTap && !desk.work.draft) desk.select(id)
-    else if (isTap && place) desk.add(place)
-    else if (moveFor) desk.drop()
+    const place = camera.placeAt(start)
+    if (isTap && !controller.interaction.draft) controller.select(id)
+    else if (isTap && place) controller.add(place)
+    else if (moveFor) controller.drop()
   }
 
   function onCancel(): void {
     press = undefined
-    if (desk.work.drag) desk.cancel()
+    if (controller.interaction.drag) controller.cancel()
   }
 
   const keys: Record<string, () => void> = {
-    ArrowLeft: () => lens.turn(-1, 0),
-    ArrowRight: () => lens.turn(1, 0),
-    ArrowUp: () => lens.turn(0, 1),
-    ArrowDown: () => lens.turn(0, -1),
-    '+': () => lens.zoom(ZOOM_STEP),
-    '=': () => lens.zoom(ZOOM_STEP),
-    '-': () => lens.zoom(1 / ZOOM_STEP),
-    Enter: () => desk.add(lens.centre),
-    Backspace: () => desk.takeBack(),
+    ArrowLeft: () => camera.turn(-1, 0),
+    ArrowRight: () => camera.turn(1, 0),
+    ArrowUp: () => camera.turn(0, 1),
+    ArrowDown: () => camera.turn(0, -1),
+    '+': () => camera.zoom(ZOOM_STEP),
+    '=': () => camera.zoom(ZOOM_STEP),
+    '-': () => camera.zoom(1 / ZOOM_STEP),
+    Enter: () => controller.add(camera.centre),
+    Backspace: () => controller.undoVertex(),
     Escape: () => {
       press = undefined
-      desk.cancel()
+      controller.cancel()
     },
   }
 

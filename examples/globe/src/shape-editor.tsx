@@ -1,23 +1,23 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { useGadget } from 'wavehost/sdk/preact'
-import { MAX_LABEL_LENGTH, type Shape } from './atlas.ts'
-import type { Lens } from './cesium/lens.ts'
-import type { Desk } from './desk.ts'
+import type { Camera } from './cesium/camera.ts'
+import type { Controller } from './controller.ts'
+import { MAX_LABEL_LENGTH, type Shape } from './shape-store.ts'
 import { formatPlace } from './wording.ts'
 
 interface EditorProps {
-  desk: Desk
-  lens: Lens | undefined
+  controller: Controller
+  camera: Camera | undefined
   shape: Shape
 }
 
 /** What is being typed stays as it is, whatever others do, and is saved on Enter or on leaving the field. */
-function LabelField({ desk, shape }: Omit<EditorProps, 'lens'>): VNode {
+function LabelField({ controller, shape }: Omit<EditorProps, 'camera'>): VNode {
   const [typed, setTyped] = useState<string>()
   function save(event: Event): void {
     event.preventDefault()
-    if (typed !== undefined) desk.atlas.rename(shape.id, typed)
+    if (typed !== undefined) controller.store.rename(shape.id, typed)
     setTyped(undefined)
   }
   return (
@@ -37,15 +37,15 @@ function LabelField({ desk, shape }: Omit<EditorProps, 'lens'>): VNode {
   )
 }
 
-export function ShapeEditor({ desk, lens, shape }: EditorProps): VNode {
+export function ShapeEditor({ controller, camera, shape }: EditorProps): VNode {
   const { locale } = useGadget()
   const [part, setPart] = useState('')
   const vertex = part === '' ? undefined : Number(part)
   return (
     <>
-      <LabelField desk={desk} shape={shape} />
+      <LabelField controller={controller} shape={shape} />
       <div class="row">
-        {lens && shape.kind !== 'point' && (
+        {camera && shape.kind !== 'point' && (
           <select
             aria-label="What to move"
             value={part}
@@ -59,12 +59,12 @@ export function ShapeEditor({ desk, lens, shape }: EditorProps): VNode {
             ))}
           </select>
         )}
-        {lens && (
-          <button type="button" onClick={() => desk.move({ id: shape.id, vertex, to: lens.centre })}>
+        {camera && (
+          <button type="button" onClick={() => controller.move({ id: shape.id, vertex, to: camera.centre })}>
             Move to the centre
           </button>
         )}
-        <button type="button" class="quiet delete" onClick={() => desk.delete(shape.id)}>
+        <button type="button" class="quiet delete" onClick={() => controller.delete(shape.id)}>
           Delete
         </button>
       </div>

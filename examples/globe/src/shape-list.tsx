@@ -1,26 +1,26 @@
 import type { VNode } from 'preact'
 import { useLayoutEffect, useRef } from 'preact/hooks'
 import { useGadget } from 'wavehost/sdk/preact'
-import type { Shape } from './atlas.ts'
-import type { Lens } from './cesium/lens.ts'
-import type { Desk } from './desk.ts'
+import type { Camera } from './cesium/camera.ts'
+import type { Controller } from './controller.ts'
 import { ShapeEditor } from './shape-editor.tsx'
+import type { Shape } from './shape-store.ts'
 import { middleOf } from './sphere.ts'
 import { KindIcon } from './tools.tsx'
 import { formatPlace, KIND_NAMES, nameOf, titleOf } from './wording.ts'
 
 interface ListProps {
-  desk: Desk
+  controller: Controller
   /** Absent while there is no globe. */
-  lens: Lens | undefined
+  camera: Camera | undefined
 }
 
-function Row({ desk, lens, shape }: ListProps & { shape: Shape }): VNode {
+function Row({ controller, camera, shape }: ListProps & { shape: Shape }): VNode {
   const gadget = useGadget()
   const row = useRef<HTMLLIElement>(null)
-  const isSelected = desk.work.selected === shape.id
-  const placer = desk.atlas.placerOf(shape.id)
-  const mover = desk.atlas.moverOf(shape.id)
+  const isSelected = controller.interaction.selected === shape.id
+  const placer = controller.store.placerOf(shape.id)
+  const mover = controller.store.moverOf(shape.id)
 
   // This scrolls the list alone. scrollIntoView would also move the wave, and the globe from under the pointer.
   useLayoutEffect(() => {
@@ -37,7 +37,7 @@ function Row({ desk, lens, shape }: ListProps & { shape: Shape }): VNode {
         <button
           type="button"
           aria-expanded={isSelected}
-          onClick={() => desk.select(isSelected ? undefined : shape.id)}
+          onClick={() => controller.select(isSelected ? undefined : shape.id)}
         >
           <KindIcon kind={shape.kind} />
           <span>
@@ -52,12 +52,12 @@ function Row({ desk, lens, shape }: ListProps & { shape: Shape }): VNode {
             </small>
           </span>
         </button>
-        {lens && (
+        {camera && (
           <button
             type="button"
             class="quiet"
             aria-label={`Fly to ${titleOf(shape)}`}
-            onClick={() => lens.flyTo(shape.path)}
+            onClick={() => camera.flyTo(shape.path)}
           >
             Fly to
           </button>
@@ -66,20 +66,20 @@ function Row({ desk, lens, shape }: ListProps & { shape: Shape }): VNode {
       {isSelected && (
         <div class="details">
           <small>{formatPlace(middleOf(shape.path), gadget.locale)}</small>
-          {gadget.canWrite() && <ShapeEditor desk={desk} lens={lens} shape={shape} />}
+          {gadget.canWrite() && <ShapeEditor controller={controller} camera={camera} shape={shape} />}
         </div>
       )}
     </li>
   )
 }
 
-export function ShapeList({ desk, lens }: ListProps): VNode {
-  const { shapes } = desk.atlas
+export function ShapeList({ controller, camera }: ListProps): VNode {
+  const { shapes } = controller.store
   if (shapes.length === 0) return <p class="empty">Nothing has been placed yet.</p>
   return (
     <ul aria-label="Shapes">
       {shapes.map((shape) => (
-        <Row key={shape.id} desk={desk} lens={lens} shape={shape} />
+        <Row key={shape.id} controller={controller} camera={camera} shape={shape} />
       ))}
     </ul>
   )

@@ -1,6 +1,6 @@
 // What counts as a shape, and what a move does to one. Nothing that fails here ever reaches Cesium.
 import { is } from 'wavehost/sdk'
-import { carried, distance, isPlace, middleOf, type Place, reachOf } from './sphere.ts'
+import { distance, isPlace, middleOf, type Place, radiusOf, rotated } from './sphere.ts'
 
 export const KINDS = ['point', 'line', 'area'] as const
 export type Kind = (typeof KINDS)[number]
@@ -8,14 +8,14 @@ export type Kind = (typeof KINDS)[number]
 export type Path = readonly Place[]
 
 export const MAX_VERTICES = 100
-export const FEWEST_VERTICES: Record<Kind, number> = { point: 1, line: 2, area: 3 }
+export const MIN_VERTICES: Record<Kind, number> = { point: 1, line: 2, area: 3 }
 
 /** In degrees. An edge of no length has no direction, and one between antipodes has every direction. */
-const SHORTEST_EDGE = 1e-4
-const LONGEST_EDGE = 170
+const MIN_EDGE = 1e-4
+const MAX_EDGE = 170
 
 /** In degrees. Within one hemisphere it is clear which side of an outline is the inside. */
-const WIDEST_REACH = 80
+const MAX_RADIUS = 80
 
 /** Takes one vertex to a place or, without a vertex, the middle of the whole shape. Twice is the same as once. */
 export interface Move {
@@ -42,18 +42,18 @@ export function edgesOf(kind: Kind, path: Path): number[] {
 }
 
 /** Why these vertices cannot be, or be the start of, a shape of this kind. */
-export function flawIn(kind: Kind, path: Path): string | undefined {
+export function validationError(kind: Kind, path: Path): string | undefined {
   if (path.length > (kind === 'point' ? 1 : MAX_VERTICES)) return `This ${kind} can have no more corners.`
   const edges = edgesOf(kind, path)
-  if (edges.some((edge) => edge < SHORTEST_EDGE)) return 'There is a corner there already.'
-  if (edges.some((edge) => edge > LONGEST_EDGE))
+  if (edges.some((edge) => edge < MIN_EDGE)) return 'There is a corner there already.'
+  if (edges.some((edge) => edge > MAX_EDGE))
     return 'That is too far from the next corner. Pick a nearer place.'
-  if (kind === 'area' && reachOf(path) > WIDEST_REACH) return 'An area must fit on one side of the globe.'
+  if (kind === 'area' && radiusOf(path) > MAX_RADIUS) return 'An area must fit on one side of the globe.'
   return undefined
 }
 
 export function moved(path: Path, { vertex, to }: Move): Path {
   if (vertex !== undefined) return path.map((place, index) => (index === vertex ? to : place))
   const middle = middleOf(path)
-  return path.map((place) => carried(place, middle, to))
+  return path.map((place) => rotated(place, middle, to))
 }

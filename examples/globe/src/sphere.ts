@@ -25,7 +25,7 @@ function placeOf([x, y, z]: Vector): Place {
 }
 
 /** The same place, with its numbers in range and rounded. */
-export function tidied(place: Place): Place {
+export function normalised(place: Place): Place {
   return placeOf(vectorOf(place))
 }
 
@@ -43,13 +43,13 @@ export function middleOf(places: readonly Place[]): Place {
 }
 
 /** How far the farthest place is from the middle, in degrees. */
-export function reachOf(places: readonly Place[]): number {
+export function radiusOf(places: readonly Place[]): number {
   const middle = middleOf(places)
   return Math.max(...places.map((place) => distance(middle, place)))
 }
 
 /** Where a place ends up when the globe is turned, north still up, so that `from` comes to lie on `to`. */
-export function carried([longitude, latitude]: Place, from: Place, to: Place): Place {
+export function rotated([longitude, latitude]: Place, from: Place, to: Place): Place {
   const [x, y, z] = vectorOf([longitude - from[0], latitude])
   const tilt = (to[1] - from[1]) * DEGREE
   const [east, north] = placeOf([
@@ -57,5 +57,5 @@ export function carried([longitude, latitude]: Place, from: Place, to: Place): P
     y,
     x * Math.sin(tilt) + z * Math.cos(tilt),
   ])
-  return tidied([east + to[0], north])
+  return normalised([east + to[0], north])
 }

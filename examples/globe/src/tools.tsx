@@ -1,6 +1,6 @@
 import type { VNode } from 'preact'
-import type { Lens } from './cesium/lens.ts'
-import type { Desk } from './desk.ts'
+import type { Camera } from './cesium/camera.ts'
+import type { Controller } from './controller.ts'
 import { focusGlobe } from './focus.ts'
 import { KINDS, type Kind } from './shapes.ts'
 import { KIND_NAMES } from './wording.ts'
@@ -19,15 +19,15 @@ export function KindIcon({ kind }: { kind: Kind }): VNode {
   )
 }
 
-export function Tools({ desk, isReady }: { desk: Desk; isReady: boolean }): VNode {
-  const chosen = desk.work.draft?.kind
+export function Tools({ controller, isReady }: { controller: Controller; isReady: boolean }): VNode {
+  const chosen = controller.interaction.draft?.kind
   function toggle(kind: Kind): void {
-    if (kind === chosen) desk.cancel()
-    else desk.begin(kind)
+    if (kind === chosen) controller.cancel()
+    else controller.begin(kind)
     focusGlobe()
   }
   return (
-    <fieldset class="row" aria-label="Add a shape" disabled={!isReady || desk.atlas.isFull}>
+    <fieldset class="row" aria-label="Add a shape" disabled={!isReady || controller.store.isFull}>
       {KINDS.map((kind) => (
         <button key={kind} type="button" aria-pressed={kind === chosen} onClick={() => toggle(kind)}>
           <KindIcon kind={kind} />
@@ -38,8 +38,8 @@ export function Tools({ desk, isReady }: { desk: Desk; isReady: boolean }): VNod
   )
 }
 
-export function DraftControls({ desk, lens }: { desk: Desk; lens: Lens }): VNode {
-  const { draft } = desk.work
+export function DraftControls({ controller, camera }: { controller: Controller; camera: Camera }): VNode {
+  const { draft } = controller.interaction
   const control = (name: string, act: () => void, isDisabled = false): VNode => (
     <button
       type="button"
@@ -55,10 +55,10 @@ export function DraftControls({ desk, lens }: { desk: Desk; lens: Lens }): VNode
   )
   return (
     <div class="row">
-      {draft?.kind !== 'point' && control('Finish', () => desk.finish(), !desk.canFinish)}
-      {control('Place at the centre', () => desk.add(lens.centre))}
-      {draft?.kind !== 'point' && control('Undo', () => desk.takeBack(), !draft?.path.length)}
-      {control('Cancel', () => desk.cancel())}
+      {draft?.kind !== 'point' && control('Finish', () => controller.finish(), !controller.canFinish)}
+      {control('Place at the centre', () => controller.add(camera.centre))}
+      {draft?.kind !== 'point' && control('Undo', () => controller.undoVertex(), !draft?.path.length)}
+      {control('Cancel', () => controller.cancel())}
     </div>
   )
 }

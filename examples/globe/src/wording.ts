@@ -1,6 +1,6 @@
 import type { Gadget } from 'wavehost/sdk'
-import { MAX_SHAPES, type Shape } from './atlas.ts'
-import type { Desk } from './desk.ts'
+import type { Controller } from './controller.ts'
+import { MAX_SHAPES, type Shape } from './shape-store.ts'
 import type { Kind } from './shapes.ts'
 import type { Place } from './sphere.ts'
 
@@ -23,21 +23,21 @@ export function formatPlace([longitude, latitude]: Place, locale: string): strin
 }
 
 /** What to do next. */
-export function guidanceFor(gadget: Gadget, desk: Desk): string {
-  const { draft, selected } = desk.work
-  const shape = desk.atlas.find(selected)
+export function guidanceFor(gadget: Gadget, controller: Controller): string {
+  const { draft, selected } = controller.interaction
+  const shape = controller.store.find(selected)
   if (gadget.isPlayback) return 'This is the globe as it was.'
   if (!gadget.canWrite()) return 'You can look around, but not make changes.'
-  if (desk.notice) return desk.notice
+  if (controller.notice) return controller.notice
   if (draft?.kind === 'point') return 'Pick a place on the globe.'
   if (draft?.path.length === 0) return `Pick the ${draft.kind}’s first corner.`
-  if (draft) return `Pick corner ${draft.path.length + 1}${desk.canFinish ? ', or finish' : ''}.`
+  if (draft) return `Pick corner ${draft.path.length + 1}${controller.canFinish ? ', or finish' : ''}.`
   if (shape)
     return shape.kind === 'point'
       ? 'Drag the point to move it.'
       : `Drag the ${shape.kind} or one of its corners.`
-  if (desk.atlas.isFull) return `The globe is full: it shows ${MAX_SHAPES} shapes.`
-  return desk.atlas.shapes.length > 0
+  if (controller.store.isFull) return `The globe is full: it shows ${MAX_SHAPES} shapes.`
+  return controller.store.shapes.length > 0
     ? 'Add a shape, or select one to change it.'
     : 'Add a point, a line or an area.'
 }

@@ -1,7 +1,7 @@
 import { PolygonGeometry, PolylineGeometry } from '@cesium/engine'
 import { expect, test } from 'vitest'
 import { fillable, fillingFor, outlineFor } from '../src/cesium/meshes.ts'
-import type { Mark } from '../src/marks.ts'
+import type { Drawable } from '../src/drawables.ts'
 import { AWKWARD, ring } from './geometry.ts'
 
 test.each(AWKWARD)('Cesium builds a finite mesh of modest size for a shape %s', (_, kind, path) => {
@@ -14,14 +14,14 @@ test.each(AWKWARD)('Cesium builds a finite mesh of modest size for a shape %s', 
 })
 
 test('a globe full of small areas has them all filled, but of huge ones only a few', () => {
-  const areas = (latitude: number): Mark[] =>
+  const areas = (latitude: number): Drawable[] =>
     Array.from({ length: 200 }, (_, index) => ({
       id: String(index),
       kind: 'area',
       path: ring(6, 60, latitude),
       caption: '',
       isSelected: false,
-      isInHand: false,
+      followsPointer: false,
     }))
   expect([fillable(areas(80)).size, fillable(areas(15)).size]).toEqual([200, 10])
 })

@@ -1,16 +1,16 @@
-import type { Mark } from '../marks.ts'
+import type { Drawable } from '../drawables.ts'
 import { middleOf, type Place } from '../sphere.ts'
-import type { Lens } from './lens.ts'
+import type { Camera } from './camera.ts'
 
 /** How far above its place a caption ends, in pixels. */
-const LIFT = 12
+const OFFSET_ABOVE = 12
 
 interface Caption {
   element: HTMLElement
   place: Place
 }
 
-function placeFor({ kind, path }: Mark): Place {
+function placeFor({ kind, path }: Drawable): Place {
   const half = (path.length - 1) / 2
   return middleOf(kind === 'line' ? path.slice(Math.floor(half), Math.ceil(half) + 1) : path)
 }
@@ -25,18 +25,18 @@ export class Captions {
 
   constructor(
     private readonly layer: HTMLElement,
-    private readonly lens: Lens,
+    private readonly camera: Camera,
   ) {}
 
-  set(marks: readonly Mark[]): void {
-    const selectedFirst = marks.toSorted((a, b) => Number(b.isSelected) - Number(a.isSelected))
+  set(drawables: readonly Drawable[]): void {
+    const selectedFirst = drawables.toSorted((a, b) => Number(b.isSelected) - Number(a.isSelected))
     this.captions = selectedFirst
       .filter(({ caption }) => caption)
-      .map((mark) => {
+      .map((drawable) => {
         const element = document.createElement('bdi')
-        element.textContent = mark.caption
-        element.classList.toggle('selected', mark.isSelected)
-        return { element, place: placeFor(mark) }
+        element.textContent = drawable.caption
+        element.classList.toggle('selected', drawable.isSelected)
+        return { element, place: placeFor(drawable) }
       })
     this.layer.replaceChildren(...this.captions.map(({ element }) => element))
     this.arrange()
@@ -45,10 +45,15 @@ export class Captions {
   /** Hides those that are beyond the horizon, or would cover an earlier one. */
   arrange(): void {
     const boxes = this.captions.map(({ element: { offsetWidth, offsetHeight }, place }) => {
-      const pixel = this.lens.pixelOf(place)
+      const pixel = this.camera.pixelOf(place)
       return (
         pixel &&
-        new DOMRect(pixel.x - offsetWidth / 2, pixel.y - offsetHeight - LIFT, offsetWidth, offsetHeight)
+        new DOMRect(
+          pixel.x - offsetWidth / 2,
+          pixel.y - offsetHeight - OFFSET_ABOVE,
+          offsetWidth,
+          offsetHeight,
+        )
       )
     })
     const taken: DOMRect[] = []

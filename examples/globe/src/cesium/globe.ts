@@ -1,9 +1,9 @@
 import { Cartesian2, Color, PointPrimitiveCollection, type Scene } from '@cesium/engine'
-import type { Mark } from '../marks.ts'
+import type { Drawable } from '../drawables.ts'
+import { Camera, type Pixel, positionOf } from './camera.ts'
 import { Captions } from './captions.ts'
-import { Figure, INK } from './figure.ts'
-import { Lens, type Pixel, positionOf } from './lens.ts'
 import { fillable } from './meshes.ts'
+import { SHAPE_COLOUR, ShapePrimitive } from './shape-primitive.ts'
 import { createWidget } from './widget.ts'
 
 export interface Elements {
@@ -18,23 +18,23 @@ export interface Hit {
   vertex: number | undefined
 }
 
-function hasDots({ kind, isSelected }: Mark): boolean {
+function hasDots({ kind, isSelected }: Drawable): boolean {
   return kind === 'point' || isSelected
 }
 
 /** Draws marks on a globe, and says which is where. */
 export class Globe {
-  readonly lens: Lens
+  readonly camera: Camera
   private readonly scene: Scene
   private readonly captions: Captions
   private readonly dots = new PointPrimitiveCollection()
-  private readonly figures = new Map<Mark['id'], Figure>()
-  private marks: readonly Mark[] = []
+  private readonly primitives = new Map<Drawable['id'], ShapePrimitive>()
+  private drawables: readonly Drawable[] = []
 
   constructor({ surface, captions, credits }: Elements, onStop: () => void) {
     this.scene = createWidget(surface, credits).scene
-    this.lens = new Lens(this.scene)
-    this.captions = new Captions(captions, this.lens)
+    this.camera = new Camera(this.scene)
+    this.captions = new Captions(captions, this.camera)
     this.scene.primitives.add(this.dots)
     this.scene.preRender.addEventListener(() => this.hideFarDots())
     this.scene.postRender.addEventListener(() => this.captions.arrange())
@@ -46,26 +46,26 @@ export class Globe {
   }
 
   /** Calls back when the camera has come to rest. Returns a function that stops it. */
-  onRest(callback: () => void): () => void {
+  onMoveEnd(callback: () => void): () => void {
     return this.scene.camera.moveEnd.addEventListener(callback)
   }
 
-  draw(marks: readonly Mark[]): void {
-    this.marks = marks
-    this.drawDots(marks.filter(hasDots))
-    this.drawFigures(marks.filter(({ path }) => path.length > 1))
-    this.captions.set(marks)
+  draw(drawables: readonly Drawable[]): void {
+    this.drawables = drawables
+    this.drawDots(drawables.filter(hasDots))
+    this.drawPrimitives(drawables.filter(({ path }) => path.length > 1))
+    this.captions.set(drawables)
     this.scene.requestRender()
   }
 
   /** What is within `reach` pixels. A dot comes before the line or area that it lies on. */
-  hitAt(pixel: Pixel, reach: number): Hit | undefined {
+  hitAt(pixel: Pixel, radius: number): Hit | undefined {
     let nearest: Hit | undefined
-    let least = reach
-    for (const { id, path } of this.marks.filter(hasDots)) {
+    let least = radius
+    for (const { id, path } of this.drawables.filter(hasDots)) {
       for (const [vertex, place] of path.entries()) {
-        const dot = this.lens.pixelOf(place)
-        const gap = dot ? Math.hypot(dot.x - pixel.x, dot.y - pixel.y) : reach
+        const dot = this.camera.pixelOf(place)
+        const gap = dot ? Math.hypot(dot.x - pixel.x, dot.y - pixel.y) : radius
         if (id !== undefined && gap < least) {
           nearest = { id, vertex }
           least = gap
@@ -73,15 +73,15 @@ export class Globe {
       }
     }
     if (nearest) return nearest
-    const id: unknown = this.scene.pick(new Cartesian2(pixel.x, pixel.y), reach + 1, reach + 1)?.id
+    const id: unknown = this.scene.pick(new Cartesian2(pixel.x, pixel.y), radius + 1, radius + 1)?.id
     return typeof id === 'string' ? { id, vertex: undefined } : undefined
   }
 
-  private drawDots(marks: readonly Mark[]): void {
+  private drawDots(drawables: readonly Drawable[]): void {
     this.dots.removeAll()
-    for (const { path, isSelected } of marks) {
-      const color = isSelected ? Color.WHITE : INK
-      const outlineColor = isSelected ? INK : Color.WHITE
+    for (const { path, isSelected } of drawables) {
+      const color = isSelected ? Color.WHITE : SHAPE_COLOUR
+      const outlineColor = isSelected ? SHAPE_COLOUR : Color.WHITE
       const style = { color, outlineColor, pixelSize: 11, outlineWidth: isSelected ? 3 : 2 }
       for (const place of path)
         this.dots.add({
@@ -96,22 +96,23 @@ export class Globe {
   private hideFarDots(): void {
     for (let index = 0; index < this.dots.length; index++) {
       const dot = this.dots.get(index)
-      dot.show = this.lens.sees(dot.position)
+      dot.show = this.camera.sees(dot.position)
     }
   }
 
-  private drawFigures(marks: readonly Mark[]): void {
-    const ids = new Set(marks.map(({ id }) => id))
-    for (const [id, figure] of this.figures) {
+  private drawPrimitives(drawables: readonly Drawable[]): void {
+    const ids = new Set(drawables.map(({ id }) => id))
+    for (const [id, primitive] of this.primitives) {
       if (ids.has(id)) continue
-      this.scene.primitives.remove(figure)
-      this.figures.delete(id)
+      this.scene.primitives.remove(primitive)
+      this.primitives.delete(id)
     }
-    const filled = fillable(marks)
-    for (const mark of marks) {
-      const figure: Figure = this.figures.get(mark.id) ?? this.scene.primitives.add(new Figure())
-      this.figures.set(mark.id, figure)
-      figure.set({ ...mark, isFilled: filled.has(mark) })
+    const filled = fillable(drawables)
+    for (const drawable of drawables) {
+      const primitive: ShapePrimitive =
+        this.primitives.get(drawable.id) ?? this.scene.primitives.add(new ShapePrimitive())
+      this.primitives.set(drawable.id, primitive)
+      primitive.set({ ...drawable, isFilled: filled.has(drawable) })
     }
   }
 }

@@ -6,32 +6,32 @@ import {
   PolylineColorAppearance,
   PolylineGeometry,
 } from '@cesium/engine'
-import type { Mark } from '../marks.ts'
+import type { Drawable } from '../drawables.ts'
 import { edgesOf, type Kind, outlineOf, type Path } from '../shapes.ts'
-import { reachOf } from '../sphere.ts'
-import { positionOf } from './lens.ts'
+import { radiusOf } from '../sphere.ts'
+import { positionOf } from './camera.ts'
 
 /** The longest straight piece, in degrees. Cesium's default of 1 would make nine times the triangles. */
-const GRAIN = 3
-const MOST_PIECES = 300
+const GRANULARITY = 3
+const MAX_SEGMENTS = 300
 
 /** An area's weight goes with its number of triangles. The heaviest has about 30,000, and could have a million. */
-const HEAVIEST = 1600
-const TOTAL_WEIGHT = 10 * HEAVIEST
+const MAX_AREA_COST = 1600
+const MAX_TOTAL_COST = 10 * MAX_AREA_COST
 
-function weightOf(path: Path): number {
-  return path.length * (reachOf(path) / GRAIN) ** 2
+function costOf(path: Path): number {
+  return path.length * (radiusOf(path) / GRANULARITY) ** 2
 }
 
 /** The areas that can be afforded a filling, oldest first. The rest are drawn as outlines. */
-export function fillable(marks: readonly Mark[]): Set<Mark> {
-  const chosen = new Set<Mark>()
-  let left = TOTAL_WEIGHT
-  for (const mark of marks.filter(({ kind, path }) => kind === 'area' && path.length > 2)) {
-    const weight = Math.min(HEAVIEST, weightOf(mark.path))
-    if (weight > left) continue
-    left -= weight
-    chosen.add(mark)
+export function fillable(drawables: readonly Drawable[]): Set<Drawable> {
+  const chosen = new Set<Drawable>()
+  let left = MAX_TOTAL_COST
+  for (const drawable of drawables.filter(({ kind, path }) => kind === 'area' && path.length > 2)) {
+    const cost = Math.min(MAX_AREA_COST, costOf(drawable.path))
+    if (cost > left) continue
+    left -= cost
+    chosen.add(drawable)
   }
   return chosen
 }
@@ -42,7 +42,7 @@ export function outlineFor(kind: Kind, path: Path): PolylineGeometry {
     positions: outlineOf(kind, path).map((place) => positionOf(place)),
     width: kind === 'line' ? 4 : 2.5,
     vertexFormat: PolylineColorAppearance.VERTEX_FORMAT,
-    granularity: CesiumMath.toRadians(Math.max(GRAIN, length / MOST_PIECES)),
+    granularity: CesiumMath.toRadians(Math.max(GRANULARITY, length / MAX_SEGMENTS)),
   })
 }
 
@@ -50,6 +50,6 @@ export function fillingFor(path: Path): PolygonGeometry {
   return PolygonGeometry.fromPositions({
     positions: path.map((place) => positionOf(place)),
     vertexFormat: PerInstanceColorAppearance.FLAT_VERTEX_FORMAT,
-    granularity: CesiumMath.toRadians(GRAIN * Math.sqrt(Math.max(1, weightOf(path) / HEAVIEST))),
+    granularity: CesiumMath.toRadians(GRANULARITY * Math.sqrt(Math.max(1, costOf(path) / MAX_AREA_COST))),
   })
 }

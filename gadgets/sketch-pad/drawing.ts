@@ -3,7 +3,7 @@ import { decode, type Point, type Stroke, touches } from './stroke.ts'
 import { ALL_TILES, tilesAlong, tilesUnder } from './tiles.ts'
 
 /** A stroke on the sheet. Its id is `PARTICIPANT:ID`, and the write rules vouch for the first part. */
-export interface Mark extends Stroke {
+export interface StoredStroke extends Stroke {
   id: string
   author: string
   tiles: number[]
@@ -12,7 +12,7 @@ export interface Mark extends Stroke {
 const KEY = /^(stroke|erased):(([^:]+):.*)$/
 
 /** The stacking order, which is the same for everyone. */
-export function byLayer(a: Mark, b: Mark): number {
+export function byLayer(a: StoredStroke, b: StoredStroke): number {
   return a.layer - b.layer || (a.id < b.id ? -1 : 1)
 }
 
@@ -20,17 +20,17 @@ export function byLayer(a: Mark, b: Mark): number {
  * The strokes that show: each `stroke:ID` for which an editor has written no `erased:ID`. It follows the state
  * change by change, so that a delta costs no more on a full sheet than on an empty one.
  */
-export class Sheet {
-  readonly marks = new Map<string, Mark>()
+export class Drawing {
+  readonly strokes = new Map<string, StoredStroke>()
   /** How many strokes each person has. */
   readonly counts = new Map<string, number>()
-  readonly listeners = new Set<(mark: Mark, isAdded: boolean) => void>()
+  readonly listeners = new Set<(stroke: StoredStroke, isAdded: boolean) => void>()
   private readonly values = new Map<string, string>()
-  private readonly tiles = ALL_TILES.map(() => new Set<Mark>())
+  private readonly tiles = ALL_TILES.map(() => new Set<StoredStroke>())
   private topLayer = 0
 
   constructor(private readonly gadget: Gadget) {
-    gadget.onState((_, changes) => this.take(changes))
+    gadget.onState((_, changes) => this.applyChanges(changes))
   }
 
   /** Once someone has claimed an absurd layer, the clock orders the strokes under it. */
@@ -39,14 +39,14 @@ export class Sheet {
   }
 
   /** In no order. */
-  marksIn(tiles: Iterable<number>): Mark[] {
-    const found = new Set<Mark>()
-    for (const tile of tiles) for (const mark of this.tiles[tile] ?? []) found.add(mark)
+  strokesIn(tiles: Iterable<number>): StoredStroke[] {
+    const found = new Set<StoredStroke>()
+    for (const tile of tiles) for (const stroke of this.tiles[tile] ?? []) found.add(stroke)
     return [...found]
   }
 
-  marksNear(point: Point, reach: number): Mark[] {
-    return this.marksIn(tilesAlong([point], reach)).filter((mark) => touches(mark, point, reach))
+  strokesNear(point: Point, radius: number): StoredStroke[] {
+    return this.strokesIn(tilesAlong([point], radius)).filter((stroke) => touches(stroke, point, radius))
   }
 
   /** Shows a delta at once, and returns the delta that would take it back. */
@@ -54,33 +54,33 @@ export class Sheet {
     const valuesIn = (source: ReadonlyMap<string, string>): Changes =>
       new Map([...delta.keys()].map((key) => [key, source.get(key) ?? null]))
     const inverse = valuesIn(this.values)
-    this.gadget.submitDelta(delta).catch(() => this.take(valuesIn(this.gadget.state)))
-    this.take(delta)
+    this.gadget.submitDelta(delta).catch(() => this.applyChanges(valuesIn(this.gadget.state)))
+    this.applyChanges(delta)
     return inverse
   }
 
-  private take(changes: Changes): void {
+  private applyChanges(changes: Changes): void {
     for (const [key, value] of changes) {
       const [, , id, author] = KEY.exec(key) ?? []
       if (!id || !author || value === (this.values.get(key) ?? null)) continue
       if (value === null) this.values.delete(key)
       else this.values.set(key, value)
 
-      const old = this.marks.get(id)
+      const old = this.strokes.get(id)
       if (old) this.place(old, false)
       const stroke = !this.values.has(`erased:${id}`) && decode(this.values.get(`stroke:${id}`) ?? '')
       if (stroke) this.place({ ...stroke, id, author, tiles: tilesUnder(stroke) }, true)
     }
   }
 
-  private place(mark: Mark, isAdded: boolean): void {
-    if (isAdded) this.marks.set(mark.id, mark)
-    else this.marks.delete(mark.id)
-    for (const tile of mark.tiles) this.tiles[tile]?.[isAdded ? 'add' : 'delete'](mark)
-    const count = (this.counts.get(mark.author) ?? 0) + (isAdded ? 1 : -1)
-    if (count > 0) this.counts.set(mark.author, count)
-    else this.counts.delete(mark.author)
-    this.topLayer = Math.max(this.topLayer, mark.layer)
-    for (const listener of this.listeners) listener(mark, isAdded)
+  private place(stroke: StoredStroke, isAdded: boolean): void {
+    if (isAdded) this.strokes.set(stroke.id, stroke)
+    else this.strokes.delete(stroke.id)
+    for (const tile of stroke.tiles) this.tiles[tile]?.[isAdded ? 'add' : 'delete'](stroke)
+    const count = (this.counts.get(stroke.author) ?? 0) + (isAdded ? 1 : -1)
+    if (count > 0) this.counts.set(stroke.author, count)
+    else this.counts.delete(stroke.author)
+    this.topLayer = Math.max(this.topLayer, stroke.layer)
+    for (const listener of this.listeners) listener(stroke, isAdded)
   }
 }

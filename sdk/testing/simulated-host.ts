@@ -16,9 +16,9 @@ import { byteLength, type Delta, type SignedDelta, wellFormed } from '../../prot
 import { createChannel } from '../core/channel.ts'
 import { createGadget } from '../core/gadget.ts'
 import type { Gadget } from '../gadget.ts'
-import { type Hub, type Listener, ROOT } from './hub.ts'
+import { type Client, ROOT, type SimulatedServer } from './simulated-server.ts'
 
-interface Unsaved {
+interface OutboxEntry {
   id: number
   /** Throws a refusal, or has the server take it. */
   deliver(): void
@@ -26,64 +26,66 @@ interface Unsaved {
 }
 
 /** The host on one screen: its copy of the state, its outbox, and the gadget's core at the end of its channel. */
-export class Device implements Listener {
+export class SimulatedHost implements Client {
   readonly gadget: Gadget
-  private readonly tell: (message: HostMessage) => void
+  private readonly sendToFrame: (message: HostMessage) => void
   private doc: Y.Doc
   private participants: Participant[]
-  private personal: Map<string, string>
-  private outbox: Unsaved[] = []
+  private privateState: Map<string, string>
+  private outbox: OutboxEntry[] = []
   private readonly changed = new Set<string>()
-  private toldRounds = ''
+  private lastSentRounds = ''
 
   constructor(
-    private readonly hub: Hub,
+    private readonly server: SimulatedServer,
     private readonly id: string,
     locale: string,
   ) {
     this.doc = this.download()
-    this.participants = hub.participants
-    this.personal = new Map(hub.privateStateOf(id))
-    const { channel, receive } = createChannel((message) => hub.later(() => this.take(message)))
-    this.tell = receive
+    this.participants = server.participants
+    this.privateState = new Map(server.privateStateOf(id))
+    const { channel, receive } = createChannel((message) =>
+      server.enqueue(() => this.onFrameMessage(message)),
+    )
+    this.sendToFrame = receive
     this.gadget = createGadget(channel, {
       type: 'start',
       state: this.takeChanges(),
       rounds: this.rounds,
       company: this.company,
-      writeRules: hub.writeRules,
-      addedBy: hub.participants[0]?.id ?? id,
+      writeRules: server.writeRules,
+      addedBy: server.participants[0]?.id ?? id,
       isPlayback: false,
       locale,
-      seed: hub.newId(10),
+      seed: server.newId(10),
     })
-    this.toldRounds = JSON.stringify(this.rounds)
-    hub.online.add(this)
+    this.lastSentRounds = JSON.stringify(this.rounds)
+    server.online.add(this)
   }
 
   goOffline(): void {
-    this.hub.online.delete(this)
+    this.server.online.delete(this)
   }
 
   goOnline(): void {
-    this.hub.online.add(this)
-    this.hub.later(() => this.flush())
-    this.hub.later(() => this.hub.online.has(this) && this.catchUp())
+    this.server.online.add(this)
+    this.server.enqueue(() => this.flush())
+    this.server.enqueue(() => this.server.online.has(this) && this.catchUp())
   }
 
   catchUp(): void {
-    const { hub } = this
-    Y.applyUpdate(this.doc, Y.encodeStateAsUpdate(hub.doc, Y.encodeStateVector(this.doc)))
-    if (this.outbox.length === 0) this.personal = new Map(hub.privateStateOf(this.id))
-    if (this.participants !== hub.participants) {
-      this.participants = hub.participants
-      this.tell({ type: 'company', company: this.company })
+    const { server } = this
+    Y.applyUpdate(this.doc, Y.encodeStateAsUpdate(server.doc, Y.encodeStateVector(this.doc)))
+    if (this.outbox.length === 0) this.privateState = new Map(server.privateStateOf(this.id))
+    if (this.participants !== server.participants) {
+      this.participants = server.participants
+      this.sendToFrame({ type: 'company', company: this.company })
     }
     this.report()
   }
 
-  hear(text: string, senderId: string): void {
-    this.tell({ type: 'broadcast', text, senderId })
+  receiveBroadcast(text: string, senderId: string): void {
+    this.sendToFrame({ type: 'broadcast', text, senderId })
   }
 
   private get company(): Company {
@@ -92,21 +94,21 @@ export class Device implements Listener {
   }
 
   private get rounds(): Round[] {
-    return roundsIn(this.doc.getMap<string | null>(ROOT), this.id, this.personal)
+    return roundsIn(this.doc.getMap<string | null>(ROOT), this.id, this.privateState)
   }
 
-  private take(message: FrameMessage): void {
+  private onFrameMessage(message: FrameMessage): void {
     if (message.type === 'broadcast') this.broadcast(message.text)
     if (!('id' in message)) return
-    if (this.attempt(message.id, () => this.accept(message))) this.hub.later(() => this.flush())
+    if (this.attempt(message.id, () => this.accept(message))) this.server.enqueue(() => this.flush())
     this.report()
   }
 
   private broadcast(text: string): void {
-    const { online } = this.hub
+    const { online } = this.server
     checkLimit(DEFAULT_LIMITS, 'broadcast', byteLength(text))
     if (!online.has(this) || this.company.viewer.role === 'viewer') return
-    for (const other of online) if (other !== this) other.hear(text, this.id)
+    for (const other of online) if (other !== this) other.receiveBroadcast(text, this.id)
   }
 
   private accept(question: Question & { id: number }): void {
@@ -116,13 +118,13 @@ export class Device implements Listener {
     const round = openRoundIn(this.rounds)
     if (!round && question.type !== 'openRound') throw noOpenRound()
     const key = round ? sealedKeyOf(round) : ''
-    if (question.type === 'answerRound') this.personal.set(key, question.json ?? '')
-    else if (!this.hub.online.has(this)) throw new Refusal('unreachable', 'The server cannot be reached.')
-    this.outbox.push({ id, deliver: () => this.hub.conduct(this.id, question, key) })
+    if (question.type === 'answerRound') this.privateState.set(key, question.json ?? '')
+    else if (!this.server.online.has(this)) throw new Refusal('unreachable', 'The server cannot be reached.')
+    this.outbox.push({ id, deliver: () => this.server.handleRoundQuestion(this.id, question, key) })
   }
 
   private write(id: number, delta: Delta): void {
-    this.hub.check(this.company.viewer, delta)
+    this.server.check(this.company.viewer, delta)
     let update: Uint8Array = Uint8Array.of(0, 0)
     const keep = (written: Uint8Array): void => {
       update = written
@@ -132,13 +134,13 @@ export class Device implements Listener {
       for (const [key, value] of delta) this.doc.getMap(ROOT).set(key, value)
     })
     this.doc.off('update', keep)
-    this.outbox.push({ id, delta, deliver: () => this.hub.commit(this.id, delta, update) })
+    this.outbox.push({ id, delta, deliver: () => this.server.commit(this.id, delta, update) })
   }
 
   private flush(): void {
-    while (this.hub.online.has(this) && this.outbox.length > 0) {
-      const { id, deliver } = this.outbox.shift() as Unsaved
-      if (this.attempt(id, deliver)) this.hub.later(() => this.tell({ type: 'outcome', id }))
+    while (this.server.online.has(this) && this.outbox.length > 0) {
+      const { id, deliver } = this.outbox.shift() as OutboxEntry
+      if (this.attempt(id, deliver)) this.server.enqueue(() => this.sendToFrame({ type: 'outcome', id }))
       else this.rebuild()
     }
   }
@@ -147,20 +149,20 @@ export class Device implements Listener {
   private rebuild(): void {
     for (const key of this.doc.getMap(ROOT).keys()) this.changed.add(key)
     this.doc = this.download()
-    for (const unsaved of this.outbox.splice(0)) {
-      const { id, delta } = unsaved
+    for (const entry of this.outbox.splice(0)) {
+      const { id, delta } = entry
       if (delta) this.attempt(id, () => this.write(id, delta))
-      else this.outbox.push(unsaved)
+      else this.outbox.push(entry)
     }
     this.catchUp()
   }
 
   private download(): Y.Doc {
-    const doc = this.hub.newDoc(this.id)
+    const doc = this.server.newDoc(this.id)
     doc.getMap(ROOT).observe(({ keysChanged }) => {
       for (const key of keysChanged) this.changed.add(key)
     })
-    Y.applyUpdate(doc, Y.encodeStateAsUpdate(this.hub.doc))
+    Y.applyUpdate(doc, Y.encodeStateAsUpdate(this.server.doc))
     return doc
   }
 
@@ -170,7 +172,7 @@ export class Device implements Listener {
       return true
     } catch (error) {
       if (!(error instanceof Refusal)) throw error
-      this.tell({ type: 'outcome', id, refusal: error.message })
+      this.sendToFrame({ type: 'outcome', id, refusal: error.message })
       return false
     }
   }
@@ -178,14 +180,14 @@ export class Device implements Listener {
   private takeChanges(): SignedDelta {
     const keys = [...this.changed].filter((key) => !isRoundKey(key))
     this.changed.clear()
-    return signed(this.doc.getMap(ROOT), keys, (client) => this.hub.holders.get(client))
+    return signed(this.doc.getMap(ROOT), keys, (client) => this.server.clientOwners.get(client))
   }
 
   private report(): void {
-    this.tell({ type: 'state', changes: this.takeChanges() })
+    this.sendToFrame({ type: 'state', changes: this.takeChanges() })
     const { rounds } = this
     const summary = JSON.stringify(rounds)
-    if (summary !== this.toldRounds) this.tell({ type: 'rounds', rounds })
-    this.toldRounds = summary
+    if (summary !== this.lastSentRounds) this.sendToFrame({ type: 'rounds', rounds })
+    this.lastSentRounds = summary
   }
 }

@@ -1,36 +1,36 @@
 import type { Gadget } from 'wavehost/sdk'
-import { Order } from './order.ts'
-import { type Axis, HEAD, MOST_ROWS, NEW, Table } from './table.ts'
+import { CellCollator } from './collator.ts'
+import { type Axis, HEAD, MAX_ROWS, NEW, Table } from './table.ts'
 
 /** A cell, by ids, so that it stays the same cell when lines come, go or are sorted. */
-export type Place = Record<Axis, string>
+export type CellRef = Record<Axis, string>
 
-const within = (ids: string[], index: number): string =>
+const clampedAt = (ids: string[], index: number): string =>
   ids[Math.max(0, Math.min(index, ids.length - 1))] as string
 
 /** The table as one person has it before them: their sort, their selection and what they are typing. */
-export class View {
+export class ViewState {
   readonly table: Table
-  readonly order: Order
+  readonly collator: CellCollator
   sort: { column: string; isDescending: boolean } | undefined
   /** From `HEAD` to `NEW`, as of the last `arrange`. */
   rows: string[] = []
   columns: string[] = []
-  cursor: Place
+  cursor: CellRef
   /** The corner of the selection that is opposite the cursor. */
-  anchor: Place
-  draft: { text: string; isTouched: boolean; isQuick: boolean } | undefined
+  anchor: CellRef
+  draft: { text: string; isTouched: boolean; isTypedOver: boolean } | undefined
   /** What last happened, in words. */
   notice: { text: string; isRefusal?: boolean } | undefined
   /** From an edit until the cursor leaves its row, the rows keep their order. */
-  private isHeld = false
+  private isOrderFrozen = false
 
   constructor(readonly gadget: Gadget) {
     this.table = new Table(gadget)
-    this.order = new Order(gadget.locale)
+    this.collator = new CellCollator(gadget.locale)
     this.cursor = { row: this.table.rows[0] ?? NEW, column: '' }
     this.anchor = this.cursor
-    this.arrange()
+    this.refresh()
   }
 
   get selection(): Record<Axis, string[]> {
@@ -46,7 +46,7 @@ export class View {
   }
 
   /** Catches up with the table. A cursor whose line has gone takes the one that is now in its place. */
-  arrange(): void {
+  refresh(): void {
     const { table, cursor } = this
     const down = this.rows.indexOf(cursor.row)
     const across = this.columns.indexOf(cursor.column)
@@ -57,43 +57,43 @@ export class View {
 
     const { sort } = this
     const body = sort
-      ? this.order.sorted(table.rows, (row) => table.text(row, sort.column), sort.isDescending)
+      ? this.collator.sorted(table.rows, (row) => table.text(row, sort.column), sort.isDescending)
       : table.rows
-    const current = new Set([HEAD, ...body, ...(mayWrite && body.length < MOST_ROWS ? [NEW] : [])])
-    const held = this.draft
+    const current = new Set([HEAD, ...body, ...(mayWrite && body.length < MAX_ROWS ? [NEW] : [])])
+    const frozen = this.draft
       ? this.rows
-      : this.rows.filter((row) => this.isHeld && row !== NEW && current.has(row))
-    this.rows = [...new Set([...held, ...current])]
+      : this.rows.filter((row) => this.isOrderFrozen && row !== NEW && current.has(row))
+    this.rows = [...new Set([...frozen, ...current])]
 
-    if (!this.rows.includes(cursor.row)) this.cursor = { ...this.cursor, row: within(this.rows, down) }
+    if (!this.rows.includes(cursor.row)) this.cursor = { ...this.cursor, row: clampedAt(this.rows, down) }
     if (!this.columns.includes(cursor.column))
-      this.cursor = { ...this.cursor, column: within(this.columns, across) }
+      this.cursor = { ...this.cursor, column: clampedAt(this.columns, across) }
     if (!this.rows.includes(this.anchor.row) || !this.columns.includes(this.anchor.column))
       this.anchor = this.cursor
   }
 
   /** Saves any draft first. */
-  select(place: Place, isExtending = false): void {
+  select(ref: CellRef, isExtending = false): void {
     this.commit()
-    if (place.row !== this.cursor.row) this.isHeld = false
-    this.cursor = place
-    if (!isExtending) this.anchor = place
-    this.arrange()
+    if (ref.row !== this.cursor.row) this.isOrderFrozen = false
+    this.cursor = ref
+    if (!isExtending) this.anchor = ref
+    this.refresh()
   }
 
   move(down: number, across: number, isExtending = false): void {
     this.commit()
-    const row = within(this.rows, this.rows.indexOf(this.cursor.row) + down)
-    const column = within(this.columns, this.columns.indexOf(this.cursor.column) + across)
+    const row = clampedAt(this.rows, this.rows.indexOf(this.cursor.row) + down)
+    const column = clampedAt(this.columns, this.columns.indexOf(this.cursor.column) + across)
     this.select({ row, column }, isExtending)
   }
 
   selectAll(): void {
     this.select({
       row: this.rows.findLast((row) => row !== NEW) ?? HEAD,
-      column: within(this.columns, Infinity),
+      column: clampedAt(this.columns, Infinity),
     })
-    this.select({ row: HEAD, column: within(this.columns, 0) }, true)
+    this.select({ row: HEAD, column: clampedAt(this.columns, 0) }, true)
   }
 
   /** Goes from ascending to descending to the table's own order. */
@@ -104,17 +104,17 @@ export class View {
       this.sort?.column === column && !isAscending ? undefined : { column, isDescending: isAscending }
     const how = `${this.nameOf(column)}, ${isAscending ? 'descending' : 'ascending'}`
     this.notice = { text: this.sort ? `Sorted by ${how}, for you only.` : 'No longer sorted.' }
-    this.arrange()
+    this.refresh()
   }
 
   /** Opens the cursor's cell, with its text or with what was typed over it. */
   edit(typed?: string): void {
     if (!this.gadget.canWrite()) return
-    const isQuick = typed !== undefined
+    const isTypedOver = typed !== undefined
     this.draft = {
       text: typed ?? this.table.text(this.cursor.row, this.cursor.column),
-      isTouched: isQuick,
-      isQuick,
+      isTouched: isTypedOver,
+      isTypedOver,
     }
     this.anchor = this.cursor
     this.notice = undefined
@@ -127,13 +127,13 @@ export class View {
     if (!draft?.isTouched || (cursor.row === NEW && !draft.text)) return
     const [row = NEW] = this.write([cursor.row], this.columns.indexOf(cursor.column), [[draft.text]]).row
     this.select({ ...cursor, row })
-    this.isHeld = true
+    this.isOrderFrozen = true
   }
 
   /** Saves any draft, and lets the rows take their order. */
   leave(): void {
     this.commit()
-    this.isHeld = false
+    this.isOrderFrozen = false
   }
 
   /** Writes as `Table` does. A new row stays where the blank one was. */
@@ -141,8 +141,8 @@ export class View {
     const written = this.table.write(rows, left, block)
     this.rows = this.rows.map((row) => written.row[rows.indexOf(row)] ?? row)
     this.cursor = { ...this.cursor, row: written.row[rows.indexOf(this.cursor.row)] ?? this.cursor.row }
-    this.isHeld = true
-    this.arrange()
+    this.isOrderFrozen = true
+    this.refresh()
     return written
   }
 }

@@ -2,18 +2,18 @@
 import { is } from 'wavehost/sdk'
 import { textUpTo } from '../parts/voters.ts'
 
-export const LONGEST_QUESTION = 200
-export const LONGEST_OPTION = 100
-export const MOST_OPTIONS = 20
+export const MAX_QUESTION_LENGTH = 200
+export const MAX_OPTION_LENGTH = 100
+export const MAX_OPTIONS = 20
 
-export interface Wording {
+export interface PollContent {
   question: string
   options: string[]
   isMultiple: boolean
 }
 
 /** One value, so that two editors' polls are never mixed into one. */
-export interface Terms extends Wording {
+export interface PollDefinition extends PollContent {
   id: string
   /** The number of the sealed round that is meant to take the votes. Without it they are cast in the open. */
   round?: number
@@ -21,23 +21,23 @@ export interface Terms extends Wording {
 
 const hasFields = is.object({
   id: textUpTo(40),
-  question: textUpTo(LONGEST_QUESTION),
-  options: is.array(textUpTo(LONGEST_OPTION)),
+  question: textUpTo(MAX_QUESTION_LENGTH),
+  options: is.array(textUpTo(MAX_OPTION_LENGTH)),
   isMultiple: is.boolean,
   round: is.optional(is.number),
 })
 
-export function isTerms(value: unknown): value is Terms {
+export function isDefinition(value: unknown): value is PollDefinition {
   return (
     hasFields(value) &&
     value.options.length >= 2 &&
-    value.options.length <= MOST_OPTIONS &&
+    value.options.length <= MAX_OPTIONS &&
     value.options.every((option) => option.trim() !== '')
   )
 }
 
 /** Why this cannot be put to a vote, if it cannot. */
-export function flawIn({ question, options }: Wording): string | undefined {
+export function validationError({ question, options }: PollContent): string | undefined {
   if (!question) return 'Write a question.'
   if (options.length < 2) return 'Give at least two options.'
   if (new Set(options).size < options.length) return 'Two options are the same.'
@@ -45,7 +45,7 @@ export function flawIn({ question, options }: Wording): string | undefined {
 }
 
 /** A digest (32-bit FNV-1a) that changes with any word of the poll. */
-export function stampOf({ id, question, options, isMultiple }: Terms): string {
+export function stampOf({ id, question, options, isMultiple }: PollDefinition): string {
   let hash = 0x811c9dc5
   for (const letter of JSON.stringify([id, question, options, isMultiple]))
     hash = Math.imul(hash ^ (letter.codePointAt(0) as number), 0x01000193)
@@ -53,9 +53,9 @@ export function stampOf({ id, question, options, isMultiple }: Terms): string {
 }
 
 /** What a ballot holds for each option. A mark has the stamp in it, so it counts only for what its voter read. */
-export function marksOf(terms: Terms): string[] {
-  const stamp = stampOf(terms)
-  return terms.options.map((_, index) => `${stamp}:${index}`)
+export function marksOf(definition: PollDefinition): string[] {
+  const stamp = stampOf(definition)
+  return definition.options.map((_, index) => `${stamp}:${index}`)
 }
 
 /** The indexes of the options that a ballot chooses. One that breaks the poll's terms chooses none. */

@@ -12,15 +12,15 @@ export interface Draft {
 }
 
 /** What every part of the view works with. It is kept above the cards, so a draft survives its card being moved. */
-export interface Desk {
+export interface BoardContext {
   board: Board
   columns: Column[]
   drag: Drag
   /** The names of the other people who are carrying a card, by the card's id. */
-  carriers: ReadonlyMap<string, string>
+  draggedBy: ReadonlyMap<string, string>
   draft: Draft | undefined
   open(draft: Draft): void
-  amend(change: Partial<Draft>): void
+  updateDraft(change: Partial<Draft>): void
   /** Gives the focus back to the button that opened the form. */
   close(): void
   announce(text: string): void

@@ -1,8 +1,8 @@
 const PLAIN_NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i
-const LONGEST_NUMBER = 40
+const MAX_NUMBER_LENGTH = 40
 
 /** How the viewer's language reads and orders cells. */
-export class Order {
+export class CellCollator {
   private readonly collator: Intl.Collator
   private readonly localNumber: RegExp
 
@@ -18,7 +18,7 @@ export class Order {
 
   /** Takes a number as the viewer would write it or as a program would, with any currency or percent sign. */
   numberIn(cell: string): number | undefined {
-    if (cell.length > LONGEST_NUMBER) return undefined
+    if (cell.length > MAX_NUMBER_LENGTH) return undefined
     const text = cell
       .replace(/\p{Sc}|%\s*$/u, '')
       .replace('−', '-')

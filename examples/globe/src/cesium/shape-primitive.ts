@@ -7,28 +7,30 @@ import {
   PolylineColorAppearance,
   Primitive,
 } from '@cesium/engine'
-import type { Mark } from '../marks.ts'
+import type { Drawable } from '../drawables.ts'
 import { fillingFor, outlineFor } from './meshes.ts'
 
-export const INK = Color.fromCssColorString('#c2185b')
+export const SHAPE_COLOUR = Color.fromCssColorString('#c2185b')
 
-interface Order extends Mark {
+interface BuildRequest extends Drawable {
   isFilled: boolean
 }
 
 /** Cesium passes `update` the state of the frame, which its types leave out. */
 type Part = Primitive & { update(frameState: unknown): void }
 
-function partsOf({ id, kind, path, isInHand, isFilled }: Order): Part[] {
+function partsOf({ id, kind, path, followsPointer, isFilled }: BuildRequest): Part[] {
   return [outlineFor(kind, path), ...(isFilled ? [fillingFor(path)] : [])].map((geometry) => {
     const isFill = geometry instanceof PolygonGeometry
-    const color = ColorGeometryInstanceAttribute.fromColor(isFill ? INK.withAlpha(0.3) : INK)
+    const color = ColorGeometryInstanceAttribute.fromColor(
+      isFill ? SHAPE_COLOUR.withAlpha(0.3) : SHAPE_COLOUR,
+    )
     return new Primitive({
       geometryInstances: new GeometryInstance({ id, geometry, attributes: { color } }),
       appearance: isFill
         ? new PerInstanceColorAppearance({ flat: true })
         : new PolylineColorAppearance({ translucent: false }),
-      asynchronous: !isInHand,
+      asynchronous: !followsPointer,
       show: false,
     })
   })
@@ -38,15 +40,15 @@ function partsOf({ id, kind, path, isInHand, isFilled }: Order): Part[] {
  * A line or an area, as a primitive of Cesium's scene. It shows its last geometry until the workers have built
  * the next, and asks them for one at a time, so that a fast drag neither flickers nor queues up work.
  */
-export class Figure {
+export class ShapePrimitive {
   private shown: Part[] = []
   private building: Part[] | undefined
-  private waiting: Order | undefined
+  private waiting: BuildRequest | undefined
   private signature = ''
 
-  set(order: Order): void {
-    const signature = `${order.kind} ${order.isFilled} ${order.path}`
-    if (signature !== this.signature) this.waiting = order
+  set(request: BuildRequest): void {
+    const signature = `${request.kind} ${request.isFilled} ${request.path}`
+    if (signature !== this.signature) this.waiting = request
     this.signature = signature
   }
 
@@ -61,8 +63,8 @@ export class Figure {
       this.building = partsOf(this.waiting)
       this.waiting = undefined
     }
-    this.shown = this.shown.filter((part) => survives(part, frameState))
-    this.building = this.building?.filter((part) => survives(part, frameState))
+    this.shown = this.shown.filter((part) => tryUpdate(part, frameState))
+    this.building = this.building?.filter((part) => tryUpdate(part, frameState))
   }
 
   isDestroyed(): boolean {
@@ -75,7 +77,7 @@ export class Figure {
 }
 
 /** A primitive whose geometry could not be built throws from `update`, which would end the render loop. */
-function survives(part: Part, frameState: unknown): boolean {
+function tryUpdate(part: Part, frameState: unknown): boolean {
   try {
     part.update(frameState)
     return true

@@ -1,5 +1,14 @@
 import { type Gadget, is, type SharedMap, sharedMap } from 'wavehost/sdk'
-import { FEWEST_VERTICES, flawIn, isPath, KINDS, type Kind, type Move, moved, type Path } from './shapes.ts'
+import {
+  isPath,
+  KINDS,
+  type Kind,
+  MIN_VERTICES,
+  type Move,
+  moved,
+  type Path,
+  validationError,
+} from './shapes.ts'
 
 export const MAX_SHAPES = 200
 export const MAX_LABEL_LENGTH = 60
@@ -12,23 +21,23 @@ export interface Shape {
   label: string
 }
 
-const isBirth = is.object({ kind: is.oneOf(...KINDS), at: is.number })
+const isCreation = is.object({ kind: is.oneOf(...KINDS), at: is.number })
 
 /**
  * The shapes on the globe. Each has three keys, so that a move and a renaming never overwrite each other:
  * `shape:ID` is written once, by whoever places it, and `path:ID` and `label:ID` by whoever changes them.
  */
-export class Atlas {
-  private readonly births: SharedMap<{ kind: Kind; at: number }>
+export class ShapeStore {
+  private readonly creations: SharedMap<{ kind: Kind; at: number }>
   private readonly paths: SharedMap<Path>
   private readonly labels: SharedMap<string>
   private known: Shape[] | undefined
 
   constructor(private readonly gadget: Gadget) {
-    this.births = sharedMap(gadget, 'shape', isBirth)
+    this.creations = sharedMap(gadget, 'shape', isCreation)
     this.paths = sharedMap(gadget, 'path', isPath)
     this.labels = sharedMap(gadget, 'label', is.string)
-    for (const map of [this.births, this.paths, this.labels]) {
+    for (const map of [this.creations, this.paths, this.labels]) {
       map.onChange(() => {
         this.known = undefined
       })
@@ -72,15 +81,15 @@ export class Atlas {
     if (this.find(id)) void this.labels.set(id, label.trim() || undefined)
   }
 
-  objectionTo(move: Move): string | undefined {
+  moveError(move: Move): string | undefined {
     const shape = this.find(move.id)
-    return shape ? flawIn(shape.kind, moved(shape.path, move)) : 'That shape has been deleted.'
+    return shape ? validationError(shape.kind, moved(shape.path, move)) : 'That shape has been deleted.'
   }
 
   /** The path that a move would give, unless there is an objection to it. */
   pathAfter(move: Move): Path | undefined {
     const shape = this.find(move.id)
-    return shape && !this.objectionTo(move) ? moved(shape.path, move) : undefined
+    return shape && !this.moveError(move) ? moved(shape.path, move) : undefined
   }
 
   /** Resolves once the move is saved or refused. The host tells the person of a refusal. */
@@ -94,13 +103,13 @@ export class Atlas {
   }
 
   private read(): Shape[] {
-    const births = [...this.births.entries].sort(
+    const creations = [...this.creations.entries].sort(
       ([a, one], [b, other]) => one.at - other.at || (a < b ? -1 : 1),
     )
     const shapes: Shape[] = []
-    for (const [id, { kind }] of births) {
+    for (const [id, { kind }] of creations) {
       const path = this.paths.get(id)
-      if (!path || path.length < FEWEST_VERTICES[kind] || flawIn(kind, path)) continue
+      if (!path || path.length < MIN_VERTICES[kind] || validationError(kind, path)) continue
       const label = (this.labels.get(id) ?? '').slice(0, MAX_LABEL_LENGTH).trim()
       if (shapes.push({ id, kind, path, label }) === MAX_SHAPES) break
     }

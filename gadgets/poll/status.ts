@@ -1,6 +1,6 @@
 // How a poll stands, worked out from its ballots or from its sealed round.
 import type { Round } from 'wavehost/sdk'
-import { chosenBy, marksOf, type Terms } from './terms.ts'
+import { chosenBy, marksOf, type PollDefinition } from './definition.ts'
 
 export type Ballots = ReadonlyArray<{ id: string; marks: string[] }>
 
@@ -10,7 +10,7 @@ export interface Bar {
   voters: string[]
 }
 
-export interface Standing {
+export interface PollStatus {
   /**
    * `open` and `closed` are for votes with names, `sealed` and `counted` for a secret ballot. `unopened` lacks the
    * round that it was meant to have, and `blocked` has one open that is not its own.
@@ -28,11 +28,15 @@ export interface Standing {
   surplus?: number
 }
 
-export function standingInTheOpen(terms: Terms, ballots: Ballots, viewerId: string): Omit<Standing, 'phase'> {
-  const marks = marksOf(terms)
+export function publicVoteStatus(
+  definition: PollDefinition,
+  ballots: Ballots,
+  viewerId: string,
+): Omit<PollStatus, 'phase'> {
+  const marks = marksOf(definition)
   const valid = new Map(
     ballots
-      .map((ballot) => [ballot.id, chosenBy(ballot.marks, marks, terms.isMultiple)] as const)
+      .map((ballot) => [ballot.id, chosenBy(ballot.marks, marks, definition.isMultiple)] as const)
       .filter(([, chosen]) => chosen.length > 0),
   )
   const bars = marks.map((_, index) => {
@@ -46,9 +50,12 @@ export function standingInTheOpen(terms: Terms, ballots: Ballots, viewerId: stri
  * The server counts each string of an answer once, and holds a round of single choice to one. A round that an editor
  * opened by hand may lack that limit, and an answer that marks several options then leaves more votes than voters.
  */
-export function standingInSecret(terms: Terms, { isOpen, answered, mine, tally }: Round): Standing {
-  const marks = marksOf(terms)
-  if (isOpen) return { phase: 'sealed', voters: answered, mine: chosenBy(mine, marks, terms.isMultiple) }
+export function secretBallotStatus(
+  definition: PollDefinition,
+  { isOpen, answered, mine, tally }: Round,
+): PollStatus {
+  const marks = marksOf(definition)
+  if (isOpen) return { phase: 'sealed', voters: answered, mine: chosenBy(mine, marks, definition.isMultiple) }
   // An imported tally may hold any number.
   const counts = marks.map((mark) =>
     Math.max(0, Math.min(Math.floor(tally?.get(mark) ?? 0), answered.length)),
@@ -58,12 +65,12 @@ export function standingInSecret(terms: Terms, { isOpen, answered, mine, tally }
     voters: answered,
     mine: [],
     bars: counts.map((count) => ({ count, voters: [] })),
-    surplus: terms.isMultiple ? 0 : counts.reduce((sum, count) => sum + count) - answered.length,
+    surplus: definition.isMultiple ? 0 : counts.reduce((sum, count) => sum + count) - answered.length,
   }
 }
 
 /** What publishing the totals would give away, when this many have voted. */
-export function exposureOf(voters: number): string {
+export function privacyWarning(voters: number): string {
   if (voters === 0) return 'Nobody has voted yet.'
   if (voters === 1) return 'Only one person has voted, so the totals will show everyone how they voted.'
   if (voters === 2)

@@ -2,16 +2,16 @@ import type { VNode } from 'preact'
 import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks'
 import { useGadget } from 'wavehost/sdk/preact'
 import type { Elements, Globe } from './cesium/globe.ts'
-import type { Desk } from './desk.ts'
+import type { Controller } from './controller.ts'
+import type { Drawable } from './drawables.ts'
 import { SURFACE_ID } from './focus.ts'
-import { followGestures, ZOOM_STEP } from './gestures.ts'
-import type { Mark } from './marks.ts'
+import { handleGestures, ZOOM_STEP } from './gestures.ts'
 import { middleOf, type Place } from './sphere.ts'
 import { formatPlace } from './wording.ts'
 
 const HOME: Place = [10, 25]
 
-const EXCUSES = {
+const STATUS_MESSAGES = {
   loading: 'Loading the globe…',
   noWebGl:
     'The globe needs WebGL, which this browser lacks or has turned off. The list of shapes still works.',
@@ -26,57 +26,59 @@ function hasWebGl(): boolean {
 }
 
 /** Cesium is loaded apart, so that the list does not wait for it. */
-async function openGlobe(elements: Elements, desk: Desk, onStop: () => void): Promise<Globe> {
+async function openGlobe(elements: Elements, controller: Controller, onStop: () => void): Promise<Globe> {
   const { Globe } = await import('./cesium/globe.ts')
   const globe = new Globe(elements, onStop)
-  const [first] = desk.atlas.shapes
-  globe.lens.face(first ? middleOf(first.path) : HOME)
-  followGestures(elements.surface, globe, desk)
+  const [first] = controller.store.shapes
+  globe.camera.face(first ? middleOf(first.path) : HOME)
+  handleGestures(elements.surface, globe, controller)
   return globe
 }
 
 function Centre({ globe }: { globe: Globe }): VNode {
   const { locale } = useGadget()
-  const [centre, setCentre] = useState(() => globe.lens.centre)
-  useEffect(() => globe.onRest(() => setCentre(globe.lens.centre)), [globe])
+  const [centre, setCentre] = useState(() => globe.camera.centre)
+  useEffect(() => globe.onMoveEnd(() => setCentre(globe.camera.centre)), [globe])
   return <p aria-live="polite">Centre: {formatPlace(centre, locale)}</p>
 }
 
-interface StageProps {
-  desk: Desk
-  marks: readonly Mark[]
+interface ViewportProps {
+  controller: Controller
+  drawables: readonly Drawable[]
   globe: Globe | undefined
   onGlobe(globe: Globe | undefined): void
 }
 
-export function Stage({ desk, marks, globe, onGlobe }: StageProps): VNode {
+export function Viewport({ controller, drawables, globe, onGlobe }: ViewportProps): VNode {
   const surface = useRef<HTMLDivElement>(null)
   const captions = useRef<HTMLDivElement>(null)
   const credits = useRef<HTMLDivElement>(null)
-  const [excuse, setExcuse] = useState<keyof typeof EXCUSES>(() => (hasWebGl() ? 'loading' : 'noWebGl'))
+  const [status, setStatus] = useState<keyof typeof STATUS_MESSAGES>(() =>
+    hasWebGl() ? 'loading' : 'noWebGl',
+  )
 
   useEffect(() => {
-    if (excuse !== 'loading' || !surface.current || !captions.current || !credits.current) return
+    if (status !== 'loading' || !surface.current || !captions.current || !credits.current) return
     function stop(): void {
-      setExcuse('stopped')
+      setStatus('stopped')
       onGlobe(undefined)
     }
     const elements = { surface: surface.current, captions: captions.current, credits: credits.current }
-    openGlobe(elements, desk, stop).then(onGlobe, (error: unknown) => {
+    openGlobe(elements, controller, stop).then(onGlobe, (error: unknown) => {
       console.error(error)
       stop()
     })
   }, [])
-  useLayoutEffect(() => globe?.draw(marks), [globe, marks])
+  useLayoutEffect(() => globe?.draw(drawables), [globe, drawables])
 
-  if (excuse !== 'loading') {
+  if (status !== 'loading') {
     return (
       <p class="excuse" role="alert">
-        {EXCUSES[excuse]}
+        {STATUS_MESSAGES[status]}
       </p>
     )
   }
-  const { draft, selected } = desk.work
+  const { draft, selected } = controller.interaction
   return (
     <div>
       <div class={draft ? 'stage drawing' : 'stage'}>
@@ -90,19 +92,21 @@ export function Stage({ desk, marks, globe, onGlobe }: StageProps): VNode {
           tabIndex={0}
         />
         <div class="captions" ref={captions} aria-hidden="true" />
-        <div class={draft || (desk.canMove && desk.atlas.find(selected)) ? 'sight shown' : 'sight'} />
+        <div
+          class={draft || (controller.canMove && controller.store.find(selected)) ? 'sight shown' : 'sight'}
+        />
         <p id="keys">Arrows turn, + and − zoom{draft && ', Enter places at the centre'}.</p>
         {globe ? (
           <div class="zoom">
-            <button type="button" aria-label="Zoom in" onClick={() => globe.lens.zoom(ZOOM_STEP)}>
+            <button type="button" aria-label="Zoom in" onClick={() => globe.camera.zoom(ZOOM_STEP)}>
               +
             </button>
-            <button type="button" aria-label="Zoom out" onClick={() => globe.lens.zoom(1 / ZOOM_STEP)}>
+            <button type="button" aria-label="Zoom out" onClick={() => globe.camera.zoom(1 / ZOOM_STEP)}>
               −
             </button>
           </div>
         ) : (
-          <p class="loading">{EXCUSES.loading}</p>
+          <p class="loading">{STATUS_MESSAGES.loading}</p>
         )}
       </div>
       <footer>

@@ -2,7 +2,7 @@ import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { useGadget } from 'wavehost/sdk/preact'
 import { takeFocus } from '../parts/ballot.tsx'
-import { MOST_SLOTS, type Schedule } from './schedule.ts'
+import { MAX_SLOTS, type Schedule } from './schedule.ts'
 import { clockOf, FIRST_DAY, idOfTime, LAST_DAY } from './slots.ts'
 import { dayAt, instantsAt, zoneName } from './zones.ts'
 
@@ -24,7 +24,7 @@ interface Props {
 }
 
 /** The form in which an editor proposes a day, or a time by the clocks of the zone that they are viewing. */
-export function Propose({ schedule, zone, takesFocus, onProposed, onDone }: Props): VNode {
+export function ProposalForm({ schedule, zone, takesFocus, onProposed, onDone }: Props): VNode {
   const { locale } = useGadget()
   const [focus] = useState(() => (takesFocus ? takeFocus : undefined))
   const [day, setDay] = useState(() => dayAt(Date.now(), zone))
@@ -39,16 +39,16 @@ export function Propose({ schedule, zone, takesFocus, onProposed, onDone }: Prop
   const id = isWholeDay ? day : start !== undefined && idOfTime(start, minutes)
   const slots = schedule.slots()
 
-  function obstacle(): string | undefined {
+  function validationError(): string | undefined {
     if (instants?.length === 0) return 'The clocks skip that time on that day. Choose another.'
     if (slots.some((slot) => slot.id === id)) return 'That is on the list. Change it to propose another.'
-    if (slots.length >= MOST_SLOTS) return 'The list is full. Remove one to propose another.'
+    if (slots.length >= MAX_SLOTS) return 'The list is full. Remove one to propose another.'
     return undefined
   }
 
   function propose(event: Event): void {
     event.preventDefault()
-    if (!id || obstacle()) return
+    if (!id || validationError()) return
     schedule.propose(id)
     onProposed()
   }
@@ -127,7 +127,7 @@ export function Propose({ schedule, zone, takesFocus, onProposed, onDone }: Prop
         </button>
       </div>
       <p role="status" class={instants?.length === 0 ? 'notice warning' : 'hint'}>
-        {obstacle() ??
+        {validationError() ??
           (isWholeDay
             ? 'A whole day is the same date everywhere.'
             : `Give the time in ${zone.replaceAll('_', ' ')}. Others see it in their own zones.`)}

@@ -11,7 +11,7 @@ export function contextOf(canvas: HTMLCanvasElement): CanvasRenderingContext2D {
   return canvas.getContext('2d', { willReadFrequently: true }) as CanvasRenderingContext2D
 }
 
-export function wipe(context: CanvasRenderingContext2D): void {
+export function clearCanvas(context: CanvasRenderingContext2D): void {
   context.resetTransform()
   context.clearRect(0, 0, context.canvas.width, context.canvas.height)
 }

@@ -1,5 +1,5 @@
 // Where a card that has been picked up would land, and how to say so.
-import type { Card, Column, Spot } from './board.ts'
+import type { Card, Column, Position } from './board.ts'
 
 const STEPS = new Map<string, [across: number, down: number]>([
   ['ArrowLeft', [-1, 0]],
@@ -12,13 +12,18 @@ export function othersIn(column: Column | undefined, card: string): Card[] {
   return column?.cards.filter(({ id }) => id !== card) ?? []
 }
 
-export function spotOf(columns: Column[], { id, column }: Card): Spot {
+export function positionOf(columns: Column[], { id, column }: Card): Position {
   const cards = columns.find((each) => each.id === column)?.cards ?? []
   return { column, index: cards.findIndex((card) => card.id === id) }
 }
 
 /** Where an arrow key leads. Up and down run on into the next column, since a narrow screen stacks them. */
-export function spotAfter(key: string, columns: Column[], card: string, from: Spot): Spot | undefined {
+export function positionAfter(
+  key: string,
+  columns: Column[],
+  card: string,
+  from: Position,
+): Position | undefined {
   const step = STEPS.get(key)
   if (!step) return undefined
   const [across, down] = step
@@ -32,7 +37,7 @@ export function spotAfter(key: string, columns: Column[], card: string, from: Sp
   return { column: next.id, index: Math.min(index, last) }
 }
 
-export function describe(columns: Column[], card: string, { column, index }: Spot): string {
+export function describe(columns: Column[], card: string, { column, index }: Position): string {
   const target = columns.find(({ id }) => id === column)
   const count = othersIn(target, card).length + 1
   return `${target?.name ?? 'A removed column'}, position ${Math.min(index + 1, count)} of ${count}`

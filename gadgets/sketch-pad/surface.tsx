@@ -1,11 +1,11 @@
 import type { VNode } from 'preact'
 import { useLayoutEffect, useRef } from 'preact/hooks'
 import { useBroadcasts, useGadget } from 'wavehost/sdk/preact'
-import { followKeys, followPointer, type Hand } from './controls.ts'
-import { Easel } from './easel.ts'
-import { isCursor } from './live.ts'
+import { handleKeys, handlePointer, type InputContext } from './controls.ts'
+import type { Drawing } from './drawing.ts'
 import type { Pen, Tool } from './pen.ts'
-import type { Sheet } from './sheet.ts'
+import { isCursor } from './remote-strokes.ts'
+import { Renderer } from './renderer.ts'
 import { HEIGHT, INKS, onSheet, type Point, WIDTH } from './stroke.ts'
 
 function placeAt(point: Point): string {
@@ -30,25 +30,25 @@ function Cursors(): VNode {
   )
 }
 
-interface PaperProps {
-  sheet: Sheet
+interface SurfaceProps {
+  drawing: Drawing
   pen: Pen
   tool: Tool
-  onChange: Hand['onChange']
+  onChange: InputContext['onChange']
 }
 
-export function Paper({ sheet, pen, tool, onChange }: PaperProps): VNode {
+export function Surface({ drawing, pen, tool, onChange }: SurfaceProps): VNode {
   const gadget = useGadget()
-  const paper = useRef<HTMLDivElement>(null)
+  const surface = useRef<HTMLDivElement>(null)
   const latest = useRef(tool)
   latest.current = tool
 
   useLayoutEffect(() => {
-    const element = paper.current as HTMLElement
-    const easel = new Easel(gadget, sheet, pen, element)
-    const hand: Hand = { tool: () => (gadget.canWrite() ? latest.current : undefined), onChange }
-    followPointer(element, pen, easel, hand)
-    followKeys(element, pen, easel, hand)
+    const element = surface.current as HTMLElement
+    const renderer = new Renderer(gadget, drawing, pen, element)
+    const input: InputContext = { tool: () => (gadget.canWrite() ? latest.current : undefined), onChange }
+    handlePointer(element, pen, renderer, input)
+    handleKeys(element, pen, renderer, input)
   }, [])
 
   const semantics = gadget.canWrite()
@@ -56,7 +56,7 @@ export function Paper({ sheet, pen, tool, onChange }: PaperProps): VNode {
     : ({ role: 'img', 'aria-describedby': 'summary' } as const)
   return (
     <div
-      ref={paper}
+      ref={surface}
       class={tool.isEraser ? 'paper erasing' : 'paper'}
       {...{ 'aria-label': 'Sketch', ...semantics }}
     >

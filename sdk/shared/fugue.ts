@@ -10,7 +10,7 @@ export interface Run {
 }
 
 /** One code point, so that no edit can leave half a character. */
-export interface Letter {
+export interface Character {
   id: string
   run: string
   offset: number
@@ -20,7 +20,7 @@ export interface Letter {
 }
 
 /** Every letter that was ever typed, in order. Runs that hang on nothing, or on each other, are left out. */
-export function weave(runs: ReadonlyMap<string, Run>, deleted: ReadonlySet<string>): Letter[] {
+export function orderCharacters(runs: ReadonlyMap<string, Run>, deleted: ReadonlySet<string>): Character[] {
   const children = { left: new Map<string, string[]>(), right: new Map<string, string[]>() }
   // In descending order, since a stack turns it round.
   for (const [id, { parent, side }] of [...runs].sort(([a], [b]) => (a < b ? 1 : -1))) {
@@ -29,40 +29,40 @@ export function weave(runs: ReadonlyMap<string, Run>, deleted: ReadonlySet<strin
     else children[side].set(parent, [id])
   }
 
-  const letters: Letter[] = []
-  const stack: Array<Letter | { run: string; points: string[]; offset: number }> = []
-  const hang = (ids: string[] = []): void => {
-    for (const run of ids) stack.push({ run, points: [...(runs.get(run) as Run).text], offset: 0 })
+  const characters: Character[] = []
+  const stack: Array<Character | { run: string; codePoints: string[]; offset: number }> = []
+  const pushRuns = (ids: string[] = []): void => {
+    for (const run of ids) stack.push({ run, codePoints: [...(runs.get(run) as Run).text], offset: 0 })
   }
-  hang(children.right.get(''))
+  pushRuns(children.right.get(''))
   for (let next = stack.pop(); next; next = stack.pop()) {
     if ('id' in next) {
-      letters.push(next)
+      characters.push(next)
       continue
     }
-    const { run, points, offset } = next
+    const { run, codePoints, offset } = next
     const id = `${run}.${offset}`
-    const goesOn = offset + 1 < points.length
+    const hasNextInRun = offset + 1 < codePoints.length
     const right = children.right.get(id)
-    hang(right)
-    if (goesOn) stack.push({ run, points, offset: offset + 1 })
+    pushRuns(right)
+    if (hasNextInRun) stack.push({ run, codePoints, offset: offset + 1 })
     stack.push({
       id,
       run,
       offset,
-      text: points[offset] ?? '',
+      text: codePoints[offset] ?? '',
       isDeleted: deleted.has(id),
-      hasRightChild: goesOn || !!right,
+      hasRightChild: hasNextInRun || !!right,
     })
-    hang(children.left.get(id))
+    pushRuns(children.left.get(id))
   }
-  return letters
+  return characters
 }
 
 /** Where a new letter hangs so as to come right after the one at this index, or with -1 at the start. */
-export function hookAfter(letters: Letter[], index: number): Omit<Run, 'text'> {
-  const before = letters[index]
-  const after = letters[index + 1]
+export function insertionPointAfter(characters: Character[], index: number): Omit<Run, 'text'> {
+  const before = characters[index]
+  const after = characters[index + 1]
   return after && (before?.hasRightChild ?? true)
     ? { parent: after.id, side: 'left' }
     : { parent: before?.id ?? '', side: 'right' }

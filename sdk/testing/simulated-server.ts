@@ -19,20 +19,20 @@ import type { WriteRule } from '../../protocol/write-rules.ts'
 
 export const ROOT = 'state'
 
-const MOST_STEPS_IN_A_ROW = 500_000
+const MAX_CONSECUTIVE_STEPS = 500_000
 
-export interface Listener {
+export interface Client {
   /** Fetches all that has changed on the server. */
   catchUp(): void
-  hear(text: string, senderId: string): void
+  receiveBroadcast(text: string, senderId: string): void
 }
 
 /** The server of a simulated wave, and the queue on which all that happens in it takes its turn. */
-export class Hub {
+export class SimulatedServer {
   participants: Participant[] = []
   readonly doc: Y.Doc
-  readonly online = new Set<Listener>()
-  readonly holders = new Map<number, string>()
+  readonly online = new Set<Client>()
+  readonly clientOwners = new Map<number, string>()
   private readonly privateStates = new Map<string, Map<string, string>>()
   private readonly random: ReturnType<typeof create>
   private readonly queue: Array<() => void> = []
@@ -54,14 +54,17 @@ export class Hub {
     return Array.from({ length }, () => uint32(this.random, 0, 35).toString(36)).join('')
   }
 
-  newDoc(holderId: string): Y.Doc {
+  newDoc(ownerId: string): Y.Doc {
     const doc = new Y.Doc()
     doc.clientID = uint32(this.random, 1, 2 ** 31 - 1)
-    this.holders.set(doc.clientID, holderId)
+    this.clientOwners.set(doc.clientID, ownerId)
     return doc
   }
 
-  admit(name: string, role: Role = this.participants.length === 0 ? 'owner' : 'contributor'): string {
+  addParticipant(
+    name: string,
+    role: Role = this.participants.length === 0 ? 'owner' : 'contributor',
+  ): string {
     const id = this.newId(16)
     this.participants = [...this.participants, { id, name, role, avatar: 'data:,' }]
     this.privateStates.set(id, new Map())
@@ -90,7 +93,7 @@ export class Hub {
   }
 
   /** An answer comes with the key that its device made from the round that it knew of. */
-  conduct(writerId: string, question: RoundQuestion, sealedKey: string): void {
+  handleRoundQuestion(writerId: string, question: RoundQuestion, sealedKey: string): void {
     const map = this.doc.getMap<string | null>(ROOT)
     const writer = this.participant(writerId)
     const rounds = roundsIn(map)
@@ -112,7 +115,7 @@ export class Hub {
     this.publish()
   }
 
-  later(step: () => void): void {
+  enqueue(step: () => void): void {
     this.queue.push(step)
     this.running ??= this.run()
   }
@@ -130,14 +133,15 @@ export class Hub {
   }
 
   private publish(): void {
-    for (const listener of this.online) this.later(() => this.online.has(listener) && listener.catchUp())
+    for (const client of this.online) this.enqueue(() => this.online.has(client) && client.catchUp())
   }
 
   private async run(): Promise<void> {
     await undefined
     try {
       for (const [index, step] of this.queue.entries()) {
-        if (index > MOST_STEPS_IN_A_ROW) throw new Error('The wave never settles: a callback keeps writing.')
+        if (index > MAX_CONSECUTIVE_STEPS)
+          throw new Error('The wave never settles: a callback keeps writing.')
         step()
       }
     } finally {

@@ -9,7 +9,7 @@ import {
   type Scene,
 } from '@cesium/engine'
 import type { Path } from '../shapes.ts'
-import { middleOf, type Place, reachOf, tidied } from '../sphere.ts'
+import { middleOf, normalised, type Place, radiusOf } from '../sphere.ts'
 
 /** In CSS pixels from the canvas's top left corner. */
 export interface Pixel {
@@ -21,9 +21,9 @@ const { clamp, toDegrees, toRadians } = CesiumMath
 const RADIUS = Ellipsoid.WGS84.maximumRadius
 
 /** Heights in metres. The imagery has about 20 km to a pixel, so there is nothing to see from lower down. */
-const LOWEST = 300_000
-const LOWEST_AFTER_FLIGHT = 4_000_000
-const HIGHEST = 25_000_000
+const MIN_HEIGHT = 300_000
+const MIN_HEIGHT_AFTER_FLIGHT = 4_000_000
+const MAX_HEIGHT = 25_000_000
 
 export function positionOf([longitude, latitude]: Place, height = 0): Cartesian3 {
   return Cartesian3.fromDegrees(longitude, latitude, height)
@@ -31,7 +31,7 @@ export function positionOf([longitude, latitude]: Place, height = 0): Cartesian3
 
 function placeBelow(position: Cartesian3): Place {
   const { longitude, latitude } = Cartographic.fromCartesian(position)
-  return tidied([toDegrees(longitude), toDegrees(latitude)])
+  return normalised([toDegrees(longitude), toDegrees(latitude)])
 }
 
 /** Straight down, with north up. Cesium's own idea of down misses by 0.2° from far out. */
@@ -51,10 +51,10 @@ function viewOf(place: Place, height: number): { destination: Cartesian3; orient
 }
 
 /** The camera: where it looks, and which place is at which pixel. */
-export class Lens {
+export class Camera {
   constructor(private readonly scene: Scene) {
-    scene.screenSpaceCameraController.minimumZoomDistance = LOWEST
-    scene.screenSpaceCameraController.maximumZoomDistance = HIGHEST
+    scene.screenSpaceCameraController.minimumZoomDistance = MIN_HEIGHT
+    scene.screenSpaceCameraController.maximumZoomDistance = MAX_HEIGHT
   }
 
   get centre(): Place {
@@ -93,12 +93,12 @@ export class Lens {
   }
 
   zoom(factor: number): void {
-    this.look(this.centre, clamp(this.height / factor, LOWEST, HIGHEST))
+    this.look(this.centre, clamp(this.height / factor, MIN_HEIGHT, MAX_HEIGHT))
   }
 
   flyTo(path: Path): void {
     this.scene.camera.flyTo({
-      ...viewOf(middleOf(path), Math.max(LOWEST_AFTER_FLIGHT, this.heightFor(reachOf(path)))),
+      ...viewOf(middleOf(path), Math.max(MIN_HEIGHT_AFTER_FLIGHT, this.heightFor(radiusOf(path)))),
       duration: matchMedia('(prefers-reduced-motion: reduce)').matches ? 0 : 1.2,
     })
   }
@@ -108,9 +108,9 @@ export class Lens {
   }
 
   /** The height from which all that is within so many degrees of the centre fits, with a margin. */
-  private heightFor(reach: number): number {
+  private heightFor(radius: number): number {
     const half = 0.46 * ((this.scene.camera.frustum as PerspectiveFrustum).fovy ?? 1)
-    const angle = Math.min(toRadians(reach * 1.25), Math.PI / 2 - half)
+    const angle = Math.min(toRadians(radius * 1.25), Math.PI / 2 - half)
     return RADIUS * (Math.cos(angle) + Math.sin(angle) / Math.tan(half) - 1)
   }
 
