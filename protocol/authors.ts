@@ -1,13 +1,13 @@
-// Who wrote a value. Yjs keeps the client id of each write, and the gate gives each client id to one participant.
+// Finds who wrote a value. Yjs records each write's client id, and the gate binds each client id to one participant.
 import type * as Y from 'yjs'
 import type { Entry, SignedDelta } from './state.ts'
 
-/** Client ids, by the participant who has them. */
+/** Yjs client ids, grouped by the participant who owns them. */
 export type ClientIds = Array<[participantId: string, clients: number[]]>
 
 export type HolderOf = (client: number) => string | undefined
 
-/** What some keys of a root map hold, each with its author. */
+/** The values of these keys in a root map, each with its author's id. */
 export function signed(map: Y.Map<unknown>, keys: Iterable<string>, holderOf: HolderOf): SignedDelta {
   return Array.from(keys, (key) => {
     const value = map.get(key)

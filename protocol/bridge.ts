@@ -5,7 +5,7 @@ import type { AppHostMessage } from './webxdc/messages.ts'
 import type { WriteRule } from './write-rules.ts'
 import type { OutsideAnswer } from './xml-gadget.ts'
 
-/** What a frame may do, both as the iframe's attribute and in the header of every file it loads. */
+/** A frame's sandbox flags, used both in the iframe's attribute and in the CSP header of every file that it loads. */
 export const SANDBOX = 'allow-scripts allow-forms allow-modals'
 
 /** A frame posts this to its parent with a port, each time it loads. All else goes over that port. */
@@ -19,7 +19,7 @@ export const MAX_TEXT_LENGTH = 2000
 /** Who is in the wave, as a frame learns it. Avatars are absolute URLs. */
 export interface Company {
   participants: Participant[]
-  /** One of them, except on a published page. */
+  /** One of `participants`, except on a published page. */
   viewer: Participant
 }
 
@@ -35,7 +35,9 @@ export type HostMessage =
       addedBy: string
       isPlayback: boolean
       locale: string
-      /** Of a fixed length, and new with each load of a frame, which makes its ids from it. */
+      /**
+       * The prefix of the ids that the frame generates. It has a fixed length, and is new with each load of the frame.
+       */
       seed: string
     }
   | { type: 'state'; changes: SignedDelta }
@@ -48,7 +50,7 @@ export type HostMessage =
   | { type: 'outcome'; id: number; refusal?: string; answer?: OutsideAnswer }
   | AppHostMessage
 
-/** What a frame asks for and is told the outcome of. */
+/** A request from a frame, which the host answers with an `outcome` message. */
 export type Question =
   | { type: 'delta' | 'privateDelta'; delta: Delta; fromCallback: boolean }
   /** The request is JSON, which only the server reads. */
@@ -58,7 +60,7 @@ export type Question =
 export type RoundQuestion =
   { type: 'openRound'; terms: Terms } | { type: 'answerRound'; json: string | null } | { type: 'closeRound' }
 
-/** What a frame says about itself, for its card. */
+/** A frame's status reports, which the host shows on its card. */
 export type Report =
   | { type: 'loaded' | 'hasModes' }
   | { type: 'height' | 'width'; pixels: number }
@@ -75,7 +77,7 @@ export type FrameMessage =
 
 function isDelta(delta: unknown): delta is Delta {
   if (!Array.isArray(delta)) return false
-  // A loop, since `every` would pass over the holes of a sparse array.
+  // A loop, since `every` would skip the holes of a sparse array.
   for (const change of delta) {
     if (!Array.isArray(change) || typeof change[0] !== 'string') return false
     if (change[1] !== null && typeof change[1] !== 'string') return false
@@ -83,7 +85,7 @@ function isDelta(delta: unknown): delta is Delta {
   return true
 }
 
-/** A frame runs a stranger's code, so nothing it sends is believed until it has been through here. */
+/** A frame runs untrusted code, so every message from it is validated here. Returns `undefined` for an invalid one. */
 export function parseFrameMessage(data: unknown): FrameMessage | undefined {
   if (typeof data !== 'object' || data === null) return undefined
   const { type, id, delta, fromCallback, pixels, text, level, terms, json, request } = data as Record<

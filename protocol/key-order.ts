@@ -1,10 +1,10 @@
-// Old gadgets expect their keys in the order of creation. A Yjs map lists keys as it first met them,
-// which is the log's order on the server, but a matter of client ids after a download or a snapshot.
+// Old gadgets expect their keys in order of creation. A Yjs map lists keys in the order that it first integrated them.
+// On the server that is the log's order, but after a download or a snapshot it depends on client ids.
 import type * as Y from 'yjs'
 import type { KeyOrder, Outline } from './outline.ts'
 import { rootOf } from './state.ts'
 
-/** Only XML gadgets are sent their order, which names each of their keys a second time. */
+/** The key order is sent only for XML gadgets, since it repeats every key. */
 export function rootsWithKeyOrder({ instances }: Outline): string[] {
   return instances.filter(({ xml }) => xml).map(({ id }) => rootOf(id))
 }

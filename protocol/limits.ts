@@ -3,7 +3,7 @@ import { Refusal } from './refusal.ts'
 export const KiB = 1024
 export const MiB = 1024 * KiB
 
-/** Every limit that an operator can set, with the name by which a refusal calls it. */
+/** Every limit that an operator can set. `name` is what a refusal's message calls it. */
 export const LIMITS = {
   key: { name: 'key', unit: 'bytes', default: KiB },
   value: { name: 'value', unit: 'bytes', default: MiB },

@@ -1,6 +1,6 @@
-// An old gadget names its files on hosts that are gone. Each such URL is turned into one under the
-// package's root, where the server looks for the file: http://host/a.png becomes ROOT~http/host/a.png.
-// The host stays in the path, because some gadgets parse it back out.
+// An old gadget loads files from hosts that no longer exist. Each such URL is rewritten to one under the package's
+// root, where the server looks for the file: http://host/a.png becomes ROOT~http/host/a.png. The host stays in the
+// path, because some gadgets parse it back out.
 
 const ABSOLUTE = /^(https?:)?\/\//i
 const AVATAR = /\/avatars\/\w{16}\/\d+$/
@@ -23,14 +23,14 @@ export function toLocalUrl(text: string, root: string, from: string): string {
     return text
   }
   const { protocol, host, pathname, search, hash } = parsed
-  // Gadgets keep our own URLs in their state, where the next person may know the server by another name.
+  // Gadgets store this server's URLs in their state, and others may reach it by another host name, so that is dropped.
   if (pathname.startsWith(root)) return pathname + search + hash
   const avatar = AVATAR.exec(pathname)?.[0]
   if (avatar) return root.replace(/\/gadgets\/\w+\/$/, avatar)
   return `${root}~${protocol.slice(0, -1)}/${host}${pathname}${search}${hash}`
 }
 
-/** The outside URL that a local one stands for, if it stands for one. */
+/** The original external URL behind a rewritten one, or `undefined` for any other URL. */
 export function toOutsideUrl(url: string, root: string): string | undefined {
   const at = url.indexOf(`${root}~http`)
   const [, scheme, rest] = (at >= 0 && /^~(https?)\/(.+)/.exec(url.slice(at + root.length))) || []

@@ -10,10 +10,12 @@ export const MANIFEST_FILE = 'gadget.json'
 /** The type of the script element in which a gadget of one HTML file carries its manifest. */
 export const MANIFEST_SCRIPT_TYPE = 'application/gadget+json'
 
-/** Narrow enough to stand in a header as it is, and with no letters that only look like those of another site. */
+/**
+ * Strict enough to go into a header unescaped, and ASCII only, so that look-alike letters cannot imitate another site.
+ */
 const ORIGIN = /^(https?|wss?):\/\/[a-z\d-]+(\.[a-z\d-]+)*(:\d{1,5})?$/
 
-/** Unknown fields are refused: a misspelt `writeRules` must not leave a gadget open without a word. */
+/** Unknown fields are refused: a misspelt `writeRules` must not silently leave a gadget unprotected. */
 function fields<Shape extends z.ZodRawShape>(
   shape: Shape,
   example: string,
@@ -99,7 +101,7 @@ export function wrongManifest(where: string, field: string, fix: string): Refusa
   return new Refusal('malformed', `${where} is wrong${field && ` at "${field}"`}: ${fix}.`)
 }
 
-/** `where` names the file, for the refusal, which also names the field and the fix. */
+/** `where` names the file in a refusal's message, which also gives the faulty field and how to fix it. */
 export function parseManifest(json: string, where: string): DeclaredManifest {
   let value: unknown
   try {

@@ -1,6 +1,6 @@
-// Changes the URLs that HTML and CSS load, and leaves every other character, and so every line, in place.
-// It takes fragments too, as innerHTML and document.write get them, which a parser would rearrange.
-// Each pattern moves on through its input without going back, whatever that input is.
+// Rewrites the URLs that HTML and CSS load, and leaves all other characters in place, so line numbers are preserved. It
+// also handles fragments, as passed to innerHTML and document.write, which a parser would rearrange. No pattern
+// backtracks through its input, whatever that input is.
 
 export type UrlMap = (url: string) => string
 
@@ -28,8 +28,8 @@ export function loadsUrl(tag: string, attribute: string): boolean {
 }
 
 /**
- * To an opaque origin even its own files are foreign. Unless they are asked for with `crossorigin`, browsers
- * hide a script's errors and a style sheet's rules, and refuse to read back a canvas that shows an image.
+ * To an opaque origin, even the package's own files are cross-origin. Unless they are requested with `crossorigin`,
+ * browsers hide a script's errors and a style sheet's rules, and taint a canvas that an image is drawn on.
  */
 export function needsCrossOrigin(tag: string, url: string): boolean {
   return /^(script|link|img|audio|video)$/.test(tag) && !/^\s*(data|blob):/i.test(url)

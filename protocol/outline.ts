@@ -11,9 +11,9 @@ export interface Person {
   name: string
   /** The path of their picture, relative to the server's base URL. */
   avatar: string
-  /** Without one of their own, that is their monogram. */
+  /** Whether they have a picture of their own. Without one, `avatar` is their monogram. */
   hasPicture?: true
-  /** Whether the identity provider has vouched for them. Someone with neither of these is a guest. */
+  /** Whether they signed in through the identity provider. Someone who has not, and is not a robot, is a guest. */
   isSignedIn?: true
   isRobot?: true
 }
@@ -35,7 +35,7 @@ export function isImported({ id }: Pick<Person, 'id'>): boolean {
   return id.startsWith(IMPORTED_PREFIX)
 }
 
-/** A name for places where no tag can stand beside it. */
+/** The name with "(imported)" added where it applies, for places that cannot show a badge beside it. */
 export function fullName(person: Pick<Person, 'id' | 'name'>): string {
   return isImported(person) ? `${person.name} (imported)` : person.name
 }
@@ -62,7 +62,7 @@ export interface Instance {
   webxdc?: AppSummary
 }
 
-/** All that a wave is apart from its document. It comes from the database, so no client can write it. */
+/** A wave's metadata: everything except its Yjs document. It comes from the database, so no client can write it. */
 export interface Outline {
   title: string
   /** In the order in which they joined. */
@@ -73,7 +73,7 @@ export interface Outline {
 
 export type KeyOrder = Array<[root: string, keys: string[]]>
 
-/** The latest change to a post that is worth reading. */
+/** The latest change to a post, other than a move. */
 export interface Activity {
   id: string
   kind: Post['kind']
@@ -91,7 +91,9 @@ export interface ReadMarks {
 
 export type Broadcast = [instanceId: string, senderId: string, text: string]
 
-/** What the server tells a page beside the document: `welcome` ends the first sync, and the rest follow. */
+/**
+ * Messages from the server to a page, apart from document sync. `welcome` ends the first sync, and the rest follow it.
+ */
 export type Notice =
   | {
       type: 'welcome'
@@ -101,19 +103,19 @@ export type Notice =
       keyOrder: KeyOrder
       clients: ClientIds
     }
-  /** Comes before the first update under any of these ids. */
+  /** Sent before the first update that uses any of these client ids. */
   | { type: 'clients'; clients: ClientIds }
   | { type: 'broadcasts'; items: Broadcast[] }
   /** Goes only to the sockets of the person whose private state has changed. */
   | { type: 'private'; instanceId: string }
-  /** So does this, to those of the person who has read something. */
+  /** Goes only to the sockets of the person whose read marks have changed. */
   | { type: 'read'; marks: ReadMarks }
-  /** Follows the updates that it speaks of by a moment. */
+  /** Sent shortly after the updates that it describes. */
   | { type: 'activity'; posts: Activity[] }
   | { type: 'outline'; change: OutlineChange }
   | { type: 'here'; arrived: string[]; left: string[] }
 
-/** Lists only the participants who differ, so that a crowd joining does not send the crowd each time. */
+/** Lists only the participants who changed, so that each join in a large wave does not resend the whole list. */
 export interface OutlineChange extends Outline {
   removed: string[]
 }

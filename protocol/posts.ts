@@ -10,7 +10,7 @@ export const MESSAGES = 'messages'
 
 export const MAX_REPLY_DEPTH = 8
 
-/** How many messages' pasts one request may ask for. */
+/** How many messages' past bodies one request may ask for. */
 export const MAX_BODIES_AT_ONCE = 50
 
 /** A message or a gadget, as a part of the conversation. A gadget's post has the id of its instance. */
@@ -22,13 +22,13 @@ export interface Post {
   order: string
   author: string
   time: number
-  /** Everyone who has changed a message since it was written, so that no words pass for its author's alone. */
+  /** Everyone who has edited the message, so that their words are not attributed to its author alone. */
   editors: string[]
-  /** A post that is gone keeps its place, for its replies. */
+  /** A removed or erased post stays in the tree, so that its replies keep their position. */
   gone?: 'removed' | 'erased'
 }
 
-/** What a version did to its subject, the one post that it concerns. */
+/** What a version did to the one post that it concerns. */
 export const ACTIONS = ['add', 'change', 'move', 'remove', 'restore', 'erase', 'repackage'] as const
 export type Action = (typeof ACTIONS)[number]
 
@@ -47,7 +47,7 @@ export function objectionToEdit(writer: Writer, post: Post | undefined): Refusal
 export interface Row {
   id: string
   post: Post
-  /** How many posts stand above it in its thread. */
+  /** The number of its ancestors in the thread. */
   depth: number
 }
 
@@ -57,7 +57,7 @@ export function byOrder([a, first]: Entry, [b, second]: Entry): number {
   return (first.order === second.order ? a < b : first.order < second.order) ? -1 : 1
 }
 
-/** Posts in reading order, each before its replies. One that is not shown stays as long as a reply is. */
+/** Posts in reading order, each before its replies. A hidden post is still listed if it has a reply that is shown. */
 export function threaded(
   posts: Iterable<Entry>,
   isShown = (_id: string, post: Post): boolean => !post.gone,

@@ -24,7 +24,7 @@ export class Refusal extends Error {
   constructor(
     readonly kind: RefusalKind,
     message: string,
-    /** More for a program to go on, which joins the fields of an HTTP problem. */
+    /** Machine-readable details, which are merged into the body of the HTTP problem response. */
     readonly details?: object,
   ) {
     super(message)

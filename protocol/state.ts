@@ -8,7 +8,7 @@ export type Value = string | null
 /** Changes to an instance's state. Pairs and not an object, so that `__proto__` is a key like any other. */
 export type Delta = ReadonlyArray<readonly [key: string, value: Value]>
 
-/** The same as the host reports it, with the id of the participant who wrote each value. */
+/** A delta as the host reports it, with the id of the participant who wrote each value. */
 export type SignedDelta = ReadonlyArray<readonly [key: string, value: Value, author?: string]>
 
 /** A key that holds a value. */
@@ -36,7 +36,9 @@ export function liveEntries(entries: Iterable<readonly [string, unknown]>): Arra
 
 const LONE_SURROGATE = /\p{Surrogate}/gu
 
-/** Replaces half characters, which would otherwise reach everyone but their writer as U+FFFD. */
+/**
+ * Replaces lone surrogates with U+FFFD. Encoding would do that for everyone but the writer, whose copy would differ.
+ */
 export function wellFormed(delta: Delta): Delta {
   const repair = (text: string): string => text.replace(LONE_SURROGATE, '\uFFFD')
   return delta.map(([key, value]) => [repair(key), value === null ? null : repair(value)])
@@ -60,8 +62,8 @@ export function sizeOfEntry(key: string, value: unknown): number {
 }
 
 /**
- * Throws unless the writer may make every one of these changes, and returns their size in bytes.
- * The gate judges by this, and the page asks it first.
+ * Throws unless the writer may make every one of these changes, and returns their size in bytes. The gate enforces
+ * this, and the page runs the same check before sending.
  */
 export function checkChanges(
   changes: Delta,
@@ -99,7 +101,7 @@ export function differenceBetween(
     .map((key) => [key, after.get(key) ?? null])
 }
 
-/** A private state is its writer's own, whatever their role, so only sizes stand in the way. */
+/** Anyone may write their own private state, whatever their role, so only size limits are checked. */
 export function checkPrivateState(state: ReadonlyMap<string, string>, limits: Limits): void {
   let size = 0
   for (const [key, value] of state) {

@@ -3,7 +3,7 @@ import * as encoding from 'lib0/encoding'
 import type { Notice } from './outline.ts'
 import { Refusal } from './refusal.ts'
 
-/** The first number of a frame. Up to 3 they are y-websocket's; ours go only to clients that ask. */
+/** The type tag that starts a frame. Tags up to 3 are y-websocket's; ours are sent only to clients that opt in. */
 export const FRAME = {
   sync: 0,
   presence: 1,
@@ -60,7 +60,7 @@ export function decodeFrame(bytes: Uint8Array): Frame {
   })
 }
 
-/** Runs a decoder over untrusted bytes, so that whatever goes wrong in it is the sender's fault. */
+/** Runs a decoder over untrusted bytes, and turns any exception into a `Refusal`. */
 export function decodeOrRefuse<T>(
   what: string,
   bytes: Uint8Array,
@@ -77,14 +77,14 @@ export function asDamage(what: string, error: unknown): Refusal {
   return error instanceof Refusal ? error : new Refusal('malformed', `The ${what} is damaged.`)
 }
 
-/** lib0's own reader lets a long run of bytes come out as an inexact number, or as NaN. */
+/** Rejects an overlong varint, which lib0's own reader would return as an inexact number or NaN. */
 export function readNumber(decoder: decoding.Decoder): number {
   const number = decoding.readVarUint(decoder)
   if (!Number.isSafeInteger(number)) throw new RangeError('The number is too large.')
   return number
 }
 
-/** Stays within the frame, whose bytes may be a window on a buffer that other sockets share. */
+/** Checks the length against the frame, whose bytes may be a view into a buffer that other sockets share. */
 export function readBytes(decoder: decoding.Decoder): Uint8Array {
   const length = readNumber(decoder)
   if (length > decoder.arr.length - decoder.pos) throw new RangeError('The data is cut short.')

@@ -4,12 +4,12 @@ import { answererOf, isRoundKey } from './rounds.ts'
 
 export const WRITERS = ['participant', 'contributors', 'editors', 'owners'] as const
 
-/** Gives the keys that match a pattern to some writers. The first rule that matches a key decides. */
+/** Restricts who may write the keys that match a pattern. The first rule that matches a key decides. */
 export interface WriteRule {
   /** Literal text, which may hold one `{participant}` and may end in `*`. */
   keys: string
   writers: (typeof WRITERS)[number]
-  /** The first value of such a key stays for good. No manifest can ask for this: it is for webxdc's updates. */
+  /** Makes the keys write-once. A manifest cannot set this: it is for webxdc's updates. */
   once?: true
 }
 
@@ -53,7 +53,7 @@ export function ruleFor(key: string, rules: readonly WriteRule[]): WriteRule | u
   return rules.find(({ keys }) => matches(keys, key))
 }
 
-/** Whether the rules give this key to this participant alone. What is written for good is no longer anyone's. */
+/** Whether the rules give this key to this participant alone. A write-once key belongs to nobody. */
 export function belongsTo(id: string, key: string, rules: readonly WriteRule[]): boolean {
   if (isRoundKey(key)) return answererOf(key) === id
   const rule = ruleFor(key, rules)

@@ -22,9 +22,9 @@ export interface XmlSummary {
 export interface XmlFrameConfig {
   /** The path under which the package's files are served, with a slash at each end. */
   root: string
-  /** The file whose lines the page's lines are. */
+  /** The source file that the page's line numbers refer to, for error reports. */
   file: string
-  /** The title, if it names a pref and so may differ from the one that the card has. */
+  /** The title, if it contains a user pref's placeholder and so may differ from the card's. */
   title?: string
   features: Record<string, Record<string, string>>
   messages: Record<string, string>
@@ -32,11 +32,11 @@ export interface XmlFrameConfig {
   view: string
   height?: number
   scrolling: boolean
-  /** What the server noticed, for the gadget's log. */
+  /** Problems that the server found in the gadget, to be written to its log. */
   warnings: string[]
 }
 
-/** Keys with this start hold what Wave kept beside a gadget's state, and Wave's names do not show them. */
+/** Keys with this prefix hold data that Wave kept apart from a gadget's state. The `wave` API hides them. */
 const RESERVED = '\u0000wave:'
 
 export const PREF_KEY_PREFIX = `${RESERVED}pref:`

@@ -14,7 +14,7 @@ import { singleFile } from './single-file.js'
 
 const bundled = new BundledPackages()
 
-/** Gadgets have their own things by these names, so the SDK takes the browser's before they run. */
+/** Gadgets may overwrite these globals, so the SDK captures the browser's own before they run. */
 const CAPTURED_GLOBALS =
   'Map, Set, Promise, URL, URLSearchParams, Node, Element, Error, Reflect, fetch, setTimeout'
 
@@ -101,8 +101,8 @@ async function buildSdk() {
 }
 
 /**
- * Asks Chromium to compile a script whole while it loads, on another thread, and not each function at its first call.
- * It reads this hint only on the first line, which Vite takes for itself.
+ * Makes Chromium compile each script eagerly on a background thread, instead of each function at its first call. The
+ * hint works only on the first line, where Vite puts its own code, so it is added after the build.
  * @type {(folder: string) => Promise<void>}
  */
 async function hintEagerCompiling(folder) {
@@ -114,7 +114,7 @@ async function hintEagerCompiling(folder) {
 }
 
 /**
- * Compresses harder than the server could afford to for each request.
+ * Writes Brotli and gzip copies, at levels that would be too slow to use on each request.
  * @type {(folder: string) => Promise<void>}
  */
 async function precompress(folder) {

@@ -1,4 +1,4 @@
-// Two things that npm needs help with, for `npm start` and `npm install -g` to do what they say.
+// Workarounds for two npm problems, which affect `npm start` and `npm install -g`.
 import { cpSync, existsSync, lstatSync, readFileSync, realpathSync, unlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 

@@ -12,7 +12,7 @@ export type Changes = ReadonlyMap<string, string | null>
  * disk, and rejects with the reason if it is refused. Each `on…` returns a function that stops it.
  */
 export interface Gadget {
-  /** Always current. A delta shows here, for its writer too, by the time the callbacks hear of it. */
+  /** Always current. A delta shows here by the time the `onState` callbacks run, for its writer too. */
   readonly state: State
   /** Everyone in the wave, present or not, in the order in which they joined. */
   readonly participants: readonly Participant[]
@@ -25,7 +25,7 @@ export interface Gadget {
   /** The viewer's language, as a tag for `Intl`. */
   readonly locale: string
 
-  /** Whether the viewer may write this key or, without a key, is more than a spectator. */
+  /** Whether the viewer may write this key or, without a key, has a role above `viewer`. */
   canWrite(key?: string): boolean
   /** The id of the participant who wrote a key's value, as the server saw it. They may have left since. */
   authorOf(key: string): string | undefined
@@ -40,7 +40,7 @@ export interface Gadget {
 
   /** Sends JSON to the other screens that show this instance now. It is never stored, and may be dropped. */
   broadcast(data: unknown): void
-  /** The server vouches for the sender. The data is their own word. */
+  /** The server authenticates the sender. The data is untrusted, so check its shape. */
   onBroadcast(callback: (data: unknown, sender: Participant) => void): () => void
 
   /** The instance's sealed rounds, oldest first. Only the last can be open. */

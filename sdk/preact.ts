@@ -17,7 +17,7 @@ function useConnection(): Gadget {
   return gadget
 }
 
-/** The gadget. The component is drawn again when its state, its people or its rounds change. */
+/** Returns the gadget, and re-renders the component when its state, participants or rounds change. */
 export function useGadget(): Gadget {
   const gadget = useConnection()
   const [, redraw] = useReducer<number, void>((count) => count + 1, 0)
@@ -33,7 +33,7 @@ export function useGadget(): Gadget {
   return gadget
 }
 
-/** Calls `create` once, to make a shared type or a model out of several, and draws again as `useGadget` does. */
+/** Calls `create` once, to make a shared type or a model out of several, and re-renders as `useGadget` does. */
 export function useShared<T>(create: (gadget: Gadget) => T): T {
   const gadget = useGadget()
   return useMemo(() => create(gadget), [gadget])

@@ -1,4 +1,4 @@
-// The script that stands in for IndexedDB in the frame of a webxdc app.
+// The script that polyfills IndexedDB in the frame of a webxdc app.
 import * as globals from 'fake-indexeddb'
 import { persist } from './webxdc/database-records.ts'
 import { type IndexedDbPolyfill, POLYFILL_GLOBAL } from './webxdc/databases.ts'

@@ -1,5 +1,5 @@
-// The script that the server sends in place of each page of a webxdc app. It gathers what the app reads at once,
-// its viewer and its storage, and then writes the page into the same window.
+// The script that the server sends in place of each page of a webxdc app. It first fetches what the app reads
+// synchronously (the viewer's identity and its storage), and then writes the real page into the same window.
 import type { AppFrameConfig } from '../protocol/webxdc/app.ts'
 import { whenLoaded, whenParsed } from './core/page.ts'
 import { startCore } from './core/start.ts'
@@ -35,5 +35,5 @@ async function run(): Promise<void> {
   document.close()
 }
 
-// A document that is opened any sooner gets no load event of its own.
+// If `document.open()` runs before this load event has finished, the new document gets no load event.
 addEventListener('load', () => setTimeout(run))

@@ -1,4 +1,4 @@
-// The script that each worker of a webxdc app starts with. It makes the worker seem to have come from the app's own.
+// The bootstrap script of each worker in a webxdc app. It makes the worker behave as if loaded from the app's script.
 import type { UrlMap } from '../protocol/markup-urls.ts'
 import { toPackageUrl } from '../protocol/webxdc/urls.ts'
 import { localiseRequests, shimWorkers, type WorkerConfig } from './webxdc/requests.ts'
@@ -6,10 +6,10 @@ import { localiseRequests, shimWorkers, type WorkerConfig } from './webxdc/reque
 const scope = self as unknown as { wavehostWorker: WorkerConfig; importScripts(...urls: string[]): void }
 const { wavehostWorker: config, importScripts } = scope
 
-/** Nothing can be resolved against the blob that this worker really came from. */
+/** This worker's real location is a blob: URL, against which relative URLs cannot be resolved. */
 const local: UrlMap = (url) => new URL(toPackageUrl(url, config.root, config.base), config.base).href
 
-/** A real module worker gets no messages until its script has run. */
+/** Imports the app's module. Messages are buffered until it has run, as they are in a real module worker. */
 async function runModule(): Promise<void> {
   const early: MessageEvent[] = []
   const hold = (event: MessageEvent): void => {

@@ -1,5 +1,5 @@
-// The script that runs in the frame of an XML gadget, before the gadget's own: the core, and over it
-// all that Google Wave and the browsers of its day provided.
+// The script that runs in the frame of an XML gadget, before the gadget's own. It starts the SDK core, and adds the
+// APIs that Google Wave and the browsers of its day provided.
 import { toLocalUrl, toOutsideUrl } from '../protocol/local-urls.ts'
 import type { XmlFrameConfig } from '../protocol/xml-gadget.ts'
 import { addStyle, whenLoaded } from './core/page.ts'
@@ -10,7 +10,7 @@ import { shimGwtFrames } from './xml/gwt.ts'
 import { emulateOldBrowser } from './xml/old-browser.ts'
 import widgets from './xml/widgets.css?inline'
 
-/** Data comes after the page's load event, as it did in Wave, but does not wait long for a slow picture. */
+/** Data is delivered after the page's load event, as it was in Wave, or this long after parsing if that is sooner. */
 const MAX_LOAD_WAIT_MS = 2000
 
 const config: XmlFrameConfig = JSON.parse(document.currentScript?.dataset.config ?? '')
@@ -28,7 +28,7 @@ emulateOldBrowser(core.channel)
 shimGwtFrames(core.log)
 Object.assign(globalThis, createGlobals({ ...core, config, ready }))
 
-// An old gadget draws its buttons at once, and a click on one would find no state there yet.
+// An old gadget shows its buttons before its state has arrived, so clicks are blocked until then.
 const clickBlocker = addStyle('html{pointer-events:none}')
 
 // Registered last, so that it follows the delivery of the data.

@@ -5,7 +5,9 @@ import type { Plugin } from 'vite'
 
 const ENGINE = dirname(createRequire(import.meta.url).resolve('@cesium/engine/package.json'))
 
-/** What a smooth globe with lines and polygons asks for. Another kind of geometry needs its own worker here. */
+/**
+ * The workers that lines, polygons and a globe without terrain need. Other kinds of geometry need theirs added here.
+ */
 const WORKERS = [
   'transferTypedArrayTest.js',
   'createVerticesFromHeightmap.js',

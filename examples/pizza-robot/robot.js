@@ -1,4 +1,4 @@
-// Posts the pizza order once everyone has voted. It keeps nothing: at each event it reads the wave as it is.
+// Posts the pizza order once everyone has voted. It is stateless: at each event it reads the wave afresh.
 import { createHash } from 'node:crypto'
 import { createServer } from 'node:http'
 import { buffer } from 'node:stream/consumers'
@@ -49,7 +49,8 @@ async function orderIfAllHaveVoted(waveId, instanceId) {
 
   const total = votes.reduce((sum, vote) => sum + Number(vote), 0)
   await api('POST', `waves/${waveId}/messages`, {
-    // The id follows from the vote, and the server posts an id only once, however often an event comes.
+    // The id is derived from the gadget's, and the server posts an id only once, so a repeated event orders nothing
+    // more.
     id: createHash('sha256').update(`order ${instanceId}`).digest('hex').slice(0, 16),
     parent: instanceId,
     text: `Everyone has voted. Please order **${total} ${total === 1 ? 'pizza' : 'pizzas'}**.`,
@@ -57,7 +58,7 @@ async function orderIfAllHaveVoted(waveId, instanceId) {
 }
 
 /**
- * Returns the status to answer with. Anything but a success has the event sent again.
+ * Returns the HTTP status to answer with. The server retries the event after any status but a success.
  * @param {import('node:http').IncomingMessage} request
  * @returns {Promise<number>}
  */

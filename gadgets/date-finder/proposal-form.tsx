@@ -23,7 +23,7 @@ interface Props {
   onDone(): void
 }
 
-/** The form in which an editor proposes a day, or a time by the clocks of the zone that they are viewing. */
+/** The form in which an editor proposes a whole day, or a local time in the zone that they are viewing. */
 export function ProposalForm({ schedule, zone, takesFocus, onProposed, onDone }: Props): VNode {
   const { locale } = useGadget()
   const [focus] = useState(() => (takesFocus ? takeFocus : undefined))

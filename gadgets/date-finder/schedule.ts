@@ -10,11 +10,11 @@ export type Answer = (typeof ANSWERS)[number]
 export type Turnout = Record<Answer, Participant[]>
 
 export interface Schedule {
-  /** If more than `MOST_SLOTS` have been written, the earliest. */
+  /** The proposed slots. If there are more than `MAX_SLOTS`, only the earliest are returned. */
   slots(): Slot[]
   settled(): Slot | undefined
   mine(slot: Slot): Answer | undefined
-  /** Counts people and not keys, so someone who has left is not planned for. */
+  /** Counts only current participants, so the answers of someone who has left are ignored. */
   turnout(slot: Slot): Turnout
   /** The slots that most people can make and, of those, the ones with most plain yeses. */
   best(): Slot[]

@@ -1,5 +1,5 @@
-// What can be proposed. A slot's id says all there is to it, so it cannot be moved under people's answers, and two
-// editors who propose the same one make one.
+// The days and times that can be proposed. A slot's id encodes its whole value, so a slot cannot be edited after people
+// have answered, and identical proposals from two editors merge.
 import { dayAt, formatFor, instantsAt, MINUTE, offsetAt } from './zones.ts'
 
 export type Slot =
@@ -53,7 +53,7 @@ export function describe(slot: Slot, timeZone: string, locale: string): { date: 
   const end = start + slot.minutes * MINUTE
   const isAmbiguous = (instant: number): boolean =>
     instantsAt(instant + offsetAt(instant, timeZone), timeZone).length > 1
-  // Around a change of the clocks, the hours alone would not say when it is or how long it lasts.
+  // Around a daylight saving change, the times alone are ambiguous, so the zone's name is added.
   const isUnclear = offsetAt(start, timeZone) !== offsetAt(end, timeZone) || isAmbiguous(start)
   const options = { timeZone, hour: 'numeric', minute: '2-digit' } as const
   const clock = { ...options, timeZoneName: isUnclear ? 'short' : undefined } as const

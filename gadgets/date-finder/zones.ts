@@ -1,11 +1,12 @@
-// Between instants and what clocks show. Both are milliseconds: a clock's reading is taken as if it were in UTC.
+// Converts between instants and wall-clock times (`clock`). Both are in milliseconds: a wall-clock time is encoded as
+// if it were in UTC.
 
 export const MINUTE = 60_000
 const DAY = 24 * 60 * MINUTE
 
 const formats = new Map<string, Intl.DateTimeFormat>()
 
-/** Making a format takes far longer than using it, so each is kept. */
+/** Creating a formatter takes far longer than using it, so they are cached. */
 export function formatFor(locale: string, options: Intl.DateTimeFormatOptions): Intl.DateTimeFormat {
   const key = JSON.stringify([locale, options])
   const format = formats.get(key) ?? new Intl.DateTimeFormat(locale, options)
@@ -13,13 +14,13 @@ export function formatFor(locale: string, options: Intl.DateTimeFormatOptions): 
   return format
 }
 
-/** A browser that cannot tell its zone may give a name that it would not accept itself. */
+/** A browser that cannot detect its zone may report `Etc/Unknown`, which its own `Intl` rejects. */
 export function ownZone(): string {
   const { timeZone } = new Intl.DateTimeFormat().resolvedOptions()
   return timeZone && timeZone !== 'Etc/Unknown' ? timeZone : 'UTC'
 }
 
-/** What clocks in a zone show at an instant, to the minute. */
+/** The wall-clock time in a zone at an instant, to the minute. */
 export function clockAt(instant: number, timeZone: string): number {
   const parts = formatFor('en-US', {
     timeZone,
@@ -43,7 +44,9 @@ export function offsetAt(instant: number, zone: string): number {
   return clockAt(instant, zone) - instant
 }
 
-/** When clocks in a zone show this, earliest first: never if they skip it, and twice if they go back over it. */
+/**
+ * The instants that have this wall-clock time, earliest first: none if a clock change skips it, two if one repeats it.
+ */
 export function instantsAt(clock: number, zone: string): number[] {
   const offsets = new Set([clock - DAY, clock, clock + DAY].map((near) => offsetAt(near, zone)))
   return [...offsets]

@@ -1,4 +1,4 @@
-// The pieces from which the gadgets that ask a question are built.
+// Components shared by the gadgets that ask a question.
 import type { ComponentChildren, VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { renderGadget, useGadget } from 'wavehost/sdk/preact'
@@ -7,7 +7,9 @@ import type { Voter } from './voters.ts'
 
 const COLLAPSED_LENGTH = 6
 
-/** When the control that has the focus goes away, the heading takes it, so that the keyboard keeps its place. */
+/**
+ * Renders the gadget. If the focused control is removed or disabled, the heading takes the focus, so it is not lost.
+ */
 export function renderBallot(app: VNode): void {
   let focused: Element | undefined
   addEventListener('focusin', ({ target }) => {
@@ -20,7 +22,7 @@ export function renderBallot(app: VNode): void {
   void renderGadget(app, document.body)
 }
 
-/** A `ref` for what appears because the viewer has asked for it. */
+/** A `ref` that focuses an element when it mounts, for controls that the viewer has just opened. */
 export function takeFocus(element: HTMLElement | null): void {
   element?.focus()
 }

@@ -1,4 +1,4 @@
-// What the built-in gadgets share in showing people. Each bundles its own copy.
+// Components for showing people, shared by the built-in gadgets. Each gadget bundles its own copy.
 import type { VNode } from 'preact'
 import { useEffect, useState } from 'preact/hooks'
 import type { Gadget, Participant } from 'wavehost/sdk'
@@ -9,7 +9,7 @@ export function isEditor({ viewer: { role } }: Gadget): boolean {
 
 let hasBeenDrawn = false
 
-/** A picture takes a slow phone 15 ms, so the gadget is first drawn without them. */
+/** Each image costs a slow phone 15 ms, so the gadget's first render uses placeholders. */
 export function Avatar({ person, size = 28 }: { person: Participant; size?: number }): VNode {
   const [isShown, setShown] = useState(hasBeenDrawn)
   useEffect(() => {

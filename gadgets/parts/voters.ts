@@ -1,4 +1,4 @@
-// What the gadgets that ask a question know of those who answer it.
+// Voter lists and text functions, shared by the gadgets that ask a question.
 import type { Gadget, Participant, Shape } from 'wavehost/sdk'
 
 /** `undefined` stands for someone who has left the wave since. */
@@ -9,17 +9,17 @@ export function votersOf({ participants }: Gadget, ids: readonly string[]): Vote
   return ids.map((id) => byId.get(id))
 }
 
-/** Those who could answer and have not. Nobody waits for a viewer. */
+/** The participants who have not answered yet. Viewers cannot answer, so they are left out. */
 export function pendingVoters({ participants }: Gadget, hasAnswered: (id: string) => boolean): Participant[] {
   return participants.filter(({ id, role }) => role !== 'viewer' && !hasAnswered(id))
 }
 
-/** Text that a field with this `maxlength` could have held. */
+/** The shape of a string of at most this length, measured as a field's `maxlength` is. */
 export function textUpTo(length: number): Shape<string> {
   return (value): value is string => typeof value === 'string' && value.length <= length
 }
 
-/** A number with its noun, which must take a plain s. */
+/** A count and its noun, such as "2 votes". The noun's plural must be formed by adding s. */
 export function pluralise({ locale }: Gadget, count: number, noun: string): string {
   return `${count.toLocaleString(locale)} ${noun}${count === 1 ? '' : 's'}`
 }

@@ -7,7 +7,7 @@ export function voteOf(state: State, { id }: Participant): number {
   return CHOICES.find((choice) => String(choice) === state.get(id)) ?? 0
 }
 
-/** Counts people and not keys, so the vote of someone who has left does not get a pizza ordered. */
+/** Counts only current participants, so the vote of someone who has left is ignored. */
 export function totalOf(state: State, participants: readonly Participant[]): number {
   return participants.reduce((total, participant) => total + voteOf(state, participant), 0)
 }

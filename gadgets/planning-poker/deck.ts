@@ -2,13 +2,13 @@ export const DECK = ['0', '½', '1', '2', '3', '5', '8', '13', '20', '40', '?', 
 
 export type Card = (typeof DECK)[number]
 
-/** What the cards of a round come to. The question mark and the coffee are not estimates. */
+/** A summary of a round's cards. The question mark and the coffee card are not estimates. */
 export type EstimateSummary =
   | { kind: 'none' }
   | { kind: 'lone' | 'consensus'; points: number }
   | { kind: 'spread'; median: number; lowest: number; highest: number }
 
-/** The card in a sealed answer. Anything but exactly one from the deck is none. */
+/** The card in a sealed answer, or `undefined` unless the answer is exactly one card from the deck. */
 export function cardIn(answer: readonly string[] | undefined): Card | undefined {
   return answer?.length === 1 ? DECK.find((card) => card === answer[0]) : undefined
 }

@@ -6,7 +6,7 @@ export const MAX_STORY_LENGTH = 200
 
 export interface Play {
   id: string
-  /** Absent if the answer was no card of the deck. */
+  /** Absent if the answer was not a valid card. */
   card?: Card
 }
 
@@ -38,10 +38,10 @@ export function gameOf(gadget: Gadget): Game {
   return {
     rounds: () => gadget.rounds.filter(({ isOpen, answers }) => isOpen || answers),
     storyOf: ({ number }) => stories.get(String(number))?.trim() ?? '',
-    // The round comes first, so that an editor who is too late, or offline, renames nobody else's.
+    // The round is opened before its story is saved, so an editor who is late or offline cannot rename another's round.
     async start(story) {
       const next = String((gadget.rounds.at(-1)?.number ?? 0) + 1)
-      // A duplicate of the wave has the stories without their rounds.
+      // A duplicated wave copies the stories but not the rounds, so a stale story may have this number.
       if (stories.entries.has(next)) void stories.set(next, undefined)
       await gadget.openRound('names')
       await stories.set(String(gadget.rounds.at(-1)?.number), story.trim() || undefined)

@@ -42,7 +42,7 @@ function OpenRound({ game, round }: { game: Game; round: Round }): VNode {
 /** Where an editor starts a round: on a new story, or on that of the last round again. */
 function StartRoundForm({ game, last }: { game: Game; last: Round | undefined }): VNode {
   const [story, setStory] = useState('')
-  // The host tells of a refusal, and the form stays as it was.
+  // The host shows any refusal, and the form keeps its text.
   const start = (name: string): void => void game.start(name).catch(() => {})
   const submit = (event: Event): void => {
     event.preventDefault()

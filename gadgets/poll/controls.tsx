@@ -12,7 +12,7 @@ interface Props {
 
 /** What an editor can do with a poll. */
 export function Controls({ poll, status: { phase, voters }, onEdit }: Props): VNode {
-  /** The number of the round that the editor is being asked about, so that the question ends with it. */
+  /** The round that the editor is being asked to confirm closing. The prompt disappears if that round ends. */
   const [closing, setClosing] = useState<number>()
   const round = poll.openRound()
   const definition = poll.definition()

@@ -1,4 +1,4 @@
-// What a poll asks, and which ballots answer it.
+// A poll's question and options, and how ballots are validated against them.
 import { is } from 'wavehost/sdk'
 import { textUpTo } from '../parts/voters.ts'
 
@@ -12,10 +12,10 @@ export interface PollContent {
   isMultiple: boolean
 }
 
-/** One value, so that two editors' polls are never mixed into one. */
+/** Stored as one value, so that two editors' concurrent polls are never mixed. */
 export interface PollDefinition extends PollContent {
   id: string
-  /** The number of the sealed round that is meant to take the votes. Without it they are cast in the open. */
+  /** The number of the sealed round that collects the votes. Without it, votes are public. */
   round?: number
 }
 
@@ -36,7 +36,7 @@ export function isDefinition(value: unknown): value is PollDefinition {
   )
 }
 
-/** Why this cannot be put to a vote, if it cannot. */
+/** Why a poll cannot start with this content, or `undefined` if it can. */
 export function validationError({ question, options }: PollContent): string | undefined {
   if (!question) return 'Write a question.'
   if (options.length < 2) return 'Give at least two options.'
@@ -44,7 +44,7 @@ export function validationError({ question, options }: PollContent): string | un
   return undefined
 }
 
-/** A digest (32-bit FNV-1a) that changes with any word of the poll. */
+/** A poll's stamp: a hash (32-bit FNV-1a) of its id, question, options and kind of choice. */
 export function stampOf({ id, question, options, isMultiple }: PollDefinition): string {
   let hash = 0x811c9dc5
   for (const letter of JSON.stringify([id, question, options, isMultiple]))
@@ -52,13 +52,16 @@ export function stampOf({ id, question, options, isMultiple }: PollDefinition): 
   return (hash >>> 0).toString(36)
 }
 
-/** What a ballot holds for each option. A mark has the stamp in it, so it counts only for what its voter read. */
+/**
+ * Each option's mark, the string that a ballot holds to choose it. It contains the stamp, so editing a poll voids its
+ * votes.
+ */
 export function marksOf(definition: PollDefinition): string[] {
   const stamp = stampOf(definition)
   return definition.options.map((_, index) => `${stamp}:${index}`)
 }
 
-/** The indexes of the options that a ballot chooses. One that breaks the poll's terms chooses none. */
+/** The indexes of the options that a ballot chooses. A ballot with too many marks, or an unknown one, chooses none. */
 export function chosenBy(ballot: readonly string[] = [], marks: string[], isMultiple: boolean): number[] {
   if (ballot.length > (isMultiple ? marks.length : 1)) return []
   const indexes = [...new Set(ballot)].map((mark) => marks.indexOf(mark))

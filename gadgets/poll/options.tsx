@@ -12,13 +12,13 @@ interface Props {
   onVote?(chosen: number[]): void
 }
 
-/** The ballot paper and the bar chart in one. Each bar has its figures beside it in words. */
+/** The options, as both a voting form and a bar chart. Each bar has its figures beside it as text. */
 export function Options({ definition, status: { bars, mine, voters }, onVote }: Props): VNode {
   const gadget = useGadget()
   const percent = new Intl.NumberFormat(gadget.locale, { style: 'percent' })
   const most = Math.max(1, ...(bars ?? []).map(({ count }) => count))
 
-  // A sealed answer takes a moment to come back, so the boxes know better than `mine` what is ticked.
+  // Reads the form, since `mine` lags behind the checkboxes until the host has echoed a sealed answer.
   const vote = (form: HTMLFormElement | null): void =>
     onVote?.(new FormData(form ?? undefined).getAll('option').map(Number))
 

@@ -30,8 +30,8 @@ const isCount = is.array(is.object({ id: is.string, marks: isBallot }))
 export function pollOf(gadget: Gadget): Poll {
   const poll = sharedValue(gadget, 'poll', isDefinition)
   const votes = sharedMap(gadget, 'vote', isBallot)
-  // People can always write their own votes, so closing takes a copy of them. That is kept under the closer's own
-  // key, since a duplicate of the wave gets the editors' keys and must not get anyone's vote.
+  // People can always write their own votes, so closing takes a snapshot of them. It is stored under the closing
+  // editor's own key, since duplicating a wave copies editor-only keys, and must not copy anyone's vote.
   const closed = sharedValue(gadget, 'closed', is.object({ stamp: is.string, by: is.string }))
   const counts = sharedMap(gadget, 'count', isCount)
 
@@ -56,7 +56,7 @@ export function pollOf(gadget: Gadget): Poll {
     const count = closed.value?.stamp === stampOf(definition) ? counts.get(closed.value.by) : undefined
     if (!count)
       return { phase: 'open', ...publicVoteStatus(definition, liveBallots(definition), gadget.viewer.id) }
-    // The copy is an editor's word, so a ballot in it counts only if its voter's own key says the same.
+    // An editor could forge the snapshot, so a ballot in it counts only if it matches its voter's own key.
     const verified = count.filter(({ id, marks }) => String(marks) === String(votes.get(id)))
     const result = publicVoteStatus(definition, verified, gadget.viewer.id)
     const late = liveBallots(definition).filter(({ id }) => !result.voters.includes(id)).length
@@ -84,7 +84,7 @@ export function pollOf(gadget: Gadget): Poll {
         if (isSecret && round === poll.value?.round && !openRound())
           await gadget.openRound('tally', isMultiple ? {} : { mostChoices: 1 })
       } catch {
-        // The host tells of a refusal, and a poll that is left without its round offers to open one.
+        // The host shows the refusal. A poll that is left without its round shows a button to open one.
       }
     },
     vote(chosen) {

@@ -11,7 +11,7 @@ function withBlankOption(options: string[]): string[] {
   return options.at(-1) && options.length < MAX_OPTIONS ? [...options, ''] : options
 }
 
-/** The form in which an editor words a poll. It starts from the present one, if there is one. */
+/** The form in which an editor writes a poll. It starts from the current poll, if there is one. */
 export function SetUp({ poll, onDone }: { poll: Poll; onDone(): void }): VNode {
   const gadget = useGadget()
   const [definition] = useState(poll.definition)

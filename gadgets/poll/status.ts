@@ -1,4 +1,4 @@
-// How a poll stands, worked out from its ballots or from its sealed round.
+// A poll's phase and results, computed from its ballots or from its sealed round.
 import type { Round } from 'wavehost/sdk'
 import { chosenBy, marksOf, type PollDefinition } from './definition.ts'
 
@@ -12,8 +12,8 @@ export interface Bar {
 
 export interface PollStatus {
   /**
-   * `open` and `closed` are for votes with names, `sealed` and `counted` for a secret ballot. `unopened` lacks the
-   * round that it was meant to have, and `blocked` has one open that is not its own.
+   * `open` and `closed` are for public votes, `sealed` and `counted` for a secret ballot. In `unopened` there is no
+   * poll, or its sealed round has not been opened. In `blocked`, a round is open that is not this poll's.
    */
   phase: 'open' | 'closed' | 'sealed' | 'counted' | 'unopened' | 'blocked'
   /** The ids of those who have voted. */
@@ -47,8 +47,8 @@ export function publicVoteStatus(
 }
 
 /**
- * The server counts each string of an answer once, and holds a round of single choice to one. A round that an editor
- * opened by hand may lack that limit, and an answer that marks several options then leaves more votes than voters.
+ * The server counts each string in an answer once, and limits a single-choice round to one string. A round that an
+ * editor opened outside this gadget may lack that limit, so there can be more votes than voters.
  */
 export function secretBallotStatus(
   definition: PollDefinition,

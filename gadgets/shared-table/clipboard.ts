@@ -1,15 +1,16 @@
-// A frame has no async clipboard, so all goes through the `copy`, `cut` and `paste` events.
+// A frame cannot use the async Clipboard API, so everything goes through the `copy`, `cut` and `paste` events.
 import { clear, copy, paste } from './commands.ts'
 import type { ViewState } from './view-state.ts'
 
-/** Returns a function that stops it. */
+/** Returns a function that removes the listeners. */
 export function handleClipboard(view: ViewState, redraw: () => void): () => void {
   function onClipboardEvent(event: ClipboardEvent): void {
     const { type, clipboardData } = event
     if (!clipboardData || event.defaultPrevented) return
     if (type === 'paste') {
       const text = clipboardData.getData('text/plain')
-      // A phone can paste only into an open cell, so that takes a table too, unless it is plainly text.
+      // A phone can paste only into a cell that is being edited, so text that looks like a table is pasted as one there
+      // too.
       const isTable = text.includes('\t') || (!view.draft?.text && text.includes('\n'))
       if (view.draft && !isTable) return
       paste(view, text)

@@ -1,7 +1,7 @@
 const PLAIN_NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i
 const MAX_NUMBER_LENGTH = 40
 
-/** How the viewer's language reads and orders cells. */
+/** Parses numbers and sorts cells by the viewer's locale. */
 export class CellCollator {
   private readonly collator: Intl.Collator
   private readonly localNumber: RegExp
@@ -16,7 +16,7 @@ export class CellCollator {
     )
   }
 
-  /** Takes a number as the viewer would write it or as a program would, with any currency or percent sign. */
+  /** Parses a number in the locale's format or in JavaScript's, ignoring a currency or percent sign. */
   numberIn(cell: string): number | undefined {
     if (cell.length > MAX_NUMBER_LENGTH) return undefined
     const text = cell

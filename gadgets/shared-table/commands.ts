@@ -15,7 +15,9 @@ function refuse(view: ViewState, text: string): void {
   view.notice = { text, isRefusal: true }
 }
 
-/** Headings are words, and all different. A single row or column is more likely to be data. */
+/**
+ * Guesses that the first row holds headings if its cells are distinct and not numbers. A single row or column is data.
+ */
 function startsWithHeadings({ collator }: ViewState, [first = [], second]: string[][]): boolean {
   const areWords = first.every(
     (text, at) => (text.trim() || at === 0) && collator.numberIn(text) === undefined,

@@ -42,7 +42,7 @@ export function Grid({ view, redraw }: { view: ViewState; redraw(): void }): VNo
     else if (!view.draft) return
     acted()
   }
-  /** A finger sends this only for a tap, so scrolling selects nothing. */
+  /** On a touch screen `mousedown` fires only for a tap, so scrolling selects nothing. */
   function onMouseDown(event: MouseEvent): void {
     const ref = cellOf(event)
     const target = event.target as Element
@@ -71,7 +71,7 @@ export function Grid({ view, redraw }: { view: ViewState; redraw(): void }): VNo
     redraw()
   }
   function onFocusOut(): void {
-    // A render that replaces the focused element gives the focus back before this looks.
+    // Deferred, since a render that replaces the focused element restores the focus straight afterwards.
     setTimeout(() => {
       if (document.hasFocus() && grid.current?.contains(document.activeElement)) return
       view.leave()

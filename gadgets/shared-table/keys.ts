@@ -35,7 +35,7 @@ function handleKeyInDraft(view: ViewState, { key, shiftKey, altKey }: Keystroke)
   return true
 }
 
-/** Returns whether the table took the key. */
+/** Returns whether the key was handled. */
 export function handleKey(view: ViewState, stroke: Keystroke): boolean {
   const { key, shiftKey, ctrlKey, metaKey, altKey } = stroke
   if (key === 'Tab') return tab(view, shiftKey ? -1 : 1)
@@ -55,7 +55,7 @@ export function handleKey(view: ViewState, stroke: Keystroke): boolean {
   else if (key === 'Delete' || key === 'Backspace') clear(view)
   else if ([...key].length === 1) view.edit(key)
   else {
-    // An accent or an input method needs a field to go on in.
+    // A dead key or an IME needs a text field to continue in.
     if (key === 'Dead' || key === 'Process') view.edit('')
     return false
   }

@@ -3,7 +3,7 @@ import { useMemo } from 'preact/hooks'
 import { HEAD, MAX_CELL_LENGTH, NEW } from './table.ts'
 import type { ViewState } from './view-state.ts'
 
-/** A long text is laid out whole only under the cursor. */
+/** A longer text is truncated, except in the cell under the cursor. */
 const MAX_PREVIEW_LENGTH = 200
 
 function preview(text: string): string {
@@ -68,7 +68,7 @@ function cell({ view, row, column, isSelected }: CellProps): VNode {
   )
 }
 
-/** A row is drawn again only if something in it has changed, which keeps a full table quick. */
+/** A row is re-rendered only if it has changed, which keeps a full table fast. */
 export function Row({ view, row, selected }: { view: ViewState; row: string; selected: string[] }): VNode {
   const { columns, table, cursor } = view
   const contents = JSON.stringify([columns, selected, columns.map((column) => table.text(row, column))])

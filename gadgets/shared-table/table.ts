@@ -9,7 +9,7 @@ export const HEAD = 'head'
 /** The blank row at the foot, which becomes a real one when something is written in it. */
 export const NEW = 'new'
 
-/** Every screen gives the first columns these ids, so two people who start at once start the same ones. */
+/** The first columns have fixed ids, so that two people who start a table concurrently create the same columns. */
 const DEFAULT_COLUMN_IDS = [...'ABCDEFGHIJKLMNOPQRSTUVWXYZ']
 const DEFAULT_COLUMN_COUNT = 3
 const LINE = /^(row|column):(\w{1,40})$/
@@ -21,8 +21,8 @@ type Edit = Map<string, Value | undefined>
 const isValue = (value: unknown): value is Value => is.string(value) || is.number(value)
 
 /**
- * `row:ID` and `column:ID` hold a line's rank, and `cell:ROW:COLUMN` a cell's text. They share one map, so that a
- * paste with its new rows and columns is one delta.
+ * A line is a row or a column. `row:ID` and `column:ID` hold a line's sort rank, and `cell:ROW:COLUMN` a cell's text.
+ * They share one map, so that a paste with its new rows and columns is one delta.
  */
 export class Table {
   private readonly map: SharedMap<Value>
@@ -100,7 +100,9 @@ export class Table {
     this.apply(edit)
   }
 
-  /** Takes back this screen's last change, but for what others have written over it or into its lines since. */
+  /**
+   * Undoes this screen's last change. Cells that others have since overwritten, and new lines that they use, are kept.
+   */
   undo(): void {
     const { before, after } = this.history.pop() ?? {}
     const edit: Edit = new Map([...(before ?? [])].filter(([key]) => this.map.get(key) === after?.get(key)))
@@ -119,7 +121,10 @@ export class Table {
       : [HEAD, ...this.rows].map((row) => `cell:${row}:${id}`)
   }
 
-  /** Returns at least `width` columns. The first change stores those on show, or exactly those of a pasted table. */
+  /**
+   * Returns at least `width` columns, adding any new ones to `edit`. A table's first change stores the default columns,
+   * or with `isExact` just as many as a pasted table has.
+   */
   private ensureColumns(edit: Edit, width: number, isExact: boolean): string[] {
     if (this.stored.column.length === 0) {
       const defaults = DEFAULT_COLUMN_IDS.slice(0, isExact ? width : Math.max(width, DEFAULT_COLUMN_COUNT))
@@ -130,7 +135,10 @@ export class Table {
     return [...this.columns, ...added]
   }
 
-  /** Makes lines at the end, which stay together whatever others add. After an absurd rank, the clock decides. */
+  /**
+   * Returns a function that appends a line. Its lines share a rank and an id prefix, so they stay together whatever
+   * others add. The rank is capped at the current time, in case someone has written a huge one.
+   */
   private lineAppender(edit: Edit, axis: Axis): () => string {
     const rank = Math.min(this.rankOf(axis, this.stored[axis].at(-1)), Date.now()) + 1
     const prefix = this.gadget.newId()

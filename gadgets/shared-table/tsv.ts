@@ -3,7 +3,7 @@
 const QUOTED = /"([^"]*(?:""[^"]*)*)"(?=[\t\n]|$)/y
 const PLAIN = /[^\t\n]*/y
 const NEEDS_QUOTES = /[\t\r\n"]/
-/** Text that a spreadsheet would run, with any apostrophes that already keep it from doing so. */
+/** Text that a spreadsheet would run as a formula, with any leading apostrophes that already escape it. */
 const FORMULA = /^'*\s*[=+\-@]/
 const NUMBER = /^[+-]?(\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?%?$/i
 

@@ -8,19 +8,19 @@ export type CellRef = Record<Axis, string>
 const clampedAt = (ids: string[], index: number): string =>
   ids[Math.max(0, Math.min(index, ids.length - 1))] as string
 
-/** The table as one person has it before them: their sort, their selection and what they are typing. */
+/** One person's local view of the table: their sort, their selection and the text that they are typing. */
 export class ViewState {
   readonly table: Table
   readonly collator: CellCollator
   sort: { column: string; isDescending: boolean } | undefined
-  /** From `HEAD` to `NEW`, as of the last `arrange`. */
+  /** The row ids in display order, from `HEAD` to `NEW`, as of the last `refresh`. */
   rows: string[] = []
   columns: string[] = []
   cursor: CellRef
   /** The corner of the selection that is opposite the cursor. */
   anchor: CellRef
   draft: { text: string; isTouched: boolean; isTypedOver: boolean } | undefined
-  /** What last happened, in words. */
+  /** The status message about the last action. */
   notice: { text: string; isRefusal?: boolean } | undefined
   /** From an edit until the cursor leaves its row, the rows keep their order. */
   private isOrderFrozen = false
@@ -45,7 +45,7 @@ export class ViewState {
     return this.table.text(HEAD, column).trim() || `Column ${this.columns.indexOf(column) + 1}`
   }
 
-  /** Catches up with the table. A cursor whose line has gone takes the one that is now in its place. */
+  /** Recomputes the rows and columns. If the cursor's row or column is gone, it moves to the one now at that index. */
   refresh(): void {
     const { table, cursor } = this
     const down = this.rows.indexOf(cursor.row)
@@ -120,7 +120,7 @@ export class ViewState {
     this.notice = undefined
   }
 
-  /** A cell that was only opened is not written, so it cannot undo what someone else put there meanwhile. */
+  /** Saves the draft. An untouched draft is not written, so it cannot overwrite someone else's concurrent edit. */
   commit(): void {
     const { draft, cursor } = this
     this.draft = undefined
@@ -130,7 +130,7 @@ export class ViewState {
     this.isOrderFrozen = true
   }
 
-  /** Saves any draft, and lets the rows take their order. */
+  /** Saves any draft, and lets the rows be sorted again. */
   leave(): void {
     this.commit()
     this.isOrderFrozen = false

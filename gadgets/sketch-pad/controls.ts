@@ -46,7 +46,7 @@ export function handlePointer(surface: HTMLElement, pen: Pen, renderer: Renderer
   })
   surface.addEventListener('pointermove', (event) => {
     if (!input.tool() || (pen.isDown && event.pointerId !== activePointer)) return
-    // Over plain http, a browser does not offer the moves between two frames.
+    // `getCoalescedEvents` is missing over plain HTTP.
     const between = event.getCoalescedEvents?.() ?? []
     move(between.length > 0 ? between : [event])
   })

@@ -2,7 +2,9 @@ import type { Changes, Gadget } from 'wavehost/sdk'
 import { decode, type Point, type Stroke, touches } from './stroke.ts'
 import { ALL_TILES, tilesAlong, tilesUnder } from './tiles.ts'
 
-/** A stroke on the sheet. Its id is `PARTICIPANT:ID`, and the write rules vouch for the first part. */
+/**
+ * A stroke in the state. Its id is `PARTICIPANT:ID`, and the write rules guarantee that the first part is its author.
+ */
 export interface StoredStroke extends Stroke {
   id: string
   author: string
@@ -17,8 +19,8 @@ export function byLayer(a: StoredStroke, b: StoredStroke): number {
 }
 
 /**
- * The strokes that show: each `stroke:ID` for which an editor has written no `erased:ID`. It follows the state
- * change by change, so that a delta costs no more on a full sheet than on an empty one.
+ * The visible strokes: each `stroke:ID` for which no editor has written `erased:ID`. It is updated incrementally, so a
+ * delta costs no more in a full drawing than in an empty one.
  */
 export class Drawing {
   readonly strokes = new Map<string, StoredStroke>()
@@ -33,7 +35,10 @@ export class Drawing {
     gadget.onState((_, changes) => this.applyChanges(changes))
   }
 
-  /** Once someone has claimed an absurd layer, the clock orders the strokes under it. */
+  /**
+   * One above the top layer, but capped at the current time, so that strokes stay ordered if someone writes a huge
+   * layer.
+   */
   get nextLayer(): number {
     return Math.min(this.topLayer, Date.now()) + 1
   }
@@ -49,7 +54,7 @@ export class Drawing {
     return this.strokesIn(tilesAlong([point], radius)).filter((stroke) => touches(stroke, point, radius))
   }
 
-  /** Shows a delta at once, and returns the delta that would take it back. */
+  /** Submits a delta and applies it optimistically. Returns its inverse, for undo. */
   write(delta: Changes): Changes {
     const valuesIn = (source: ReadonlyMap<string, string>): Changes =>
       new Map([...delta.keys()].map((key) => [key, source.get(key) ?? null]))

@@ -14,7 +14,7 @@ function SketchPad(): VNode {
   const drawing = useMemo(() => new Drawing(gadget), [gadget])
   const pen = useMemo(() => new Pen(gadget, drawing), [gadget, drawing])
   const [tool, setTool] = useState<Tool>({ ink: 0, size: 1, isEraser: false })
-  // It is a new object each time, since the pen has changed even if there is nothing to say.
+  // Wrapped in a new object each time, to force a re-render: the pen has changed even if the text has not.
   const [announcement, setAnnouncement] = useState({ text: '' })
   const announce = (text = ''): void => setAnnouncement({ text })
 

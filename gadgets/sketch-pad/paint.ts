@@ -6,7 +6,7 @@ export function readPalette(): string[] {
   return INKS.map((_, ink) => style.getPropertyValue(`--ink-${ink}`))
 }
 
-/** Asking for frequent reads keeps a canvas in memory, where every canvas paints alike and copies are cheap. */
+/** `willReadFrequently` keeps a canvas off the GPU, so that all canvases paint identically and copies are cheap. */
 export function contextOf(canvas: HTMLCanvasElement): CanvasRenderingContext2D {
   return canvas.getContext('2d', { willReadFrequently: true }) as CanvasRenderingContext2D
 }

@@ -12,9 +12,9 @@ import {
 } from './stroke.ts'
 
 const ERASER_RADIUS = 20
-/** A smaller move is a tremor, and is not stored. */
+/** A smaller move is treated as jitter, and is not stored. */
 const MIN_MOVE = 4
-/** So many of the longest strokes fit in one delta. */
+/** This many strokes of the maximum length fit in one delta. */
 const KEYS_PER_DELTA = 600
 
 export interface Tool {
@@ -31,7 +31,7 @@ export class Pen {
   /** Whether the eraser last met only strokes that the viewer may not erase. */
   wasRefused = false
   private tool: Tool | undefined
-  /** For each thing done on this screen, the deltas that take it back. */
+  /** The undo stack: for each gesture on this screen, the deltas that reverse it. */
   private readonly history: Changes[][] = []
   private gesture: Changes[] = []
 
@@ -83,7 +83,7 @@ export class Pen {
     this.up()
   }
 
-  /** A stroke that is on its way from someone else is not cleared, since the editor has not seen it. */
+  /** Erases the strokes that this screen has. Strokes still in transit from others are kept. */
   clear(): void {
     this.erase([...this.drawing.strokes.values()])
     this.up()
@@ -118,7 +118,7 @@ export class Pen {
     if (touched.length > 0) this.wasRefused = this.gesture.length === 0
   }
 
-  /** Only its author may delete a stroke's key, so an editor covers it with another. */
+  /** Only its author may delete a stroke's key, so an editor hides others' strokes by writing `erased:ID`. */
   private erase(strokes: StoredStroke[]): void {
     const changes = strokes
       .map((stroke): [string, string | null] =>

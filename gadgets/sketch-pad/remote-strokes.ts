@@ -1,10 +1,10 @@
-// Pens as others see them. A broadcast holds the whole stroke so far, so one that is dropped leaves no gap.
+// Shares pen positions and strokes in progress. Each broadcast holds the whole stroke, so a dropped one leaves no gap.
 import { type Gadget, is } from 'wavehost/sdk'
 import type { Drawing } from './drawing.ts'
 import type { Pen } from './pen.ts'
 import { decode, encode, type Stroke } from './stroke.ts'
 
-/** A pen that is held still says so this often, and a stroke that is not heard of again is forgotten. */
+/** A stroke in progress is rebroadcast this often, even if the pen is still. Receivers drop one that is not renewed. */
 export const KEEPALIVE_MS = 1000
 const EXPIRE_AFTER_MS = 3000
 

@@ -9,7 +9,7 @@ import { StrokeCanvas } from './stroke-canvas.ts'
 /** Beyond this, more pixels cost time and show nothing more. */
 const MAX_CANVAS_WIDTH = 2000
 
-/** Keeps two canvases up to date: the picture, and over it the strokes that are still being drawn. */
+/** Keeps two canvases up to date: the finished strokes, and an overlay with the strokes that are still being drawn. */
 export class Renderer {
   private readonly strokeCanvas: StrokeCanvas
   private readonly overlay: CanvasRenderingContext2D

@@ -17,8 +17,8 @@ interface Repaint {
 }
 
 /**
- * The finished strokes, on a canvas that is kept from frame to frame. A new stroke is painted over it. Any other
- * change spoils some tiles, which are painted again out of sight, a little in each frame, and then copied in.
+ * The finished strokes, on a canvas that is kept from frame to frame. A new stroke is painted on top. Any other change
+ * marks tiles as dirty, and those are repainted offscreen, a little in each frame, and then copied in.
  */
 export class StrokeCanvas {
   private readonly onscreen: CanvasRenderingContext2D
@@ -74,7 +74,7 @@ export class StrokeCanvas {
     return this.repaint !== undefined || this.dirtyTiles.size > 0
   }
 
-  /** Returns whether the mark is above all that came before it. */
+  /** Tracks the topmost stroke, and returns whether it is this one. */
   private updateTop(stroke: StoredStroke): boolean {
     if (!this.top || byLayer(this.top, stroke) < 0) this.top = stroke
     return this.top === stroke
@@ -84,7 +84,7 @@ export class StrokeCanvas {
     for (const tile of tiles) this.dirtyTiles.add(tile)
   }
 
-  /** Returns whether it got to the end. */
+  /** Paints until the frame's time budget is spent, and returns whether the repaint is complete. */
   private continueRepaint(repaint: Repaint): boolean {
     const deadline = performance.now() + BUDGET_MS
     let points = 0
@@ -94,7 +94,7 @@ export class StrokeCanvas {
       points += stroke.points.length
       if (points < POINTS_BETWEEN_CHECKS) continue
       points = 0
-      // A canvas puts its work off until it is read, and the clock would not see it.
+      // A canvas defers drawing until it is read, so this read makes the elapsed time include the drawing.
       this.offscreen.getImageData(0, 0, 1, 1)
       if (performance.now() > deadline) return false
     }

@@ -1,6 +1,6 @@
 // A stroke, and its form in the state: `LAYER,INK,SIZE,X,Y,STEPS`, with two characters for each step of the pen.
 
-/** The sheet's own units, which are the same on every screen. */
+/** The size of the sheet, the coordinate space of strokes, which is the same on every screen. */
 export const WIDTH = 1600
 export const HEIGHT = 1200
 
@@ -11,7 +11,7 @@ export const SIZES = [
   { name: 'Thick', width: 36 },
 ] as const
 
-/** A step is short and a stroke has only so many, which bounds what any value can cost to index and to paint. */
+/** The length and number of steps are limited, which bounds what any value can cost to index and to paint. */
 const MAX_STEP = 31
 export const MAX_POINTS = 1000
 
@@ -36,7 +36,7 @@ export function widthOf({ size }: Stroke): number {
   return SIZES[size]?.width ?? 0
 }
 
-/** The nearest point that a stroke can hold. */
+/** Rounds a point, and clamps it to the sheet. */
 export function onSheet({ x, y }: Point): Point {
   return { x: Math.round(Math.max(0, Math.min(x, WIDTH))), y: Math.round(Math.max(0, Math.min(y, HEIGHT))) }
 }
@@ -74,7 +74,7 @@ export function decode(text: string): Stroke | undefined {
   return { layer, ink, size, points }
 }
 
-/** Whether any of the stroke's ink is within `reach` of a point. */
+/** Whether any part of the stroke is within `radius` of a point. */
 export function touches(stroke: Stroke, { x, y }: Point, radius: number): boolean {
   return stroke.points.some((from, index) => {
     const to = stroke.points[index + 1] ?? from

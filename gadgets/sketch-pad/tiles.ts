@@ -6,14 +6,14 @@ const TILE_COLUMNS = WIDTH / TILE
 const TILE_ROWS = HEIGHT / TILE
 export const ALL_TILES = Array.from({ length: TILE_COLUMNS * TILE_ROWS }, (_, tile) => tile)
 
-/** On the smallest screen, the soft edge of a line reaches this far beyond it. */
+/** On the smallest screen, antialiasing extends a line by this many sheet units. */
 const BLUR = 10
 
 export function cornerOf(tile: number): Point {
   return { x: (tile % TILE_COLUMNS) * TILE, y: Math.floor(tile / TILE_COLUMNS) * TILE }
 }
 
-/** The tiles within `reach` of a line through these points, however it is smoothed. */
+/** The tiles within `radius` of a line through these points, however it is smoothed. */
 export function tilesAlong(points: Point[], radius: number): number[] {
   const tiles = new Set<number>()
   const first = (low: number): number => Math.max(0, Math.floor((low - radius) / TILE))

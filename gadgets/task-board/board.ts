@@ -41,7 +41,7 @@ interface ColumnRecord {
 const isColumnRecord = is.object({ name: is.string, order: is.number, isRemoved: is.optional(is.boolean) })
 const isCardRecord = is.object({ text: is.string, addedTo: is.string })
 
-/** These stand until a key overrides them, so a new board needs no write. */
+/** The default columns apply until a key overrides them, so a new board needs no write. */
 const FIRST_COLUMN: [string, ColumnRecord] = ['todo', { name: 'To do', order: 0 }]
 const DEFAULT_COLUMNS: Array<[string, ColumnRecord]> = [
   FIRST_COLUMN,
@@ -49,7 +49,7 @@ const DEFAULT_COLUMNS: Array<[string, ColumnRecord]> = [
   ['done', { name: 'Done', order: 2 }],
 ]
 
-/** A card's text, place, column and assignee have a key each, so that a change to one never undoes another. */
+/** A card's text, order, column and assignee have a key each, so that a change to one never undoes another. */
 export class Board {
   private readonly columnRecords: SharedMap<ColumnRecord>
   private readonly cardRecords: SharedList<{ text: string; addedTo: string }>
@@ -108,7 +108,7 @@ export class Board {
     if (!cards || !this.card(id) || cards[index]?.id === id) return
     const next = cards.filter((card) => card.id !== id)[index]
     const others = this.cardRecords.items.slice(0, MAX_CARDS).filter((item) => item.id !== id)
-    // Both keys are written even within a column, so that of two moves at once the same one wins both.
+    // Both keys are written even within a column, so that of two concurrent moves the same one wins both keys.
     void together(this.gadget, () => {
       void this.cardRecords.move(id, next ? others.findIndex((item) => item.id === next.id) : others.length)
       void this.movedTo.set(id, column)

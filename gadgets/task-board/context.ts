@@ -11,12 +11,14 @@ export interface Draft {
   column?: string
 }
 
-/** What every part of the view works with. It is kept above the cards, so a draft survives its card being moved. */
+/**
+ * The state and actions that all the components share. It lives at the root, so a draft survives its card being moved.
+ */
 export interface BoardContext {
   board: Board
   columns: Column[]
   drag: Drag
-  /** The names of the other people who are carrying a card, by the card's id. */
+  /** The names of the other people who are dragging a card, by the card's id. */
   draggedBy: ReadonlyMap<string, string>
   draft: Draft | undefined
   open(draft: Draft): void

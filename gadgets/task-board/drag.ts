@@ -1,4 +1,4 @@
-// Carrying a card, by pointer or by keyboard. Nothing is written until it is dropped.
+// Dragging a card, by pointer or by keyboard. Nothing is written until it is dropped.
 import { useEffect, useLayoutEffect, useState } from 'preact/hooks'
 import type { Gadget } from 'wavehost/sdk'
 import type { Board, Card, Position } from './board.ts'
@@ -6,7 +6,7 @@ import { describe, positionAfter, positionOf } from './positions.ts'
 
 /** A press that moves less than this is a click. */
 const DRAG_THRESHOLD_PX = 5
-/** Broadcasts may be dropped, and others forget one after 5 s. */
+/** A drag is rebroadcast this often, since broadcasts may be dropped and receivers expire them after 5 s. */
 const KEEPALIVE_MS = 1500
 const SCROLL_EVERY_MS = 50
 
@@ -14,7 +14,7 @@ export interface DragState {
   card: string
   /** Missing while the pointer is outside every column. */
   position: Position | undefined
-  /** Where the card's likeness follows the pointer, in the page's coordinates. */
+  /** The position of the drag image that follows the pointer, in page coordinates. Absent in a keyboard drag. */
   ghost?: { left: number; top: number; width: number }
 }
 
@@ -56,7 +56,7 @@ export function useDrag(gadget: Gadget, board: Board, announce: (text: string) =
     }
   }, [dragged?.card])
 
-  // These scroll the page around the frame too, so a card can be carried to a column that is out of sight.
+  // These effects also scroll the page around the frame, so a card can be dragged to a column that is off screen.
   useLayoutEffect(() => {
     if (dragged && !dragged.ghost) scrollIntoView('.landing')
   }, [dragged])
@@ -86,7 +86,7 @@ export function useDrag(gadget: Gadget, board: Board, announce: (text: string) =
       const dx = event.pageX - down.clientX
       const dy = event.pageY - down.clientY
       if (!isDragging && Math.hypot(dx - scrollX, dy - scrollY) < DRAG_THRESHOLD_PX) return
-      // The body outlives the card's element, which someone else's move would replace.
+      // The body captures the pointer, since someone else's move could replace the card's element during the drag.
       if (!isDragging) document.body.setPointerCapture(down.pointerId)
       isDragging = true
       setDragged({

@@ -1,8 +1,8 @@
 import { useLayoutEffect, useRef } from 'preact/hooks'
 
 /**
- * A card that changes column is made anew, which drops the focus. This gives it back to the element with the same
- * id. It returns a function that sends the focus to an id after the next render.
+ * A card that changes column is remounted, which loses the focus. This restores it to the element with the same id. It
+ * returns a function that focuses an id after the next render.
  */
 export function useRestoredFocus(): (id: string) => void {
   const wanted = useRef<string | undefined>(undefined)

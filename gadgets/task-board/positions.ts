@@ -1,4 +1,4 @@
-// Where a card that has been picked up would land, and how to say so.
+// Moves a dragged card's drop position by keyboard, and describes it for screen readers.
 import type { Card, Column, Position } from './board.ts'
 
 const STEPS = new Map<string, [across: number, down: number]>([

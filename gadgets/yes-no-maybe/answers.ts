@@ -13,7 +13,7 @@ export interface Answer {
 
 export interface Answers {
   mine(): Answer | undefined
-  /** Counts people and not keys, so someone who has left is in no group. */
+  /** Lists only current participants, so someone who has left is in no group. */
   group(choice: Choice): Array<{ person: Participant; note?: string }>
   pendingVoters(): Participant[]
   /** Keeps the viewer's note. */

@@ -1,5 +1,5 @@
-// The HTML of each part of a message, for readers, the editor and exports alike. No tag, attribute name or
-// URL here is a message's own but a link's address, which is checked once more.
+// The HTML for each node and mark of a message, shared by the reading view, the editor and exports. A message cannot
+// supply tag names, attribute names or URLs, except for a link's address, which is validated again here.
 import { formatSize } from '../limits.ts'
 import {
   attributesOf,
@@ -10,18 +10,18 @@ import {
   type RichNode,
 } from './vocabulary.ts'
 
-/** Stands for a node's content. */
+/** The placeholder for a node's content, as in ProseMirror. */
 const HOLE = 0
 
 /** An element, in the form of ProseMirror's `DOMOutputSpec`. A string among its children is text. */
 export type Markup = readonly [tag: string, attributes: Record<string, string>, ...children: Child[]]
 export type Child = Markup | string | typeof HOLE
 
-/** What a message's looks depend on. */
+/** The lookups that rendering a message needs. */
 export interface Setting {
-  /** A mentioned person's name today, if they are known. */
+  /** A mentioned person's current name, if they are known. */
   nameOf(id: string): string | undefined
-  /** Where an attachment is, if this reader may have it. */
+  /** An attachment's URL, if this reader may access it. */
   urlOf(attachmentId: string): string | undefined
 }
 
@@ -95,7 +95,7 @@ export function markupOfMark({ type, attrs }: Mark): Markup {
   return [MARK_TAGS.get(type) ?? 'span', {}, HOLE]
 }
 
-/** How to make an element out of others, as a virtual node or as a string. */
+/** Builds the output of `draw`, as virtual DOM nodes or as strings. */
 export interface Maker<Made> {
   text(text: string): Made
   element(tag: string, attributes: Record<string, string>, children: Made[], node: RichNode): Made

@@ -40,7 +40,7 @@ export function* nodesIn(body: Body): Generator<RichNode> {
   }
 }
 
-/** The ids that a body's mentions or attachments name. */
+/** The distinct ids of a body's mentions, or of its attachments. */
 export function idsIn(body: Body, type: 'mention' | 'attachment'): string[] {
   const ids = [...nodesIn(body)].flatMap((node) =>
     node.type === type && node.attrs?.id ? [String(node.attrs.id)] : [],
@@ -48,7 +48,7 @@ export function idsIn(body: Body, type: 'mention' | 'attachment'): string[] {
   return [...new Set(ids)]
 }
 
-/** A line for each paragraph. */
+/** The body as plain text, with one line for each paragraph. */
 export function plainText(body: Body): string {
   let text = ''
   for (const { type, attrs, text: words } of nodesIn(body)) {
@@ -60,8 +60,8 @@ export function plainText(body: Body): string {
 }
 
 /**
- * When two people's formatting overlaps, Yjs has every document that receives it delete the spare marks.
- * They do no harm, and a reader may have no right to delete them.
+ * Turns off Yjs's formatting cleanup, by which every document that receives overlapping concurrent formatting deletes
+ * the redundant marks. They are harmless, and a reader may not be allowed to delete them.
  */
 export function withoutTidying(doc: Y.Doc): Y.Doc {
   doc.on('afterTransaction', (transaction) => {

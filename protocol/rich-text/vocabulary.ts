@@ -1,4 +1,5 @@
-// All that a message can hold. The gate refuses anything else, and the editor's schema is made from this.
+// The nodes and marks that a message may contain. The gate refuses anything else, and the editor's schema is built from
+// this.
 import { MAX_NAME_LENGTH } from '../limits.ts'
 
 export type Scalar = string | number | boolean | null
@@ -33,7 +34,7 @@ type Group = 'block' | 'inline' | 'item' | 'row' | 'cell'
 
 export interface NodeRule {
   is: Group
-  /** Text may stand among `inline` nodes, and is all that `text` holds. */
+  /** The group of the node's children. `inline` allows text and inline nodes, and `text` allows only text. */
   holds?: Group | 'text'
   attrs?: Record<string, Attribute>
 }
@@ -115,7 +116,7 @@ export function attributeOf(node: string, name: string): Attribute | undefined {
   return Object.hasOwn(attrs, name) ? attrs[name] : undefined
 }
 
-/** A node's attributes, with the initial value for each that is missing or does not fit. */
+/** A node's attributes, with the initial value for each that is missing or invalid. */
 export function attributesOf(node: string, given: Record<string, unknown> = {}): Attributes {
   return Object.fromEntries(
     Object.entries(ruleOf(node)?.attrs ?? {}).map(([name, { initial, fits }]) => [
@@ -131,7 +132,7 @@ export function mayHold(parent: string, child: string): boolean {
   return holds !== undefined && ruleOf(child)?.is === holds
 }
 
-/** `null` ends a mark. */
+/** Whether this is a valid formatting attribute. In Yjs, `null` attributes mark the end of a formatted range. */
 export function isMark(name: string, attrs: unknown): boolean {
   if (!MARKS.includes(name as MarkName) || typeof attrs !== 'object' || Array.isArray(attrs)) return false
   if (attrs === null) return true
@@ -139,5 +140,5 @@ export function isMark(name: string, attrs: unknown): boolean {
   return name === 'link' ? count === 1 && isSafeLink((attrs as Attributes).href) : count === 0
 }
 
-/** What a node, an attribute or either end of a mark counts towards the message limit, beside its text. */
+/** How many characters each node, attribute, and start or end of a mark counts as, towards the message limit. */
 export const PART_WEIGHT = 4

@@ -1,9 +1,9 @@
-// What the frame of a webxdc app and its host say to each other, beyond what every frame does.
+// The bridge messages that only webxdc frames use.
 
-/** Named values that the browser can clone. In a change, `undefined` deletes. */
+/** Named values that can be structured-cloned. In a list of changes, `undefined` deletes. */
 export type Items = Array<[name: string, value: unknown]>
 
-/** What stands behind `localStorage`, `sessionStorage` and `indexedDB`. */
+/** The storage areas that back `localStorage`, `sessionStorage` and `indexedDB`. */
 export const AREAS = ['local', 'session', 'databases'] as const
 export type Area = (typeof AREAS)[number]
 
@@ -13,14 +13,16 @@ export interface AppStart {
   selfAddr: string
   selfName: string
   storage: Record<Area, Items>
-  /** The keys of the updates that this device has numbered. An update's serial is its place here, from 1. */
+  /** The keys of the updates that have a serial on this device. An update's serial is its index here, plus 1. */
   order: string[]
 }
 
-/** `numbered` is what has joined the order since the frame last heard, by its own asking or by another tab's. */
+/**
+ * `numbered` lists the keys appended to `order` since the frame's last message, at its own request or another tab's.
+ */
 export type AppHostMessage = AppStart | { type: 'numbered'; keys: string[] }
 
-/** What an app would like its viewer to post. */
+/** A message that an app offers for the viewer to post. */
 export interface ChatOffer {
   text: string
   file?: File

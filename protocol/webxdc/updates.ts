@@ -1,10 +1,10 @@
-// How a webxdc app's updates lie in its instance's state: each as JSON, under a key of its own that is written once.
+// How a webxdc app's updates are stored in its instance's state: each as JSON, under its own write-once key.
 import type { WriteRule } from '../write-rules.ts'
 
 /** The spec's limit, in bytes, for a whole update as JSON and for a packet on the realtime channel. */
 export const MAX_UPDATE_BYTES = 128_000
 
-/** A key holds its sender's id, so nobody can take the one that another is about to use. */
+/** A key contains its sender's id, so nobody can claim a key that someone else is about to use. */
 export const UPDATE_RULES: WriteRule[] = [
   { keys: 'update:{participant}:*', writers: 'participant', once: true },
 ]
@@ -15,7 +15,7 @@ const MAX_NEWS_LENGTH = 200
 const MAX_HREF_LENGTH = 2000
 const MAY_HOLD_NEWS = /"(info|summary|document|notify)"/
 
-/** `clock` exceeds the number of updates that the sender knew, so an update sorts after all that it may answer. */
+/** `clock` is a logical clock above the number of updates that the sender had seen, so an update sorts after those. */
 export function updateKey(senderId: string, clock: number, unique: string): string {
   return `update:${senderId}:${clock}-${unique}`
 }
@@ -34,12 +34,12 @@ export function inSendingOrder(keys: Iterable<string>): string[] {
   return clocked.sort((a, b) => a[0] - b[0] || (a[1] < b[1] ? -1 : 1)).map(([, key]) => key)
 }
 
-/** What an app calls a participant. */
+/** A participant's address, as an app sees it in `selfAddr`. */
 export function addressOf(participantId: string, instanceId: string): string {
   return `${participantId}@${instanceId}`
 }
 
-/** A hand-made client can write what is no update. */
+/** Returns `undefined` for a value that is not a valid update, which a custom client can write. */
 export function parseUpdate(json: string): Record<string, unknown> | undefined {
   try {
     const update: unknown = JSON.parse(json)
@@ -49,13 +49,13 @@ export function parseUpdate(json: string): Record<string, unknown> | undefined {
   }
 }
 
-/** What an update has to say to people, as against to the app. */
+/** The fields of an update that are shown to people, as opposed to its payload for the app. */
 export interface News {
   info?: string
   summary?: string
   document?: string
   href?: string
-  /** The text for someone's address, or else for everyone. */
+  /** The `notify` text for this address, or else the one for everyone. */
   noticeFor(address: string): string | undefined
 }
 
@@ -67,7 +67,7 @@ function lineOf(text: unknown): string | undefined {
   return [...line.trim()].slice(0, MAX_NEWS_LENGTH).join('')
 }
 
-/** Most updates have none, and those are not parsed. */
+/** Most updates have none of these fields, so a quick pattern test avoids parsing them. */
 export function newsIn(json: string): News | undefined {
   const update = MAY_HOLD_NEWS.test(json) && parseUpdate(json)
   if (!update) return undefined

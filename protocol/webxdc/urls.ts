@@ -1,4 +1,5 @@
-// An app takes itself to be at the root of a site, and is in a folder. These put its URLs into that folder.
+// An app assumes that it is at the root of a site, but is served from a folder. These functions rewrite its URLs to
+// match.
 
 /**
  * `root` is the path of the package's files, and `from` the whole URL against which this one is resolved.
@@ -22,12 +23,14 @@ export function toPackageUrl(text: string, root: string, from: string): string {
 const NAVIGATION =
   /\blocation(?:\.href)?\s{0,9}=\s{0,9}["'`](?=\/(?!\/))|\blocation\.(?:assign|replace)\(\s{0,9}["'`](?=\/(?!\/))/g
 
-/** Nothing can wrap `location`, so where a script plainly sends it to a root-absolute URL, the script is changed. */
+/**
+ * `location` cannot be intercepted, so navigations to a literal root-absolute URL are rewritten in the script's source.
+ */
 export function rewriteNavigations(script: string, root: string): string {
   return script.replace(NAVIGATION, (start) => start + root.slice(0, -1))
 }
 
-/** The page of the package that an update's `href` names, unless it names anything else. */
+/** Resolves an update's `href` to a page of the package. Returns `undefined` if it points anywhere else. */
 export function pageAt(href: string, entryUrl: string): string | undefined {
   try {
     const { origin, pathname, search, hash } = new URL(href, 'http://app/index.html')

@@ -14,16 +14,16 @@ export function guarded(callback: () => void): void {
   }
 }
 
-/** A write made now is the gadget's own doing, and may be one turn of a loop. */
+/** Whether a gadget's callback is running. A write made from one may be part of a feedback loop. */
 export function isInCallback(): boolean {
   return callbacksRunning > 0
 }
 
-/** The callbacks that a gadget has set for one kind of news. */
+/** The callbacks that a gadget has registered for one kind of event. */
 export class Callbacks<Args extends unknown[]> {
   private readonly all = new Set<(...args: Args) => void>()
 
-  /** With `first`, the callback is called at once. Returns a way to take it out. */
+  /** If `first` is given, the callback is called at once with those arguments. Returns a function that removes it. */
   add(callback: (...args: Args) => void, first?: Args): () => void {
     this.all.add(callback)
     if (first) guarded(() => callback(...first))

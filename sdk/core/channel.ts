@@ -3,16 +3,16 @@ import type { OutsideAnswer } from '../../protocol/xml-gadget.ts'
 
 type HostMessageOf<Type> = Extract<HostMessage, { type: Type }>
 
-/** A frame's line to its host. */
+/** A frame's message channel to its host page. */
 export interface Channel {
   send(message: FrameMessage): void
-  /** Rejects with the reason if the host or the server says no. */
+  /** Sends a request and waits for its outcome. Rejects with the reason if the host or the server refuses it. */
   ask(question: Question): Promise<OutsideAnswer | undefined>
   /** Each type of message has one receiver. */
   on<Type extends HostMessage['type']>(type: Type, receive: (message: HostMessageOf<Type>) => void): void
 }
 
-/** A channel over any means of sending, with the function that takes in what the host says. */
+/** Builds a channel over any transport. Pass each message from the host to the returned `receive`. */
 export function createChannel(send: Channel['send']): {
   channel: Channel
   receive(message: HostMessage): void
@@ -39,7 +39,7 @@ export function createChannel(send: Channel['send']): {
   return { channel, receive: (message) => receivers.get(message.type)?.(message as never) }
 }
 
-/** The port is new with each load of the frame, and holds messages until the host has taken it. */
+/** Each load of the frame makes a new port, which queues messages until the host starts listening. */
 export function openChannel(): Channel {
   const { port1: port, port2: hostPort } = new MessageChannel()
   const { channel, receive } = createChannel((message) => port.postMessage(message))

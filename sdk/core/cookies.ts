@@ -1,4 +1,4 @@
-/** In an opaque origin `document.cookie` throws. This one lasts as long as the page. */
+/** In an opaque origin `document.cookie` throws, so this replaces it with cookies that last until the page unloads. */
 export function keepCookiesInMemory(): void {
   const cookies = new Map<string, string>()
   Object.defineProperty(document, 'cookie', {

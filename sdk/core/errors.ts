@@ -4,7 +4,10 @@ import type { Log } from './log.ts'
 export interface ErrorOptions {
   /** The file that the page was made from, if that is not the one in its URL. */
   file?: string
-  /** What was made for other hosts names scripts that it does without, and its blocked images are tried again in the package. */
+  /**
+   * Set for formats made for other hosts (Wave XML, webxdc). These often name scripts that they can run without, and
+   * their blocked images are retried from the package, so neither failure is reported.
+   */
   isForeignFormat?: boolean
 }
 
@@ -12,7 +15,7 @@ function withoutQuery(url: string): string {
   return url.replace(/[?#].*/, '')
 }
 
-/** Tells the host of what would otherwise show only in a console that nobody has open. */
+/** Reports uncaught errors, failed loads and CSP violations to the host, since few people have the console open. */
 export function reportErrors(channel: Channel, log: Log, { file, isForeignFormat }: ErrorOptions): void {
   const report = (text: string): void => channel.send({ type: 'error', text })
   const nameOf = (url: string): string =>
@@ -20,7 +23,7 @@ export function reportErrors(channel: Channel, log: Log, { file, isForeignFormat
   const packageUrl = location.href.replace(/(\/gadgets\/[\da-f]{40}\/).*/, '$1')
   const explained = new Set<string>()
 
-  /** An element does not say why its file failed, but the server's answer does. */
+  /** An element's error event gives no reason, so this fetches the file again and logs the server's explanation. */
   async function explain(url: string): Promise<void> {
     if (!url.startsWith(packageUrl) || explained.has(url)) return
     explained.add(url)
@@ -54,7 +57,7 @@ export function reportErrors(channel: Channel, log: Log, { file, isForeignFormat
     else if (blockedURI.includes('//') && !(isForeignFormat && effectiveDirective === 'img-src'))
       log('warning', `The sandbox blocked ${blockedURI}`)
   })
-  // What a style sheet loads fails without any event.
+  // A file that a style sheet fails to load fires no error event, so resource timings are watched instead.
   new PerformanceObserver((list) => {
     for (const {
       initiatorType,

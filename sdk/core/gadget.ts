@@ -10,13 +10,13 @@ import type { Channel } from './channel.ts'
 
 type Start = Extract<HostMessage, { type: 'start' }>
 
-/** Resolves with the gadget's view of its instance, once the host has sent all that it starts from. */
+/** Resolves with the `Gadget` once the host's `start` message has arrived. */
 export function startGadget(channel: Channel): Promise<Gadget> {
   return new Promise((resolve) => channel.on('start', (start) => resolve(createGadget(channel, start))))
 }
 
 function toDelta(delta: Parameters<Gadget['submitDelta']>[0]): Delta {
-  // Under the test kit, a page's Map is not ours.
+  // Under the test kit, the page's Map is from another realm, so `instanceof` would not recognise it.
   const entries: Delta = Symbol.iterator in delta ? [...(delta as Changes)] : Object.entries(delta)
   for (const [key, value] of entries) {
     if (typeof key === 'string' && (value === null || typeof value === 'string')) continue
@@ -37,7 +37,7 @@ export function createGadget(channel: Channel, start: Start): Gadget {
   let { company, rounds } = start
   let serial = 0
 
-  /** Returns the values that changed. Where only the author did, there is nothing to call back about. */
+  /** Applies entries to the state, and returns those whose value changed. A new author alone is not a change. */
   function applyEntries(entries: SignedDelta): Changes {
     const changes = new Map<string, string | null>()
     for (const [key, value, author] of entries) {
@@ -50,7 +50,7 @@ export function createGadget(channel: Channel, start: Start): Gadget {
   }
   function ask(question: Question): Promise<void> {
     const saved = channel.ask(question).then(() => {})
-    // The host tells the person of a refusal, so a gadget that does not look has done nothing wrong.
+    // The host shows a refusal to the person, so ignoring this promise must not cause an unhandled rejection.
     saved.catch(() => {})
     return saved
   }
@@ -73,7 +73,7 @@ export function createGadget(channel: Channel, start: Start): Gadget {
     try {
       if (sender) onBroadcast.call(JSON.parse(text), sender)
     } catch {
-      // Only a hand-made client sends what is not JSON.
+      // Ignores invalid JSON, which only a custom client can send.
     }
   })
 

@@ -2,7 +2,7 @@ import type { Channel } from './channel.ts'
 
 const MEASURE_AFTER_MS = 16
 
-/** The root's box, or the lowest thing that has been positioned out of it. */
+/** The bottom of the root element, or of the lowest absolutely positioned child of the body. */
 function contentHeight(): number {
   let { bottom } = document.documentElement.getBoundingClientRect()
   let fixedToFrame = 0
@@ -11,11 +11,11 @@ function contentHeight(): number {
     if (position === 'absolute') bottom = Math.max(bottom, child.getBoundingClientRect().bottom)
     if (position === 'fixed') fixedToFrame = Math.max(fixedToFrame, child.scrollHeight)
   }
-  // A page that is all fixed to its frame has no height of its own.
+  // If all the content has `position: fixed`, the root has almost no height, so that content is measured instead.
   return Math.ceil(bottom + scrollY > 16 ? bottom + scrollY : Math.max(bottom, fixedToFrame))
 }
 
-/** Keeps the frame as tall as `measure` says, each time the page changes. `undefined` leaves it as it is. */
+/** Resizes the frame to the height that `measure` returns whenever the page changes. `undefined` skips the resize. */
 export function fitToContent(channel: Channel, measure: () => number | undefined = contentHeight): void {
   let last = { pixels: -1, viewport: innerHeight }
   let timer: number | undefined

@@ -1,6 +1,6 @@
 import type { Channel } from './channel.ts'
 
-/** The link that a click was on, unless the page has dealt with the click itself. */
+/** The link that was clicked, unless the page has called `preventDefault`. */
 export function clickedLink(event: Event): HTMLAnchorElement | null {
   const { target, defaultPrevented } = event
   return !defaultPrevented && target && 'closest' in target
@@ -8,7 +8,7 @@ export function clickedLink(event: Event): HTMLAnchorElement | null {
     : null
 }
 
-/** Following a link to another site would only put an error page in the frame, so the host offers it instead. */
+/** Following an external link would only load an error page in the frame, so the host offers to open it instead. */
 export function interceptLinks(channel: Channel): void {
   addEventListener('click', (event) => {
     const link = clickedLink(event)

@@ -1,11 +1,11 @@
-/** Resolves when the page has been parsed and its scripts have run. Pictures may still be on their way. */
+/** Resolves when the page has been parsed and its scripts have run. Images may still be loading. */
 export function whenParsed(): Promise<void> {
   return new Promise((resolve) =>
     document.addEventListener('DOMContentLoaded', () => resolve(), { once: true }),
   )
 }
 
-/** Resolves when the page's own load handlers have run, but waits only so long for a slow picture. */
+/** Resolves when the page's load handlers have run, or `maxWaitMs` after parsing if a slow image delays them. */
 export function whenLoaded(maxWaitMs: number): Promise<void> {
   return new Promise((resolve) => {
     addEventListener('load', () => setTimeout(resolve))
@@ -13,7 +13,7 @@ export function whenLoaded(maxWaitMs: number): Promise<void> {
   })
 }
 
-/** Adds a style sheet ahead of the page's own, which therefore count over it. */
+/** Adds a style sheet before the page's own, so that those override it. */
 export function addStyle(css: string): HTMLStyleElement {
   const style = document.createElement('style')
   style.textContent = css

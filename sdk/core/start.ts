@@ -11,7 +11,7 @@ export interface Core {
   gadget: Promise<Gadget>
 }
 
-/** What every frame has, whatever format its gadget is in. It must run before the gadget's scripts. */
+/** Sets up what frames of every gadget format share. It must run before the gadget's scripts. */
 export function startCore(options: ErrorOptions = {}): Core {
   const channel = openChannel()
   const log = createLog(channel)

@@ -1,5 +1,5 @@
-// Sends the URLs that a gadget builds at run time to its package, as the server does for those in its
-// files. Reading one back gives the original, since gadgets compare them and keep them in their state.
+// Rewrites the URLs that a gadget builds at run time to point into its package, as the server does for those in its
+// files. Reading one back gives the original, since gadgets compare URLs and store them in their state.
 import {
   loadsUrl,
   needsCrossOrigin,
@@ -11,7 +11,7 @@ import {
 
 type Method = (this: Element, ...given: unknown[]) => unknown
 
-/** Changes what a property is given, and what it gives back. */
+/** Wraps a DOM property's setter and getter, to transform the values that pass through them. */
 function wrapProperty(
   prototype: object,
   name: string,
@@ -29,7 +29,7 @@ function wrapProperty(
   })
 }
 
-/** Changes one of a method's arguments, if it is text. */
+/** Wraps a method, to transform the argument at `index` if it is a string. */
 function wrapMethod(
   owner: object,
   name: string,
@@ -98,7 +98,8 @@ export function localiseUrls(local: UrlMap, original: UrlMap): void {
   for (const name of ['insertRule', 'replace', 'replaceSync'])
     wrapMethod(CSSStyleSheet.prototype, name, 0, (css) => rewriteCss(css, local))
 
-  // A style can be set in too many ways to wrap. This runs before the browser next works out styles.
+  // Styles can be set in too many ways to wrap, so a MutationObserver rewrites them before the next style
+  // recalculation.
   function localiseStyle(node: Node): void {
     const holder = node.nodeType === Node.TEXT_NODE ? node.parentElement : (node as Element)
     if (holder?.nodeType !== Node.ELEMENT_NODE) return

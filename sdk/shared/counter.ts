@@ -2,7 +2,10 @@ import type { Gadget } from '../gadget.ts'
 import { sharedMap } from './map.ts'
 import type { Shared } from './optimistic-state.ts'
 
-/** A whole number that loses no click. Each screen keeps its own share, under `name:PARTICIPANT:SCREEN`. */
+/**
+ * An integer that counts every concurrent addition. Each screen keeps its own subtotal, under
+ * `name:PARTICIPANT:SCREEN`.
+ */
 export interface SharedCounter extends Shared {
   readonly value: number
   /** Adds 1, or another whole number, which may be negative. */
@@ -16,7 +19,7 @@ export function sharedCounter(gadget: Gadget, name: string): SharedCounter {
   const mine = `${gadget.viewer.id}:${gadget.newId()}`
   return {
     onChange: shares.onChange,
-    // A sum of large floats depends on its order, which differs between screens.
+    // Summed as BigInt: a sum of large floats would depend on the order of the entries, which differs between screens.
     get value() {
       return Number([...shares.entries.values()].reduce((sum, share) => sum + BigInt(share), 0n))
     },

@@ -1,9 +1,11 @@
-// The order of a shared text's characters, after Weidner and Kleppmann's Fugue. Each character hangs to the left
-// or right of an earlier one, and the text is that tree read in order, so two people's words never interleave.
+// Orders a shared text's characters, after Weidner and Kleppmann's Fugue. Each character is a left or right child of an
+// earlier one, and the text is an in-order traversal of that tree, so concurrent typing never interleaves.
 
-/** Characters typed in a row. The first hangs on `parent`, and each other to the right of the one before. */
+/**
+ * Characters typed in a row. The first is a child of `parent`, and each later one the right child of the one before.
+ */
 export interface Run {
-  /** A letter's id, or the empty string for the start of the text. */
+  /** A character's id, or the empty string for the start of the text. */
   parent: string
   side: 'left' | 'right'
   text: string
@@ -19,10 +21,10 @@ export interface Character {
   hasRightChild: boolean
 }
 
-/** Every letter that was ever typed, in order. Runs that hang on nothing, or on each other, are left out. */
+/** Every character ever typed, in order. Runs whose parent is missing, or that form a cycle, are left out. */
 export function orderCharacters(runs: ReadonlyMap<string, Run>, deleted: ReadonlySet<string>): Character[] {
   const children = { left: new Map<string, string[]>(), right: new Map<string, string[]>() }
-  // In descending order, since a stack turns it round.
+  // Sorted in descending order, since the stack reverses it.
   for (const [id, { parent, side }] of [...runs].sort(([a], [b]) => (a < b ? 1 : -1))) {
     const siblings = children[side].get(parent)
     if (siblings) siblings.push(id)
@@ -59,7 +61,7 @@ export function orderCharacters(runs: ReadonlyMap<string, Run>, deleted: Readonl
   return characters
 }
 
-/** Where a new letter hangs so as to come right after the one at this index, or with -1 at the start. */
+/** The parent and side that put a new character right after the one at this index. An index of -1 means the start. */
 export function insertionPointAfter(characters: Character[], index: number): Omit<Run, 'text'> {
   const before = characters[index]
   const after = characters[index + 1]

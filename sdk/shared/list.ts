@@ -9,8 +9,8 @@ export interface ListItem<T> {
 }
 
 /**
- * An ordered list. An item's value is under `name:ID` and its place under `name:ID:at`, so that one person can
- * move it while another edits it, and two moves never make two of it.
+ * An ordered list. An item's value is under `name:ID` and its order key (a fractional index) under `name:ID:at`, so
+ * that one person can move it while another edits it, and concurrent moves never duplicate it.
  */
 export interface SharedList<T> extends Shared {
   /** A new array after each change. */
@@ -19,14 +19,14 @@ export interface SharedList<T> extends Shared {
   insert(index: number, ...values: T[]): Promise<void>
   push(...values: T[]): Promise<void>
   set(id: string, value: T): Promise<void>
-  /** Gives an item this index. */
+  /** Moves an item to this index. */
   move(id: string, index: number): Promise<void>
   remove(...ids: string[]): Promise<void>
 }
 
 const ORDER_SUFFIX = ':at'
 
-/** The library recurses once for each character of a place. */
+/** fractional-indexing recurses once for each character of an order key, so the length must be bounded. */
 const MAX_ORDER_KEY_LENGTH = 500
 const MAX_PREFIX_LENGTH = 400
 
@@ -42,7 +42,7 @@ function isOrderKey(text: string | undefined): text is string {
   }
 }
 
-/** A place between two others that does not begin the second, so that it stays before it whatever is appended. */
+/** A key between two others that is not a prefix of `after`, so that it sorts before it whatever is appended. */
 function prefixBetween(before: string | null, after: string | null): string {
   const prefix = generateKeyBetween(before, after)
   return after?.startsWith(prefix) ? prefixBetween(before, prefix) : prefix
@@ -67,8 +67,8 @@ export function sharedList<T>(gadget: Gadget, name: string, shape: Shape<T>): Sh
   }
 
   /**
-   * Ends in a new id, so that two people who insert at one spot leave room between their items. Where no room is
-   * left, it adds new places for all the items to the delta.
+   * Makes the order key for an index. It ends in a new id, so concurrent inserts at one index get distinct keys. If
+   * keys have grown too long, this also adds fresh order keys for all the items to `delta`.
    */
   function orderKeyAt(index: number, among: Array<ListItem<T>>, delta: Map<string, string>): string {
     const at = Math.max(0, Math.min(index, among.length))

@@ -1,7 +1,7 @@
 import { guarded } from '../core/callbacks.ts'
 import type { Changes, Gadget } from '../gadget.ts'
 
-/** Hears which of its keys have changed. `undefined` is a deletion. */
+/** Called for each observed key that changes. `undefined` is a deletion. */
 type KeyObserver = (key: string, value: string | undefined) => void
 
 interface Subscription {
@@ -17,11 +17,11 @@ export interface Shared {
 const optimisticStates = new WeakMap<Gadget, OptimisticState>()
 
 /**
- * A gadget's state as it will be once its own writes have come back from the host. Shared types read this, since
- * a second click or keystroke must build on the first, however soon it follows.
+ * A gadget's state with this screen's pending writes applied on top, until the host echoes them. Shared types read
+ * this, since a second click or keystroke must build on the first, however soon it follows.
  */
 export class OptimisticState {
-  /** Hear of every change, whatever its keys. */
+  /** Called after a change to any key. */
   readonly listeners = new Set<() => void>()
   private readonly pending = new Map<string, { value: string | null }>()
   private readonly subscriptions = new Map<string, Subscription[]>()
@@ -43,7 +43,7 @@ export class OptimisticState {
     return own ? (own.value ?? undefined) : this.gadget.state.get(key)
   }
 
-  /** Tells `follow` of the key `name` and of each that starts with `name:`, now and as they change. */
+  /** Calls `observe` for the key `name` and each key that starts with `name:`, now and whenever they change. */
   observe(name: string, observe: KeyObserver): Shared['onChange'] {
     const listeners = new Set<() => void>()
     this.subscriptions.set(name, [...(this.subscriptions.get(name) ?? []), { observe, listeners }])
@@ -62,7 +62,7 @@ export class OptimisticState {
     const saved = this.transaction?.saved ?? this.gadget.submitDelta(delta)
     const own = new Map([...delta].map(([key, value]) => [key, { value }]))
     for (const [key, write] of own) this.pending.set(key, write)
-    // A write that was refused, lost to another or changed nothing has no echo.
+    // A write that is refused, loses a conflict or changes nothing is never echoed, so its outcome clears it too.
     const clearPending = (): void =>
       this.notify(
         [...own.keys()].filter((key) => this.pending.get(key) === own.get(key) && this.pending.delete(key)),
@@ -115,7 +115,9 @@ export class OptimisticState {
   }
 }
 
-/** Makes one delta, saved or refused whole, of all that `edit` writes through shared types before it returns. */
+/**
+ * Combines all that `edit` writes synchronously through shared types into one delta, which is saved or refused whole.
+ */
 export function together(gadget: Gadget, edit: () => void): Promise<void> {
   return OptimisticState.of(gadget).transact(edit)
 }

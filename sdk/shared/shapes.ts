@@ -1,4 +1,4 @@
-/** Says whether a value is a `T`. Any participant can write anything, so what fails its shape counts as absent. */
+/** A type guard. Any participant can write anything, so a stored value that fails its shape is treated as absent. */
 export type Shape<T> = (value: unknown) => value is T
 
 type Fields = Record<string, Shape<unknown>>

@@ -4,8 +4,8 @@ import { OptimisticState, type Shared } from './optimistic-state.ts'
 import { is, parseValue } from './shapes.ts'
 
 /**
- * Plain text that merges people's typing. What is typed goes under `name:RUN`, and what one screen has deleted of
- * it under `name:RUN:SCREEN`, so no two screens ever write one key. Deleted text stays in the state.
+ * Plain text that merges concurrent typing. Each run of typed text is stored under `name:RUN`, and one screen's
+ * deletions from it under `name:RUN:SCREEN`, so no two screens ever write one key. Deleted text stays in the state.
  */
 export interface SharedText extends Shared {
   readonly value: string
@@ -13,17 +13,17 @@ export interface SharedText extends Shared {
   splice(index: number, count: number, text?: string): Promise<void>
   /** Makes the smallest single splice that gives this value. */
   set(value: string): Promise<void>
-  /** Keeps a field and the text the same, with the caret in its place. Returns a function that stops it. */
+  /** Keeps a field in sync with the text, preserving the caret. Returns a function that unbinds it. */
   bind(field: HTMLInputElement | HTMLTextAreaElement): () => void
 }
 
-/** Each keystroke writes its run again, so a run grows only to this many code points. */
+/** Each keystroke rewrites its whole run, so a typed run is limited to this many code points. */
 const MAX_TYPED_RUN_LENGTH = 64
 const MAX_PASTED_RUN_LENGTH = 1000
 
 const isRun = is.object({ parent: is.string, side: is.oneOf('left', 'right'), text: is.string })
 
-/** `caret` settles where a letter was typed among others like it. */
+/** The single splice that turns `before` into `after`. `caret` decides where it is among repeated characters. */
 function spliceBetween(
   before: string,
   after: string,
@@ -41,7 +41,7 @@ function spliceBetween(
   return [old.slice(0, start).join('').length, middle(old).length, middle(now)]
 }
 
-/** The index of the shown letter that ends at or after an offset in the text, or -1 for its start. */
+/** The index of the first visible character that ends at or after an offset in the text, or -1 for offset 0. */
 function characterBefore(characters: Character[], offset: number): number {
   let found = -1
   let length = 0
@@ -62,7 +62,7 @@ export function sharedText(gadget: Gadget, name: string): SharedText {
   const optimistic = OptimisticState.of(gadget)
   const screen = gadget.newId()
   const runs = new Map<string, Run>()
-  /** The ids of the letters that each key deletes. */
+  /** The ids of the characters that each deletion key marks as deleted. */
   const deletions = new Map<string, string[]>()
   let ordered: Character[] | undefined
   let lastRun = ''
@@ -117,7 +117,7 @@ export function sharedText(gadget: Gadget, name: string): SharedText {
     }
   }
 
-  /** Edits the text as it stood when it had these letters. */
+  /** Applies a splice whose offsets refer to `among`, which may be an earlier version of the text. */
   function spliceIn(among: Character[], index: number, count: number, text = ''): Promise<void> {
     const delta = new Map<string, string>()
     const first = characterBefore(among, index)
@@ -135,7 +135,10 @@ export function sharedText(gadget: Gadget, name: string): SharedText {
     let shownText = ''
     let isComposing = false
 
-    /** A caret stays after the letter that it was after. Setting the value would cancel an input method's work. */
+    /**
+     * Updates the field, keeping the caret after the same character. Skipped during IME composition, which setting the
+     * value would cancel.
+     */
     function writeField(): void {
       if (isComposing) return
       const now = characters()
@@ -161,7 +164,7 @@ export function sharedText(gadget: Gadget, name: string): SharedText {
       const wasCurrent = shown === characters()
       void spliceIn(shown, index, count, text)
       if (wasCurrent || field.selectionStart === null) return
-      // Others typed while a word was being composed.
+      // Others edited the text during IME composition, so the caret must be moved to the end of the composed text.
       const end = after ? characters().findIndex(({ id }) => id === after.id) : undefined
       const caret = textOf(characters().slice(0, end)).length
       field.setSelectionRange(caret, caret)

@@ -1,5 +1,5 @@
-// The test kit, published as `wavehost/testing`. It runs the frame's own core over real Yjs documents, and judges
-// by the rules that the gate uses, with no server and no browser.
+// The test kit, published as `wavehost/testing`. It runs the real SDK core over real Yjs documents, and checks writes
+// by the same rules as the server's gate, with no server and no browser.
 import type { Role } from '../../protocol/roles.ts'
 import type { WriteRule } from '../../protocol/write-rules.ts'
 import type { Gadget, State } from '../gadget.ts'
@@ -17,7 +17,7 @@ export interface TestPerson {
   /** Cuts them off from the server, and so from everyone. Their writes wait, as they would in a browser. */
   goOffline(): void
   goOnline(): void
-  /** Someone who is offline learns of it when they are back, and what they may no longer write is refused. */
+  /** Someone who is offline gets the new role on reconnecting, and their queued writes that it forbids are refused. */
   setRole(role: Role): void
   /** The same person at a second screen. */
   anotherScreen(): TestPerson

@@ -1,4 +1,4 @@
-// A gadget's folder, and its page run without a browser.
+// Reads a gadget's folder, and runs its page in jsdom.
 import { existsSync, readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
@@ -31,7 +31,7 @@ export function readFolder(location: string | URL): { entry: string; writeRules:
   return { entry: index, writeRules: parseManifest(json, `The manifest in ${index}`).writeRules }
 }
 
-/** jsdom runs no modules, so one that imports nothing is run as an async function, which is as good. */
+/** jsdom cannot run module scripts, so a module with no imports is run as an async function instead. */
 export async function openPage(path: string, gadget: Gadget, settle: () => Promise<void>): Promise<Document> {
   const { JSDOM, VirtualConsole } = await import('jsdom').catch(() => {
     throw new Error('open() needs jsdom. Run: npm install --save-dev jsdom')

@@ -20,12 +20,12 @@ import { type Client, ROOT, type SimulatedServer } from './simulated-server.ts'
 
 interface OutboxEntry {
   id: number
-  /** Throws a refusal, or has the server take it. */
+  /** Commits the entry on the server, or throws a `Refusal`. */
   deliver(): void
   delta?: Delta
 }
 
-/** The host on one screen: its copy of the state, its outbox, and the gadget's core at the end of its channel. */
+/** Simulates the host page on one screen: its replica, its outbox, and the channel to the real SDK core. */
 export class SimulatedHost implements Client {
   readonly gadget: Gadget
   private readonly sendToFrame: (message: HostMessage) => void
@@ -145,7 +145,7 @@ export class SimulatedHost implements Client {
     }
   }
 
-  /** Yjs cannot take a write back, so as in a browser, what is still allowed is made again in a fresh document. */
+  /** Yjs cannot roll a write back. So, as in a browser, the writes still allowed are replayed into a fresh document. */
   private rebuild(): void {
     for (const key of this.doc.getMap(ROOT).keys()) this.changed.add(key)
     this.doc = this.download()

@@ -27,7 +27,7 @@ export interface Client {
   receiveBroadcast(text: string, senderId: string): void
 }
 
-/** The server of a simulated wave, and the queue on which all that happens in it takes its turn. */
+/** The server of a simulated wave. It also owns the queue that runs every simulated event, in a repeatable order. */
 export class SimulatedServer {
   participants: Participant[] = []
   readonly doc: Y.Doc
@@ -92,7 +92,7 @@ export class SimulatedServer {
     this.publish()
   }
 
-  /** An answer comes with the key that its device made from the round that it knew of. */
+  /** Opens, answers or closes a round. `sealedKey` names the round that the sender believed to be open. */
   handleRoundQuestion(writerId: string, question: RoundQuestion, sealedKey: string): void {
     const map = this.doc.getMap<string | null>(ROOT)
     const writer = this.participant(writerId)
@@ -120,7 +120,9 @@ export class SimulatedServer {
     this.running ??= this.run()
   }
 
-  /** A promise that a step has settled may lead to more steps. */
+  /**
+   * Waits until the queue stays empty. It loops, since a step may resolve a promise whose handler queues more steps.
+   */
   async settle(): Promise<void> {
     do {
       await this.running

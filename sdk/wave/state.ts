@@ -14,7 +14,7 @@ export class WaveState {
   readonly #submit: (delta: Delta) => void
   readonly #order: ReadonlySet<string>
 
-  /** `order` has the keys as they were created. An object would put those that look like numbers first. */
+  /** `order` holds the keys in order of creation. A plain object would list integer-like keys first. */
   constructor(submit: (delta: Delta) => void, order: ReadonlySet<string> = new Set()) {
     this.#submit = submit
     this.#order = order
@@ -72,13 +72,13 @@ export class StateSlot {
     this.notify({ ...this.state?.state_ })
   }
 
-  /** Takes changes in without a word, and returns them as a callback gets them. */
+  /** Applies changes without calling the callback, and returns them decoded, as the callback would get them. */
   applyChanges(changes: Iterable<readonly [string, string | null]>): WaveDelta {
     this.state ??= new WaveState(this.submit, this.#order)
     const delta: WaveDelta = {}
     for (const [key, text] of changes) {
       if (isReservedKey(key)) continue
-      // Assigning to "__proto__" would not make a key.
+      // Plain assignment to "__proto__" would set the prototype instead of creating a key.
       const property = { value: decodeValue(text), enumerable: true, writable: true, configurable: true }
       Object.defineProperty(delta, key, property)
       if (text === null) {

@@ -1,10 +1,9 @@
-// Wave gadgets store numbers, booleans and objects, and count on getting them back. The wave's map holds
-// strings, so any other value is kept as JSON behind a mark. A string is kept as it is, unless it
-// happens to begin with the mark.
+// Wave gadgets store numbers, booleans and objects, and expect to get the same types back. State holds only strings, so
+// any other value is stored as JSON after a prefix. A string is stored as it is, unless it starts with the prefix.
 
 const JSON_PREFIX = '\u0000json:'
 
-// Old gadgets replace JSON with their own.
+// Captured now, since old gadgets replace the global JSON with their own.
 const { parse, stringify } = JSON
 
 /** Libraries of the period gave arrays and dates a `toJSON` that returns JSON, which would be encoded twice. */
@@ -16,13 +15,13 @@ export function toJson(value: unknown): string | undefined {
   })
 }
 
-/** `null` deletes the key, and `undefined` means that the value is passed over. */
+/** Returns `null` to delete the key, and `undefined` for a value that JSON cannot hold, which is skipped. */
 export function encodeValue(value: unknown): string | null | undefined {
   if (typeof value === 'string' && !value.startsWith(JSON_PREFIX)) return value
   const json = toJson(value)
   if (json === undefined) return undefined
   if (json === 'null') return null
-  // A Date turns into a string on the way.
+  // A Date serialises to a JSON string, and is stored as a plain string.
   return typeof value !== 'string' && json.startsWith('"') ? encodeValue(parse(json)) : JSON_PREFIX + json
 }
 

@@ -43,14 +43,14 @@ export interface People {
   hostId: string
 }
 
-/** `wave`, and the two ways in which data reaches it. */
+/** The `wave` global, and the entry points that feed it state and participants. */
 export interface WaveParts {
   wave: Wave
   sharedState: StateSlot
   receivePeople(people: People): void
 }
 
-/** Google Wave's names for the core. Until `ready`, there is no state and there are no people. */
+/** Implements Google Wave's API over a `Gadget`. Until `ready` resolves, it has no state and no participants. */
 export function createWave(ready: Promise<Gadget>): WaveParts {
   let gadget: Gadget | undefined
   let people: People | undefined
@@ -58,7 +58,7 @@ export function createWave(ready: Promise<Gadget>): WaveParts {
   let visitor: WaveParticipant | undefined
   let onParticipants: { callback: ParticipantCallback; context: unknown } | undefined
 
-  // Gadgets write from their callbacks, for viewers too, and have no way to hear of a refusal.
+  // Viewers' writes are dropped silently: old gadgets write from their callbacks, and cannot handle a refusal.
   const sharedState: StateSlot = new StateSlot((delta) => {
     if (!gadget) void ready.then(() => sharedState.submit(delta))
     else if (gadget.canWrite()) void gadget.submitDelta(new Map(delta))

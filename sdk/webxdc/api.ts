@@ -7,7 +7,7 @@ import { importFiles, offerOf } from './files.ts'
 import { realtimeOver } from './realtime.ts'
 import { UpdateFeed, type UpdateListener } from './update-feed.ts'
 
-/** Apps that save as one types go by this. Each update stays for good, so it is not as short as it could be. */
+/** Apps that autosave use this as their interval. Updates are stored for ever, so it is deliberately not shorter. */
 const SEND_INTERVAL_MS = 500
 
 const { stringify } = JSON
@@ -23,13 +23,13 @@ function serialise(update: unknown): string {
   return json
 }
 
-/** Updates wait until the page is `loaded`, since a listener that is set early relies on what follows it. */
+/** Updates are delivered only once `loaded` resolves, since a listener set early may rely on later scripts. */
 export function createWebxdc({ channel, gadget }: Core, start: AppStart, loaded: Promise<void>): object {
   const feed = Promise.all([gadget, loaded]).then(([gadget]) => new UpdateFeed(gadget, channel, start.order))
   let clock = 0
   let send = (json: string): void => void gadget.then(() => send(json))
   void gadget.then((gadget) => {
-    // Not in a later turn, so that the host can tell an update that a listener sends, which may be part of a loop.
+    // Sends synchronously, so that an update sent by a listener is flagged `fromCallback`, as a possible feedback loop.
     send = (json) => {
       if (!gadget.canWrite()) return
       clock = Math.max(clock, gadget.state.size) + 1
@@ -48,7 +48,7 @@ export function createWebxdc({ channel, gadget }: Core, start: AppStart, loaded:
     },
     setUpdateListener: async (listener: UpdateListener, serial: unknown = 0): Promise<void> =>
       (await feed).listen(listener, Math.max(0, Math.floor(Number(serial)) || 0)),
-    /** From before listeners were given the backlog. An app that still calls both must not get it twice. */
+    /** Predates listeners getting the backlog. It returns nothing, so that an app using both gets each update once. */
     getAllUpdates: async (): Promise<never[]> => [],
     joinRealtimeChannel: realtimeOver(gadget),
     async sendToChat(message: unknown): Promise<void> {

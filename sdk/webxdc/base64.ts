@@ -1,4 +1,4 @@
-/** A call takes only so many arguments. */
+/** Bytes are converted in chunks, since engines limit the number of arguments in a call. */
 const CHUNK_BYTES = 8192
 
 export function toBase64(bytes: Uint8Array): string {

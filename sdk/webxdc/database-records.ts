@@ -1,5 +1,5 @@
-// fake-indexeddb holds its databases in memory. This turns each transaction into items for the host to keep, and those
-// back into databases. It alone knows the library's insides, which is why that is pinned to one version.
+// fake-indexeddb holds its databases in memory. This file turns each transaction into items for the host to store, and
+// restores databases from them. Only this file uses the library's internals, which is why its version is pinned.
 import { IDBDatabase, indexedDB } from 'fake-indexeddb'
 import type { Items } from '../../protocol/webxdc/messages.ts'
 
@@ -35,7 +35,7 @@ interface Connection {
   _createTransaction(...given: unknown[]): IDBTransaction
 }
 
-/** The item named `[database]`. Each row is an item named `[database, store, key]`. */
+/** A database's schema, saved as the item named `[database]`. Each row is an item named `[database, store, key]`. */
 interface Schema {
   version: number
   stores: Array<{
@@ -47,12 +47,12 @@ interface Schema {
   }>
 }
 
-/** The keys in each store that have been written to since it was last saved, by their spelling. */
+/** For each store, the keys written since it was last saved, by their `encodeKey` form. */
 const dirtyKeys = new WeakMap<RawStore, Map<string, IDBValidKey>>()
-/** The names of the items that the host has of each database. */
+/** For each database, the names of the items that the host has stored. */
 const savedNames = new Map<string, Set<string>>()
 
-/** Equal keys, and only those, are spelt alike. */
+/** Two keys encode to the same string if and only if they are equal. */
 function encodeKey(key: IDBValidKey): string {
   if (Array.isArray(key)) return `[${key.map(encodeKey)}]`
   if (typeof key === 'string') return JSON.stringify(key)
@@ -109,7 +109,7 @@ function afterUpgrade(database: RawDatabase): Items {
   return [...changes.set(nameOf(database.name), schemaOf(database))]
 }
 
-/** A transaction that was rolled back has touched keys too. Those are saved with the next, as they are by then. */
+/** An aborted transaction also leaves dirty keys. The next completed one saves them, with their current values. */
 function afterWrites(database: RawDatabase, storeNames: string[]): Items {
   const changes: Items = []
   for (const name of storeNames) {
@@ -164,7 +164,7 @@ function reportChanges(onChange: (changes: Items) => void): void {
     const transaction = create.apply(this, given)
     const database = this._rawDatabase
     const { mode, objectStoreNames } = transaction
-    // Ahead of the app's own listeners, which may store elsewhere that this has been done.
+    // Added before the app's listeners, so that the data is saved before they can record elsewhere that it has been.
     transaction.addEventListener('complete', () => {
       if (mode === 'versionchange') report(database.name, afterUpgrade(database))
       if (mode === 'readwrite') report(database.name, afterWrites(database, Array.from(objectStoreNames)))

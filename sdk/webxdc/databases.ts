@@ -1,8 +1,8 @@
-// IndexedDB, which an opaque origin lacks. Its stand-in is large, and is fetched only for an app that turns to it.
+// Provides IndexedDB, which an opaque origin lacks. The polyfill is large, so it is fetched only if the app uses it.
 import type { AppRequest, AppStart, Items } from '../../protocol/webxdc/messages.ts'
 import type { Channel } from '../core/channel.ts'
 
-/** What the stand-in's script leaves on the window, under this name. */
+/** The name of the global under which the polyfill's script exposes itself. */
 export const POLYFILL_GLOBAL = 'wavehostDatabases'
 
 export interface IndexedDbPolyfill {
@@ -22,7 +22,9 @@ function define(name: string, value: unknown): void {
   Object.defineProperty(window, name, { value, configurable: true, writable: true })
 }
 
-/** A getter cannot wait, so this request is synchronous. It is made once, and the browser keeps the answer for good. */
+/**
+ * This is called from a getter, so the request is synchronous. It is made once, and the response is cached for good.
+ */
 function load(url: string): IndexedDbPolyfill {
   const request = new XMLHttpRequest()
   open.call(request, 'GET', url, false)

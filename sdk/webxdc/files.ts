@@ -1,4 +1,4 @@
-// The ways by which files leave an app and enter it.
+// File export and import for webxdc apps: `sendToChat` and `importFiles`.
 import type { ChatOffer } from '../../protocol/webxdc/messages.ts'
 import { fromBase64 } from './base64.ts'
 
@@ -37,7 +37,7 @@ export function importFiles({ extensions, mimeTypes, multiple }: Filters = {}): 
     }
     input.addEventListener('change', settle)
     input.addEventListener('cancel', settle)
-    // The app must not take this click for its person's.
+    // The app must not mistake this synthetic click for a real one.
     input.addEventListener('click', (event) => event.stopPropagation())
     document.documentElement.append(input)
     input.click()

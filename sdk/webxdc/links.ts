@@ -1,7 +1,7 @@
 import { toPackageUrl } from '../../protocol/webxdc/urls.ts'
 import type { Channel } from '../core/channel.ts'
 
-/** Keeps an app's links to its own pages in its frame, and hands those that lead out to the host, which asks first. */
+/** Opens links to the app's own pages in its frame. External links go to the host, which asks before opening them. */
 export function interceptAppLinks(channel: Channel, root: string): void {
   function follow(href: string): void {
     const url = new URL(toPackageUrl(href, root, document.baseURI), document.baseURI)
@@ -28,7 +28,7 @@ export function interceptAppLinks(channel: Channel, root: string): void {
     channel.send({ type: 'app', request: { type: 'sendToChat', text: '', file } })
   }
 
-  // The path, since a link may be inside a shadow root.
+  // Uses `composedPath`, since the link may be inside a shadow root.
   addEventListener('click', (event) => {
     const link = event.composedPath().find((node) => (node as Element).matches?.('a[href], area[href]'))
     if (link) onClick(event, link as HTMLAnchorElement)

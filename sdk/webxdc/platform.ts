@@ -1,10 +1,10 @@
-// Where a frame differs from the page that a messenger gives an app, in ways that would stop the app or lose its work.
+// Patches the differences between a sandboxed frame and a messenger's webview that would break an app or lose its data.
 import { keepCookiesInMemory } from '../core/cookies.ts'
 
-/** A page that is still there this long after it was to be unloaded has been kept. */
+/** If the page is still running this long after `beforeunload`, the unload was cancelled. */
 const UNLOAD_CANCELLED_AFTER_MS = 2000
 
-/** Browsers have this only over TLS, and a messenger's pages count as that. */
+/** Browsers have `crypto.randomUUID` only in secure contexts, which a messenger's pages always are. */
 function randomUUID(): string {
   const digits = crypto.getRandomValues(new Uint8Array(36))
   return 'xxxxxxxx-xxxx-4xxx-yxxx-xxxxxxxxxxxx'.replace(/[xy]/g, (kind, at: number) => {
@@ -17,7 +17,7 @@ function refusal(what: string): DOMException {
   return new DOMException(`A webxdc app cannot use ${what} here.`, 'NotAllowedError')
 }
 
-/** As in a browser whose person has turned them off. */
+/** Behaves like a browser in which service workers are disabled. */
 const NO_SERVICE_WORKERS = Object.assign(new EventTarget(), {
   controller: null,
   ready: new Promise(() => {}),
@@ -26,14 +26,20 @@ const NO_SERVICE_WORKERS = Object.assign(new EventTarget(), {
   getRegistrations: async () => [],
 })
 
-/** A header is what closes WebRTC. But under that header, Chromium ends the frames' process if an inner frame tries it. */
+/**
+ * A response header is what blocks WebRTC. This stub exists because, under that header, Chromium kills the frames'
+ * process if a nested frame tries to use WebRTC.
+ */
 class NoPeerConnection {
   constructor() {
     throw refusal('WebRTC')
   }
 }
 
-/** Apps save when they are hidden. In a tab that is closing, that comes too late for the host to hear, so it is told sooner. */
+/**
+ * Apps save on `visibilitychange`. In a closing tab that event is too late for the host to receive the write, so it is
+ * simulated earlier, at `beforeunload`.
+ */
 function hideBeforeUnload(): void {
   const HIDDEN = { hidden: true, visibilityState: 'hidden' }
   const announce = (): unknown => document.dispatchEvent(new Event('visibilitychange', { bubbles: true }))
@@ -55,7 +61,7 @@ export function patchPlatform(): void {
   if (!('randomUUID' in crypto)) Object.assign(crypto, { randomUUID })
   Object.assign(window, { RTCPeerConnection: NoPeerConnection, webkitRTCPeerConnection: NoPeerConnection })
   Object.defineProperty(navigator, 'serviceWorker', { value: NO_SERVICE_WORKERS, configurable: true })
-  // In an opaque origin these exist and throw. Without them, an app that tests for them does without.
+  // In an opaque origin these exist but throw. Removing them lets an app's feature detection fall back.
   for (const name of ['locks', 'storage']) Reflect.deleteProperty(Navigator.prototype, name)
   for (const name of ['caches', 'cookieStore', 'SharedWorker']) Reflect.deleteProperty(window, name)
 }

@@ -5,7 +5,7 @@ import { MAX_UPDATE_BYTES } from '../../protocol/webxdc/updates.ts'
 import type { Gadget } from '../gadget.ts'
 import { fromBase64, toBase64 } from './base64.ts'
 
-/** Within what the host passes on whole, and what the server takes without slowing the sender's updates. */
+/** These rates stay below those at which the host drops broadcasts and the server throttles the sender's updates. */
 const MIN_INTERVAL_MS = 20
 const BYTES_PER_MS = 2000
 const MAX_WAITING_BYTES = 16 * MiB
@@ -20,7 +20,7 @@ interface RealtimeChannel {
   leave(): void
 }
 
-/** A packet goes at once, unless others have just gone. Then it waits, and goes with those that follow it. */
+/** Sends a packet at once if the channel is idle. Otherwise it is queued, and sent in one broadcast with later ones. */
 function throttledSender(gadget: Promise<Gadget>): (packet: string) => void {
   const waiting: string[] = []
   let waitingBytes = 0
@@ -65,7 +65,7 @@ export function realtimeOver(gadget: Promise<Gadget>): () => RealtimeChannel {
       }
     }
   }
-  // Outside the core's callback, where an update sent in answer would count as part of a loop and be slowed.
+  // Deferred out of the SDK's callback, where an update sent in reply would be throttled as a possible feedback loop.
   void gadget.then((gadget) => gadget.onBroadcast((packets) => queueMicrotask(() => receive(packets))))
 
   return () => {

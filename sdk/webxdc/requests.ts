@@ -1,8 +1,8 @@
-// The ways of loading a file that a page and its workers have in common.
+// URL rewriting for the loading APIs that exist in both a page and its workers.
 import { rewriteCss, type UrlMap } from '../../protocol/markup-urls.ts'
 import type { AppFrameConfig } from '../../protocol/webxdc/app.ts'
 
-/** What the script in a stand-in worker finds under the name `wavehostWorker`. */
+/** What a worker's bootstrap script finds in the global `wavehostWorker`. */
 export interface WorkerConfig extends AppFrameConfig {
   origin: string
   /** The app's script, and the URL that it resolves others against. They differ if the script is a blob. */
@@ -29,7 +29,7 @@ export function localiseRequests(local: UrlMap): void {
   }
 }
 
-/** An opaque origin starts only classic workers, and only from a blob. Ours then loads the app's script. */
+/** An opaque origin can start only classic workers from blob: URLs, so a bootstrap blob loads the app's script. */
 export function shimWorkers(config: AppFrameConfig, local: UrlMap, baseOf: () => string): void {
   globalThis.Worker = new Proxy(Worker, {
     construct(Native, [script, options]: [string | URL, WorkerOptions?], kind) {
@@ -52,7 +52,7 @@ export function shimWorkers(config: AppFrameConfig, local: UrlMap, baseOf: () =>
     },
   })
 
-  // An app may revoke its script's URL once the worker is made, which is before ours has loaded it.
+  // An app may revoke its script's blob: URL right after `new Worker`, before the bootstrap script has loaded it.
   const revoke = URL.revokeObjectURL
   const needed = new Set<string>()
   const keep = (url: string): unknown => url.startsWith('blob:') && needed.add(url)

@@ -1,4 +1,4 @@
-// Makes the package's folder pass for the root of a site, which is where a messenger serves an app from.
+// Makes the package's folder behave as the root of a site, which is where a messenger serves an app from.
 import { prologueOf, rewriteHtml, type UrlMap } from '../../protocol/markup-urls.ts'
 import type { AppFrameConfig } from '../../protocol/webxdc/app.ts'
 import { rewriteNavigations, toPackageUrl } from '../../protocol/webxdc/urls.ts'
@@ -8,7 +8,10 @@ import { inlineSprites } from './sprites.ts'
 
 const IMPORT_MAP = /(<script\s[^<>]{0,200}\bimportmap\b[^<>]{0,200}>)(.*?)(?=<\/script)/is
 
-/** Nothing can wrap `import`, so its URLs are mapped. Not every browser takes a second map, so the page's own is added to. */
+/**
+ * `import` cannot be intercepted, so an import map redirects it. Not every browser accepts a second import map, so if
+ * the page has one, that one is extended.
+ */
 function withImportMap(html: string, root: string, local: UrlMap): string {
   const imports = { '/': root, [root]: root }
   const merged = html.replace(IMPORT_MAP, (whole, tag: string, json: string) => {
@@ -26,7 +29,7 @@ function withImportMap(html: string, root: string, local: UrlMap): string {
   return `${html.slice(0, at)}<script type="importmap">${JSON.stringify({ imports })}</script>${html.slice(at)}`
 }
 
-/** Sets that up for what scripts will load, and returns the page with the same done to what it names. */
+/** Installs URL rewriting for what scripts load at run time, and returns the HTML with its own URLs rewritten. */
 export function emulateSiteRoot(config: AppFrameConfig, html: string): string {
   const { root } = config
   const local: UrlMap = (url) => toPackageUrl(url, root, document.baseURI)

@@ -1,6 +1,9 @@
 import type { UrlMap } from '../../protocol/markup-urls.ts'
 
-/** SVG's `use` takes a file only from the page's own origin, which an opaque one has none of. So the file joins the page. */
+/**
+ * SVG's `use` loads only same-origin files, and nothing is same-origin with an opaque origin. So each sprite sheet is
+ * inlined into the page.
+ */
 export function inlineSprites(local: UrlMap): void {
   const sheets = new Set<string>()
 

@@ -10,14 +10,14 @@ const STANDALONE_START: AppStart = {
   order: [],
 }
 
-/** A page that is opened by itself has no host to wait for. */
+/** A page that is opened outside a frame has no host, so this resolves at once with defaults. */
 export function waitForStart(channel: Channel): Promise<AppStart> {
   return new Promise((resolve) =>
     parent === window ? resolve(STANDALONE_START) : channel.on('appStart', resolve),
   )
 }
 
-/** A page that the app frames greets it as its host. It is told enough to show itself, and gets no updates. */
+/** A page in one of the app's own iframes sends its handshake to the app. It gets enough to render, but no updates. */
 export function answerInnerFrames({ selfAddr, selfName }: AppStart): void {
   addEventListener('message', (event) => {
     if (event.data !== HELLO) return

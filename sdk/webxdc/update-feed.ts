@@ -4,26 +4,26 @@ import { guarded } from '../core/callbacks.ts'
 import type { Channel } from '../core/channel.ts'
 import type { Changes, Gadget } from '../gadget.ts'
 
-/** How long later updates wait for one that this device has numbered and this tab has yet to get. */
+/** How long delivery waits at a gap: an update that has a serial on this device, but has not reached this tab yet. */
 const GAP_WAIT_MS = 1000
 
 export type UpdateListener = (update: object) => void
 
 interface Subscription {
   listener: UpdateListener
-  /** The serials whose updates were not here when their turn came. */
+  /** The serials that were skipped because their updates had not arrived. */
   skipped: Set<number>
-  /** How many answers the host must have given before the backlog is numbered. `undefined` once it is delivered. */
+  /** Set until the backlog is delivered. `answers` is how many requests for serials must be answered first. */
   backlog?: { answers: number; onDelivered(): void }
-  /** Everything up to this serial has been delivered or passed over. */
+  /** Everything up to this serial has been delivered or skipped. */
   cursor: number
 }
 
-/** Gives an app its updates in the order of their serials, which the host hands out and keeps with the app's storage. */
+/** Delivers updates to an app in serial order. The host assigns the serials, and stores them with the app's storage. */
 export class UpdateFeed {
   private readonly serials = new Map<string, number>()
   private readonly calls = { asked: 0, answered: 0 }
-  /** Keys that wait for the answer to the last call, so that a burst takes few. */
+  /** Keys that need serials, held until the request in flight is answered, so that a burst takes few requests. */
   private readonly queuedKeys: string[] = []
   private subscription: Subscription | undefined
   private gapTimer: number | undefined
@@ -43,7 +43,7 @@ export class UpdateFeed {
     gadget.onState((_state, changes) => this.receive(changes))
   }
 
-  /** Resolves when the listener has had all that is known now. It takes the place of any earlier one. */
+  /** Replaces any earlier listener. Resolves once the new one has been given all the updates known now. */
   listen(listener: UpdateListener, since: number): Promise<void> {
     return new Promise((onDelivered) => {
       this.subscription?.backlog?.onDelivered()
@@ -72,7 +72,7 @@ export class UpdateFeed {
       for (const key of keys) this.queuedKeys.push(key)
       if (this.calls.asked === this.calls.answered + 1) this.requestSerials()
     }
-    // An update that comes after its turn was passed over is better out of order than lost.
+    // An update that arrives after it was skipped is delivered out of order, rather than lost.
     this.deliver(late.sort((a, b) => a - b))
     this.advance()
   }
@@ -110,7 +110,7 @@ export class UpdateFeed {
   private deliver(serials: number[]): void {
     const updateAt = (serial: number): object | undefined =>
       parseUpdate(this.gadget.state.get(this.order[serial - 1] as string) as string)
-    // What is no update is not delivered, and so must not be the one that an app waits for.
+    // Invalid updates are not delivered, so `max_serial`, which apps wait for, must be that of a valid one.
     const last = serials.findLast(updateAt)
     for (const serial of serials) {
       const update = updateAt(serial)

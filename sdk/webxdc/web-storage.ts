@@ -1,4 +1,4 @@
-// `localStorage` and `sessionStorage`, which an opaque origin lacks. They are read from memory, and the host keeps them.
+// `localStorage` and `sessionStorage`, which an opaque origin lacks. Reads come from memory, and the host saves writes.
 import { MiB } from '../../protocol/limits.ts'
 import type { AppRequest, AppStart, Area } from '../../protocol/webxdc/messages.ts'
 import type { Channel } from '../core/channel.ts'
@@ -38,7 +38,7 @@ class ItemStore {
     if (value === undefined) this.items.delete(name)
     else this.items.set(name, value)
 
-    // What one turn of the app writes is saved together or not at all.
+    // Writes made in one synchronous run are sent together, so they are saved atomically.
     if (this.unsent.size === 0) queueMicrotask(() => this.send())
     this.unsent.set(name, value)
   }
@@ -53,7 +53,7 @@ class ItemStore {
 const stores = new WeakMap<object, ItemStore>()
 const storeOf = (storage: object): ItemStore => stores.get(storage) as ItemStore
 
-/** Takes the place of the browser's class, since apps test for it and add methods to it. */
+/** Replaces the browser's `Storage` class, since apps test for it and add methods to it. */
 class Storage {
   get length(): number {
     return storeOf(this).items.size
@@ -110,7 +110,7 @@ export function provideWebStorage(channel: Channel, start: AppStart): void {
     const value = storageOver(new ItemStore(channel, area, start))
     Object.defineProperty(window, `${area}Storage`, { value, configurable: true, enumerable: true })
   }
-  // Libraries announce their own writes with such an event, and the browser's class takes only its own storage.
+  // Libraries dispatch a StorageEvent for their own writes, and the native class rejects a non-native `storageArea`.
   const OwnEvent = class extends StorageEvent {
     constructor(type: string, { storageArea = null, ...rest }: StorageEventInit = {}) {
       super(type, rest)

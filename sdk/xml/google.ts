@@ -1,13 +1,13 @@
 import { guarded } from '../core/callbacks.ts'
 import type { Context } from './context.ts'
 
-/** The server knows these addresses, and answers with the version that it has. */
+/** The server recognises these URLs, and serves its bundled version of each library. */
 const LIBRARIES = new Map([
   ['jquery', 'http://ajax.googleapis.com/ajax/libs/jquery/1/jquery.js'],
   ['jqueryui', 'http://ajax.googleapis.com/ajax/libs/jqueryui/1/jquery-ui.js'],
 ])
 
-/** Google's loader of libraries, as far as its libraries can still be had. */
+/** The `google.load` API, for the libraries that this server bundles. */
 export interface GoogleLoader {
   load(library: string, version?: string, options?: { callback?: () => void }): void
   setOnLoadCallback(callback: () => void): void

@@ -1,6 +1,6 @@
-// From 2011, GWT's loader writes the compiled code into a blank frame, to keep its names apart from the
-// page's. In the sandbox that frame has an origin of its own, and cannot be written to. So the loader is
-// handed a stand-in for the frame's document, which runs the code in this page.
+// Since 2011, GWT's loader writes the compiled code into a blank iframe, to isolate its globals from the page's. In the
+// sandbox that iframe has its own origin, and cannot be written to. So the loader is given a fake document for the
+// iframe, which runs the code in this page.
 import type { Log } from '../core/log.ts'
 import { runScript } from './old-browser.ts'
 
@@ -10,7 +10,7 @@ function isModuleFrame(frame: HTMLIFrameElement): boolean {
   return typeof module === 'function' && '__moduleBase' in module
 }
 
-/** The code takes `$wnd`, or in early versions `window.parent`, for the gadget's window. */
+/** Runs compiled GWT code, which expects `$wnd` (in early versions `window.parent`) to be the gadget's window. */
 function install(script: HTMLScriptElement): HTMLScriptElement {
   const host = window.parent
   Object.assign(window, { $wnd: window, parent: window })

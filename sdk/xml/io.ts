@@ -65,7 +65,9 @@ export function createIo({ config, channel, log }: Context): Io {
   const getProxyUrl = (url: string): string =>
     new URL(toLocalUrl(String(url), root, location.pathname), location.href).href
 
-  /** A frame can read its own files. All else goes through the host, which the server knows. */
+  /**
+   * Files of the package are fetched directly. External requests go through the host, which has the person's session.
+   */
   async function send(url: string, parameters: RequestParameters): Promise<OutsideAnswer> {
     const { METHOD = 'GET', HEADERS, POST_DATA, AUTHORIZATION = 'NONE' } = parameters
     if (AUTHORIZATION.toUpperCase() !== 'NONE')

@@ -1,4 +1,4 @@
-// The names of iGoogle's gadgets, which came before `gadgets.*` and which GWT's loaders use.
+// iGoogle's global functions, which predate `gadgets.*` and which GWT's loaders use.
 import { escapeHtml } from '../../protocol/markup-urls.ts'
 import type { Feed } from './feeds.ts'
 import type { Gadgets } from './globals.ts'
@@ -10,7 +10,7 @@ function byId(id: string): HTMLElement | null {
   return document.getElementById(id)
 }
 
-/** Sets `a.b.c`, and so on, from a list of names and values in turn. */
+/** Creates the global object at a dotted path, and sets its properties from alternating names and values. */
 function exportSymbols(path: string, namesAndValues: unknown[]): void {
   let holder = globalThis as unknown as Record<string, unknown>
   for (const name of path.split('.')) {

@@ -1,4 +1,4 @@
-// What gadgets could count on in a browser of 2009, and cannot in an opaque origin today.
+// Restores browser behaviour of 2009 that gadgets rely on, and that a sandboxed frame lacks today.
 import type { Channel } from '../core/channel.ts'
 import { keepCookiesInMemory } from '../core/cookies.ts'
 import { clickedLink } from '../core/links.ts'
@@ -10,7 +10,7 @@ export function runScript(code: string): void {
   document.head.appendChild(script).remove()
 }
 
-/** Browsers ignore `javascript:` URLs here. Says whether this was one. */
+/** Runs a `javascript:` URL, which browsers ignore in the sandbox. Returns whether the URL was one. */
 function runUrl(url: string | null | undefined): boolean {
   const code = /^\s*javascript:(.*)/is.exec(url ?? '')?.[1]
   if (code === undefined) return false

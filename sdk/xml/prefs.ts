@@ -13,14 +13,14 @@ export interface Prefs {
   getLang(): string
   getCountry(): string
   getModuleId(): number
-  /** Takes names and values in turn. The gadget must ask for the feature `setprefs`. */
+  /** Takes alternating names and values. The gadget must require the feature `setprefs`. */
   set(...namesAndValues: unknown[]): void
   setArray(name: string, values: unknown[]): void
 }
 
 export type PrefsConstructor = (new (moduleId?: unknown) => Prefs) & (() => Prefs)
 
-/** Both constructors return the one instance. Using the older turns escaping off for good, as it always did. */
+/** Both constructors return the same instance. Calling `_IG_Prefs` turns escaping off for good, as it did in Wave. */
 export function createPrefs({ config, gadget, channel }: Context): {
   Prefs: PrefsConstructor
   LegacyPrefs: PrefsConstructor

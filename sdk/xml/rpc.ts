@@ -33,11 +33,11 @@ interface RpcTargets {
   views: Views
 }
 
-/** The calls between Wave's library and its container, for gadgets that bring that library or go round it. */
+/** The RPC between Wave's client library and its container, for gadgets that bundle that library or bypass it. */
 export function createRpc({ ready, log }: Context, { layer, window, prefs, views }: RpcTargets): Rpc {
   const handlers = new Map<string, Handler>()
   let fallback: Handler | undefined
-  // Taken now, before a copy of the library can replace them.
+  // Captured now, before a gadget's own copy of the library can replace them.
   const { getMode, setSnippet, Mode } = layer.wave
 
   function emit(service: string, data: unknown): void {

@@ -26,7 +26,7 @@ function copyInto(target: Node, source: Node, mapUrl?: (url: string) => string |
   }
 }
 
-/** Caja's `html_sanitize`. URLs are dropped unless `mapUrl` passes them. */
+/** Caja's `html_sanitize`. URLs are dropped unless `mapUrl` returns a safe one. */
 export function sanitize(html: string, mapUrl?: (url: string) => string | null): string {
   const inert = new DOMParser().parseFromString(`<body>${html}`, 'text/html')
   const clean = inert.createElement('div')

@@ -34,7 +34,7 @@ export class TabSet {
     this.#container.insertBefore(this.#header, this.#container.firstChild)
   }
 
-  /** Returns the id of the tab's content. The oldest gadgets pass that id and a callback for options. */
+  /** Returns the id of the tab's content. The oldest gadgets pass that id and a callback instead of options. */
   addTab(name: string, given?: TabOptions | string | null, oldCallback?: TabCallback): string {
     const options = (typeof given === 'object' && given) || {}
     const { callback = oldCallback, tooltip = '', index = this.#tabs.length } = options

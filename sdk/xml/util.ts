@@ -29,7 +29,7 @@ export function makeEnum<Name extends string>(names: readonly Name[]): { [Each i
   return Object.fromEntries(names.map((name) => [name, name])) as { [Each in Name]: Each }
 }
 
-/** The query and the fragment together. */
+/** The parameters of a URL's query string and fragment, merged. */
 export function parametersOf(url: string): Record<string, string> {
   return Object.fromEntries(new URLSearchParams(url.replace(/^[^?#]*[?#]/, '').replace('#', '&')))
 }

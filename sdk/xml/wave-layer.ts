@@ -53,11 +53,11 @@ export interface WaveLayer {
   wave: FullWave
   sharedState: StateSlot
   privateState: StateSlot
-  /** Hears, after the gadget has, of each change of mode and of private state. */
+  /** Called after the gadget's own callbacks, at each change of mode or private state. */
   listeners: { mode?(): void; privateState?(): void }
 }
 
-/** All of `wave`. Its data comes in Wave's order: mode, people, state, private state. */
+/** The full `wave` API. Data is delivered in Wave's order: mode, participants, state, private state. */
 export function createWaveLayer({ channel, log, ready }: Context): WaveLayer {
   const listeners: WaveLayer['listeners'] = {}
   const waveId = parametersOf(location.href).waveId ?? null
@@ -79,7 +79,7 @@ export function createWaveLayer({ channel, log, ready }: Context): WaveLayer {
 
   const { wave: base, sharedState, receivePeople } = createWave(ready)
 
-  // The host tells the person of a refusal.
+  // The rejection is ignored, since the host shows a refusal to the person.
   const privateState = new StateSlot((delta) =>
     channel.ask({ type: 'privateDelta', delta, fromCallback: isInCallback() }).catch(() => {}),
   )
@@ -145,7 +145,10 @@ export function createWaveLayer({ channel, log, ready }: Context): WaveLayer {
   return { wave, sharedState, privateState, listeners }
 }
 
-/** Gadgets read these. One that brings its own copy of Wave's library assigns to them, and then they are its own. */
+/**
+ * Exposes Wave's private fields, which gadgets read. A gadget that bundles Wave's library assigns to them, which turns
+ * each into a plain property.
+ */
 function exposePrivateFields(wave: FullWave, mode: () => number): void {
   const { getState, getPrivateState, getViewer, getHost, getParticipants } = wave
   const fields = {

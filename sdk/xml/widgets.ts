@@ -1,4 +1,4 @@
-// The small pieces of interface that the container drew for gadgets. Gadgets style them by their class names.
+// The UI widgets that Wave's container provided. Gadgets style them by their class names.
 import { guarded } from '../core/callbacks.ts'
 
 type Content = string | Node
@@ -23,7 +23,7 @@ function closeButton(className: string, onclick: () => void): HTMLElement {
   return Object.assign(element('button', className, '×'), { type: 'button', ariaLabel: 'Close', onclick })
 }
 
-/** A callback that returns nothing true keeps its message from going. */
+/** A message that has a callback is dismissed only if the callback returns a truthy value. */
 export class MiniMessage {
   #container: HTMLElement | undefined
 
@@ -57,7 +57,7 @@ export class MiniMessage {
   }
 }
 
-/** Moves an element's content one level down, and returns what now holds it. */
+/** Wraps an element's children in a new element, and returns the wrapper. */
 function rewrap(target: HTMLElement, className: string, tag: 'span' | 'div'): HTMLElement {
   const inner = element(tag, `${className}body`)
   while (target.firstChild) inner.appendChild(target.firstChild)
@@ -67,7 +67,7 @@ function rewrap(target: HTMLElement, className: string, tag: 'span' | 'div'): HT
 
 export const waveUi = {
   BASE: 'http://wave-api.appspot.com/public/',
-  /** The styles are there from the start. */
+  /** Does nothing, since the styles are always loaded. */
   loadCss(): void {},
   makeButton(target: HTMLElement): void {
     rewrap(target, 'wavebutton', 'span')

@@ -12,7 +12,7 @@ export interface GadgetWindow {
   setTitle(title: string): void
 }
 
-/** How far down the content reaches. The body is no guide: in quirks mode it fills the frame. */
+/** How far down the content reaches. The body's height cannot be used, since in quirks mode it fills the frame. */
 function contentHeight(): number {
   const { body } = document
   if (!body) return 0
@@ -30,7 +30,7 @@ function contentHeight(): number {
   return Math.ceil(bottom + scrollY + Number.parseFloat(marginBottom) + Number.parseFloat(paddingBottom))
 }
 
-/** The same in a frame of this height, so that what is sized in percent does not grow along with the frame. */
+/** `contentHeight` as if the frame had this height, so that content sized in percent does not grow with the frame. */
 function contentHeightWithin(pixels: number): number {
   const sheet = new CSSStyleSheet()
   sheet.replaceSync(`html{height:${pixels}px!important;position:relative!important}`)

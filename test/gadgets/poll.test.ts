@@ -72,7 +72,7 @@ test('a secret ballot of single choice refuses an answer for two options', async
   await expect(bob.gadget.answerRound(marks.slice(0, 2))).rejects.toThrow("this round's limit of 1 choice.")
 })
 
-test('a vote that breaks the terms does not count', async () => {
+test('a vote that breaks the poll’s rules does not count', async () => {
   const { wave, ann, bob, marks } = await running()
   const ballots = [
     marks,
@@ -220,7 +220,7 @@ test.each([
   { options: Array(21).fill('a') },
   { question: {} },
   { round: '1' },
-])('terms with %j are no poll', async (change) => {
+])('a definition with %j is no poll', async (change) => {
   const { ann } = electorate()
   await ann.gadget.submitDelta({ poll: JSON.stringify({ ...LUNCH, id: 'a', ...change }) })
   expect([ann.poll.definition(), phaseFor(ann)]).toEqual([undefined, 'unopened'])

@@ -10,7 +10,7 @@ import { ViewState } from '../../gadgets/shared-table/view-state.ts'
 
 const MENU = 'Dish\tPrice\nSoup\t10\nPizza\t9\n'
 
-/** The table as its viewer has it, on one line. */
+/** The table as its viewer sees it, on one line. */
 function shown(view) {
   view.refresh()
   return copy(view, true).replaceAll('\t', ',').replaceAll('\n', ' | ')

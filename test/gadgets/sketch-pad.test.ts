@@ -23,7 +23,7 @@ function artist(person) {
     drawing,
     pen,
     drag,
-    /** Each ink has a level line of its own. */
+    /** Each ink draws its own horizontal line. */
     draw: (ink) => drag({ ink, size: 1 }, [100, 100 + 100 * ink], [900, 100 + 100 * ink]),
     eraseAcross: () => drag(ERASER, [500, 0], [500, 1200]),
     inks: () => [...drawing.strokes.values()].sort(byLayer).map(({ ink }) => ink),
@@ -111,7 +111,7 @@ test('clearing spares a stroke that the editor had not seen, and can be undone',
   expect(bob.inks()).toHaveLength(701)
 })
 
-test('a stroke that is refused leaves the sheet', async () => {
+test('a stroke that is refused leaves the drawing', async () => {
   const { wave, bob } = twoArtists()
   bob.goOffline()
   bob.draw(0)

@@ -80,7 +80,7 @@ test('only editors change the columns', async () => {
   expect([his.columns.length, wave.state.size]).toEqual([3, 0])
 })
 
-test('the arrow keys reach every spot, and stop at the ends', async () => {
+test('the arrow keys reach every position, and stop at the ends', async () => {
   const { hers, ids } = await boardWith(['a', 'b'])
   let position = { column: 'todo', index: 0 }
   const said = ['Up', 'Down', 'Down', 'Right', 'Right', 'Left', 'Up'].map((way) => {

@@ -5,7 +5,7 @@ import { simulate } from 'wavehost/testing'
 
 const RUNS = { seed: 2009, numRuns: 150 }
 
-/** What three people do, among which they lose and regain the server, and the network gets its turn or does not. */
+/** Random edits by three people, mixed with disconnections, reconnections and network deliveries. */
 function stories(edit) {
   const act = fc.oneof(
     { weight: 5, arbitrary: edit },

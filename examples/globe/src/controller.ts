@@ -7,7 +7,7 @@ import type { Place } from './sphere.ts'
 /** What a person can do at the globe, whether by pointer or by keyboard. */
 export class Controller {
   readonly store: ShapeStore
-  /** What came of their last act, if that needs saying. */
+  /** The status message about the last action, or the empty string. */
   notice = ''
   private current: Interaction = {}
 
@@ -63,14 +63,16 @@ export class Controller {
     else this.setInteraction({ selected: this.store.place(draft.kind, draft.path) })
   }
 
-  /** Shows a move here and to the others, without saving it. The shape stays at the last place that it can take. */
+  /**
+   * Previews a move, locally and to others, without saving it. After an invalid move the last valid one stays shown.
+   */
   drag(move: Move): void {
     const error = this.store.moveError(move)
     this.setInteraction({ selected: move.id, drag: error ? this.interaction.drag : move }, error)
     if (!error) this.gadget.broadcast(move)
   }
 
-  /** The others hear that the drag is over only once it is saved, or the shape would jump back in between. */
+  /** The end of the drag is broadcast only once it is saved, or others would see the shape jump back in between. */
   drop(): void {
     const { drag, selected } = this.interaction
     if (drag) void this.store.move(drag).then(() => this.gadget.broadcast(this.interaction.drag ?? null))

@@ -8,7 +8,7 @@ export interface Draft {
   path: Path
 }
 
-/** What the person at this screen is in the middle of. None of it is saved. */
+/** The selection, draft and drag in progress on this screen. None of it is saved. */
 export interface Interaction {
   selected?: string
   draft?: Draft

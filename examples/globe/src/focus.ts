@@ -6,7 +6,9 @@ export function focusGlobe(): void {
   document.getElementById(SURFACE_ID)?.focus({ preventScroll: true })
 }
 
-/** Gives the globe the keyboard when a redraw removes the control that had it, as anyone's deletion can. */
+/**
+ * Focuses the globe when a re-render removes the focused control, as happens when anyone deletes the selected shape.
+ */
 export function useRestoredFocus(): void {
   const focused = document.hasFocus() ? document.activeElement : null
   useLayoutEffect(() => {

@@ -1,4 +1,4 @@
-// Turns a mouse, fingers and keys on the globe into what the desk understands. The rest is left to Cesium's camera.
+// Turns pointer and key events on the globe into controller calls. Other input is left to Cesium's camera controls.
 
 import type { Pixel } from './cesium/camera.ts'
 import type { Globe } from './cesium/globe.ts'
@@ -8,7 +8,7 @@ import { middleOf, type Place, rotated } from './sphere.ts'
 
 export const ZOOM_STEP = 1.6
 
-/** How far a pointer may stray, in pixels, and still have tapped. */
+/** How far a pointer may move, in pixels, and still count as a tap. */
 const TAP_TOLERANCE = 6
 
 interface Press {
@@ -17,7 +17,7 @@ interface Press {
   isTap: boolean
   /** The shape under it. */
   id: string | undefined
-  /** If it holds a shape: the move that bringing it to a place makes. */
+  /** Set if the press can drag a shape. Returns the move for dragging to a place. */
   moveFor?: (place: Place) => Move
 }
 
@@ -31,8 +31,8 @@ export function handleGestures(surface: HTMLElement, globe: Globe, controller: C
   }
 
   /**
-   * Only the selected shape can be dragged, so that the globe can be turned from anywhere else.
-   * A mouse is exact enough to take any point too.
+   * Only the selected shape can be dragged, so that the globe can be turned from anywhere else. A mouse is precise
+   * enough to drag an unselected point too.
    */
   function pressOf(event: PointerEvent): Press {
     const start = pixelOf(event)
@@ -52,7 +52,7 @@ export function handleGestures(surface: HTMLElement, globe: Globe, controller: C
     else if (press) press.isTap = false
     surface.focus({ preventScroll: true })
     if (!press?.moveFor) return
-    // Cesium never hears of this press, so the globe stays still under the shape.
+    // Keeps the press from Cesium, so that the globe does not turn during the drag.
     event.stopPropagation()
     surface.setPointerCapture(event.pointerId)
   }

@@ -86,7 +86,7 @@ export class ShapeStore {
     return shape ? validationError(shape.kind, moved(shape.path, move)) : 'That shape has been deleted.'
   }
 
-  /** The path that a move would give, unless there is an objection to it. */
+  /** The path that a move would give, or `undefined` if the move is invalid. */
   pathAfter(move: Move): Path | undefined {
     const shape = this.find(move.id)
     return shape && !this.moveError(move) ? moved(shape.path, move) : undefined

@@ -1,4 +1,4 @@
-// What counts as a shape, and what a move does to one. Nothing that fails here ever reaches Cesium.
+// Validates shapes and applies moves to them. An invalid shape never reaches Cesium.
 import { is } from 'wavehost/sdk'
 import { distance, isPlace, middleOf, type Place, radiusOf, rotated } from './sphere.ts'
 
@@ -17,7 +17,7 @@ const MAX_EDGE = 170
 /** In degrees. Within one hemisphere it is clear which side of an outline is the inside. */
 const MAX_RADIUS = 80
 
-/** Takes one vertex to a place or, without a vertex, the middle of the whole shape. Twice is the same as once. */
+/** Moves one vertex to a place or, without a vertex, the middle of the whole shape. It is idempotent. */
 export interface Move {
   id: string
   vertex: number | undefined

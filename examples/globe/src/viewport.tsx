@@ -25,7 +25,7 @@ function hasWebGl(): boolean {
   return context !== null
 }
 
-/** Cesium is loaded apart, so that the list does not wait for it. */
+/** Cesium is imported lazily, so that the list does not wait for it. */
 async function openGlobe(elements: Elements, controller: Controller, onStop: () => void): Promise<Globe> {
   const { Globe } = await import('./cesium/globe.ts')
   const globe = new Globe(elements, onStop)

@@ -1,4 +1,4 @@
-// What a hostile participant might write. A path that JSON.stringify cannot spell is given as text.
+// What a hostile participant might write. A path that JSON.stringify cannot produce is given as text.
 import type { Kind, Path } from '../src/shapes.ts'
 
 /** Vertices on a parallel, so many degrees apart. */

@@ -34,7 +34,7 @@ function placeBelow(position: Cartesian3): Place {
   return normalised([toDegrees(longitude), toDegrees(latitude)])
 }
 
-/** Straight down, with north up. Cesium's own idea of down misses by 0.2° from far out. */
+/** Looks straight down, with north up. Cesium's default orientation is off by 0.2° from far out. */
 function viewOf(place: Place, height: number): { destination: Cartesian3; orientation: DirectionUp } {
   const longitude = toRadians(place[0])
   const latitude = toRadians(place[1])
@@ -50,7 +50,7 @@ function viewOf(place: Place, height: number): { destination: Cartesian3; orient
   }
 }
 
-/** The camera: where it looks, and which place is at which pixel. */
+/** Moves Cesium's camera, and converts between places and pixels. */
 export class Camera {
   constructor(private readonly scene: Scene) {
     scene.screenSpaceCameraController.minimumZoomDistance = MIN_HEIGHT
@@ -107,7 +107,7 @@ export class Camera {
     return this.scene.camera.positionCartographic.height
   }
 
-  /** The height from which all that is within so many degrees of the centre fits, with a margin. */
+  /** The height from which everything within `radius` degrees of the centre is in view, with a margin. */
   private heightFor(radius: number): number {
     const half = 0.46 * ((this.scene.camera.frustum as PerspectiveFrustum).fovy ?? 1)
     const angle = Math.min(toRadians(radius * 1.25), Math.PI / 2 - half)

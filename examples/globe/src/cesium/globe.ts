@@ -22,7 +22,7 @@ function hasDots({ kind, isSelected }: Drawable): boolean {
   return kind === 'point' || isSelected
 }
 
-/** Draws marks on a globe, and says which is where. */
+/** Renders drawables on a globe, and hit-tests them. */
 export class Globe {
   readonly camera: Camera
   private readonly scene: Scene
@@ -58,7 +58,7 @@ export class Globe {
     this.scene.requestRender()
   }
 
-  /** What is within `reach` pixels. A dot comes before the line or area that it lies on. */
+  /** The shape within `radius` pixels. A dot takes priority over the line or area that it lies on. */
   hitAt(pixel: Pixel, radius: number): Hit | undefined {
     let nearest: Hit | undefined
     let least = radius
@@ -92,7 +92,7 @@ export class Globe {
     }
   }
 
-  /** Dots are drawn in front of the lines that meet at them, and so would show through the globe too. */
+  /** Dots skip the depth test, to stay in front of their lines, so those beyond the horizon must be hidden here. */
   private hideFarDots(): void {
     for (let index = 0; index < this.dots.length; index++) {
       const dot = this.dots.get(index)

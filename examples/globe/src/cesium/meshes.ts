@@ -1,4 +1,4 @@
-// What the workers are asked to build, kept to a size that no participant can blow up.
+// The geometry that Cesium's workers build, bounded in size whatever a participant writes.
 import {
   Math as CesiumMath,
   PerInstanceColorAppearance,
@@ -11,11 +11,11 @@ import { edgesOf, type Kind, outlineOf, type Path } from '../shapes.ts'
 import { radiusOf } from '../sphere.ts'
 import { positionOf } from './camera.ts'
 
-/** The longest straight piece, in degrees. Cesium's default of 1 would make nine times the triangles. */
+/** The longest straight segment, in degrees. Cesium's default of 1 would make nine times the triangles. */
 const GRANULARITY = 3
 const MAX_SEGMENTS = 300
 
-/** An area's weight goes with its number of triangles. The heaviest has about 30,000, and could have a million. */
+/** An area's cost is proportional to its triangles. This cap allows about 30,000, where there could be a million. */
 const MAX_AREA_COST = 1600
 const MAX_TOTAL_COST = 10 * MAX_AREA_COST
 
@@ -23,7 +23,7 @@ function costOf(path: Path): number {
   return path.length * (radiusOf(path) / GRANULARITY) ** 2
 }
 
-/** The areas that can be afforded a filling, oldest first. The rest are drawn as outlines. */
+/** The areas whose fill fits in the total budget, oldest first. The rest are drawn as outlines. */
 export function fillable(drawables: readonly Drawable[]): Set<Drawable> {
   const chosen = new Set<Drawable>()
   let left = MAX_TOTAL_COST
