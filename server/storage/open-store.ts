@@ -1,7 +1,8 @@
 import { StartupError } from '../base/startup-error.ts'
 import type { Location } from './db/location.ts'
+import type { Migration } from './db/migrate.ts'
 import { openSqlite } from './db/sqlite.ts'
-import { MIGRATIONS, type Step } from './migrations/index.ts'
+import { MIGRATIONS } from './migrations/index.ts'
 import type { Database } from './schema/index.ts'
 import { createStore, type Store } from './store.ts'
 
@@ -10,7 +11,7 @@ const LOCK_CONNECTIONS = 4
 
 export async function openStore(
   { data, databaseUrl }: Location,
-  { alongside = false, steps = MIGRATIONS }: { alongside?: boolean; steps?: Step[] } = {},
+  { alongside = false, steps = MIGRATIONS }: { alongside?: boolean; steps?: Migration[] } = {},
 ): Promise<Store> {
   async function prepare(older: Database): Promise<void> {
     if (alongside)

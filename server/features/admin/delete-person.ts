@@ -48,7 +48,7 @@ export async function deletePerson(means: Means, personId: string): Promise<void
         await deleteWave(means, waveId)
       }
     }
-    await personalData.wipe(id)
+    await personalData.delete(id)
   }
 }
 

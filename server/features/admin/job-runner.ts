@@ -1,5 +1,5 @@
 import type { Logger } from 'pino'
-import type { AdminJobKind } from '../../storage/migrations/format-1/account-tables.ts'
+import type { AdminJobKind } from '../../storage/schema/admin.ts'
 import type { AdminJob } from '../../storage/tables/admin/admin-jobs.ts'
 import { deletePerson, deleteWave, type Means, shutOut } from './delete-person.ts'
 

@@ -30,13 +30,13 @@ export async function arrive(
     await identities.attach(id, vouched)
     // The guest's name was anyone's word. The change also tells open pages that the person has signed in.
     if (!holder && guest) await store.people.change(id, vouched.name ? { name: vouched.name } : {})
-    if (holder && guest) await merge(store, guest, holder)
-    await (holder && guest ? audit.record(id, 'merge', guest) : audit.record(id, 'sign-in'))
 
     // A stranger's device link may have made this browser that guest, so the guest's other devices gain nothing.
     const ended = session
       ? await store.sessions.end(session.person.id, guest ? 'all' : { only: session.id })
       : []
+    if (holder && guest) await merge(store, guest, holder)
+    await (holder && guest ? audit.record(id, 'merge', guest) : audit.record(id, 'sign-in'))
     return { id, ended }
   })
 
@@ -65,7 +65,7 @@ async function clearNamesakes({ store, rooms }: Services, guest: string, vouched
 async function merge(store: Store, guest: string, holder: string): Promise<void> {
   const { accountStatuses, personalData } = store
   for (const waveId of await store.waves.idsOf(guest)) await store.waves.succeed(waveId, guest, holder)
-  await personalData.handOver(guest, holder)
+  await personalData.merge(guest, holder)
   if ((await accountStatuses.of(guest))?.isAdmin) await accountStatuses.set(holder, { is_admin: 1 })
   await accountStatuses.set(guest, { merged_into: holder, is_admin: 0 })
 }

@@ -1,5 +1,6 @@
 // A backup is a signature, blocks, and the SHA-256 of all that. A block is a 32-bit length and one value in lib0's
 // encoding: first the heading, and then the pages.
+
 import { createHash } from 'node:crypto'
 import { rmSync } from 'node:fs'
 import { type FileHandle, open } from 'node:fs/promises'
@@ -8,7 +9,8 @@ import * as encoding from 'lib0/encoding'
 import { MiB } from '../../../protocol/limits.ts'
 import { newId } from '../../base/ids.ts'
 import { StartupError } from '../../base/startup-error.ts'
-import { refuseNewer } from '../migrations/index.ts'
+import { refuseNewer } from '../db/migrate.ts'
+import { MIGRATIONS } from '../migrations/index.ts'
 import type { Dump, Page } from './dump.ts'
 import { settle } from './durable.ts'
 import { withProgress } from './progress.ts'
@@ -103,7 +105,7 @@ export async function withBackup<Result>(
     }
     const blocks = blocksIn(file, end)
     const heading = (await blocks.next()).value as Omit<Dump, 'pages'>
-    refuseNewer('backup', heading.format)
+    refuseNewer('backup', heading.format, MIGRATIONS)
     return await work({ ...heading, pages: blocks as AsyncIterable<Page> })
   } finally {
     await file.close()

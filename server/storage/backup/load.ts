@@ -3,7 +3,8 @@ import { sql } from 'kysely'
 import { newId } from '../../base/ids.ts'
 import { rowsOf, tablesOf } from '../db/catalogue.ts'
 import { isPostgres } from '../db/dialect.ts'
-import { applySteps, MIGRATIONS, refuseNewer } from '../migrations/index.ts'
+import { applySteps, refuseNewer } from '../db/migrate.ts'
+import { MIGRATIONS } from '../migrations/index.ts'
 import type { Database } from '../schema/index.ts'
 import type { Dump } from './dump.ts'
 
@@ -72,7 +73,7 @@ async function fillSqlite(database: Database, dump: Dump): Promise<void> {
 
 /** Makes the tables of the dump's own format. The next start brings them up to date, as it would any others. */
 export async function load(transaction: Database, dump: Dump): Promise<void> {
-  refuseNewer('data', dump.format)
+  refuseNewer('data', dump.format, MIGRATIONS)
   await applySteps(transaction, MIGRATIONS.slice(0, dump.format), 0)
   await (isPostgres(transaction) ? fillPostgres : fillSqlite)(transaction, dump)
 }

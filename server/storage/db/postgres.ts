@@ -1,9 +1,10 @@
 import { Kysely, PostgresDialect } from 'kysely'
 import pg from 'pg'
 import { codeOf, StartupError } from '../../base/startup-error.ts'
-import { migrate, type Upgrade } from '../migrations/index.ts'
 import type { Database, Schema } from '../schema/index.ts'
 import { describeDatabase } from './location.ts'
+import type { Upgrade } from './migrate.ts'
+import { migrate } from './migrate.ts'
 import { DatabaseUnreachable } from './not-saved.ts'
 
 /** What a node calls itself. Each keeps a connection open, by which a restore can tell that it is running. */

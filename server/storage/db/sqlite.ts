@@ -11,8 +11,9 @@ import {
 } from 'kysely'
 import Libsql from 'libsql'
 import { codeOf, StartupError } from '../../base/startup-error.ts'
-import { migrate, type Upgrade } from '../migrations/index.ts'
 import type { Database, Schema } from '../schema/index.ts'
+import type { Upgrade } from './migrate.ts'
+import { migrate } from './migrate.ts'
 import { AFTER_DAMAGE, isDamage, isLocked } from './not-saved.ts'
 
 export const DATABASE_FILE = 'wavehost.db'

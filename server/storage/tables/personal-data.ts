@@ -1,42 +1,44 @@
+import { sql } from 'kysely'
 import { dropOldPages, transact } from '../db/dialect.ts'
 import type { Database } from '../schema/index.ts'
+import { TABLES } from '../schema/index.ts'
+import type { PersonRule } from '../schema/table.ts'
 import { Attachments } from './waves/attachments.ts'
 
-/** What a person leaves all over the database, for handing it to someone else or for deleting it. */
+/** Every column that can hold a person's id, with the rule that its table declares. */
+export const PERSON_RULES = Object.entries(TABLES).flatMap(([table, { personColumns }]) =>
+  Object.entries(personColumns).map(([column, rule]) => ({ table, column, ...(rule as PersonRule) })),
+)
+
+/** Merges and deletes people, by the rules in the schema. */
 export class PersonalData {
   constructor(private readonly database: Database) {}
 
-  /** Makes all that a guest has outside waves another person's, and retires the guest's id. */
-  async handOver(guestId: string, heirId: string): Promise<void> {
-    const { database } = this
-    for (const table of ['attachments', 'packages'] as const)
-      await database
-        .updateTable(table)
-        .set({ uploaded_by: heirId })
-        .where('uploaded_by', '=', guestId)
-        .execute()
-    await database
-      .updateTable('invites')
-      .set({ created_by: heirId })
-      .where('created_by', '=', guestId)
-      .execute()
-    await database.updateTable('robots').set({ made_by: heirId }).where('made_by', '=', guestId).execute()
-    const kept = database.selectFrom('galleries').select('package_id').where('participant_id', '=', heirId)
-    await database
-      .updateTable('galleries')
-      .set({ participant_id: heirId })
-      .where('participant_id', '=', guestId)
-      .where('package_id', 'not in', kept)
-      .execute()
-    const spent = database.selectFrom('spent_invites').select('code').where('participant_id', '=', heirId)
-    await database
-      .updateTable('spent_invites')
-      .set({ participant_id: heirId })
-      .where('participant_id', '=', guestId)
-      .where('code', 'not in', spent)
-      .execute()
-    for (const table of ['galleries', 'private_states'] as const)
-      await database.deleteFrom(table).where('participant_id', '=', guestId).execute()
+  /** Carries out every `onMerge` rule but the custom ones. Call it inside a transaction. */
+  async merge(guestId: string, accountId: string): Promise<void> {
+    for (const { table, column, onMerge } of PERSON_RULES) {
+      if (onMerge === 'keep' || onMerge === 'custom') continue
+      const name = sql.id(table)
+      const person = sql.id(column)
+      const reassign = sql`update ${name} set ${person} = ${accountId} where ${person} = ${guestId}`
+      if (onMerge === 'reassign') {
+        await reassign.execute(this.database)
+      } else if (onMerge !== 'delete') {
+        const key = sql.id(onMerge.reassignUnlessDuplicate)
+        const taken = sql`select ${key} from ${name} where ${person} = ${accountId}`
+        await sql`${reassign} and ${key} not in (${taken})`.execute(this.database)
+      }
+      await this.deleteRows(table, column, guestId)
+    }
+  }
+
+  /** Carries out the `onDelete` rules, for someone who has been taken out of their waves. It can be done twice. */
+  async delete(id: string): Promise<void> {
+    await this.deleteAttachments(id)
+    for (const { table, column, onDelete } of PERSON_RULES)
+      if (onDelete === 'delete') await this.deleteRows(table, column, id)
+    await this.deletePackages(id)
+    await dropOldPages(this.database)
   }
 
   /** The guests that a person has been. */
@@ -69,23 +71,25 @@ export class PersonalData {
     return rows.map((row) => row.wave_id)
   }
 
-  /** Leaves nothing of someone outside waves' logs but their id. A package stays if anyone else has a use for it. */
-  async wipe(id: string): Promise<void> {
-    const { database } = this
-    const files = await database
+  private async deleteRows(table: string, column: string, id: string): Promise<void> {
+    await sql`delete from ${sql.id(table)} where ${sql.id(column)} = ${id}`.execute(this.database)
+  }
+
+  private async deleteAttachments(id: string): Promise<void> {
+    const files = await this.database
       .selectFrom('attachments')
       .select(['wave_id', 'id'])
       .where('uploaded_by', '=', id)
       .execute()
     for (const file of files)
-      await transact(database, undefined, (transaction) =>
+      await transact(this.database, undefined, (transaction) =>
         new Attachments(transaction).remove(file.wave_id, file.id),
       )
-    for (const table of ['sessions', 'identities', 'galleries', 'private_states', 'read_marks'] as const)
-      await database.deleteFrom(table).where('participant_id', '=', id).execute()
-    await database.deleteFrom('invites').where('created_by', '=', id).execute()
+  }
 
-    await transact(database, undefined, async (transaction) => {
+  /** A package stays, without an uploader, if any wave or gallery holds it. */
+  private deletePackages(id: string): Promise<void> {
+    return transact(this.database, undefined, async (transaction) => {
       let unused = transaction.deleteFrom('packages').where('uploaded_by', '=', id)
       for (const table of ['instances', 'earlier_packages', 'galleries'] as const)
         unused = unused.where('id', 'not in', transaction.selectFrom(table).select('package_id'))
@@ -97,6 +101,5 @@ export class PersonalData {
         .where('uploaded_by', '=', id)
         .execute()
     })
-    await dropOldPages(database)
   }
 }

@@ -1,36 +1,5 @@
-import type { Generated, SchemaModule } from 'kysely'
-import type { AuditAction } from '../../../../protocol/admin.ts'
+import type { SchemaModule } from 'kysely'
 import { key, partOf, required, zero } from '../columns.ts'
-
-export type AdminJobKind = 'sign-out' | 'delete-person' | 'delete-wave' | 'refresh-package'
-
-export interface AccountTables {
-  /** `email` is there only if the provider has verified it. */
-  identities: { participant_id: string; issuer: string; subject: string; email: string | null }
-  /** Someone without a row has all the defaults. */
-  standings: {
-    participant_id: string
-    is_admin: Generated<number>
-    is_blocked: Generated<number>
-    is_deleted: Generated<number>
-    /** For a guest who signed in and turned out to be someone who was here already. */
-    merged_into: string | null
-    quota_waves: number | null
-    quota_storage: number | null
-  }
-  /** A row outlasts its package, so that the same files cannot be uploaded again. */
-  blocked_packages: { package_id: string }
-  audit: {
-    serial: number
-    time: number
-    actor: string | null
-    action: AuditAction
-    subject: string | null
-    detail: string | null
-  }
-  /** What an admin has decided and a server has yet to carry out. */
-  errands: { id: string; kind: AdminJobKind; subject: string; failed_at: number | null }
-}
 
 export async function createAccountTables(schema: SchemaModule): Promise<void> {
   const statements = [

@@ -1,44 +1,5 @@
-import type { Generated, SchemaModule } from 'kysely'
+import type { SchemaModule } from 'kysely'
 import { key, partOf, required, zero } from '../columns.ts'
-
-/** What an event tells of: someone's joining, or what a stretch of the log did to one post. */
-export type Occasion = 'join' | 'add' | 'change' | 'restore' | 'remove' | 'erase'
-
-export interface RobotTables {
-  /** A row outlasts its wave and its maker, so that a robot never passes for a person. */
-  robots: { participant_id: string; wave_id: string; made_by: string }
-  /** It goes when its robot leaves the wave, however that happens. */
-  webhooks: {
-    robot_id: string
-    wave_id: string
-    url: string
-    secret: string
-    /** The version up to which the log has been turned into `webhook_events`. */
-    cursor: number
-    /** Nobody takes a turn at it before then: it is resting, backing off, or leased to `holder`. */
-    due_at: Generated<number>
-    holder: string | null
-    failures: Generated<number>
-    tried_at: number | null
-    problem: string | null
-  }
-  /** What is still to be delivered. It holds no content, which is read from the log for each attempt. */
-  webhook_events: {
-    robot_id: string
-    position: number
-    id: string
-    occasion: Occasion
-    /** A post, or whoever joined. */
-    subject: string
-    first_version: number
-    version: number
-    /** Ids with spaces between. */
-    authors: string
-    time: number
-  }
-  /** Each person's latest joining that a webhook knows of. */
-  webhook_joins: { robot_id: string; participant_id: string; joined_at: number }
-}
 
 export async function createRobotTables(schema: SchemaModule): Promise<void> {
   const statements = [

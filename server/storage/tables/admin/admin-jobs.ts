@@ -1,5 +1,5 @@
 import { newId } from '../../../base/ids.ts'
-import type { AdminJobKind } from '../../migrations/format-1/account-tables.ts'
+import type { AdminJobKind } from '../../schema/admin.ts'
 import type { Database, Schema } from '../../schema/index.ts'
 
 export type AdminJob = Schema['errands']

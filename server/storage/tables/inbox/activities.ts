@@ -20,7 +20,7 @@ interface Touch {
 }
 
 /** The latest that a webxdc app has said to everyone, and by their ids, to those who have not seen it since. */
-export interface Bulletin {
+export interface GadgetSummary {
   info?: string
   summary?: string
   document?: string
@@ -31,7 +31,7 @@ export interface Bulletin {
 export interface Digest {
   waveId: string
   version: number
-  changed: Array<Touch & Activity & { bulletin?: Bulletin }>
+  changed: Array<Touch & Activity & { bulletin?: GadgetSummary }>
   texts: Text[]
   gone: string[]
 }
@@ -94,7 +94,7 @@ export class Activities {
   }
 
   /** An app's bulletin, and the version that it has been brought up to. */
-  async bulletinOf(waveId: string, id: string): Promise<{ version: number; bulletin: Bulletin }> {
+  async bulletinOf(waveId: string, id: string): Promise<{ version: number; bulletin: GadgetSummary }> {
     const row = await this.database
       .selectFrom('activity')
       .select(['version', 'bulletin'])

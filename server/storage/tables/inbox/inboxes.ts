@@ -6,7 +6,7 @@ import { transact } from '../../db/dialect.ts'
 import { pagesOf } from '../../db/pages.ts'
 import type { Database, Schema } from '../../schema/index.ts'
 import { PERSON_COLUMNS, toPerson } from '../people/people.ts'
-import type { Bulletin } from './activities.ts'
+import type { GadgetSummary } from './activities.ts'
 
 const FACES = 4
 const SNIPPET_LENGTH = 160
@@ -15,7 +15,7 @@ type Unread = SelectQueryBuilder<Schema, 'members' | 'activity', object>
 
 /** A message is told by its start, a gadget by its title, and a webxdc app also by what it has said. */
 function wordsOf(text: string, json: string | null, readerId: string): { snippet: string; line?: string } {
-  const { document, summary, info, notices = {} }: Partial<Bulletin> = JSON.parse(json ?? '{}')
+  const { document, summary, info, notices = {} }: Partial<GadgetSummary> = JSON.parse(json ?? '{}')
   const snippet = [text.replaceAll('\n', ' '), document, summary].filter(Boolean).join(' · ')
   return { snippet, line: notices[readerId]?.text ?? info }
 }

@@ -1,12 +1,12 @@
 import { type Expression, type RawBuilder, sql } from 'kysely'
 import { newId } from '../../../base/ids.ts'
 import { pagesOf } from '../../db/pages.ts'
-import type { Occasion } from '../../migrations/format-1/robot-tables.ts'
 import type { Database } from '../../schema/index.ts'
+import type { WebhookEventKind } from '../../schema/robots.ts'
 
 /** Something to tell a robot of, without its content. A joining has no versions, and gives 0 for them. */
 export interface Happening {
-  occasion: Occasion
+  occasion: WebhookEventKind
   subject: string
   firstVersion: number
   version: number

@@ -2,7 +2,7 @@
 import type { Delta } from '../../../../../protocol/state.ts'
 import { addressOf, isUpdateKey, newsIn } from '../../../../../protocol/webxdc/updates.ts'
 import type { Store } from '../../../../storage/store.ts'
-import type { Bulletin } from '../../../../storage/tables/inbox/activities.ts'
+import type { GadgetSummary } from '../../../../storage/tables/inbox/activities.ts'
 import type { Digestible } from '../../../../sync/room/context.ts'
 
 /** Carries an app's bulletin on to a version. A notice stays in it until the person has seen the app since. */
@@ -11,7 +11,7 @@ export async function bulletinOf(
   { waveId, roster }: Digestible,
   id: string,
   upTo: number,
-): Promise<Bulletin> {
+): Promise<GadgetSummary> {
   const { version: after, bulletin } = await store.activities.bulletinOf(waveId, id)
   for await (const page of store.postLog.read({ waveId, id }, 'changes', after, upTo)) {
     for (const { version, author, changes } of page) {
