@@ -1,6 +1,7 @@
 import { signal } from '@preact/signals'
 import type { VNode } from 'preact'
 import { api } from '../client/api.ts'
+import { LoadOrder } from '../client/loader.ts'
 import { RELEASE } from '../ui/page-info.ts'
 import './release.css'
 
@@ -11,10 +12,14 @@ const isOutdated = signal(false)
 /** A script that failed to load stays failed until the page is loaded again, whichever node answers next. */
 let isIncomplete = false
 
+const checks = new LoadOrder()
+
 async function check(): Promise<void> {
   if (document.hidden) return
+  const mayApply = checks.begin()
   const answer = await api<{ release: string }>('GET', 'release').catch(() => undefined)
-  if (answer) isOutdated.value = answer.release !== RELEASE || (isIncomplete && isOutdated.peek())
+  if (answer && mayApply())
+    isOutdated.value = answer.release !== RELEASE || (isIncomplete && isOutdated.peek())
 }
 
 /** Asks the server which release of this page it has, now and then, and at the moments when that is likely to differ. */

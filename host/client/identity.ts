@@ -3,33 +3,42 @@ import type { Person } from '../../protocol/outline.ts'
 import { loadAccess } from './access.ts'
 import { ApiError, api } from './api.ts'
 import { forgetCopies } from './device-store.ts'
-
-const RETRY_MS = 2000
+import { LoadOrder } from './loader.ts'
+import { Retry } from './retry.ts'
 
 /** Who this browser is signed in as. */
 export const identity = signal<Person | 'nobody' | 'blocked' | 'unknown' | 'unreachable'>('unknown')
 
-/** Asks the server who we are, until it answers. */
+const loads = new LoadOrder()
+const retry = new Retry(loadIdentity)
+
+/** Asks the server who this browser is signed in as, and keeps trying in the background until it answers. */
 export async function loadIdentity(): Promise<void> {
+  const mayApply = loads.begin()
   try {
-    const learning = loadAccess()
-    identity.value = await api<Person>('GET', 'me').finally(() => learning)
+    const loadingAccess = loadAccess()
+    const person = await api<Person>('GET', 'me').finally(() => loadingAccess)
+    if (!mayApply()) return
+    retry.reset()
+    identity.value = person
   } catch (error) {
-    if (error instanceof ApiError && error.status === 401) {
+    if (!mayApply()) return
+    if (error instanceof ApiError && (error.status === 401 || error.details.isBlocked)) {
+      retry.reset()
       await forgetCopies()
-      identity.value = 'nobody'
-    } else if (error instanceof ApiError && error.details.isBlocked) {
-      await forgetCopies()
-      identity.value = 'blocked'
+      if (mayApply()) identity.value = error.status === 401 ? 'nobody' : 'blocked'
     } else {
       if (identity.value === 'unknown') identity.value = 'unreachable'
-      setTimeout(loadIdentity, RETRY_MS)
+      retry.schedule()
     }
   }
 }
 
 /** The answer carries a token too, which the page drops: it has the cookie, which no script can read. */
 export async function signIn(path: string, body?: { name: string }): Promise<void> {
-  identity.value = (await api<{ participant: Person }>('POST', path, body)).participant
+  const { participant } = await api<{ participant: Person }>('POST', path, body)
+  // Loads that are under way were sent with the old cookie.
+  loads.discardPending()
+  identity.value = participant
   void loadAccess()
 }

@@ -1,6 +1,7 @@
 import { signal } from '@preact/signals-core'
 import type { Activity, Notice, ReadMarks } from '../../protocol/outline.ts'
 import { ApiError, api, list } from './api.ts'
+import { LoadOrder } from './loader.ts'
 
 /** A busy gadget is read again at every change, so after the first, marks are gathered for longer. */
 const SEND_MS = { soon: 300, again: 5000 }
@@ -15,6 +16,7 @@ export class Unread {
   readonly onScreen = new Set<string>()
   private readonly marks = new Map<string, number>()
   private readonly unsent = new Map<string, number>()
+  private readonly loads = new LoadOrder()
   private timer: number | undefined
   private due = Number.POSITIVE_INFINITY
 
@@ -66,10 +68,11 @@ export class Unread {
   }
 
   private async fetch(): Promise<void> {
+    const mayApply = this.loads.begin()
     const before = this.posts.peek()
     await this.flush()
     const unread = await list<Activity>(`waves/${this.waveId}/unread`).catch(() => undefined)
-    if (!unread) return
+    if (!unread || !mayApply()) return
     this.add(unread, new Map([...this.posts.peek()].filter(([id, activity]) => before.get(id) !== activity)))
     this.isKnown.value = true
   }

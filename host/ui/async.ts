@@ -1,5 +1,9 @@
-import { useEffect, useState } from 'preact/hooks'
-import { ApiError, messageOf } from '../client/api.ts'
+// This import makes components follow the signals of `client/`, which know nothing of Preact.
+import '@preact/signals'
+import { useEffect, useMemo, useState } from 'preact/hooks'
+import { messageOf } from '../client/api.ts'
+import { Loader, type LoadState } from '../client/loader.ts'
+import { poll } from '../client/retry.ts'
 
 export interface Action {
   busy: boolean
@@ -21,27 +25,25 @@ export function useAction(): Action {
   return { busy: state.busy, error: state.error, run }
 }
 
-export interface Loaded<T> {
-  value?: T
-  error?: string
-  /** Whether trying again cannot help. */
-  isFinal?: boolean
+export interface Loaded<T> extends LoadState<T> {
   reload(): Promise<void>
 }
 
-/** Loads something when a component appears. What was loaded stays while it is loaded again. */
-export function useLoaded<T>(load: () => Promise<T>): Loaded<T> {
-  const [state, setState] = useState<Omit<Loaded<T>, 'reload'>>({})
-  const reload = (): Promise<void> =>
-    load().then(
-      (value) => setState({ value }),
-      (error: unknown) =>
-        setState(({ value }) => ({
-          value,
-          error: messageOf(error),
-          isFinal: error instanceof ApiError && error.isFinal,
-        })),
-    )
-  useEffect(() => void reload(), [])
-  return { ...state, reload }
+/** A loader that lasts as long as the component, for one that decides by itself when to load. */
+export function useLoader<T>(): Loader<T> {
+  return useMemo(() => new Loader<T>(), [])
+}
+
+/**
+ * Loads something when a component appears. With `refreshMs` it also reloads it at that interval, which may be
+ * switched on and off. What was loaded stays while it is loaded again.
+ */
+export function useLoaded<T>(load: () => Promise<T>, refreshMs?: number): Loaded<T> {
+  const loader = useLoader<T>()
+  const reload = (): Promise<void> => loader.load(load)
+  useEffect(() => {
+    if (refreshMs === undefined) return void reload()
+    return poll(() => reload().then(() => !loader.state.peek().error), refreshMs)
+  }, [refreshMs])
+  return { ...loader.state.value, reload }
 }

@@ -7,6 +7,7 @@ import { type Row, threaded } from '../../../protocol/posts.ts'
 import type { Setting } from '../../../protocol/rich-text/markup.ts'
 import { ApiError, api, messageOf, setBaseUrl } from '../../client/api.ts'
 import { PeopleDirectory } from '../../client/people-directory.ts'
+import { poll } from '../../client/retry.ts'
 import { Flow } from '../../features/conversation/flow.tsx'
 import { GoneCard, MessageCard } from '../../features/conversation/message-card.tsx'
 import { RichText } from '../../features/conversation/rich-text.tsx'
@@ -28,22 +29,25 @@ const source = new ReadOnlySource(
 )
 const setting: Setting = { nameOf: (id) => directory.peek().nameOf(id), urlOf: () => undefined }
 
-/** The browser asks with the last answer's tag, so a wave that has not changed costs a 304. */
-async function follow(code: string): Promise<void> {
-  for (let shown = ''; ; await new Promise((resolve) => setTimeout(resolve, POLL_MS))) {
-    if (document.hidden && shown) continue
-    try {
-      const latest = await api<Published>('GET', `published/${code}`, undefined, { credentials: 'omit' })
-      loadError.value = undefined
-      const text = JSON.stringify(latest)
-      if (text !== shown) show(latest)
-      shown = text
-    } catch (error) {
-      loadError.value = messageOf(error)
-      if (!(error instanceof ApiError && error.isFinal)) continue
+let shownJson = ''
+
+/** The browser sends the last answer's ETag, so a wave that has not changed costs a 304. Says whether the call succeeded. */
+async function refresh(code: string): Promise<boolean> {
+  if (document.hidden && shownJson) return true
+  try {
+    const latest = await api<Published>('GET', `published/${code}`, undefined, { credentials: 'omit' })
+    loadError.value = undefined
+    const json = JSON.stringify(latest)
+    if (json !== shownJson) show(latest)
+    shownJson = json
+    return true
+  } catch (error) {
+    loadError.value = messageOf(error)
+    if (error instanceof ApiError && error.isFinal) {
       wave.value = undefined
-      return
+      stopPolling()
     }
+    return false
   }
 }
 
@@ -82,5 +86,6 @@ function Page(): VNode {
 }
 
 setBaseUrl(document.baseURI)
-void follow(location.pathname.replace(/\/$/, '').replace(/^.*\//, ''))
+const code = location.pathname.replace(/\/$/, '').replace(/^.*\//, '')
+const stopPolling = poll(() => refresh(code), POLL_MS)
 render(<Page />, document.body)

@@ -7,7 +7,7 @@ import { useAction } from '../../ui/async.ts'
 import { Banner, Waiting } from '../../ui/states.tsx'
 import { Inspector } from './inspector.tsx'
 import { Pane } from './pane.tsx'
-import { follow, isStopped, status } from './server-state.ts'
+import { isStopped, startPolling, status } from './server-state.ts'
 
 function Simulator(): VNode {
   const { run, busy, error } = useAction()
@@ -50,5 +50,5 @@ function Simulator(): VNode {
 
 setBaseUrl(document.baseURI)
 // Each run has new waves, whose copies would pile up.
-void forgetCopies().then(follow)
+void forgetCopies().then(startPolling)
 render(<Simulator />, document.body)

@@ -5,6 +5,7 @@ import { ROLES } from '../../../protocol/roles.ts'
 import type { SimulatedPerson } from '../../../protocol/simulator.ts'
 import type { Entry } from '../../../protocol/state.ts'
 import { api } from '../../client/api.ts'
+import { LoadOrder } from '../../client/loader.ts'
 import type { Replica } from '../../client/replica/replica.ts'
 import { SaveNotices, SaveStatus } from '../../features/saving/save-status.tsx'
 import { useReplica } from '../../features/saving/use-replica.ts'
@@ -30,17 +31,15 @@ function Past({ replica, instance, status, token }: ScreenProps): VNode {
     () => new ReadOnlySource(replica.waveId, replica.directory, replica.viewer, true),
     [],
   )
+  const loads = useMemo(() => new LoadOrder(), [])
   const last = Math.max(1, saved.value.version)
   const [version, setVersion] = useState(last)
   useEffect(() => {
-    let isWanted = true
+    const mayApply = loads.begin()
     const path = `waves/${replica.waveId}/gadgets/${instance.id}/entries?at=${version}`
     void api<{ items: Entry[] }>('GET', path, undefined, { token }).then(
-      ({ items }) => isWanted && source.show(instance.id, items),
+      ({ items }) => mayApply() && source.show(instance.id, items),
     )
-    return () => {
-      isWanted = false
-    }
   }, [version])
 
   return (

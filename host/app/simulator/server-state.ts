@@ -2,6 +2,7 @@ import { batch, signal } from '@preact/signals'
 import type { LoggedDelta, SimulatorStatus } from '../../../protocol/simulator.ts'
 import type { Entry } from '../../../protocol/state.ts'
 import { api } from '../../client/api.ts'
+import { poll } from '../../client/retry.ts'
 
 const POLL_MS = 200
 const DELTAS_KEPT = 200
@@ -33,13 +34,14 @@ function applyStatus({ deltas, ...latest }: SimulatorStatus): void {
   saved.value = { state, deltas: [...newestFirst, ...earlier].slice(0, DELTAS_KEPT), version: last.version }
 }
 
-/** Carries on through a restart of `wavehost dev`, whose new wave then takes the old one's place. */
-export async function follow(): Promise<never> {
-  for (; ; await new Promise((resolve) => setTimeout(resolve, isStopped.peek() ? 5 * POLL_MS : POLL_MS))) {
+/** Polling continues through a restart of `wavehost dev`, whose new wave then takes the old one's place. */
+export function startPolling(): void {
+  poll(async () => {
     const latest = await api<SimulatorStatus>('GET', `simulator?after=${saved.peek().version}`).catch(
       () => undefined,
     )
     isStopped.value = !latest
     if (latest) batch(() => applyStatus(latest))
-  }
+    return !!latest
+  }, POLL_MS)
 }

@@ -2,9 +2,8 @@ import { signal } from '@preact/signals-core'
 import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
 import { ApiError, messageOf } from '../api.ts'
 import type { DeviceStore, Draft } from '../device-store.ts'
+import { Retry } from '../retry.ts'
 import type { Transport } from '../transport.ts'
-
-const RETRY_MS = 2000
 
 /** The page picks a message's id, so that one that is sent twice is posted once. */
 function newDraft(parent: string | null): Draft {
@@ -20,7 +19,7 @@ export class Drafts {
   readonly all = signal<readonly Draft[]>([])
   private readonly unstored = new Set<string>()
   private phase: 'idle' | 'calling' | 'closed' = 'idle'
-  private retryTimer: number | undefined
+  private readonly retry = new Retry(() => this.send())
 
   constructor(
     private readonly waveId: string,
@@ -66,7 +65,7 @@ export class Drafts {
   async send(): Promise<void> {
     const draft = this.all.peek().find(({ state }) => state === 'sending')
     if (!draft || this.phase !== 'idle') return
-    clearTimeout(this.retryTimer)
+    this.retry.cancel()
     this.phase = 'calling'
     const { id, parent, body } = draft
     const failure = await this.transport
@@ -77,9 +76,10 @@ export class Drafts {
       )
     if (this.phase === 'calling') this.phase = 'idle'
     if (failure && !(failure instanceof ApiError && failure.isFinal && failure.status !== 401)) {
-      this.retryTimer = setTimeout(() => this.send(), RETRY_MS)
+      this.retry.schedule()
       return
     }
+    this.retry.reset()
     if (failure) this.returnToWriter(draft, messageOf(failure))
     else this.discard(draft)
     void this.send()
@@ -87,6 +87,7 @@ export class Drafts {
 
   close(): void {
     this.phase = 'closed'
+    this.retry.stop()
   }
 
   private returnToWriter(draft: Draft, refusal: string): void {

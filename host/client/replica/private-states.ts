@@ -2,10 +2,9 @@ import { signal } from '@preact/signals-core'
 import { applyDelta, type Delta, differenceBetween } from '../../../protocol/state.ts'
 import { ApiError } from '../api.ts'
 import type { DeviceStore, UnsavedPrivateDelta } from '../device-store.ts'
+import { Retry } from '../retry.ts'
 import type { Transport } from '../transport.ts'
 import type { LostChange } from './outbox.ts'
-
-const RETRY_MS = 3000
 
 interface Watcher {
   instanceId: string
@@ -28,7 +27,7 @@ export class PrivateStates {
   /** Starts at random, so that two tabs do not give their deltas one key. */
   private serial = Math.floor(Math.random() * 2 ** 40)
   private phase: 'idle' | 'calling' | 'closed' = 'idle'
-  private retryTimer: number | undefined
+  private readonly retry = new Retry(() => this.sendNext())
 
   constructor(
     private readonly waveId: string,
@@ -75,6 +74,7 @@ export class PrivateStates {
 
   close(): void {
     this.phase = 'closed'
+    this.retry.stop()
   }
 
   private stateOf(instanceId: string): Map<string, string> | undefined {
@@ -100,15 +100,16 @@ export class PrivateStates {
     const [record] = this.queue
     const [instanceId] = record ? [record.instanceId] : this.stale
     if (this.phase !== 'idle' || instanceId === undefined) return
-    clearTimeout(this.retryTimer)
+    this.retry.cancel()
     this.phase = 'calling'
     const outcome = await this.call(instanceId, record?.delta)
     if (this.phase === 'calling') this.phase = 'idle'
     if (outcome === 'unanswered') {
       this.stale.add(instanceId)
-      this.retryTimer = setTimeout(() => this.sendNext(), RETRY_MS)
+      this.retry.schedule()
       return
     }
+    this.retry.reset()
     if (record) {
       this.queue.shift()
       void this.store.remove('unsavedPrivate', record)

@@ -25,6 +25,7 @@ import {
   type UnsavedEdit,
 } from '../device-store.ts'
 import { PeopleDirectory } from '../people-directory.ts'
+import { Retry } from '../retry.ts'
 import { DIRECT_TRANSPORT, type Transport } from '../transport.ts'
 import { ClientAuthors } from './authors.ts'
 import { Broadcasts } from './broadcasts.ts'
@@ -39,8 +40,6 @@ import { PrivateStates } from './private-states.ts'
 import { Recovery } from './recovery.ts'
 import { StateFeed } from './state-feed.ts'
 import { WaveSocket } from './wave-socket.ts'
-
-const REBUILD_RETRY_MS = 2000
 
 /** The status stays at Saving until typing pauses, so that it does not flicker, or speak, at every key. */
 const TYPING_PAUSE_MS = 600
@@ -87,6 +86,7 @@ export class Replica {
   /** What the page shows. During a rebuild the uplink fills another, which takes over once it is whole. */
   private doc = withoutTidying(new Y.Doc())
   private socket: WaveSocket | undefined
+  private readonly rebuildRetry = new Retry(() => this.connect(withoutTidying(new Y.Doc())))
   private backlogSaved = false
   private closed = false
 
@@ -321,6 +321,7 @@ export class Replica {
       void this.drafts.send()
       this.connection.value = 'live'
       this.hasSynced.value = true
+      this.rebuildRetry.reset()
       for (const feed of this.feeds) feed.catchUp(doc)
       // Once the page has been drawn.
       setTimeout(() => this.copies.keepNow())
@@ -353,7 +354,8 @@ export class Replica {
     this.socket?.stop()
     this.saveError.value = undefined
     this.disconnect('connecting')
-    setTimeout(() => this.connect(withoutTidying(new Y.Doc())), wasRebuilding ? REBUILD_RETRY_MS : 0)
+    if (wasRebuilding) this.rebuildRetry.schedule()
+    else setTimeout(() => this.connect(withoutTidying(new Y.Doc())))
   }
 
   /** Only a live document is known to be whole. */

@@ -6,6 +6,7 @@ import type { Notice } from '../../../protocol/outline.ts'
 import { closeCodeOf } from '../../../protocol/refusal.ts'
 import { encodeFrame, FRAME, type Frame } from '../../../protocol/wire.ts'
 import { socketUrl } from '../api.ts'
+import { Retry } from '../retry.ts'
 import type { Transport } from '../transport.ts'
 
 export interface WaveSocketEvents {
@@ -26,6 +27,7 @@ function isFinal(code: number): boolean {
 /** Keeps one document in sync with the server: y-websocket, with our extra kinds of frame. */
 export class WaveSocket {
   private readonly provider: WebsocketProvider
+  private readonly retry = new Retry(() => this.provider.connect())
   private lastTicket = 0
   private stopped = false
 
@@ -44,8 +46,6 @@ export class WaveSocket {
       WebSocketPolyfill,
       // Tabs would swap documents behind the server's back, whoever they are signed in as.
       disableBc: true,
-      // Each page has its own, so that a crowd does not come back all at once after a restart.
-      maxBackoffTime: 2000 + Math.random() * 1000,
       shouldReconnect: ({ code }) => !isFinal(code),
     })
     this.provider = provider
@@ -63,8 +63,12 @@ export class WaveSocket {
     }
     provider.on('connection-close', (event) => {
       if (this.stopped || (event && isFinal(event.code))) return
+      // This switches off y-websocket's own back-off, whose delays are the same on every page.
+      provider.shouldConnect = false
+      this.retry.schedule()
       events.dropped(event?.code, event?.reason ?? '')
     })
+    provider.on('sync', (isSynced) => isSynced && this.retry.reset())
     provider.on('closed', ({ code, reason }) => events.refused(code, reason))
 
     provider.connect()
@@ -82,13 +86,15 @@ export class WaveSocket {
 
   stop(): void {
     this.stopped = true
+    this.retry.stop()
     this.provider.destroy()
     this.provider.awareness.destroy()
   }
 
   reconnect(): void {
-    if (!this.provider.shouldConnect) return
+    if (this.stopped) return
     this.provider.disconnect()
+    this.retry.cancel()
     this.provider.connect()
   }
 }

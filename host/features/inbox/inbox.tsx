@@ -1,20 +1,24 @@
 import type { VNode } from 'preact'
-import { useState } from 'preact/hooks'
+import { useEffect, useMemo, useState } from 'preact/hooks'
 import type { WaveSummary } from '../../../protocol/api.ts'
 import type { Person } from '../../../protocol/outline.ts'
 import { list } from '../../client/api.ts'
 import { wavesWithUnsavedChanges } from '../../client/device-store.ts'
+import { InboxSocket } from '../../client/inbox-socket.ts'
 import { useLoaded } from '../../ui/async.ts'
 import { NotLoaded } from '../../ui/states.tsx'
 import { useTitle } from '../../ui/title.ts'
-import { useInboxSocket } from './use-inbox-socket.ts'
 import { WaveRow } from './wave-row.tsx'
 
 /** A person's waves, kept up to date. It stays mounted behind search results, for the count in the tab's title. */
 export function Inbox({ me, isHidden }: { me: Person; isHidden: boolean }): VNode | null {
   const loaded = useLoaded(() => list<WaveSummary>('waves'))
   const unsaved = useLoaded(() => wavesWithUnsavedChanges(me.id)).value
-  const isOffline = useInboxSocket(loaded.reload)
+  const socket = useMemo(() => new InboxSocket(loaded.reload), [])
+  useEffect(() => {
+    socket.open()
+    return () => socket.close()
+  }, [])
   const [showingArchive, setShowingArchive] = useState(false)
   const waves = loaded.value
   useTitle(
@@ -34,7 +38,7 @@ export function Inbox({ me, isHidden }: { me: Person; isHidden: boolean }): VNod
 
   return (
     <>
-      {isOffline && (
+      {socket.isOffline.value && (
         <p class="note" role="status">
           The server cannot be reached, so this list may be out of date.
         </p>

@@ -1,8 +1,8 @@
 import type { VNode } from 'preact'
-import { useEffect, useState } from 'preact/hooks'
+import { useEffect } from 'preact/hooks'
 import type { SearchHit } from '../../../protocol/api.ts'
-import { api, messageOf } from '../../client/api.ts'
-import { useAction } from '../../ui/async.ts'
+import { api } from '../../client/api.ts'
+import { useAction, useLoader } from '../../ui/async.ts'
 import { Link } from '../../ui/navigation.tsx'
 import { Banner, Waiting } from '../../ui/states.tsx'
 import { Time } from '../../ui/time.tsx'
@@ -13,7 +13,6 @@ interface Results {
   query: string
   items: SearchHit[]
   next?: string
-  error?: string
 }
 
 function Hit({ hit: { waveId, title, postId, author, time, excerpt } }: { hit: SearchHit }): VNode {
@@ -35,34 +34,30 @@ function Hit({ hit: { waveId, title, postId, author, time, excerpt } }: { hit: S
 
 /** What is found for the words typed so far. The last results stay until the next have come. */
 export function SearchResults({ query }: { query: string }): VNode {
-  const [results, setResults] = useState<Results>()
+  const loader = useLoader<Results>()
   const more = useAction()
 
   useEffect(() => {
-    let isWanted = true
-    const timer = setTimeout(async () => {
-      const page = await api<Results>('GET', `search?${new URLSearchParams({ q: query })}`).catch(
-        (error: unknown) => ({
-          items: [],
-          error: messageOf(error),
-        }),
-      )
-      if (isWanted) setResults({ ...page, query })
-    }, PAUSE_MS)
+    const search = async (): Promise<Results> => ({
+      ...(await api<Results>('GET', `search?${new URLSearchParams({ q: query })}`)),
+      query,
+    })
+    const timer = setTimeout(() => loader.load(search), PAUSE_MS)
     return () => {
-      isWanted = false
+      loader.discardPending()
       clearTimeout(timer)
     }
   }, [query])
 
+  const { value: results, error } = loader.state.value
+  if (error) return <Banner>{error}</Banner>
   if (!results) return <Waiting>Searching…</Waiting>
-  if (results.error) return <Banner>{results.error}</Banner>
   const { items, next } = results
   const showMore = async (): Promise<void> => {
     const page = await api<Results>('GET', `search?${next?.split('?')[1]}`)
-    setResults((now) =>
-      now === results ? { ...results, items: [...items, ...page.items], next: page.next } : now,
-    )
+    // The page belongs to these results only, and another search may have replaced them.
+    if (loader.state.peek().value === results)
+      loader.state.value = { value: { ...results, items: [...items, ...page.items], next: page.next } }
   }
 
   return (

@@ -3,9 +3,10 @@ import type { VNode } from 'preact'
 import { useEffect, useLayoutEffect, useState } from 'preact/hooks'
 import type { Row } from '../../../protocol/posts.ts'
 import { atLeast } from '../../../protocol/roles.ts'
-import { api, messageOf } from '../../client/api.ts'
+import { api } from '../../client/api.ts'
 import { GadgetCard } from '../../frames/card/gadget-card.tsx'
 import { formatOf } from '../../frames/formats/index.ts'
+import { useLoader } from '../../ui/async.ts'
 import { ConfirmButton } from '../../ui/dialog.tsx'
 import { Menu } from '../../ui/menu.tsx'
 import { Banner } from '../../ui/states.tsx'
@@ -26,7 +27,7 @@ export interface PastProps {
   onRestored(id: string, note: string | undefined): void
 }
 
-interface Past<Content> {
+interface PastContent<Content> {
   postVersion?: PostVersion
   content?: Content
   error?: string
@@ -38,8 +39,10 @@ const NEAR_SCREENS = 0.25
 function usePastContent<Content>(
   { loader, row: { id } }: PastProps,
   load: (postVersion: PostVersion) => Promise<Content>,
-): Past<Content> {
-  const [past, setPast] = useState<Past<Content>>({})
+): PastContent<Content> {
+  const contentLoader = useLoader<PastContent<Content>>()
+  const { value, error } = contentLoader.state.value
+  const past: PastContent<Content> = error ? { error } : (value ?? {})
   const [isNear, setNear] = useState(false)
   const postVersion = isNear ? loader.postVersions.value.get(id) : undefined
   useEffect(() => watchNearViewport(elementOf(id) as Element, NEAR_SCREENS, setNear), [])
@@ -50,16 +53,12 @@ function usePastContent<Content>(
         postVersion.isCurrent === past.postVersion.isCurrent)
     )
       return undefined
-    let isWanted = true
     // Asked afresh, since the seek may be about to scroll elsewhere.
     const stop = whenNearViewport(elementOf(id) as Element, NEAR_SCREENS, () => {
-      load(postVersion).then(
-        (content) => isWanted && setPast({ postVersion, content }),
-        (error: unknown) => isWanted && setPast({ error: messageOf(error) }),
-      )
+      void contentLoader.load(async () => ({ postVersion, content: await load(postVersion) }))
     })
     return () => {
-      isWanted = false
+      contentLoader.discardPending()
       stop()
     }
   }, [postVersion?.version, postVersion?.isCurrent])
@@ -72,7 +71,7 @@ function Actions({
   row,
   onRestored,
   postVersion,
-}: PastProps & Pick<Past<unknown>, 'postVersion'>): VNode {
+}: PastProps & Pick<PastContent<unknown>, 'postVersion'>): VNode {
   const { kind } = row.post
   const { version, isCurrent = true } = postVersion ?? {}
   const instance = conversation.instances.value.get(row.id)

@@ -23,6 +23,7 @@ export class PlaybackLoader {
   readonly source: ReadOnlySource
   private posts = new Map<string, Post>()
   private bodyRequest: { version: number; ids: string[]; bodies: Promise<Map<string, Body>> } | undefined
+  private seekCount = 0
   private seeking: Promise<void> | undefined
 
   /** A post that a seek leaves as it was stays the same object, and is not drawn again for a change to its content. */
@@ -53,6 +54,7 @@ export class PlaybackLoader {
   /** One request is under way at a time, and the next is for wherever the slider has got to by then. */
   seek(version: number | undefined): Promise<void> {
     this.wanted.value = version
+    this.seekCount++
     this.seeking ??= this.loadWanted().finally(() => {
       this.seeking = undefined
     })
@@ -81,16 +83,17 @@ export class PlaybackLoader {
     return (await this.get<{ items: Entry[] }>(`gadgets/${id}/entries?at=${version}`)).items
   }
 
+  /** A seek during a request is followed by another request even for the same version, which an erasure may have changed. */
   private async loadWanted(): Promise<void> {
-    try {
-      for (let isUpToDate = false; !isUpToDate; ) {
-        const version = this.wanted.peek()
+    for (let answered = 0; answered !== this.seekCount; ) {
+      answered = this.seekCount
+      const version = this.wanted.peek()
+      try {
         this.moment.value = await this.get<Moment>(version ? `flow?at=${version}` : 'flow')
-        isUpToDate = version === this.wanted.peek()
+        this.error.value = undefined
+      } catch (error) {
+        this.error.value = messageOf(error)
       }
-      this.error.value = undefined
-    } catch (error) {
-      this.error.value = messageOf(error)
     }
   }
 

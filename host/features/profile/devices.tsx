@@ -9,20 +9,16 @@ import { LinkBox } from '../../ui/link-box.tsx'
 import { Banner, NotLoaded } from '../../ui/states.tsx'
 import { formatTime } from '../../ui/wording.ts'
 
-const LOOK_FOR_DEVICE_MS = 2000
+const REFRESH_MS = 2000
 
 export function Devices({ isSignedIn }: { isSignedIn?: boolean }): VNode {
-  const devices = useLoaded(() => list<Device>('me/devices'))
   const [link, setLink] = useState<DeviceLink>()
+  const devices = useLoaded(() => list<Device>('me/devices'), link && REFRESH_MS)
   const { run, error } = useAction()
   const count = devices.value?.length ?? 0
 
   // A link is spent once the other device shows up.
   useEffect(() => setLink(undefined), [count])
-  useEffect(() => {
-    const timer = link && setInterval(devices.reload, LOOK_FOR_DEVICE_MS)
-    return () => clearInterval(timer)
-  }, [link])
 
   const row = ({ id, label, signedInAt, current }: Device): VNode => (
     <li key={id}>

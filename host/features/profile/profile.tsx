@@ -4,7 +4,7 @@ import { MAX_NAME_LENGTH } from '../../../protocol/limits.ts'
 import type { Person } from '../../../protocol/outline.ts'
 import { access } from '../../client/access.ts'
 import { api } from '../../client/api.ts'
-import { identity } from '../../client/identity.ts'
+import { loadIdentity } from '../../client/identity.ts'
 import { useAction } from '../../ui/async.ts'
 import { Avatar } from '../../ui/avatar.tsx'
 import { Dialog } from '../../ui/dialog.tsx'
@@ -14,8 +14,10 @@ import { SignInButton } from '../access/sign-in.tsx'
 import { Devices } from './devices.tsx'
 import { toAvatar } from './picture.ts'
 
+/** The person is loaded again, since the answers to two overlapping changes do not say which is the newer. */
 async function change(...call: Parameters<typeof api>): Promise<void> {
-  identity.value = await api<Person>(...call)
+  await api(...call)
+  await loadIdentity()
 }
 
 function Profile({ me }: { me: Person }): VNode {

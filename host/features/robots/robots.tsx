@@ -1,5 +1,5 @@
 import type { VNode } from 'preact'
-import { useEffect, useState } from 'preact/hooks'
+import { useState } from 'preact/hooks'
 import type { Robot, RobotCredentials } from '../../../protocol/robots.ts'
 import { api, list } from '../../client/api.ts'
 import { useLoaded } from '../../ui/async.ts'
@@ -47,11 +47,7 @@ function Deliveries({ url, triedAt, problem }: NonNullable<Robot['webhook']>): V
 export function Robots({ waveId }: { waveId: string }): VNode {
   const path = `waves/${waveId}/robots`
   const [issued, setIssued] = useState<Issued>()
-  const loaded = useLoaded(() => list<Robot>(path))
-  useEffect(() => {
-    const timer = setInterval(loaded.reload, REFRESH_MS)
-    return () => clearInterval(timer)
-  }, [])
+  const loaded = useLoaded(() => list<Robot>(path), REFRESH_MS)
   const robots = loaded.value
   if (!robots) return <NotLoaded loaded={loaded} />
 

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact'
-import { useState } from 'preact/hooks'
+import { useLayoutEffect, useState } from 'preact/hooks'
 import type { Invite } from '../../../protocol/api.ts'
 import { ROLES, type Role } from '../../../protocol/roles.ts'
 import { api, list } from '../../client/api.ts'
@@ -63,13 +63,16 @@ export function Share({ waveId }: { waveId: string }): VNode {
 
   const loaded = useLoaded(async () => {
     const existing = await list<Invite>(path)
-    const all = existing.length > 0 ? existing : [await api<Invite>('POST', path, { role: 'contributor' })]
+    return existing.length > 0 ? existing : [await api<Invite>('POST', path, { role: 'contributor' })]
+  })
+  useLayoutEffect(() => {
+    const all = loaded.value
     setInvites(all)
     // A link that makes editors or owners is shown only when it is asked for.
     setShown(
-      all.findLast(({ role }) => role === 'contributor') ?? all.findLast(({ role }) => role === 'viewer'),
+      all?.findLast(({ role }) => role === 'contributor') ?? all?.findLast(({ role }) => role === 'viewer'),
     )
-  })
+  }, [loaded.value])
   if (!invites) return <NotLoaded loaded={loaded} />
 
   const create = async (options: InviteOptions): Promise<void> => {
