@@ -1,15 +1,24 @@
 import { signal } from '@preact/signals'
 import type { VNode } from 'preact'
 import { api } from '../client/api.ts'
+import { deviceDatabase, type StorageProblem } from '../client/device-database.ts'
 import { LoadOrder } from '../client/loader.ts'
 import { RELEASE } from '../ui/page-info.ts'
+import { Banner } from '../ui/states.tsx'
 import './release.css'
 
 const CHECK_EVERY_MS = 60_000
 
+const STORAGE_PROBLEMS: Record<StorageProblem, string> = {
+  blocked:
+    'This tab is waiting for your browser’s storage. If Wavehost is open in other tabs, close or reload them. Until then, drafts and changes that are not saved yet are lost if you close this tab.',
+  incompatible:
+    'Another version of Wavehost has taken over your browser’s storage, so this tab can keep nothing in it. Post your drafts and wait for Saved before you reload or leave.',
+}
+
 const isOutdated = signal(false)
 
-/** A script that failed to load stays failed until the page is loaded again, whichever node answers next. */
+/** Browsers remember a failed import until the page is reloaded, so after one the notice stays, whichever node answers next. */
 let isIncomplete = false
 
 const checks = new LoadOrder()
@@ -22,7 +31,7 @@ async function check(): Promise<void> {
     isOutdated.value = answer.release !== RELEASE || (isIncomplete && isOutdated.peek())
 }
 
-/** Asks the server which release of this page it has, now and then, and at the moments when that is likely to differ. */
+/** Asks the server for its release every minute, and whenever it is likely to have changed. */
 export function watchRelease(): void {
   setInterval(check, CHECK_EVERY_MS)
   document.addEventListener('visibilitychange', check)
@@ -32,26 +41,26 @@ export function watchRelease(): void {
     void check()
   }
   addEventListener('vite:preloadError', onMissingFile)
-  // Vite keeps quiet about an import whose caller handles the failure, but its link to preload the file fails too.
+  // Vite fires no event for an import whose caller handles the failure, but its preload link for the file fails too.
   addEventListener('error', ({ target }) => target instanceof HTMLLinkElement && onMissingFile(), {
     capture: true,
   })
 }
 
 /**
- * The person picks the moment. Changes and drafts are on the device, but what is half typed into a gadget is not,
- * and while a cluster's nodes differ a page that reloaded by itself could do so for ever.
+ * The page never reloads by itself. That would lose what is half typed into a gadget, and could repeat for ever while
+ * a cluster's nodes run different releases. A problem with storage comes first, since a reload then keeps nothing.
  */
 export function ReleaseNotice(): VNode | null {
-  if (!isOutdated.value) return null
+  const problem = deviceDatabase.problem.value
+  if (!problem && !isOutdated.value) return null
   return (
     <aside class="release" aria-label="Update">
-      <div class="banner" role="alert">
-        <p>Wavehost has been updated. Your changes and drafts are kept when you reload.</p>
-        <button type="button" onClick={() => location.reload()}>
-          Reload
-        </button>
-      </div>
+      <Banner action={problem === 'blocked' ? undefined : 'Reload'} onAction={() => location.reload()}>
+        {problem
+          ? STORAGE_PROBLEMS[problem]
+          : 'Wavehost has been updated. Your changes and drafts are kept when you reload.'}
+      </Banner>
     </aside>
   )
 }

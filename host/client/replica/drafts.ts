@@ -1,7 +1,8 @@
 import { signal } from '@preact/signals-core'
 import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
 import { ApiError, messageOf } from '../api.ts'
-import type { DeviceStore, Draft } from '../device-store.ts'
+import type { Draft } from '../device-records.ts'
+import type { DeviceStore } from '../device-store.ts'
 import { Retry } from '../retry.ts'
 import type { Transport } from '../transport.ts'
 

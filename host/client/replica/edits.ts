@@ -4,7 +4,7 @@ import * as encoding from 'lib0/encoding'
 import * as Y from 'yjs'
 import { MESSAGES } from '../../../protocol/posts.ts'
 import { fragmentOf } from '../../../protocol/rich-text/reading.ts'
-import type { UnsavedChange, WrittenChange } from '../device-store.ts'
+import type { UnsavedChange, WrittenChange } from '../device-records.ts'
 
 /** The messages that a transaction changed inside, or gave a new body. */
 export function messagesChangedBy({ doc, changed }: Y.Transaction): Set<string> {

@@ -1,7 +1,8 @@
 import { signal } from '@preact/signals-core'
 import * as Y from 'yjs'
 import { type Delta, rootOf } from '../../../protocol/state.ts'
-import type { DeviceStore, UnsavedChange, UnsavedDelta, WrittenChange } from '../device-store.ts'
+import type { UnsavedChange, UnsavedDelta, WrittenChange } from '../device-records.ts'
+import type { DeviceStore } from '../device-store.ts'
 import { canApply, clocksOf } from './edits.ts'
 
 /** A change that was shown as made, and then turned out not to be allowed. */

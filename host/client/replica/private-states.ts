@@ -1,7 +1,8 @@
 import { signal } from '@preact/signals-core'
 import { applyDelta, type Delta, differenceBetween } from '../../../protocol/state.ts'
 import { ApiError } from '../api.ts'
-import type { DeviceStore, UnsavedPrivateDelta } from '../device-store.ts'
+import type { UnsavedPrivateDelta } from '../device-records.ts'
+import type { DeviceStore } from '../device-store.ts'
 import { Retry } from '../retry.ts'
 import type { Transport } from '../transport.ts'
 import type { LostChange } from './outbox.ts'
@@ -24,6 +25,7 @@ export class PrivateStates {
   private readonly watchers = new Set<Watcher>()
   private readonly queue: UnsavedPrivateDelta[] = []
   private readonly settlers = new Map<UnsavedPrivateDelta, (refusal?: Error) => void>()
+  private readonly stored = new WeakSet<UnsavedPrivateDelta>()
   /** Starts at random, so that two tabs do not give their deltas one key. */
   private serial = Math.floor(Math.random() * 2 ** 40)
   private phase: 'idle' | 'calling' | 'closed' = 'idle'
@@ -36,9 +38,15 @@ export class PrivateStates {
     private readonly onLostChange: (lostChange: LostChange) => void,
   ) {}
 
+  /** Whether closing the tab now would lose a delta. */
+  get isAtRisk(): boolean {
+    return this.queue.some((record) => !this.stored.has(record))
+  }
+
   restore(records: UnsavedPrivateDelta[]): void {
     this.queue.push(...records)
-    this.unsaved.value = this.queue.length
+    for (const record of records) this.stored.add(record)
+    this.notifyWatchers()
   }
 
   /** The listener gets the whole state first, and not before the server has been heard. */
@@ -57,7 +65,7 @@ export class PrivateStates {
       return Promise.resolve()
     const record: UnsavedPrivateDelta = { order: [Date.now(), this.serial++], instanceId, delta }
     this.queue.push(record)
-    void this.store.put('unsavedPrivate', record)
+    void this.store.put('unsavedPrivate', record).then((isStored) => isStored && this.stored.add(record))
     this.notifyWatchers()
     void this.sendNext()
     return new Promise((resolve, reject) =>

@@ -1,4 +1,4 @@
-import { batch, computed, signal } from '@preact/signals-core'
+import { computed, signal } from '@preact/signals-core'
 import * as Y from 'yjs'
 import { entriesOf } from '../../../protocol/authors.ts'
 import { RESTORED } from '../../../protocol/epoch.ts'
@@ -6,7 +6,6 @@ import { keyOrderOf, restoreKeyOrder, rootsWithKeyOrder } from '../../../protoco
 import { checkLimit, DEFAULT_LIMITS, type Limits } from '../../../protocol/limits.ts'
 import { type Notice, type Outline, type Participant, patchOutline } from '../../../protocol/outline.ts'
 import { closeCodeOf } from '../../../protocol/refusal.ts'
-import { withoutTidying } from '../../../protocol/rich-text/reading.ts'
 import {
   checkChanges,
   type Delta,
@@ -16,32 +15,26 @@ import {
   type SignedDelta,
   wellFormed,
 } from '../../../protocol/state.ts'
-import { TRY_AGAIN_LATER } from '../../../protocol/wire.ts'
-import {
-  type Copy,
-  DeviceStore,
-  type UnsavedChange,
-  type UnsavedDelta,
-  type UnsavedEdit,
-} from '../device-store.ts'
+import { deviceDatabase } from '../device-database.ts'
+import type { Copy, UnsavedChange, UnsavedDelta, UnsavedEdit } from '../device-records.ts'
+import { DeviceStore, type StoredWave } from '../device-store.ts'
 import { PeopleDirectory } from '../people-directory.ts'
-import { Retry } from '../retry.ts'
 import { DIRECT_TRANSPORT, type Transport } from '../transport.ts'
 import { ClientAuthors } from './authors.ts'
-import { Broadcasts } from './broadcasts.ts'
+import type { Broadcasts } from './broadcasts.ts'
+import { newDocument, WaveConnection } from './connection.ts'
 import { WaveContent } from './content.ts'
-import { CopyKeeper } from './device-copy.ts'
+import { CopyWriter, readCopy } from './device-copy.ts'
 import { Drafts } from './drafts.ts'
-import { applyAll, bodyIdOf, messagesChangedBy } from './edits.ts'
+import { bodyIdOf, messagesChangedBy } from './edits.ts'
 import { describeWrite, Outbox, type OutboxEntry, writeDelta } from './outbox.ts'
 import { OutboxReplay } from './outbox-replay.ts'
-import { Presence } from './presence.ts'
+import type { Presence } from './presence.ts'
 import { PrivateStates } from './private-states.ts'
 import { Recovery } from './recovery.ts'
 import { StateFeed } from './state-feed.ts'
-import { WaveSocket } from './wave-socket.ts'
 
-/** The status stays at Saving until typing pauses, so that it does not flicker, or speak, at every key. */
+/** The status stays at Saving until typing pauses, so that it neither flickers nor is read aloud at every key. */
 const TYPING_PAUSE_MS = 600
 
 export type SaveStatus = 'connecting' | 'offline' | 'saving' | 'saved'
@@ -51,47 +44,45 @@ export type Termination = { signedOut: true } | { signedOut: false; reason: stri
 
 /**
  * One person's copy of a wave. Their changes show at once and wait in the outbox for the server's receipt.
- * Yjs cannot take a write back, so after a refusal the document is fetched afresh, and the changes
- * that are still allowed are made again in it.
+ * Yjs cannot undo a write, so after a refusal the replica rebuilds: it downloads a new document, and
+ * makes the changes that are still allowed again in it.
  */
 export class Replica {
   readonly isPlayback = false
   readonly outline = signal<Outline | undefined>()
-  readonly here = signal<ReadonlySet<string>>(new Set())
+  readonly online: WaveConnection['online']
   readonly termination = signal<Termination | undefined>()
-  /** What the server said when it last could not save, until it can again. */
-  readonly saveError = signal<string | undefined>()
+  readonly saveError: WaveConnection['saveError']
+  /** Counts what keeps the status at Saving besides the queues: throttled deltas, and recent keystrokes. */
   readonly delayedWrites = signal(0)
   readonly privateStates: PrivateStates
   readonly drafts: Drafts
   readonly replay: OutboxReplay
   readonly recovery: Recovery
-  readonly copies: CopyKeeper
+  readonly presence: Presence
+  readonly copies: CopyWriter
   readonly content = new WaveContent()
-  readonly presence = new Presence()
-  readonly broadcasts = new Broadcasts((frame) => this.isLive && this.socket?.send(frame))
+  readonly broadcasts: Broadcasts
   readonly call: Transport['call']
-  /** Hears each notice after the replica has. */
+  /** Called with each notice, after the replica has handled it. */
   onNotice: ((notice: Notice) => void) | undefined
   limits: Limits = DEFAULT_LIMITS
 
-  private readonly connection = signal<'connecting' | 'offline' | 'live'>('connecting')
+  private readonly connection: WaveConnection
   private readonly hasSynced = signal(false)
   private readonly store: DeviceStore
   private readonly outbox: Outbox
   private readonly authors: ClientAuthors
-  /** This person's other tabs on the wave. Offline, a later delta must follow theirs, and not compete with it. */
+  /** This person's tabs share their offline changes, so that a later change overwrites an earlier one from another tab. */
   private readonly tabs: BroadcastChannel
   private readonly feeds = new Set<StateFeed>()
-  /** What the page shows. During a rebuild the uplink fills another, which takes over once it is whole. */
-  private doc = withoutTidying(new Y.Doc())
-  private socket: WaveSocket | undefined
-  private readonly rebuildRetry = new Retry(() => this.connect(withoutTidying(new Y.Doc())))
-  private backlogSaved = false
-  private closed = false
+  /** What the page shows. During a rebuild the connection fills another document, which takes over once it is complete. */
+  private doc = newDocument()
+  private hasReadStore = false
+  private isClosed = false
 
   readonly status = computed((): SaveStatus => {
-    const connection = this.connection.value
+    const connection = this.connection.state.value
     if (this.saveError.value) return 'saving'
     if (connection !== 'live') return connection
     const unsaved = this.outbox.size.value + this.privateStates.unsaved.value + this.delayedWrites.value
@@ -114,10 +105,11 @@ export class Replica {
   constructor(
     readonly waveId: string,
     readonly viewerId: string,
-    private readonly transport = DIRECT_TRANSPORT,
+    transport = DIRECT_TRANSPORT,
+    database = deviceDatabase,
   ) {
     this.call = transport.call
-    this.store = new DeviceStore([viewerId, waveId])
+    this.store = new DeviceStore([viewerId, waveId], database)
     this.outbox = new Outbox(this.store)
     this.authors = new ClientAuthors(
       viewerId,
@@ -130,63 +122,72 @@ export class Replica {
       this.replay.report(lostChange),
     )
     this.drafts = new Drafts(waveId, transport, this.store)
-    this.copies = new CopyKeeper(() => {
-      const copy = this.copy()
-      if (copy) void this.store.putCopy(copy, this.outbox.takeSaved())
-    })
+    this.copies = new CopyWriter(this.store, this.outbox, () => this.makeCopy())
     this.tabs = new BroadcastChannel(`wavehost/${viewerId}/${waveId}`)
+    this.connection = new WaveConnection(waveId, viewerId, transport, {
+      notice: (notice, doc) => this.receive(notice, doc),
+      update: (update, transaction) => {
+        this.recordEdit(update, transaction)
+        this.copies.writeSoon()
+      },
+      receipt: (ticket) => {
+        this.outbox.confirm(ticket)
+        this.copies.writeSoon()
+      },
+      dropped: () => {
+        this.copies.writeNow()
+        this.forgetSocket()
+      },
+      refused: (code, reason) => this.handleRefusal(code, reason),
+    })
+    this.online = this.connection.online
+    this.broadcasts = this.connection.broadcasts
+    this.saveError = this.connection.saveError
+    this.presence = this.connection.presence
   }
 
+  /** Starts from what the device has stored. While its database is blocked, the wave comes from the server alone. */
   async open(): Promise<void> {
-    const { copy, unsaved, unsavedPrivate, drafts } = await this.store.load()
-    this.drafts.restore(drafts)
-    this.privateStates.restore(unsavedPrivate)
-    this.tabs.onmessage = ({ data }: MessageEvent<UnsavedChange>) =>
-      this.track(this.outbox.adopt(this.doc, data))
-    this.outbox.restore(unsaved)
-    let isComplete: boolean
-    try {
-      if (copy) Y.applyUpdate(this.doc, copy.document)
-      isComplete = applyAll(this.doc, unsaved)
-    } catch (error) {
-      console.warn('The copy on this device is damaged, and will be fetched again.', error)
-      return this.connect(withoutTidying(new Y.Doc()))
+    const loading = this.store.load()
+    const listenToTabs = (): void => {
+      this.tabs.onmessage = ({ data }: MessageEvent<UnsavedChange>) => this.adopt(data)
     }
-    this.recovery.epoch = copy?.epoch ?? ''
-    this.authors.add(copy?.clients ?? [])
-    this.replay.rememberTexts(this.doc)
-    // Another tab may have replaced the copy that an unsaved change builds on.
-    if (!isComplete) return this.connect(withoutTidying(new Y.Doc()))
-    if (copy) {
-      restoreKeyOrder(this.doc, copy.keyOrder)
-      this.content.follow(this.doc)
-      this.limits = copy.limits
-      this.outline.value = copy.outline
+    if (await this.store.database.isBlocked()) {
+      listenToTabs()
+      this.connection.download()
     }
-    this.connect(this.doc)
+    const stored = await loading
+    if (this.isClosed) return
+    this.hasReadStore = true
+    listenToTabs()
+    this.drafts.restore(stored.drafts)
+    this.privateStates.restore(stored.unsavedPrivate)
+    if (this.hasSynced.peek()) this.catchUpWith(stored)
+    else this.startFrom(stored)
   }
 
   close(): void {
-    this.copies.keepNow()
-    this.closed = true
+    this.copies.writeNow()
+    this.isClosed = true
     this.tabs.close()
     this.privateStates.close()
     this.drafts.close()
-    this.presence.close()
-    this.socket?.stop()
+    this.connection.close()
   }
 
   /** Tries the server again now, and not when the next attempt is due. */
   reconnect(): void {
-    this.socket?.reconnect()
+    this.connection.reconnect()
   }
 
   /** Whether closing the tab now would lose a change. */
   get isAtRisk(): boolean {
-    return this.drafts.isAtRisk || this.outbox.all.some(({ stored }) => !stored)
+    return (
+      this.drafts.isAtRisk || this.privateStates.isAtRisk || this.outbox.all.some(({ stored }) => !stored)
+    )
   }
 
-  /** An empty state in an old copy may have been filled since, and a gadget would write defaults over it. */
+  /** Whether a gadget may start. A state that is empty in an old copy may not be now, and it would write defaults over it. */
   knowsState(instanceId: string): boolean {
     return this.hasSynced.value || this.doc.getMap(rootOf(instanceId)).size > 0
   }
@@ -196,7 +197,7 @@ export class Replica {
   }
 
   watch(instanceId: string, listener: (changes: SignedDelta) => void): () => void {
-    const options = { isComplete: () => this.isLive, holderOf: this.authors.holderOf }
+    const options = { isComplete: () => this.connection.isLive, holderOf: this.authors.holderOf }
     const feed = new StateFeed(this.doc, instanceId, options, listener)
     this.feeds.add(feed)
     return () => this.feeds.delete(feed) && feed.stop()
@@ -206,9 +207,9 @@ export class Replica {
   submit(instanceId: string, changes: Delta): Promise<void> {
     const delta = wellFormed(changes)
     this.check(instanceId, delta)
-    // Old gadgets write what is already there each time they are called back.
+    // A delta that changes nothing is skipped, since old gadgets write the same values again in every callback.
     const map = this.doc.getMap(rootOf(instanceId))
-    const isSaved = this.outbox.size.peek() === 0 && this.isLive
+    const isSaved = this.outbox.size.peek() === 0 && this.connection.isLive
     if (delta.every(([key, value]) => isSaved && value === (map.get(key) ?? null))) return Promise.resolve()
     return new Promise((resolve, reject) => {
       const settle = (refusal?: Error): void => (refusal ? reject(refusal) : resolve())
@@ -216,33 +217,7 @@ export class Replica {
     })
   }
 
-  /** An editor writes into the document by itself, and what it has written joins the outbox here. */
-  private noteEdit(update: Uint8Array, transaction: Y.Transaction): void {
-    const { doc, local } = transaction
-    const [id] = local ? messagesChangedBy(transaction) : []
-    if (id === undefined) return
-    this.dispatch(
-      this.outbox.add<UnsavedEdit>({ ...describeWrite(doc, id, update), bodyId: bodyIdOf(doc, id) }),
-    )
-    if (!this.isLive) this.replay.rememberTexts(doc)
-    this.delayedWrites.value++
-    setTimeout(() => this.delayedWrites.value--, TYPING_PAUSE_MS)
-  }
-
-  private dispatch(pending: OutboxEntry): void {
-    this.track(pending)
-    if (!this.isLive && !this.closed) this.tabs.postMessage(pending.record)
-  }
-
-  private track(pending: OutboxEntry | undefined): void {
-    if (pending && this.isLive) pending.ticket = this.socket?.requestReceipt()
-  }
-
-  private get isLive(): boolean {
-    return this.connection.peek() === 'live'
-  }
-
-  /** The rules that the gate will apply, as far as they can be known here. */
+  /** Throws if the gate would refuse the delta, as far as that can be known here. */
   check(instanceId: string, delta: Delta): void {
     const outline = this.outline.peek()
     const instance = outline?.instances.find(({ id }) => id === instanceId)
@@ -251,122 +226,135 @@ export class Replica {
     checkLimit(this.limits, 'delta', checkChanges(delta, viewer, instance.writeRules, this.limits))
   }
 
-  private connect(doc: Y.Doc): void {
-    if (this.closed) return
-    const presence = this.presence.attach(doc, (payload) => this.socket?.send({ type: 'presence', payload }))
-    this.socket = new WaveSocket(
-      doc,
-      doc === this.doc ? this.recovery.epoch : '',
-      this.waveId,
-      this.viewerId,
-      this.transport,
-      {
-        presence,
-        notice: (notice) => batch(() => this.receive(notice, doc)),
-        receipt: (ticket) => {
-          this.backlogSaved = true
-          this.saveError.value = undefined
-          this.outbox.confirm(ticket)
-          this.copies.keepSoon()
-        },
-        dropped: (code, reason) => {
-          this.saveError.value = code === TRY_AGAIN_LATER ? reason : undefined
-          this.copies.keepNow()
-          this.disconnect('offline')
-        },
-        refused: (code, reason) => batch(() => this.recover(code, reason)),
-      },
-    )
-    // After the uplink's own listener, so that a receipt follows the edit that it is for.
-    doc.on('update', (update: Uint8Array, _origin, _doc, transaction) => {
-      this.noteEdit(update, transaction)
-      this.copies.keepSoon()
-    })
+  private startFrom(stored: StoredWave): void {
+    const { copy, unsaved } = stored
+    this.outbox.restore(unsaved)
+    const condition = readCopy(this.doc, stored)
+    if (condition !== 'damaged') {
+      this.recovery.epoch = copy?.epoch ?? ''
+      this.authors.add(copy?.clients ?? [])
+      this.replay.rememberTexts(this.doc)
+    }
+    if (condition !== 'complete') {
+      this.connection.download()
+      return
+    }
+    if (copy) {
+      restoreKeyOrder(this.doc, copy.keyOrder)
+      this.content.follow(this.doc)
+      this.limits = copy.limits
+      this.outline.value = copy.outline
+    }
+    this.connection.open(this.doc, this.recovery.epoch)
   }
 
-  private disconnect(connection: 'connecting' | 'offline'): void {
-    this.connection.value = connection
-    this.here.value = new Set()
-    this.backlogSaved = false
-    this.replay.rememberTexts(this.doc)
-    for (const pending of this.outbox.all) pending.ticket = undefined
+  /** For a store that opens after the wave has. A change that cannot be applied now stays stored for the next visit. */
+  private catchUpWith({ unsaved }: StoredWave): void {
+    for (const record of unsaved) this.adopt(record)
+    void this.drafts.send()
+    this.privateStates.refresh()
+    this.copies.writeSoon()
+  }
+
+  /** The editor writes straight into the document, so its changes join the outbox here. */
+  private recordEdit(update: Uint8Array, transaction: Y.Transaction): void {
+    const { doc, local } = transaction
+    const [id] = local ? messagesChangedBy(transaction) : []
+    if (id === undefined) return
+    this.dispatch(
+      this.outbox.add<UnsavedEdit>({ ...describeWrite(doc, id, update), bodyId: bodyIdOf(doc, id) }),
+    )
+    if (!this.connection.isLive) this.replay.rememberTexts(doc)
+    this.delayedWrites.value++
+    setTimeout(() => this.delayedWrites.value--, TYPING_PAUSE_MS)
+  }
+
+  private dispatch(entry: OutboxEntry): void {
+    if (this.connection.isLive) entry.ticket = this.connection.requestReceipt()
+    else if (!this.isClosed) this.tabs.postMessage(entry.record)
+  }
+
+  private adopt(record: UnsavedChange): void {
+    const entry = this.outbox.adopt(this.doc, record)
+    if (entry && this.connection.isLive) entry.ticket = this.connection.requestReceipt()
   }
 
   private receive(notice: Notice, doc: Y.Doc): void {
     if ('clients' in notice) this.authors.add(notice.clients)
-    if (notice.type === 'broadcasts') {
-      this.broadcasts.receive(notice.items)
-    } else if (notice.type === 'here') {
-      this.here.value = new Set(
-        [...this.here.value, ...notice.arrived].filter((id) => !notice.left.includes(id)),
-      )
-    } else if (notice.type === 'private') {
-      this.privateStates.refresh(notice.instanceId)
-    } else if (notice.type === 'outline') {
+    if (notice.type === 'private') this.privateStates.refresh(notice.instanceId)
+    if (notice.type === 'welcome') this.goLive(notice, doc)
+    if (notice.type === 'outline') {
       this.outline.value &&= patchOutline(this.outline.value, notice.change)
-      this.copies.keepSoon()
-    } else if (notice.type === 'welcome') {
-      const isOwn = (client: number): boolean => this.authors.holderOf(client) === this.viewerId
-      const lost = this.recovery.enterEpoch(this.socket?.epoch ?? '', { old: this.doc, restored: doc, isOwn })
-      this.doc = doc
-      this.content.follow(doc)
-      restoreKeyOrder(doc, notice.keyOrder)
-      this.privateStates.refresh()
-      this.limits = notice.limits
-      this.outline.value = notice.outline
-      this.here.value = new Set(notice.here)
-      if (lost) this.recovery.redo(lost)
-      this.replay.resend(doc, () => this.socket?.requestReceipt())
-      this.presence.announce(this.presence.caret)
-      void this.drafts.send()
-      this.connection.value = 'live'
-      this.hasSynced.value = true
-      this.rebuildRetry.reset()
-      for (const feed of this.feeds) feed.catchUp(doc)
-      // Once the page has been drawn.
-      setTimeout(() => this.copies.keepNow())
+      this.copies.writeSoon()
     }
     this.onNotice?.(notice)
   }
 
-  private recover(code: number, reason: string): void {
-    const { recovery } = this
-    recovery.isOutdated ||= code === RESTORED
-    const signedOut = code === closeCodeOf('unauthenticated')
-    if (signedOut || code === closeCodeOf('missing')) {
-      const outline = this.outline.peek()
-      this.close()
-      if (recovery.isOutdated && outline) {
-        this.disconnect('offline')
-        this.outline.value = recovery.markOrphaned(outline)
-      } else {
-        this.termination.value = signedOut ? { signedOut } : { signedOut, reason }
-      }
-      if (!signedOut && !recovery.isOutdated) void this.store.clear()
-      return
-    }
-    // Receipts come in order, so once the backlog is through, the first change without one was the cause.
-    // In a conflict it is the document that is at fault, and the change can be made again in a fresh one.
-    const [culprit] = this.backlogSaved && code !== closeCodeOf('conflict') ? this.outbox.all : []
-    this.replay.rememberTexts(this.doc)
-    if (culprit) this.replay.reject(culprit, new Error(reason))
-    const wasRebuilding = this.socket?.doc !== this.doc
-    this.socket?.stop()
-    this.saveError.value = undefined
-    this.disconnect('connecting')
-    if (wasRebuilding) this.rebuildRetry.schedule()
-    else setTimeout(() => this.connect(withoutTidying(new Y.Doc())))
+  /** The document is complete: show it, and send all that has been waiting. */
+  private goLive(welcome: Extract<Notice, { type: 'welcome' }>, doc: Y.Doc): void {
+    const isOwn = (client: number): boolean => this.authors.holderOf(client) === this.viewerId
+    const lost = this.recovery.enterEpoch(this.connection.epoch, { old: this.doc, restored: doc, isOwn })
+    this.doc = doc
+    this.content.follow(doc)
+    restoreKeyOrder(doc, welcome.keyOrder)
+    this.privateStates.refresh()
+    this.limits = welcome.limits
+    this.outline.value = welcome.outline
+    if (lost) this.recovery.redo(lost)
+    this.replay.resend(doc, () => this.connection.requestReceipt())
+    this.presence.announce(this.presence.caret)
+    void this.drafts.send()
+    this.connection.markLive()
+    this.hasSynced.value = true
+    for (const feed of this.feeds) feed.catchUp(doc)
+    // The timeout lets the page be drawn first.
+    setTimeout(() => this.copies.writeNow())
   }
 
-  /** Only a live document is known to be whole. */
-  private copy(): Copy | undefined {
+  private forgetSocket(): void {
+    this.replay.rememberTexts(this.doc)
+    for (const entry of this.outbox.all) entry.ticket = undefined
+  }
+
+  private handleRefusal(code: number, reason: string): void {
+    this.recovery.isOutdated ||= code === RESTORED
+    const signedOut = code === closeCodeOf('unauthenticated')
+    if (signedOut || code === closeCodeOf('missing')) {
+      this.terminate(signedOut ? { signedOut } : { signedOut, reason })
+      return
+    }
+    // Receipts come in order, so once the backlog is saved, the first change without one is the one that was refused.
+    // A conflict is the document's fault and not the change's, which can be made again in a new document.
+    const [refused] =
+      this.connection.isBacklogSaved && code !== closeCodeOf('conflict') ? this.outbox.all : []
+    this.forgetSocket()
+    if (refused) this.replay.reject(refused, new Error(reason))
+    this.connection.rebuild()
+  }
+
+  private terminate(termination: Termination): void {
+    const { isOutdated } = this.recovery
     const outline = this.outline.peek()
-    if (!outline || !this.isLive || this.closed) return undefined
-    const keyOrder = keyOrderOf(this.doc, rootsWithKeyOrder(outline))
+    this.close()
+    if (isOutdated && outline) {
+      this.connection.markDown('offline')
+      this.forgetSocket()
+      this.outline.value = this.recovery.markOrphaned(outline)
+    } else {
+      this.termination.value = termination
+    }
+    // After a restore, the stored copy may be all that is left of the wave. One that has not been read may be such a copy.
+    if (!termination.signedOut && !isOutdated && this.hasReadStore) void this.store.clear()
+  }
+
+  /** Only a live document is known to be complete. */
+  private makeCopy(): Copy | undefined {
+    const outline = this.outline.peek()
+    if (!outline || !this.connection.isLive || this.isClosed) return undefined
     return {
       document: Y.encodeStateAsUpdate(this.doc),
       epoch: this.recovery.epoch,
-      keyOrder,
+      keyOrder: keyOrderOf(this.doc, rootsWithKeyOrder(outline)),
       clients: this.authors.known,
       outline,
       limits: this.limits,

@@ -32,7 +32,7 @@ export class WaveSocket {
   private stopped = false
 
   constructor(
-    readonly doc: Y.Doc,
+    doc: Y.Doc,
     /** The epoch that the document is from. It is empty until a new document has met the server. */
     public epoch: string,
     waveId: string,

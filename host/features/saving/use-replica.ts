@@ -9,7 +9,7 @@ export function useReplica(waveId: string, viewerId: string, transport?: Transpo
     const listening = new AbortController()
     const { signal } = listening
     addEventListener('beforeunload', (event) => replica.isAtRisk && event.preventDefault(), { signal })
-    document.addEventListener('visibilitychange', () => document.hidden && replica.copies.keepNow(), {
+    document.addEventListener('visibilitychange', () => document.hidden && replica.copies.writeNow(), {
       signal,
     })
     // A socket can take half a minute to notice that its network has gone. Going offline also tries to connect,

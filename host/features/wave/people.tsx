@@ -47,7 +47,7 @@ export function People({ replica, participants, isOwner }: PeopleProps): VNode {
   function row(person: Participant): VNode {
     const path = `waves/${replica.waveId}/participants/${person.id}`
     const isMe = person.id === replica.viewerId
-    const isHere = replica.here.value.has(person.id)
+    const isHere = replica.online.value.has(person.id)
     const changeRole = (role: string): void => run(() => api('PATCH', path, { role }))
     return (
       <li key={person.id}>

@@ -69,7 +69,11 @@ export function WaveBar({
 
   return (
     <div class="row wrap wave-bar">
-      <PeopleButton participants={participants} here={replica.here.value} onClick={() => setOpen('People')} />
+      <PeopleButton
+        participants={participants}
+        here={replica.online.value}
+        onClick={() => setOpen('People')}
+      />
       <div class="row">
         {onPlayback && (
           <button type="button" onClick={onPlayback}>

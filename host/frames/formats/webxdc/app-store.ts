@@ -1,6 +1,6 @@
 import { formatAmount, MiB } from '../../../../protocol/limits.ts'
 import type { AppStart, Area, Items } from '../../../../protocol/webxdc/messages.ts'
-import { attempt, under } from '../../../client/device-store.ts'
+import { deviceDatabase, under } from '../../../client/device-database.ts'
 import { flushItems, saveItems } from './item-queue.ts'
 import { storedSizeOf } from './stored-size.ts'
 
@@ -63,7 +63,7 @@ export class DeviceAppStore implements AppStore {
   async load(): Promise<Saved> {
     const saved: Saved = { storage: { local: [], session: this.session, databases: [] }, order: [] }
     flushItems()
-    const found = await attempt((database) => {
+    const found = await deviceDatabase.attemptUnlessBlocked((database) => {
       const transaction = database.transaction(['appItems', 'appSerials'])
       const items = transaction.objectStore('appItems')
       const mine = under(this.scope)
@@ -113,7 +113,7 @@ export class DeviceAppStore implements AppStore {
     this.grow(storedSizeOf(keys))
     const isSaved =
       !this.failure &&
-      (await attempt(async (database) => {
+      (await deviceDatabase.attemptUnlessBlocked(async (database) => {
         const { store, done } = database.transaction('appSerials', 'readwrite')
         const later = IDBKeyRange.bound([...this.scope, this.numbered.size + 1], [...this.scope, []])
         add((await store.getAll(later)).flat())

@@ -1,5 +1,5 @@
 // Apps can write faster than a browser commits. What comes while it is behind is merged, and still saved whole and in order.
-import { attempt } from '../../../client/device-store.ts'
+import { deviceDatabase } from '../../../client/device-database.ts'
 
 const MAX_IN_FLIGHT = 4
 
@@ -16,19 +16,21 @@ export function flushItems(): void {
   const toResolve = resolvers.splice(0)
   waiting.clear()
   inFlight++
-  void attempt((database) => {
-    const { store, done } = database.transaction('appItems', 'readwrite')
-    const requests = changes.map(([key, value]) =>
-      value === undefined ? store.delete(key) : store.put(value, key),
-    )
-    // Without this the commit waits for one more turn of a page that may be closing.
-    store.transaction.commit()
-    return Promise.all([...requests, done])
-  }).then((outcome) => {
-    inFlight--
-    for (const resolve of toResolve) resolve(outcome !== undefined)
-    flushItems()
-  })
+  void deviceDatabase
+    .attempt((database) => {
+      const { store, done } = database.transaction('appItems', 'readwrite')
+      const requests = changes.map(([key, value]) =>
+        value === undefined ? store.delete(key) : store.put(value, key),
+      )
+      // Without this the commit waits for one more turn of a page that may be closing.
+      store.transaction.commit()
+      return Promise.all([...requests, done])
+    })
+    .then((outcome) => {
+      inFlight--
+      for (const resolve of toResolve) resolve(outcome !== undefined)
+      flushItems()
+    })
 }
 
 /** `undefined` deletes. Says whether the changes were saved. */
