@@ -4,7 +4,8 @@ import { loadIdentity } from '../client/identity.ts'
 import { App } from './app.tsx'
 import { ReleaseNotice, watchRelease } from './release.tsx'
 
-// After the first click of two, a list has often moved, and the second would land on the next row's button.
+// Ignores the second click of a double click on a button. The first has often moved a list, so it would hit another
+// row.
 const isSecondClick = ({ detail, target }: MouseEvent): boolean =>
   detail > 1 && (target as Element).closest('button') !== null
 addEventListener('click', (event) => isSecondClick(event) && event.stopPropagation(), { capture: true })

@@ -18,7 +18,10 @@ const STORAGE_PROBLEMS: Record<StorageProblem, string> = {
 
 const isOutdated = signal(false)
 
-/** Browsers remember a failed import until the page is reloaded, so after one the notice stays, whichever node answers next. */
+/**
+ * Browsers remember a failed import until the page is reloaded, so after one the notice stays, whichever node answers
+ * next.
+ */
 let isIncomplete = false
 
 const checks = new LoadOrder()

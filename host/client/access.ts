@@ -3,7 +3,7 @@ import type { Access } from '../../protocol/api.ts'
 import { api } from './api.ts'
 import { LoadOrder } from './loader.ts'
 
-/** What the server lets this browser do. Until it has said, the page offers everything and shows refusals as they come. */
+/** What the server's policy lets this browser do. Until it has loaded, the page offers every action. */
 export const access = signal<Access | undefined>()
 
 const loads = new LoadOrder()

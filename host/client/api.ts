@@ -1,13 +1,13 @@
 import type { EntryChoice, PackageChanges } from '../../protocol/api.ts'
 
-/** What a refusal may hold beside its sentence. */
+/** What an error response may hold besides its message. */
 interface Details {
   entries?: EntryChoice[]
   changes?: PackageChanges
   isBlocked?: true
 }
 
-/** A call that failed, with a sentence to show. The status is 0 where the server was not reached. */
+/** A failed call, with a message that can be shown. The status is 0 if the server was not reached. */
 export class ApiError extends Error {
   constructor(
     readonly status: number,
@@ -17,7 +17,7 @@ export class ApiError extends Error {
     super(message)
   }
 
-  /** Whether the same call would be refused again, as opposed to having met a passing trouble. */
+  /** Whether the same call would be refused again, so that retrying is pointless. */
   get isFinal(): boolean {
     return this.status >= 400 && this.status < 500 && this.status !== 429
   }
@@ -37,7 +37,7 @@ export function urlOf(path: string): string {
 
 type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'
 
-/** Calls the server as the person whose cookie this browser holds, or by a token. The URL is relative to the page's base. */
+/** Calls the API with the browser's cookie, or with a token. The path is relative to `api/`. */
 export async function api<Answer = void>(
   method: Method,
   path: string,
@@ -62,7 +62,7 @@ export async function api<Answer = void>(
   return answerOf(response.status, text)
 }
 
-/** Sends a file, and says how much of it has gone, which `fetch` cannot. */
+/** Uploads a file and reports progress, which `fetch` cannot do. */
 export function upload<Answer>(
   path: string,
   file: Blob,
@@ -93,7 +93,7 @@ function answerOf<Answer>(status: number, text: string): Answer {
   try {
     problem = Object(JSON.parse(text))
   } catch {
-    // A proxy answers with a page of its own.
+    // The body is not JSON, as when a proxy answers with its own error page.
   }
   throw new ApiError(status, problem.detail ?? `The server answered with status ${status}.`, problem)
 }

@@ -49,11 +49,13 @@ interface Opening {
 export type StorageProblem = 'blocked' | 'incompatible'
 
 /** Every key that begins with this one. */
-export function under(prefix: string[]): IDBKeyRange {
+export function keysUnder(prefix: string[]): IDBKeyRange {
   return IDBKeyRange.bound(prefix, [...prefix, [[]]])
 }
 
-/** One tab's connection to IndexedDB. It opens on first use, and closes so that another tab can upgrade the database. */
+/**
+ * One tab's connection to IndexedDB. It opens on first use, and closes so that another tab can upgrade the database.
+ */
 export class DeviceDatabase {
   readonly problem = signal<StorageProblem | undefined>()
   private opening: Opening | undefined

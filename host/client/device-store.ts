@@ -1,10 +1,10 @@
 import {
   type DeviceDatabase,
   deviceDatabase,
+  keysUnder,
   type Scope,
   STORE_NAMES,
   type Stores,
-  under,
 } from './device-database.ts'
 import type { Copy, Draft, UnsavedChange, UnsavedPrivateDelta } from './device-records.ts'
 
@@ -30,7 +30,7 @@ export async function forgetCopies(database = deviceDatabase): Promise<void> {
 
 export async function wavesWithUnsavedChanges(participantId: string): Promise<Set<string>> {
   const keys = await deviceDatabase.attempt(async (connection) => {
-    const mine = under([participantId])
+    const mine = keysUnder([participantId])
     const transaction = connection.transaction(['drafts', 'unsaved'])
     const [draftKeys, drafts, unsavedKeys] = await Promise.all([
       transaction.objectStore('drafts').getAllKeys(mine),
@@ -54,9 +54,9 @@ export class DeviceStore {
       const transaction = connection.transaction(['copies', 'unsaved', 'unsavedPrivate', 'drafts'])
       const [copy, unsaved, unsavedPrivate, drafts] = await Promise.all([
         transaction.objectStore('copies').get(this.scope),
-        transaction.objectStore('unsaved').getAll(under(this.scope)),
-        transaction.objectStore('unsavedPrivate').getAll(under(this.scope)),
-        transaction.objectStore('drafts').getAll(under(this.scope)),
+        transaction.objectStore('unsaved').getAll(keysUnder(this.scope)),
+        transaction.objectStore('unsavedPrivate').getAll(keysUnder(this.scope)),
+        transaction.objectStore('drafts').getAll(keysUnder(this.scope)),
       ])
       return { copy, unsaved, unsavedPrivate, drafts }
     })
@@ -94,7 +94,7 @@ export class DeviceStore {
 
   async clear(): Promise<void> {
     await this.database.attempt((connection) =>
-      Promise.all(STORE_NAMES.map((name) => connection.delete(name, under(this.scope)))),
+      Promise.all(STORE_NAMES.map((name) => connection.delete(name, keysUnder(this.scope)))),
     )
   }
 

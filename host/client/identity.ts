@@ -34,7 +34,7 @@ export async function loadIdentity(): Promise<void> {
   }
 }
 
-/** The answer carries a token too, which the page drops: it has the cookie, which no script can read. */
+/** The answer also has a token, which is dropped. The page uses the cookie, which no script can read or steal. */
 export async function signIn(path: string, body?: { name: string }): Promise<void> {
   const { participant } = await api<{ participant: Person }>('POST', path, body)
   // Loads that are under way were sent with the old cookie.

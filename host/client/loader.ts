@@ -33,7 +33,9 @@ export interface LoadState<Value> {
   isFinal?: boolean
 }
 
-/** The latest result of something that is loaded repeatedly. The value stays while it is reloaded, and if that fails. */
+/**
+ * The latest result of something that is loaded repeatedly. The value stays while it is reloaded, and if that fails.
+ */
 export class Loader<Value> {
   readonly state = signal<LoadState<Value>>({})
   private readonly order = new LoadOrder()

@@ -36,7 +36,7 @@ export class PeopleDirectory {
     return person && fullName(person)
   }
 
-  /** An imported person goes by their old id, unless that is someone's here. */
+  /** The id by which gadgets know a person. For an imported person that is their old id, unless someone here has it. */
   idForGadgets(id: string): string {
     const person = this.people.get(id)
     return person?.knownAs && this.people.get(person.knownAs) === person ? person.knownAs : id

@@ -3,16 +3,16 @@ import type { Activity, Notice, ReadMarks } from '../../protocol/outline.ts'
 import { ApiError, api, list } from './api.ts'
 import { LoadOrder } from './loader.ts'
 
-/** A busy gadget is read again at every change, so after the first, marks are gathered for longer. */
+/** How long read marks wait to be sent. A busy gadget is marked at every change, so repeated marks wait longer. */
 const SEND_MS = { soon: 300, again: 5000 }
 const MARKS_PER_CALL = 1000
 
 /** The posts of a wave that have changed since this person last saw them, on any of their devices. */
 export class Unread {
   readonly posts = signal<ReadonlyMap<string, Activity>>(new Map())
-  /** Whether the server has said what was unread on arrival. */
+  /** Whether the first list of unread posts has loaded. */
   readonly isKnown = signal(false)
-  /** Posts that the person is looking at. Votes and further typing in them are read as they come. */
+  /** Posts that the person is looking at. Later votes and typing in them are marked as read at once. */
   readonly onScreen = new Set<string>()
   private readonly marks = new Map<string, number>()
   private readonly unsent = new Map<string, number>()
@@ -45,7 +45,7 @@ export class Unread {
     this.applyMarks({ all })
   }
 
-  /** Sends what is waiting. The request outlives the page. */
+  /** Sends the waiting marks. The request completes even if the page closes. */
   async flush(): Promise<void> {
     clearTimeout(this.timer)
     this.due = Number.POSITIVE_INFINITY
@@ -61,7 +61,7 @@ export class Unread {
       )
       if (this.unsent.size > 0) this.sendWithin(SEND_MS.again)
     } catch (error) {
-      // They go with the next marks, or when the connection is back.
+      // The marks are sent with the next ones, or after reconnecting.
       if (!(error instanceof ApiError && error.isFinal))
         for (const [id, version] of marks) this.unsent.set(id, this.unsent.get(id) ?? version)
     }

@@ -27,7 +27,10 @@ const CLOSE_DELAY_MS = 2000
 
 type Answer = Extract<HostMessage, { type: 'outcome' }>['answer']
 
-/** The host's side of what one format of gadget adds. It is called for each page, and returns what hears its requests. */
+/**
+ * Handles the messages that only one gadget format uses. It is called for each page that loads in the frame, and
+ * returns the handler for that page's requests.
+ */
 export type BridgeExtension = (send: (message: HostMessage) => void) => (request: unknown) => void
 
 export interface BridgeOptions {
@@ -36,12 +39,12 @@ export interface BridgeOptions {
   source: FrameSource
   status: FrameStatus
   extension?: BridgeExtension
-  /** A page in the frame has reached the SDK: the first, or one that it reloaded or went on to. */
+  /** A page in the frame has connected. This is called again after each reload or navigation in the frame. */
   onHello(): void
   onReport(report: Report): void
 }
 
-/** Connects a frame to its own instance and to nothing else. Returns a way to disconnect it. */
+/** Connects a frame to its own instance and to nothing else. Returns a function that disconnects it. */
 export function bridge(frame: HTMLIFrameElement, options: BridgeOptions): () => void {
   let closePort: (() => void) | undefined
 
@@ -60,7 +63,7 @@ export function bridge(frame: HTMLIFrameElement, options: BridgeOptions): () => 
   }
 }
 
-/** Sealed answers are kept in private states, and a frame reaches them only as rounds. */
+/** Sealed answers are stored in private states. A frame may use them only through the rounds API. */
 function withoutAnswers(delta: Delta): Delta {
   return delta.filter(([key]) => !isRoundKey(key))
 }
@@ -208,7 +211,7 @@ function servePort(
     isPlayback: source.isPlayback,
   })
 
-  // Compared as text, so that a new title or a reconnection is not news of people.
+  // The people are compared as JSON, so that a new title or a reconnection does not send them again.
   let lastSent = JSON.stringify(company.peek())
   const stopPeople = effect(() => {
     const people = JSON.stringify(company.value)

@@ -2,7 +2,7 @@ import { type Signal, signal } from '@preact/signals'
 import type { LogLevel, Mode } from '../../protocol/bridge.ts'
 import type { Round } from '../../protocol/rounds.ts'
 
-const LOG_LINES = 300
+const MAX_LOG_LINES = 300
 
 export type FrameError = { type: 'silent' } | { type: 'threw' | 'refused'; text: string }
 
@@ -16,8 +16,8 @@ export interface LogLine {
 
 /** What a card knows of its gadget in this tab. It outlives the frame, so that the log survives a restart. */
 export class FrameStatus {
-  /** Goes up to have the frame made anew. */
-  readonly run = signal(0)
+  /** Incrementing this recreates the frame. */
+  readonly restarts = signal(0)
   readonly starting = signal(true)
   readonly error = signal<FrameError | undefined>()
   readonly lines = signal<readonly LogLine[]>([])
@@ -42,7 +42,7 @@ export class FrameStatus {
     this.lines.value =
       last?.level === level && last.text === text
         ? [...lines.slice(0, -1), { ...last, count: last.count + 1 }]
-        : [...lines.slice(1 - LOG_LINES), { id: (last?.id ?? 0) + 1, level, text, count: 1 }]
+        : [...lines.slice(1 - MAX_LOG_LINES), { id: (last?.id ?? 0) + 1, level, text, count: 1 }]
   }
 
   /** The card shows the first exception, which is usually the cause of the others. */
@@ -55,7 +55,7 @@ export class FrameStatus {
     if (error.type === 'silent' || this.error.peek()?.type !== 'threw') this.error.value = error
   }
 
-  /** For when other code takes over, so that the old code's errors do not pass for its own. */
+  /** Call this when the instance moves to another package, so that the old code's errors are not blamed on the new. */
   clear(): void {
     this.lines.value = []
     this.error.value = undefined
@@ -65,6 +65,6 @@ export class FrameStatus {
     if (this.lines.peek().length > 0) this.log('info', 'The gadget was restarted.')
     this.error.value = undefined
     this.starting.value = true
-    this.run.value = this.run.peek() + 1
+    this.restarts.value = this.restarts.peek() + 1
   }
 }

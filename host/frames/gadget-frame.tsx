@@ -11,7 +11,7 @@ import type { FrameSource } from './source.ts'
 
 const SCREENS_AHEAD = 1
 const START_TIMEOUT_MS = 10_000
-/** A page's greeting may be delivered a little after its load event. */
+/** A page's hello may be delivered a little after its load event. */
 const HELLO_TIMEOUT_MS = 2000
 const PIXELS = { min: 24, max: 20_000 }
 
@@ -21,7 +21,7 @@ export interface FrameProps {
   source: FrameSource
   status: FrameStatus
   extension?: BridgeExtension
-  /** Another page to start at than the gadget's first. */
+  /** The URL to start at, in place of the gadget's first page. */
   url?: string
 }
 
@@ -62,7 +62,7 @@ function applyReport(report: Report, frame: HTMLIFrameElement, status: FrameStat
   }
 }
 
-/** Starts a frame when it nears the screen, and watches it until it has started. Returns a way to stop. */
+/** Starts a frame when it nears the viewport, and reports if it fails to start. Returns a function that stops it. */
 function run(
   frame: HTMLIFrameElement,
   { format, instance, source, status, extension, url }: FrameProps,
@@ -121,7 +121,7 @@ function run(
 export function GadgetFrame(props: FrameProps): VNode {
   const { instance, status } = props
   const ref = useRef<HTMLIFrameElement>(null)
-  // A layout effect, so that the bridge listens before the frame can speak.
+  // A layout effect, so that the bridge is listening before the frame can send its hello.
   useLayoutEffect(() => run(ref.current as HTMLIFrameElement, props), [])
 
   return (

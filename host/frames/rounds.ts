@@ -12,7 +12,7 @@ import {
 import { applyDelta, type SignedDelta } from '../../protocol/state.ts'
 import type { FrameSource } from './source.ts'
 
-/** Stands between a frame and its sealed rounds: it sees them as rounds, and never as keys that it could write. */
+/** Gives a frame its sealed rounds as `Round` objects, and hides the keys that store them, so it cannot write those. */
 export class FrameRounds {
   rounds: Round[] = []
   private readonly keys = new Map<string, string>()
@@ -20,7 +20,7 @@ export class FrameRounds {
   private stopWatching: (() => void) | undefined
   private lastSent = '[]'
 
-  /** `shown` is the round whose terms the card shows, which is the only one that the frame can answer. */
+  /** `shown` is the open round whose terms the card displays. The frame can answer only that one. */
   constructor(
     private readonly instanceId: string,
     private readonly source: FrameSource,
@@ -30,7 +30,7 @@ export class FrameRounds {
     shown.value = undefined
   }
 
-  /** Takes what concerns rounds out of some changes to the state, and returns the rest. */
+  /** Applies the changes to round keys, and returns the other changes. */
   takeRoundKeys(changes: SignedDelta): SignedDelta {
     const own = changes.filter(([key]) => isRoundKey(key))
     if (own.length === 0) return changes
@@ -61,7 +61,10 @@ export class FrameRounds {
     this.stopWatching?.()
   }
 
-  /** The socket may bring the news after the answer to the call, and a gadget will act on its promise at once. */
+  /**
+   * Waits for the socket to bring a change, which can be after the HTTP answer. A gadget reads the round as soon as
+   * its promise resolves.
+   */
   private until(condition: () => boolean): Promise<void> {
     return new Promise((resolve) => {
       if (condition()) return resolve()

@@ -17,7 +17,7 @@ export interface FrameSource {
   readonly directory: ReadonlySignal<PeopleDirectory>
   readonly viewer: ReadonlySignal<Participant>
   readonly isOffline: ReadonlySignal<boolean>
-  /** Counts deltas that have been accepted from frames, and are being held back a moment. */
+  /** Counts the deltas that a throttle is delaying. */
   readonly delayedWrites: Signal<number>
   readonly privateStates: {
     watch(instanceId: string, listener: (changes: Delta) => void): () => void
@@ -28,7 +28,7 @@ export interface FrameSource {
   readonly call: typeof api
   knowsState(instanceId: string): boolean
   stateOf(instanceId: string): Entry[]
-  /** Reports how the state changes from now on. Returns a way to stop. */
+  /** Reports how the state changes from now on. Returns a function that stops it. */
   watch(instanceId: string, listener: Listener): () => void
   /** Throws if the delta is not allowed. */
   check(instanceId: string, delta: Delta): void
@@ -41,7 +41,7 @@ export class ReadOnlySource implements FrameSource {
   readonly isOffline = signal(false)
   readonly delayedWrites = signal(0)
   readonly viewer: ReadonlySignal<Participant>
-  /** Private state has no past and no public side, so it is empty and stays so. */
+  /** Private state is neither in the history nor published, so it is always empty here. */
   readonly privateStates = {
     watch(_instanceId: string, listener: (changes: Delta) => void): () => void {
       listener([])
@@ -64,7 +64,7 @@ export class ReadOnlySource implements FrameSource {
     this.viewer = computed(() => ({ ...viewer.value, role: 'viewer' }))
   }
 
-  /** Frames hear of the difference, as they would of a delta. */
+  /** Replaces an instance's state. Its frames receive the difference as a delta. */
   show(instanceId: string, entries: Entry[]): void {
     const before = this.states.get(instanceId) ?? new Map<string, Entry>()
     const after = new Map<string, Entry>()

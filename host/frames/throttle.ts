@@ -1,7 +1,7 @@
 import type { Signal } from '@preact/signals'
 import { type Delta, sizeOfEntry, type Value } from '../../protocol/state.ts'
 
-/** Lets a burst through at once, and after it so many a second. */
+/** Allows `burst` uses at once, and then `perSecond` each second. */
 class TokenBucket {
   private usedUntil = 0
 
@@ -19,7 +19,7 @@ class TokenBucket {
   }
 }
 
-/** Passes on a burst of values and then 60 a second. Of those that come faster, only the latest goes. */
+/** Limits `send` to a burst of 60 values and then 60 a second. Of values that come faster, only the latest is sent. */
 export function latestOnly<Value>(send: (value: Value) => void): (value: Value) => void {
   const bucket = new TokenBucket(60, 60)
   let waiting: { value: Value } | undefined
@@ -41,7 +41,7 @@ export interface ThrottleOptions {
   submit(delta: Delta): Promise<void>
   /** The most bytes that a merged delta may have. */
   maxBytes: number
-  /** Counted up while something is held back. */
+  /** Incremented while a delta is being delayed. */
   delayedWrites: Signal<number>
   onSlowed(): void
 }
@@ -55,8 +55,8 @@ interface DelayedDelta {
 }
 
 /**
- * Slows a frame that writes too fast, by holding its deltas back and merging them, so nothing is lost.
- * A gadget that writes from its own callback waits for each echo, so its loop turns twice a second.
+ * Slows a frame that writes too fast, by delaying its deltas and merging them, so nothing is lost. Writes from a
+ * state callback have a lower rate, which holds a gadget that triggers itself in a loop to two writes a second.
  */
 export class Throttle {
   private readonly allWrites = new TokenBucket(500, 60)

@@ -8,7 +8,7 @@ import { poll } from '../client/retry.ts'
 export interface Action {
   busy: boolean
   error: string | undefined
-  /** Does the work unless earlier work is still under way, and keeps its failure for showing. */
+  /** Runs the work unless earlier work is still under way. If it fails, `error` holds the message. */
   run(work: () => Promise<unknown>): void
 }
 

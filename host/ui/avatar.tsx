@@ -2,7 +2,7 @@ import type { VNode } from 'preact'
 import { monogramOf } from '../../protocol/monogram.ts'
 import type { Person } from '../../protocol/outline.ts'
 
-/** The server has this as an SVG too, but each of those takes a slow phone 15 ms to make into an image. */
+/** The server also serves this as an SVG, but a slow phone takes 15 ms to decode each of those. */
 function Monogram({ person, size }: { person: Person; size: number }): VNode {
   const { initial, colour } = monogramOf(person)
   return (
@@ -25,7 +25,7 @@ export function Avatar({
   person: Person
   size?: number
   here?: boolean
-  /** For a picture that repeats down a long page, where watching each for its turn costs more than loading it. */
+  /** Turns off lazy loading. For a picture that repeats down a long page, that costs more than it saves. */
   isEager?: boolean
 }): VNode {
   return (
@@ -36,7 +36,7 @@ export function Avatar({
         <Monogram person={person} size={size} />
       )}
       {person.isSignedIn && (
-        <svg class="seal" viewBox="0 0 12 12" aria-hidden="true">
+        <svg class="signed-in-badge" viewBox="0 0 12 12" aria-hidden="true">
           <path d="m3 6.2 2.2 2.2L9 4" />
         </svg>
       )}

@@ -9,7 +9,7 @@ interface DialogProps {
   children: ComponentChildren
 }
 
-/** A modal dialog, open for as long as it is rendered. The browser looks after focus and Escape. */
+/** A modal dialog, open for as long as it is rendered. The browser handles focus and Escape. */
 export function Dialog({ title, onClose, children }: DialogProps): VNode {
   const ref = useRef<HTMLDialogElement>(null)
   const heading = useId()
@@ -20,7 +20,7 @@ export function Dialog({ title, onClose, children }: DialogProps): VNode {
   }, [])
 
   return (
-    // One that has made way for another gets a close event too, a moment later.
+    // A dialog that has been unmounted also gets a close event, which must not close the one that replaced it.
     <dialog ref={ref} aria-labelledby={heading} onClose={() => ref.current && onClose()}>
       <header>
         <h2 id={heading}>{title}</h2>

@@ -9,7 +9,7 @@ interface TextFormProps {
   maxLength: number
   initial?: string
   autocomplete?: 'nickname'
-  /** Whether this is all there is to do on the page. */
+  /** Set if the form is the page's main action. It takes the focus, and its button is highlighted. */
   isPrimary?: boolean
   onSubmit(text: string): Promise<unknown>
 }
@@ -68,13 +68,18 @@ export function FileButton({ accept, onFile, children }: FileButtonProps): VNode
   const pick = (input: HTMLInputElement): void => {
     const [file] = input.files ?? []
     if (file) onFile(file)
-    // Lets the same file be picked again after it has been mended.
+    // Lets the same file be picked again after it has been corrected.
     input.value = ''
   }
   return (
     <label class="button">
       {children}
-      <input type="file" class="unseen" accept={accept} onChange={(event) => pick(event.currentTarget)} />
+      <input
+        type="file"
+        class="visually-hidden"
+        accept={accept}
+        onChange={(event) => pick(event.currentTarget)}
+      />
     </label>
   )
 }

@@ -1,6 +1,9 @@
 import { useEffect, useRef, useState } from 'preact/hooks'
 
-/** Takes files dropped anywhere on the page that nothing else has taken, and says whether some are being dragged over it. */
+/**
+ * Handles files dropped anywhere on the page, unless an element has handled them. Returns whether files are being
+ * dragged over the page.
+ */
 export function useFileDrop(onFiles: (files: File[]) => void): boolean {
   const [dragging, setDragging] = useState(false)
   const latest = useRef(onFiles)

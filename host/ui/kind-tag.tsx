@@ -3,8 +3,8 @@ import { isImported, type Person } from '../../protocol/outline.ts'
 import { access } from '../client/access.ts'
 
 /**
- * What a name alone cannot say. Where people can sign in, guests have a tag too, so one who puts "Signed in" into
- * their name is still shown up.
+ * Tags a person as imported, a robot, signed in or a guest. Where people can sign in, guests get a tag too, so a
+ * guest cannot pass for signed in by putting those words in their name.
  */
 export function KindTag({ person }: { person: Person }): VNode | null {
   if (isImported(person)) return <span class="tag imported">Imported</span>

@@ -65,7 +65,7 @@ export function CopyField({
   )
 }
 
-/** A link to pass on, by camera or by copying. */
+/** A link to share, as a QR code and as text to copy. */
 export function LinkBox({ url, label }: { url: string; label: string }): VNode {
   return (
     <div class="link-box">

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact'
 
-/** The same as `logo.svg`, which as an image would cost a document of its own before the wave is drawn. */
+/** An inline copy of `logo.svg`. As an image, the browser would build a document for it before drawing the wave. */
 export function Logo(): VNode {
   return (
     <svg width="26" height="26" viewBox="0 0 32 32" aria-hidden="true">

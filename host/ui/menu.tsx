@@ -5,7 +5,7 @@ import { type Confirmation, ConfirmDialog, Dialog } from './dialog.tsx'
 
 const MARGIN = 8
 
-/** Something to do at once, to confirm first, to go on with in a dialog, or to download. */
+/** A menu item: it runs at once, asks for confirmation, opens a dialog, or downloads a file. */
 export type Choice = { label: string } & ({ run(): unknown } | Confirmation | DialogChoice | { href: string })
 
 interface DialogChoice {
@@ -14,7 +14,7 @@ interface DialogChoice {
 
 interface MenuProps {
   label: string
-  /** Asked for only when the menu opens. */
+  /** Called only when the menu opens. */
   choices(): Array<Choice | false | undefined>
   class?: string
   children?: ComponentChildren
@@ -27,7 +27,7 @@ interface ListProps {
   onChoose(choice?: Choice): void
 }
 
-/** A modal dialog lies above every frame and card, and the browser looks after focus and Escape. */
+/** The menu is a modal dialog, so it is above every frame and card, and the browser handles focus and Escape. */
 function List({ label, choices, anchor, onChoose }: ListProps): VNode {
   const ref = useRef<HTMLDialogElement>(null)
   useLayoutEffect(() => {

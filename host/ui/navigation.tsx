@@ -15,7 +15,7 @@ addEventListener('popstate', () => {
   currentLocation.value = readLocation()
 })
 
-/** `path` is relative to the base. Replacing keeps a link that is used up out of the browser's history. */
+/** `path` is relative to the base URL. Use `replaceState` to keep a single-use link out of the browser's history. */
 export function navigate(path: string, how: 'pushState' | 'replaceState' = 'pushState'): void {
   history[how](null, '', new URL(path, document.baseURI))
   currentLocation.value = readLocation()

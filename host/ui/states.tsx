@@ -10,7 +10,7 @@ export function Waiting({ children }: { children: ComponentChildren }): VNode {
   )
 }
 
-/** Something that went wrong, with at most one thing to do about it. Without text it shows nothing. */
+/** An error message, with at most one button. Without text it shows nothing. */
 export function Banner(props: {
   children: ComponentChildren
   action?: string

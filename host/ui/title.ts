@@ -1,6 +1,6 @@
 import { useEffect } from 'preact/hooks'
 
-/** Names the tab, with the count of what is unread in front, for as long as the component is shown. */
+/** Sets the tab's title, with the unread count in front, for as long as the component is shown. */
 export function useTitle(title: string | undefined, unread: number): void {
   useEffect(() => {
     document.title = `${unread > 0 ? `(${unread}) ` : ''}${title ? `${title} · ` : ''}Wavehost`

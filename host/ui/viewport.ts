@@ -1,4 +1,7 @@
-/** Says at once, and at each change, whether an element is within so many screens of being seen. Returns a way to stop. */
+/**
+ * Reports whether an element is within `screens` screen heights of the viewport, at first and at each change. Returns
+ * a function that stops it.
+ */
 export function watchNearViewport(
   element: Element,
   screens: number,
@@ -11,7 +14,7 @@ export function watchNearViewport(
   return () => observer.disconnect()
 }
 
-/** The same, for the first time that it is near. */
+/** Calls back once, when the element first comes near the viewport. Returns a function that cancels it. */
 export function whenNearViewport(element: Element, screens: number, callback: () => void): () => void {
   const stop = watchNearViewport(element, screens, (isNear) => {
     if (!isNear) return

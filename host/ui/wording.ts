@@ -18,7 +18,7 @@ const STYLES = {
   earlier: { dateStyle: 'medium' },
 } as const
 
-/** Making a format takes far longer than using one, so each is made when it is first needed, and kept. */
+/** Creating an `Intl.DateTimeFormat` is slow, so each is created on first use and cached. */
 const formats: Partial<Record<keyof typeof STYLES, Intl.DateTimeFormat>> = {}
 
 function format(style: keyof typeof STYLES, date: Date): string {
@@ -30,7 +30,7 @@ export function formatTime(time: string | number): string {
   return format('full', new Date(time))
 }
 
-/** As little as tells it from now. */
+/** The time of day for today, the day and month for this year, and otherwise the whole date. */
 export function formatShortTime(time: string | number): string {
   const then = new Date(time)
   const now = new Date()

@@ -8,7 +8,7 @@ import { KindTag } from '../../ui/kind-tag.tsx'
 import { navigate } from '../../ui/navigation.tsx'
 import { Banner, NotLoaded } from '../../ui/states.tsx'
 
-/** Takes a click, so that neither a link preview nor someone else's link can sign a browser in unasked. */
+/** Signing in needs a click, so that neither a link preview nor a link from someone else can do it unasked. */
 export function DevicePage({ code, me }: { code: string; me?: Person }): VNode {
   const owner = useLoaded(() => api<Person>('GET', `device-links/${code || 'none'}`))
   const { run, busy, error } = useAction()

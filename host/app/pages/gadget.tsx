@@ -7,7 +7,7 @@ import { Picture } from '../../features/gallery/tiles.tsx'
 import { useAction, useLoaded } from '../../ui/async.ts'
 import { Banner, NotLoaded } from '../../ui/states.tsx'
 
-/** Where the link that `wavehost publish` prints leads. */
+/** A package's page. `wavehost publish` prints a link to it. */
 export function GadgetPage({ id }: { id: string }): VNode {
   const loaded = useLoaded(() => api<GadgetInfo>('GET', `gadgets/${id}`))
   const action = useAction()

@@ -16,7 +16,7 @@ export function HomePage({ me }: { me: Person }): VNode {
   const refusal = usePolicyRefusal('create')
   const { run, busy, error } = action
   const [imported, setImported] = useState<number>()
-  // Kept in the history entry and not in the URL, so that Back finds it and no log does.
+  // The query is kept in the history entry and not in the URL, so that Back restores it and no server logs it.
   const [query, setQuery] = useState<string>(history.state?.query ?? '')
   const isSearching = query.trim() !== ''
 

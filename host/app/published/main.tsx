@@ -1,4 +1,5 @@
-// The one page that other sites may frame. It knows nobody, writes nothing, and leads to no other page of ours.
+// The only page that other sites may frame. It sends no credentials, writes nothing, and links to no other page of
+// ours.
 
 import { batch, computed, signal } from '@preact/signals'
 import { render, type VNode } from 'preact'
@@ -31,7 +32,10 @@ const setting: Setting = { nameOf: (id) => directory.peek().nameOf(id), urlOf: (
 
 let shownJson = ''
 
-/** The browser sends the last answer's ETag, so a wave that has not changed costs a 304. Says whether the call succeeded. */
+/**
+ * The browser sends the last answer's ETag, so a wave that has not changed costs a 304. Says whether the call
+ * succeeded.
+ */
 async function refresh(code: string): Promise<boolean> {
   if (document.hidden && shownJson) return true
   try {
@@ -76,7 +80,7 @@ function Page(): VNode {
   const shown = wave.value
   return (
     <main class="published">
-      {shown && <h1 class={shown.isWholeWave ? undefined : 'unseen'}>{shown.title}</h1>}
+      {shown && <h1 class={shown.isWholeWave ? undefined : 'visually-hidden'}>{shown.title}</h1>}
       <Banner>{loadError.value}</Banner>
       {shown && <Flow rows={threaded(shown.posts)} draw={draw} />}
       {shown?.posts.length === 0 && <p class="empty">There is nothing in this wave yet.</p>}

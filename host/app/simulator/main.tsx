@@ -1,4 +1,4 @@
-// The page of `wavehost dev`. Each pane is the host's own card and replica, talking to the real gate.
+// The page of `wavehost dev`. Each pane uses the same card and replica as a real wave, against a real server.
 
 import { render, type VNode } from 'preact'
 import { api, setBaseUrl } from '../../client/api.ts'

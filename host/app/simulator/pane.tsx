@@ -26,7 +26,7 @@ interface ScreenProps {
   token: string
 }
 
-function Past({ replica, instance, status, token }: ScreenProps): VNode {
+function PastGadget({ replica, instance, status, token }: ScreenProps): VNode {
   const source = useMemo(
     () => new ReadOnlySource(replica.waveId, replica.directory, replica.viewer, true),
     [],
@@ -120,7 +120,7 @@ export function Pane({ waveId, person }: { waveId: string; person: SimulatedPers
       </div>
       {!instance && <Waiting>Waiting for a gadget…</Waiting>}
       {instance && isPlayback && (
-        <Past replica={replica} instance={instance} status={status} token={person.token} />
+        <PastGadget replica={replica} instance={instance} status={status} token={person.token} />
       )}
       {instance && !isPlayback && <GadgetCard instance={instance} source={replica} status={status} />}
       <SaveNotices replica={replica} />

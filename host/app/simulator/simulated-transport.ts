@@ -2,10 +2,10 @@ import { signal } from '@preact/signals'
 import { api, unreachable } from '../../client/api.ts'
 import type { Transport } from '../../client/transport.ts'
 
-/** One person's way to the real server, which can be cut or slowed. Their replica cannot tell it from a bad network. */
+/** One person's connection to the real server, which can be cut or slowed. To their replica it is a bad network. */
 export class SimulatedTransport implements Transport {
   readonly isOffline = signal(false)
-  /** There and back, in milliseconds. */
+  /** The round-trip time, in milliseconds. */
   readonly latency = signal(0)
   readonly WebSocket = delayedWebSocket(this)
 
@@ -25,7 +25,7 @@ export class SimulatedTransport implements Transport {
   }
 }
 
-/** Holds each thing back for one crossing, and keeps their order when the latency is changed. */
+/** Delays each delivery by half the latency, and keeps deliveries in order even when the latency changes. */
 function delayQueue(transport: SimulatedTransport): (deliver: () => void) => void {
   let last: Promise<unknown> = Promise.resolve()
   return (deliver) => {
@@ -41,7 +41,7 @@ function delayedWebSocket(transport: SimulatedTransport): typeof WebSocket {
     constructor(url: string | URL, protocols?: string | string[]) {
       super(url, protocols)
       const incoming = delayQueue(transport)
-      // Added first, this hears each event before the socket's owner does.
+      // This listener is added first, so it intercepts each event before the socket's owner gets it.
       const delayEvent = (event: MessageEvent | CloseEvent): void => {
         if (!event.isTrusted || this.isClosed) return
         event.stopImmediatePropagation()

@@ -1,6 +1,6 @@
 import { type ClientIds, grouped } from '../../../protocol/authors.ts'
 
-/** Whose each Yjs client id in a wave is: as the server has said, or the viewer's own for what this device wrote. */
+/** Maps a wave's Yjs client ids to participants, from the server's notices. This device's own ids are the viewer's. */
 export class ClientAuthors {
   private readonly owners = new Map<number, string>()
 

@@ -3,7 +3,7 @@ import type { Frame } from '../../../protocol/wire.ts'
 
 type Listener = (text: string, senderId: string) => void
 
-/** Gadgets' broadcasts, on the wave's socket. Without a socket they are dropped. */
+/** Sends and receives gadgets' broadcasts over the wave's socket. While offline, they are dropped. */
 export class Broadcasts {
   private readonly listeners = new Map<Listener, string>()
 

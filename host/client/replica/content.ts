@@ -18,7 +18,7 @@ export class WaveContent {
   private readonly watched = new Map<string, Watched>()
   private readonly doc = signal<Y.Doc | undefined>()
 
-  /** Follows a document from now on, in place of the last. */
+  /** Switches to another document. */
   follow(doc: Y.Doc): void {
     const last = this.doc.peek()
     if (doc === last) return
@@ -30,7 +30,7 @@ export class WaveContent {
     })
   }
 
-  /** It is worked out only when it is read, so not while the editor stands in its place. */
+  /** A body is computed only when it is read, so typing in an open editor does not recompute it. */
   bodyOf(id: string): ReadonlySignal<Body> {
     return this.watch(id).body
   }
@@ -64,7 +64,8 @@ export class WaveContent {
   private readPosts(doc: Y.Doc, ids: Iterable<string>, posts: Map<string, Post>): void {
     const flow = doc.getMap<string>(FLOW)
     for (const id of ids) {
-      // A download comes in pieces, and one may end on a value that the next overwrites.
+      // A large download is applied in chunks. One may end on a value that a later one replaces, so the key can be
+      // empty.
       const json = flow.get(id)
       if (json) posts.set(id, JSON.parse(json) as Post)
     }

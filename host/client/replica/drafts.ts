@@ -14,9 +14,9 @@ function newDraft(parent: string | null): Draft {
   return { order: [id], id, time: Date.now(), parent, body: [], state: 'writing' }
 }
 
-/** Messages that are not in the wave yet: those being written, which stay on this device, and those on their way. */
+/** Messages that are not in the wave yet: those being written, which stay on this device, and those being sent. */
 export class Drafts {
-  /** Oldest first. It changes when a draft comes, goes or changes state, and not with each key. */
+  /** Oldest first. The signal changes when a draft is added, removed or changes state, and not on each keystroke. */
   readonly all = signal<readonly Draft[]>([])
   private readonly unstored = new Set<string>()
   private phase: 'idle' | 'calling' | 'closed' = 'idle'
@@ -36,7 +36,7 @@ export class Drafts {
     this.all.value = [...[...drafts].sort((a, b) => a.time - b.time), ...this.all.peek()]
   }
 
-  /** The draft under a post, or at the end of the wave, which is begun if there is none. */
+  /** Returns the draft that replies to a post, or the one at the end of the wave. It is created if there is none. */
   open(parent: string | null): Draft {
     const existing = this.all.peek().find((draft) => draft.parent === parent && draft.state === 'writing')
     const draft = existing ?? newDraft(parent)
@@ -55,7 +55,7 @@ export class Drafts {
     void this.store.remove('drafts', draft)
   }
 
-  /** Drafts go in the order in which they were posted, and wait on the device for as long as that takes. */
+  /** Queues a draft for sending. Drafts are sent in order, and stay stored until the server has them. */
   post(draft: Draft): void {
     const posted: Draft = { ...draft, time: Date.now(), state: 'sending', refusal: undefined }
     this.all.value = [...this.all.peek().filter(({ id }) => id !== draft.id), posted]

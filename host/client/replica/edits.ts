@@ -1,12 +1,12 @@
-// An edit to a message cannot be made again like a delta: it names its neighbours by their ids, and its writer's
-// later edits name it. So it is kept as the update that it was, and applied once more.
+// An edit to a message cannot be rewritten like a delta: it refers to neighbouring text by Yjs ids, and the writer's
+// later edits refer to it. So the outbox keeps the original update, and applies it again to a new document.
 import * as encoding from 'lib0/encoding'
 import * as Y from 'yjs'
 import { MESSAGES } from '../../../protocol/posts.ts'
 import { fragmentOf } from '../../../protocol/rich-text/reading.ts'
 import type { UnsavedChange, WrittenChange } from '../device-records.ts'
 
-/** The messages that a transaction changed inside, or gave a new body. */
+/** The ids of the messages whose body a transaction has edited or replaced. */
 export function messagesChangedBy({ doc, changed }: Y.Transaction): Set<string> {
   const messages: unknown = doc.getMap(MESSAGES)
   const ids = new Set<string>()
@@ -19,7 +19,7 @@ export function messagesChangedBy({ doc, changed }: Y.Transaction): Set<string> 
   return ids
 }
 
-/** Tells a message's body from the one that replaces it in a restore. */
+/** The Yjs id of a message's body, which changes when the body is replaced, as it is by a restore. */
 export function bodyIdOf(doc: Y.Doc, messageId: string): string | undefined {
   const id = fragmentOf(doc, messageId)?._item?.id
   return id && `${id.client}/${id.clock}`
@@ -30,8 +30,8 @@ export function clocksOf({ update, endClock }: WrittenChange): { start: number; 
 }
 
 /**
- * Whether the document has all of others' writes that a change builds on. A delta would come to nothing if what it
- * replaces had been swept away.
+ * Whether the document has every write by others that a change builds on. For a delta, the value that it replaces
+ * must also not have been swept away, or Yjs would discard the delta.
  */
 export function canApply(doc: Y.Doc, change: UnsavedChange): boolean {
   const { update, client } = change
@@ -60,7 +60,10 @@ export function applyAll(doc: Y.Doc, changes: UnsavedChange[]): boolean {
   return !doc.store.pendingStructs && !doc.store.pendingDs
 }
 
-/** Clocks before the edit that the document lacks went on changes that were refused or made anew, and are used up. */
+/**
+ * Applies an edit to a document that lacks it. The writer's earlier clocks may be missing too, if their changes were
+ * refused or rewritten. That gap is filled with a collected struct, since Yjs applies a client's clocks in order.
+ */
 export function applyAgain(doc: Y.Doc, edit: WrittenChange): void {
   const clock = Y.getState(doc.store, edit.client)
   const missing = clocksOf(edit).start - clock

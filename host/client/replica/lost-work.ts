@@ -1,5 +1,5 @@
-// Compares a page's document with that of a server that has been restored from a backup, to find the viewer's part of
-// what is missing. Nobody can write in another's name, so each person's page looks after their own.
+// Compares a page's document with that of a server that has been restored from a backup, to find which of the viewer's
+// changes are missing. Nobody can write in another's name, so each person's page recovers only their own.
 import * as Y from 'yjs'
 import { FLOW, MESSAGES, type Post } from '../../../protocol/posts.ts'
 import { bodyOf, fragmentOf } from '../../../protocol/rich-text/reading.ts'
@@ -31,7 +31,7 @@ export class LostWork {
     private readonly isOwn: (client: number) => boolean,
   ) {}
 
-  /** The keys that the viewer was the last to write. */
+  /** The keys that the viewer was the last to write, and whose value the restore has lost. */
   *values(): Generator<LostValue> {
     for (const root of this.old.share.keys()) {
       const instanceId = instanceOf(root)
@@ -47,7 +47,9 @@ export class LostWork {
     }
   }
 
-  /** The messages that read otherwise now, and that the viewer wrote in or that are among `edited`. Oldest first. */
+  /**
+   * The messages whose text differs since the restore, and that the viewer wrote in or are in `edited`. Oldest first.
+   */
   messages(edited: string[]): LostMessage[] {
     const items = [...this.old.store.clients.values()].flat()
     const written = items.flatMap((item) =>

@@ -16,7 +16,9 @@ interface CurrentWave {
   check(instanceId: string, delta: Delta): void
 }
 
-/** Sees unsaved changes through a new connection: those that are still allowed go, and the rest are reported. */
+/**
+ * Replays the outbox on a new connection: changes that are still allowed are sent, and the rest are reported as lost.
+ */
 export class OutboxReplay {
   readonly lostChanges = signal<readonly LostChange[]>([])
   private readonly texts = new Map<string, string>()
@@ -26,7 +28,9 @@ export class OutboxReplay {
     private readonly wave: CurrentWave,
   ) {}
 
-  /** Notes what the messages with unsaved edits say, since the next download may remove them. */
+  /**
+   * Remembers the text of each message with unsaved edits, to hand it back if the next download removes the message.
+   */
   rememberTexts(doc: Y.Doc): void {
     const edits = new Map(
       this.outbox.all.flatMap(({ record }) => ('bodyId' in record ? [[record.postId, record.bodyId]] : [])),
@@ -36,34 +40,39 @@ export class OutboxReplay {
     }
   }
 
-  /** The handshake has uploaded the changes that are in the document. The rest go one by one. */
+  /**
+   * The handshake has already uploaded the deltas that are in the document. The rest are checked and sent one by one.
+   */
   resend(doc: Y.Doc, requestReceipt: () => number | undefined): void {
     const backlogTicket = requestReceipt()
-    for (const pending of this.outbox.all) {
-      const { record } = pending
-      if (!this.outbox.has(pending)) continue
+    for (const entry of this.outbox.all) {
+      const { record } = entry
+      if (!this.outbox.has(entry)) continue
       if ('delta' in record && Y.getState(doc.store, record.client) >= record.endClock) {
-        pending.ticket = backlogTicket
+        entry.ticket = backlogTicket
         continue
       }
       try {
         if ('delta' in record) this.wave.check(record.postId, record.delta)
         else this.checkEdit(doc, record)
       } catch (refusal) {
-        this.reject(pending, refusal as Error)
+        this.reject(entry, refusal as Error)
         continue
       }
-      if ('delta' in record) this.outbox.rewrite(doc, pending, record)
+      if ('delta' in record) this.outbox.rewrite(doc, entry, record)
       else applyAgain(doc, record)
-      pending.ticket = requestReceipt()
+      entry.ticket = requestReceipt()
     }
   }
 
-  /** A message's later edits build on the one that is lost, and go with it. */
-  reject(pending: OutboxEntry, refusal: Error): void {
-    const { postId } = pending.record
+  /**
+   * Drops a change and reports it. An edit takes all unsaved edits of its message with it, since they build on each
+   * other.
+   */
+  reject(entry: OutboxEntry, refusal: Error): void {
+    const { postId } = entry.record
     const lost =
-      'delta' in pending.record ? [pending] : this.outbox.all.filter(({ record }) => record.postId === postId)
+      'delta' in entry.record ? [entry] : this.outbox.all.filter(({ record }) => record.postId === postId)
     for (const each of lost) this.outbox.reject(each, refusal)
     this.report({ postId, reason: refusal.message, text: this.texts.get(postId) })
   }

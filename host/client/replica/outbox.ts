@@ -9,15 +9,15 @@ import { canApply, clocksOf } from './edits.ts'
 export interface LostChange {
   postId: string
   reason: string
-  /** For a message, all that it said with the change. */
+  /** For an edit, the whole text of the message including the edit, so that the writer can copy it. */
   text?: string
 }
 
 export interface OutboxEntry {
   record: UnsavedChange
-  /** The receipt that will cover it, while it is on its way over the current socket. */
+  /** The number of the receipt that will confirm it. It is set only while it has been sent over the current socket. */
   ticket?: number
-  /** Whether it would outlive the tab. */
+  /** Whether it has been written to IndexedDB, and so survives closing the tab. */
   stored: boolean
   settle?(refusal?: Error): void
 }
@@ -42,20 +42,20 @@ export function writeDelta(doc: Y.Doc, instanceId: string, delta: Delta): Omit<U
 /** The changes made on this device that the server has not confirmed, oldest first. */
 export class Outbox {
   readonly size = signal(0)
-  private readonly pending = new Set<OutboxEntry>()
+  private readonly entries = new Set<OutboxEntry>()
   private saved: UnsavedChange[] = []
   private serial = 0
 
   constructor(private readonly store: DeviceStore) {}
 
   get all(): OutboxEntry[] {
-    return [...this.pending]
+    return [...this.entries]
   }
 
-  /** Takes up changes from an earlier visit, or from another tab. */
+  /** Adds changes that are already stored, from an earlier visit or from another tab. */
   restore(records: UnsavedChange[]): void {
-    for (const record of records) this.pending.add({ record, stored: true })
-    this.size.value = this.pending.size
+    for (const record of records) this.entries.add({ record, stored: true })
+    this.size.value = this.entries.size
   }
 
   add<Record extends UnsavedChange>(
@@ -63,14 +63,14 @@ export class Outbox {
     settle?: OutboxEntry['settle'],
   ): OutboxEntry {
     const record = { ...written, order: [Date.now(), written.client, this.serial++] } as Record
-    const pending = { record, stored: false, settle }
-    this.pending.add(pending)
-    this.size.value = this.pending.size
-    void this.persist(pending)
-    return pending
+    const entry = { record, stored: false, settle }
+    this.entries.add(entry)
+    this.size.value = this.entries.size
+    void this.persist(entry)
+    return entry
   }
 
-  /** Takes up a change that another tab has just made, if the document has all that it builds on. */
+  /** Applies and adds a change from another tab or visit, if the document lacks it and has all that it builds on. */
   adopt(doc: Y.Doc, record: UnsavedChange): OutboxEntry | undefined {
     const isNext = clocksOf(record).start === Y.getState(doc.store, record.client)
     if (!isNext || !canApply(doc, record)) return undefined
@@ -79,31 +79,31 @@ export class Outbox {
     return this.all.at(-1)
   }
 
-  /** Makes a delta again, in a document that lacks it. */
-  rewrite(doc: Y.Doc, pending: OutboxEntry, { postId, delta, order }: UnsavedDelta): void {
-    pending.record = { ...writeDelta(doc, postId, delta), order }
-    void this.persist(pending)
+  /** Writes a delta again as a new update, in a document that lacks the original. */
+  rewrite(doc: Y.Doc, entry: OutboxEntry, { postId, delta, order }: UnsavedDelta): void {
+    entry.record = { ...writeDelta(doc, postId, delta), order }
+    void this.persist(entry)
   }
 
   confirm(ticket: number): void {
-    for (const pending of this.pending) {
-      if (pending.ticket === undefined || pending.ticket > ticket) continue
-      this.pending.delete(pending)
-      this.saved.push(pending.record)
-      pending.settle?.()
+    for (const entry of this.entries) {
+      if (entry.ticket === undefined || entry.ticket > ticket) continue
+      this.entries.delete(entry)
+      this.saved.push(entry.record)
+      entry.settle?.()
     }
-    this.size.value = this.pending.size
+    this.size.value = this.entries.size
   }
 
-  has(pending: OutboxEntry): boolean {
-    return this.pending.has(pending)
+  has(entry: OutboxEntry): boolean {
+    return this.entries.has(entry)
   }
 
-  reject(pending: OutboxEntry, refusal: Error): void {
-    this.pending.delete(pending)
-    this.size.value = this.pending.size
-    void this.store.remove('unsaved', pending.record)
-    pending.settle?.(refusal)
+  reject(entry: OutboxEntry, refusal: Error): void {
+    this.entries.delete(entry)
+    this.size.value = this.entries.size
+    void this.store.remove('unsaved', entry.record)
+    entry.settle?.(refusal)
   }
 
   /** The confirmed changes whose records are still on the device, for the caller to remove. */
@@ -111,7 +111,7 @@ export class Outbox {
     return this.saved.splice(0)
   }
 
-  private async persist(pending: OutboxEntry): Promise<void> {
-    pending.stored = await this.store.put('unsaved', pending.record)
+  private async persist(entry: OutboxEntry): Promise<void> {
+    entry.stored = await this.store.put('unsaved', entry.record)
   }
 }

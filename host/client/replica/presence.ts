@@ -9,7 +9,7 @@ export interface Caret {
   head: unknown
 }
 
-/** The server vouches for the person. The caret is their own word. */
+/** The server sets the id and the name. The caret comes from the other client, and is not to be trusted. */
 export interface RemoteCaret extends Caret {
   client: number
   id: string
@@ -24,7 +24,7 @@ export class Presence {
   readonly carets = signal<readonly RemoteCaret[]>([])
   private awareness: Awareness | undefined
 
-  /** Starts afresh for a document, and returns what hears the server. */
+  /** Starts anew for a document. Returns the handler for the server's presence frames. */
   attach(doc: Y.Doc, send: (payload: Uint8Array) => void): (payload: Uint8Array) => void {
     this.close()
     const awareness = new Awareness(doc)

@@ -9,14 +9,14 @@ import type { LostChange } from './outbox.ts'
 
 interface Watcher {
   instanceId: string
-  /** The state as the listener knows it, once it has been told. */
+  /** The state that the listener was last given, or nothing before its first call. */
   known?: Map<string, string>
   listener(changes: Delta): void
 }
 
 /**
- * One person's private states in a wave. Each is what the server last said, with this device's unsaved
- * deltas on top. Calls go one at a time and each answer is a whole state, so none can overtake another.
+ * One person's private states in a wave. Each is the server's last answer with this device's unsaved deltas applied.
+ * Calls are made one at a time and each answer is a whole state, so an old answer never replaces a newer one.
  */
 export class PrivateStates {
   readonly unsaved = signal(0)
@@ -26,7 +26,7 @@ export class PrivateStates {
   private readonly queue: UnsavedPrivateDelta[] = []
   private readonly settlers = new Map<UnsavedPrivateDelta, (refusal?: Error) => void>()
   private readonly stored = new WeakSet<UnsavedPrivateDelta>()
-  /** Starts at random, so that two tabs do not give their deltas one key. */
+  /** Starts at random, so that two tabs do not store deltas under the same key. */
   private serial = Math.floor(Math.random() * 2 ** 40)
   private phase: 'idle' | 'calling' | 'closed' = 'idle'
   private readonly retry = new Retry(() => this.sendNext())
@@ -49,7 +49,7 @@ export class PrivateStates {
     this.notifyWatchers()
   }
 
-  /** The listener gets the whole state first, and not before the server has been heard. */
+  /** The listener's first call has the whole state, and comes only after the server has answered. */
   watch(instanceId: string, listener: Watcher['listener']): () => void {
     const watcher = { instanceId, listener }
     this.watchers.add(watcher)
@@ -73,7 +73,7 @@ export class PrivateStates {
     )
   }
 
-  /** Fetches again one state that is being watched, or all of them. */
+  /** Reloads one watched state, or all of them. */
   refresh(only?: string): void {
     for (const { instanceId } of this.watchers)
       if (instanceId === (only ?? instanceId)) this.stale.add(instanceId)
@@ -128,7 +128,7 @@ export class PrivateStates {
     void this.sendNext()
   }
 
-  /** Returns the refusal, if the server's last word on it is one. */
+  /** Returns nothing on success, the error if the server refused for good, and "unanswered" if a retry may help. */
   private async call(
     instanceId: string,
     delta: Delta | undefined,

@@ -24,9 +24,9 @@ interface Wave {
 
 /** After the server has been restored from a backup, makes the viewer's lost changes again, and reports the rest. */
 export class Recovery {
-  /** A page is `stranded` if the backup lacks the wave, or the viewer's place in it. */
+  /** It is `orphaned` if the backup lacks the wave, or the viewer's place in it. */
   readonly outcome = signal<'recovered' | 'orphaned' | undefined>(undefined)
-  /** That of the document which the page shows. It is empty until that has met the server. */
+  /** The epoch of the document that the page shows. It is empty until a new document has synced. */
   epoch = ''
   /** The server has been restored, and the document that is shown is from before that. */
   isOutdated = false
@@ -36,7 +36,7 @@ export class Recovery {
     private readonly wave: Wave,
   ) {}
 
-  /** Call this when a download is whole. If it is from another epoch than the old document, returns what that had more. */
+  /** Call this when a document has synced. If the epoch has changed, it returns what the restore has lost. */
   enterEpoch(
     epoch: string,
     { old, restored, isOwn }: { old: Y.Doc; restored: Y.Doc; isOwn(client: number): boolean },
@@ -47,7 +47,7 @@ export class Recovery {
     return isNew ? new LostWork(old, restored, isOwn) : undefined
   }
 
-  /** The copy on this device may be all that is left of the wave, so it stays, to be read. */
+  /** The copy on this device may be all that is left of the wave, so it stays open, as read-only. */
   markOrphaned(outline: Outline): Outline {
     const { id } = this.wave.viewer.peek()
     this.outcome.value = 'orphaned'
@@ -57,18 +57,21 @@ export class Recovery {
     }
   }
 
-  /** Unsaved deltas stay in the outbox. Unsaved edits may build on what is lost, so they are judged by their text. */
+  /**
+   * Unsaved deltas stay in the outbox. Unsaved edits may build on lost writes, so they are dropped from it, and their
+   * messages are compared by text.
+   */
   redo(lost: LostWork): void {
     const unsavedKeys = new Set<string>()
     const edited: string[] = []
-    for (const pending of this.outbox.all) {
-      const { record } = pending
+    for (const entry of this.outbox.all) {
+      const { record } = entry
       if ('delta' in record) {
         for (const [key] of record.delta) unsavedKeys.add(`${record.postId} ${key}`)
         continue
       }
       edited.push(record.postId)
-      this.outbox.reject(pending, new Error(NOT_IN_BACKUP))
+      this.outbox.reject(entry, new Error(NOT_IN_BACKUP))
     }
     this.redoMessages(lost.messages(edited))
     this.redoValues(
@@ -77,7 +80,10 @@ export class Recovery {
     this.outcome.value = 'recovered'
   }
 
-  /** A message keeps its id, so that several tabs post it once, and replies to it find it. */
+  /**
+   * Posts lost messages again. Each keeps its id, so that several tabs post it only once and replies find their
+   * parent.
+   */
   private redoMessages(messages: LostMessage[]): void {
     const { content, drafts, replay, viewer } = this.wave
     const present = new Set(content.posts.peek().keys())
@@ -92,7 +98,7 @@ export class Recovery {
     }
   }
 
-  /** What is allowed goes as one delta for each gadget. */
+  /** Writes the lost values that are still allowed, as one delta for each gadget. */
   private redoValues(values: LostValue[]): void {
     const allowed = new Map<string, Array<Delta[number]>>()
     for (const { instanceId, key, value, isOverwritten } of values) {

@@ -39,7 +39,7 @@ const TYPING_PAUSE_MS = 600
 
 export type SaveStatus = 'connecting' | 'offline' | 'saving' | 'saved'
 
-/** Why a wave can no longer be followed. */
+/** Why the replica has stopped for good. */
 export type Termination = { signedOut: true } | { signedOut: false; reason: string }
 
 /**
@@ -73,10 +73,16 @@ export class Replica {
   private readonly store: DeviceStore
   private readonly outbox: Outbox
   private readonly authors: ClientAuthors
-  /** This person's tabs share their offline changes, so that a later change overwrites an earlier one from another tab. */
+  /**
+   * This person's tabs share their offline changes, so that a later change overwrites an earlier one from another
+   * tab.
+   */
   private readonly tabs: BroadcastChannel
   private readonly feeds = new Set<StateFeed>()
-  /** What the page shows. During a rebuild the connection fills another document, which takes over once it is complete. */
+  /**
+   * What the page shows. During a rebuild the connection fills another document, which takes over once it is
+   * complete.
+   */
   private doc = newDocument()
   private hasReadStore = false
   private isClosed = false
@@ -187,7 +193,10 @@ export class Replica {
     )
   }
 
-  /** Whether a gadget may start. A state that is empty in an old copy may not be now, and it would write defaults over it. */
+  /**
+   * Whether a gadget may start. A state that is empty in an old copy may not be now, and it would write defaults over
+   * it.
+   */
   knowsState(instanceId: string): boolean {
     return this.hasSynced.value || this.doc.getMap(rootOf(instanceId)).size > 0
   }
@@ -343,7 +352,8 @@ export class Replica {
     } else {
       this.termination.value = termination
     }
-    // After a restore, the stored copy may be all that is left of the wave. One that has not been read may be such a copy.
+    // After a restore, the stored copy may be all that is left of the wave. One that has not been read may be such a
+    // copy.
     if (!termination.signedOut && !isOutdated && this.hasReadStore) void this.store.clear()
   }
 

@@ -3,7 +3,7 @@ import { entriesOf, type HolderOf, signed } from '../../../protocol/authors.ts'
 import { rootOf, type SignedDelta } from '../../../protocol/state.ts'
 
 export interface StateFeedOptions {
-  /** While this is false a download is under way, and its pieces may end in the middle of a delta. */
+  /** While this is false a download is under way, and the document may hold only part of a delta. */
   isComplete(): boolean
   holderOf: HolderOf
 }
@@ -23,12 +23,14 @@ export class StateFeed {
   ) {
     this.map = doc.getMap(rootOf(instanceId))
     this.known = new Map(entriesOf(this.map, options.holderOf).map((entry) => [entry[0], entry]))
-    // In the middle of a download, values have come whose authors have not.
+    // During a download, values arrive before their authors are known. They are reported again afterwards.
     for (const [key, , author] of this.known.values()) if (author === undefined) this.deferred.add(key)
     this.map.observe(this.observe)
   }
 
-  /** Reports, as one change, all that was held back and all in which this document differs from the last. */
+  /**
+   * Reports as one change all the deferred keys and, if the document is a new one, all that differs from the old one.
+   */
   catchUp(doc: Y.Doc): void {
     if (doc !== this.map.doc) {
       this.stop()
@@ -45,7 +47,7 @@ export class StateFeed {
   }
 
   private readonly observe = ({ keysChanged }: Y.YMapEvent<unknown>, { origin }: Y.Transaction): void => {
-    // Only what comes from the server has an origin.
+    // Only updates from the server have an origin, so local changes are never deferred.
     if (origin === null || this.options.isComplete()) this.report(keysChanged)
     else for (const key of keysChanged) this.deferred.add(key)
   }

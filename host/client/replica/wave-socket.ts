@@ -12,11 +12,11 @@ import type { Transport } from '../transport.ts'
 export interface WaveSocketEvents {
   notice(notice: Notice): void
   presence(payload: Uint8Array): void
-  /** All that was sent before this ticket was asked for is on the server's disk. */
+  /** All that was sent before this receipt was requested is on the server's disk. */
   receipt(ticket: number): void
   /** The socket is gone, and another will be tried. */
   dropped(code: number | undefined, reason: string): void
-  /** The server turned us away, and the uplink has stopped. */
+  /** The server has refused the connection or an update, and no other socket will be tried. */
   refused(code: number, reason: string): void
 }
 
@@ -33,7 +33,7 @@ export class WaveSocket {
 
   constructor(
     doc: Y.Doc,
-    /** The epoch that the document is from. It is empty until a new document has met the server. */
+    /** The epoch that the document is from. It is empty until a new document has synced. */
     public epoch: string,
     waveId: string,
     participantId: string,
@@ -44,13 +44,13 @@ export class WaveSocket {
       connect: false,
       params: { notices: '1', epoch, participant: participantId, ...(token && { token }) },
       WebSocketPolyfill,
-      // Tabs would swap documents behind the server's back, whoever they are signed in as.
+      // y-websocket would sync tabs directly, past the gate, even if they are signed in as different people.
       disableBc: true,
       shouldReconnect: ({ code }) => !isFinal(code),
     })
     this.provider = provider
 
-    // The provider's own awareness would echo all that it hears, so it is kept out of this.
+    // y-websocket's awareness sends back every state that it receives, so `Presence` handles these frames in its place.
     provider.awareness.setLocalState(null)
     provider.messageHandlers[FRAME.presence] = (_, decoder) =>
       events.presence(decoding.readVarUint8Array(decoder))

@@ -5,13 +5,16 @@ import { access, loadAccess } from '../../client/access.ts'
 import { identity } from '../../client/identity.ts'
 import { SignInButton } from './sign-in.tsx'
 
-/** Why the server's policy forbids this person an action, if it does. An invite can lift a refusal, so one is checked again. */
+/**
+ * Why the server's policy forbids this person an action, if it does. An invite can lift a refusal, so one is checked
+ * again.
+ */
 export function usePolicyRefusal(action: Deed): string | undefined {
   useEffect(() => void (access.peek()?.refusals[action] && loadAccess()), [])
   return access.value?.refusals[action]
 }
 
-/** Says why the operator's policy is in the way, and offers what may help. */
+/** Shows why the operator's policy forbids something, with a button to sign in where that is possible. */
 export function PolicyRefusal({ children }: { children: string }): VNode {
   const me = identity.value
   const isSignedIn = typeof me === 'object' && me.isSignedIn

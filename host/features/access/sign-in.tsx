@@ -6,7 +6,9 @@ import { useAction, useLoaded } from '../../ui/async.ts'
 import { currentLocation, Link, navigate } from '../../ui/navigation.tsx'
 import { Banner, Waiting } from '../../ui/states.tsx'
 
-/** Leads to the identity provider and back, to this page unless another is named. Without a provider it shows nothing. */
+/**
+ * Signs in at the identity provider, and returns to `next` or else to this page. Without a provider it shows nothing.
+ */
 export function SignInButton({ next }: { next?: string }): VNode | null {
   const { run, busy, error } = useAction()
   const provider = access.value?.provider

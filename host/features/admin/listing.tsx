@@ -5,7 +5,7 @@ import { api } from '../../client/api.ts'
 import { useLoaded } from '../../ui/async.ts'
 import { Banner, NotLoaded } from '../../ui/states.tsx'
 
-/** Makes a change to something in a list, and shows the list anew. */
+/** Makes an API call that changes an item, and then reloads the list. */
 export type Change = (...call: Parameters<typeof api>) => Promise<void>
 
 interface ListProps<Item> {
@@ -15,7 +15,7 @@ interface ListProps<Item> {
 
 interface PageProps<Item> extends ListProps<Item> {
   q: string
-  /** Where each page up to this one begins. */
+  /** The offset of each page up to this one, for going back. */
   starts: number[]
   onPageChange(starts: number[]): void
 }

@@ -19,15 +19,15 @@ export class ConversationState implements EditorContext {
   readonly unread: Unread
   /** The message whose editor is open. */
   readonly editing = signal<string | undefined>()
-  /** The draft or message whose editor should take the keyboard. */
+  /** The draft or message whose editor should take the focus. */
   readonly focused = signal<string | undefined>()
   /** Files that were dropped on the page, until an editor takes them. */
   readonly droppedFiles = signal<readonly File[]>([])
-  /** The same for text that a webxdc app has offered. */
+  /** Text that a gadget has offered, until an editor takes it. */
   readonly offeredText = signal('')
-  /** The post that was last gone to. */
+  /** The post that was last scrolled to. */
   readonly target = signal<string | undefined>(location.hash.slice(1) || undefined)
-  /** What was said of the posts that were unread during this visit. They keep it, so that reading one does not hide that it was new. */
+  /** The labels of the posts that were unread during this visit. A post keeps its label after it has been read. */
   readonly unreadLabels = new Map<string, string>()
   readonly setting: Setting
 
@@ -98,7 +98,7 @@ export class ConversationState implements EditorContext {
     return `waves/${this.replica.waveId}/${post.kind}s/${id}`
   }
 
-  /** At the depth limit a reply joins the thread that it would have been under. */
+  /** Opens a draft, as a reply if a post is given. At the depth limit, the reply becomes a sibling of that post. */
   write(to?: Row): void {
     const parent = !to ? null : to.depth < MAX_REPLY_DEPTH ? to.id : to.post.parent
     const { id } = this.replica.drafts.open(parent)
@@ -117,7 +117,7 @@ export class ConversationState implements EditorContext {
     this.focused.value = id
   }
 
-  /** Scrolls to a post once it is drawn, and puts the keyboard on it unless an editor wants that. */
+  /** Scrolls to a post once it is rendered, and focuses it unless an editor is about to take the focus. */
   goTo(id: string, block: 'center' | 'nearest' = 'center'): void {
     this.target.value = id
     requestAnimationFrame(() => {
@@ -128,7 +128,7 @@ export class ConversationState implements EditorContext {
     })
   }
 
-  /** The first unread post after the one that was last gone to, and from the top again after the last. */
+  /** Goes to the first unread post after the current target, and wraps around at the end. */
   goToNextUnread(): void {
     const unread = new Set(this.unreadIds.peek())
     const rows = this.rows.peek()
@@ -136,7 +136,7 @@ export class ConversationState implements EditorContext {
     const next = [...rows.slice(start), ...rows].find(({ id }) => unread.has(id))
     if (!next) return
     this.goTo(next.id)
-    // After it has been drawn as unread.
+    // This is deferred so that the post is first rendered as unread, and gets its label.
     queueMicrotask(() => this.unread.markRead([next.id]))
   }
 }

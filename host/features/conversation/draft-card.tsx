@@ -16,7 +16,7 @@ interface DraftProps {
   draft: Draft
 }
 
-/** Takes the keys that are pressed while the editor is on its way, and stands in for it where it cannot be fetched. */
+/** A plain text field that takes typing while the editor loads, and replaces the editor if that cannot be loaded. */
 function PlainField({
   conversation,
   draft,
@@ -76,7 +76,7 @@ function Composer({ conversation, draft }: DraftProps): VNode {
     conversation.focused.value = undefined
     conversation.goTo(draft.id, 'nearest')
   }
-  /** The message is posted as it stands, and its editor opens when it is in the wave. */
+  /** Posts the draft as it is, and opens the message's editor once it is in the wave. */
   const goLive = (): void => {
     drafts.post(draft)
     conversation.edit(draft.id)

@@ -4,10 +4,10 @@ import type { Row } from '../../../protocol/posts.ts'
 import { type Group, Grouping } from './groups.ts'
 
 /** A flow with no more rows than this still to draw is drawn at once. */
-const FEW_ROWS = 50
+const MAX_ROWS_AT_ONCE = 50
 
-/** What a message is taken to need until it has been laid out. */
-const ROW_PIXELS = 110
+/** The estimated height of a message that has not been laid out. */
+const ESTIMATED_ROW_PIXELS = 110
 
 /** Deeper replies are indented no further, or a phone would have no room for them. */
 const MAX_INDENT = 4
@@ -53,7 +53,10 @@ class Section extends Component<{ rows: Row[]; isDrawn: boolean; draw: Draw }> {
 
   render({ rows, isDrawn, draw }: Section['props']): VNode {
     return (
-      <div class={`of-${rows[0]?.post.kind}s`} style={{ '--guess': `${rows.length * ROW_PIXELS}px` }}>
+      <div
+        class={`of-${rows[0]?.post.kind}s`}
+        style={{ '--estimated-height': `${rows.length * ESTIMATED_ROW_PIXELS}px` }}
+      >
         {isDrawn && rows.map((row) => <Slot key={row.id} row={row} draw={draw} />)}
       </div>
     )
@@ -69,9 +72,9 @@ interface FlowProps {
 }
 
 /**
- * The one column. Replies follow their parents and only look indented, so no change to the threads ever takes
- * a gadget's frame out of the page, which would restart it. What is in view is drawn first and the rest bit by
- * bit, so that a long wave opens at once and the browser's own search still finds all of it.
+ * The column of posts. Replies are siblings of their parents and only look indented, so a change to the threads never
+ * moves a gadget's frame in the DOM, which would restart it. Posts in view are rendered first and the rest in small
+ * batches, so that a long wave opens at once and find-in-page still finds all of it.
  */
 export function Flow({ rows, target, draw }: FlowProps): VNode {
   const grouping = useMemo(() => new Grouping(), [])
@@ -90,7 +93,7 @@ export function Flow({ rows, target, draw }: FlowProps): VNode {
     groups.findIndex((group) => group.rows.some(({ id }) => id === target)),
   )
   add(groups.slice(centre, centre + 2))
-  if (waiting().flatMap((group) => group.rows).length <= FEW_ROWS) add(groups)
+  if (waiting().flatMap((group) => group.rows).length <= MAX_ROWS_AT_ONCE) add(groups)
 
   useEffect(() => {
     if (waiting().length === 0) return undefined

@@ -9,8 +9,8 @@ export interface Group {
 }
 
 /**
- * Cuts a flow into groups. A row that changes groups is made anew, so each keeps its group for as long as it
- * can, and where a group is torn in two, the part that is being worked in stays as it was.
+ * Cuts a flow into groups. A row that changes groups is remounted, so each keeps its group for as long as it can.
+ * When a group is split, the part with the focus keeps the group's key.
  */
 export class Grouping {
   private keys = new Map<string, string>()

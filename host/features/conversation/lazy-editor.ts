@@ -5,7 +5,7 @@ type EditorModule = typeof import('../editor/editor.tsx')
 
 const editor = signal<EditorModule | 'unreachable' | undefined>()
 
-/** ProseMirror is as large as the rest of the page, so it is fetched only when someone sets out to write. */
+/** ProseMirror is as large as the rest of the page, so it is loaded only when someone starts to write. */
 export function useEditorModule(): EditorModule | 'unreachable' | undefined {
   useEffect(() => {
     import('../editor/editor.tsx').then(

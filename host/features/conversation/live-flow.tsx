@@ -11,7 +11,7 @@ import { LivePost } from './live-post.tsx'
 import { postsOnScreen, useReadTracking } from './read-tracking.ts'
 import { useShortcuts } from './shortcuts.ts'
 
-/** Opens the wave at the post that the link names, or else at the first unread one, unless the reader has set off already. */
+/** Scrolls to the post that the link names, or else to the first unread one, unless the reader has already scrolled. */
 function useInitialScroll(conversation: ConversationState): void {
   const isKnown = conversation.unread.isKnown.value
   const target = useRef(conversation.target.peek()).current

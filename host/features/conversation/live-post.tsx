@@ -19,7 +19,7 @@ interface PostProps {
   row: Row
 }
 
-/** An empty message that is left this soon after it appeared was begun with live typing, and given up. */
+/** A message that its author leaves empty this soon after posting was abandoned during live typing, and is removed. */
 const ABANDONED_WITHIN_MS = 5 * 60_000
 
 function UnreadTag({ conversation, row: { id } }: PostProps): VNode | null {

@@ -18,7 +18,7 @@ function editedBy({ author, editors }: MessageCardProps['post'], directory: Peop
   return others.length > 0 ? `edited by ${others.join(', ')}` : 'edited'
 }
 
-/** A message under the name of its author, as the server saw them. */
+/** A message with its byline. The author and the editors are recorded by the server, so they cannot be forged. */
 export function MessageCard({ post, directory, tags, actions, children }: MessageCardProps): VNode {
   const author = directory.person(post.author)
   return (
@@ -37,7 +37,7 @@ export function MessageCard({ post, directory, tags, actions, children }: Messag
   )
 }
 
-/** Holds the place of a post whose replies are still there. */
+/** A placeholder for a removed post that still has replies. */
 export function GoneCard({
   post: { kind, gone },
   children,

@@ -2,10 +2,10 @@ import { useEffect } from 'preact/hooks'
 import type { Unread } from '../../client/unread.ts'
 import { postAround } from './flow.tsx'
 
-/** A post is read when two looks in a row find it on the screen. One that is only scrolled past is not. */
+/** A post counts as read when two checks in a row find it on the screen, so scrolling past it does not count. */
 const CHECK_EVERY_MS = 500
 
-/** So much of a post must show, unless it is smaller. */
+/** At least this much of a post must be visible, or all of a smaller one. */
 const MIN_VISIBLE_PIXELS = 80
 
 function pixelsShown(element: Element): number {
@@ -13,7 +13,7 @@ function pixelsShown(element: Element): number {
   return Math.min(bottom, innerHeight) - Math.max(top, 0)
 }
 
-/** Only the groups on the screen are looked into, since measuring a post in another would have it laid out. */
+/** Only visible groups are searched, since measuring a post in another group would force its layout. */
 export function postsOnScreen(): string[] {
   const groups = [...document.querySelectorAll('.flow > *')].filter((group) => pixelsShown(group) > 0)
   return groups
@@ -22,7 +22,7 @@ export function postsOnScreen(): string[] {
     .flatMap((post) => postAround(post) ?? [])
 }
 
-/** Marks posts as read once they have stayed on the screen of a tab that is in front. */
+/** Marks posts as read once they have stayed on the screen of a visible tab. */
 export function useReadTracking(unread: Unread): void {
   useEffect(() => {
     let last = new Set<string>()
@@ -31,7 +31,7 @@ export function useReadTracking(unread: Unread): void {
       unread.onScreen.clear()
       for (const id of now) if (last.has(id)) unread.onScreen.add(id)
       unread.markRead(unread.onScreen)
-      // What was on the screen before the server had said what is new gets its moment too.
+      // Counting starts once the unread list has loaded, so that a new post is shown as unread before it is marked.
       last = new Set(unread.isKnown.peek() ? now : [])
     }
     function leave(): void {

@@ -6,11 +6,11 @@ import type { Body, RichNode } from '../../../protocol/rich-text/vocabulary.ts'
 interface RichTextProps {
   body: Body
   setting: Setting
-  /** Lets the reader tick boxes. It is told which list item that is, counting all of them in reading order. */
+  /** Lets the reader tick boxes. `item` is the index among all list items of the message, in reading order. */
   onCheck?(item: number, isChecked: boolean): void
 }
 
-/** A message for reading. It needs no editor, and changes nothing that it shows. */
+/** Renders a message without the editor. It never changes the document. */
 export function RichText({ body, setting, onCheck }: RichTextProps): VNode {
   function checkBox(item: RichNode): VNode {
     const position = (): number => [...nodesIn(body)].filter(({ type }) => type === 'list_item').indexOf(item)
@@ -29,7 +29,7 @@ export function RichText({ body, setting, onCheck }: RichTextProps): VNode {
     text: (text) => text,
     element(tag, attributes, children, node) {
       if ('data-checked' in attributes) return h(tag, attributes, checkBox(node), h('div', null, ...children))
-      // What scrolls sideways must be within reach of the keyboard.
+      // A table can scroll sideways, so it must be focusable for keyboard users.
       return h(tag, attributes.class === 'table' ? { ...attributes, tabIndex: 0 } : attributes, ...children)
     },
   })

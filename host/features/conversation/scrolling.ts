@@ -1,4 +1,4 @@
-/** How long the gadgets around a post may take to start, and so to find their heights. */
+/** How long the gadgets around a post may take to start and to report their heights. */
 const LAYOUT_SETTLES_MS = 3000
 
 let restoreAnchoring = (): void => {}
@@ -22,8 +22,8 @@ function nearAbove(post: HTMLElement): HTMLElement[] {
 }
 
 /**
- * A browser holds the first thing on the screen still while heights change. If that is a gadget which is only
- * now starting, it pushes the post away, so for a while nothing above the post may be that anchor.
+ * The browser's scroll anchoring keeps the first visible element still while heights change. If that is a gadget that
+ * is still starting, its growth pushes the post away. So for a while nothing above the post may be the anchor.
  */
 export function scrollToPost(post: HTMLElement, block: ScrollLogicalPosition): void {
   restoreAnchoring()

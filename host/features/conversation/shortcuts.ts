@@ -27,7 +27,7 @@ function press(key: keyof typeof SHORTCUTS, conversation: ConversationState, foc
   if (key === 'e' && conversation.mayEdit(row.post)) conversation.edit(row.id)
 }
 
-/** Single keys, for whenever nothing is being typed. */
+/** Single-key shortcuts, which apply while no field or dialog has the focus. */
 export function useShortcuts(conversation: ConversationState): void {
   useEffect(() => {
     function onKey(event: KeyboardEvent): void {

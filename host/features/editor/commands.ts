@@ -23,7 +23,7 @@ export function markType({ schema }: EditorState, name: MarkName): MarkType {
   return schema.marks[name] as MarkType
 }
 
-/** A command that is chosen when it is run. */
+/** A command that is built from the editor's state each time that it runs. */
 function fromState(choose: (state: EditorState) => Command): Command {
   return (state, dispatch, view) => choose(state)(state, dispatch, view)
 }
@@ -62,7 +62,9 @@ export function listKindOf(state: EditorState): ListKind | undefined {
   return enclosingNode(state, 'bullet_list', 'ordered_list')?.node.type.name as ListKind | undefined
 }
 
-/** Starts a list of this kind, turns the one that is there into it, or leaves it. */
+/**
+ * Starts a list of this kind, converts the enclosing list to it, or lifts the item out if it is of this kind already.
+ */
 export function toggleList(kind: ListKind): Command {
   return (state, dispatch) => {
     if (listKindOf(state) === kind) return liftListItem(nodeType(state, 'list_item'))(state, dispatch)
@@ -85,7 +87,7 @@ export function toggleList(kind: ListKind): Command {
   }
 }
 
-/** Puts a block where the cursor is, with a paragraph after it to carry on in. */
+/** Inserts a block at the cursor, followed by a paragraph in which to continue typing. */
 export function insertBlock(block: Node, cursor: 'inside' | 'after' = 'after'): Command {
   return (state, dispatch) => {
     const { $to } = state.selection
@@ -163,7 +165,7 @@ const alwaysHandled =
   (state, dispatch) =>
     command(state, dispatch) || true
 
-/** Where Tab has nothing to do it leaves the editor, so the keyboard is never trapped. */
+/** Outside tables and lists, Tab moves the focus out of the editor, so keyboard users are never trapped. */
 export const KEYS: Record<string, Command> = {
   ...baseKeymap,
   'Mod-z': alwaysHandled(undoCommand as Command),

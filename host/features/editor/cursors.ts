@@ -15,7 +15,7 @@ function colourOf(id: string): string {
   return `hsl(${[...id].reduce((hue, letter) => (hue * 31 + letter.charCodeAt(0)) % 360, 0)} 65% 30%)`
 }
 
-/** A position is another's word, and may be anything. One that is not in this message is no position. */
+/** A position comes from another client, and may be anything. Returns nothing unless it is within this message. */
 function locate(state: EditorState, json: unknown): number | undefined {
   const { doc, type, binding } = ySyncPluginKey.getState(state)
   try {
@@ -65,7 +65,7 @@ function decorate(state: EditorState, { client, id, name, ...ends }: RemoteCaret
   ]
 }
 
-/** Shows where others are in a message, under the names that the server vouches for, and tells them where we are. */
+/** Shows others' carets in a message, with the names that the server supplies, and announces the viewer's own. */
 export function cursors(presence: Presence, message: string): Plugin {
   function announce({ state }: EditorView): void {
     const { doc, type, binding } = ySyncPluginKey.getState(state)
@@ -82,7 +82,8 @@ export function cursors(presence: Presence, message: string): Plugin {
     state: {
       init: () => DecorationSet.empty,
       apply(transaction, shown, _before, state) {
-        // Our own typing reaches Yjs only after this, so positions worked out now would lag behind it.
+        // Local typing reaches Yjs only after this runs, so the decorations are mapped and not computed from Yjs
+        // positions.
         if (!transaction.getMeta(KEY) && !transaction.getMeta(ySyncPluginKey))
           return shown.map(transaction.mapping, transaction.doc)
         const here = presence.carets.peek().filter((caret) => caret.message === message)
@@ -99,13 +100,13 @@ export function cursors(presence: Presence, message: string): Plugin {
         queueMicrotask(() => view.isDestroyed || view.dispatch(view.state.tr.setMeta(KEY, true)))
       })
       const { doc } = ySyncPluginKey.getState(view.state) as { doc: Y.Doc }
-      const hold = (): void => anchorCaret(view)
-      doc.on('beforeAllTransactions', hold)
+      const keepCaretAnchored = (): void => anchorCaret(view)
+      doc.on('beforeAllTransactions', keepCaretAnchored)
       return {
         update: announce,
         destroy() {
           stop()
-          doc.off('beforeAllTransactions', hold)
+          doc.off('beforeAllTransactions', keepCaretAnchored)
           if (presence.caret?.message === message) presence.announce(undefined)
         },
       }

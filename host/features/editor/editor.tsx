@@ -22,7 +22,7 @@ interface EditorProps {
   content: Content
   onSubmit(): void
   onEscape(): void
-  /** Hears whether files are on their way. */
+  /** Called with whether uploads are under way. */
   onBusy(isBusy: boolean): void
 }
 

@@ -6,10 +6,13 @@ import { findWrapping } from 'prosemirror-transform'
 import { isSafeLink, type MarkName, type NodeName } from '../../../protocol/rich-text/vocabulary.ts'
 import { enclosingNode } from './commands.ts'
 
-/** An address in running text, without the punctuation that follows it. */
+/** A URL in running text, without the punctuation that follows it. */
 export const ADDRESS = /https?:\/\/[^\s<>\ufffc]*[^\s<>\ufffc.,;:!?'")\]]/
 
-/** The pattern's groups are what goes before, the opening sign, and the words. The last sign is not in the document yet. */
+/**
+ * The pattern's groups are the preceding text, the opening delimiter and the content. The last typed character is not
+ * in the document yet.
+ */
 function markRule(
   pattern: RegExp,
   type: MarkType,
@@ -33,7 +36,10 @@ function markRule(
   })
 }
 
-/** Links the address that the caret has just left, as a space would, and lets the key go on to do its own work. */
+/**
+ * Turns the URL before the caret into a link, as typing a space does. It returns false, so the key still has its
+ * usual effect.
+ */
 export const linkAddress: Command = ({ selection: { $from, empty }, schema, tr }, _dispatch, view) => {
   const before = $from.parent.textBetween(0, $from.parentOffset, undefined, '\ufffc')
   const [whole, href] = new RegExp(`(${ADDRESS.source})[.,;:!?)]*$`).exec(before) ?? []

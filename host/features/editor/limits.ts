@@ -9,10 +9,10 @@ interface Measure {
   depth: number
 }
 
-/** Nodes never change, so typing measures only the path to the cursor anew. */
+/** Nodes are immutable, so after a keystroke only the ancestors of the cursor are measured again. */
 const measures = new WeakMap<Node, Measure>()
 
-/** At least what the gate will count for a node. */
+/** An upper bound on the size that the gate will count for a node, and the node's depth. */
 function measure(node: Node): Measure {
   const known = measures.get(node)
   if (known) return known
@@ -29,7 +29,7 @@ function measure(node: Node): Measure {
   return { size, depth }
 }
 
-/** Turns down, with its reason, a change of one's own that the gate would refuse. */
+/** Rejects a local change that the gate would refuse, and reports the reason. */
 export function withinLimits(limits: () => Limits, onRefusal: (reason: string) => void): Plugin {
   return new Plugin({
     filterTransaction(transaction, { doc }) {

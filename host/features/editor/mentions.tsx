@@ -9,7 +9,7 @@ import { nodeType } from './commands.ts'
 const MAX_SUGGESTIONS = 6
 const BEING_TYPED = /(?:^|[\s(\ufffc])@([^\s@\ufffc][^@\ufffc]{0,30})?$/
 
-function folded(text: string): string {
+function withoutAccentsOrCase(text: string): string {
   return text
     .normalize('NFKD')
     .replace(/[\u0300-\u036f]/g, '')
@@ -20,7 +20,7 @@ export interface Mentions {
   offered: Person[]
   active: Person | undefined
   choose(person: Person): void
-  /** Says whether the key was for the list. */
+  /** Handles a key press, and returns whether the list used it. */
   press(key: string): boolean
 }
 
@@ -29,7 +29,7 @@ export function useMentions(view: EditorView | undefined, people: Person[]): Men
   const [moved, setMoved] = useState(0)
   const [dismissedAt, setDismissedAt] = useState<number>()
 
-  /** Keys can come faster than the page is drawn, so this is worked out anew for each. */
+  /** Keystrokes can come faster than renders, so this reads the editor's state anew for each. */
   function current(): { offered: Person[]; from: number } {
     const { $from, empty } = view?.state.selection ?? {}
     const before =
@@ -39,7 +39,8 @@ export function useMentions(view: EditorView | undefined, people: Person[]): Men
     const match = BEING_TYPED.exec(before)
     const typed = match?.[1] ?? ''
     const from = ($from?.pos ?? 0) - typed.length - 1
-    const fits = ({ name }: Person): boolean => ` ${folded(name)}`.includes(` ${folded(typed)}`)
+    const fits = ({ name }: Person): boolean =>
+      ` ${withoutAccentsOrCase(name)}`.includes(` ${withoutAccentsOrCase(typed)}`)
     return {
       from,
       offered: match && from !== dismissedAt ? people.filter(fits).slice(0, MAX_SUGGESTIONS) : [],
@@ -77,7 +78,7 @@ export function useMentions(view: EditorView | undefined, people: Person[]): Men
   }
 }
 
-/** The keyboard stays in the editor, which points to the active option. */
+/** The focus stays in the editor, whose `aria-activedescendant` points to the active option. */
 export function MentionList({
   id,
   view,

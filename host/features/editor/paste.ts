@@ -29,7 +29,7 @@ function convertWordLists(page: Document): void {
   }
 }
 
-/** A document from DOMParser runs nothing and loads nothing. */
+/** Parsing with DOMParser is safe, since its documents run no scripts and load no resources. */
 function cleanPastedHtml(html: string): string {
   if (!/mso-list|<img/i.test(html) || html.includes('data-pm-slice')) return html
   const page = new DOMParser().parseFromString(html, 'text/html')
@@ -59,7 +59,7 @@ function withLinks(fragment: Fragment, link: MarkType): Fragment {
   return Fragment.from(nodes)
 }
 
-/** Pastes and drops: files become attachments, addresses become links, and other programs' HTML is mended. */
+/** Handles pastes and drops: files become attachments, URLs become links, and other programs' HTML is cleaned up. */
 export function pasting(onFiles: (files: File[]) => void): Plugin {
   const takeFiles = (data: DataTransfer | null): boolean => {
     if (data?.files.length) onFiles([...data.files])
@@ -76,7 +76,7 @@ export function pasting(onFiles: (files: File[]) => void): Plugin {
         const text = data?.getData('text/plain').trim()
         if (!state.selection.empty && isSafeLink(text) && !state.selection.$from.parent.type.spec.code)
           return setLink(text)(state, dispatch)
-        // Word and Excel add a picture of what was copied.
+        // Word and Excel also put a picture of the copied text on the clipboard, which must not be attached.
         return !(text && data?.types.includes('text/html')) && takeFiles(data)
       },
       handleDrop: (_view, { dataTransfer }) => takeFiles(dataTransfer),

@@ -27,7 +27,7 @@ const CONTENT = {
   cell: 'cell*',
 }
 
-/** Reads an element's attributes, and keeps only what the gate will take. */
+/** A parse rule that reads an element's attributes, and keeps only those that the gate accepts. */
 function rule(
   node: NodeName,
   tag: string,
@@ -146,7 +146,7 @@ export function createSchema(setting: Setting): Schema {
         attrs: Object.fromEntries(
           Object.entries(attrs).map(([name, { initial }]) => [name, { default: initial }]),
         ),
-        // y-prosemirror throws, and falls out of step, when a selected node is deleted by someone else.
+        // y-prosemirror throws, and stops syncing, when someone else deletes a selected node.
         selectable: false,
         toDOM: (node) => markupOfNode({ type, attrs: node.attrs }, setting) as DOMOutputSpec,
         ...NODE_SPECS[type as NodeName],

@@ -66,7 +66,7 @@ const listTool = (label: string, kind: ListKind): Tool => ({
   isOn: (state) => listKindOf(state) === kind,
 })
 
-/** Merges and pastes can leave a table ragged. It is squared up only when someone sets out to change its shape. */
+/** Merges and pastes can leave a table's rows uneven. That is fixed only when someone changes the table's shape. */
 const tableTool = (label: string, command: Command): Tool => ({
   label,
   icon: label,
@@ -85,7 +85,7 @@ const TABLE_TOOLS = [
   tableTool('Delete table', deleteTable),
 ]
 
-/** One stop for Tab. The arrow keys move within it. */
+/** A toolbar is one tab stop. The arrow keys move within it. */
 function Tools({ label, tools, view }: { label: string; tools: Tool[]; view: EditorView }): VNode {
   const step = (event: KeyboardEvent): void => {
     const button = event.target as Element

@@ -13,7 +13,7 @@ interface Upload {
   stop: AbortController
 }
 
-/** The kinds that the server shows as pictures. Anything else, or a picture that is damaged, is a file to download. */
+/** Measures the image types that the server serves inline. Any other file, or a damaged image, becomes a download. */
 async function sizeOfPicture(file: File): Promise<{ width?: number; height?: number }> {
   const bitmap = /^image\/(png|jpeg|webp|gif)$/.test(file.type)
     ? await createImageBitmap(file).catch(() => undefined)
@@ -23,7 +23,9 @@ async function sizeOfPicture(file: File): Promise<{ width?: number; height?: num
   return size
 }
 
-/** One editor's files on their way. They go in turn, so that they land in the order given. A failure touches nothing else. */
+/**
+ * One editor's uploads. They run one at a time, so attachments keep their order. One failure does not stop the rest.
+ */
 export class Uploads {
   readonly all = signal<readonly Upload[]>([])
   private last: Promise<void> = Promise.resolve()

@@ -30,7 +30,7 @@ export interface ViewOptions {
   context: EditorContext
   id: string
   content: Content
-  /** These come before the editor's own. */
+  /** Key bindings that take precedence over the editor's own. */
   keys: Record<string, Command>
   onFiles(files: File[]): void
   onRefusal(reason: string): void

@@ -22,7 +22,7 @@ export function Origins({ network }: Pick<RequestingGadget, 'network'>): VNode {
 }
 
 export interface NetworkConsent {
-  /** Resolves with whether the network may be opened, or with `undefined` if the person has backed out. */
+  /** Resolves with whether the gadget may use the network, or with `undefined` if the person cancels. */
   ask(gadget: RequestingGadget): Promise<boolean | undefined>
   dialog: VNode | undefined
 }

@@ -9,13 +9,13 @@ import { FileButton } from '../../ui/fields.tsx'
 import { Banner, NotLoaded } from '../../ui/states.tsx'
 import { Tile } from './tiles.tsx'
 
-function folded(text: string): string {
+function withoutAccentsOrCase(text: string): string {
   return text.normalize('NFKD').replace(/\p{M}/gu, '').toLowerCase()
 }
 
 function matches({ title, description = '' }: GadgetInfo, query: string): boolean {
-  const text = folded(`${title} ${description}`)
-  return folded(query)
+  const text = withoutAccentsOrCase(`${title} ${description}`)
+  return withoutAccentsOrCase(query)
     .split(/\s+/)
     .every((word) => text.includes(word))
 }
@@ -37,7 +37,8 @@ export function Picker({ title, onChoose, onUpload, onClose }: PickerProps): VNo
     ['Yours', found.filter(({ keptAt }) => keptAt)],
     ['Built in', found.filter(({ keptAt }) => !keptAt)],
   ] as const
-  const drop = ({ id }: GadgetInfo): void => run(() => api('DELETE', `me/gadgets/${id}`).then(gallery.reload))
+  const remove = ({ id }: GadgetInfo): void =>
+    run(() => api('DELETE', `me/gadgets/${id}`).then(gallery.reload))
 
   return (
     <Dialog title={title} onClose={onClose}>
@@ -58,7 +59,7 @@ export function Picker({ title, onChoose, onUpload, onClose }: PickerProps): VNo
       </search>
       <Banner>{error}</Banner>
       {!gallery.value && <NotLoaded loaded={gallery} />}
-      <p role="status" class={gallery.value && found.length === 0 ? 'empty' : 'unseen'}>
+      <p role="status" class={gallery.value && found.length === 0 ? 'empty' : 'visually-hidden'}>
         {gallery.value && found.length === 0 && 'No gadget has those words.'}
       </p>
       {sections.map(
@@ -75,7 +76,7 @@ export function Picker({ title, onChoose, onUpload, onClose }: PickerProps): VNo
                         type="button"
                         class="quiet"
                         aria-label={`Take ${gadget.title} out of your gallery`}
-                        onClick={() => drop(gadget)}
+                        onClick={() => remove(gadget)}
                       >
                         ×
                       </button>

@@ -56,7 +56,9 @@ interface RepackageProps {
   onClose(): void
 }
 
-/** Moves an instance to another package. The server says what would change, and moves it only once that is confirmed. */
+/**
+ * Moves an instance to another package. The server says what would change, and moves it only once that is confirmed.
+ */
 export function Repackage({ instance, path, to, onClose }: RepackageProps): VNode {
   const { run, busy, error } = useAction()
   const [pending, setPending] = useState<{ gadget: string; changes: PackageChanges }>()

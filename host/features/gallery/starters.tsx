@@ -17,7 +17,7 @@ export async function startWave(
   navigate(`w/${id}`)
 }
 
-/** Starts a wave around a gadget, once its network origins have been shown. */
+/** Creates a wave with a gadget in it, after asking for consent to the gadget's network origins. */
 export function useStarter({ run }: Action): { start(gadget: GadgetInfo): void; dialog: VNode | undefined } {
   const { ask, dialog } = useNetworkConsent()
   async function start(gadget: GadgetInfo): Promise<void> {
@@ -27,7 +27,7 @@ export function useStarter({ run }: Action): { start(gadget: GadgetInfo): void; 
   return { start, dialog }
 }
 
-/** The gallery as ways to start. */
+/** A row of built-in gadgets, each of which starts a new wave. */
 export function Starters({ action }: { action: Action }): VNode {
   const gallery = useLoaded(() => list<GadgetInfo>('gadgets'))
   const { start, dialog } = useStarter(action)

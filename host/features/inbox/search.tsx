@@ -7,7 +7,7 @@ import { Link } from '../../ui/navigation.tsx'
 import { Banner, Waiting } from '../../ui/states.tsx'
 import { Time } from '../../ui/time.tsx'
 
-const PAUSE_MS = 150
+const DEBOUNCE_MS = 150
 
 interface Results {
   query: string
@@ -32,7 +32,7 @@ function Hit({ hit: { waveId, title, postId, author, time, excerpt } }: { hit: S
   )
 }
 
-/** What is found for the words typed so far. The last results stay until the next have come. */
+/** The results for the query so far. The last results stay until the next have loaded. */
 export function SearchResults({ query }: { query: string }): VNode {
   const loader = useLoader<Results>()
   const more = useAction()
@@ -42,7 +42,7 @@ export function SearchResults({ query }: { query: string }): VNode {
       ...(await api<Results>('GET', `search?${new URLSearchParams({ q: query })}`)),
       query,
     })
-    const timer = setTimeout(() => loader.load(search), PAUSE_MS)
+    const timer = setTimeout(() => loader.load(search), DEBOUNCE_MS)
     return () => {
       loader.discardPending()
       clearTimeout(timer)
@@ -62,7 +62,7 @@ export function SearchResults({ query }: { query: string }): VNode {
 
   return (
     <>
-      <p class={items.length > 0 ? 'unseen' : 'empty'} role="status">
+      <p class={items.length > 0 ? 'visually-hidden' : 'empty'} role="status">
         {items.length > 0
           ? `${items.length}${next ? ' or more' : ''} found.`
           : `Nothing in your waves holds “${results.query}”. What is inside gadgets is not searched.`}

@@ -49,12 +49,12 @@ function Latest({ latest }: Pick<WaveSummary, 'latest'>): VNode {
 
 export function WaveRow({ wave, me, hasUnsaved, onChanged }: WaveRowProps): VNode {
   const { id, title, people, participantCount, unread, mentions, pinned, muted, archived } = wave
-  const file = (filing: Partial<Filing>) => (): Promise<void> =>
+  const setFiling = (filing: Partial<Filing>) => (): Promise<void> =>
     api('PATCH', `waves/${id}/filing`, filing).then(onChanged)
   const choices = (): Array<Choice | false> => [
-    { label: pinned ? 'Unpin' : 'Pin', run: file({ pinned: !pinned }) },
-    { label: muted ? 'Unmute' : 'Mute', run: file({ muted: !muted }) },
-    { label: archived ? 'Move to the inbox' : 'Archive', run: file({ archived: !archived }) },
+    { label: pinned ? 'Unpin' : 'Pin', run: setFiling({ pinned: !pinned }) },
+    { label: muted ? 'Unmute' : 'Mute', run: setFiling({ muted: !muted }) },
+    { label: archived ? 'Move to the inbox' : 'Archive', run: setFiling({ archived: !archived }) },
     unread > 0 && {
       label: 'Mark as read',
       run: () => api('POST', `waves/${id}/read`, { all: Number.MAX_SAFE_INTEGER }).then(onChanged),

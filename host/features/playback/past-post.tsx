@@ -35,7 +35,10 @@ interface PastContent<Content> {
 
 const NEAR_SCREENS = 0.25
 
-/** What a post held. Only a post near the screen follows the slider, and until its next content arrives the last stays. */
+/**
+ * Loads a post's past content. Only posts near the viewport follow the slider, and the last content stays until the
+ * next has loaded.
+ */
 function usePastContent<Content>(
   { loader, row: { id } }: PastProps,
   load: (postVersion: PostVersion) => Promise<Content>,
@@ -53,7 +56,7 @@ function usePastContent<Content>(
         postVersion.isCurrent === past.postVersion.isCurrent)
     )
       return undefined
-    // Asked afresh, since the seek may be about to scroll elsewhere.
+    // Nearness is checked again, since the seek may be about to scroll elsewhere.
     const stop = whenNearViewport(elementOf(id) as Element, NEAR_SCREENS, () => {
       void contentLoader.load(async () => ({ postVersion, content: await load(postVersion) }))
     })

@@ -7,17 +7,17 @@ import { messageOf } from '../../client/api.ts'
 import type { Replica } from '../../client/replica/replica.ts'
 import { ReadOnlySource } from '../../frames/source.ts'
 
-/** The version of a post's latest change by some moment. */
+/** The version of a post's latest change as of the moment shown. */
 export interface PostVersion {
   version: number
-  /** Whether it has stayed that way since. */
+  /** Whether the post is unchanged since then. */
   isCurrent: boolean
 }
 
 /** Fetches a wave's past. Only the flow comes with each seek: posts ask for their own content when they are in view. */
 export class PlaybackLoader {
   readonly moment = signal<Moment | undefined>()
-  /** Where the slider is, which the moment follows. */
+  /** The slider's version. `moment` catches up when it has loaded. */
   readonly wanted = signal<number | undefined>()
   readonly error = signal<string | undefined>()
   readonly source: ReadOnlySource
@@ -26,7 +26,10 @@ export class PlaybackLoader {
   private seekCount = 0
   private seeking: Promise<void> | undefined
 
-  /** A post that a seek leaves as it was stays the same object, and is not drawn again for a change to its content. */
+  /**
+   * A post that a seek has not changed stays the same object, so its row is not rendered again. Content is loaded
+   * apart.
+   */
   readonly rows = computed((): Row[] => {
     const earlier = this.posts
     this.posts = new Map(
@@ -61,7 +64,10 @@ export class PlaybackLoader {
     return this.seeking
   }
 
-  /** Those that are asked for at one time share a request, which costs a browser more than their content does. */
+  /**
+   * Bodies that are asked for in the same task share one request, since a request costs a browser more than a body
+   * does.
+   */
   async bodyOf(id: string, { isCurrent }: PostVersion): Promise<Body> {
     if (isCurrent) return this.replica.content.bodyOf(id).peek()
     const { version } = this.moment.peek() as Moment
@@ -83,7 +89,10 @@ export class PlaybackLoader {
     return (await this.get<{ items: Entry[] }>(`gadgets/${id}/entries?at=${version}`)).items
   }
 
-  /** A seek during a request is followed by another request even for the same version, which an erasure may have changed. */
+  /**
+   * A seek during a request is followed by another request even for the same version, which an erasure may have
+   * changed.
+   */
   private async loadWanted(): Promise<void> {
     for (let answered = 0; answered !== this.seekCount; ) {
       answered = this.seekCount

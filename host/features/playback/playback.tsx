@@ -12,7 +12,7 @@ import { PlaybackLoader } from './playback-loader.ts'
 
 const STEP_MS = 500
 
-/** A long history plays in strides, so that it takes about a minute. */
+/** A long history skips versions, so that playing it takes about a minute. */
 const MAX_STEPS = 120
 
 const VERBS: Record<Action, [toMessage: string, toGadget: string]> = {
@@ -38,8 +38,9 @@ function describe({ author, action, subject, posts, instances }: Moment, directo
 }
 
 /**
- * Posts get their content, and so their height, a little after a seek. A tall one shows from its top, unless the
- * last step was about it too, and the reader may be watching a part further down. Returns a way to stop.
+ * Keeps a post in view while posts load their content, and so change height, after a seek. A tall post is shown from
+ * its top, unless the last step was about it too, since the reader may be watching a part further down. Returns a
+ * function that stops it.
  */
 function keepInView(postId: string, isSameAsLast: boolean): () => void {
   const observer = new ResizeObserver(() => {
@@ -115,7 +116,10 @@ function Controls({
   )
 }
 
-/** The wave as it was. Its gadgets run in frames of their own, so nothing that they learn of the past can reach the present. */
+/**
+ * Shows the wave's past. Gadgets run in new, read-only frames, so that a past state cannot be written to the live
+ * wave.
+ */
 export function Playback({
   conversation,
   onRestored,
@@ -129,7 +133,7 @@ export function Playback({
   const moment = loader.moment.value
   const error = loader.error.value
   const isOffline = conversation.replica.isOffline.value
-  // As it opens, and again when the server is back.
+  // Loads when playback opens, and again after an error when the server is back.
   useEffect(() => {
     if (!moment || (error && !isOffline)) void loader.seek(loader.wanted.peek())
   }, [isOffline])

@@ -17,7 +17,7 @@ export function Devices({ isSignedIn }: { isSignedIn?: boolean }): VNode {
   const { run, error } = useAction()
   const count = devices.value?.length ?? 0
 
-  // A link is spent once the other device shows up.
+  // A device link works once, so it is hidden when the other device appears in the list.
   useEffect(() => setLink(undefined), [count])
 
   const row = ({ id, label, signedInAt, current }: Device): VNode => (

@@ -1,6 +1,6 @@
 const SIDE = 192
 
-/** Crops a picture to a small square. Drawing it anew also leaves behind where and when it was taken. */
+/** Crops a picture to a small square. Re-encoding also strips its metadata, such as where and when it was taken. */
 export async function toAvatar(file: File): Promise<Blob> {
   const image = await createImageBitmap(file).catch(() => {
     throw new Error('This browser cannot read that file as a picture. Try a JPEG or a PNG.')

@@ -21,7 +21,7 @@ export function SaveStatus({ replica }: { replica: Replica }): VNode {
   )
 }
 
-/** What a person should know about their changes beyond the one word of the status. */
+/** Notices that the status cannot express: save errors, lost changes, a restored server, and being offline. */
 export function SaveNotices({
   replica,
   children,

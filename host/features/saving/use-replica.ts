@@ -2,7 +2,7 @@ import { useLayoutEffect, useMemo } from 'preact/hooks'
 import { Replica } from '../../client/replica/replica.ts'
 import type { Transport } from '../../client/transport.ts'
 
-/** A replica that is open for as long as the component is shown. It does not wait for the first paint. */
+/** A replica that is open for as long as the component is shown. It opens before the first paint. */
 export function useReplica(waveId: string, viewerId: string, transport?: Transport): Replica {
   const replica = useMemo(() => new Replica(waveId, viewerId, transport), [])
   useLayoutEffect(() => {

@@ -23,7 +23,7 @@ interface ButtonProps {
 export function PeopleButton({ participants, here, onClick }: ButtonProps): VNode {
   const hereFirst = [...participants].sort((a, b) => Number(here.has(b.id)) - Number(here.has(a.id)))
   return (
-    <button type="button" class="quiet faces" onClick={onClick}>
+    <button type="button" class="quiet people-button" onClick={onClick}>
       <span>
         {hereFirst.slice(0, MAX_AVATARS).map((person) => (
           <Avatar key={person.id} person={person} size={28} here={here.has(person.id)} />

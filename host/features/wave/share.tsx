@@ -54,7 +54,7 @@ function NewLink({ onCreate }: { onCreate(options: InviteOptions): void }): VNod
   )
 }
 
-/** Opens on a link that is ready to pass on: one for contributors, made now if the wave has none at all. */
+/** Manages invite links. It opens with one to share, and creates a contributor link if the wave has no links at all. */
 export function Share({ waveId }: { waveId: string }): VNode {
   const path = `waves/${waveId}/invites`
   const [invites, setInvites] = useState<Invite[]>()

@@ -17,11 +17,11 @@ function describe(error: FrameError): string {
   return `${error.type === 'threw' ? 'This gadget hit an error:' : 'That change was not saved.'} ${error.text}`
 }
 
-/** A fault that is not worth a banner is still in the log. */
-function isWorthBanner({ type }: FrameError, instance: Instance, viewerId: string, role: Role): boolean {
-  // Gadgets write on their own, for viewers too, and a viewer has been told that they only watch.
+/** An error that gets no banner is still in the log. */
+function needsBanner({ type }: FrameError, instance: Instance, viewerId: string, role: Role): boolean {
+  // Gadgets also write unprompted, and a viewer already knows that they cannot make changes.
   if (type === 'refused') return role !== 'viewer'
-  // Many gadgets from elsewhere throw and then work, which concerns only those who could replace them.
+  // Many gadgets written for other hosts throw and then work. Only those who could replace one are told.
   return (
     type === 'silent' ||
     !formatOf(instance).hasHarmlessExceptions ||
@@ -53,7 +53,7 @@ function ErrorBanner({ status, error }: { status: FrameStatus; error: FrameError
   )
 }
 
-/** A link can carry the gadget's state away, so it takes the person's own click on the whole address. */
+/** A link could leak the gadget's state in its URL, so the person sees the whole URL and must click it themselves. */
 function LinkOffer({ status }: { status: FrameStatus }): VNode | null {
   const url = status.link.value
   if (!url) return null
@@ -75,7 +75,7 @@ function LinkOffer({ status }: { status: FrameStatus }): VNode | null {
   )
 }
 
-/** A frame that could not load while the server was away gets another try when it is back. */
+/** Restarts a frame that failed to load during an outage, once the server is back. */
 function useRestartAfterOutage(source: FrameSource, status: FrameStatus): void {
   const isOffline = source.isOffline.value
   useEffect(() => {
@@ -87,13 +87,13 @@ function useRestartAfterOutage(source: FrameSource, status: FrameStatus): void {
 interface GadgetCardProps {
   instance: Instance
   source: FrameSource
-  /** What stands after the title. */
+  /** Shown after the title. */
   tags?: ComponentChildren
-  /** What can be done to it as a post. */
+  /** The post's buttons and menu. */
   actions?: ComponentChildren
   /** For a caller that wants the log to outlive the package. */
   status?: FrameStatus
-  /** Begins a message with what a webxdc app offers. */
+  /** Begins a message with what the gadget offers. */
   onCompose?(offer: MessageOffer): void
 }
 
@@ -158,9 +158,7 @@ export function GadgetCard({
         )}
         {actions}
       </header>
-      {error && isWorthBanner(error, instance, viewerId, role) && (
-        <ErrorBanner status={status} error={error} />
-      )}
+      {error && needsBanner(error, instance, viewerId, role) && <ErrorBanner status={status} error={error} />}
       <LinkOffer status={status} />
       <NetworkNote instance={instance} />
       <RoundNote round={status.round.value} />
@@ -179,7 +177,7 @@ export function GadgetCard({
         />
       ) : (
         <GadgetFrame
-          key={`${status.run.value} ${instance.gadget} ${instance.isNetworkOpen}`}
+          key={`${status.restarts.value} ${instance.gadget} ${instance.isNetworkOpen}`}
           format={format}
           instance={instance}
           source={source}

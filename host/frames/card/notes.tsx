@@ -1,4 +1,4 @@
-// What a card says of its gadget in the host's own voice, outside the frame, where the gadget cannot hide it.
+// Notes about a gadget that the host shows outside the frame, where the gadget can neither hide nor fake them.
 import type { VNode } from 'preact'
 import type { Instance } from '../../../protocol/outline.ts'
 import type { Round } from '../../../protocol/rounds.ts'

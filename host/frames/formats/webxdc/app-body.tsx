@@ -1,4 +1,4 @@
-// What the card of a webxdc app holds under its heading.
+// The body of a webxdc app's card: the frame, the app's info lines and what it offers to the chat.
 import './app.css'
 import { useSignalEffect } from '@preact/signals'
 import type { VNode } from 'preact'
@@ -12,9 +12,12 @@ import { ReadOnlySource } from '../../source.ts'
 import { appBridge } from './app-bridge.ts'
 import { AppSummary, type InfoLine } from './app-summary.ts'
 
-const LINES_AT_FIRST = 3
+const COLLAPSED_LINES = 3
 
-/** Nothing leaves the frame until the person says so. A blob of this type is saved, and never shown as our page. */
+/**
+ * Shows the text or file that an app offers, and does nothing with it until the person clicks. The blob's type forces
+ * a download, so the file is never displayed in the page's origin.
+ */
 function Offer({
   offer,
   onCompose,
@@ -86,10 +89,11 @@ export function AppBody(props: BodyProps): VNode {
   const [page, setPage] = useState<string>()
   const [isLarge, setLarge] = useState(false)
   const [showsAll, setShowsAll] = useState(false)
-  const run = `${status.run.value} ${instance.gadget}`
+  const run = `${status.restarts.value} ${instance.gadget}`
   const extension = useMemo(() => appBridge(props, setOffer), [run])
   const appSummary = useMemo(() => new AppSummary(instance.id, source), [])
-  // An app cannot be told that an update has gone. Live, one goes only if it is refused, and the person is told of that.
+  // webxdc cannot tell an app that an update was removed, so playback restarts the app. In a live wave an update is
+  // removed only if it was refused, and the person is told of that.
   useLayoutEffect(() => appSummary.follow(() => source instanceof ReadOnlySource && status.restart()), [])
   useSignalEffect(() => {
     const { document, summary } = appSummary.heading.value
@@ -125,7 +129,7 @@ export function AppBody(props: BodyProps): VNode {
       />
       {lines.length > 0 && (
         <ol class="app-lines" aria-label="News from the app">
-          {lines.slice(showsAll ? 0 : -LINES_AT_FIRST).map((line) => (
+          {lines.slice(showsAll ? 0 : -COLLAPSED_LINES).map((line) => (
             <InfoItem
               key={line.key}
               line={line}
@@ -136,7 +140,7 @@ export function AppBody(props: BodyProps): VNode {
         </ol>
       )}
       <footer>
-        {lines.length > LINES_AT_FIRST && (
+        {lines.length > COLLAPSED_LINES && (
           <button type="button" class="quiet" onClick={() => setShowsAll(!showsAll)}>
             {showsAll ? 'Fewer lines' : 'Earlier lines'}
           </button>

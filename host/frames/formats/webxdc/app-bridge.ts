@@ -6,7 +6,7 @@ import type { BodyProps } from '../../format.ts'
 import { ReadOnlySource } from '../../source.ts'
 import { DeviceAppStore, MemoryAppStore } from './app-store.ts'
 
-/** The host's side of one frame of a webxdc app, through all the pages that the frame goes to. */
+/** The host's side of one webxdc frame. It lasts across navigations in that frame. */
 export function appBridge(
   { instance, source, status }: BodyProps,
   onOffer: (offer: ChatOffer) => void,

@@ -1,6 +1,6 @@
 import { formatAmount, MiB } from '../../../../protocol/limits.ts'
 import type { AppStart, Area, Items } from '../../../../protocol/webxdc/messages.ts'
-import { deviceDatabase, under } from '../../../client/device-database.ts'
+import { deviceDatabase, keysUnder } from '../../../client/device-database.ts'
 import { flushItems, saveItems } from './item-queue.ts'
 import { storedSizeOf } from './stored-size.ts'
 
@@ -13,13 +13,13 @@ type Saved = Pick<AppStart, 'storage' | 'order'>
 /** Where an app's storage is kept together with its serials, so that neither outlives the other. */
 export interface AppStore {
   load(): Promise<Saved>
-  /** Numbers those of the keys that have no serial. Resolves with all that have been numbered since the last answer. */
+  /** Gives serials to the keys that have none. Resolves with all keys numbered since the last call, by any tab. */
   number(keys: string[]): Promise<string[]>
-  /** Rejects with the reason if the changes will not last. */
+  /** Rejects with the reason if the changes could not be stored. */
   save(area: Area, changes: Items): Promise<void>
 }
 
-/** For the past and for published waves, where an app must neither find its viewer's storage nor leave any. */
+/** For playback and published waves, where an app must neither read nor change the viewer's real storage. */
 export class MemoryAppStore implements AppStore {
   private readonly areas = { local: new Map(), session: new Map(), databases: new Map() }
   private readonly order = new Set<string>()
@@ -49,12 +49,14 @@ function change(items: Map<string, unknown>, changes: Items): Map<string, unknow
   return items
 }
 
-/** One page's use of what this browser keeps of an app for one person. All their tabs share that. */
+/**
+ * An app's storage in IndexedDB, for one person. All their tabs share the records, and each page has its own object.
+ */
 export class DeviceAppStore implements AppStore {
   private readonly numbered = new Set<string>()
   private readonly sizes = new Map<string, number>()
   private size = 0
-  /** After a failure nothing more is saved, so that what is there stays as the app once had it. */
+  /** After a failure nothing more is saved, so that what is stored stays a consistent earlier state. */
   private failure: Error | undefined
   private numbering: Promise<unknown> = Promise.resolve()
 
@@ -66,7 +68,7 @@ export class DeviceAppStore implements AppStore {
     const found = await deviceDatabase.attemptUnlessBlocked((database) => {
       const transaction = database.transaction(['appItems', 'appSerials'])
       const items = transaction.objectStore('appItems')
-      const mine = under(this.scope)
+      const mine = keysUnder(this.scope)
       return Promise.all([
         items.getAllKeys(mine),
         items.getAll(mine),
@@ -102,7 +104,7 @@ export class DeviceAppStore implements AppStore {
     if (!isSaved) throw this.fail()
   }
 
-  /** In one transaction with reading what other tabs have numbered, so that no serial is given twice. */
+  /** Reads other tabs' serials and writes the new ones in one transaction, so that no serial is given twice. */
   private async numberNow(keys: string[]): Promise<string[]> {
     const added: string[] = []
     const add = (list: string[]): string[] => {
@@ -126,7 +128,7 @@ export class DeviceAppStore implements AppStore {
     return added
   }
 
-  /** Returns how much more the item weighs than before. */
+  /** Records an item's size, and returns by how much it has grown. */
   private recordSize(name: string, value: unknown): number {
     const size = value === undefined ? 0 : name.length + storedSizeOf(value)
     const growth = size - (this.sizes.get(name) ?? 0)

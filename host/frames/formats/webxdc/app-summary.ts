@@ -14,10 +14,13 @@ export interface InfoLine {
   href: string | undefined
 }
 
-/** What an app's updates say to people. It is read from the state, so it is there whether or not the app runs. */
+/**
+ * The summary and info lines of an app's updates. They are read from the state, so they show even if the app is not
+ * running.
+ */
 export class AppSummary {
   readonly heading = signal({ document: '', summary: '' })
-  /** The latest, oldest first. */
+  /** The most recent lines, oldest first. */
   readonly lines = signal<readonly InfoLine[]>([])
 
   constructor(
@@ -25,7 +28,7 @@ export class AppSummary {
     private readonly source: FrameSource,
   ) {}
 
-  /** `onUpdatesRemoved` hears that updates have gone, as they do in playback. Returns a way to stop. */
+  /** `onUpdatesRemoved` is called when updates disappear, as they do in playback. Returns a function that stops it. */
   follow(onUpdatesRemoved: () => void): () => void {
     const { instanceId, source } = this
     const readAll = (): void => {

@@ -6,7 +6,7 @@ import { Waiting } from '../../../ui/states.tsx'
 import type { BodyProps, GadgetFormat } from '../../format.ts'
 import './card.css'
 
-/** Most waves hold no webxdc app, so the host's side of those is fetched only for one that does. */
+/** Most waves have no webxdc app, so the code that hosts one is loaded on demand. */
 function LazyApp(props: BodyProps): VNode {
   const [module, setModule] = useState<typeof import('./app-body.tsx') | 'unreachable'>()
   useEffect(() => void import('./app-body.tsx').then(setModule, () => setModule('unreachable')), [])
@@ -15,7 +15,7 @@ function LazyApp(props: BodyProps): VNode {
   return module ? (
     <module.AppBody {...props} />
   ) : (
-    <div class="app-to-come">
+    <div class="app-placeholder">
       <Waiting>Starting…</Waiting>
     </div>
   )

@@ -1,4 +1,5 @@
-// Apps can write faster than a browser commits. What comes while it is behind is merged, and still saved whole and in order.
+// Apps can write faster than IndexedDB commits. Writes that wait are merged into one transaction, which keeps their
+// order.
 import { deviceDatabase } from '../../../client/device-database.ts'
 
 const MAX_IN_FLIGHT = 4
@@ -9,7 +10,7 @@ const waiting = new Map<string, [ItemKey, unknown]>()
 const resolvers: Array<(isSaved: boolean) => void> = []
 let inFlight = 0
 
-/** Hands all that is waiting to the browser, whose later reads will then see it. */
+/** Starts a transaction with all waiting writes, so that any later read sees them. */
 export function flushItems(): void {
   if (resolvers.length === 0) return
   const changes = [...waiting.values()]
@@ -22,7 +23,7 @@ export function flushItems(): void {
       const requests = changes.map(([key, value]) =>
         value === undefined ? store.delete(key) : store.put(value, key),
       )
-      // Without this the commit waits for one more turn of a page that may be closing.
+      // An automatic commit would wait for another turn of the event loop, which a closing page may not get.
       store.transaction.commit()
       return Promise.all([...requests, done])
     })
@@ -33,7 +34,7 @@ export function flushItems(): void {
     })
 }
 
-/** `undefined` deletes. Says whether the changes were saved. */
+/** A value of `undefined` deletes its item. Resolves with whether the changes were saved. */
 export function saveItems(changes: Array<[ItemKey, unknown]>): Promise<boolean> {
   for (const change of changes) waiting.set(JSON.stringify(change[0]), change)
   const saved = new Promise<boolean>((resolve) => resolvers.push(resolve))

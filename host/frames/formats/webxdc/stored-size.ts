@@ -1,6 +1,6 @@
 const BYTES_PER_VALUE = 8
 
-/** About how many bytes a value that the browser has cloned takes to store. It may be deep, and may hold itself. */
+/** Estimates the stored size of a structured-cloned value in bytes. The value may be deeply nested or circular. */
 export function storedSizeOf(value: unknown): number {
   const parts = [value]
   const seen = new Set<object>()

@@ -5,7 +5,7 @@ import { LOCALE } from '../../../ui/page-info.ts'
 import { networkParameters } from '../../format.ts'
 import type { FrameSource } from '../../source.ts'
 
-/** Servers take a URL of only so many kilobytes. */
+/** Servers and proxies refuse URLs that are much longer than this. */
 const MAX_QUERY_LENGTH = 6000
 
 /** An instance's user prefs: those that have been set, over the gadget's own defaults. */
@@ -14,7 +14,10 @@ export function prefsOf({ id, xml }: Instance, source: FrameSource): Map<string,
   return new Map([...defaults, ...prefsIn(source.stateOf(id))])
 }
 
-/** An XML gadget reads its circumstances from its URL. Its prefs are in the fragment, and for `__UP_` in the query. */
+/**
+ * An XML gadget reads its language, wave and prefs from its URL. All prefs are in the fragment. Those that differ
+ * from their defaults are in the query too, so that the server can substitute `__UP_` placeholders.
+ */
 export function frameUrl(instance: Instance, source: FrameSource): string {
   const url = new URL(urlOf(instance.frame))
   const { language, region = 'ALL' } = new Intl.Locale(LOCALE)

@@ -58,7 +58,7 @@ export function PrefsForm({ instance, source, onDone }: SettingsProps): VNode {
     const form = new FormData(event.currentTarget as HTMLFormElement)
     const delta = prefs.map((pref) => [PREF_KEY_PREFIX + pref.name, entered(pref, form)] as const)
     run(async () => {
-      // A refusal that comes later is one of the replica's losses.
+      // If the server refuses it later, the replica reports it as a lost change.
       source.submit(instance.id, [...delta, [SETTINGS_KEY, String(Date.now())]]).catch(() => {})
       onDone()
     })
