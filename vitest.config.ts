@@ -6,13 +6,14 @@ export default defineConfig({
   oxc: { jsx: { runtime: 'automatic', importSource: 'preact' } },
   test: {
     include: ['test/**/*.test.ts'],
-    exclude: ['test/cluster'],
+    // These have commands of their own: `npm run test:stories` and `npm run test:cluster`.
+    exclude: ['test/stories', 'test/cluster'],
     globalSetup: 'test/support/chromium.ts',
     // Tests wait for conditions, so these matter only when one fails. They allow for a busy machine.
     testTimeout: 90_000,
     hookTimeout: 60_000,
     expect: { poll: { timeout: 20_000, interval: 20 }, requireAssertions: true },
-    // Much of the time goes on waiting for real timeouts, so this pays even on two cores.
+    // A third worker uses the processor while another waits for a socket or a page, so it pays even on two cores.
     maxWorkers: 3,
     restoreMocks: true,
     // Loading the server anew for each file would take a quarter of the run.

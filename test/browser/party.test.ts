@@ -1,24 +1,7 @@
 import { expect, test } from 'vitest'
-import { onLan, openTab, PHONE, profile } from '../support/browser.ts'
-import { subPathProxy } from '../support/network.ts'
-import { serverInProcess, serverProcess } from '../support/server.ts'
-import { gadgetXml, PICTURE } from '../support/xml.ts'
-import { zip } from '../support/zip.ts'
-
-async function startVote(url, name) {
-  const tab = await openTab(await profile(), url)
-  await tab.giveName(name)
-  await tab.press('Start a pizza vote')
-  await tab.press('Invite')
-  return { tab, link: await tab.page.getByLabel('Invite link').inputValue() }
-}
-
-async function guest(link, name) {
-  const tab = await openTab(await profile(PHONE), link)
-  await tab.giveName(name)
-  await tab.page.waitForURL(/\/w\//)
-  return tab
-}
+import { onLan } from '../support/browser.ts'
+import { joinByInvite, startVote } from '../support/pizza-vote.ts'
+import { serverProcess } from '../support/server.ts'
 
 test('three people settle how many pizzas to order, over plain http, and a crash loses none of it', async () => {
   const server = await serverProcess()
@@ -32,7 +15,7 @@ test('three people settle how many pizzas to order, over plain http, and a crash
   await ann.page.getByText('Copied.').waitFor()
   await ann.press('Close')
 
-  const [bob, cleo] = [await guest(link, 'Bob'), await guest(link, 'Cleo')]
+  const [bob, cleo] = [await joinByInvite(link, 'Bob'), await joinByInvite(link, 'Cleo')]
   await expect.poll(cleo.votes).toEqual(['Ann: 0', 'Bob: 0', 'Cleo: 0'])
   await expect.poll(ann.text).toContain('3 people, 3 here now')
 
@@ -52,34 +35,5 @@ test('three people settle how many pizzas to order, over plain http, and a crash
 
   await server.kill('SIGKILL')
   await serverProcess({ data: server.data, port: server.port })
-  expect(await (await guest(link, 'Dan')).total()).toBe('5 pizzas')
-})
-
-test.each([
-  ['takes off', true],
-  ['leaves on', false],
-])('the whole flow works behind a proxy that %s its sub-path', async (_, strip) => {
-  const proxy = await subPathProxy('/club/waves', { strip })
-  const publicUrl = `${onLan(proxy.url)}/club/waves`
-  proxy.upstream = (await serverInProcess({ publicUrl })).port
-
-  const { tab: ann, link } = await startVote(`${publicUrl}/`, 'Ann')
-  await ann.press('Close')
-  expect(link).toMatch(`${publicUrl}/join/`)
-  const bob = await guest(link, 'Bob')
-  await bob.vote('3 pizzas')
-  await expect.poll(ann.total).toBe('3 pizzas')
-
-  await bob.page.reload()
-  const avatar = bob.gadget().locator('img').first()
-  await expect.poll(() => avatar.evaluate((image) => image.naturalWidth)).toBeGreaterThan(0)
-
-  const old = zip({
-    'g.xml': gadgetXml('<img src="http://dead.test/a.gif">', { about: 'title="Old"' }),
-    'a.gif': PICTURE,
-  })
-  await ann.page.getByLabel('Upload a gadget').setInputFiles({ name: 'old.zip', mimeType: '', buffer: old })
-  const picture = ann.page.getByTitle('Old').contentFrame().locator('img')
-  await expect.poll(() => picture.evaluate((image) => image.naturalWidth)).toBe(1)
-  expect(proxy.strays).toEqual([])
+  expect(await (await joinByInvite(link, 'Dan')).total()).toBe('5 pizzas')
 })

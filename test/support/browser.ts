@@ -101,6 +101,7 @@ export async function openTab(context, url) {
         await (part === '\t' ? page.keyboard.press('Tab') : page.keyboard.type(part))
     },
     messages: () => page.locator('article.message > .rich-text').allTextContents(),
+    focusedPost: () => page.evaluate(() => document.activeElement.closest('.post')?.textContent),
     confirm: (name) => tab.press(name, page.getByRole('dialog').last()),
     async giveName(name) {
       await page.getByLabel('Your name').fill(name)

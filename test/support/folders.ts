@@ -13,3 +13,8 @@ export function scratchFolder() {
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }))
   return folder
 }
+
+/** What a write to a full disk throws. */
+export function noSpaceError() {
+  return Object.assign(new Error('no space left on device'), { code: 'ENOSPC' })
+}

@@ -19,6 +19,14 @@ export function element(name, attributes = {}, ...children) {
   return made
 }
 
+/** The markup in a message's card, without the attributes that all elements of a kind have. */
+export async function markupOf(card) {
+  return (await card.locator('.rich-text').innerHTML()).replace(
+    / (dir|target|rel|class|data-level|data-mention|aria-label|tabindex)="[^"]*"| (col|row)span="1"/g,
+    '',
+  )
+}
+
 /** A picture of 3 by 2 pixels. */
 export const PNG = Buffer.from(
   'iVBORw0KGgoAAAANSUhEUgAAAAMAAAACCAIAAAASFvFNAAAAEElEQVR4nGO44KAAQQxwFgBLdAch5nRirAAAAABJRU5ErkJggg==',

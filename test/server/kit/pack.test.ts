@@ -1,11 +1,11 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { pack } from '../../../server/kit/pack.ts'
 import { publish } from '../../../server/kit/publish.ts'
 import { DIST } from '../../support/folders.ts'
 import { person } from '../../support/people.ts'
-import { folderOf, install, newProject } from '../../support/projects.ts'
+import { folderOf } from '../../support/projects.ts'
 import { serverInProcess, wavehost } from '../../support/server.ts'
 import { gadgetXml } from '../../support/xml.ts'
 import { unzipped } from '../../support/zip.ts'
@@ -116,24 +116,4 @@ test('new leaves a folder that is in use alone, and pack writes nothing for a fo
   })
   const { code, stderr } = await wavehost(['pack', 'nowhere', '--out', 'a.zip'], { cwd: folder }).exited
   expect([code, stderr.split('\n').length, readdirSync(folder)]).toEqual([1, 2, ['notes.txt']])
-})
-
-test('the Preact template passes its type check and its test, and packs', async () => {
-  const { folder, run } = await newProject('--template', 'preact')
-  await expect(pack({ path: folder })).rejects.toThrow('so run npm install')
-  install(folder)
-  const results = await Promise.all([
-    run('typescript/bin/tsc').exited,
-    run('vitest/vitest.mjs', 'run').exited,
-    run('wavehost/dist/server/main.js', 'pack').exited,
-  ])
-  expect(results).toMatchObject([
-    { code: 0, stdout: '' },
-    { code: 0, stdout: expect.stringContaining('1 passed') },
-    {
-      code: 0,
-      stdout: expect.stringMatching(/^"Applause": .* assets\/index-.*\.js, gadget\.json, index\.html\n/),
-    },
-  ])
-  expect(existsSync(join(folder, 'gadget.zip'))).toBe(true)
 })

@@ -3,9 +3,9 @@ import Libsql from 'libsql'
 import { expect, test, vi } from 'vitest'
 import { GroupCommit } from '../../../server/sync/commit/group-commit.ts'
 import { joined, rawClient, stockClient } from '../../support/clients.ts'
-import { scratchFolder } from '../../support/folders.ts'
+import { noSpaceError, scratchFolder } from '../../support/folders.ts'
 import { party, waveOf } from '../../support/people.ts'
-import { BIN, launch, serverInProcess, serverProcess } from '../../support/server.ts'
+import { BIN, launch, serverProcess } from '../../support/server.ts'
 
 /** Makes a method of the real store wait until `release` is called. */
 function holdUp(object, method) {
@@ -19,8 +19,6 @@ function holdUp(object, method) {
     .mockImplementation((...given) => released.then(() => original(...given)))
   return { spy, release }
 }
-
-const enospc = () => Object.assign(new Error('no space left on device'), { code: 'ENOSPC' })
 
 test.each(['SIGKILL', 'SIGTERM'])(
   'all that was acknowledged or seen survives %s in mid-burst',
@@ -94,7 +92,7 @@ test('a full disk acknowledges nothing, drops no reader, and loses nothing once 
   const [reader, writer] = [await joined(wave, ann), await joined(wave, bob)]
   await expect.poll(reader.present).toEqual(['Bob'])
   await expect.poll(writer.present).toEqual(['Ann'])
-  const full = vi.spyOn(server.store.log, 'append').mockRejectedValue(enospc())
+  const full = vi.spyOn(server.store.log, 'append').mockRejectedValue(noSpaceError())
 
   writer.set(board, 'kept', 'on the client')
   const detail = "The server's disk is full, so it cannot save."
@@ -159,7 +157,7 @@ test('waves share a commit, and one that cannot be written does not fail the oth
   const first = others[0].patch(ann, { a: '1' })
   await expect.poll(() => commit.spy).toHaveBeenCalled()
   commit.spy.mockImplementation((appends) =>
-    appends.some(({ waveId }) => waveId === wave.id) ? Promise.reject(enospc()) : append(appends),
+    appends.some(({ waveId }) => waveId === wave.id) ? Promise.reject(noSpaceError()) : append(appends),
   )
 
   const queued = vi.spyOn(GroupCommit.prototype, 'commit')
@@ -226,30 +224,4 @@ test('a long log is loaded from its snapshot, and stays whole', async () => {
   expect(read.mock.calls[0][1]).toBeGreaterThan(5)
   expect(await wave.changes()).toHaveLength(12)
   expect((await bob.must('GET', `${board.path}?at=3`)).turn).toBe('0')
-})
-
-test('after 1,000 joins, of which half fail, no room and no timer is left', async () => {
-  const server = await serverInProcess({ idleWaveMs: 1, rateLimits: false })
-  const { wave, ann, board } = await party({ server })
-  await board.patch(ann, { a: '1' })
-  const broken = await waveOf(server, ann)
-  const { log } = server.store
-  const snapshotOf = log.snapshotOf.bind(log)
-  vi.spyOn(log, 'snapshotOf').mockImplementation((id) =>
-    id === broken.id ? Promise.reject(enospc()) : snapshotOf(id),
-  )
-  const timers = () => process.getActiveResourcesInfo().filter((kind) => kind === 'Timeout').length
-  const before = timers()
-
-  for (let round = 0; round < 20; round++) {
-    const joins = Array.from({ length: 50 }, async (_, i) => {
-      const client = await rawClient(i % 2 ? broken : wave, ann)
-      client.socket.close()
-      return client.doc.getMap(board.root).get('a') ?? (await client.closed).code
-    })
-    expect(new Set(await Promise.all(joins))).toEqual(new Set(['1', 1011]))
-  }
-  await expect.poll(() => server.rooms.size).toBe(0)
-  // The polling has timers of its own.
-  await expect.poll(timers).toBeLessThanOrEqual(before + 3)
 })

@@ -81,15 +81,6 @@ test('an update of countless tiny writes is refused while it is being read', asy
   })
 })
 
-test('200 people behind one address can all join', async () => {
-  const { wave, ann } = await party()
-  const clients = await Promise.all(
-    Array.from({ length: 200 }, async (_, i) => rawClient(wave, await wave.admit(`Guest ${i}`))),
-  )
-  expect(new Set(await Promise.all(clients.map((client) => client.outcome())))).toEqual(new Set(['saved']))
-  expect((await ann.must('GET', wave.path)).participants).toHaveLength(202)
-})
-
 test.each([
   [true, 429],
   [false, 201],

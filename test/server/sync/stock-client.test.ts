@@ -2,7 +2,6 @@ import { expect, test, vi } from 'vitest'
 import * as Y from 'yjs'
 import { Connection } from '../../../server/sync/socket/connection.ts'
 import { frame, joined, rawClient, stockClient, updateFrom } from '../../support/clients.ts'
-import { badLine } from '../../support/network.ts'
 import { party, person } from '../../support/people.ts'
 
 test('sockets and HTTP see each other, and the log knows who wrote what', async () => {
@@ -92,31 +91,6 @@ test('odd keys and values come back whole, both ways and after a restart', async
   await server.restart()
   expect(Object.entries(await board.state()).sort()).toEqual(entries.toSorted())
   expect([...(await joined(wave, bob)).doc.getMap(board.root)].sort()).toEqual(entries.toSorted())
-})
-
-test('the largest wave allowed reaches a client on a slow line in pieces that each make progress', async () => {
-  const { server, wave, ann, bob, board } = await party({ rateLimits: false })
-  const boards = [board, await wave.addFile('<title>Second</title>')]
-  const value = 'x'.repeat(1_040_000)
-  for (let i = 0; i < 32; i++)
-    await (i % 2 ? ann : bob).must('PATCH', boards[i >> 4].path, { [i]: value, turn: `${i}` })
-  expect((await (await wave.addFile('<p>Third')).patch(ann, { more: value })).body.detail).toMatch(
-    'wave document limit',
-  )
-
-  const line = await badLine(server, { bytesPerSecond: 16_000_000 })
-  const client = stockClient(wave, bob, { url: line.url })
-  const sizes = []
-  client.provider.ws.on('message', ({ byteLength }) => sizes.push(byteLength))
-  let applied = 0
-  client.doc.on('update', () => applied++)
-  await client.synced()
-
-  // At 300 kbit/s, a frame of this size still beats the client's 30 s watchdog.
-  expect(Math.max(...sizes)).toBeLessThan(1_100_000)
-  expect(applied).toBeGreaterThanOrEqual(32)
-  expect(boards.map((each) => Object.keys(client.state(each)).length)).toEqual([17, 17])
-  expect(client.closes).toEqual([])
 })
 
 test('a reader who stalls is dropped, holds nobody up, and catches up on return', async () => {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { faults } from '../support/accessibility.ts'
 import { click, PHONE, visit } from '../support/browser.ts'
-import { person, waveOf } from '../support/people.ts'
+import { party, person, waveOf } from '../support/people.ts'
 import { serverInProcess } from '../support/server.ts'
 
 const MARKUP = '<img src=x onerror=alert(1)>'
@@ -149,4 +149,37 @@ test('a time proposed as the clocks go back in New York is the right one in Indi
   await his.find('combobox', 'Time zone').selectOption('Pacific/Honolulu')
   await his.sees(/Settled on Sat, Oct 31, 2026, 8:30\sPM/)
   expect(await his.names('If need be')).toEqual(['Bob'])
+})
+
+test('the card states the terms of a round, and an answer given offline is sealed until it is closed', async () => {
+  const { wave, ann, bob, board } = await party()
+  const [hers, his] = [await visit(wave, ann), await visit(wave, bob)]
+  const received = []
+  hers.page.on('websocket', (socket) =>
+    socket.on('framereceived', ({ payload }) => received.push(String(payload))),
+  )
+  await hers.page.reload()
+  const roundFor = (tab) => tab.inFrame(board, () => gadget.rounds[0])
+  await his.inFrame(board, () => {})
+  expect(await hers.inFrame(board, () => gadget.openRound('names').then(() => gadget.rounds.length))).toBe(1)
+  await expect
+    .poll(() => his.page.getByRole('note').textContent())
+    .toContain('everyone sees who answered what')
+
+  await expect.poll(his.status).toBe('Saved')
+  await his.context.setOffline(true)
+  await his.inFrame(board, () => void gadget.answerRound(['anchovies']))
+  await expect.poll(async () => (await roundFor(his)).mine).toEqual(['anchovies'])
+  await his.context.setOffline(false)
+  await expect
+    .poll(() => roundFor(hers))
+    .toEqual({ number: 1, reveal: 'names', isOpen: true, answered: [bob.id] })
+  expect(await hers.inFrame(board, () => gadget.state.size)).toBe(0)
+  expect([received.join().includes(':by:'), received.join().includes('anchovies')]).toEqual([true, false])
+
+  const revealed = await hers.inFrame(board, () =>
+    gadget.closeRound().then(() => [...gadget.rounds[0].answers]),
+  )
+  expect(revealed).toEqual([[bob.id, ['anchovies']]])
+  await expect.poll(() => his.page.getByRole('note').count()).toBe(0)
 })

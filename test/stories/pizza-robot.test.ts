@@ -1,11 +1,11 @@
 import { fileURLToPath } from 'node:url'
 import { expect, test } from 'vitest'
-import { party } from '../../support/people.ts'
-import { launch, serverProcess } from '../../support/server.ts'
-import { freePort } from '../../support/services.ts'
-import { endpoint, hang, robotIn } from '../../support/webhooks.ts'
+import { party } from '../support/people.ts'
+import { launch, serverProcess } from '../support/server.ts'
+import { freePort } from '../support/services.ts'
+import { endpoint, hang, robotIn } from '../support/webhooks.ts'
 
-const PROGRAM = fileURLToPath(new URL('../../../examples/pizza-robot/robot.js', import.meta.url))
+const PROGRAM = fileURLToPath(new URL('../../examples/pizza-robot/robot.js', import.meta.url))
 
 test('the pizza robot orders once everyone has voted, and only once though a crash has the event sent twice', async () => {
   const relay = await endpoint()
