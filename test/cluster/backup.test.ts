@@ -3,13 +3,13 @@ import { expect, test, vi } from 'vitest'
 import { backUp } from '../../server/storage/backup/backup.ts'
 import { moveToPostgres, restore } from '../../server/storage/backup/restore.ts'
 import { scratchFolder } from '../support/folders.ts'
-import { expectKeepsakes, keepsakes } from '../support/keepsakes.ts'
+import { addSampleData, expectSampleData } from '../support/sample-data.ts'
 import { serverInProcess, wavehost } from '../support/server.ts'
 import { freePort, query, scratchDatabase } from '../support/services.ts'
 
 test('a server moves to PostgreSQL, and a backup of that restores into either database', async () => {
   const server = await serverInProcess({ databaseUrl: undefined })
-  const { kept } = await keepsakes(server)
+  const { recording } = await addSampleData(server)
   const location = { data: server.data, databaseUrl: await scratchDatabase() }
   const file = join(scratchFolder(), 'backup')
   await expect(backUp(file, location, false)).rejects.toThrow('There is no Wavehost data')
@@ -25,7 +25,7 @@ test('a server moves to PostgreSQL, and a backup of that restores into either da
 
   await server.restart(location)
   await backUp(file, location, false)
-  await expectKeepsakes(server, kept)
+  await expectSampleData(server, recording)
   await expect(restore(file, location, true)).rejects.toThrow('stop every node first')
   await server.stop()
   // PostgreSQL notices a moment late that a connection has gone.
@@ -34,10 +34,10 @@ test('a server moves to PostgreSQL, and a backup of that restores into either da
   const { rows } = await query(location.databaseUrl, `select text from ${aside}.texts`)
   expect(rows).toContainEqual({ text: 'And artichokes' })
   await server.restart(location)
-  await expectKeepsakes(server, kept)
+  await expectSampleData(server, recording)
 
   const data = scratchFolder()
   await restore(file, { data }, false)
   await server.restart({ data })
-  await expectKeepsakes(server, kept)
+  await expectSampleData(server, recording)
 })

@@ -2,14 +2,14 @@ import { expect, test } from 'vitest'
 import { call, party } from '../support/people.ts'
 import { serverInProcess } from '../support/server.ts'
 import { scratchDatabase } from '../support/services.ts'
-import { allowing, endpoint, robotIn } from '../support/webhooks.ts'
+import { addRobot, allowWebhooksTo, webhookReceiver } from '../support/webhooks.ts'
 
 test('two nodes deliver each event once and in order, and wait out the lease of one that died', async () => {
-  const site = await endpoint()
-  const options = { databaseUrl: await scratchDatabase(), ...allowing([site]) }
+  const site = await webhookReceiver()
+  const options = { databaseUrl: await scratchDatabase(), ...allowWebhooksTo([site]) }
   const first = await serverInProcess(options)
   const { wave, ann, bob } = await party({ server: first })
-  const robot = await robotIn(wave, ann, site)
+  const robot = await addRobot(wave, ann, site)
   const leaseEnd = Date.now() + 1000
   // What comes too early is taken, and is missing from what the robot has heard.
   site.answer = () => (Date.now() < leaseEnd ? 200 : 204)
@@ -22,7 +22,7 @@ test('two nodes deliver each event once and in order, and wait out the lease of 
 
   const texts = Array.from({ length: 30 }, (_, index) => `Message ${index}`)
   for (const text of texts) await wave.post(bob, text)
-  const heard = () => robot.heard().map(({ data }) => data.text ?? data.name)
+  const heard = () => robot.acceptedEvents().map(({ data }) => data.text ?? data.name)
   await expect.poll(heard).toEqual(texts)
   expect(await first.store.robots.webhooks.next(dead)).toBeUndefined()
 

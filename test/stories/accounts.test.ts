@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
 import { faults } from '../support/accessibility.ts'
 import { openTab, PHONE, profile, visit } from '../support/browser.ts'
+import { identityProvider } from '../support/identity-provider.ts'
 import { person, waveOf } from '../support/people.ts'
-import { identityProvider } from '../support/provider.ts'
 import { serverInProcess } from '../support/server.ts'
 
 test('a guest is told why not, signs in, is told apart from a namesake, and as an admin blocks them', async () => {

@@ -3,17 +3,17 @@ import { expect, test } from 'vitest'
 import { party } from '../support/people.ts'
 import { launch, serverProcess } from '../support/server.ts'
 import { freePort } from '../support/services.ts'
-import { endpoint, hang, robotIn } from '../support/webhooks.ts'
+import { addRobot, hang, webhookReceiver } from '../support/webhooks.ts'
 
 const PROGRAM = fileURLToPath(new URL('../../examples/pizza-robot/robot.js', import.meta.url))
 
 test('the pizza robot orders once everyone has voted, and only once though a crash has the event sent twice', async () => {
-  const relay = await endpoint()
+  const relay = await webhookReceiver()
   const flags = ['--allow-webhook-origin', relay.url]
   const server = await serverProcess({ flags })
   const { wave, ann, bob, pizza } = await party({ server })
   await wave.admit('Cat', 'viewer')
-  const robot = await robotIn(wave, ann, relay)
+  const robot = await addRobot(wave, ann, relay)
 
   const [port, secondPort] = [await freePort(), await freePort()]
   const env = { WAVEHOST_URL: server.url, ROBOT_TOKEN: robot.token, ROBOT_SECRET: robot.secret }
@@ -30,7 +30,7 @@ test('the pizza robot orders once everyone has voted, and only once though a cra
 
   relay.answer = (request) => post(port, request)
   await pizza.patch(ann, { [ann.id]: '2' })
-  await expect.poll(() => robot.heard().length).toBe(1)
+  await expect.poll(() => robot.acceptedEvents().length).toBe(1)
   expect(await wave.texts()).toEqual([])
 
   const order = ['Everyone has voted. Please order 5 pizzas.']
@@ -41,7 +41,7 @@ test('the pizza robot orders once everyone has voted, and only once though a cra
   await server.kill('SIGKILL')
   relay.answer = (request) => post(secondPort, request)
   await serverProcess({ data: server.data, port: server.port, flags })
-  await expect.poll(() => robot.heard().length).toBe(2)
+  await expect.poll(() => robot.acceptedEvents().length).toBe(2)
   const [, cutShort, repeated] = robot.attempts()
   expect(repeated.headers['webhook-id']).toBe(cutShort.headers['webhook-id'])
   expect(await wave.texts()).toEqual(order)

@@ -1,6 +1,6 @@
 import axe from 'axe-core'
 
-/** What axe finds wrong with a page or frame, and what in it is wider than the screen. */
+/** Lists the WCAG violations that axe finds in a page or frame, and whatever makes it scroll sideways. */
 export async function faults(frame) {
   await frame.evaluate(axe.source)
   return frame.evaluate(async () => {

@@ -2,10 +2,11 @@ import { onTestFinished, vi } from 'vitest'
 import { LAN_NAME, sharedBrowser } from './shared-browser.ts'
 
 const TIMEOUT_MS = 20_000
-const MOST_CLICKS = 50
+const MAX_CLICK_ATTEMPTS = 50
 
 export const PHONE = { viewport: { width: 360, height: 740 }, hasTouch: true }
 
+/** The same address under a name that browsers do not trust, as they would not trust one on a LAN. */
 export function onLan(url) {
   return url.replace('127.0.0.1', LAN_NAME)
 }
@@ -19,7 +20,7 @@ export async function profile(options = {}) {
   return context
 }
 
-/** The frame of an iframe, once the SDK in it has connected. It leaves the gadget in the frame's global `gadget`. */
+/** Waits for the SDK in an iframe to connect, and returns its frame. The frame's global `gadget` is then the connection. */
 function connectedFrame(iframe) {
   const connect = async () => {
     const frame = await (await iframe.elementHandle()).contentFrame()
@@ -31,30 +32,31 @@ function connectedFrame(iframe) {
 }
 
 /**
- * Clicks until a click arrives, and so exactly once. A gadget that takes its height moves all that is below it, and
- * the browser routes the mouse by what it last painted. Playwright is quicker than that: its click can go to a
- * frame that has moved away, or miss one that is not painted yet, and it does not notice.
+ * Delivers exactly one click to the target, and tries again only if the target received none.
+ *
+ * Chromium routes the mouse by what it last painted, and Playwright can click before the next paint. So when a gadget's
+ * frame has just appeared or changed its height, the click can go to the wrong frame, and Playwright does not notice.
  */
 export async function click(target, how = 'click') {
   const listen = (element) => {
-    const heard = { isClicked: false }
-    const hear = (event) => {
-      heard.isClicked ||= event.composedPath().includes(element)
+    const record = { isClicked: false }
+    const onClick = (event) => {
+      record.isClicked ||= event.composedPath().includes(element)
     }
-    element.ownerDocument.defaultView.addEventListener('click', hear, true)
-    return heard
+    element.ownerDocument.defaultView.addEventListener('click', onClick, true)
+    return record
   }
   let cause: unknown
-  for (let tries = 0; tries < MOST_CLICKS; tries++) {
+  for (let tries = 0; tries < MAX_CLICK_ATTEMPTS; tries++) {
     const element = await target.elementHandle()
     let wasSent = false
     try {
-      const heard = await element.evaluateHandle(listen)
+      const record = await element.evaluateHandle(listen)
       await element[how]()
       wasSent = true
-      if (await heard.evaluate(({ isClicked }) => isClicked)) return
+      if (await record.evaluate(({ isClicked }) => isClicked)) return
     } catch (error) {
-      // The element or its page has gone: led away by the click, or replaced before it.
+      // The element is gone. Either the click navigated away, or the element was replaced before the click.
       if (wasSent) return
       if (error.name === 'TimeoutError') throw error
       cause = error
@@ -63,7 +65,7 @@ export async function click(target, how = 'click') {
   throw new Error(`No click reached ${target}`, { cause })
 }
 
-/** A tab, with the verbs of someone who uses it. */
+/** Opens a tab, and returns what a person can do and see in it. */
 export async function openTab(context, url) {
   const page = await context.newPage()
   await page.goto(url)
@@ -95,7 +97,7 @@ export async function openTab(context, url) {
       await tab.press(name, within)
       await page.locator('.ProseMirror:focus').waitFor()
     },
-    /** Playwright would insert a tab as a character. */
+    /** Types text, and presses the Tab key for each `\t`, which Playwright would insert as a character. */
     async type(keys) {
       for (const part of keys.split(/(\t)/))
         await (part === '\t' ? page.keyboard.press('Tab') : page.keyboard.type(part))
@@ -130,15 +132,21 @@ export async function openTab(context, url) {
       return (await card.getByRole('log').locator('p').allTextContents()).map((line) => line.trim())
     },
     text: () => page.locator('main').innerText(),
+    /** Opens the same address in another tab of this profile. */
     again: () => openTab(context, url),
   }
   return tab
 }
 
+/** Gives a profile this person's session cookie for the server at `url`. */
+export function addSessionCookie(context, who, url) {
+  const [name, value] = who.cookie.split('=')
+  return context.addCookies([{ name, value, url, httpOnly: true, sameSite: 'Lax' }])
+}
+
 /** Opens a wave in a new profile that is signed in as this person. */
 export async function visit(wave, who, { url = wave.server.url, ...options } = {}) {
   const context = await profile(options)
-  const [name, value] = who.cookie.split('=')
-  await context.addCookies([{ name, value, url: onLan(url), httpOnly: true, sameSite: 'Lax' }])
+  await addSessionCookie(context, who, onLan(url))
   return openTab(context, `${onLan(url)}/w/${wave.id}`)
 }

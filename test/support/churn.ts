@@ -2,17 +2,18 @@ import { expect } from 'vitest'
 import { frame, rawClient, updateFrom } from './clients.ts'
 
 const CHURNED_KEYS = ['a', 'b', 'c']
+const ROUNDS = 10
+const DELTAS_PER_ROUND = 90
 
-/** Two people overwrite a few keys, each delta a version, often enough for a sweep. Resolves with the state that they leave. */
+/** People take turns to overwrite a few keys, until there are enough tombstones for a sweep. Returns the final state. */
 export async function churn(wave, people, instance) {
   const clients = await Promise.all(people.map((who) => rawClient(wave, who)))
   const before = await wave.version()
-  const [rounds, deltas] = [10, 90]
-  for (let round = 0; round < rounds; round++) {
+  for (let round = 0; round < ROUNDS; round++) {
     const { socket, doc, outcome } = clients[round % clients.length]
     const map = doc.getMap(instance.root)
     await outcome()
-    for (let delta = 0; delta < deltas; delta++) {
+    for (let delta = 0; delta < DELTAS_PER_ROUND; delta++) {
       const update = updateFrom(doc, () => {
         for (const key of [...CHURNED_KEYS, ...CHURNED_KEYS]) map.set(key, `${round}.${delta}`)
       })
@@ -20,11 +21,11 @@ export async function churn(wave, people, instance) {
     }
     expect(await outcome()).toBe('saved')
   }
-  expect(await wave.version()).toBe(before + rounds * deltas)
+  expect(await wave.version()).toBe(before + ROUNDS * DELTAS_PER_ROUND)
   return { clients, state: await instance.state() }
 }
 
-/** How many bytes of the document someone gets who has nothing. */
+/** How many bytes of the document a client downloads on its first sync. */
 export async function downloadSizeOf(wave, who) {
   const { socket, outcome } = await rawClient(wave, who, { handshake: false })
   let size = 0

@@ -50,7 +50,7 @@ export function stateOf(doc, root) {
   return Object.fromEntries([...doc.getMap(root)].filter(([, value]) => value !== null))
 }
 
-/** A frame from numbers and byte strings. Tests spell the protocol out, and share no code with the server. */
+/** Encodes a WebSocket message from numbers and byte strings. It shares no code with the server, so that it checks it. */
 export function frame(...parts) {
   return encoding.encode((encoder) => {
     for (const part of parts) {
@@ -70,7 +70,7 @@ export function updateFrom(doc, edit) {
   return update
 }
 
-/** A hand-made client on a bare socket, which sends whatever it is told to. */
+/** A client on a bare WebSocket, which sends whatever it is given, valid or not. */
 export async function rawClient(
   wave,
   who,

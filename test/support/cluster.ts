@@ -4,8 +4,8 @@ import { onTestFinished } from 'vitest'
 import { serverProcess } from './server.ts'
 import { freePort, scratchDatabase, startRedis } from './services.ts'
 
-/** Gives each new connection to the next node that answers, so that no client stays with one. */
-async function balancerOver(ports) {
+/** A round-robin TCP load balancer, with no sticky sessions. It skips a node that is down. */
+async function loadBalancer(ports) {
   let turn = 0
   const sockets = new Set()
   const track = (socket) =>
@@ -40,7 +40,7 @@ export async function cluster({ postgres = undefined, flags = ['--no-rate-limits
     database,
     redis,
     nodes,
-    front: await balancerOver(ports),
+    front: await loadBalancer(ports),
     async restart(index, signal) {
       const { code } = await nodes[index].kill(signal)
       nodes[index] = await start(ports[index])

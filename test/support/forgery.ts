@@ -3,7 +3,7 @@ import * as encoding from 'lib0/encoding'
 const TYPES = { values: 8, text: 4, format: 6, node: 7, overwritten: 1 }
 
 /**
- * Writes a Yjs update byte by byte, with none of the care that Yjs takes.
+ * Encodes a Yjs update directly, so that a test can send one that Yjs would never make.
  * A section is `{client, clock, items}`. An item is `{skip}`, `{collected}`, or has one of `values`,
  * `overwritten`, `text`, `format` and `node`, and any of `origin`, `rightOrigin`, `root`, `parent` and `key`. Ids are `[client, clock]`.
  * A deletion is `[client, clock, length]`.

@@ -6,7 +6,8 @@ import { buffer } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { onTestFinished } from 'vitest'
 
-async function listening(server) {
+/** Listens on a free port until the test ends. `cut` destroys the connections that are open. */
+async function listenOnLoopback(server) {
   const sockets = new Set()
   server.on('connection', (socket) => sockets.add(socket.on('error', () => {})))
   await once(server.listen(0, '127.0.0.1'), 'listening')
@@ -22,33 +23,30 @@ async function listening(server) {
   return { port, url: `http://127.0.0.1:${port}`, cut }
 }
 
-function tie(near, far) {
-  for (const [one, other] of [
-    [near, far],
-    [far, near],
-  ])
-    one.on('error', () => other.destroy())
-  near.on('close', () => far.destroy())
+function closeTogether(client, origin) {
+  client.on('error', () => origin.destroy())
+  origin.on('error', () => client.destroy())
+  client.on('close', () => origin.destroy())
 }
 
-/** A line to the server that can be slow on the way down, be cut, or swallow what goes up. */
+/** A TCP proxy to the server that can slow downloads, `cut` its connections, or drop uploads while it is `swallowing`. */
 export async function badLine(server, { bytesPerSecond = Number.POSITIVE_INFINITY } = {}) {
   const line = { swallowing: false }
-  const proxy = createServer((near) => {
-    const far = connect(server.port, '127.0.0.1')
-    tie(near, far)
-    near.on('data', (bytes) => line.swallowing || far.write(bytes))
-    far.on('end', () => near.end())
-    far.on('data', (bytes) => {
-      near.write(bytes)
-      far.pause()
-      setTimeout(() => far.resume(), (1000 * bytes.length) / bytesPerSecond)
+  const proxy = createServer((client) => {
+    const origin = connect(server.port, '127.0.0.1')
+    closeTogether(client, origin)
+    client.on('data', (bytes) => line.swallowing || origin.write(bytes))
+    origin.on('end', () => client.end())
+    origin.on('data', (bytes) => {
+      client.write(bytes)
+      origin.pause()
+      setTimeout(() => origin.resume(), (1000 * bytes.length) / bytesPerSecond)
     })
   })
-  return Object.assign(line, await listening(proxy))
+  return Object.assign(line, await listenOnLoopback(proxy))
 }
 
-/** A line whose connections share one rate each way, and take `openingMs` to open. */
+/** A TCP proxy like a mobile network: its connections share one bandwidth each way, and take `openingMs` to open. */
 export async function mobileLine(server, { bitsPerSecond, roundTripMs, openingMs }) {
   const busyUntil = { up: 0, down: 0 }
   const carry = (from, to, way, notBefore) => {
@@ -68,16 +66,16 @@ export async function mobileLine(server, { bitsPerSecond, roundTripMs, openingMs
     })
     from.on('close', () => later(0, () => to.end()))
   }
-  return listening(
-    createServer({ noDelay: true }, (near) => {
-      const far = connect({ port: server.port, host: '127.0.0.1', noDelay: true }).on('error', () => {})
-      carry(near, far, 'up', performance.now() + openingMs)
-      carry(far, near, 'down', 0)
+  return listenOnLoopback(
+    createServer({ noDelay: true }, (client) => {
+      const origin = connect({ port: server.port, host: '127.0.0.1', noDelay: true }).on('error', () => {})
+      carry(client, origin, 'up', performance.now() + openingMs)
+      carry(origin, client, 'down', 0)
     }),
   )
 }
 
-/** A reverse proxy that serves nothing outside a prefix, and takes the prefix off or leaves it on. */
+/** A reverse proxy under a path prefix, which it may `strip`. Requests outside the prefix are listed in `strays`. */
 export async function subPathProxy(prefix, { strip }) {
   const route = { upstream: 0, strays: [] }
   const forward = (incoming) => {
@@ -100,20 +98,20 @@ export async function subPathProxy(prefix, { strip }) {
       .pipe(upstream)
       .on('response', (answer) => answer.pipe(outgoing.writeHead(answer.statusCode, answer.headers)))
   })
-  proxy.on('upgrade', (incoming, near) => {
-    const upstream = forward(incoming).on('error', () => near.destroy())
-    upstream.end().on('upgrade', ({ headers }, far, head) => {
+  proxy.on('upgrade', (incoming, client) => {
+    const upstream = forward(incoming).on('error', () => client.destroy())
+    upstream.end().on('upgrade', ({ headers }, origin, head) => {
       const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}\r\n`)
-      near.write(`HTTP/1.1 101 Switching Protocols\r\n${lines.join('')}\r\n`)
-      near.write(head)
-      tie(near, far)
-      near.pipe(far).pipe(near)
+      client.write(`HTTP/1.1 101 Switching Protocols\r\n${lines.join('')}\r\n`)
+      client.write(head)
+      closeTogether(client, origin)
+      client.pipe(origin).pipe(client)
     })
   })
-  return Object.assign(route, await listening(proxy))
+  return Object.assign(route, await listenOnLoopback(proxy))
 }
 
-/** Another site, on this machine, that notes every request it gets. A path's answer is a body or a handler. */
+/** Another site, on this machine, that records every request. `answers` maps a path to a body or a handler. */
 export async function otherSite(answers = {}) {
   const requests = []
   const site = createHttpServer((request, response) => {
@@ -126,10 +124,10 @@ export async function otherSite(answers = {}) {
         .end(answer)
   })
   site.on('upgrade', ({ url }, socket) => requests.push(url) && socket.destroy())
-  return { requests, ...(await listening(site)) }
+  return { requests, ...(await listenOnLoopback(site)) }
 }
 
-/** A request with just these headers, whose answer comes as it was sent. `fetch` adds some, and decompresses. */
+/** Sends just these headers, and returns the body as it was sent. `fetch` would add headers and decompress. */
 export async function plainRequest(url, headers = {}, { body = undefined, ...options } = {}) {
   const send = url.startsWith('https:') ? secureRequest : request
   const [answer] = await once(send(url, { headers, agent: false, ...options }).end(body), 'response')

@@ -5,20 +5,24 @@ import { expect } from 'vitest'
 import { ROOT, scratchFolder } from './folders.ts'
 import { plainRequest } from './network.ts'
 import { launch } from './server.ts'
-import { freePort, program } from './services.ts'
+import { findProgram, freePort } from './services.ts'
 
-const CERTIFICATE =
+const OPENSSL_ARGUMENTS =
   'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout privkey.pem -out fullchain.pem -days 1 ' +
   '-subj /CN=party.test -addext subjectAltName=DNS:party.test,IP:127.0.0.1'
 
-/** nginx on the file that ships, changed only in its ports, its name and its path. */
+/** Starts nginx on deploy/nginx.conf, changed only in its ports, its server name and its path. */
 export async function startNginx(publicUrl, nodes) {
   const { port, hostname, pathname } = new URL(publicUrl)
-  const [folder, plainPort] = [scratchFolder(), await freePort()]
-  const own = join(folder, 'wavehost')
-  mkdirSync(own)
-  execFileSync(program('openssl'), CERTIFICATE.split(' '), { cwd: own, stdio: 'ignore' })
-  writeFileSync(join(own, 'nodes.conf'), nodes.map((node) => `server 127.0.0.1:${node.port};\n`).join(''))
+  const folder = scratchFolder()
+  const plainPort = await freePort()
+  const includes = join(folder, 'wavehost')
+  mkdirSync(includes)
+  execFileSync(findProgram('openssl'), OPENSSL_ARGUMENTS.split(' '), { cwd: includes, stdio: 'ignore' })
+  writeFileSync(
+    join(includes, 'nodes.conf'),
+    nodes.map((node) => `server 127.0.0.1:${node.port};\n`).join(''),
+  )
   writeFileSync(
     join(folder, 'site.conf'),
     readFileSync(join(ROOT, 'deploy', 'nginx.conf'), 'utf8')
@@ -36,13 +40,13 @@ export async function startNginx(publicUrl, nodes) {
     `daemon off; master_process off; pid nginx.pid; error_log stderr; events {}
      http { access_log off; ${temporary.join(' ')} include site.conf; }`,
   )
-  const command = [program('nginx'), '-p', folder, '-c', join(folder, 'nginx.conf')]
+  const command = [findProgram('nginx'), '-p', folder, '-c', join(folder, 'nginx.conf')]
   execFileSync(command[0], [...command.slice(1), '-t', '-q'])
   launch(command)
   const plainUrl = `http://127.0.0.1:${plainPort}`
   await expect.poll(() => plainRequest(plainUrl)).toMatchObject({ status: 301 })
 
-  const ca = readFileSync(join(own, 'fullchain.pem'))
+  const ca = readFileSync(join(includes, 'fullchain.pem'))
   return {
     request: (path, headers = {}, options = {}) =>
       plainRequest(`https://127.0.0.1:${port}${pathname}/${path}`, headers, { ca, ...options }),

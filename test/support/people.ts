@@ -42,7 +42,7 @@ export async function person(server, name) {
   return self
 }
 
-/** An instance, as seen over HTTP. */
+/** A gadget instance's paths in the API, and calls to read and write its state. */
 function instanceIn(waveId, id, reader) {
   const path = `waves/${waveId}/gadgets/${id}/state`
   return {
@@ -62,10 +62,12 @@ function messageIn(waveId, id, reader) {
   return { id, path, read, text: async (at = undefined) => (await read(at)).text }
 }
 
+/** Creates a wave. */
 export async function waveOf(server, owner, title = 'Party') {
   return knownWave(server, owner, (await owner.must('POST', 'waves', { title })).id)
 }
 
+/** Calls to the API for a wave that exists. They are made as its owner, unless they take a person. */
 export function knownWave(server, owner, id) {
   const wave = {
     id,

@@ -13,6 +13,7 @@ export function writeFiles(folder, files) {
   return folder
 }
 
+/** A scratch folder with these files in it. */
 export function folderOf(files) {
   return writeFiles(scratchFolder(), files)
 }
@@ -32,7 +33,7 @@ export function install(folder) {
     symlinkSync(join(ROOT, 'node_modules', name), join(modules, name), 'junction')
 }
 
-/** A new gadget outside the checkout, and a way to run a script of one of its libraries. */
+/** Runs `wavehost new` outside the checkout. `run` launches a script from the project's node_modules. */
 export async function newProject(...flags) {
   const cwd = join(scratchFolder(), 'My gadget')
   const { code, stderr } = await wavehost(['new', cwd, ...flags]).exited

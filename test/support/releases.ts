@@ -2,7 +2,7 @@ import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync }
 import { join } from 'node:path'
 import { DIST, scratchFolder } from './folders.ts'
 
-/** What a later build would leave in dist/: the same page, whose scripts all have other names. */
+/** A copy of dist/ that stands for a later release: the same page, with every script renamed. */
 export function nextRelease() {
   const dist = scratchFolder()
   for (const name of readdirSync(DIST)) {

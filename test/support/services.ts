@@ -10,7 +10,7 @@ import { setTimeout } from 'node:timers/promises'
 import pg from 'pg'
 
 /** Debian keeps PostgreSQL's server out of the PATH, and nginx out of a user's. */
-export function program(name) {
+export function findProgram(name) {
   const versions = existsSync('/usr/lib/postgresql') ? readdirSync('/usr/lib/postgresql') : []
   const folders = [
     ...process.env.PATH.split(delimiter),
@@ -33,7 +33,8 @@ export async function freePort() {
   return port
 }
 
-async function until(attempt) {
+/** Repeats an attempt until it does not throw, for about 30 s. */
+async function waitUntilUp(attempt) {
   for (let tries = 0; ; tries++) {
     try {
       return await attempt()
@@ -45,12 +46,12 @@ async function until(attempt) {
 }
 
 /** A program that can be stopped, and started again on the same port. */
-async function service(command, parameters, isUp, options = {}) {
+async function startService(command, parameters, isUp, options = {}) {
   let child: ReturnType<typeof spawn> | undefined
   const self = {
     async start() {
       child = spawn(command, parameters, { stdio: 'ignore', ...options })
-      await until(isUp)
+      await waitUntilUp(isUp)
     },
     async stop(signal = 'SIGINT') {
       if (child?.kill(signal)) await once(child, 'exit')
@@ -67,14 +68,14 @@ export async function query(url, text) {
   return client.query(text).finally(() => client.end())
 }
 
-/** It refuses to run as root, so root runs it as nobody. */
+/** PostgreSQL refuses to run as root, so under root it runs as the user nobody. */
 export async function startPostgres({ fsync = false } = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'wavehost-postgres-'))
   const user = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {}
   if (user.uid) chownSync(folder, user.uid, user.gid)
   const options = { ...user, cwd: folder }
   execFileSync(
-    program('initdb'),
+    findProgram('initdb'),
     ['-D', folder, '-U', 'wavehost', '-A', 'trust', '-E', 'UTF8', '--no-locale', '--no-sync'],
     options,
   )
@@ -88,7 +89,12 @@ export async function startPostgres({ fsync = false } = {}) {
     fsync,
   }
   const parameters = ['-D', folder, ...Object.entries(settings).map(([name, value]) => `--${name}=${value}`)]
-  const server = await service(program('postgres'), parameters, () => query(url, 'select 1'), options)
+  const server = await startService(
+    findProgram('postgres'),
+    parameters,
+    () => query(url, 'select 1'),
+    options,
+  )
   return { ...server, url, remove: () => server.stop().then(() => rmSync(folder, { recursive: true })) }
 }
 
@@ -99,8 +105,8 @@ export async function startRedis() {
     await once(socket, 'connect')
     socket.destroy()
   }
-  const server = await service(
-    program('redis-server'),
+  const server = await startService(
+    findProgram('redis-server'),
     ['--port', port, '--bind', '127.0.0.1', '--save', ''].map(String),
     isUp,
     { cwd: tmpdir() },

@@ -6,8 +6,8 @@ import { onTestFinished } from 'vitest'
 import { PACE } from '../../server/features/robots/settings.ts'
 import { call } from './people.ts'
 
-/** A site that takes webhooks. It answers with what `answer` returns, which may be a promise that is never kept. */
-export async function endpoint() {
+/** An HTTP server that records webhooks. Its status is what `answer` returns, or resolves to. */
+export async function webhookReceiver() {
   const site = { url: '', requests: [], answer: (_request) => 204 }
   const server = createServer(async (incoming, response) => {
     const request = { path: incoming.url, headers: incoming.headers, body: await text(incoming) }
@@ -21,10 +21,11 @@ export async function endpoint() {
   return site
 }
 
+/** An `answer` that never comes. */
 export const hang = () => new Promise(() => {})
 
-/** Server options that allow webhooks to these sites, at a pace that spares tests the waiting. */
-export function allowing(sites, pace = {}) {
+/** Server options that allow webhooks to these sites, with short delays between polls and retries. */
+export function allowWebhooksTo(sites, pace = {}) {
   return {
     robots: {
       webhookOrigins: sites.map(({ url }) => url),
@@ -33,7 +34,7 @@ export function allowing(sites, pace = {}) {
   }
 }
 
-export async function robotIn(wave, owner, site = undefined, name = 'Robot') {
+export async function addRobot(wave, owner, site = undefined, name = 'Robot') {
   const webhookUrl = site && `${site.url}/${name}`
   const made = await owner.must('POST', `${wave.path}/robots`, { name, role: 'contributor', webhookUrl })
   const robot = {
@@ -42,7 +43,7 @@ export async function robotIn(wave, owner, site = undefined, name = 'Robot') {
     try: (method, path, body = undefined) => call(wave.server, method, path, { token: robot.token, body }),
     attempts: () => site.requests.filter(({ path }) => path === `/${name}`),
     /** The events that its site has accepted. It throws if a signature is wrong. */
-    heard: () =>
+    acceptedEvents: () =>
       robot
         .attempts()
         .filter(({ status }) => status === 204)

@@ -3,7 +3,7 @@ import { person, waveOf } from './people.ts'
 import { serverInProcess } from './server.ts'
 import { zip } from './zip.ts'
 
-/** An app that notes each update in `seen`, and is `ready` once it has had the backlog. */
+/** An app's page that records each update in `seen`, and sets `ready` once it has received the backlog. */
 export const LISTENER = `<!doctype html><script src="webxdc.js"></script><script>
   const seen = []
   webxdc.setUpdateListener((update) => seen.push(update), Number(localStorage.since)).then(() => { window.ready = true })
@@ -32,7 +32,7 @@ export async function inApp(tab, work, argument = undefined, instance = undefine
   return (await frame()).evaluate(work, argument)
 }
 
-/** Each update that the app has had, as its serial and its payload. */
+/** Each update that the app has received, as its serial and its payload. */
 export function seenIn(tab) {
   return inApp(tab, () => seen.map(({ serial, payload }) => `${serial} ${payload}`))
 }

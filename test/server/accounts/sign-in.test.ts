@@ -1,14 +1,14 @@
 import { expect, test } from 'vitest'
 import { rawClient } from '../../support/clients.ts'
+import { cookieClient, identityProvider } from '../../support/identity-provider.ts'
 import { call, party, person, waveOf } from '../../support/people.ts'
-import { browserAt, identityProvider } from '../../support/provider.ts'
 import { serverInProcess } from '../../support/server.ts'
 
 async function serverWithProvider(flags = []) {
   const provider = await identityProvider()
   const server = await serverInProcess({ flags: [...provider.flags, ...flags] })
   provider.register(server.url)
-  return { provider, server, browser: (guest = undefined) => browserAt(server, provider, guest) }
+  return { provider, server, browser: (guest = undefined) => cookieClient(server, provider, guest) }
 }
 
 test('a guest who signs in keeps their id, and one who was here already takes over the waves but not the keys', async () => {
@@ -88,7 +88,7 @@ test('a provider that is away stops neither start-up nor guests, and works again
 
   const misled = await serverInProcess({ flags: [...provider.flags, '--oidc-client-secret', 'mistyped'] })
   provider.register(misled.url)
-  await expect(browserAt(misled, provider).signIn('ann')).rejects.toThrow(
+  await expect(cookieClient(misled, provider).signIn('ann')).rejects.toThrow(
     'check --oidc-client-id and --oidc-client-secret',
   )
   const logs = [...server.logs, ...misled.logs].join('')

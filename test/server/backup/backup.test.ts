@@ -7,13 +7,13 @@ import { writeBackup } from '../../../server/storage/backup/file.ts'
 import { restore } from '../../../server/storage/backup/restore.ts'
 import { joined, stockClient } from '../../support/clients.ts'
 import { scratchFolder } from '../../support/folders.ts'
-import { expectKeepsakes, keepsakes } from '../../support/keepsakes.ts'
 import { call, party, waveOf } from '../../support/people.ts'
+import { addSampleData, expectSampleData } from '../../support/sample-data.ts'
 import { serverInProcess, wavehost } from '../../support/server.ts'
 
 test('a backup made while people write restores whole, as of one moment', async () => {
   const server = await serverInProcess({ rateLimits: false })
-  const { ann, kept } = await keepsakes(server)
+  const { ann, recording } = await addSampleData(server)
   const busy = await waveOf(server, ann, 'Busy')
   const counter = await busy.addFile('<title>Counter</title>')
   const content = randomBytes(3_000_000)
@@ -32,7 +32,7 @@ test('a backup made while people write restores whole, as of one moment', async 
   expect(await wavehost(['restore', file, '--data', data]).exited).toMatchObject({ code: 0 })
 
   const restored = await serverInProcess({ data })
-  await expectKeepsakes(restored, kept)
+  await expectSampleData(restored, recording)
   const get = async (path) => (await call(restored, 'GET', path, { token: ann.token })).body
   expect(content.equals(await get(`${busy.path}/attachments/${attachment.id}`))).toBe(true)
   expect(Number((await get(counter.path)).count)).toBe((await get(`${busy.path}/flow`)).last - 1)

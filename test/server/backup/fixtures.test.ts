@@ -8,7 +8,7 @@ import { tablesOf } from '../../../server/storage/db/catalogue.ts'
 import { withSqlite } from '../../../server/storage/db/sqlite.ts'
 import { MIGRATIONS } from '../../../server/storage/migrations/index.ts'
 import { ROOT, scratchFolder } from '../../support/folders.ts'
-import { expectKeepsakes } from '../../support/keepsakes.ts'
+import { expectSampleData } from '../../support/sample-data.ts'
 import { serverInProcess } from '../../support/server.ts'
 
 const FIXTURES = join(ROOT, 'test', 'fixtures')
@@ -37,7 +37,7 @@ test.each(formats)('the folder and the backup of %s open whole', async (format) 
   writeFileSync(backup, read('backup'))
   await restore(backup, { data: restored }, false)
   for (const data of [opened, restored])
-    await expectKeepsakes(await serverInProcess({ data }), JSON.parse(String(read('kept.json'))))
+    await expectSampleData(await serverInProcess({ data }), JSON.parse(String(read('kept.json'))))
   // They differ if a step has been changed since the fixture was written.
   expect(await withSqlite(opened, tablesOf)).toEqual(await withSqlite(restored, tablesOf))
 })

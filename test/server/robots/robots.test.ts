@@ -3,11 +3,11 @@ import { PACE } from '../../../server/features/robots/settings.ts'
 import { joined } from '../../support/clients.ts'
 import { party } from '../../support/people.ts'
 import { serverInProcess } from '../../support/server.ts'
-import { endpoint, robotIn } from '../../support/webhooks.ts'
+import { addRobot, webhookReceiver } from '../../support/webhooks.ts'
 
 test('a robot takes part by its token, until an owner replaces that or it leaves the wave', async () => {
   const { server, wave, ann, bob, board } = await party()
-  const robot = await robotIn(wave, ann)
+  const robot = await addRobot(wave, ann)
   expect(await server.store.robots.makerOf(robot.id)).toBe(ann.id)
   expect(await server.store.robots.makerOf(bob.id)).toBeUndefined()
   const { items } = await ann.must('GET', `${wave.path}/robots`)
@@ -47,9 +47,9 @@ test('a robot takes part by its token, until an owner replaces that or it leaves
   expect((await ann.must('GET', wave.path)).absentees).toMatchObject([{ id: robot.id }])
 
   const [removed, leaver, last] = [
-    await robotIn(wave, ann),
-    await robotIn(wave, ann),
-    await robotIn(wave, ann),
+    await addRobot(wave, ann),
+    await addRobot(wave, ann),
+    await addRobot(wave, ann),
   ]
   const statuses = () =>
     Promise.all([removed, leaver, last].map(async (each) => (await each.try('GET', 'me')).status))
@@ -61,7 +61,7 @@ test('a robot takes part by its token, until an owner replaces that or it leaves
 })
 
 test('a webhook needs an origin that the operator has allowed for webhooks, and a refusal makes nothing', async () => {
-  const site = await endpoint()
+  const site = await webhookReceiver()
   const { server, wave, ann } = await party({ flags: ['--allow-origin', site.url] })
   const add = async (terms) =>
     (await ann.try('POST', `${wave.path}/robots`, { name: 'Robot', role: 'viewer', ...terms })).body.detail

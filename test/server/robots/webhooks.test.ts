@@ -2,16 +2,16 @@ import { expect, test } from 'vitest'
 import { PACE } from '../../../server/features/robots/settings.ts'
 import { backOff } from '../../../server/features/robots/webhook-dispatcher.ts'
 import { party } from '../../support/people.ts'
-import { allowing, endpoint, hang, robotIn } from '../../support/webhooks.ts'
+import { addRobot, allowWebhooksTo, hang, webhookReceiver } from '../../support/webhooks.ts'
 
 /** An event in a few words. */
 const gist = ({ type, data }) => [type, data.delta ?? data.text ?? data.name ?? data.erased]
 
 test('a robot hears, signed and in order, what others did while nothing was sent, and no secrets', async () => {
-  const site = await endpoint()
-  const { server, wave, ann, bob, board, pizza } = await party(allowing([site]))
-  const robot = await robotIn(wave, ann, site)
-  await server.restart(allowing([]))
+  const site = await webhookReceiver()
+  const { server, wave, ann, bob, board, pizza } = await party(allowWebhooksTo([site]))
+  const robot = await addRobot(wave, ann, site)
+  await server.restart(allowWebhooksTo([]))
 
   const cat = await wave.admit('Cat')
   await wave.remove(await wave.admit('Dan'))
@@ -34,9 +34,9 @@ test('a robot hears, signed and in order, what others did while nothing was sent
   await ann.must('POST', `${doomed.postPath}/erase`)
   await ann.must('POST', `${(await wave.post(bob, 'secret')).path}/erase`)
 
-  await server.restart(allowing([site]))
+  await server.restart(allowWebhooksTo([site]))
   await expect
-    .poll(() => robot.heard().map(gist))
+    .poll(() => robot.acceptedEvents().map(gist))
     .toEqual([
       ['participant.joined', 'Cat'],
       ['participant.joined', 'Dan'],
@@ -48,7 +48,7 @@ test('a robot hears, signed and in order, what others did while nothing was sent
       ['message.added', 'Hello'],
       ['message.removed', true],
     ])
-  expect(robot.heard()[2]).toMatchObject({
+  expect(robot.acceptedEvents()[2]).toMatchObject({
     timestamp: expect.stringMatching(/^\d{4}-.*Z$/),
     data: { waveId: wave.id, instanceId: board.id, authors: [bob.id, cat.id] },
   })
@@ -56,32 +56,34 @@ test('a robot hears, signed and in order, what others did while nothing was sent
 
   await wave.remove(cat)
   await cat.must('POST', `invites/${(await wave.invite('viewer')).code}/accept`)
-  await expect.poll(() => robot.heard()[9]?.data).toMatchObject({ participantId: cat.id, role: 'viewer' })
+  await expect
+    .poll(() => robot.acceptedEvents()[9]?.data)
+    .toMatchObject({ participantId: cat.id, role: 'viewer' })
 })
 
 test('an event is tried again under its id until it is taken, and holds up only its own webhook', async () => {
-  const [site, other] = [await endpoint(), await endpoint()]
-  const { server, wave, ann, bob, board } = await party(allowing([site, other]))
-  const robot = await robotIn(wave, ann, site)
-  const bystander = await robotIn(wave, ann, other, 'Bystander')
-  await expect.poll(() => robot.heard().map(gist)).toEqual([['participant.joined', 'Bystander']])
+  const [site, other] = [await webhookReceiver(), await webhookReceiver()]
+  const { server, wave, ann, bob, board } = await party(allowWebhooksTo([site, other]))
+  const robot = await addRobot(wave, ann, site)
+  const bystander = await addRobot(wave, ann, other, 'Bystander')
+  await expect.poll(() => robot.acceptedEvents().map(gist)).toEqual([['participant.joined', 'Bystander']])
 
   site.answer = hang
   await board.patch(bob, { count: '1' })
   await expect.poll(() => robot.attempts().length).toBe(2)
   const regret = await wave.post(bob, 'Regret')
-  await expect.poll(() => bystander.heard().length).toBe(2)
-  await server.restart(allowing([site, other], { timeout: 200 }))
+  await expect.poll(() => bystander.acceptedEvents().length).toBe(2)
+  await server.restart(allowWebhooksTo([site, other], { timeout: 200 }))
   await expect.poll(robot.problem).toMatch(/did not finish answering/)
   site.answer = () => 307
   await expect.poll(robot.problem).toMatch(/307, and redirects are not followed/)
-  await server.restart(allowing([other]))
+  await server.restart(allowWebhooksTo([other]))
   await expect.poll(robot.problem).toMatch(/may not send webhooks/)
 
   Object.assign(robot, await ann.must('POST', `${robot.path}/credentials`))
   const [joining, ...failed] = site.requests.splice(0)
   site.answer = ({ body }) => (body.includes('Regret') ? 500 : 204)
-  await server.restart(allowing([site, other]))
+  await server.restart(allowWebhooksTo([site, other]))
   await expect.poll(robot.problem).toMatch(/status 500/)
   const tries = [...failed, robot.attempts()[0]].map(
     ({ path, headers, body }) => path + headers['webhook-id'] + body,
@@ -91,7 +93,7 @@ test('an event is tried again under its id until it is taken, and holds up only 
 
   await ann.must('POST', `${regret.path}/erase`)
   await expect
-    .poll(() => robot.heard().map(gist))
+    .poll(() => robot.acceptedEvents().map(gist))
     .toEqual([
       ['state.changed', { count: '1' }],
       ['message.removed', true],
@@ -100,13 +102,13 @@ test('an event is tried again under its id until it is taken, and holds up only 
 })
 
 test('a robot that is shut out gets nothing more, not even what was waiting', async () => {
-  const site = await endpoint()
-  const { server, wave, ann, bob } = await party(allowing([site]))
+  const site = await webhookReceiver()
+  const { server, wave, ann, bob } = await party(allowWebhooksTo([site]))
   const held = []
   site.answer = () => new Promise((resolve) => held.push(resolve))
   const robots = []
   for (const name of ['Removed', 'Dismissed', 'SignedOut', 'Blocked', 'Kept'])
-    robots.push(await robotIn(wave, ann, site, name))
+    robots.push(await addRobot(wave, ann, site, name))
   const [removed, dismissed, signedOut, blocked, kept] = robots
   await wave.post(bob, 'One')
   await expect.poll(() => site.requests.length).toBe(5)
@@ -118,7 +120,7 @@ test('a robot that is shut out gets nothing more, not even what was waiting', as
   site.answer = () => 204
   for (const answer of held) answer(204)
   await wave.post(bob, 'Two')
-  await expect.poll(() => kept.heard().length).toBe(2)
+  await expect.poll(() => kept.acceptedEvents().length).toBe(2)
   expect(robots.map((robot) => robot.attempts().length)).toEqual([1, 1, 1, 1, 2])
 })
 

@@ -8,9 +8,9 @@ import { openStore } from '../../../server/storage/open-store.ts'
 import { TABLES } from '../../../server/storage/schema/index.ts'
 import { PERSON_RULES } from '../../../server/storage/tables/personal-data.ts'
 import { ROOT, scratchFolder } from '../../support/folders.ts'
-import { keepsakes } from '../../support/keepsakes.ts'
+import { cookieClient, identityProvider } from '../../support/identity-provider.ts'
 import { person } from '../../support/people.ts'
-import { browserAt, identityProvider } from '../../support/provider.ts'
+import { addSampleData } from '../../support/sample-data.ts'
 import { serverInProcess } from '../../support/server.ts'
 
 const ALL_COLUMNS = `select tables.name as "table", columns.name as "column"
@@ -39,7 +39,7 @@ function inspect(folder) {
 
 /** A server on which Ann and Bob have a row in every table that is cleared or reassigned for a person. */
 async function busyServer(flags = []) {
-  const scene = await keepsakes(await serverInProcess({ flags }))
+  const scene = await addSampleData(await serverInProcess({ flags }))
   const { server, wave, ann, bob, board } = scene
   const { id } = await wave.post(bob, `Hello, [Ann](mention:${ann.id})`)
   await ann.must('GET', 'waves')
@@ -85,14 +85,14 @@ test('a guest who is merged into an account leaves their id only where the schem
   const provider = await identityProvider()
   const { server, ann, database } = await busyServer(provider.flags)
   provider.register(server.url)
-  const account = await browserAt(server, provider).signIn('ann')
+  const account = await cookieClient(server, provider).signIn('ann')
   // A row that both have must not break the table's key.
   await account.must('PUT', `me/gadgets/${(await ann.must('GET', 'gadgets')).items.at(-1).id}`)
   await ann.must('PUT', 'me/gadgets/poll')
   const moved = ruledBy(({ onMerge }) => onMerge !== 'keep' && onMerge !== 'delete')
   expect(without(moved, database.columnsHolding(ann.id)), 'Give Ann a row here in busyServer').toEqual([])
 
-  await browserAt(server, provider, ann).signIn('ann')
+  await cookieClient(server, provider, ann).signIn('ann')
   const kept = ruledBy(({ onMerge }) => onMerge === 'keep')
   expect(without(database.columnsHolding(ann.id), kept)).toEqual([])
   expect(without(moved, database.columnsHolding(account.id))).toEqual([])

@@ -36,25 +36,25 @@ function mayWrite(who, root, key) {
 const PLACES = ROOTS.flatMap((root) => KEYS.map((key) => ({ root, key })))
 
 /** A gate with a log in memory, and a plain Yjs document that follows the log one update at a time. */
-function table(limits = DEFAULT_LIMITS) {
+function gatedWave(limits = DEFAULT_LIMITS) {
   const document = new WaveDocument()
   const claims = new Claims()
-  const witness = new Y.Doc()
-  const listener = new Y.Doc()
+  const logDoc = new Y.Doc()
+  const broadcastDoc = new Y.Doc()
   const writers = new Map()
   const replayed = Object.fromEntries(ROOTS.map((root) => [root, new GadgetReplayer()]))
   let batch = new Batch(document, claims, limits)
 
   const forbiddenTo = (who) =>
     PLACES.filter(({ root, key }) => !mayWrite(who, root, key)).map(({ root, key }) => {
-      const latest = witness.getMap(root)._map.get(key)
-      return `${root} ${key} ${latest?.lastId.client} ${latest?.lastId.clock} ${witness.getMap(root).get(key)}`
+      const latest = logDoc.getMap(root)._map.get(key)
+      return `${root} ${key} ${latest?.lastId.client} ${latest?.lastId.clock} ${logDoc.getMap(root).get(key)}`
     })
 
   return {
     document,
-    witness,
-    listener,
+    logDoc,
+    broadcastDoc,
     /** Says whether the gate took it, and checks the invariant if it did. */
     offer(who, proposal) {
       const count = batch.accepted.length
@@ -67,12 +67,12 @@ function table(limits = DEFAULT_LIMITS) {
       }
       for (const { bytes, subject, changes } of batch.accepted.slice(count)) {
         const before = forbiddenTo(who)
-        Y.applyUpdate(witness, bytes)
+        Y.applyUpdate(logDoc, bytes)
         expect(forbiddenTo(who)).toEqual(before)
         // What the log says that an entry came to is what Yjs makes of it.
         replayed[`gadget:${subject}`]?.play([{ changes }])
-        expect(ROOTS.map((root) => Object.fromEntries(replayed[root].entries))).toEqual(stateIn(witness))
-        expect([witness.store.pendingStructs, witness.store.pendingDs]).toEqual([null, null])
+        expect(ROOTS.map((root) => Object.fromEntries(replayed[root].entries))).toEqual(stateIn(logDoc))
+        expect([logDoc.store.pendingStructs, logDoc.store.pendingDs]).toEqual([null, null])
         for (const { id } of Y.decodeUpdate(bytes).structs) {
           expect(writers.get(id.client) ?? who).toBe(who)
           writers.set(id.client, who)
@@ -83,7 +83,7 @@ function table(limits = DEFAULT_LIMITS) {
     commit() {
       for (const claim of batch.claims.own) claims.add(claim)
       const update = document.apply(batch.changes)
-      if (update) Y.applyUpdate(listener, update)
+      if (update) Y.applyUpdate(broadcastDoc, update)
       batch = new Batch(document, claims, limits)
     },
   }
@@ -145,8 +145,8 @@ const craftedStep = fc.record({
   deletions: fc.array(fc.tuple(index, fc.integer({ min: 1, max: 3 })), { maxLength: 1 }),
 })
 
-function craft({ who, sections, deletions }, witness) {
-  const next = (client) => Y.getState(witness.store, client)
+function craft({ who, sections, deletions }, logDoc) {
+  const next = (client) => Y.getState(logDoc.store, client)
   const ids = [1, 2, 3, 5, 6, 7].flatMap((client) =>
     Array.from({ length: next(client) + 1 }, (_, clock) => [client, clock]),
   )
@@ -168,7 +168,7 @@ function craft({ who, sections, deletions }, witness) {
 }
 
 function play(steps, limits = DEFAULT_LIMITS) {
-  const wave = table(limits)
+  const wave = gatedWave(limits)
   const tally = { forgeriesTaken: 0, forgeriesRefused: 0, honestRefused: 0 }
   // Ann's and Bob's documents keep overwritten values, as one with an undo manager does.
   const docs = Object.fromEntries(
@@ -204,7 +204,7 @@ function play(steps, limits = DEFAULT_LIMITS) {
       if (limits === DEFAULT_LIMITS) expect(taken).toBe(mayWrite(step.who, root, key))
     }
     if (step.do === 'craft') {
-      const taken = wave.offer(step.who, { type: 'update', bytes: craft(step, wave.witness) })
+      const taken = wave.offer(step.who, { type: 'update', bytes: craft(step, wave.logDoc) })
       tally[taken ? 'forgeriesTaken' : 'forgeriesRefused']++
     }
     if (step.do === 'write' && step.who !== 'vic') {
@@ -244,8 +244,8 @@ test('whatever the gate takes from someone leaves unchanged all that they may no
     seen.forgeriesTaken += tally.forgeriesTaken
     seen.forgeriesRefused += tally.forgeriesRefused
     // The log, the broadcasts and a snapshot all tell the same story.
-    expect(stateIn(wave.witness)).toEqual(serverState(wave))
-    expect(stateIn(wave.listener)).toEqual(serverState(wave))
+    expect(stateIn(wave.logDoc)).toEqual(serverState(wave))
+    expect(stateIn(wave.broadcastDoc)).toEqual(serverState(wave))
     expect(serverState({ document: reloaded(wave) })).toEqual(serverState(wave))
   })
   fc.assert(property, { seed: 2009, numRuns: 600 })
@@ -286,10 +286,10 @@ test('damaged updates are refused or harmless, and never an error of the server'
     return bytes.subarray(0, length)
   })
   const property = fc.property(fc.oneof(damaged, fc.uint8Array()), (bytes) => {
-    const wave = table()
+    const wave = gatedWave()
     wave.offer('eve', { type: 'update', bytes })
     wave.commit()
-    expect(stateIn(wave.witness)).toEqual(serverState(wave))
+    expect(stateIn(wave.logDoc)).toEqual(serverState(wave))
   })
   fc.assert(property, { seed: 2012, numRuns: 2000 })
 })

@@ -8,7 +8,7 @@ import { WaveDocument } from '../../../server/sync/document/wave-document.ts'
 import { piecesFor } from '../../../server/sync/room/download.ts'
 import { updateFrom } from '../../support/clients.ts'
 import { forge } from '../../support/forgery.ts'
-import { bodiesIn, fragmentIn, MESSAGES, mayEdit, NAMES, table } from '../../support/message-table.ts'
+import { bodiesIn, fragmentIn, gatedWave, MESSAGES, mayEdit, NAMES } from '../../support/message-gate.ts'
 import { element } from '../../support/rich-text.ts'
 
 const bodyCalled = (title) => [
@@ -139,11 +139,11 @@ const craftedStep = fc.record({
 })
 
 /** Ids are picked among those that exist, and mostly among the forger's own message, where forgeries get furthest. */
-function craft({ who, items, deletion }, witness) {
-  const all = [...witness.store.clients.keys()]
+function craft({ who, items, deletion }, logDoc) {
+  const all = [...logDoc.store.clients.keys()]
     .sort()
     .flatMap((client) =>
-      Array.from({ length: Y.getState(witness.store, client) }, (_, clock) => [client, clock]),
+      Array.from({ length: Y.getState(logDoc.store, client) }, (_, clock) => [client, clock]),
     )
   const own = all.filter(([client]) => client % 10 === NAMES.indexOf(who))
   const id = (index) =>
@@ -158,13 +158,13 @@ function craft({ who, items, deletion }, witness) {
     parent: id(parent),
   }))
   return forge(
-    forged.length > 0 ? [{ client, clock: Y.getState(witness.store, client), items: forged }] : [],
+    forged.length > 0 ? [{ client, clock: Y.getState(logDoc.store, client), items: forged }] : [],
     deletion ? [[...id(deletion[0]), deletion[1]]] : [],
   )
 }
 
 function play(steps, { limits = DEFAULT_LIMITS, title = 'Pizza' } = {}) {
-  const wave = table(limits, bodyCalled(title))
+  const wave = gatedWave(limits, bodyCalled(title))
   const tally = { forgeriesTaken: 0, forgeriesRefused: 0, honestRefused: 0 }
   // Ann and Bob have our page, with its undo. Eve and Vic have stock documents, which tidy formatting unasked.
   const docs = Object.fromEntries(
@@ -198,7 +198,7 @@ function play(steps, { limits = DEFAULT_LIMITS, title = 'Pizza' } = {}) {
     if (step.do === 'undo' && undo[step.who]?.undo()) behind.add(step.who)
     if (step.do === 'craft')
       tally[
-        wave.offer(step.who, { type: 'update', bytes: craft(step, wave.witness) })
+        wave.offer(step.who, { type: 'update', bytes: craft(step, wave.logDoc) })
           ? 'forgeriesTaken'
           : 'forgeriesRefused'
       ]++
@@ -247,7 +247,7 @@ test('whatever the gate takes from someone leaves unchanged every message that t
       null,
       1,
     ])
-    for (const doc of [wave.witness, wave.listener, newcomer]) {
+    for (const doc of [wave.logDoc, wave.broadcastDoc, newcomer]) {
       expect(MESSAGES.flatMap((id) => fragmentIn(doc, id) ?? []).every(fitsSchema)).toBe(true)
     }
   })
@@ -259,7 +259,7 @@ test('honest editors and readers are never refused, and agree with the server, i
   const property = fc.property(fc.array(honestStep, { minLength: 20, maxLength: 80 }), (steps) => {
     const { wave, docs, tally } = play(steps)
     expect(tally.honestRefused).toBe(0)
-    for (const doc of [docs.ann, docs.bob, wave.witness, wave.listener])
+    for (const doc of [docs.ann, docs.bob, wave.logDoc, wave.broadcastDoc])
       expect(bodiesIn(doc)).toEqual(serverBodies(wave))
     const textsOf = (bodies) => bodies.map(plainText)
     for (const doc of [docs.eve, docs.vic])

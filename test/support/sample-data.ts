@@ -1,4 +1,4 @@
-// A little of everything that a server keeps, for tests of copying it and of opening it again.
+// Sample data of every kind that a server stores, for tests of backups, restores and upgrades.
 import { expect } from 'vitest'
 import { newWebhookSecret } from '../../server/features/robots/signature.ts'
 import { rawClient } from './clients.ts'
@@ -10,8 +10,8 @@ async function answerTo(server, { path, token }) {
   return { status, body: Buffer.isBuffer(body) ? body.toString('base64') : body }
 }
 
-/** What takes a provider, a command or an allowed origin goes straight to the store, so that nothing is ever sent. */
-async function accounts({ server: { store }, wave, ann, bob }) {
+/** Writes an identity, an admin and a webhook straight to the store. That needs no provider, and sends no webhook. */
+async function addAccounts({ server: { store }, wave, ann, bob }) {
   const identity = { issuer: 'https://id.example.org/', subject: 'bob', email: 'bob@example.org' }
   await store.identities.attach(bob.id, identity)
   await store.accountStatuses.set(ann.id, { is_admin: 1 })
@@ -29,11 +29,11 @@ async function accounts({ server: { store }, wave, ann, bob }) {
   return { robot, cat }
 }
 
-/** Fills a server through its API. `answers` holds what it then says, with the requests that ask for it. */
-export async function keepsakes(server) {
+/** Fills a server through its API. `recording` holds some GET requests with their answers, for `expectSampleData`. */
+export async function addSampleData(server) {
   const scene = await party({ server })
   const { wave, ann, bob, pizza, board } = scene
-  const { robot, cat } = await accounts(scene)
+  const { robot, cat } = await addAccounts(scene)
   const message = await wave.post(ann, 'Pizza at **eight**, für alle 🍕')
   const before = await wave.version()
   await wave.post(bob, 'With anchovies', message)
@@ -52,7 +52,7 @@ export async function keepsakes(server) {
   await expect.poll(async () => (await ann.must('GET', 'search?q=nine')).items).toHaveLength(1)
   const { instances } = await ann.must('GET', wave.path)
 
-  const anns = [
+  const pathsForAnn = [
     wave.path,
     `${wave.path}/messages`,
     `${wave.path}/history`,
@@ -69,7 +69,7 @@ export async function keepsakes(server) {
     'admin/audit',
   ]
   const requests = [
-    ...anns.map((path) => ({ path, token: ann.token })),
+    ...pathsForAnn.map((path) => ({ path, token: ann.token })),
     ...[rounds, board.privatePath].map((path) => ({ path, token: bob.token })),
     { path: 'me', token: robot.token },
     { path: `published/${code}`, token: undefined },
@@ -79,12 +79,12 @@ export async function keepsakes(server) {
   )
   expect(answers.filter(({ status }) => status !== 200)).toEqual([])
   const frame = instances.find(({ id }) => id === board.id).frame
-  const kept = { answers, frame, token: ann.token, wavePath: wave.path, statePath: board.path }
-  return { ...scene, kept }
+  const recording = { answers, frame, token: ann.token, wavePath: wave.path, statePath: board.path }
+  return { ...scene, recording }
 }
 
-/** A later version may say more than was recorded, but nothing else. It must also carry on from there. */
-export async function expectKeepsakes(server, { answers, frame, token, wavePath, statePath }) {
+/** Checks that a server gives the recorded answers, to which it may add fields, and that it still takes writes. */
+export async function expectSampleData(server, { answers, frame, token, wavePath, statePath }) {
   for (const { status, body, ...request } of answers) {
     const expected = JSON.parse(
       JSON.stringify({ status, body }, (key, value) => (key === 'frame' ? undefined : value)),

@@ -15,7 +15,7 @@ const ACCOUNTS = {
   lookalike: { name: 'Lou', email: 'lou@example.org.notexample.org', email_verified: true },
 }
 
-/** A real OpenID Connect provider on loopback. Whoever comes to it is signed in as `provider.next`, or with `null` refused. */
+/** A real OpenID Connect provider on loopback. It signs visitors in as the account `next`, or refuses them if that is null. */
 export async function identityProvider() {
   let handle: ReturnType<Provider['callback']>
   const http = createServer((request, response) => handle(request, response))
@@ -35,7 +35,7 @@ export async function identityProvider() {
       '--oidc-name',
       'Example',
     ],
-    /** Makes it know the servers at these addresses, as one client. */
+    /** Registers the servers at these addresses as one OIDC client. */
     register(...urls) {
       const oidc = new Provider(issuer, {
         clients: [
@@ -100,8 +100,8 @@ function cookieJar(initial = undefined) {
   }
 }
 
-/** Someone who calls the API as the page does, with cookies. They may start out as a guest. */
-export function browserAt(server, provider, guest = undefined) {
+/** Calls the API as the page does, with cookies. It starts with the session of `guest`, if one is given. */
+export function cookieClient(server, provider, guest = undefined) {
   const jar = cookieJar(guest?.cookie)
   const self = {
     id: guest?.id,

@@ -1,4 +1,4 @@
-// Three messages behind a gate, with a check on each update that it takes.
+// A wave of three messages behind the real gate, which checks each update that the gate accepts.
 import { expect } from 'vitest'
 import * as Y from 'yjs'
 import { Refusal } from '../../protocol/refusal.ts'
@@ -21,30 +21,36 @@ const roster = new Roster({
   instances: [{ id: 'votes', writeRules: [{ keys: '{participant}', writers: 'participant' }] }],
 })
 
-/** The rule once more, so that the test does not take the gate's word for it. */
+/** The rule for editing, written again here so that the check does not depend on the gate's own. */
 export const mayEdit = (who, id) => who === 'ann' || who === id
 
 export const fragmentIn = (doc, id) => doc.getMap('messages').get(id)
 export const bodiesIn = (doc) => MESSAGES.map((id) => bodyOf(fragmentIn(doc, id)))
 
-/** A gate with a log in memory, and a plain Yjs document that follows the log one entry at a time. */
-export function table(limits, body) {
-  const [document, claims] = [new WaveDocument(), new Claims()]
-  const [witness, listener] = [withoutTidying(new Y.Doc()), withoutTidying(new Y.Doc())]
+/**
+ * A gate with its log in memory. Two plain Yjs documents follow it: `logDoc` gets each entry of the log,
+ * and `broadcastDoc` gets what each commit broadcasts.
+ */
+export function gatedWave(limits, body) {
+  const document = new WaveDocument()
+  const claims = new Claims()
+  const logDoc = withoutTidying(new Y.Doc())
+  const broadcastDoc = withoutTidying(new Y.Doc())
   const log = []
   let batch = new Batch(document, claims, limits)
 
-  const postOf = (id) => JSON.parse(witness.getMap('flow').get(id))
+  const postOf = (id) => JSON.parse(logDoc.getMap('flow').get(id))
   const forbiddenTo = (who) => [
-    MESSAGES.map((id) => (mayEdit(who, id) ? undefined : [postOf(id), bodyOf(fragmentIn(witness, id))])),
+    MESSAGES.map((id) => (mayEdit(who, id) ? undefined : [postOf(id), bodyOf(fragmentIn(logDoc, id))])),
     MESSAGES.map((id) => [
       { ...postOf(id), editors: postOf(id).editors.filter((editor) => editor !== who) },
-      fragmentIn(witness, id)?._item.id,
+      fragmentIn(logDoc, id)?._item.id,
     ]),
-    [...witness.getMap('gadget:votes')].filter(([key]) => key !== who),
-    [witness.getMap('flow').size, witness.getMap('messages').size],
+    [...logDoc.getMap('gadget:votes')].filter(([key]) => key !== who),
+    [logDoc.getMap('flow').size, logDoc.getMap('messages').size],
   ]
 
+  /** Returns whether the gate accepted the proposal. */
   function offer(who, proposal) {
     const isUpdate = 'bytes' in proposal
     const count = batch.accepted.length
@@ -55,16 +61,17 @@ export function table(limits, body) {
       expect(batch.accepted.length).toBe(count)
       return false
     }
-    const [before, earlier] = isUpdate ? [forbiddenTo(who), bodiesIn(witness)] : []
+    const forbiddenBefore = isUpdate && forbiddenTo(who)
+    const bodiesBefore = isUpdate && bodiesIn(logDoc)
     for (const entry of batch.accepted.slice(count)) {
-      Y.applyUpdate(witness, entry.bytes)
+      Y.applyUpdate(logDoc, entry.bytes)
       log.push(entry)
     }
-    expect([witness.store.pendingStructs, witness.store.pendingDs]).toEqual([null, null])
+    expect([logDoc.store.pendingStructs, logDoc.store.pendingDs]).toEqual([null, null])
     if (!isUpdate) return true
-    expect(forbiddenTo(who)).toEqual(before)
+    expect(forbiddenTo(who)).toEqual(forbiddenBefore)
     for (const [index, id] of MESSAGES.entries()) {
-      const isChanged = JSON.stringify(bodyOf(fragmentIn(witness, id))) !== JSON.stringify(earlier[index])
+      const isChanged = JSON.stringify(bodyOf(fragmentIn(logDoc, id))) !== JSON.stringify(bodiesBefore[index])
       if (isChanged && who !== id) expect(postOf(id).editors).toContain(who)
     }
     return true
@@ -73,15 +80,15 @@ export function table(limits, body) {
   function commit() {
     for (const claim of batch.claims.own) claims.add(claim)
     const update = document.apply(batch.changes)
-    if (update) Y.applyUpdate(listener, update)
+    if (update) Y.applyUpdate(broadcastDoc, update)
     batch = new Batch(document, claims, limits)
   }
 
-  // The server would pick these ids at random, and a failure could not be run again.
+  // Fixed client ids make a failure reproducible. The server would pick them at random.
   for (const [index, participantId] of NAMES.entries())
     claims.add({ client: 20 + index, participantId, http: true })
   for (const id of MESSAGES) offer(id, { type: 'add', id, parent: null, body })
   offer('bob', { type: 'delta', instanceId: 'votes', delta: [['bob', '2']] })
   commit()
-  return { document, witness, listener, log, offer, commit }
+  return { document, logDoc, broadcastDoc, log, offer, commit }
 }
