@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { onLan, profile, visit } from '../support/browser.ts'
+import { addSessionCookie, onLan, profile, visit } from '../support/browser.ts'
 import { mobileLine } from '../support/network.ts'
 import { report } from './figures.ts'
 import { peopleAt, voteOf, wavehost } from './load/contenders.ts'
@@ -16,8 +16,55 @@ function noteBallot() {
   watcher.observe(document, { childList: true, subtree: true, attributes: true })
 }
 
-async function slowDown(context, target) {
-  await (await context.newCDPSession(target)).send('Emulation.setCPUThrottlingRate', { rate: 4 })
+/**
+ * Slows a page's processor four times. Sandboxed frames run in another process, so each is held at its start until it
+ * has been slowed too. Returns a list that gains an answer for each frame that has.
+ */
+async function slowDown(page) {
+  const throttle = { method: 'Emulation.setCPUThrottlingRate', params: { rate: 4 } }
+  const session = await page.context().newCDPSession(page)
+  await session.send(throttle.method, throttle.params)
+
+  const answers = []
+  session.on('Target.attachedToTarget', ({ sessionId }) => {
+    const commands = [
+      { id: 1, ...throttle },
+      { id: 2, method: 'Runtime.runIfWaitingForDebugger' },
+    ]
+    for (const command of commands)
+      session.send('Target.sendMessageToTarget', { sessionId, message: JSON.stringify(command) })
+  })
+  session.on('Target.receivedMessageFromTarget', ({ message }) => {
+    const { id, result, error } = JSON.parse(message)
+    if (id === 1) answers.push(result ? 'slowed' : error)
+  })
+  await session.send('Target.setAutoAttach', {
+    autoAttach: true,
+    waitForDebuggerOnStart: true,
+    filter: [{ type: 'iframe' }],
+  })
+  return answers
+}
+
+/** Opens the wave and votes. The time runs until the ballot is drawn, and the traffic until the page has gone quiet. */
+async function measureVisit(context, line, wave, choice) {
+  const page = await context.newPage()
+  const slowedFrames = await slowDown(page)
+  line.traffic.requests = []
+  line.traffic.bytesDown = 0
+
+  const drawn = page.waitForEvent('console', (message) => /^ballot/.test(message.text()))
+  const start = Date.now()
+  await page.goto(`${onLan(line.url)}/w/${wave.id}`, { waitUntil: 'commit' })
+  const ms = Number((await drawn).text().split(' ')[1]) - start
+  expect(slowedFrames).toEqual(['slowed'])
+
+  await page.frameLocator('iframe').first().getByRole('radio').nth(choice).check()
+  await expect.poll(() => page.locator('.save-status').textContent()).toBe('Saved')
+  await page.waitForLoadState('networkidle')
+  await page.close()
+  line.cut()
+  return { ms, ...line.traffic }
 }
 
 // The first is the line of browsers' developer tools. A real one also takes a round trip to open each connection.
@@ -26,39 +73,30 @@ test.each([
   ['and 150 ms a connection', 150],
 ])('a guest on a slow phone, %s', async (what, openingMs) => {
   const server = await wavehost()
-  const { wave } = await voteOf(server, await peopleAt(server, 2))
-  const times = { first: [], second: [] }
+  const visits = { first: [], second: [] }
   for (let run = 0; run < 5; run++) {
+    // Each person adds an avatar to fetch, so every run has a new wave of three.
+    const { wave } = await voteOf(server, await peopleAt(server, 2))
     const line = await mobileLine(server, { bitsPerSecond: 1.6e6, roundTripMs: 150, openingMs })
-    const [context, guest] = [await profile(), await wave.admit(`Guest ${run}`)]
-    const [name, value] = guest.cookie.split('=')
-    await context.addCookies([{ name, value, url: onLan(line.url) }])
+    const context = await profile()
+    await addSessionCookie(context, await wave.admit(`Guest ${run}`), onLan(line.url))
     await context.addInitScript(noteBallot)
-    for (const visit of ['first', 'second']) {
-      const page = await context.newPage()
-      await slowDown(context, page)
-      const [start, shown] = [
-        Date.now(),
-        page.waitForEvent('console', (message) => /^ballot/.test(message.text())),
-      ]
-      await page.goto(`${onLan(line.url)}/w/${wave.id}`, { waitUntil: 'commit' })
-      times[visit].push(Number((await shown).text().split(' ')[1]) - start)
-      // A frame in a process of its own would have a session of its own, and would not have been slowed.
-      await expect(context.newCDPSession(page.frames()[1])).rejects.toThrow('part of the parent')
-      await page
-        .frameLocator('iframe')
-        .first()
-        .getByRole('radio')
-        .nth((times[visit].length % 2) + (visit === 'first' ? 0 : 2))
-        .check()
-      await expect.poll(() => page.locator('.save-status').textContent()).toBe('Saved')
-      await page.close()
-      line.cut()
-    }
+    visits.first.push(await measureVisit(context, line, wave, 0))
+    visits.second.push(await measureVisit(context, line, wave, 2))
     await context.close()
   }
-  report(`Ready to vote, first visit, ${what}`, times.first, 'ms', 3000)
-  report(`Ready to vote, second visit, ${what}`, times.second, 'ms', 1000)
+  for (const [which, target] of [
+    ['first', 3000],
+    ['second', 1000],
+  ]) {
+    const times = visits[which].map(({ ms }) => ms)
+    const requestCounts = visits[which].map(({ requests }) => requests.length)
+    const kilobytes = visits[which].map(({ bytesDown }) => bytesDown / 1000)
+    report(`Ready to vote, ${which} visit, ${what}`, times, 'ms', target)
+    report('  Requests to the server', requestCounts, '')
+    report('  Sent by the server, with headers and socket messages', kilobytes, 'KB')
+  }
+  console.log(['The last second visit asked for:', ...visits.second.at(-1).requests].join('\n  '))
 })
 
 test('a pizza vote of a thousand', async () => {

@@ -46,8 +46,12 @@ export async function badLine(server, { bytesPerSecond = Number.POSITIVE_INFINIT
   return Object.assign(line, await listenOnLoopback(proxy))
 }
 
-/** A TCP proxy like a mobile network: its connections share one bandwidth each way, and take `openingMs` to open. */
+/**
+ * A TCP proxy like a mobile network: its connections share one bandwidth each way, and take `openingMs` to open.
+ * `traffic` has the requests that the server was sent and the bytes that it sent back, with headers and WebSocket messages.
+ */
 export async function mobileLine(server, { bitsPerSecond, roundTripMs, openingMs }) {
+  const traffic = { requests: [], bytesDown: 0 }
   const busyUntil = { up: 0, down: 0 }
   const carry = (from, to, way, notBefore) => {
     let arrived = Promise.resolve()
@@ -66,13 +70,20 @@ export async function mobileLine(server, { bitsPerSecond, roundTripMs, openingMs
     })
     from.on('close', () => later(0, () => to.end()))
   }
-  return listenOnLoopback(
-    createServer({ noDelay: true }, (client) => {
-      const origin = connect({ port: server.port, host: '127.0.0.1', noDelay: true }).on('error', () => {})
-      carry(client, origin, 'up', performance.now() + openingMs)
-      carry(origin, client, 'down', 0)
-    }),
-  )
+  const proxy = createServer({ noDelay: true }, (client) => {
+    const origin = connect({ port: server.port, host: '127.0.0.1', noDelay: true }).on('error', () => {})
+    carry(client, origin, 'up', performance.now() + openingMs)
+    carry(origin, client, 'down', 0)
+    client.on('data', (bytes) => {
+      // Browsers do not pipeline, so a request always starts a chunk.
+      const requestLine = /^([A-Z]+ \S+) HTTP\/1\.1\r\n/.exec(bytes.toString('latin1'))
+      if (requestLine) traffic.requests.push(requestLine[1])
+    })
+    origin.on('data', (bytes) => {
+      traffic.bytesDown += bytes.length
+    })
+  })
+  return { traffic, ...(await listenOnLoopback(proxy)) }
 }
 
 /** A reverse proxy under a path prefix, which it may `strip`. Requests outside the prefix are listed in `strays`. */
