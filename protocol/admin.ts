@@ -1,4 +1,4 @@
-// What the admin page and the admin commands show. Times are ISO 8601, and sizes are bytes.
+// What the admin page and the admin commands show. Sizes are in bytes.
 import { formatSize, MiB } from './limits.ts'
 
 /** `null` stands for the server's own quota, which may be none. */
@@ -7,47 +7,10 @@ export interface Quota {
   storage: number | null
 }
 
-export interface Listing<Item, Next = number> {
+export interface Listing<Item> {
   items: Item[]
-  /** Where the following items begin, if there are any: a count in the database, and a path over HTTP. */
-  next?: Next
-}
-
-export interface PersonEntry {
-  id: string
-  name: string
-  kind: 'guest' | 'signed-in' | 'robot'
-  /** Only one that the identity provider has verified. */
-  email: string | null
-  isAdmin: boolean
-  isBlocked: boolean
-  /** How many they own. */
-  waves: number
-  storage: number
-  quota: Quota
-  createdAt: string
-}
-
-export interface WaveEntry {
-  id: string
-  title: string
-  /** The name of the owner who has been in it longest. */
-  owner: string | null
-  participants: number
-  versions: number
-  /** Its history and attachments. */
-  storage: number
-  createdAt: string
-}
-
-export interface PackageEntry {
-  id: string
-  title: string
-  /** A name, or `null` for a built-in gadget and for a deleted person's. */
-  uploadedBy: string | null
-  instances: number
-  storage: number
-  isBlocked: boolean
+  /** The offset of the next page, if there is one. */
+  next?: number
 }
 
 export interface StorageReport {
@@ -74,19 +37,6 @@ export const AUDIT_WORDS = {
 } as const
 
 export type AuditAction = keyof typeof AUDIT_WORDS
-
-export interface AuditEntry {
-  time: string
-  /** `null` stands for the command line. */
-  actor: string | null
-  action: AuditAction
-  /** The id of a person, a package or a wave. */
-  subject: string | null
-  /** The present names of those who are people. The log itself holds only ids. */
-  actorName: string | null
-  subjectName: string | null
-  detail: string | null
-}
 
 export function formatStorage(bytes: number): string {
   return bytes < 1024 * MiB ? formatSize(bytes) : `${(bytes / 1024 / MiB).toFixed(1)} GiB`

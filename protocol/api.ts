@@ -1,155 +1,41 @@
-// The answers of the HTTP API that the page reads. Times are ISO 8601.
-import type { Absentee, Instance, Participant, Person } from './outline.ts'
-import type { Action, Post } from './posts.ts'
-import type { Body } from './rich-text/vocabulary.ts'
-import type { Role } from './roles.ts'
-import type { Entry } from './state.ts'
-import type { WriteRule } from './write-rules.ts'
+// The whole HTTP API. The page must import only types from here and from routes/, or it would bundle zod.
 
-/** How someone has filed a wave in their inbox. */
-export interface Filing {
-  pinned: boolean
-  /** A muted wave counts towards nothing and stays archived, unless it mentions them. */
-  muted: boolean
-  /** An archived wave comes back when there is news. */
-  archived: boolean
-}
+import { ADMIN_ROUTES } from './routes/admin.ts'
+import type { Routes } from './routes/declaration.ts'
+import { GADGET_ROUTES } from './routes/gadgets.ts'
+import { GADGET_POST_ROUTES, HISTORY_ROUTES, MESSAGE_POST_ROUTES } from './routes/history.ts'
+import { INBOX_ROUTES } from './routes/inbox.ts'
+import { MESSAGE_ROUTES } from './routes/messages.ts'
+import { PEOPLE_ROUTES } from './routes/people.ts'
+import { PUBLISHING_ROUTES } from './routes/publishing.ts'
+import { ROBOT_ROUTES } from './routes/robots.ts'
+import { ROUND_ROUTES } from './routes/rounds.ts'
+import { SERVER_ROUTES } from './routes/server.ts'
+import { STATE_ROUTES } from './routes/state.ts'
+import { TRANSFER_ROUTES } from './routes/transfer.ts'
+import { WAVE_ROUTES } from './routes/waves.ts'
 
-export interface WaveSummary extends Filing {
-  id: string
-  title: string
-  role: Role
-  participantCount: number
-  /** The first few who joined. */
-  people: Person[]
-  joinedAt: string
-  /** When something last happened. */
-  time: string
-  /** `line` is what a webxdc app has to tell the caller, or else its latest `info`. */
-  latest: { kind: Post['kind']; action: Action; author: string; snippet: string; line?: string } | null
-  unread: number
-  /** How many of the unread posts mention the caller. */
-  mentions: number
-}
+/** By OpenAPI tag. Generated clients name their classes after these, so a route never moves to another. */
+export const API = {
+  People: PEOPLE_ROUTES,
+  Waves: WAVE_ROUTES,
+  Messages: { ...MESSAGE_ROUTES, ...MESSAGE_POST_ROUTES },
+  Gadgets: { ...GADGET_ROUTES, ...GADGET_POST_ROUTES },
+  State: { ...STATE_ROUTES, ...ROUND_ROUTES },
+  History: HISTORY_ROUTES,
+  Inbox: INBOX_ROUTES,
+  Export: { ...TRANSFER_ROUTES, ...PUBLISHING_ROUTES },
+  Robots: ROBOT_ROUTES,
+  Admin: ADMIN_ROUTES,
+  Server: SERVER_ROUTES,
+} satisfies Record<string, Routes>
 
-export interface SearchHit {
-  waveId: string
-  title: string
-  /** The message or gadget that holds the words, or `null` if the title does. */
-  postId: string | null
-  author: string | null
-  time: string
-  excerpt: Array<{ text: string; isMatch: boolean }>
-}
+/** Turns `A | B` into `A & B`. */
+type Intersection<Union> = (Union extends unknown ? (each: Union) => void : never) extends (
+  all: infer All,
+) => void
+  ? All
+  : never
 
-export interface Attachment {
-  id: string
-  name: string
-  size: number
-}
-
-export interface Version {
-  version: number
-  author: string
-  time: string
-  action: Action
-  /** The id of the message or gadget. It is empty for an edit to text that had been deleted by then. */
-  subject: string
-}
-
-/** A wave's flow as it was at a version. */
-export interface Moment extends Version {
-  /** The wave's newest version. */
-  last: number
-  /** Each post, with the version of its latest change by then, and whether none has come since. */
-  posts: Array<[id: string, post: Post, version: number, isCurrent: boolean]>
-  /** Those removed since, too. */
-  instances: Instance[]
-}
-
-export interface Publication {
-  code: string
-  url: string
-  /** The one gadget that is published, or `null` for the whole wave. */
-  instance: string | null
-}
-
-/** What anyone with a publication's link gets. */
-export interface Published {
-  title: string
-  isWholeWave: boolean
-  participants: Participant[]
-  absentees: Absentee[]
-  instances: Instance[]
-  posts: Array<[id: string, post: Post]>
-  bodies: Array<[id: string, body: Body]>
-  states: Array<[id: string, state: Entry[]]>
-}
-
-export interface Invite {
-  code: string
-  url: string
-  role: Role
-  expiresAt: string | null
-}
-
-export interface InvitePreview {
-  title: string
-  role: Role
-  invitedBy: string
-}
-
-export interface Device {
-  id: string
-  label: string
-  signedInAt: string
-  current: boolean
-}
-
-export interface DeviceLink {
-  code: string
-  url: string
-  expiresAt: string
-}
-
-/** One of the gadgets in a zip that holds several. The refusal of such a zip lists them as `entries`. */
-export interface EntryChoice {
-  entry: string
-  title: string
-}
-
-/** A package, as the gallery shows it. */
-export interface GadgetInfo {
-  id: string
-  /** Only a built-in gadget has one. */
-  name?: string
-  title: string
-  description?: string
-  /** A path relative to the server's base URL. */
-  picture?: string
-  writeRules: WriteRule[]
-  network: string[]
-  isWebxdc?: true
-  /** When the caller uploaded it, or put it in their gallery. */
-  keptAt?: string
-}
-
-/** What moving an instance to another package would change. The refusal of such a move holds it as `changes`. */
-export interface PackageChanges {
-  writeRules?: { before: WriteRule[]; after: WriteRule[] }
-  network?: { before: string[]; after: string[] }
-  /** How many values would go, because the new rules give their keys to someone other than their author. */
-  dropped: number
-}
-
-/** What the operator's policy has a say in: creating waves, uploading gadgets, and joining waves. */
-export type Deed = 'create' | 'upload' | 'join'
-
-/** How the server stands towards the caller, or towards a new guest if there is no caller. */
-export interface Access {
-  /** What to call the identity provider, if there is one. */
-  provider: string | null
-  isAdmin: boolean
-  /** For each deed that they may not do, the sentence that says why. */
-  refusals: Partial<Record<Deed, string>>
-}
+/** Every declaration, by its method and path. */
+export type ApiRoutes = Intersection<(typeof API)[keyof typeof API]>

@@ -1,25 +1,8 @@
-import type { Participant } from './outline.ts'
 import type { Body } from './rich-text/vocabulary.ts'
 import type { Role } from './roles.ts'
 
 /** A wave is run by people, so no robot is made as an owner. */
 export const ROBOT_ROLES = ['viewer', 'contributor', 'editor'] as const satisfies Role[]
-
-export interface Robot extends Participant {
-  madeBy: string
-  webhook: {
-    url: string
-    /** The last attempt at a delivery, and unless it worked, why not. */
-    triedAt: string | null
-    problem: string | null
-  } | null
-}
-
-/** Shown once. Only a robot with a webhook has a secret. */
-export interface RobotCredentials {
-  token: string
-  secret?: string
-}
 
 interface Change {
   /** The last version of the wave that the event covers. */

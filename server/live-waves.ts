@@ -1,14 +1,12 @@
 import type { Logger } from 'pino'
 import type { Limits } from '../protocol/limits.ts'
+import { Events } from './base/events.ts'
 import { SharedLog } from './cluster/shared-log.ts'
-import { Eraser } from './features/history/eraser.ts'
-import { PostHistory } from './features/history/post-history.ts'
-import { ActivityIndexer } from './features/inbox/activity-indexer.ts'
-import { InboxNotifier } from './features/inbox/inbox-notifier.ts'
+import { Eraser, PostHistory } from './features/history/index.ts'
+import { ActivityIndexer, InboxNotifier } from './features/inbox/index.ts'
 import type { Store } from './storage/store.ts'
 import { GroupCommit } from './sync/commit/group-commit.ts'
 import type { Bus } from './sync/room/bus.ts'
-import type { SyncContext } from './sync/room/context.ts'
 import { Rooms } from './sync/room/rooms.ts'
 
 /** How long a wave that nobody has open stays in memory. */
@@ -21,20 +19,28 @@ interface Options {
   idleWaveMs?: number
 }
 
-interface LiveWaves extends SyncContext {
+interface LiveWaves {
   rooms: Rooms
   history: PostHistory
-  digests: ActivityIndexer
   eraser: Eraser
+  notifier: InboxNotifier
+  indexer: ActivityIndexer
 }
 
-/** All that it takes to change waves, for a server or for a command that stands in for one. Stop `rooms`, then `digests`. */
+/**
+ * The rooms, and what must follow every change to them. A server needs these, and so does a command that changes waves
+ * while no server runs. To stop, stop `rooms` and then flush `indexer`.
+ */
 export function liveWaves(store: Store, bus: Bus, options: Options): LiveWaves {
   const { limits, rateLimits, logger, idleWaveMs = IDLE_WAVE_MS } = options
-  const [history, inboxNotifier] = [new PostHistory(store), new InboxNotifier(bus)]
-  const digests = new ActivityIndexer(store, history, inboxNotifier, logger)
-  const commits = store.isShared ? new SharedLog(store, bus) : new GroupCommit(store.log, logger)
-  const context = { store, commits, bus, digests, inboxNotifier, logger, limits, rateLimits }
-  const rooms = new Rooms(context, idleWaveMs)
-  return { ...context, rooms, history, eraser: new Eraser(store, rooms, digests) }
+  const ordering = store.isShared ? new SharedLog(store, bus) : new GroupCommit(store, logger)
+  const rooms = new Rooms(
+    { store, ordering, bus, events: new Events(), logger, limits, rateLimits },
+    idleWaveMs,
+  )
+  const history = new PostHistory(store)
+  const eraser = new Eraser(store, rooms)
+  const notifier = new InboxNotifier(rooms, bus)
+  const indexer = new ActivityIndexer({ store, rooms, history, eraser, notifier, logger })
+  return { rooms, history, eraser, notifier, indexer }
 }

@@ -2,7 +2,6 @@ import { once } from 'node:events'
 import { createServer, type Server } from 'node:http'
 import type { AddressInfo, Socket } from 'node:net'
 import { join } from 'node:path'
-import type { Router } from 'express'
 import type { Logger } from 'pino'
 import type { Limits } from '../protocol/limits.ts'
 import { Credentials } from './auth/credentials.ts'
@@ -11,22 +10,30 @@ import { Rates } from './auth/rates.ts'
 import type { AccountSettings } from './auth/settings.ts'
 import { Site } from './auth/site.ts'
 import { AllowedOrigins } from './base/allowed-origins.ts'
+import { startBackgroundJobs } from './base/background-jobs.ts'
 import { OutboundHttp, type OutboundOptions } from './base/outbound-http.ts'
 import { codeOf, StartupError } from './base/startup-error.ts'
-import { startReconciler } from './cluster/reconciler.ts'
-import { startAccounts } from './features/admin/index.ts'
-import { XmlGadgets } from './features/gadgets/formats/xml/xml-gadgets.ts'
-import { Library } from './features/gadgets/library.ts'
-import { startOperations } from './features/monitoring/index.ts'
-import type { OperationSettings } from './features/monitoring/settings.ts'
-import { startRobots } from './features/robots/index.ts'
-import type { RobotSettings } from './features/robots/settings.ts'
-import { Rounds } from './features/rounds/rounds.ts'
-import { Importer } from './features/transfer/import.ts'
+import { reconcilerJobs } from './cluster/reconciler.ts'
+import { adminFeature } from './features/admin/index.ts'
+import { gadgetsFeature, Library } from './features/gadgets/index.ts'
+import { historyFeature } from './features/history/index.ts'
+import { inboxFeature } from './features/inbox/index.ts'
+import { messagesFeature } from './features/messages/index.ts'
+import type { MonitoringSettings } from './features/monitoring/index.ts'
+import { monitoringFeature } from './features/monitoring/index.ts'
+import { peopleFeature } from './features/people/index.ts'
+import { publishingFeature } from './features/publishing/index.ts'
+import type { RobotSettings } from './features/robots/index.ts'
+import { robotsFeature } from './features/robots/index.ts'
+import { roundsFeature } from './features/rounds/index.ts'
+import { stateFeature } from './features/state/index.ts'
+import { transferFeature } from './features/transfer/index.ts'
+import { wavesFeature } from './features/waves/index.ts'
 import { createApp } from './http/app.ts'
 import type { Feature } from './http/feature.ts'
 import { IncomingRequest } from './http/incoming-request.ts'
-import type { Services } from './http/services.ts'
+import type { PageParts } from './http/page.ts'
+import { pageFeature } from './http/page.ts'
 import { liveWaves } from './live-waves.ts'
 import type { Location } from './storage/db/location.ts'
 import { openStore } from './storage/open-store.ts'
@@ -48,14 +55,22 @@ export interface ServerOptions extends Location {
   rateLimits: boolean
   limits: Limits
   accounts: AccountSettings
-  operations: OperationSettings
+  monitoring: MonitoringSettings
   robots: RobotSettings
   /** The folder that holds the built host, SDK and gadgets. */
   assets: string
   logger: Logger
   idleWaveMs?: number
-  outside?: OutboundOptions
-  extraRoutes?(services: Services): Promise<Router>
+  outbound?: OutboundOptions
+  /** The simulator's. Its routes come before those of the API. */
+  extraFeature?(parts: ExtraFeatureParts): Promise<Feature>
+}
+
+export interface ExtraFeatureParts extends PageParts {
+  store: Store
+  rooms: Rooms
+  library: Library
+  credentials: Credentials
 }
 
 export interface RunningServer {
@@ -63,7 +78,7 @@ export interface RunningServer {
   store: Store
   rooms: Rooms
   policy: Policy
-  /** Commits all that has been received, tells its writers so, and lets go of the port and the folder. */
+  /** Commits and acknowledges all that has been received, then releases the port and the data folder. */
   stop(): Promise<void>
 }
 
@@ -83,65 +98,72 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
 }
 
 async function serve(store: Store, bus: Bus, options: ServerOptions): Promise<RunningServer> {
-  const { limits, logger, assets, rateLimits } = options
-  const outside = new OutboundHttp(new AllowedOrigins(options.allowedOrigins), options.outside)
-  const library = new Library(store.packages, outside, limits)
-  const xmlGadgets = new XmlGadgets(store.packages, join(assets, 'libraries'))
-  for (const unfinished of [store.waves, store.packages, store.attachments]) await unfinished.sweep()
-  await library.installBuiltIn(join(assets, 'gadgets'))
-
-  const site = new Site(options.host, options.publicUrl, options.operations)
+  const { limits, logger, assets } = options
+  const site = new Site(options.host, options.publicUrl, options.monitoring.proxies)
+  const credentials = new Credentials(store, site)
+  const rates = new Rates(options.rateLimits)
   const policy = new Policy(store, options.accounts)
-  const access = { site, credentials: new Credentials(store, site), rates: new Rates(rateLimits) }
-  const waves = liveWaves(store, bus, options)
-  const { rooms, digests, eraser } = waves
-  const sync = new SyncEndpoint(waves, rooms, access)
-  const importer = new Importer(store, library, limits)
+  const outbound = new OutboundHttp(new AllowedOrigins(options.allowedOrigins), options.outbound)
+  const library = new Library(store.packages, outbound, limits)
+  const { rooms, history, eraser, notifier, indexer } = liveWaves(store, bus, options)
 
-  // One wave that cannot be read, or a full disk, must not keep the server from serving the rest.
-  const warn = (err: unknown): void =>
-    logger.warn({ err }, 'Work left over from the last run could not be finished.')
-  await rooms.digest(await store.activities.behind())
-  for (const subject of await store.postLog.unfinishedErasures()) await eraser.resume(subject).catch(warn)
+  for (const table of [store.waves, store.packages, store.attachments]) await table.deleteUnfinished()
+  await library.installBuiltIn(join(assets, 'gadgets'))
+  await indexer.enqueueBehind()
+  await eraser.resumeAll(logger)
 
-  const rounds = new Rounds(store)
-  const services = { ...access, ...waves, rounds, policy, importer, library, xmlGadgets, outside, assets }
-  const subsystems: Feature[] = [
-    await startOperations(services, options.operations),
-    await startAccounts(services, options.accounts),
-    await startRobots(services, options.robots),
-    ...(options.extraRoutes ? [{ routes: await options.extraRoutes(services) }] : []),
+  const features: Feature[] = [
+    await monitoringFeature({ store, rooms, bus, notifier, logger }, options.monitoring),
+    (await options.extraFeature?.({ store, rooms, library, credentials, site, assets })) ?? {},
+    stateFeature({ store, rooms, history, limits }),
+    roundsFeature({ store, rooms, limits }),
+    peopleFeature({ store, rooms, credentials, policy, logger }, options.accounts.provider),
+    wavesFeature({ store, rooms, policy }),
+    gadgetsFeature({ store, rooms, library, policy, site, credentials, rates, outbound, limits, assets }),
+    messagesFeature({ store, rooms, history, policy, limits }),
+    historyFeature({ store, rooms, history, eraser }),
+    inboxFeature({ store, rooms, indexer, notifier }),
+    publishingFeature({ store, rooms }),
+    transferFeature({ store, rooms, library, policy, indexer, limits }),
+    await robotsFeature({ store, rooms, history, logger }, options.robots),
+    adminFeature({ store, rooms, eraser, logger }),
+    pageFeature({ site, assets }),
   ]
-  const stopSubsystems = (): Promise<unknown> => Promise.all(subsystems.map((each) => each.stop?.()))
-  const app = createApp(
-    services,
-    subsystems.map(({ routes }) => routes),
-  )
+  async function stopFeatures(): Promise<void> {
+    await Promise.all(features.map((feature) => feature.stop?.()))
+    await indexer.flush()
+  }
+
+  const app = createApp({ store, site, credentials, rates, policy, limits, logger }, features)
+  const personalSockets = new Map(features.flatMap(({ sockets = {} }) => Object.entries(sockets)))
+  const sync = new SyncEndpoint({ store, rooms, site, credentials, rates, limits, logger, personalSockets })
   const http = createServer({ IncomingMessage: IncomingRequest }, app)
   http.on('upgrade', (request, socket, head) => void sync.upgrade(request, socket as Socket, head))
   await listen(http, options).catch(async (error: unknown) => {
     await rooms.stop()
-    await stopSubsystems()
-    await digests.stop()
+    await stopFeatures()
     throw error
   })
-  const stopMending = store.isShared ? startReconciler(waves, rooms) : undefined
+
+  const jobs = features.flatMap((feature) => feature.jobs ?? [])
+  if (store.isShared) jobs.push(...reconcilerJobs(store, rooms, sync))
+  const stopJobs = startBackgroundJobs(jobs, logger)
 
   async function stop(): Promise<void> {
-    await Promise.all(subsystems.map((each) => each.beginDrain?.()))
+    await Promise.all(features.map((feature) => feature.beginDrain?.()))
     const closed = new Promise((resolve) => http.close(resolve))
-    await stopMending?.()
+    await stopJobs()
+    sync.closePersonalSockets()
     await rooms.stop()
-    const sweep = setInterval(() => http.closeIdleConnections(), 20)
+    const closingIdle = setInterval(() => http.closeIdleConnections(), 20)
     const deadline = setTimeout(() => {
       http.closeAllConnections()
       sync.terminate()
     }, DRAIN_MS)
     await closed
-    clearInterval(sweep)
+    clearInterval(closingIdle)
     clearTimeout(deadline)
-    await stopSubsystems()
-    await digests.stop()
+    await stopFeatures()
     bus.close()
     await store.close()
   }

@@ -15,8 +15,8 @@ import {
   urlWith,
 } from './base/settings.ts'
 import { StartupError } from './base/startup-error.ts'
-import { OPERATIONS } from './features/monitoring/settings.ts'
-import { ROBOTS } from './features/robots/settings.ts'
+import { MONITORING } from './features/monitoring/index.ts'
+import { ROBOTS } from './features/robots/index.ts'
 import type { ServerOptions } from './server.ts'
 import type { Location } from './storage/db/location.ts'
 import { LOCATION } from './storage/settings.ts'
@@ -42,7 +42,7 @@ const SERVER: Pick<SettingGroup<unknown>, 'flags'> = {
 }
 
 export function addSettings(command: Command): Command {
-  for (const group of [LOCATION, SERVER, ACCOUNTS, OPERATIONS, ROBOTS]) addFlags(command, group)
+  for (const group of [LOCATION, SERVER, ACCOUNTS, MONITORING, ROBOTS]) addFlags(command, group)
   for (const limit of LIMIT_NAMES) {
     const { name, unit, default: amount } = LIMITS[limit]
     command.option(`--max-${limit} <${unit}>`, `the ${name} limit (default: ${formatAmount(amount, unit)})`)
@@ -71,7 +71,7 @@ function settingsFrom(read: Read): Settings {
     rateLimits: !read('no-rate-limits', 'true or false', parseSwitch),
     limits: Object.fromEntries(LIMIT_NAMES.map((limit) => [limit, readLimit(read, limit)])) as Limits,
     accounts: ACCOUNTS.read(read),
-    operations: OPERATIONS.read(read),
+    monitoring: MONITORING.read(read),
     robots: ROBOTS.read(read),
   }
 }

@@ -29,7 +29,7 @@ const checks = new LoadOrder()
 async function check(): Promise<void> {
   if (document.hidden) return
   const mayApply = checks.begin()
-  const answer = await api<{ release: string }>('GET', 'release').catch(() => undefined)
+  const answer = await api('GET /release').catch(() => undefined)
   if (answer && mayApply())
     isOutdated.value = answer.release !== RELEASE || (isIncomplete && isOutdated.peek())
 }

@@ -1,5 +1,5 @@
 import { signal } from '@preact/signals-core'
-import type { Access } from '../../protocol/api.ts'
+import type { Access } from '../../protocol/routes/people.ts'
 import { api } from './api.ts'
 import { LoadOrder } from './loader.ts'
 
@@ -10,6 +10,6 @@ const loads = new LoadOrder()
 
 export async function loadAccess(): Promise<void> {
   const mayApply = loads.begin()
-  const answer = await api<Access>('GET', 'access').catch(() => undefined)
+  const answer = await api('GET /access').catch(() => undefined)
   if (answer && mayApply()) access.value = answer
 }

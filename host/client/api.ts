@@ -1,4 +1,9 @@
-import type { EntryChoice, PackageChanges } from '../../protocol/api.ts'
+import type { z } from 'zod'
+import type { ApiRoutes } from '../../protocol/api.ts'
+import type { ParameterOf } from '../../protocol/routes/declaration.ts'
+import { splitRoute } from '../../protocol/routes/declaration.ts'
+import type { EntryChoice, PackageChanges } from '../../protocol/routes/gadgets.ts'
+import type { SIMULATOR_ROUTES } from '../../protocol/routes/simulator.ts'
 
 /** What an error response may hold besides its message. */
 interface Details {
@@ -35,21 +40,69 @@ export function urlOf(path: string): string {
   return new URL(path, baseUrl).href
 }
 
-type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'
+type Declarations = ApiRoutes & typeof SIMULATOR_ROUTES
 
-/** Calls the API with the browser's cookie, or with a token. The path is relative to `api/`. */
-export async function api<Answer = void>(
-  method: Method,
-  path: string,
-  body?: Blob | object,
-  { token, ...options }: Pick<RequestInit, 'keepalive' | 'credentials'> & { token?: string } = {},
-): Promise<Answer> {
+/** A method and a path, as the route is declared in `protocol/routes/`. */
+export type Route = keyof Declarations
+
+type QueryOf<Declared> = Declared extends { query: infer Schema }
+  ? { query?: { [Name in keyof z.input<Schema>]: string | number | undefined } }
+  : { query?: never }
+
+/** A Blob is sent as it is, so it can also carry JSON that is already text. */
+type BodyOf<Declared> = Declared extends { body: infer Schema }
+  ? Schema extends 'file'
+    ? { body: Blob | undefined }
+    : { body: z.input<Schema> | Blob }
+  : { body?: never }
+
+/** The parameters of a route's path, by name, and its query and body. */
+export type Input<Key extends Route> = Record<ParameterOf<Key>, string | number> &
+  QueryOf<Declarations[Key]> &
+  BodyOf<Declarations[Key]>
+
+export type Answer<Key extends Route> = Declarations[Key] extends { answer: infer Schema }
+  ? z.output<Schema>
+  : undefined
+
+interface Options extends Pick<RequestInit, 'keepalive' | 'credentials'> {
+  /** Without one, the caller is whoever the browser's cookie says. */
+  token?: string
+}
+
+/** The input may be left out if the route needs none. */
+export type Arguments<Key extends Route> =
+  Record<never, never> extends Input<Key>
+    ? [input?: Input<Key>, options?: Options]
+    : [input: Input<Key>, options?: Options]
+
+type AnyInput = { query?: object; body?: unknown; [parameter: string]: unknown }
+
+/** A route's path from the server's base URL, as a link needs it. */
+export function pathOf<Key extends Route>(route: Key, input: Omit<Input<Key>, 'body'>): string {
+  return fillPath(route, input)
+}
+
+function fillPath(route: string, { query = {}, ...parameters }: AnyInput): string {
+  const path = splitRoute(route).path.replace(/:(\w+)/g, (_, name: string) =>
+    encodeURIComponent(String(parameters[name])),
+  )
+  const given = Object.entries(query).filter(([, value]) => value !== undefined)
+  return given.length > 0 ? `api${path}?${new URLSearchParams(given)}` : `api${path}`
+}
+
+/** Calls the API. The route's declaration gives the types of the input and the answer. */
+export async function api<Key extends Route>(
+  route: Key,
+  ...[input, { token, ...options } = {}]: Arguments<Key>
+): Promise<Answer<Key>> {
+  const { body, ...rest }: AnyInput = input ?? {}
   const isFile = body instanceof Blob
-  const response = await fetch(urlOf(`api/${path}`), {
+  const response = await fetch(urlOf(fillPath(route, rest)), {
     ...options,
-    method,
+    method: splitRoute(route).method,
     headers: {
-      ...(body && { 'Content-Type': isFile ? 'application/octet-stream' : 'application/json' }),
+      ...(body !== undefined && { 'Content-Type': isFile ? 'application/octet-stream' : 'application/json' }),
       ...(token && { Authorization: `Bearer ${token}` }),
     },
     body: isFile ? body : JSON.stringify(body),
@@ -63,20 +116,20 @@ export async function api<Answer = void>(
 }
 
 /** Uploads a file and reports progress, which `fetch` cannot do. */
-export function upload<Answer>(
-  path: string,
-  file: Blob,
+export function upload<Key extends Route>(
+  route: Key,
+  input: Input<Key> & { body: Blob },
   onProgress: (fraction: number) => void,
   signal?: AbortSignal,
-): Promise<Answer> {
+): Promise<Answer<Key>> {
   const request = new XMLHttpRequest()
-  request.open('POST', urlOf(`api/${path}`))
+  request.open(splitRoute(route).method, urlOf(fillPath(route, input)))
   request.setRequestHeader('Content-Type', 'application/octet-stream')
   request.upload.onprogress = ({ loaded, total }) => onProgress(total > 0 ? loaded / total : 0)
   signal?.addEventListener('abort', () => request.abort())
   return new Promise((resolve) => {
     request.onloadend = resolve
-    request.send(file)
+    request.send(input.body)
   }).then(() => {
     if (request.status === 0) throw unreachable()
     return answerOf(request.status, request.responseText)
@@ -87,8 +140,8 @@ export function unreachable(): ApiError {
   return new ApiError(0, 'The server cannot be reached. Check your connection and try again.')
 }
 
-function answerOf<Answer>(status: number, text: string): Answer {
-  if (status < 300) return (text ? JSON.parse(text) : undefined) as Answer
+function answerOf<Parsed>(status: number, text: string): Parsed {
+  if (status < 300) return (text ? JSON.parse(text) : undefined) as Parsed
   let problem: Details & { detail?: string } = {}
   try {
     problem = Object(JSON.parse(text))
@@ -102,8 +155,9 @@ export function socketUrl(path: string): string {
   return urlOf(path).replace(/^http/, 'ws')
 }
 
-export async function list<Item>(path: string): Promise<Item[]> {
-  return (await api<{ items: Item[] }>('GET', path)).items
+/** The items of an answer that is a list. */
+export async function itemsOf<Item>(answer: Promise<{ items: Item[] }>): Promise<Item[]> {
+  return (await answer).items
 }
 
 export function messageOf(error: unknown): string {

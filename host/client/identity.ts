@@ -17,7 +17,7 @@ export async function loadIdentity(): Promise<void> {
   const mayApply = loads.begin()
   try {
     const loadingAccess = loadAccess()
-    const person = await api<Person>('GET', 'me').finally(() => loadingAccess)
+    const person = await api('GET /me').finally(() => loadingAccess)
     if (!mayApply()) return
     retry.reset()
     identity.value = person
@@ -34,9 +34,9 @@ export async function loadIdentity(): Promise<void> {
   }
 }
 
-/** The answer also has a token, which is dropped. The page uses the cookie, which no script can read or steal. */
-export async function signIn(path: string, body?: { name: string }): Promise<void> {
-  const { participant } = await api<{ participant: Person }>('POST', path, body)
+/** Waits for a call that starts a session. Its token is dropped: the page uses the cookie, which no script can read. */
+export async function signIn(call: Promise<{ participant: Person }>): Promise<void> {
+  const { participant } = await call
   // Loads that are under way were sent with the old cookie.
   loads.discardPending()
   identity.value = participant

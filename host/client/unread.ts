@@ -1,6 +1,6 @@
 import { signal } from '@preact/signals-core'
 import type { Activity, Notice, ReadMarks } from '../../protocol/outline.ts'
-import { ApiError, api, list } from './api.ts'
+import { ApiError, api, itemsOf } from './api.ts'
 import { LoadOrder } from './loader.ts'
 
 /** How long read marks wait to be sent. A busy gadget is marked at every change, so repeated marks wait longer. */
@@ -41,7 +41,7 @@ export class Unread {
 
   async markAllRead(): Promise<void> {
     const all = [...this.posts.peek().values()].reduce((latest, { version }) => Math.max(latest, version), 0)
-    await api('POST', `waves/${this.waveId}/read`, { all })
+    await api('POST /waves/:wave/read', { wave: this.waveId, body: { all } })
     this.applyMarks({ all })
   }
 
@@ -53,12 +53,8 @@ export class Unread {
     if (marks.length === 0) return
     for (const [id] of marks) this.unsent.delete(id)
     try {
-      await api(
-        'POST',
-        `waves/${this.waveId}/read`,
-        { posts: Object.fromEntries(marks) },
-        { keepalive: true },
-      )
+      const body = { posts: Object.fromEntries(marks) }
+      await api('POST /waves/:wave/read', { wave: this.waveId, body }, { keepalive: true })
       if (this.unsent.size > 0) this.sendWithin(SEND_MS.again)
     } catch (error) {
       // The marks are sent with the next ones, or after reconnecting.
@@ -71,7 +67,7 @@ export class Unread {
     const mayApply = this.loads.begin()
     const before = this.posts.peek()
     await this.flush()
-    const unread = await list<Activity>(`waves/${this.waveId}/unread`).catch(() => undefined)
+    const unread = await itemsOf(api('GET /waves/:wave/unread', { wave: this.waveId })).catch(() => undefined)
     if (!unread || !mayApply()) return
     this.add(unread, new Map([...this.posts.peek()].filter(([id, activity]) => before.get(id) !== activity)))
     this.isKnown.value = true

@@ -131,11 +131,11 @@ function servePort(
       case 'privateDelta':
         return void (await privateWrites.push(question.delta, question.fromCallback))
       case 'request':
-        return source.call(
-          'POST',
-          `waves/${source.waveId}/gadgets/${instance.id}/requests`,
-          new Blob([question.text]),
-        )
+        return source.call('POST /waves/:wave/gadgets/:instance/requests', {
+          wave: source.waveId,
+          instance: instance.id,
+          body: new Blob([question.text]),
+        })
       case 'openRound':
       case 'answerRound':
       case 'closeRound':

@@ -1,7 +1,7 @@
 import type { FunctionComponent } from 'preact'
-import type { GadgetInfo } from '../../protocol/api.ts'
 import type { Limits } from '../../protocol/limits.ts'
 import type { Instance } from '../../protocol/outline.ts'
+import type { GadgetInfo } from '../../protocol/routes/gadgets.ts'
 import type { FrameStatus } from './frame-status.ts'
 import type { FrameSource } from './source.ts'
 

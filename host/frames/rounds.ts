@@ -41,16 +41,17 @@ export class FrameRounds {
 
   async handle(question: RoundQuestion): Promise<void> {
     const { instanceId, source } = this
-    const path = `waves/${source.waveId}/gadgets/${instanceId}/rounds`
+    const path = '/waves/:wave/gadgets/:instance/rounds'
+    const parameters = { wave: source.waveId, instance: instanceId }
     source.check(instanceId, [])
     if (question.type === 'openRound') {
-      const { number } = await source.call<{ number: number }>('POST', path, question.terms)
+      const { number } = await source.call(`POST ${path}`, { ...parameters, body: question.terms })
       return this.until(() => this.rounds.some((round) => round.number === number))
     }
     const round = this.shown.peek()
     if (!round) throw noOpenRound()
     if (question.type === 'closeRound') {
-      await source.call('POST', `${path}/${round.number}/close`)
+      await source.call(`POST ${path}/:number/close`, { ...parameters, number: round.number })
       return this.until(() => this.shown.peek()?.number !== round.number)
     }
     answering(this.rounds, sealedKeyOf(round), question.json, source.viewer.peek())

@@ -47,6 +47,20 @@ export class Credentials {
     return session
   }
 
+  async sessionOf(request: IncomingMessage): Promise<Session> {
+    return this.sessionFor(this.tokenOf(request))
+  }
+
+  /** For a route that also serves those who have no session. */
+  async optionalSessionOf(request: IncomingMessage): Promise<Session | undefined> {
+    try {
+      return await this.sessionOf(request)
+    } catch (error) {
+      if (error instanceof Refusal && error.kind === 'unauthenticated') return undefined
+      throw error
+    }
+  }
+
   /** Browsers say where a request comes from, and a gadget's frame says `null`. Scripts say nothing. */
   checkSameOrigin(request: IncomingMessage): void {
     const { origin, 'sec-fetch-site': relation } = request.headers
@@ -66,6 +80,12 @@ export class Credentials {
     seconds = COOKIE_LIFETIME_SECONDS,
   ): void {
     this.writeCookie(request, response, this.cookieName, token, seconds)
+  }
+
+  /** Starts the session cookie's lifetime again, if the request was made with it. */
+  renewCookie(request: IncomingMessage, response: ServerResponse): void {
+    const token = this.tokenOf(request)
+    if (token && request.headers.cookie?.includes(token)) this.setCookie(request, response, token)
   }
 
   /** Has the browser keep a sign-in that it has begun, or with `null` forget it. */

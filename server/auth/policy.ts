@@ -1,13 +1,18 @@
 import { formatStorage, type Quota } from '../../protocol/admin.ts'
-import type { Access, Deed } from '../../protocol/api.ts'
 import { Refusal } from '../../protocol/refusal.ts'
+import type { Permission } from '../../protocol/routes/declaration.ts'
+import type { Access } from '../../protocol/routes/people.ts'
 import type { Store } from '../storage/store.ts'
 import type { AccountStatus } from '../storage/tables/people/account-statuses.ts'
 import { describeAudience, isWithin } from './audience.ts'
 import type { AccountSettings } from './settings.ts'
 
-const DEEDS: Record<Deed, string> = { create: 'create waves', upload: 'upload gadgets', join: 'join waves' }
-const DEED_NAMES = Object.keys(DEEDS) as Deed[]
+const PERMISSIONS: Record<Permission, string> = {
+  create: 'create waves',
+  upload: 'upload gadgets',
+  join: 'join waves',
+}
+const PERMISSION_NAMES = Object.keys(PERMISSIONS) as Permission[]
 
 type Cost = Partial<Record<keyof Quota, number>>
 
@@ -18,14 +23,9 @@ export class Policy {
     private readonly settings: AccountSettings,
   ) {}
 
-  async check(participantId: string, deed: Deed): Promise<void> {
-    const objection = this.objectionTo(deed, await this.store.accountStatuses.of(participantId))
-    if (objection) throw new Refusal('forbidden', objection, { deed })
-  }
-
-  /** Throws a refusal unless this person may bring a robot into a wave. Its token is a way in, so they must have one. */
-  checkMayAddRobot(participantId: string): Promise<void> {
-    return this.check(participantId, 'join')
+  async check(participantId: string, permission: Permission): Promise<void> {
+    const objection = this.objectionTo(permission, await this.store.accountStatuses.of(participantId))
+    if (objection) throw new Refusal('forbidden', objection, { deed: permission })
   }
 
   /** Without an id, for someone who has yet to give a name. */
@@ -34,7 +34,9 @@ export class Policy {
     return {
       provider: this.settings.provider?.name ?? null,
       isAdmin: status?.isAdmin ?? false,
-      refusals: Object.fromEntries(DEED_NAMES.map((deed) => [deed, this.objectionTo(deed, status)])),
+      refusals: Object.fromEntries(
+        PERMISSION_NAMES.map((permission) => [permission, this.objectionTo(permission, status)]),
+      ),
     }
   }
 
@@ -69,17 +71,17 @@ export class Policy {
   /** What someone who can reach the server can do on it, in sentences for the start-up message. */
   describeForStrangers(): string[] {
     const { may, quota, provider } = this.settings
-    const open = (['create', 'upload'] as const).filter((deed) => may[deed].anyone)
+    const open = (['create', 'upload'] as const).filter((permission) => may[permission].anyone)
     const lines = [
       open.length > 0
-        ? `Anyone who can reach it can ${open.map((deed) => DEEDS[deed]).join(' and ')}. To limit that, set ${open.map((deed) => `--who-may-${deed}`).join(' and ')}`
+        ? `Anyone who can reach it can ${open.map((permission) => PERMISSIONS[permission]).join(' and ')}. To limit that, set ${open.map((permission) => `--who-may-${permission}`).join(' and ')}`
         : 'Strangers can neither create waves nor upload gadgets.',
     ]
     if (may.join.anyone) lines.push('Anyone with an invite link can join its wave.')
-    for (const deed of DEED_NAMES)
-      if (!may[deed].anyone)
+    for (const permission of PERMISSION_NAMES)
+      if (!may[permission].anyone)
         lines.push(
-          `Only ${['admins', describeAudience(may[deed])].filter(Boolean).join(' and ')} can ${DEEDS[deed]}.`,
+          `Only ${['admins', describeAudience(may[permission])].filter(Boolean).join(' and ')} can ${PERMISSIONS[permission]}.`,
         )
     if (provider) lines.push(`Anyone with an account at ${provider.issuer.href} can sign in.`)
     if (open.length > 0 && quota.storage === null)
@@ -87,10 +89,10 @@ export class Policy {
     return lines
   }
 
-  private objectionTo(deed: Deed, status: AccountStatus | undefined): string | undefined {
+  private objectionTo(permission: Permission, status: AccountStatus | undefined): string | undefined {
     const { may, provider } = this.settings
-    if (status?.maker) return `A robot cannot ${DEEDS[deed]}. It belongs to its one wave.`
-    if (isWithin(may[deed], status, provider?.issuer.href)) return undefined
-    return `On this server, only ${describeAudience(may[deed]) || 'admins'} can ${DEEDS[deed]}.`
+    if (status?.maker) return `A robot cannot ${PERMISSIONS[permission]}. It belongs to its one wave.`
+    if (isWithin(may[permission], status, provider?.issuer.href)) return undefined
+    return `On this server, only ${describeAudience(may[permission]) || 'admins'} can ${PERMISSIONS[permission]}.`
   }
 }

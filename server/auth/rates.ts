@@ -1,5 +1,6 @@
 import { RateLimiterMemory } from 'rate-limiter-flexible'
 import { Refusal } from '../../protocol/refusal.ts'
+import type { Rate } from '../../protocol/routes/declaration.ts'
 
 /** Each a minute. Those for an address leave room for a lecture hall behind one router. */
 const RATES = {
@@ -13,7 +14,7 @@ const RATES = {
   publicReads: { points: 12_000, what: 'requests for published waves a minute from one address' },
   privateDeltas: { points: 3000, what: 'changes to private state a minute for one person' },
   fetches: { points: 1200, what: 'requests to other sites a minute for one person or address' },
-} as const
+} as const satisfies Record<Rate | 'sockets', { points: number; what: string }>
 
 const MAX_SOCKETS_PER_PERSON = 200
 

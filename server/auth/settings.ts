@@ -1,6 +1,6 @@
 import type { Quota } from '../../protocol/admin.ts'
-import type { Deed } from '../../protocol/api.ts'
-import { oneLine } from '../base/input.ts'
+import { oneLine } from '../../protocol/one-line.ts'
+import type { Permission } from '../../protocol/routes/declaration.ts'
 import { A_COUNT, A_SIZE, parseCount, parseSize, type Read, type SettingGroup } from '../base/settings.ts'
 import { StartupError } from '../base/startup-error.ts'
 import { ANYONE, type Audience, parseAudience, takesSignIn } from './audience.ts'
@@ -16,7 +16,7 @@ export interface ProviderSettings {
 
 export interface AccountSettings {
   provider?: ProviderSettings
-  may: Record<Deed, Audience>
+  may: Record<Permission, Audience>
   quota: Quota
 }
 
@@ -64,8 +64,8 @@ export const ACCOUNTS: SettingGroup<AccountSettings> = {
   ],
   read(read) {
     const provider = readProvider(read)
-    function audienceFor(deed: Deed): Audience {
-      const flag = `who-may-${deed}`
+    function audienceFor(permission: Permission): Audience {
+      const flag = `who-may-${permission}`
       const expected =
         'anyone, admins, or some of invited, signed-in and domains such as example.org, with commas between'
       const audience = read(flag, expected, parseAudience) ?? ANYONE

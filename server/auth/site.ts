@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http'
 import { networkInterfaces } from 'node:os'
 import { Refusal } from '../../protocol/refusal.ts'
-import type { OperationSettings } from '../features/monitoring/settings.ts'
+import type { Subnet } from './proxies.ts'
 import { Proxies } from './proxies.ts'
 
 /** A name or address with an optional port, and nothing that could break out of a header or a URL. */
@@ -36,7 +36,7 @@ export class Site {
   constructor(
     private readonly listenHost: string,
     private readonly publicUrl: URL | undefined,
-    { proxies }: OperationSettings,
+    proxies: Subnet[],
   ) {
     this.basePath = publicUrl?.pathname.replace(/\/*$/, '/') ?? '/'
     this.proxies = new Proxies(proxies)

@@ -1,5 +1,4 @@
-import { type DestinationStream, type Logger, pino, stdTimeFunctions } from 'pino'
-import type { OperationSettings } from '../features/monitoring/settings.ts'
+import { type DestinationStream, type Level, type Logger, pino, stdTimeFunctions } from 'pino'
 
 /** Of the fields that libraries put on errors, these name no one's data. PostgreSQL's `detail` holds whole rows. */
 const HARMLESS_FIELDS = ['code', 'syscall', 'table', 'column', 'constraint', 'routine']
@@ -37,13 +36,13 @@ function describe(error: unknown, depth = 0): object {
 }
 
 /** One JSON object a line. An error goes under `err`, where only what describes the failure is kept of it. */
-export function createLogger({ logLevel }: OperationSettings, destination: DestinationStream): Logger {
+export function createLogger(level: Level, destination: DestinationStream): Logger {
   return pino(
     {
       base: undefined,
-      level: logLevel,
+      level,
       timestamp: stdTimeFunctions.isoTime,
-      formatters: { level: (level) => ({ level }) },
+      formatters: { level: (label) => ({ level: label }) },
       serializers: { err: (error: unknown) => describe(error) },
     },
     destination,

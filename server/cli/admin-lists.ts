@@ -1,13 +1,7 @@
 // The admin commands' lists, as tables for a terminal.
-import {
-  AUDIT_WORDS,
-  type AuditEntry,
-  formatStorage,
-  type PackageEntry,
-  type PersonEntry,
-  type WaveEntry,
-} from '../../protocol/admin.ts'
-import { oneLine } from '../base/input.ts'
+import { AUDIT_WORDS, formatStorage } from '../../protocol/admin.ts'
+import { oneLine } from '../../protocol/one-line.ts'
+import type { AuditEntry, PackageEntry, PersonEntry, WaveEntry } from '../../protocol/routes/admin.ts'
 
 type Cell = string | number | null
 

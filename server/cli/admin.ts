@@ -4,7 +4,8 @@ import { Command } from 'commander'
 import { describeStorage, type Listing, WHAT_DELETION_DOES } from '../../protocol/admin.ts'
 import { MAX_NAME_LENGTH } from '../../protocol/limits.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
-import { lineOfText, parse } from '../base/input.ts'
+import { lineOfText } from '../../protocol/routes/fields.ts'
+import { parse } from '../base/input.ts'
 import {
   A_COUNT,
   A_SIZE,
@@ -16,7 +17,7 @@ import {
   readerOf,
 } from '../base/settings.ts'
 import { StartupError } from '../base/startup-error.ts'
-import { Administration } from '../features/admin/administration.ts'
+import { Administration } from '../features/admin/index.ts'
 import { DATABASE_FILE } from '../storage/db/sqlite.ts'
 import { openStore } from '../storage/open-store.ts'
 import { LOCATION } from '../storage/settings.ts'

@@ -1,9 +1,10 @@
 // How a command gets an job done, whether or not a server is running.
+
 import { setTimeout } from 'node:timers/promises'
 import { pino } from 'pino'
 import { LIMITS, type Limits } from '../../protocol/limits.ts'
 import { StartupError } from '../base/startup-error.ts'
-import { JobRunner } from '../features/admin/job-runner.ts'
+import { AdminJobRunner } from '../features/admin/index.ts'
 import { liveWaves } from '../live-waves.ts'
 import type { Location } from '../storage/db/location.ts'
 import { FolderInUse } from '../storage/db/sqlite.ts'
@@ -40,11 +41,16 @@ export async function seeThrough(job: AdminJob, store: Store, location: Location
 /** The waves without the rest of a server, which would listen on a port and deliver webhooks under the wrong settings. */
 async function runWithoutServer(job: AdminJob, store: Store): Promise<void> {
   const logger = pino({ base: undefined, level: 'warn' }, process.stderr)
-  const waves = liveWaves(store, ALONE, { logger, limits: NO_LIMITS, rateLimits: false, idleWaveMs: 0 })
+  const { rooms, eraser, indexer } = liveWaves(store, ALONE, {
+    logger,
+    limits: NO_LIMITS,
+    rateLimits: false,
+    idleWaveMs: 0,
+  })
   try {
-    await new JobRunner(waves).run(job)
+    await new AdminJobRunner({ store, rooms, eraser }).run(job)
   } finally {
-    await waves.rooms.stop()
-    await waves.digests.stop()
+    await rooms.stop()
+    await indexer.flush()
   }
 }

@@ -28,7 +28,7 @@ export function serveCommand(assets: URL): Command {
   const command = addSettings(new Command('serve').description('run the server'))
   return command.action(async () => {
     const settings = readSettings(command, process.env)
-    const logger = createLogger(settings.operations, process.stderr)
+    const logger = createLogger(settings.monitoring.logLevel, process.stderr)
     // It is no error, since Kubernetes and Docker make variables that begin with a service's name.
     for (const variable of strayVariables(command, process.env))
       logger.warn(

@@ -22,6 +22,7 @@ export class RedisBus implements Bus {
   private readonly publisher: Redis
   private readonly subscriber: Redis
   private readonly followers = new Map<string, Follower>()
+  private readonly serverNewsListeners: Array<Hear<ServerNews>> = []
   private unanswered = 0
 
   /** Channels ignore Redis's database number, so the server's id keeps two installations apart. */
@@ -54,6 +55,9 @@ export class RedisBus implements Bus {
       for (const channel of this.followers.keys()) this.subscribe(channel)
     })
     this.subscriber.on('message', (channel: string, text: string) => this.deliver(channel, text))
+    this.follow(EVERYONE, (news, node) => {
+      for (const hear of this.serverNewsListeners) hear(news, node)
+    })
   }
 
   get isConnected(): boolean {
@@ -83,7 +87,7 @@ export class RedisBus implements Bus {
   }
 
   followAll(hear: Hear<ServerNews>): void {
-    this.follow(EVERYONE, hear)
+    this.serverNewsListeners.push(hear)
   }
 
   close(): void {

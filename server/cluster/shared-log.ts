@@ -2,31 +2,29 @@ import { setImmediate, setTimeout } from 'node:timers/promises'
 import { isUnreachable } from '../storage/db/not-saved.ts'
 import type { Store } from '../storage/store.ts'
 import type { Append, Head } from '../storage/tables/log/log.ts'
+import type { Judge, LogFollower, Ordering } from '../sync/commit/ordering.ts'
+import { DELAYS } from '../sync/commit/scheduling.ts'
 import { noSuchWave } from '../sync/gate/roster.ts'
 import type { Bus } from '../sync/room/bus.ts'
-import type { Follower, Judge, Ordering } from '../sync/room/context.ts'
 
-/** A transaction costs five round trips however little it holds, so a busy node lets some work gather. */
-const LEAST_MS_BETWEEN_GROUPS = 12
-
-interface Turn {
-  room: Follower
+interface Waiting {
+  room: LogFollower
   judge: Judge
   resolve(): void
   reject(error: unknown): void
 }
 
-function lockOf({ room }: Turn): string {
+function lockOf({ room }: Waiting): string {
   return `log ${room.waveId}`
 }
 
 /**
- * The order of a log that several nodes write. A node takes the wave's lock, reads what the others have appended, and
- * only then judges, so the gate sees every update in the log's order. Waves whose locks are free share a transaction,
- * and one whose lock is taken, or that has much to judge, goes by itself, so that it holds up no other.
+ * The ordering of a log that several nodes write. A node takes the wave's lock, applies what the others have appended,
+ * and only then judges, so the gate sees every update in the log's order. Waves whose locks are free share a
+ * transaction. A wave whose lock is taken, or that has much to judge, gets its own, so that it holds up no other.
  */
 export class SharedLog implements Ordering {
-  private readonly waiting: Turn[] = []
+  private readonly waiting: Waiting[] = []
   private isRunning = false
 
   constructor(
@@ -34,21 +32,21 @@ export class SharedLog implements Ordering {
     private readonly bus: Bus,
   ) {}
 
-  /** Work gathers between groups instead. */
+  /** There is no need to wait here, since work gathers in the pause between transactions. */
   ready(): Promise<void> {
     return setImmediate()
   }
 
-  /** The wave's next turn reads whatever did reach the log. */
+  /** If the commit did reach the log, the wave's next tick reads it from there like another node's. */
   async survives(failure: unknown): Promise<boolean> {
     return isUnreachable(failure)
   }
 
-  commit(room: Follower, judge: Judge, isLarge: boolean): Promise<void> {
+  commit(room: LogFollower, judge: Judge, alone: boolean): Promise<void> {
     return new Promise((resolve, reject) => {
-      const turn = { room, judge, resolve, reject }
-      if (isLarge) return this.alone(turn)
-      this.waiting.push(turn)
+      const wave = { room, judge, resolve, reject }
+      if (alone) return this.commitAlone(wave)
+      this.waiting.push(wave)
       if (!this.isRunning) void this.run()
     })
   }
@@ -58,56 +56,64 @@ export class SharedLog implements Ordering {
     while (this.waiting.length > 0) {
       await setImmediate()
       const start = performance.now()
-      await this.together(this.waiting.splice(0))
-      const rest = start + LEAST_MS_BETWEEN_GROUPS - performance.now()
-      if (rest >= 1) await setTimeout(rest)
+      await this.commitTogether(this.waiting.splice(0))
+      const pause = start + DELAYS.betweenSharedCommits - performance.now()
+      if (pause >= 1) await setTimeout(pause)
     }
     this.isRunning = false
   }
 
-  private async together(turns: Turn[]): Promise<void> {
-    let group = turns
+  private async commitTogether(waves: Waiting[]): Promise<void> {
+    let group = waves
     try {
       const heads = await this.store.transaction(undefined, async (store) => {
-        const held = await store.tryLocks(turns.map(lockOf))
-        group = turns.filter((turn) => held.has(lockOf(turn)))
-        for (const turn of turns) if (!held.has(lockOf(turn))) this.alone(turn)
-        return take(store, group)
+        const held = await store.tryLocks(waves.map(lockOf))
+        group = waves.filter((wave) => held.has(lockOf(wave)))
+        for (const wave of waves) if (!held.has(lockOf(wave))) this.commitAlone(wave)
+        return judgeAndAppend(store, group)
       })
       this.finish(group, heads)
     } catch (error) {
-      // One wave's trouble must not fail the others.
-      for (const turn of group) {
-        if (isUnreachable(error) || group.length === 1) turn.reject(error)
-        else this.alone(turn)
+      // Each is tried alone, so that one wave cannot fail the rest.
+      for (const wave of group) {
+        if (isUnreachable(error) || group.length === 1) wave.reject(error)
+        else this.commitAlone(wave)
       }
     }
   }
 
-  private alone(turn: Turn): void {
+  private commitAlone(wave: Waiting): void {
     this.store
-      .transaction(lockOf(turn), (store) => take(store, [turn]))
-      .then((heads) => this.finish([turn], heads), turn.reject)
+      .transaction(lockOf(wave), (store) => judgeAndAppend(store, [wave]))
+      .then((heads) => this.finish([wave], heads), wave.reject)
   }
 
-  private finish(turns: Turn[], heads: Map<string, Head>): void {
+  private finish(waves: Waiting[], heads: Map<string, Head>): void {
     for (const [waveId, head] of heads) this.bus.tell(waveId, { type: 'changed', head })
-    for (const turn of turns) turn.resolve()
+    for (const wave of waves) wave.resolve()
   }
 }
 
-/** For waves whose locks are held. Returns the new heads of those that have moved on. */
-async function take(store: Store, turns: Turn[]): Promise<Map<string, Head>> {
-  const heads = await store.log.heads(turns.map(({ room }) => room.waveId))
-  const [appends, moved] = [[] as Append[], new Map<string, Head>()]
-  for (const { room, judge } of turns) {
-    const head = heads.get(room.waveId)
+/** The waves' locks must be held. Returns the new heads of those that have changed. */
+async function judgeAndAppend(store: Store, waves: Waiting[]): Promise<Map<string, Head>> {
+  const heads = await store.log.heads(waves.map(({ room }) => room.waveId))
+  const appends: Append[] = []
+  const newHeads = new Map<string, Head>()
+  for (const { room, judge } of waves) {
+    const { waveId } = room
+    let head = heads.get(waveId)
     if (!head) throw noSuchWave()
     await room.follow(store, head)
-    const append = await judge()
+    const { append, writeTables } = await judge(store)
+    if (writeTables) {
+      await writeTables(store)
+      // The roster's revision may have risen.
+      head = (await store.log.heads([waveId])).get(waveId) ?? head
+      newHeads.set(waveId, head)
+    }
     if (!append) continue
     appends.push(append)
-    moved.set(room.waveId, {
+    newHeads.set(waveId, {
       ...head,
       version: head.version + append.entries.length,
       claimCount: head.claimCount + append.claims.length,
@@ -115,5 +121,5 @@ async function take(store: Store, turns: Turn[]): Promise<Map<string, Head>> {
     })
   }
   await store.log.append(appends)
-  return moved
+  return newHeads
 }

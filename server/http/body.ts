@@ -1,28 +1,50 @@
 import type { Request } from 'express'
-import type { z } from 'zod'
-import { KiB } from '../../protocol/limits.ts'
+import type { Limits } from '../../protocol/limits.ts'
+import { formatAmount, KiB, overLimit } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
-import { parse } from '../base/input.ts'
+import type { RouteDeclaration } from '../../protocol/routes/declaration.ts'
 import { readLimited } from '../base/read-limited.ts'
 import { decodeText } from '../base/text-encoding.ts'
 
-const MAX_REQUEST_BYTES = 64 * KiB
+const SMALL_BODY_BYTES = 64 * KiB
 
-/**
- * Reads a request's body. Routes that allow a large one first find out who is calling.
- * The content type is not looked at: cross-site requests are stopped by their origin.
- */
-export async function readBytes(request: Request, most: number, tooLarge: Refusal): Promise<Buffer> {
+/** The most that a route reads, and its refusal of more. */
+export interface BodyCap {
+  bytes: number
+  tooLarge: Refusal
+}
+
+export function bodyCapOf({ bodyLimit }: RouteDeclaration, limits: Limits): BodyCap {
+  if (bodyLimit && 'limit' in bodyLimit) {
+    const { limit, jsonExpansion } = bodyLimit
+    const bytes = jsonExpansion ? limits[limit] * jsonExpansion + KiB : limits[limit]
+    return { bytes, tooLarge: overLimit(limits, limit) }
+  }
+  const { name, bytes } = bodyLimit ?? { name: 'request', bytes: SMALL_BODY_BYTES }
+  return {
+    bytes,
+    tooLarge: new Refusal('tooLarge', `That is over the ${name} limit of ${formatAmount(bytes)}.`),
+  }
+}
+
+/** Whether the body is cheap enough to read from a caller who is not known yet. */
+export function isSmallBody(request: Request, cap: BodyCap): boolean {
+  return announcedLength(request) <= Math.min(SMALL_BODY_BYTES, cap.bytes)
+}
+
+/** `NaN` for a body that is sent in chunks. */
+function announcedLength({ headers }: Request): number {
+  return headers['transfer-encoding'] ? Number.NaN : Number(headers['content-length'] ?? 0)
+}
+
+/** The content type is ignored. Cross-site requests are stopped by their origin instead. */
+export async function readBody(request: Request, cap: BodyCap): Promise<Buffer> {
   const encoding = request.headers['content-encoding'] ?? 'identity'
   if (encoding !== 'identity')
     throw new Refusal('malformed', 'Send the body as it is, without a Content-Encoding.')
-  return readLimited(
-    request.iterator({ destroyOnReturn: false }),
-    Number(request.headers['content-length']),
-    most,
-    tooLarge,
-  ).catch((error: unknown) => {
-    // What is still coming is read and dropped, so that the sender gets as far as our answer.
+  const pieces = request.iterator({ destroyOnReturn: false })
+  return readLimited(pieces, announcedLength(request), cap.bytes, cap.tooLarge).catch((error: unknown) => {
+    // The rest is read and dropped, or a client that is still sending would never see the answer.
     request.resume()
     throw error instanceof Refusal ? error : new Refusal('malformed', "The request's body was cut short.")
   })
@@ -34,16 +56,4 @@ export function parseJson(bytes: Buffer): unknown {
   } catch (error) {
     throw new Refusal('malformed', `The request's body is not valid JSON: ${(error as Error).message}.`)
   }
-}
-
-export function readSmallBody(request: Request): Promise<Buffer> {
-  return readBytes(
-    request,
-    MAX_REQUEST_BYTES,
-    new Refusal('tooLarge', 'That is over the request limit of 64 KiB.'),
-  )
-}
-
-export async function readJson<T>(request: Request, schema: z.ZodType<T>): Promise<T> {
-  return parse(schema, parseJson(await readSmallBody(request)))
 }

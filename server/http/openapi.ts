@@ -1,7 +1,13 @@
 import { STATUS_CODES } from 'node:http'
 import { z } from 'zod'
 import { description, version } from '../../package.json'
-import { OPERATIONS, type Operation } from '../openapi/operations.ts'
+import { API } from '../../protocol/api.ts'
+import type { RouteDeclaration } from '../../protocol/routes/declaration.ts'
+import { splitRoute, statusOf } from '../../protocol/routes/declaration.ts'
+
+export type OpenApi = { openapi: string; [field: string]: unknown }
+
+type JsonSchema = z.core.JSONSchema.BaseSchema
 
 const FILE = { 'application/octet-stream': {} }
 
@@ -14,57 +20,64 @@ const PROBLEM = {
   },
 }
 
-function jsonSchemaOf(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
-  const { $schema: _, ...rest } = z.toJSONSchema(schema, { io: 'input' })
-  return rest
+/** Converts a schema, and moves the named schemas inside it to `components`. */
+function toJsonSchema(schema: z.ZodType, components: Record<string, JsonSchema>): JsonSchema {
+  // The wrapper makes a named schema a reference even at the top. `input` leaves answers open to later fields.
+  const wrapped = z.toJSONSchema(z.object({ schema }), { io: 'input', unrepresentable: 'any' })
+  const { $defs, properties } = JSON.parse(
+    JSON.stringify(wrapped).replaceAll('"#/$defs/', '"#/components/schemas/'),
+  ) as { $defs?: Record<string, JsonSchema>; properties: { schema: JsonSchema } }
+  Object.assign(components, $defs)
+  return properties.schema
 }
 
-function describe(
-  tag: string,
-  [route, status, summary, { query, body, givesFile, isOpen } = {}]: Operation,
+function describeOperation(
+  path: string,
+  declaration: RouteDeclaration,
+  components: Record<string, JsonSchema>,
 ): object {
-  const { properties = {}, required = [] } = query ? jsonSchemaOf(query) : {}
-  const parameters = [
-    ...Array.from(route.matchAll(/:(\w+)/g), ([, name]) => ({
-      name,
-      in: 'path',
-      required: true,
-      schema: { type: 'string' },
-    })),
-    ...Object.entries(properties).map(([name, schema]) => ({
-      name,
-      in: 'query',
-      required: required.includes(name),
-      schema,
-    })),
-  ]
-  const answer = givesFile ? FILE : { 'application/json': {} }
+  const { id, summary, description, access, query, body, answer } = declaration
+  const contentOf = (schema: z.ZodType | 'file'): object =>
+    schema === 'file' ? FILE : { 'application/json': { schema: toJsonSchema(schema, components) } }
+  const { properties = {}, required = [] } = query ? toJsonSchema(query, components) : {}
+  const status = statusOf(declaration)
   return {
-    operationId: summary
-      .toLowerCase()
-      .replace(/'s\b/g, '')
-      .replace(/\W+(\w)/g, (_, letter: string) => letter.toUpperCase()),
-    tags: [tag],
+    operationId: id,
     summary,
-    parameters,
-    security: isOpen ? [] : undefined,
-    requestBody: body && {
-      content: body === 'file' ? FILE : { 'application/json': { schema: jsonSchemaOf(body) } },
-    },
+    description,
+    parameters: [
+      ...Array.from(path.matchAll(/:(\w+)/g), ([, name]) => ({
+        name,
+        in: 'path',
+        required: true,
+        schema: { type: 'string' },
+      })),
+      ...Object.entries(properties).map(([name, schema]) => ({
+        name,
+        in: 'query',
+        required: required.includes(name),
+        schema,
+      })),
+    ],
+    security: access === 'anyone' ? [] : undefined,
+    requestBody: body && { content: contentOf(body) },
     responses: {
-      [status]: { description: STATUS_CODES[status], content: status === 204 ? undefined : answer },
+      [status]: { description: STATUS_CODES[status], content: answer && contentOf(answer) },
       default: { $ref: '#/components/responses/problem' },
     },
   }
 }
 
 /** The API in OpenAPI 3.1. */
-export function describeApi(basePath: string): object {
+export function describeApi(basePath: string): OpenApi {
   const paths: Record<string, object> = {}
-  for (const [tag, operations] of Object.entries(OPERATIONS)) {
-    for (const operation of operations) {
-      const [method = '', path = ''] = operation[0].replace(/:(\w+)/g, '{$1}').split(' ')
-      paths[`/api${path}`] = { ...paths[`/api${path}`], [method.toLowerCase()]: describe(tag, operation) }
+  const schemas: Record<string, JsonSchema> = {}
+  for (const [tag, routes] of Object.entries(API)) {
+    for (const [route, declaration] of Object.entries<RouteDeclaration>(routes)) {
+      const { method, path } = splitRoute(route)
+      const template = `/api${path.replace(/:(\w+)/g, '{$1}')}`
+      const operation = { tags: [tag], ...describeOperation(path, declaration, schemas) }
+      paths[template] = { ...paths[template], [method.toLowerCase()]: operation }
     }
   }
   return {
@@ -74,6 +87,7 @@ export function describeApi(basePath: string): object {
     security: [{ token: [] }],
     paths,
     components: {
+      schemas,
       securitySchemes: { token: { type: 'http', scheme: 'bearer' } },
       responses: { problem: PROBLEM },
     },

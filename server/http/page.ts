@@ -1,14 +1,25 @@
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { type RequestHandler, Router } from 'express'
+import { SERVER_ROUTES } from '../../protocol/routes/server.ts'
+import type { Site } from '../auth/site.ts'
 import { serveAssets } from './assets.ts'
+import type { Feature } from './feature.ts'
+import type { OpenApi } from './openapi.ts'
+import { describeApi } from './openapi.ts'
 import { releaseOf } from './release.ts'
-import type { Services } from './services.ts'
+import { implement } from './route.ts'
 
-const PAGES = ['/', '/w/:wave', '/join/:code', '/device', '/g/:gadget']
+const PAGES = ['/', '/w/:wave', '/join/:code', '/device', '/g/:gadget', '/admin', '/auth/callback']
+
+export interface PageParts {
+  site: Site
+  /** The folder that holds the built page, SDK and gadgets. */
+  assets: string
+}
 
 export function servePage(
-  { site, assets }: Services,
+  { site, assets }: PageParts,
   file: string,
   framing: 'never' | 'anywhere',
 ): RequestHandler {
@@ -37,18 +48,24 @@ export function servePage(
   }
 }
 
-/** Serves the host: one page for all its addresses, another for what is published, and the files that they name by hash. */
-export function pageRoutes(services: Services): Router {
-  const { assets } = services
-  const [page, release] = [servePage(services, 'index.html', 'never'), releaseOf(assets)]
+/** The web page, the files that it names by hash, and what the server says of itself. */
+export function pageFeature(parts: PageParts): Feature {
+  const { site, assets } = parts
+  const page = servePage(parts, 'index.html', 'never')
   const router = Router()
   for (const path of PAGES) router.get(path, page)
+  router.get('/assets/:file', serveAssets(join(assets, 'host', 'assets')))
+  // Other sites may frame this one, since it has no control that acts for a person and links to no page that has.
+  router.get('/p/:code', servePage(parts, 'published.html', 'anywhere'))
 
-  return (
-    router
-      .get('/assets/:file', serveAssets(join(assets, 'host', 'assets')))
-      .get('/api/release', (_request, response) => void response.json({ release }))
-      // That page has no control that acts for a person, and leads to no page that has.
-      .get('/p/:code', servePage(services, 'published.html', 'anywhere'))
-  )
+  const release = releaseOf(assets)
+  let description: OpenApi | undefined
+  const routes = implement(SERVER_ROUTES, {
+    'GET /release': () => ({ release }),
+    'GET /openapi.json': () => {
+      description ??= describeApi(site.basePath)
+      return description
+    },
+  })
+  return { router, routes }
 }

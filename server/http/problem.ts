@@ -10,7 +10,7 @@ import {
   isUnreachable,
   NotSaved,
 } from '../storage/db/not-saved.ts'
-import { ShuttingDown } from '../sync/socket/connection.ts'
+import { ShuttingDown } from '../sync/room/closing.ts'
 
 function explain(error: unknown): { status: number; message: string } {
   if (error instanceof Refusal || error instanceof NotSaved) return error

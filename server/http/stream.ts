@@ -1,7 +1,7 @@
 import { pipeline } from 'node:stream/promises'
 import type { Response } from 'express'
+import { fileNameOf } from '../base/file-types.ts'
 import { codeOf } from '../base/startup-error.ts'
-import { fileNameOf } from '../features/messages/attachments.ts'
 
 /** Makes an answer a download, named after a title. */
 export function saveAs(response: Response, title: string, ending: string): Response {

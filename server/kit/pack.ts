@@ -5,15 +5,12 @@ import { ZipFile } from 'yazl'
 import { checkLimit, DEFAULT_LIMITS, formatSize } from '../../protocol/limits.ts'
 import type { Manifest } from '../../protocol/manifest.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
-import { API_FILE } from '../../protocol/webxdc/app.ts'
 import { AllowedOrigins } from '../base/allowed-origins.ts'
 import type { Files } from '../base/files.ts'
 import { OutboundHttp } from '../base/outbound-http.ts'
 import { codeOf, StartupError } from '../base/startup-error.ts'
-import { manifestOf } from '../features/gadgets/formats/unpack.ts'
-import { isXdc } from '../features/gadgets/formats/webxdc/package.ts'
+import { checkArchiveEnding, checkArchiveFits, formatOf, manifestOf } from '../features/gadgets/index.ts'
 import { filesOfProject, nameOf, type Project } from './project.ts'
-import { flawsIn } from './references.ts'
 
 /** So that the same files always make the same zip. */
 const TIME = new Date(2000, 0, 1)
@@ -36,13 +33,13 @@ async function zipOf(files: Files): Promise<Buffer> {
 /** Checks a gadget as a server with the default limits would, and then for files that its page lacks. */
 export async function pack(project: Project): Promise<Packed> {
   const files = await filesOfProject(project)
-  const means = { limits: DEFAULT_LIMITS, outside: new OutboundHttp(new AllowedOrigins([])) }
+  const means = { limits: DEFAULT_LIMITS, outbound: new OutboundHttp(new AllowedOrigins([])) }
   const manifest = await manifestOf(new Map(files), { name: nameOf(project), entry: project.entry }, means)
-  const flaws = manifest.xml ? [] : await flawsIn(files, manifest)
+  const format = formatOf(manifest)
+  const flaws = await format.findFlaws(files, manifest)
   const fatal = flaws.filter(({ isFatal }) => isFatal)
   if (fatal.length > 0) throw new Refusal('malformed', fatal.map(({ text }) => text).join('\n'))
-  // A messenger supplies this file, and the spec has packages leave it out.
-  if (manifest.webxdc) files.delete(API_FILE)
+  for (const path of format.archive.omits) files.delete(path)
   const zip = await zipOf(files)
   checkLimit(DEFAULT_LIMITS, 'package', zip.length)
 
@@ -57,16 +54,10 @@ export async function pack(project: Project): Promise<Packed> {
 }
 
 export async function packTo(given: string | undefined, project: Project): Promise<string> {
-  if (given !== undefined && !/\.zip$/i.test(given) && !isXdc(given))
-    throw new StartupError(
-      `--out must end in .zip, or for a webxdc app in .xdc, and ${quote(given, 100)} does not.`,
-    )
+  if (given !== undefined) checkArchiveEnding(given)
   const { zip, manifest, summary } = await pack(project)
-  const out = given ?? (manifest.webxdc ? 'app.xdc' : 'gadget.zip')
-  if (isXdc(out) && !manifest.webxdc)
-    throw new StartupError(
-      'That is no webxdc app, since it has no manifest.toml and does not load webxdc.js, so end --out in .zip.',
-    )
+  const out = given ?? formatOf(manifest).archive.defaultName
+  checkArchiveFits(out, manifest)
   try {
     await mkdir(dirname(out), { recursive: true })
     await writeFile(out, zip)

@@ -13,7 +13,7 @@ import { MANIFEST_FILE, parseManifest } from '../../protocol/manifest.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { contentOf, type Files, filesIn } from '../base/files.ts'
 import { decodeText } from '../base/text-encoding.ts'
-import { filesOf } from '../features/gadgets/formats/unpack.ts'
+import { filesOf } from '../features/gadgets/index.ts'
 
 export interface Project {
   /** A folder, or a file that could be uploaded as it is. */

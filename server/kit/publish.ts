@@ -1,5 +1,6 @@
-import { oneLine } from '../base/input.ts'
+import { oneLine } from '../../protocol/one-line.ts'
 import { codeOf, StartupError } from '../base/startup-error.ts'
+import { formatOf, withoutGadgetEnding } from '../features/gadgets/index.ts'
 import { pack } from './pack.ts'
 import { nameOf, type Project } from './project.ts'
 
@@ -36,7 +37,7 @@ export async function publish(project: Project, server: URL, token: string | und
   const at = (path: string): URL => new URL(path, server.href.replace(/\/?$/, '/'))
   const bearer = token || (await post(at('api/sessions'), 'token', { name: 'Gadget publisher' }))
   const query = new URLSearchParams({
-    name: `${nameOf(project).replace(/\.(html?|xml|zip|xdc)$/i, '')}.${manifest.webxdc ? 'xdc' : 'zip'}`,
+    name: withoutGadgetEnding(nameOf(project)) + formatOf(manifest).archive.ending,
     entry: manifest.entry,
   })
   const id = await post(at(`api/gadgets?${query}`), 'id', zip, bearer)

@@ -86,3 +86,7 @@ test('a package that has its licence only in its README keeps that text', () => 
 test.each(gadgets)("%s carries Preact's notice", (folder) => {
   expect(read(DIST, folder, 'LICENSES.md')).toContain(read(ROOT, 'node_modules/preact/LICENSE').trim())
 })
+
+test('the page takes only types from the routes’ declarations, and so does not bundle zod', () => {
+  expect(noticesIn('host').join()).not.toContain('zod')
+})

@@ -1,7 +1,7 @@
 import 'fake-indexeddb/auto'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { access } from '../../host/client/access.ts'
-import { ApiError, setBaseUrl } from '../../host/client/api.ts'
+import { ApiError, api, setBaseUrl } from '../../host/client/api.ts'
 import { identity, loadIdentity, signIn } from '../../host/client/identity.ts'
 import { Loader } from '../../host/client/loader.ts'
 import { Unread } from '../../host/client/unread.ts'
@@ -91,7 +91,7 @@ test('a refusal from before signing in does not sign one out', async () => {
   const held = network(server, undefined).holdNext('/me')
   const slow = loadIdentity()
   const deliver = await held
-  await signIn('sessions', { name: 'Cy' })
+  await signIn(api('POST /sessions', { body: { name: 'Cy' } }))
   await Promise.all([deliver(), slow])
   expect(identity.value).toMatchObject({ name: 'Cy' })
 })

@@ -40,8 +40,8 @@ export function openingTab(
       if (isOffline) this.terminate()
     }
   }
-  const call = (method, path, body) =>
-    isOffline ? Promise.reject(unreachable()) : api(method, path, body, { token: who.token })
+  const call = (route, input) =>
+    isOffline ? Promise.reject(unreachable()) : api(route, input, { token: who.token })
   const transport = { token: who.token, WebSocket: SwitchedWebSocket, call }
   const replica = new Replica(wave.id, who.id, transport, database)
   const store = new DeviceStore([who.id, wave.id], database)

@@ -1,3 +1,4 @@
+import { checkAnswer } from './answers.ts'
 import { serverInProcess } from './server.ts'
 
 /** Calls the API. A body of bytes goes as a file, and anything else as JSON. */
@@ -15,11 +16,13 @@ export async function call(server, method, path, { token = undefined, body = und
     body: isFile ? body : JSON.stringify(body),
   })
   const isJson = response.headers.get('content-type')?.includes('json')
-  return {
+  const answer = {
     status: response.status,
     headers: response.headers,
     body: isJson ? await response.json() : Buffer.from(await response.arrayBuffer()),
   }
+  checkAnswer(method, path, answer)
+  return answer
 }
 
 /** Signs someone in. `try` returns any answer; `must` returns the body of a good one, and throws on others. */

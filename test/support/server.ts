@@ -52,7 +52,7 @@ export async function serverInProcess({ limits = {}, publicUrl = undefined, flag
     limits: { ...given.limits, ...limits },
     publicUrl: publicUrl ? new URL(publicUrl) : given.publicUrl,
     assets: DIST,
-    logger: createLogger(given.operations, { write: (line) => logs.push(line) }),
+    logger: createLogger(given.monitoring.logLevel, { write: (line) => logs.push(line) }),
     ...options,
   }
   let running = await startServer(settings)

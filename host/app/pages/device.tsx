@@ -10,12 +10,12 @@ import { Banner, NotLoaded } from '../../ui/states.tsx'
 
 /** Signing in needs a click, so that neither a link preview nor a link from someone else can do it unasked. */
 export function DevicePage({ code, me }: { code: string; me?: Person }): VNode {
-  const owner = useLoaded(() => api<Person>('GET', `device-links/${code || 'none'}`))
+  const owner = useLoaded(() => api('GET /device-links/:code', { code: code || 'none' }))
   const { run, busy, error } = useAction()
   if (!owner.value) return <NotLoaded loaded={owner} />
 
   const accept = async (): Promise<void> => {
-    await signIn(`device-links/${code}/accept`)
+    await signIn(api('POST /device-links/:code/accept', { code }))
     navigate('./', 'replaceState')
   }
   return (

@@ -1,6 +1,5 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
-import type { GadgetInfo } from '../../../protocol/api.ts'
 import { api } from '../../client/api.ts'
 import { useStarter } from '../../features/gallery/starters.tsx'
 import { Picture } from '../../features/gallery/tiles.tsx'
@@ -9,13 +8,14 @@ import { Banner, NotLoaded } from '../../ui/states.tsx'
 
 /** A package's page. `wavehost publish` prints a link to it. */
 export function GadgetPage({ id }: { id: string }): VNode {
-  const loaded = useLoaded(() => api<GadgetInfo>('GET', `gadgets/${id}`))
+  const loaded = useLoaded(() => api('GET /gadgets/:gadget', { gadget: id }))
   const action = useAction()
   const { start, dialog } = useStarter(action)
   const [isKept, setKept] = useState(false)
   const gadget = loaded.value
   if (!gadget) return <NotLoaded loaded={loaded} />
-  const keep = (): void => action.run(() => api('PUT', `me/gadgets/${gadget.id}`).then(() => setKept(true)))
+  const keep = (): void =>
+    action.run(() => api('PUT /me/gadgets/:gadget', { gadget: gadget.id }).then(() => setKept(true)))
 
   return (
     <section class="card panel">

@@ -27,7 +27,7 @@ export function HomePage({ me }: { me: Person }): VNode {
   const importWave = (zip: File): void =>
     run(async () => {
       setImported(0)
-      const { id } = await upload<{ id: string }>('waves/import', zip, setImported).finally(() =>
+      const { id } = await upload('POST /waves/import', { body: zip }, setImported).finally(() =>
         setImported(undefined),
       )
       navigate(`w/${id}`)

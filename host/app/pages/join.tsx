@@ -1,5 +1,4 @@
 import type { VNode } from 'preact'
-import type { InvitePreview } from '../../../protocol/api.ts'
 import type { Person } from '../../../protocol/outline.ts'
 import { access } from '../../client/access.ts'
 import { api } from '../../client/api.ts'
@@ -11,7 +10,7 @@ import { ROLE_WORDS } from '../../ui/wording.ts'
 import { NameForm } from './welcome.tsx'
 
 function Invitation({ code }: { code: string }): VNode {
-  const invite = useLoaded(() => api<InvitePreview>('GET', `invites/${code}`))
+  const invite = useLoaded(() => api('GET /invites/:code', { code }))
   if (!invite.value) return <NotLoaded loaded={invite} />
   const { title, invitedBy, role } = invite.value
   const refusal = access.value?.refusals.join
@@ -28,7 +27,7 @@ function Invitation({ code }: { code: string }): VNode {
 
 function AcceptInvite({ code }: { code: string }): VNode {
   const accepting = useLoaded(async () => {
-    const { waveId } = await api<{ waveId: string }>('POST', `invites/${code}/accept`)
+    const { waveId } = await api('POST /invites/:code/accept', { code })
     navigate(`w/${waveId}`, 'replaceState')
   })
   if (accepting.error && accepting.error === access.value?.refusals.join) return <Invitation code={code} />

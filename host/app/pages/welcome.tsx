@@ -1,6 +1,7 @@
 import type { VNode } from 'preact'
 import { MAX_NAME_LENGTH } from '../../../protocol/limits.ts'
 import { access } from '../../client/access.ts'
+import { api } from '../../client/api.ts'
 import { signIn } from '../../client/identity.ts'
 import { PolicyRefusal } from '../../features/access/policy.tsx'
 import { SignInButton } from '../../features/access/sign-in.tsx'
@@ -19,7 +20,7 @@ export function NameForm({ button }: { button: string }): VNode {
         maxLength={MAX_NAME_LENGTH}
         autocomplete="nickname"
         isPrimary
-        onSubmit={(name) => signIn('sessions', { name })}
+        onSubmit={(name) => signIn(api('POST /sessions', { body: { name } }))}
       />
       <p class="hint">
         Already here on another device? Open your profile there, and choose “Link another device”.

@@ -3,9 +3,9 @@
 
 import { batch, computed, signal } from '@preact/signals'
 import { render, type VNode } from 'preact'
-import type { Published } from '../../../protocol/api.ts'
 import { type Row, threaded } from '../../../protocol/posts.ts'
 import type { Setting } from '../../../protocol/rich-text/markup.ts'
+import type { Published } from '../../../protocol/routes/publishing.ts'
 import { ApiError, api, messageOf, setBaseUrl } from '../../client/api.ts'
 import { PeopleDirectory } from '../../client/people-directory.ts'
 import { poll } from '../../client/retry.ts'
@@ -39,7 +39,7 @@ let shownJson = ''
 async function refresh(code: string): Promise<boolean> {
   if (document.hidden && shownJson) return true
   try {
-    const latest = await api<Published>('GET', `published/${code}`, undefined, { credentials: 'omit' })
+    const latest = await api('GET /published/:code', { code }, { credentials: 'omit' })
     loadError.value = undefined
     const json = JSON.stringify(latest)
     if (json !== shownJson) show(latest)

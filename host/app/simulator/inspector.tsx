@@ -1,7 +1,7 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import { formatSize } from '../../../protocol/limits.ts'
-import type { SimulatedPerson } from '../../../protocol/simulator.ts'
+import type { SimulatedPerson } from '../../../protocol/routes/simulator.ts'
 import { sizeOfEntry } from '../../../protocol/state.ts'
 import { counted } from '../../ui/wording.ts'
 import { saved } from './server-state.ts'

@@ -19,10 +19,10 @@ function Simulator(): VNode {
       <header class="row wrap">
         <h1>{source}</h1>
         <span class="hint">Save a file, and it is reloaded with its state.</span>
-        <button type="button" disabled={busy} onClick={() => run(() => api('POST', 'simulator/people'))}>
+        <button type="button" disabled={busy} onClick={() => run(() => api('POST /simulator/people'))}>
           Add a person
         </button>
-        <button type="button" disabled={busy} onClick={() => run(() => api('POST', 'simulator/reset'))}>
+        <button type="button" disabled={busy} onClick={() => run(() => api('POST /simulator/reset'))}>
           Reset the state
         </button>
       </header>

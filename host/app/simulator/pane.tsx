@@ -1,9 +1,9 @@
 import type { VNode } from 'preact'
 import { useEffect, useLayoutEffect, useMemo, useState } from 'preact/hooks'
 import type { Instance } from '../../../protocol/outline.ts'
+import type { Role } from '../../../protocol/roles.ts'
 import { ROLES } from '../../../protocol/roles.ts'
-import type { SimulatedPerson } from '../../../protocol/simulator.ts'
-import type { Entry } from '../../../protocol/state.ts'
+import type { SimulatedPerson } from '../../../protocol/routes/simulator.ts'
 import { api } from '../../client/api.ts'
 import { LoadOrder } from '../../client/loader.ts'
 import type { Replica } from '../../client/replica/replica.ts'
@@ -36,8 +36,8 @@ function PastGadget({ replica, instance, status, token }: ScreenProps): VNode {
   const [version, setVersion] = useState(last)
   useEffect(() => {
     const mayApply = loads.begin()
-    const path = `waves/${replica.waveId}/gadgets/${instance.id}/entries?at=${version}`
-    void api<{ items: Entry[] }>('GET', path, undefined, { token }).then(
+    const input = { wave: replica.waveId, instance: instance.id, query: { at: version } }
+    void api('GET /waves/:wave/gadgets/:instance/entries', input, { token }).then(
       ({ items }) => mayApply() && source.show(instance.id, items),
     )
   }, [version])
@@ -90,7 +90,7 @@ export function Pane({ waveId, person }: { waveId: string; person: SimulatedPers
           aria-label="Role"
           value={replica.isOffline.value ? undefined : replica.viewer.value.role}
           onChange={({ currentTarget }) =>
-            api('PATCH', `simulator/people/${person.id}`, { role: currentTarget.value })
+            api('PATCH /simulator/people/:id', { id: person.id, body: { role: currentTarget.value as Role } })
           }
         >
           {ROLES.map((role) => (

@@ -1,5 +1,5 @@
 import { batch, signal } from '@preact/signals'
-import type { LoggedDelta, SimulatorStatus } from '../../../protocol/simulator.ts'
+import type { LoggedDelta, SimulatorStatus } from '../../../protocol/routes/simulator.ts'
 import type { Entry } from '../../../protocol/state.ts'
 import { api } from '../../client/api.ts'
 import { poll } from '../../client/retry.ts'
@@ -37,7 +37,7 @@ function applyStatus({ deltas, ...latest }: SimulatorStatus): void {
 /** Polling continues through a restart of `wavehost dev`, whose new wave then takes the old one's place. */
 export function startPolling(): void {
   poll(async () => {
-    const latest = await api<SimulatorStatus>('GET', `simulator?after=${saved.peek().version}`).catch(
+    const latest = await api('GET /simulator', { query: { after: saved.peek().version } }).catch(
       () => undefined,
     )
     isStopped.value = !latest

@@ -1,4 +1,5 @@
 import { signal } from '@preact/signals'
+import type { Arguments } from '../../client/api.ts'
 import { api, unreachable } from '../../client/api.ts'
 import type { Transport } from '../../client/transport.ts'
 
@@ -11,12 +12,12 @@ export class SimulatedTransport implements Transport {
 
   constructor(readonly token: string) {}
 
-  readonly call: Transport['call'] = async <Answer>(
-    ...[method, path, body]: Parameters<typeof api>
-  ): Promise<Answer> => {
+  readonly call: Transport['call'] = async (route, ...[input]) => {
     await this.oneWayDelay()
     if (this.isOffline.peek()) throw unreachable()
-    return api<Answer>(method, path, body, { token: this.token }).finally(() => this.oneWayDelay())
+    return api(route, ...([input, { token: this.token }] as Arguments<typeof route>)).finally(() =>
+      this.oneWayDelay(),
+    )
   }
 
   oneWayDelay(): Promise<void> | undefined {

@@ -70,7 +70,7 @@ export class Drafts {
     this.phase = 'calling'
     const { id, parent, body } = draft
     const failure = await this.transport
-      .call('POST', `waves/${this.waveId}/messages`, { id, parent, body })
+      .call('POST /waves/:wave/messages', { wave: this.waveId, body: { id, parent, body } })
       .then(
         () => undefined,
         (error: unknown) => error,

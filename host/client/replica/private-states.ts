@@ -133,14 +133,13 @@ export class PrivateStates {
     instanceId: string,
     delta: Delta | undefined,
   ): Promise<Error | 'unanswered' | undefined> {
-    const path = `waves/${this.waveId}/gadgets/${instanceId}/private-state`
+    const path = '/waves/:wave/gadgets/:instance/private-state'
+    const parameters = { wave: this.waveId, instance: instanceId }
     const wasStale = this.stale.delete(instanceId)
     try {
-      const state = await this.transport.call<Record<string, string>>(
-        delta ? 'PATCH' : 'GET',
-        path,
-        delta && Object.fromEntries(delta),
-      )
+      const state = await (delta
+        ? this.transport.call(`PATCH ${path}`, { ...parameters, body: Object.fromEntries(delta) })
+        : this.transport.call(`GET ${path}`, parameters))
       this.confirmed.set(instanceId, new Map(Object.entries(state)))
     } catch (error) {
       if (!(error instanceof ApiError && error.isFinal) || error.status === 401) return 'unanswered'

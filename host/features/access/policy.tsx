@@ -1,6 +1,6 @@
 import type { VNode } from 'preact'
 import { useEffect } from 'preact/hooks'
-import type { Deed } from '../../../protocol/api.ts'
+import type { Permission } from '../../../protocol/routes/declaration.ts'
 import { access, loadAccess } from '../../client/access.ts'
 import { identity } from '../../client/identity.ts'
 import { SignInButton } from './sign-in.tsx'
@@ -9,7 +9,7 @@ import { SignInButton } from './sign-in.tsx'
  * Why the server's policy forbids this person an action, if it does. An invite can lift a refusal, so one is checked
  * again.
  */
-export function usePolicyRefusal(action: Deed): string | undefined {
+export function usePolicyRefusal(action: Permission): string | undefined {
   useEffect(() => void (access.peek()?.refusals[action] && loadAccess()), [])
   return access.value?.refusals[action]
 }

@@ -15,7 +15,7 @@ export function SignInButton({ next }: { next?: string }): VNode | null {
   if (!provider) return null
   const here = currentLocation.value.path.replace(/\/$/, '')
   const begin = async (): Promise<void> =>
-    location.assign((await api<{ url: string }>('POST', 'sign-in', { next: next ?? here })).url)
+    location.assign((await api('POST /sign-in', { body: { next: next ?? here } })).url)
   return (
     <>
       <button type="button" class="primary" disabled={busy} onClick={() => run(begin)}>
@@ -31,7 +31,7 @@ export function CallbackPage(): VNode {
   const { error } = useLoaded(async () => {
     const query = location.search
     history.replaceState(null, '', location.pathname)
-    const { next } = await api<{ next: string }>('POST', 'sign-in/finish', { query })
+    const { next } = await api('POST /sign-in/finish', { body: { query } })
     await loadIdentity()
     navigate(`./${next}`, 'replaceState')
   })

@@ -1,16 +1,8 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
-import {
-  AUDIT_WORDS,
-  type AuditEntry,
-  describeStorage,
-  formatStorage,
-  type PackageEntry,
-  type PersonEntry,
-  type StorageReport,
-  type WaveEntry,
-} from '../../../protocol/admin.ts'
+import { AUDIT_WORDS, describeStorage, formatStorage } from '../../../protocol/admin.ts'
 import type { Person } from '../../../protocol/outline.ts'
+import type { AuditEntry, PackageEntry, PersonEntry, WaveEntry } from '../../../protocol/routes/admin.ts'
 import { api } from '../../client/api.ts'
 import { useLoaded } from '../../ui/async.ts'
 import { ConfirmButton } from '../../ui/dialog.tsx'
@@ -37,7 +29,7 @@ function waveRow({ id, title, owner, participants, versions, storage }: WaveEntr
         label="Delete"
         question={`Delete ${title}?`}
         consequence="The wave goes for good, for everyone, with its history and files."
-        action={() => change('DELETE', `admin/waves/${id}`)}
+        action={() => change(api('DELETE /admin/waves/:wave', { wave: id }))}
       />
     </li>
   )
@@ -66,7 +58,9 @@ function packageRow(
         label={label}
         question={`${label} ${title}?`}
         consequence="A blocked gadget cannot be started, added or uploaded again. What people have entered in it stays."
-        action={() => change('PATCH', `admin/packages/${id}`, { isBlocked: !isBlocked })}
+        action={() =>
+          change(api('PATCH /admin/packages/:package', { package: id, body: { isBlocked: !isBlocked } }))
+        }
       />
     </li>
   )
@@ -89,7 +83,7 @@ function auditRow({ time, actor, actorName, action, subject, subjectName, detail
 }
 
 function Storage(): VNode {
-  const report = useLoaded(() => api<StorageReport>('GET', 'admin/storage'))
+  const report = useLoaded(() => api('GET /admin/storage'))
   if (!report.value) return <NotLoaded loaded={report} />
   return (
     <ul class="card rows">
@@ -108,11 +102,37 @@ export function AdminPage({ me }: { me: Person }): VNode {
     <PersonRow key={person.id} person={person} isMe={person.id === me.id} change={change} />
   )
   const views = {
-    People: <List key="people" name="people" row={personRow} isSearchable />,
-    Waves: <List key="waves" name="waves" row={waveRow} isSearchable />,
-    Packages: <List key="packages" name="packages" row={packageRow} isSearchable />,
+    People: (
+      <List
+        key="people"
+        name="people"
+        load={(input) => api('GET /admin/people', input)}
+        row={personRow}
+        isSearchable
+      />
+    ),
+    Waves: (
+      <List
+        key="waves"
+        name="waves"
+        load={(input) => api('GET /admin/waves', input)}
+        row={waveRow}
+        isSearchable
+      />
+    ),
+    Packages: (
+      <List
+        key="packages"
+        name="packages"
+        load={(input) => api('GET /admin/packages', input)}
+        row={packageRow}
+        isSearchable
+      />
+    ),
     Storage: <Storage />,
-    'Audit log': <List key="audit" name="audit" row={auditRow} />,
+    'Audit log': (
+      <List key="audit" name="audit" load={(input) => api('GET /admin/audit', input)} row={auditRow} />
+    ),
   }
   const [shown, setShown] = useState<keyof typeof views>('People')
   useTitle('Admin', 0)

@@ -1,15 +1,14 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
-import type { Listing } from '../../../protocol/admin.ts'
-import { api } from '../../client/api.ts'
 import { useLoaded } from '../../ui/async.ts'
 import { Banner, NotLoaded } from '../../ui/states.tsx'
 
-/** Makes an API call that changes an item, and then reloads the list. */
-export type Change = (...call: Parameters<typeof api>) => Promise<void>
+/** Waits for an API call that changes an item, and then reloads the list. */
+export type Change = (call: Promise<unknown>) => Promise<void>
 
 interface ListProps<Item> {
   name: string
+  load(input: { query: { q: string; after: number } }): Promise<{ items: Item[]; next?: string }>
   row(item: Item, change: Change): VNode
 }
 
@@ -20,13 +19,12 @@ interface PageProps<Item> extends ListProps<Item> {
   onPageChange(starts: number[]): void
 }
 
-function Page<Item>({ name, row, q, starts, onPageChange }: PageProps<Item>): VNode {
+function Page<Item>({ load, row, q, starts, onPageChange }: PageProps<Item>): VNode {
   const start = starts.at(-1) ?? 0
-  const query = new URLSearchParams({ q, after: String(start) })
-  const listing = useLoaded(() => api<Listing<Item, string>>('GET', `admin/${name}?${query}`))
+  const listing = useLoaded(() => load({ query: { q, after: start } }))
   if (!listing.value) return <NotLoaded loaded={listing} />
   const { items, next } = listing.value
-  const change: Change = (...call) => api(...call).then(listing.reload)
+  const change: Change = (call) => call.then(listing.reload)
   return (
     <>
       <Banner>{listing.error}</Banner>

@@ -1,7 +1,10 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
-import { formatStorage, type PersonEntry, type Quota, WHAT_DELETION_DOES } from '../../../protocol/admin.ts'
+import { formatStorage, type Quota, WHAT_DELETION_DOES } from '../../../protocol/admin.ts'
 import { MiB } from '../../../protocol/limits.ts'
+import type { PersonEntry } from '../../../protocol/routes/admin.ts'
+import type { Input } from '../../client/api.ts'
+import { api } from '../../client/api.ts'
 import { useAction } from '../../ui/async.ts'
 import { ConfirmButton, Dialog } from '../../ui/dialog.tsx'
 import { Banner } from '../../ui/states.tsx'
@@ -55,7 +58,8 @@ export function PersonRow({
 }): VNode {
   const { id, name, kind, email, isAdmin, isBlocked, waves, storage, quota } = person
   const [isSettingQuota, setSettingQuota] = useState(false)
-  const path = `admin/people/${id}`
+  const update = (body: Input<'PATCH /admin/people/:person'>['body']): Promise<void> =>
+    change(api('PATCH /admin/people/:person', { person: id, body }))
   return (
     <li>
       <div>
@@ -81,7 +85,7 @@ export function PersonRow({
           label={isAdmin ? 'Revoke admin' : 'Make admin'}
           question={isAdmin ? `Take the admin role from ${name}?` : `Make ${name} an admin?`}
           consequence="An admin can do all that this page does, to anyone."
-          action={() => change('PATCH', path, { isAdmin: !isAdmin })}
+          action={() => update({ isAdmin: !isAdmin })}
         />
       )}
       {!isMe && (
@@ -90,22 +94,19 @@ export function PersonRow({
             label={isBlocked ? 'Unblock' : 'Block'}
             question={`${isBlocked ? 'Unblock' : 'Block'} ${name}?`}
             consequence="While someone is blocked, they can do nothing here. Their robots lose their tokens. Nothing is deleted."
-            action={() => change('PATCH', path, { isBlocked: !isBlocked })}
+            action={() => update({ isBlocked: !isBlocked })}
           />
           <ConfirmButton
             label="Delete"
             question={`Delete the data of ${name}?`}
             consequence={WHAT_DELETION_DOES}
-            action={() => change('DELETE', path)}
+            action={() => change(api('DELETE /admin/people/:person', { person: id }))}
           />
         </>
       )}
       {isSettingQuota && (
         <Dialog title={`Quota of ${name}`} onClose={() => setSettingQuota(false)}>
-          <QuotaForm
-            quota={quota}
-            onSave={(quota) => change('PATCH', path, { quota }).then(() => setSettingQuota(false))}
-          />
+          <QuotaForm quota={quota} onSave={(quota) => update({ quota }).then(() => setSettingQuota(false))} />
         </Dialog>
       )}
     </li>

@@ -3,6 +3,7 @@ import type { Instance } from '../../../protocol/outline.ts'
 import { MAX_REPLY_DEPTH, objectionToEdit, type Post, type Row, threaded } from '../../../protocol/posts.ts'
 import type { Setting } from '../../../protocol/rich-text/markup.ts'
 import { atLeast } from '../../../protocol/roles.ts'
+import { pathOf } from '../../client/api.ts'
 import type { Draft } from '../../client/device-records.ts'
 import type { Replica } from '../../client/replica/replica.ts'
 import { Unread } from '../../client/unread.ts'
@@ -10,6 +11,16 @@ import type { MessageOffer } from '../../frames/format.ts'
 import type { EditorContext } from '../editor/context.ts'
 import { elementOf } from './flow.tsx'
 import { isTall, scrollToPost } from './scrolling.ts'
+
+const POST_PATHS = {
+  message: '/waves/:wave/messages/:message',
+  gadget: '/waves/:wave/gadgets/:instance',
+} as const
+
+interface PostAddress {
+  path: (typeof POST_PATHS)[Post['kind']]
+  parameters: { wave: string; message: string; instance: string }
+}
 
 /** A draft sorts after every post, since an order holds only letters and digits. */
 const DRAFT_ORDER = '~'
@@ -82,7 +93,10 @@ export class ConversationState implements EditorContext {
     replica.onNotice = (notice) => this.unread.receive(notice)
     this.setting = {
       nameOf: (id) => replica.directory.peek().nameOf(id),
-      urlOf: (id) => (id ? `api/waves/${replica.waveId}/attachments/${id}` : undefined),
+      urlOf: (id) =>
+        id
+          ? pathOf('GET /waves/:wave/attachments/:attachment', { wave: replica.waveId, attachment: id })
+          : undefined,
     }
   }
 
@@ -94,8 +108,12 @@ export class ConversationState implements EditorContext {
     return !objectionToEdit({ id: this.replica.viewerId, role: this.role.value }, post)
   }
 
-  pathOf({ id, post }: Row): string {
-    return `waves/${this.replica.waveId}/${post.kind}s/${id}`
+  /** Messages and gadgets have the same routes under different paths. This gives a post's path and its parameters. */
+  addressOf({ id, post }: Row): PostAddress {
+    return {
+      path: POST_PATHS[post.kind],
+      parameters: { wave: this.replica.waveId, message: id, instance: id },
+    }
   }
 
   /** Opens a draft, as a reply if a post is given. At the depth limit, the reply becomes a sibling of that post. */

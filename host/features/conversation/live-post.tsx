@@ -74,7 +74,7 @@ function MessageEditor({ conversation, row }: PostProps): VNode {
     conversation.goTo(row.id, 'nearest')
     const isOwnAndNew = row.post.author === viewerId && Date.now() - row.post.time < ABANDONED_WITHIN_MS
     if (isOwnAndNew && plainText(content.bodyOf(row.id).peek()) === '')
-      api('DELETE', conversation.pathOf(row)).catch(() => {})
+      api('DELETE /waves/:wave/messages/:message', conversation.addressOf(row).parameters).catch(() => {})
   }
 
   return (

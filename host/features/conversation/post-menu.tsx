@@ -2,7 +2,7 @@ import type { VNode } from 'preact'
 import type { Instance } from '../../../protocol/outline.ts'
 import type { Row } from '../../../protocol/posts.ts'
 import { atLeast } from '../../../protocol/roles.ts'
-import { api } from '../../client/api.ts'
+import { api, pathOf } from '../../client/api.ts'
 import type { Confirmation } from '../../ui/dialog.tsx'
 import { type Choice, Menu } from '../../ui/menu.tsx'
 import { NETWORK_WARNING } from '../gallery/consent.tsx'
@@ -10,12 +10,13 @@ import { Repackage } from '../gallery/repackage.tsx'
 import type { ConversationState } from './conversation-state.ts'
 
 export function eraseChoice(conversation: ConversationState, row: Row, then?: () => unknown): Confirmation {
+  const { path, parameters } = conversation.addressOf(row)
   return {
     label: 'Erase for good',
     question: `Erase this ${row.post.kind} for good?`,
     consequence:
       'It will be gone from the wave, its history, search and later exports. This cannot be undone. People may have read or copied it already, so change any password that it held.',
-    action: () => api('POST', `${conversation.pathOf(row)}/erase`).then(then),
+    action: () => api(`POST ${path}/erase`, parameters).then(then),
   }
 }
 
@@ -26,7 +27,8 @@ function moves(conversation: ConversationState, row: Row): Array<Choice | false>
     .filter(({ id, post }) => post.parent === row.post.parent && !drafts.has(id))
   const index = siblings.findIndex(({ id }) => id === row.id)
   const before = (next: Row | undefined) => async (): Promise<void> => {
-    await api('POST', `${conversation.pathOf(row)}/move`, { before: next?.id ?? null })
+    const { path, parameters } = conversation.addressOf(row)
+    await api(`POST ${path}/move`, { ...parameters, body: { before: next?.id ?? null } })
     conversation.goTo(row.id, 'nearest')
   }
   return [
@@ -37,13 +39,17 @@ function moves(conversation: ConversationState, row: Row): Array<Choice | false>
   ]
 }
 
-function packageChoices(instance: Instance, path: string): Array<Choice | false> {
+function packageChoices(instance: Instance, waveId: string): Array<Choice | false> {
   const { previous, network, isNetworkOpen } = instance
   const repackageDialog = (to?: string) => (onClose: () => void) => (
-    <Repackage instance={instance} path={path} to={to} onClose={onClose} />
+    <Repackage instance={instance} waveId={waveId} to={to} onClose={onClose} />
   )
   const connect = (): Promise<void> =>
-    api('PATCH', path, { gadget: instance.gadget, acceptNetwork: !isNetworkOpen })
+    api('PATCH /waves/:wave/gadgets/:instance', {
+      wave: waveId,
+      instance: instance.id,
+      body: { gadget: instance.gadget, acceptNetwork: !isNetworkOpen },
+    })
   return [
     { label: 'Use another version', dialog: repackageDialog() },
     !!previous && { label: 'Go back to the last version', dialog: repackageDialog(previous) },
@@ -61,20 +67,22 @@ function packageChoices(instance: Instance, path: string): Array<Choice | false>
 function choicesFor(conversation: ConversationState, row: Row): Array<Choice | false> {
   const { kind } = row.post
   const role = conversation.role.peek()
-  const path = conversation.pathOf(row)
+  const { path, parameters } = conversation.addressOf(row)
+  const downloadPath = (download: 'csv' | 'json'): string =>
+    pathOf('GET /waves/:wave/gadgets/:instance/state', { ...parameters, query: { download } })
   const instance = conversation.instances.peek().get(row.id)
   const title = instance?.title
   return [
     conversation.mayEdit(row.post) && { label: 'Edit', run: () => conversation.edit(row.id) },
     ...(atLeast(role, 'editor') ? moves(conversation, row) : []),
-    ...(instance && atLeast(role, 'editor') ? packageChoices(instance, path) : []),
-    kind === 'gadget' && { label: 'Download as CSV', href: `api/${path}/state?download=csv` },
-    kind === 'gadget' && { label: 'Download as JSON', href: `api/${path}/state?download=json` },
+    ...(instance && atLeast(role, 'editor') ? packageChoices(instance, parameters.wave) : []),
+    kind === 'gadget' && { label: 'Download as CSV', href: downloadPath('csv') },
+    kind === 'gadget' && { label: 'Download as JSON', href: downloadPath('json') },
     (kind === 'gadget' ? atLeast(role, 'editor') : conversation.mayEdit(row.post)) && {
       label: 'Remove',
       question: `Remove ${title ? `“${title}”` : 'this message'} for everyone?`,
       consequence: `It will be gone from the wave${title ? ', with what people have entered in it' : ''}. Playback will still show it.`,
-      action: () => api('DELETE', path),
+      action: () => api(`DELETE ${path}`, parameters),
     },
     role === 'owner' && eraseChoice(conversation, row),
   ]

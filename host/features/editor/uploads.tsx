@@ -1,6 +1,5 @@
 import { signal } from '@preact/signals'
 import type { VNode } from 'preact'
-import type { Attachment } from '../../../protocol/api.ts'
 import { checkLimit } from '../../../protocol/limits.ts'
 import { type Attributes, attributesOf } from '../../../protocol/rich-text/vocabulary.ts'
 import { messageOf, upload } from '../../client/api.ts'
@@ -58,8 +57,13 @@ export class Uploads {
       checkLimit(this.replica.limits, 'attachment', file.size)
       const size = await sizeOfPicture(file)
       stop.signal.throwIfAborted()
-      const path = `waves/${this.replica.waveId}/attachments?${new URLSearchParams({ name: file.name })}`
-      const attachment = await upload<Attachment>(path, file, (fraction) => update({ fraction }), stop.signal)
+      const input = { wave: this.replica.waveId, query: { name: file.name }, body: file }
+      const attachment = await upload(
+        'POST /waves/:wave/attachments',
+        input,
+        (fraction) => update({ fraction }),
+        stop.signal,
+      )
       this.onUploaded(attributesOf('attachment', { ...attachment, ...size }))
       this.remove(sent)
     } catch (error) {

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
-import type { EntryChoice, GadgetInfo } from '../../../protocol/api.ts'
 import { checkLimit } from '../../../protocol/limits.ts'
+import type { EntryChoice, GadgetInfo } from '../../../protocol/routes/gadgets.ts'
 import { ApiError, api } from '../../client/api.ts'
 import type { Replica } from '../../client/replica/replica.ts'
 import { GADGET_FILE_NAMES, GADGET_FILES } from '../../frames/formats/index.ts'
@@ -34,18 +34,18 @@ export function useGadgetAdder(replica: Replica): GadgetAdder {
   async function add(gadget: GadgetInfo): Promise<void> {
     const acceptNetwork = await ask(gadget)
     if (acceptNetwork !== undefined)
-      await api('POST', `waves/${replica.waveId}/gadgets`, { gadget: gadget.id, acceptNetwork })
+      await api('POST /waves/:wave/gadgets', {
+        wave: replica.waveId,
+        body: { gadget: gadget.id, acceptNetwork },
+      })
   }
 
   async function addFrom(source: Source, entry?: string): Promise<void> {
     const file = typeof source === 'string' ? undefined : source
-    const query = new URLSearchParams({
-      ...(file ? { name: file.name } : { url: String(source) }),
-      ...(entry && { entry }),
-    })
+    const query = file ? { name: file.name, entry } : { url: String(source), entry }
     checkLimit(replica.limits, 'package', file?.size ?? 0)
     try {
-      await add(await api<GadgetInfo>('POST', `gadgets?${query}`, file))
+      await add(await api('POST /gadgets', { query, body: file }))
     } catch (error) {
       const entries = error instanceof ApiError && error.details.entries
       if (!entries || entry) throw error

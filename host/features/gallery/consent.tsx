@@ -1,6 +1,6 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
-import type { GadgetInfo } from '../../../protocol/api.ts'
+import type { GadgetInfo } from '../../../protocol/routes/gadgets.ts'
 import { Dialog } from '../../ui/dialog.tsx'
 
 type RequestingGadget = Pick<GadgetInfo, 'title' | 'network'>

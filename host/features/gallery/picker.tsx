@@ -1,7 +1,7 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
-import type { GadgetInfo } from '../../../protocol/api.ts'
-import { api, list } from '../../client/api.ts'
+import type { GadgetInfo } from '../../../protocol/routes/gadgets.ts'
+import { api, itemsOf } from '../../client/api.ts'
 import { GADGET_FILES } from '../../frames/formats/index.ts'
 import { useAction, useLoaded } from '../../ui/async.ts'
 import { Dialog } from '../../ui/dialog.tsx'
@@ -29,7 +29,7 @@ interface PickerProps {
 
 /** The built-in gadgets and the person's own, to choose one from. */
 export function Picker({ title, onChoose, onUpload, onClose }: PickerProps): VNode {
-  const gallery = useLoaded(() => list<GadgetInfo>('gadgets'))
+  const gallery = useLoaded(() => itemsOf(api('GET /gadgets')))
   const { run, error } = useAction()
   const [query, setQuery] = useState('')
   const found = gallery.value?.filter((gadget) => matches(gadget, query)) ?? []
@@ -38,7 +38,7 @@ export function Picker({ title, onChoose, onUpload, onClose }: PickerProps): VNo
     ['Built in', found.filter(({ keptAt }) => !keptAt)],
   ] as const
   const remove = ({ id }: GadgetInfo): void =>
-    run(() => api('DELETE', `me/gadgets/${id}`).then(gallery.reload))
+    run(() => api('DELETE /me/gadgets/:gadget', { gadget: id }).then(gallery.reload))
 
   return (
     <Dialog title={title} onClose={onClose}>

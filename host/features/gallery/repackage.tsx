@@ -1,7 +1,7 @@
 import type { VNode } from 'preact'
 import { useEffect, useState } from 'preact/hooks'
-import type { GadgetInfo, PackageChanges } from '../../../protocol/api.ts'
 import type { Instance } from '../../../protocol/outline.ts'
+import type { InstanceChange, PackageChanges } from '../../../protocol/routes/gadgets.ts'
 import type { WriteRule } from '../../../protocol/write-rules.ts'
 import { ApiError, api } from '../../client/api.ts'
 import { useAction } from '../../ui/async.ts'
@@ -50,7 +50,7 @@ function Changes({ changes: { writeRules, network, dropped } }: { changes: Packa
 
 interface RepackageProps {
   instance: Instance
-  path: string
+  waveId: string
   /** The package to move to. Without one, the gallery is shown. */
   to?: string
   onClose(): void
@@ -59,16 +59,19 @@ interface RepackageProps {
 /**
  * Moves an instance to another package. The server says what would change, and moves it only once that is confirmed.
  */
-export function Repackage({ instance, path, to, onClose }: RepackageProps): VNode {
+export function Repackage({ instance, waveId, to, onClose }: RepackageProps): VNode {
   const { run, busy, error } = useAction()
   const [pending, setPending] = useState<{ gadget: string; changes: PackageChanges }>()
   const [isPicking, setPicking] = useState(!to)
+
+  const change = (body: InstanceChange): Promise<void> =>
+    api('PATCH /waves/:wave/gadgets/:instance', { wave: waveId, instance: instance.id, body })
 
   function propose(find: () => Promise<string>): void {
     setPicking(false)
     run(async () => {
       const gadget = await find()
-      await api('PATCH', path, { gadget }).then(onClose, (refusal: unknown) => {
+      await change({ gadget }).then(onClose, (refusal: unknown) => {
         const changes = refusal instanceof ApiError && refusal.details.changes
         if (!changes) throw refusal
         setPending({ gadget, changes })
@@ -76,10 +79,10 @@ export function Repackage({ instance, path, to, onClose }: RepackageProps): VNod
     })
   }
   const upload = async (file: File): Promise<string> =>
-    (await api<GadgetInfo>('POST', `gadgets?name=${encodeURIComponent(file.name)}`, file)).id
+    (await api('POST /gadgets', { query: { name: file.name }, body: file })).id
   const confirm = (): void =>
     run(() =>
-      api('PATCH', path, {
+      change({
         gadget: pending?.gadget,
         confirm: true,
         acceptNetwork: pending?.changes.network && true,

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
-import type { GadgetInfo } from '../../../protocol/api.ts'
-import { api, list } from '../../client/api.ts'
+import type { GadgetInfo } from '../../../protocol/routes/gadgets.ts'
+import { api, itemsOf } from '../../client/api.ts'
 import { type Action, useLoaded } from '../../ui/async.ts'
 import { navigate } from '../../ui/navigation.tsx'
 import { useNetworkConsent } from './consent.tsx'
@@ -12,8 +12,8 @@ export async function startWave(
   title: string,
   first?: { gadget: string; acceptNetwork?: boolean },
 ): Promise<void> {
-  const { id } = await api<{ id: string }>('POST', 'waves', { title })
-  if (first) await api('POST', `waves/${id}/gadgets`, first)
+  const { id } = await api('POST /waves', { body: { title } })
+  if (first) await api('POST /waves/:wave/gadgets', { wave: id, body: first })
   navigate(`w/${id}`)
 }
 
@@ -29,7 +29,7 @@ export function useStarter({ run }: Action): { start(gadget: GadgetInfo): void; 
 
 /** A row of built-in gadgets, each of which starts a new wave. */
 export function Starters({ action }: { action: Action }): VNode {
-  const gallery = useLoaded(() => list<GadgetInfo>('gadgets'))
+  const gallery = useLoaded(() => itemsOf(api('GET /gadgets')))
   const { start, dialog } = useStarter(action)
   const [isPicking, setPicking] = useState(false)
   const choose = (gadget: GadgetInfo): void => {

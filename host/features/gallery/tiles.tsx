@@ -1,5 +1,5 @@
 import type { VNode } from 'preact'
-import type { GadgetInfo } from '../../../protocol/api.ts'
+import type { GadgetInfo } from '../../../protocol/routes/gadgets.ts'
 import { hasIconAsPicture } from '../../frames/formats/index.ts'
 import { formatTime } from '../../ui/wording.ts'
 

@@ -1,8 +1,7 @@
 import type { VNode } from 'preact'
 import { useEffect, useMemo, useState } from 'preact/hooks'
-import type { WaveSummary } from '../../../protocol/api.ts'
 import type { Person } from '../../../protocol/outline.ts'
-import { list } from '../../client/api.ts'
+import { api, itemsOf } from '../../client/api.ts'
 import { wavesWithUnsavedChanges } from '../../client/device-store.ts'
 import { InboxSocket } from '../../client/inbox-socket.ts'
 import { useLoaded } from '../../ui/async.ts'
@@ -12,7 +11,7 @@ import { WaveRow } from './wave-row.tsx'
 
 /** A person's waves, kept up to date. It stays mounted behind search results, for the count in the tab's title. */
 export function Inbox({ me, isHidden }: { me: Person; isHidden: boolean }): VNode | null {
-  const loaded = useLoaded(() => list<WaveSummary>('waves'))
+  const loaded = useLoaded(() => itemsOf(api('GET /waves')))
   const unsaved = useLoaded(() => wavesWithUnsavedChanges(me.id)).value
   const socket = useMemo(() => new InboxSocket(loaded.reload), [])
   useEffect(() => {

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact'
 import { useEffect } from 'preact/hooks'
-import type { SearchHit } from '../../../protocol/api.ts'
+import type { SearchHit } from '../../../protocol/routes/inbox.ts'
 import { api } from '../../client/api.ts'
 import { useAction, useLoader } from '../../ui/async.ts'
 import { Link } from '../../ui/navigation.tsx'
@@ -39,7 +39,7 @@ export function SearchResults({ query }: { query: string }): VNode {
 
   useEffect(() => {
     const search = async (): Promise<Results> => ({
-      ...(await api<Results>('GET', `search?${new URLSearchParams({ q: query })}`)),
+      ...(await api('GET /search', { query: { q: query } })),
       query,
     })
     const timer = setTimeout(() => loader.load(search), DEBOUNCE_MS)
@@ -54,7 +54,8 @@ export function SearchResults({ query }: { query: string }): VNode {
   if (!results) return <Waiting>Searching…</Waiting>
   const { items, next } = results
   const showMore = async (): Promise<void> => {
-    const page = await api<Results>('GET', `search?${next?.split('?')[1]}`)
+    const before = new URLSearchParams(next?.split('?')[1]).get('before') ?? undefined
+    const page = await api('GET /search', { query: { q: results.query, before } })
     // The page belongs to these results only, and another search may have replaced them.
     if (loader.state.peek().value === results)
       loader.state.value = { value: { ...results, items: [...items, ...page.items], next: page.next } }

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact'
-import type { Filing, WaveSummary } from '../../../protocol/api.ts'
 import type { Person } from '../../../protocol/outline.ts'
+import type { Filing, WaveSummary } from '../../../protocol/routes/inbox.ts'
 import { api } from '../../client/api.ts'
 import { Avatar } from '../../ui/avatar.tsx'
 import { type Choice, Menu } from '../../ui/menu.tsx'
@@ -50,20 +50,24 @@ function Latest({ latest }: Pick<WaveSummary, 'latest'>): VNode {
 export function WaveRow({ wave, me, hasUnsaved, onChanged }: WaveRowProps): VNode {
   const { id, title, people, participantCount, unread, mentions, pinned, muted, archived } = wave
   const setFiling = (filing: Partial<Filing>) => (): Promise<void> =>
-    api('PATCH', `waves/${id}/filing`, filing).then(onChanged)
+    api('PATCH /waves/:wave/filing', { wave: id, body: filing }).then(onChanged)
   const choices = (): Array<Choice | false> => [
     { label: pinned ? 'Unpin' : 'Pin', run: setFiling({ pinned: !pinned }) },
     { label: muted ? 'Unmute' : 'Mute', run: setFiling({ muted: !muted }) },
     { label: archived ? 'Move to the inbox' : 'Archive', run: setFiling({ archived: !archived }) },
     unread > 0 && {
       label: 'Mark as read',
-      run: () => api('POST', `waves/${id}/read`, { all: Number.MAX_SAFE_INTEGER }).then(onChanged),
+      run: () =>
+        api('POST /waves/:wave/read', { wave: id, body: { all: Number.MAX_SAFE_INTEGER } }).then(onChanged),
     },
     {
       label: 'Leave',
       question: `Leave “${title}”?`,
       consequence: 'You will need an invite link to come back.',
-      action: () => api('DELETE', `waves/${id}/participants/${me.id}`).then(onChanged),
+      action: () =>
+        api('DELETE /waves/:wave/participants/:participant', { wave: id, participant: me.id }).then(
+          onChanged,
+        ),
     },
   ]
 

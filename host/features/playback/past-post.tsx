@@ -76,13 +76,12 @@ function Actions({
   postVersion,
 }: PastProps & Pick<PastContent<unknown>, 'postVersion'>): VNode {
   const { kind } = row.post
-  const { version, isCurrent = true } = postVersion ?? {}
+  const { version = 0, isCurrent = true } = postVersion ?? {}
   const instance = conversation.instances.value.get(row.id)
   const isRestorable = !instance || !formatOf(instance).isAppendOnly
   async function restore(): Promise<void> {
-    const { skipped } = await api<{ skipped: number }>('POST', `${conversation.pathOf(row)}/restore`, {
-      version,
-    })
+    const { path, parameters } = conversation.addressOf(row)
+    const { skipped } = await api(`POST ${path}/restore`, { ...parameters, body: { version } })
     onRestored(
       row.id,
       skipped > 0

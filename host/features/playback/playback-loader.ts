@@ -1,9 +1,9 @@
 import { computed, signal } from '@preact/signals'
-import type { Moment } from '../../../protocol/api.ts'
 import { MAX_BODIES_AT_ONCE, type Post, type Row, threaded } from '../../../protocol/posts.ts'
 import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
+import type { Moment } from '../../../protocol/routes/history.ts'
 import type { Entry } from '../../../protocol/state.ts'
-import { messageOf } from '../../client/api.ts'
+import { itemsOf, messageOf } from '../../client/api.ts'
 import type { Replica } from '../../client/replica/replica.ts'
 import { ReadOnlySource } from '../../frames/source.ts'
 
@@ -75,9 +75,8 @@ export class PlaybackLoader {
       const ids: string[] = []
       const bodies = new Promise((resolve) => setTimeout(resolve)).then(async () => {
         if (this.bodyRequest?.ids === ids) this.bodyRequest = undefined
-        return new Map(
-          (await this.get<{ items: Array<[string, Body]> }>(`bodies?at=${version}&ids=${ids}`)).items,
-        )
+        const input = { wave: this.replica.waveId, query: { at: version, ids: ids.join() } }
+        return new Map(await itemsOf(this.replica.call('GET /waves/:wave/bodies', input)))
       })
       this.bodyRequest = { version, ids, bodies }
     }
@@ -86,7 +85,8 @@ export class PlaybackLoader {
   }
 
   async stateOf(id: string, { version }: PostVersion): Promise<Entry[]> {
-    return (await this.get<{ items: Entry[] }>(`gadgets/${id}/entries?at=${version}`)).items
+    const input = { wave: this.replica.waveId, instance: id, query: { at: version } }
+    return itemsOf(this.replica.call('GET /waves/:wave/gadgets/:instance/entries', input))
   }
 
   /**
@@ -98,15 +98,12 @@ export class PlaybackLoader {
       answered = this.seekCount
       const version = this.wanted.peek()
       try {
-        this.moment.value = await this.get<Moment>(version ? `flow?at=${version}` : 'flow')
+        const input = { wave: this.replica.waveId, query: { at: version || undefined } }
+        this.moment.value = await this.replica.call('GET /waves/:wave/flow', input)
         this.error.value = undefined
       } catch (error) {
         this.error.value = messageOf(error)
       }
     }
-  }
-
-  private get<Answer>(path: string): Promise<Answer> {
-    return this.replica.call('GET', `waves/${this.replica.waveId}/${path}`)
   }
 }

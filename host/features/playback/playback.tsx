@@ -1,7 +1,7 @@
 import type { VNode } from 'preact'
 import { useCallback, useEffect, useMemo, useRef, useState } from 'preact/hooks'
-import type { Moment } from '../../../protocol/api.ts'
 import type { Action, Row } from '../../../protocol/posts.ts'
+import type { Moment } from '../../../protocol/routes/history.ts'
 import type { PeopleDirectory } from '../../client/people-directory.ts'
 import { Banner, Waiting } from '../../ui/states.tsx'
 import { formatTime } from '../../ui/wording.ts'

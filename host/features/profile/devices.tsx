@@ -1,7 +1,7 @@
 import type { VNode } from 'preact'
 import { useEffect, useState } from 'preact/hooks'
-import type { Device, DeviceLink } from '../../../protocol/api.ts'
-import { api, list } from '../../client/api.ts'
+import type { Device, DeviceLink } from '../../../protocol/routes/people.ts'
+import { api, itemsOf } from '../../client/api.ts'
 import { loadIdentity } from '../../client/identity.ts'
 import { useAction, useLoaded } from '../../ui/async.ts'
 import { ConfirmButton } from '../../ui/dialog.tsx'
@@ -13,7 +13,7 @@ const REFRESH_MS = 2000
 
 export function Devices({ isSignedIn }: { isSignedIn?: boolean }): VNode {
   const [link, setLink] = useState<DeviceLink>()
-  const devices = useLoaded(() => list<Device>('me/devices'), link && REFRESH_MS)
+  const devices = useLoaded(() => itemsOf(api('GET /me/devices')), link && REFRESH_MS)
   const { run, error } = useAction()
   const count = devices.value?.length ?? 0
 
@@ -36,7 +36,9 @@ export function Devices({ isSignedIn }: { isSignedIn?: boolean }): VNode {
               ? 'This is your only device, and there is no password. You will lose access to your waves for good.'
               : 'To sign it in again, you will need a link from one of your other devices.'
         }
-        action={() => api('DELETE', `me/devices/${id}`).then(current ? loadIdentity : devices.reload)}
+        action={() =>
+          api('DELETE /me/devices/:device', { device: id }).then(current ? loadIdentity : devices.reload)
+        }
       />
     </li>
   )
@@ -46,14 +48,11 @@ export function Devices({ isSignedIn }: { isSignedIn?: boolean }): VNode {
       <h3>Your devices</h3>
       {devices.value ? <ul class="rows">{devices.value.map(row)}</ul> : <NotLoaded loaded={devices} />}
       <div class="row wrap">
-        <button
-          type="button"
-          onClick={() => run(() => api<DeviceLink>('POST', 'device-links').then(setLink))}
-        >
+        <button type="button" onClick={() => run(() => api('POST /device-links').then(setLink))}>
           Link another device
         </button>
         {count > 1 && (
-          <button type="button" onClick={() => run(() => api('DELETE', 'me/devices').then(devices.reload))}>
+          <button type="button" onClick={() => run(() => api('DELETE /me/devices').then(devices.reload))}>
             Sign out all other devices
           </button>
         )}

@@ -15,8 +15,8 @@ import { Devices } from './devices.tsx'
 import { toAvatar } from './picture.ts'
 
 /** The person is loaded again, since the answers to two overlapping changes do not say which is the newer. */
-async function change(...call: Parameters<typeof api>): Promise<void> {
-  await api(...call)
+async function change(call: Promise<Person>): Promise<void> {
+  await call
   await loadIdentity()
 }
 
@@ -28,11 +28,11 @@ function Profile({ me }: { me: Person }): VNode {
         <Avatar person={me} size={56} />
         <FileButton
           accept="image/*"
-          onFile={(file) => run(async () => change('PUT', 'me/picture', await toAvatar(file)))}
+          onFile={(file) => run(async () => change(api('PUT /me/picture', { body: await toAvatar(file) })))}
         >
           Change picture
         </FileButton>
-        <button type="button" class="quiet" onClick={() => run(() => change('DELETE', 'me/picture'))}>
+        <button type="button" class="quiet" onClick={() => run(() => change(api('DELETE /me/picture')))}>
           Use my initial
         </button>
       </div>
@@ -42,7 +42,7 @@ function Profile({ me }: { me: Person }): VNode {
         button="Save"
         initial={me.name}
         maxLength={MAX_NAME_LENGTH}
-        onSubmit={(name) => change('PATCH', 'me', { name })}
+        onSubmit={(name) => change(api('PATCH /me', { body: { name } }))}
       />
       {access.value?.provider && !me.isSignedIn && (
         <section>

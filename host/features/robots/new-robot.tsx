@@ -1,14 +1,13 @@
 import type { VNode } from 'preact'
 import { MAX_NAME_LENGTH } from '../../../protocol/limits.ts'
 import { ROBOT_ROLES } from '../../../protocol/robots.ts'
-import type { Role } from '../../../protocol/roles.ts'
 import { useAction } from '../../ui/async.ts'
 import { Banner } from '../../ui/states.tsx'
 import { ROLE_WORDS } from '../../ui/wording.ts'
 
 export interface RobotOptions {
   name: string
-  role: Role
+  role: (typeof ROBOT_ROLES)[number]
   webhookUrl?: string
 }
 
@@ -21,7 +20,11 @@ export function NewRobot({ onAdd }: { onAdd(options: RobotOptions): Promise<void
     const fields = new FormData(form)
     const text = (name: string): string => String(fields.get(name)).trim()
     run(async () => {
-      await onAdd({ name: text('name'), role: text('role') as Role, webhookUrl: text('url') || undefined })
+      await onAdd({
+        name: text('name'),
+        role: text('role') as RobotOptions['role'],
+        webhookUrl: text('url') || undefined,
+      })
       for (const input of form.querySelectorAll('input')) input.value = ''
     })
   }

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
-import type { Robot, RobotCredentials } from '../../../protocol/robots.ts'
-import { api, list } from '../../client/api.ts'
+import type { Robot, RobotCredentials } from '../../../protocol/routes/robots.ts'
+import { api, itemsOf } from '../../client/api.ts'
 import { useLoaded } from '../../ui/async.ts'
 import { ConfirmButton } from '../../ui/dialog.tsx'
 import { CopyField } from '../../ui/link-box.tsx'
@@ -45,21 +45,21 @@ function Deliveries({ url, triedAt, problem }: NonNullable<Robot['webhook']>): V
 }
 
 export function Robots({ waveId }: { waveId: string }): VNode {
-  const path = `waves/${waveId}/robots`
   const [issued, setIssued] = useState<Issued>()
-  const loaded = useLoaded(() => list<Robot>(path), REFRESH_MS)
+  const loaded = useLoaded(() => itemsOf(api('GET /waves/:wave/robots', { wave: waveId })), REFRESH_MS)
   const robots = loaded.value
   if (!robots) return <NotLoaded loaded={loaded} />
 
   const add = async (options: RobotOptions): Promise<void> => {
-    setIssued(await api<Issued>('POST', path, options))
+    setIssued(await api('POST /waves/:wave/robots', { wave: waveId, body: options }))
     await loaded.reload()
   }
   const renew = async ({ id, name }: Robot): Promise<void> => {
-    setIssued({ id, name, ...(await api<RobotCredentials>('POST', `${path}/${id}/credentials`)) })
+    const credentials = await api('POST /waves/:wave/robots/:robot/credentials', { wave: waveId, robot: id })
+    setIssued({ id, name, ...credentials })
   }
   const remove = async ({ id }: Robot): Promise<void> => {
-    await api('DELETE', `${path}/${id}`)
+    await api('DELETE /waves/:wave/robots/:robot', { wave: waveId, robot: id })
     if (issued?.id === id) setIssued(undefined)
     await loaded.reload()
   }

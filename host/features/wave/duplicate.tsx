@@ -10,8 +10,10 @@ export function Duplicate({ waveId, title }: { waveId: string; title: string }):
   const [withState, setWithState] = useState(false)
   const refusal = usePolicyRefusal('create')
   if (refusal) return <PolicyRefusal>{refusal}</PolicyRefusal>
-  const duplicate = async (title: string): Promise<void> =>
-    navigate(`w/${(await api<{ id: string }>('POST', `waves/${waveId}/copies`, { title, withState })).id}`)
+  const duplicate = async (title: string): Promise<void> => {
+    const { id } = await api('POST /waves/:wave/copies', { wave: waveId, body: { title, withState } })
+    navigate(`w/${id}`)
+  }
 
   return (
     <>

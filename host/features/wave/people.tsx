@@ -1,6 +1,7 @@
 import type { VNode } from 'preact'
 import type { Participant } from '../../../protocol/outline.ts'
 import { ROBOT_ROLES } from '../../../protocol/robots.ts'
+import type { Role } from '../../../protocol/roles.ts'
 import { ROLES } from '../../../protocol/roles.ts'
 import { api } from '../../client/api.ts'
 import type { Replica } from '../../client/replica/replica.ts'
@@ -45,10 +46,12 @@ export function People({ replica, participants, isOwner }: PeopleProps): VNode {
   const { run, error } = useAction()
 
   function row(person: Participant): VNode {
-    const path = `waves/${replica.waveId}/participants/${person.id}`
+    const parameters = { wave: replica.waveId, participant: person.id }
     const isMe = person.id === replica.viewerId
     const isHere = replica.online.value.has(person.id)
-    const changeRole = (role: string): void => run(() => api('PATCH', path, { role }))
+    const changeRole = (role: Role): void =>
+      run(() => api('PATCH /waves/:wave/participants/:participant', { ...parameters, body: { role } }))
+    const remove = (): Promise<void> => api('DELETE /waves/:wave/participants/:participant', parameters)
     return (
       <li key={person.id}>
         <Avatar person={person} here={isHere} />
@@ -60,7 +63,7 @@ export function People({ replica, participants, isOwner }: PeopleProps): VNode {
           <select
             aria-label={`Role of ${person.name}`}
             value={person.role}
-            onChange={(event) => changeRole(event.currentTarget.value)}
+            onChange={(event) => changeRole(event.currentTarget.value as Role)}
           >
             {(person.isRobot ? ROBOT_ROLES : ROLES).map((role) => (
               <option key={role} value={role}>
@@ -76,7 +79,7 @@ export function People({ replica, participants, isOwner }: PeopleProps): VNode {
             label="Leave"
             question="Leave this wave?"
             consequence="You will need an invite link to come back."
-            action={() => api('DELETE', path).then(() => navigate('./'))}
+            action={() => remove().then(() => navigate('./'))}
           />
         )}
         {isOwner && !isMe && (
@@ -84,7 +87,7 @@ export function People({ replica, participants, isOwner }: PeopleProps): VNode {
             label="Remove"
             question={`Remove ${person.name}?`}
             consequence="They could still use an invite link under a new name, so revoke the links that they have."
-            action={() => api('DELETE', path)}
+            action={remove}
           />
         )}
       </li>

@@ -1,8 +1,7 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
-import type { Publication } from '../../../protocol/api.ts'
 import type { Outline } from '../../../protocol/outline.ts'
-import { api, list } from '../../client/api.ts'
+import { api, itemsOf } from '../../client/api.ts'
 import { useAction, useLoaded } from '../../ui/async.ts'
 import { CopyField } from '../../ui/link-box.tsx'
 import { Banner, NotLoaded } from '../../ui/states.tsx'
@@ -16,9 +15,8 @@ function snippetFor(url: string, title: string): string {
 
 /** Public, read-only links to the wave or to one of its gadgets. */
 export function Publish({ waveId, outline }: { waveId: string; outline: Outline }): VNode {
-  const path = `waves/${waveId}/publications`
   const [instance, setInstance] = useState<string | null>(null)
-  const loaded = useLoaded(() => list<Publication>(path))
+  const loaded = useLoaded(() => itemsOf(api('GET /waves/:wave/publications', { wave: waveId })))
   const { run, busy, error } = useAction()
   if (!loaded.value) return <NotLoaded loaded={loaded} />
 
@@ -27,7 +25,10 @@ export function Publish({ waveId, outline }: { waveId: string; outline: Outline 
   const subjects = [{ id: null, title: 'The whole wave' }, ...outline.instances]
   const toggle = (): void =>
     run(() =>
-      (shown ? api('DELETE', `${path}/${shown.code}`) : api('POST', path, { instance })).then(loaded.reload),
+      (shown
+        ? api('DELETE /waves/:wave/publications/:code', { wave: waveId, code: shown.code })
+        : api('POST /waves/:wave/publications', { wave: waveId, body: { instance } })
+      ).then(loaded.reload),
     )
 
   return (

@@ -21,14 +21,14 @@ export function Settings({
         button="Rename"
         initial={title}
         maxLength={MAX_TITLE_LENGTH}
-        onSubmit={(title) => api('PATCH', `waves/${waveId}`, { title }).then(onRenamed)}
+        onSubmit={(title) => api('PATCH /waves/:wave', { wave: waveId, body: { title } }).then(onRenamed)}
       />
       <div class="row end">
         <ConfirmButton
           label="Delete wave"
           question={`Delete “${title}”?`}
           consequence="The wave and all that is in it will be gone for everyone. This cannot be undone."
-          action={() => api('DELETE', `waves/${waveId}`).then(() => navigate('./'))}
+          action={() => api('DELETE /waves/:wave', { wave: waveId }).then(() => navigate('./'))}
         />
       </div>
     </>

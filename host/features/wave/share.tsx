@@ -1,8 +1,8 @@
 import type { VNode } from 'preact'
 import { useLayoutEffect, useState } from 'preact/hooks'
-import type { Invite } from '../../../protocol/api.ts'
 import { ROLES, type Role } from '../../../protocol/roles.ts'
-import { api, list } from '../../client/api.ts'
+import type { Invite } from '../../../protocol/routes/waves.ts'
+import { api, itemsOf } from '../../client/api.ts'
 import { useAction, useLoaded } from '../../ui/async.ts'
 import { LinkBox } from '../../ui/link-box.tsx'
 import { Banner, NotLoaded } from '../../ui/states.tsx'
@@ -56,14 +56,15 @@ function NewLink({ onCreate }: { onCreate(options: InviteOptions): void }): VNod
 
 /** Manages invite links. It opens with one to share, and creates a contributor link if the wave has no links at all. */
 export function Share({ waveId }: { waveId: string }): VNode {
-  const path = `waves/${waveId}/invites`
+  const createInvite = (body: InviteOptions): Promise<Invite> =>
+    api('POST /waves/:wave/invites', { wave: waveId, body })
   const [invites, setInvites] = useState<Invite[]>()
   const [shown, setShown] = useState<Invite>()
   const { run, error } = useAction()
 
   const loaded = useLoaded(async () => {
-    const existing = await list<Invite>(path)
-    return existing.length > 0 ? existing : [await api<Invite>('POST', path, { role: 'contributor' })]
+    const existing = await itemsOf(api('GET /waves/:wave/invites', { wave: waveId }))
+    return existing.length > 0 ? existing : [await createInvite({ role: 'contributor' })]
   })
   useLayoutEffect(() => {
     const all = loaded.value
@@ -76,12 +77,12 @@ export function Share({ waveId }: { waveId: string }): VNode {
   if (!invites) return <NotLoaded loaded={loaded} />
 
   const create = async (options: InviteOptions): Promise<void> => {
-    const invite = await api<Invite>('POST', path, options)
+    const invite = await createInvite(options)
     setInvites([...invites, invite])
     setShown(invite)
   }
   const revoke = async (invite: Invite): Promise<void> => {
-    await api('DELETE', `${path}/${invite.code}`)
+    await api('DELETE /waves/:wave/invites/:code', { wave: waveId, code: invite.code })
     setInvites(invites.filter((other) => other !== invite))
     if (shown === invite) setShown(undefined)
   }

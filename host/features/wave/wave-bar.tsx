@@ -1,6 +1,7 @@
 import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import type { Outline } from '../../../protocol/outline.ts'
+import { pathOf } from '../../client/api.ts'
 import { Dialog } from '../../ui/dialog.tsx'
 import { type Choice, Menu } from '../../ui/menu.tsx'
 import type { ConversationState } from '../conversation/conversation-state.ts'
@@ -63,7 +64,7 @@ export function WaveBar({
     opener('Publish or embed'),
     opener('Robots'),
     opener('Duplicate as a template'),
-    { label: 'Export as a zip', href: `api/waves/${waveId}/export` },
+    { label: 'Export as a zip', href: pathOf('GET /waves/:wave/export', { wave: waveId }) },
     opener('Keyboard shortcuts'),
   ]
 

@@ -1,6 +1,7 @@
 // The table of gadget formats. No code outside this folder tells one format from another.
-import type { GadgetInfo } from '../../../protocol/api.ts'
+
 import type { Instance } from '../../../protocol/outline.ts'
+import type { GadgetInfo } from '../../../protocol/routes/gadgets.ts'
 import type { GadgetFormat } from '../format.ts'
 import { html } from './html/index.ts'
 import { webxdc } from './webxdc/index.tsx'

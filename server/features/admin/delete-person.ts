@@ -1,58 +1,54 @@
 import { isRoundKey } from '../../../protocol/rounds.ts'
 import { type Delta, rootOf } from '../../../protocol/state.ts'
 import { belongsTo } from '../../../protocol/write-rules.ts'
-import type { Services } from '../../http/services.ts'
+import type { Store } from '../../storage/store.ts'
 import type { Room } from '../../sync/room/room.ts'
+import type { Rooms } from '../../sync/room/rooms.ts'
+import type { Eraser } from '../history/index.ts'
+import { deleteWave } from '../waves/index.ts'
 
-export type Means = Pick<Services, 'store' | 'rooms' | 'eraser' | 'inboxNotifier'>
+export interface JobParts {
+  store: Store
+  rooms: Rooms
+  eraser: Eraser
+}
 
 const NO_NAME = 'Deleted person'
 
-export async function deleteWave({ store, rooms, inboxNotifier }: Means, waveId: string): Promise<void> {
-  const participants = await store.waves.participantsOf(waveId)
-  const ended: string[] = []
-  for (const { id, isRobot } of participants)
-    if (isRobot) ended.push(...(await store.sessions.end(id, 'all')))
-  await store.waves.delete(waveId)
-  await rooms.refresh(waveId)
-  await rooms.signOut(ended)
-  inboxNotifier.ring(participants.map(({ id }) => id))
-}
-
-/** Closes a person's sockets. Their robots lose their tokens, which also stops their webhooks. */
-export async function shutOut({ store, rooms }: Means, id: string): Promise<void> {
+/** Closes a blocked person's sockets. Their robots lose their tokens, which also stops their webhooks. */
+export async function shutOut({ store, rooms }: JobParts, id: string): Promise<void> {
   await rooms.signOut((await store.sessions.of(id)).map((session) => session.id))
   const robots = (await store.robots.makerOf(id)) ? [id] : await store.personalData.robotsOf(id)
   for (const robot of robots) await rooms.signOut(await store.sessions.end(robot, 'all'))
 }
 
-/** Deletes someone who has been blocked, with the guests that they have been and their robots. Each step can be done twice. */
-export async function deletePerson(means: Means, personId: string): Promise<void> {
-  const { store, rooms } = means
-  const { personalData, accountStatuses } = store
-  await shutOut(means, personId)
+/** Deletes a blocked person, the guests that were merged into them, and their robots. Each step can be done twice. */
+export async function deletePerson(parts: JobParts, personId: string): Promise<void> {
+  const { store, rooms } = parts
+  const { personalData } = store
+  await shutOut(parts, personId)
   const ids = [
     ...(await personalData.robotsOf(personId)),
     ...(await personalData.mergedGuestsOf(personId)),
     personId,
   ]
   for (const id of ids) {
-    await accountStatuses.set(id, { is_blocked: 1, is_deleted: 1 })
+    await store.accountStatuses.set(id, { is_blocked: 1, is_deleted: 1 })
     await store.people.change(id, { name: NO_NAME, picture: null })
     for (const waveId of await personalData.wavesOf(id)) {
       if (await store.waves.heirIn(waveId, personId)) {
-        await rooms.use(waveId, (room) => eraseFrom(means, room, id))
-        await store.waves.withdraw(waveId, id)
-        await rooms.refresh(waveId)
+        await rooms.use(waveId, (room) => eraseFrom(parts, room, id))
+        await rooms.changeRoster(waveId, ({ waves }) => waves.withdraw(waveId, id))
       } else {
-        await deleteWave(means, waveId)
+        await deleteWave(parts, waveId)
       }
     }
     await personalData.delete(id)
   }
 }
 
-async function eraseFrom({ store, rooms, eraser }: Means, room: Room, id: string): Promise<void> {
+/** Deletes a person's own keys in each gadget, and erases their messages. */
+async function eraseFrom({ store, rooms, eraser }: JobParts, room: Room, id: string): Promise<void> {
   const { waveId, committed } = room
   for (const { id: instanceId, writeRules } of room.roster.outline.instances) {
     const delta: Delta = committed.document
@@ -68,8 +64,8 @@ async function eraseFrom({ store, rooms, eraser }: Means, room: Room, id: string
     ([, { author, kind, gone }]) => author === id && kind === 'message' && gone !== 'erased',
   )
   if (messages.length === 0) return
-  // Only an owner erases, and the history must not say that one of the real owners did. They are blocked meanwhile.
-  await store.waves.admit(waveId, id, 'owner')
-  await rooms.refresh(waveId)
-  for (const [postId] of messages) await eraser.erase({ waveId, id: postId }, id)
+  // Only an owner may erase, and the history must not say that a real owner did. So the person becomes an owner for a
+  // moment, which gives them nothing, since they are blocked.
+  await rooms.changeRoster(waveId, ({ waves }) => waves.admit(waveId, id, 'owner'))
+  for (const [postId] of messages) await eraser.erase({ waveId, id: postId }, 'message', id)
 }

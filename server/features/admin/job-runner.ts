@@ -1,12 +1,13 @@
 import type { Logger } from 'pino'
 import type { AdminJobKind } from '../../storage/schema/admin.ts'
 import type { AdminJob } from '../../storage/tables/admin/admin-jobs.ts'
-import { deletePerson, deleteWave, type Means, shutOut } from './delete-person.ts'
+import { deleteWave } from '../waves/index.ts'
+import type { JobParts } from './delete-person.ts'
+import { deletePerson, shutOut } from './delete-person.ts'
 
-const LOOK_MS = 1000
 const RETRY_MS = 60_000
 
-const WORK: Record<AdminJobKind, (means: Means, subject: string) => Promise<void>> = {
+const WORK: Record<AdminJobKind, (parts: JobParts, subject: string) => Promise<void>> = {
   'sign-out': shutOut,
   'delete-person': deletePerson,
   'delete-wave': deleteWave,
@@ -15,12 +16,11 @@ const WORK: Record<AdminJobKind, (means: Means, subject: string) => Promise<void
   },
 }
 
-/** Carries out jobs: those of this process at once, and those that a command or a crash has left within a second. */
-export class JobRunner {
+/** Carries out admin jobs. One stays in the database until it is done, so it survives a crash. */
+export class AdminJobRunner {
   private readonly running = new Map<string, Promise<void>>()
-  private timer: NodeJS.Timeout | undefined
 
-  constructor(private readonly means: Means) {}
+  constructor(private readonly parts: JobParts) {}
 
   run(job: AdminJob): Promise<void> {
     const running = this.running.get(job.id) ?? this.attempt(job).finally(() => this.running.delete(job.id))
@@ -28,38 +28,30 @@ export class JobRunner {
     return running
   }
 
-  watch(logger: Logger): void {
-    const look = async (): Promise<void> => {
-      // A database that is away is reported by the parts of the server that need it more.
-      const jobs = await this.means.store.adminJobs.all().catch(() => [])
-      if (!this.timer) return
-      for (const job of jobs) {
-        if (this.running.has(job.id) || Date.now() < (job.failed_at ?? 0) + RETRY_MS) continue
-        this.run(job).catch((err: unknown) =>
-          logger.error(
-            { err, errand: job.kind },
-            'An admin’s decision could not be carried out, and will be tried again.',
-          ),
-        )
-      }
-      this.timer.refresh()
+  /** Starts the jobs that a command, a crash or a failure has left, and does not wait for them to end. */
+  async startLeftOver(logger: Logger): Promise<void> {
+    for (const job of await this.parts.store.adminJobs.all()) {
+      if (this.running.has(job.id) || Date.now() < (job.failed_at ?? 0) + RETRY_MS) continue
+      this.run(job).catch((err: unknown) =>
+        logger.error(
+          { err, errand: job.kind },
+          'An admin’s decision could not be carried out, and will be tried again.',
+        ),
+      )
     }
-    this.timer = setTimeout(look, LOOK_MS).unref()
   }
 
   async stop(): Promise<void> {
-    clearTimeout(this.timer)
-    this.timer = undefined
     await Promise.allSettled(this.running.values())
   }
 
   private async attempt({ id, kind, subject }: AdminJob): Promise<void> {
-    const { store } = this.means
+    const { store } = this.parts
     await store.exclusively(`errand ${id}`, async () => {
       // Another node may have done it meanwhile.
       if (!(await store.adminJobs.find(id))) return
       try {
-        await WORK[kind](this.means, subject)
+        await WORK[kind](this.parts, subject)
       } catch (error) {
         await store.adminJobs.fail(id)
         throw error

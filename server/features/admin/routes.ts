@@ -1,102 +1,61 @@
-import { type Request, Router } from 'express'
-import { z } from 'zod'
+import type { Logger } from 'pino'
 import type { Listing } from '../../../protocol/admin.ts'
-import { Refusal } from '../../../protocol/refusal.ts'
-import { oneLine, parse } from '../../base/input.ts'
-import { parseJson, readSmallBody } from '../../http/body.ts'
-import { callerOf } from '../../http/caller.ts'
-import { readQuery, wholeNumber } from '../../http/query.ts'
-import type { Services } from '../../http/services.ts'
+import { ADMIN_ROUTES } from '../../../protocol/routes/admin.ts'
+import type { Feature } from '../../http/feature.ts'
+import type { BaseCall } from '../../http/route.ts'
+import { implement } from '../../http/route.ts'
+import type { Session } from '../../storage/tables/people/sessions.ts'
 import { Administration } from './administration.ts'
-import type { JobRunner } from './job-runner.ts'
+import type { JobParts } from './delete-person.ts'
+import { AdminJobRunner } from './job-runner.ts'
 
-const amount = z.int().min(0).nullable().optional()
-
-export const listingQuery = z.object({
-  q: z.string().max(200).transform(oneLine).optional(),
-  after: wholeNumber.optional(),
-})
-export const personChange = z
-  .strictObject({
-    isAdmin: z.boolean(),
-    isBlocked: z.boolean(),
-    quota: z.strictObject({ waves: amount, storage: amount }),
-  })
-  .partial()
-  .refine((change) => Object.keys(change).length === 1, 'it must hold one of isAdmin, isBlocked and quota')
-export const packageChange = z.strictObject({ isBlocked: z.boolean() })
+function toPage<Item>(
+  { items, next }: Listing<Item>,
+  call: BaseCall,
+  q?: string,
+): { items: Item[]; next?: string } {
+  return { items, next: next === undefined ? undefined : call.nextPage({ q: q || undefined, after: next }) }
+}
 
 /** What the admin page calls. A change is answered once it holds on this node's sockets. */
-export function adminRoutes(services: Services, runner: JobRunner): Router {
-  const { store, site } = services
-  const { adminStats, audit, accountStatuses } = store
-  const router = Router()
+export function adminFeature(parts: JobParts & { logger: Logger }): Feature {
+  const { store, logger } = parts
+  const runner = new AdminJobRunner(parts)
+  const adminFor = ({ person }: Session): Administration => new Administration(store, person.id)
 
-  async function adminOf(request: Request): Promise<Administration> {
-    const { person } = await callerOf(services, request)
-    if (!(await accountStatuses.of(person.id))?.isAdmin) {
-      throw new Refusal(
-        'forbidden',
-        `That is for admins. The server’s operator can make you one with: wavehost admin grant ${person.id}`,
-      )
-    }
-    return new Administration(store, person.id)
+  const routes = implement(ADMIN_ROUTES, {
+    'GET /admin/people': async (call) =>
+      toPage(await store.adminStats.people(call.query), call, call.query.q),
+
+    'GET /admin/waves': async (call) => toPage(await store.adminStats.waves(call.query), call, call.query.q),
+
+    'GET /admin/packages': async (call) =>
+      toPage(await store.adminStats.packages(call.query), call, call.query.q),
+
+    'GET /admin/audit': async (call) => toPage(await store.audit.list(call.query.after), call),
+
+    'GET /admin/storage': () => store.adminStats.storage(),
+
+    'PATCH /admin/people/:person': async ({ session, params, body: { isAdmin, isBlocked, quota } }) => {
+      if (isAdmin !== undefined) return adminFor(session).setAdmin(params.person, isAdmin)
+      if (quota) return adminFor(session).setQuota(params.person, quota)
+      const job = await adminFor(session).setBlocked(params.person, isBlocked === true)
+      if (job) await runner.run(job)
+    },
+
+    'DELETE /admin/people/:person': async ({ session, params }) =>
+      runner.run(await adminFor(session).deletePerson(params.person)),
+
+    'DELETE /admin/waves/:wave': async ({ session, params }) =>
+      runner.run(await adminFor(session).deleteWave(params.wave)),
+
+    'PATCH /admin/packages/:package': async ({ session, params, body }) =>
+      runner.run(await adminFor(session).setPackageBlocked(params.package, body.isBlocked)),
+  })
+  const job = {
+    everyMs: 1000,
+    run: () => runner.startLeftOver(logger),
+    warning: 'Admin jobs are waiting for the database.',
   }
-
-  function page(name: string, { items, next }: Listing<unknown>, q = ''): Listing<unknown, string> {
-    const query = new URLSearchParams({ ...(q && { q }), after: String(next) })
-    return { items, next: next === undefined ? next : `${site.basePath}api/admin/${name}?${query}` }
-  }
-
-  /** The caller is looked up once the body is in, or a request sent slowly would outlast their role. */
-  async function adminWithBody<T>(request: Request, schema: z.ZodType<T>): Promise<[Administration, T]> {
-    const bytes = await readSmallBody(request)
-    return [await adminOf(request), parse(schema, parseJson(bytes))]
-  }
-
-  for (const list of ['people', 'waves', 'packages'] as const) {
-    router.get(`/admin/${list}`, async (request, response) => {
-      await adminOf(request)
-      const wanted = readQuery(request, listingQuery)
-      response.json(page(list, await adminStats[list](wanted), wanted.q))
-    })
-  }
-
-  router.get('/admin/audit', async (request, response) => {
-    await adminOf(request)
-    response.json(page('audit', await audit.list(readQuery(request, listingQuery).after)))
-  })
-
-  router.get('/admin/storage', async (request, response) => {
-    await adminOf(request)
-    response.json(await adminStats.storage())
-  })
-
-  router.patch('/admin/people/:person', async (request, response) => {
-    const [admin, { isAdmin, isBlocked, quota }] = await adminWithBody(request, personChange)
-    const { person } = request.params
-    if (isAdmin !== undefined) await admin.setAdmin(person, isAdmin)
-    if (quota) await admin.setQuota(person, quota)
-    const job = isBlocked !== undefined && (await admin.setBlocked(person, isBlocked))
-    if (job) await runner.run(job)
-    response.sendStatus(204)
-  })
-
-  router.delete('/admin/people/:person', async (request, response) => {
-    await runner.run(await (await adminOf(request)).deletePerson(request.params.person))
-    response.sendStatus(204)
-  })
-
-  router.delete('/admin/waves/:wave', async (request, response) => {
-    await runner.run(await (await adminOf(request)).deleteWave(request.params.wave))
-    response.sendStatus(204)
-  })
-
-  router.patch('/admin/packages/:package', async (request, response) => {
-    const [admin, { isBlocked }] = await adminWithBody(request, packageChange)
-    await runner.run(await admin.setPackageBlocked(request.params.package, isBlocked))
-    response.sendStatus(204)
-  })
-
-  return router
+  return { routes, jobs: [job], stop: () => runner.stop() }
 }

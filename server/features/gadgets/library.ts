@@ -1,22 +1,21 @@
 import { createHash } from 'node:crypto'
 import { readdir } from 'node:fs/promises'
 import { join } from 'node:path'
-import { unescape as unescapePath } from 'node:querystring'
-import type { GadgetInfo } from '../../../protocol/api.ts'
 import { type Limits, overLimit } from '../../../protocol/limits.ts'
 import type { Manifest } from '../../../protocol/manifest.ts'
 import { quote, Refusal } from '../../../protocol/refusal.ts'
+import type { GadgetInfo } from '../../../protocol/routes/gadgets.ts'
 import { type Files, filesIn } from '../../base/files.ts'
 import type { OutboundHttp } from '../../base/outbound-http.ts'
 import { isText, toUtf8 } from '../../base/text-encoding.ts'
 import { urlOfFile } from '../../storage/tables/gadgets/instances.ts'
 import type { PackageFile, Packages } from '../../storage/tables/gadgets/packages.ts'
-import { filesOf, manifestOf, type Upload } from './formats/unpack.ts'
+import type { GadgetFormat } from './formats/format.ts'
+import { formatOf } from './formats/index.ts'
+import { filesOf, manifestOf, nameOfDownload, type Upload } from './formats/unpack.ts'
 
-export function infoOf(
-  id: string,
-  { title, description, picture, writeRules, network = [], webxdc }: Manifest,
-): GadgetInfo {
+export function infoOf(id: string, manifest: Manifest): GadgetInfo {
+  const { title, description, picture, writeRules, network = [] } = manifest
   return {
     id,
     title,
@@ -24,7 +23,7 @@ export function infoOf(
     picture: picture && urlOfFile(id, picture),
     writeRules,
     network,
-    isWebxdc: webxdc && true,
+    ...formatOf(manifest).info,
   }
 }
 
@@ -48,7 +47,7 @@ export class Library {
 
   constructor(
     private readonly packages: Packages,
-    private readonly outside: OutboundHttp,
+    private readonly outbound: OutboundHttp,
     private readonly limits: Limits,
   ) {}
 
@@ -64,14 +63,10 @@ export class Library {
     return this.examine(await filesOf(upload, this.limits), upload)
   }
 
-  /** Gadget XML was often served by a script, so what has no telling name is taken for that. */
   async download(address: string, entry: string | undefined): Promise<Package> {
     const cap = { most: this.limits.package, tooLarge: overLimit(this.limits, 'package') }
-    const { url, bytes } = await this.outside.get(address, cap)
-    const path = unescapePath(url.pathname).replace(/\/$/, '/gadget')
-    const ending = bytes.subarray(0, 2).toString() === 'PK' ? '.zip' : '.xml'
-    const name = /\.(html?|xml|zip|xdc)$/i.test(path) ? path : path + ending
-    return this.unpack({ name, bytes, entry, origin: url.origin })
+    const { url, bytes } = await this.outbound.get(address, cap)
+    return this.unpack({ name: nameOfDownload(url, bytes), bytes, entry, origin: url.origin })
   }
 
   /** Those of some packages that the server does not have yet. It refuses them all if one is blocked. */
@@ -96,9 +91,13 @@ export class Library {
     )
   }
 
+  async formatOf({ id }: GadgetInfo): Promise<GadgetFormat> {
+    return formatOf(await this.packages.manifestOf(id))
+  }
+
   /** Reads every file for the id, which also finds damage before anything is stored. */
   async examine(files: Files, upload: Omit<Upload, 'bytes'>): Promise<Package> {
-    const manifest = await manifestOf(files, upload, { limits: this.limits, outside: this.outside })
+    const manifest = await manifestOf(files, upload, { limits: this.limits, outbound: this.outbound })
     return { ...(await measure(manifest, files)), manifest, files }
   }
 

@@ -1,27 +1,32 @@
+import type { Logger } from 'pino'
+import type { Post } from '../../../protocol/posts.ts'
 import { FLOW } from '../../../protocol/posts.ts'
 import { idsIn } from '../../../protocol/rich-text/reading.ts'
+import { Events } from '../../base/events.ts'
 import type { Store } from '../../storage/store.ts'
 import type { Subject } from '../../storage/tables/log/post-log.ts'
 import { decodeUpdate, encodeUpdate } from '../../sync/document/codec.ts'
 import { collected } from '../../sync/document/update.ts'
 import type { Room } from '../../sync/room/room.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
-import type { ActivityIndexer } from '../inbox/activity-indexer.ts'
-import { namedIn } from '../messages/attachments.ts'
+import { attachmentsNamedIn } from './named-attachments.ts'
 
 /**
- * Takes all that a post ever held out of the database. Its writes keep their clocks and lose their content, so
- * the log stays whole, and a client that checkpoint has them cannot bring them back: the server knows those clocks.
+ * Deletes everything that a post ever held from the database. Its Yjs writes keep their clocks and lose their content.
+ * So the log still applies, and a client that has the old writes cannot bring them back: their clocks are taken.
  */
 export class Eraser {
+  /** The erasure is not finished until the listeners have deleted whatever they derived from the post. */
+  readonly events = new Events<{ erased: Subject }>()
+
   constructor(
     private readonly store: Store,
     private readonly rooms: Rooms,
-    private readonly digests: ActivityIndexer,
   ) {}
 
-  async erase(subject: Subject, ownerId: string): Promise<void> {
+  async erase(subject: Subject, kind: Post['kind'], ownerId: string): Promise<void> {
     await this.rooms.use(subject.waveId, async (room) => {
+      room.committed.post(kind, subject.id)
       await this.store.postLog.beginErasure(subject)
       try {
         await room.commit(ownerId, { type: 'erase', id: subject.id })
@@ -31,9 +36,18 @@ export class Eraser {
     })
   }
 
-  /** Finishes what a crash cut short. */
+  /** Finishes an erasure that a crash cut short. */
   resume(subject: Subject): Promise<void> {
     return this.rooms.use(subject.waveId, (room) => this.scrub(subject, room))
+  }
+
+  /** For start-up. A wave that cannot be read, or a full disk, must not keep the server from serving the rest. */
+  async resumeAll(logger: Logger): Promise<void> {
+    for (const subject of await this.store.postLog.unfinishedErasures()) {
+      await this.resume(subject).catch((err: unknown) =>
+        logger.warn({ err }, 'Work left over from the last run could not be finished.'),
+      )
+    }
   }
 
   /** Each step can be done twice, and the wave can be loaded between any two. */
@@ -57,19 +71,18 @@ export class Eraser {
       room.committed.forget(subject.id)
       await room.committed.snapshot()
       await this.store.searchTexts.remove(subject.waveId, [subject.id])
-      // A digest under way may be taking a checkpoint of what has just been overwritten.
-      await this.digests.flush()
+      await this.events.emitAndWait('erased', subject)
     }
     await postLog.endErasure(subject)
   }
 
-  /** A file that another message shows stays, or naming one would be a way to have it destroyed. */
+  /** A file that another message shows is kept, or anyone could have a file destroyed by naming it in their own. */
   private async dropAttachments(subject: Subject, { committed }: Room): Promise<void> {
     const { postLog, attachments } = this.store
     const known = await attachments.of(subject.waveId)
     const doomed = new Set<string>()
     for await (const page of postLog.read(subject, 'bytes', 0)) {
-      for (const { bytes } of page) for (const id of namedIn(bytes, known)) doomed.add(id)
+      for (const { bytes } of page) for (const id of attachmentsNamedIn(bytes, known)) doomed.add(id)
     }
     if (doomed.size === 0) return
     for (const postId of committed.document.posts.keys()) {

@@ -1,26 +1,54 @@
-import type { Moment, Version } from '../../../protocol/api.ts'
 import { KiB } from '../../../protocol/limits.ts'
 import type { Post } from '../../../protocol/posts.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
+import type { Moment, Version } from '../../../protocol/routes/history.ts'
 import type { Entry } from '../../../protocol/state.ts'
 import { rest, uncut } from '../../base/slices.ts'
 import type { Store } from '../../storage/store.ts'
-import { ENTRY_WEIGHT } from '../../storage/tables/inbox/activities.ts'
 import type { Heading } from '../../storage/tables/log/log.ts'
+import { ENTRY_WEIGHT } from '../../storage/tables/log/log.ts'
 import type { Subject } from '../../storage/tables/log/post-log.ts'
+import type { Room } from '../../sync/room/room.ts'
 import { GadgetReplayer, MessageReplayer, type Replayer } from './replayers.ts'
 
-/** A checkpoint is due when a post's log since the last one outweighs both this and that checkpoint, so they stay linear. */
+/**
+ * A checkpoint is due when a post's log since the last one outweighs both this and that checkpoint. So checkpoints take
+ * space in proportion to the log.
+ */
 export const CHECKPOINT_WEIGHT = 256 * KiB
+
+const VERSIONS_PER_PAGE = 1000
 
 export function showVersion(heading: Heading): Version {
   return { ...heading, time: new Date(heading.time).toISOString() }
 }
 
-/** Waves as they were. Each post is read by itself, so a seek costs no more for all else that has happened. */
+/** Reads waves as they were. Each post is replayed alone, so the cost does not grow with the rest of the wave. */
 export class PostHistory {
   constructor(private readonly store: Store) {}
+
+  /** One page of versions, oldest first. `nextAfter` is set if there are more. */
+  async versions(waveId: string, after: number): Promise<{ items: Version[]; nextAfter?: number }> {
+    const headings = await this.store.log.history(waveId, after, VERSIONS_PER_PAGE + 1)
+    const items = headings.slice(0, VERSIONS_PER_PAGE).map(showVersion)
+    return { items, nextAfter: headings.length > VERSIONS_PER_PAGE ? items.at(-1)?.version : undefined }
+  }
+
+  /** Ids that name no message, or an erased one, are left out. */
+  async bodiesAt(
+    { waveId, committed }: Room,
+    ids: string[],
+    version: number,
+  ): Promise<Array<[string, Body]>> {
+    const bodies: Array<[string, Body]> = []
+    for (const id of ids) {
+      const post = committed.document.posts.get(id)
+      if (post?.kind === 'message' && post.gone !== 'erased')
+        bodies.push([id, await this.bodyAt({ waveId, id }, version)])
+    }
+    return bodies
+  }
 
   async entriesAt(subject: Subject, version: number): Promise<Entry[]> {
     return (await this.playTo(version, subject, new GadgetReplayer())).entries
@@ -30,7 +58,7 @@ export class PostHistory {
     return (await this.playTo(version, subject, new MessageReplayer(subject.id))).body
   }
 
-  /** The flow at a version, or without one the newest. What has been erased was never there. */
+  /** The posts at a version, by default the newest. An erased post is erased at every version. */
   async momentAt(waveId: string, version?: number): Promise<Moment> {
     const { log, postLog, instances } = this.store
     const last = await log.lastVersion(waveId)
@@ -57,7 +85,7 @@ export class PostHistory {
     return { ...showVersion(heading), last, posts, instances: await instances.of(waveId, 'ever', at) }
   }
 
-  /** Takes the checkpoints that are due, up to the end of a post's log. */
+  /** Saves the checkpoints that are due, up to the end of a post's log. */
   saveDueCheckpoints(subject: Subject, kind: Post['kind']): Promise<void> {
     return kind === 'gadget'
       ? this.replayAndCheckpoint(subject, new GadgetReplayer())
@@ -101,7 +129,7 @@ export class PostHistory {
       }
       await uncut(() => replayer.play(page.slice(played)))
     }
-    // Overshooting a little keeps the next call from coming just before the next checkpoint is due.
+    // Stored a tenth low, so that the indexer does not call again just before the next checkpoint is due.
     await activities.setWeight(subject.waveId, subject.id, Math.round(CHECKPOINT_WEIGHT * 0.9 - due))
   }
 }

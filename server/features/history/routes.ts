@@ -1,52 +1,60 @@
-import { Router } from 'express'
-import { z } from 'zod'
-import { MAX_BODIES_AT_ONCE } from '../../../protocol/posts.ts'
-import { memberOf } from '../../http/caller.ts'
-import { readQuery, wholeNumber } from '../../http/query.ts'
-import type { Services } from '../../http/services.ts'
-import { showVersion } from './post-history.ts'
+import type { Post } from '../../../protocol/posts.ts'
+import { GADGET_POST_ROUTES, HISTORY_ROUTES, MESSAGE_POST_ROUTES } from '../../../protocol/routes/history.ts'
+import type { Feature } from '../../http/feature.ts'
+import type { WaveMember } from '../../http/route.ts'
+import { implement } from '../../http/route.ts'
+import type { Eraser } from './eraser.ts'
+import type { RestoreParts } from './restore.ts'
+import { restorePost } from './restore.ts'
 
-const PAGE = 1000
+export interface HistoryParts extends RestoreParts {
+  eraser: Eraser
+}
 
-const listOfIds = z
-  .string()
-  .transform((ids) => ids.split(','))
-  .pipe(z.array(z.string()).max(MAX_BODIES_AT_ONCE))
+/** A wave's versions, and what can be done to messages and gadgets alike: moving, restoring and erasing. */
+export function historyFeature(parts: HistoryParts): Feature {
+  const { rooms, history, eraser } = parts
 
-export const historyQuery = z.object({ after: wholeNumber.optional() })
-export const flowQuery = z.object({ at: wholeNumber.optional() })
-export const bodiesQuery = z.object({ at: wholeNumber, ids: listOfIds })
+  const move = (member: WaveMember, kind: Post['kind'], id: string, before: string | null): Promise<void> =>
+    rooms.use(member.waveId, (room) => {
+      room.committed.post(kind, id)
+      return room.commit(member.id, { type: 'move', id, before })
+    })
 
-/** A wave's versions, and its flow at each. The routes of messages and states say what each post held. */
-export function historyRoutes(services: Services): Router {
-  const { store, rooms, history, site } = services
-  const router = Router()
+  const routes = implement(
+    { ...HISTORY_ROUTES, ...MESSAGE_POST_ROUTES, ...GADGET_POST_ROUTES },
+    {
+      'GET /waves/:wave/history': async ({ member, query, nextPage }) => {
+        const { items, nextAfter } = await history.versions(member.waveId, query.after ?? 0)
+        return { items, next: nextAfter === undefined ? undefined : nextPage({ after: nextAfter }) }
+      },
 
-  router.get('/waves/:wave/history', async (request, response) => {
-    const { waveId } = await memberOf(services, request, 'viewer')
-    const { after = 0 } = readQuery(request, historyQuery)
-    const entries = await store.log.history(waveId, after, PAGE + 1)
-    const items = entries.slice(0, PAGE).map(showVersion)
-    const next = `${site.basePath}api/waves/${waveId}/history?after=${items.at(-1)?.version}`
-    response.json({ items, next: entries.length > PAGE ? next : undefined })
-  })
+      'GET /waves/:wave/flow': ({ member, query }) => history.momentAt(member.waveId, query.at),
 
-  router.get('/waves/:wave/flow', async (request, response) => {
-    const { waveId } = await memberOf(services, request, 'viewer')
-    response.json(await history.momentAt(waveId, readQuery(request, flowQuery).at))
-  })
+      'GET /waves/:wave/bodies': async ({ member, query }) => ({
+        items: await rooms.use(member.waveId, (room) => history.bodiesAt(room, query.ids, query.at)),
+      }),
 
-  router.get('/waves/:wave/bodies', async (request, response) => {
-    const { waveId } = await memberOf(services, request, 'viewer')
-    const { at, ids } = readQuery(request, bodiesQuery)
-    const items = []
-    for (const id of ids) {
-      const post = await rooms.use(waveId, ({ committed }) => committed.document.posts.get(id))
-      if (post?.kind === 'message' && post.gone !== 'erased')
-        items.push([id, await history.bodyAt({ waveId, id }, at)])
-    }
-    response.json({ items })
-  })
+      'POST /waves/:wave/messages/:message/move': ({ member, params, body }) =>
+        move(member, 'message', params.message, body.before),
 
-  return router
+      'POST /waves/:wave/gadgets/:instance/move': ({ member, params, body }) =>
+        move(member, 'gadget', params.instance, body.before),
+
+      'POST /waves/:wave/messages/:message/restore': async ({ member, params, body }) => ({
+        skipped: await restorePost(parts, member, { kind: 'message', id: params.message, ...body }),
+      }),
+
+      'POST /waves/:wave/gadgets/:instance/restore': async ({ member, params, body }) => ({
+        skipped: await restorePost(parts, member, { kind: 'gadget', id: params.instance, ...body }),
+      }),
+
+      'POST /waves/:wave/messages/:message/erase': ({ member, params }) =>
+        eraser.erase({ waveId: member.waveId, id: params.message }, 'message', member.id),
+
+      'POST /waves/:wave/gadgets/:instance/erase': ({ member, params }) =>
+        eraser.erase({ waveId: member.waveId, id: params.instance }, 'gadget', member.id),
+    },
+  )
+  return { routes }
 }

@@ -1,4 +1,4 @@
-import type { SearchHit } from '../../../protocol/api.ts'
+import type { SearchHit } from '../../../protocol/routes/inbox.ts'
 import { type Phrase, type Word, wordsOf } from '../../base/search-words.ts'
 
 const CHARACTERS_BEFORE = 40

@@ -1,58 +1,50 @@
 import type { Bus } from '../../sync/room/bus.ts'
+import type { Rooms } from '../../sync/room/rooms.ts'
 import type { Connection } from '../../sync/socket/connection.ts'
 
-/** Any frame would do but the heartbeat, which is longer. */
-const RING = new Uint8Array([1])
+/** The page tells this frame from a heartbeat by its length. */
+const CHANGED = new Uint8Array([1])
 
-interface Doorbell {
-  sessionId: string
-  connection: Connection
-}
-
-/** The sockets of open inboxes. They carry nothing but word that the inbox is worth fetching again. */
+/** The sockets of open inboxes. They carry no data, only a signal that the inbox should be fetched again. */
 export class InboxNotifier {
-  private readonly byParticipant = new Map<string, Set<Doorbell>>()
+  private readonly connections = new Map<string, Set<Connection>>()
 
-  constructor(private readonly bus: Bus) {}
-
-  get sessionIds(): string[] {
-    return [...this.byParticipant.values()].flatMap((inboxNotifier) =>
-      [...inboxNotifier].map(({ sessionId }) => sessionId),
-    )
+  constructor(
+    rooms: Rooms,
+    private readonly bus: Bus,
+  ) {
+    rooms.events.on('rosterChanged', ({ participantIds }) => this.notify(participantIds))
+    bus.followAll((news) => {
+      if (news.type === 'ring') this.notifyHere(news.participantIds)
+    })
   }
 
-  add(participantId: string, doorbell: Doorbell): void {
-    const inboxNotifier = this.byParticipant.get(participantId) ?? new Set()
-    this.byParticipant.set(participantId, inboxNotifier.add(doorbell))
-    // Whatever happened while the page had no socket is news too.
-    doorbell.connection.send(RING)
-    doorbell.connection.listen(
+  get socketCount(): number {
+    return [...this.connections.values()].reduce((sum, { size }) => sum + size, 0)
+  }
+
+  add(participantId: string, connection: Connection): void {
+    const own = this.connections.get(participantId) ?? new Set()
+    this.connections.set(participantId, own.add(connection))
+    // The inbox may have changed while the page had no socket.
+    connection.send(CHANGED)
+    connection.listen(
       () => {},
-      () =>
-        inboxNotifier.delete(doorbell) &&
-        inboxNotifier.size === 0 &&
-        this.byParticipant.delete(participantId),
+      () => {
+        own.delete(connection)
+        if (own.size === 0) this.connections.delete(participantId)
+      },
     )
   }
 
-  ring(people: Iterable<string>): void {
-    const participantIds = [...people]
-    this.ringHere(participantIds)
+  /** Reaches their open inboxes on every node. */
+  notify(participantIds: string[]): void {
+    this.notifyHere(participantIds)
     this.bus.tellAll({ type: 'ring', participantIds })
   }
 
-  /** The same for the sockets at this node. */
-  ringHere(participantIds: string[]): void {
-    for (const id of participantIds) {
-      for (const { connection } of this.byParticipant.get(id) ?? []) connection.send(RING)
-    }
-  }
-
-  /** Closes those of some sessions, or all. */
-  close(cause: Error, sessionIds?: string[]): void {
-    for (const inboxNotifier of this.byParticipant.values()) {
-      for (const { sessionId, connection } of inboxNotifier)
-        if (sessionIds?.includes(sessionId) ?? true) connection.close(cause)
-    }
+  private notifyHere(participantIds: string[]): void {
+    for (const id of participantIds)
+      for (const connection of this.connections.get(id) ?? []) connection.send(CHANGED)
   }
 }

@@ -1,4 +1,5 @@
-import type { Services } from '../../http/services.ts'
+import type { Store } from '../../storage/store.ts'
+import type { Bus } from '../../sync/room/bus.ts'
 import { ALONE } from '../../sync/room/bus.ts'
 
 const PING_TIMEOUT_MS = 2000
@@ -16,10 +17,13 @@ export class Health {
   /** Anyone may ask, so those who ask together share one query. */
   private ping: Promise<boolean> | undefined
 
-  constructor(private readonly services: Pick<Services, 'store' | 'bus'>) {}
+  constructor(
+    private readonly store: Store,
+    private readonly bus: Bus,
+  ) {}
 
   async readiness(): Promise<Readiness> {
-    const { bus } = this.services
+    const { bus } = this
     this.ping ??= this.doesDatabaseAnswer()
     const isUp = await this.ping
     const status = isUp ? 'ready' : 'unavailable'
@@ -34,7 +38,7 @@ export class Health {
     let timer: NodeJS.Timeout | undefined
     const isUp = await new Promise<boolean>((resolve) => {
       timer = setTimeout(resolve, PING_TIMEOUT_MS, false)
-      this.services.store.ping().then(
+      this.store.ping().then(
         () => resolve(true),
         () => resolve(false),
       )

@@ -1,7 +1,7 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client'
 import { version } from '../../../package.json'
-import type { Services } from '../../http/services.ts'
-import { TICKS, type Tick } from '../../sync/commit/ticks.ts'
+import type { Rooms } from '../../sync/room/rooms.ts'
+import type { InboxNotifier } from '../inbox/index.ts'
 import type { Health } from './health.ts'
 import type { Answered } from './requests.ts'
 
@@ -15,7 +15,7 @@ export interface Metrics {
 }
 
 /** No label names a wave, a person or an address. */
-export function startMetrics({ rooms, inboxNotifier }: Services, health: Health): Metrics {
+export function startMetrics(rooms: Rooms, notifier: InboxNotifier, health: Health): Metrics {
   const registry = new Registry()
   const named = (
     name: string,
@@ -46,16 +46,14 @@ export function startMetrics({ rooms, inboxNotifier }: Services, health: Health)
   const refused = new Counter(named('changes_refused_total', 'Changes that broke a rule or a limit.'))
   const failed = new Counter(named('commit_failures_total', 'Batches of changes that could not be saved.'))
 
-  function countTick(message: unknown): void {
-    const tick = message as Tick
+  const stop = rooms.events.on('tick', (tick) => {
     refused.inc(tick.refused)
     if (tick.failed) failed.inc()
     else if (tick.versions > 0) {
       versions.inc(tick.versions)
       commitTime.observe(tick.milliseconds / 1000)
     }
-  }
-  TICKS.subscribe(countTick)
+  })
 
   return {
     contentType: registry.contentType,
@@ -64,7 +62,7 @@ export function startMetrics({ rooms, inboxNotifier }: Services, health: Health)
       up.set({ dependency: 'database' }, Number(database === 'up'))
       if (redis) up.set({ dependency: 'redis' }, Number(redis === 'up'))
       waves.set(rooms.size)
-      sockets.set({ kind: 'inbox' }, inboxNotifier.sessionIds.length)
+      sockets.set({ kind: 'inbox' }, notifier.socketCount)
       // Loads wait for the database, and metrics are needed most while it is away.
       if (database === 'up') {
         const members = (await rooms.loaded()).reduce((sum, { size }) => sum + size, 0)
@@ -76,6 +74,6 @@ export function startMetrics({ rooms, inboxNotifier }: Services, health: Health)
       requests.inc({ method, route, status })
       requestTime.observe({ method, route }, milliseconds / 1000)
     },
-    stop: () => void TICKS.unsubscribe(countTick),
+    stop,
   }
 }

@@ -15,13 +15,10 @@ export interface Answered {
 export function observeRequests(report: (answered: Answered) => void): RequestHandler {
   return (request, response, next) => {
     const start = performance.now()
-    // A route knows its pattern only from where its router is mounted, and Express forgets that place after an error.
-    const mount = /^\/api\//i.test(request.path) ? '/api' : ''
     response.once('close', () => {
-      const pattern = request.route && String(request.route.path)
       report({
         method: request.method,
-        route: pattern ? mount + pattern.replace(/^\/api(?=\/)/, '') : 'unmatched',
+        route: request.route ? String(request.route.path) : 'unmatched',
         status: response.headersSent ? response.statusCode : HUNG_UP,
         milliseconds: Math.round((performance.now() - start) * 10) / 10,
       })

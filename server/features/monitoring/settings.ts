@@ -6,7 +6,7 @@ import { StartupError } from '../../base/startup-error.ts'
 const LOG_LEVELS = ['error', 'warn', 'info', 'debug'] as const
 const MAX_DRAIN_SECONDS = 600
 
-export interface OperationSettings {
+export interface MonitoringSettings {
   /** The proxies whose forwarded headers count. */
   proxies: Subnet[]
   metrics?: { port: number; host: string }
@@ -19,7 +19,7 @@ function parseSeconds(text: string): number | undefined {
   return /^\d+(\.\d+)?$/.test(text) && Number(text) <= MAX_DRAIN_SECONDS ? Number(text) : undefined
 }
 
-export const OPERATIONS: SettingGroup<OperationSettings> = {
+export const MONITORING: SettingGroup<MonitoringSettings> = {
   flags: [
     [
       '--trust-proxy <addresses>',

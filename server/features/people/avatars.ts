@@ -1,21 +1,9 @@
 import { Router } from 'express'
 import { monogramOf } from '../../../protocol/monogram.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
-import type { Services } from '../../http/services.ts'
-import { OPEN_TO_FRAMES } from '../gadgets/frame-headers.ts'
-
-/** Formats that cannot hold a script, by how they begin. */
-const PICTURE_TYPES = {
-  'image/png': /^\x89PNG\r\n/,
-  'image/jpeg': /^\xff\xd8\xff/,
-  'image/webp': /^RIFF.{4}WEBP/s,
-  'image/gif': /^GIF8[79]a/,
-}
-
-export function pictureTypeOf(bytes: Uint8Array): string | undefined {
-  const start = Buffer.from(bytes.subarray(0, 12)).toString('latin1')
-  return Object.entries(PICTURE_TYPES).find(([, pattern]) => pattern.test(start))?.[0]
-}
+import { pictureTypeOf } from '../../base/file-types.ts'
+import { OPEN_TO_FRAMES } from '../../http/open-to-frames.ts'
+import type { Store } from '../../storage/store.ts'
 
 /** Only a letter or digit of the name gets into the markup. */
 function generatedAvatar(id: string, name: string): string {
@@ -27,7 +15,7 @@ function generatedAvatar(id: string, name: string): string {
 }
 
 /** Frames send no cookie, so an avatar is open to whoever knows its owner's id. */
-export function avatarRoutes({ store }: Services): Router {
+export function avatarRouter(store: Store): Router {
   return Router().get('/avatars/:id/:revision', async (request, response) => {
     const looks = await store.people.looksOf(request.params.id)
     if (!looks) throw new Refusal('missing', 'There is no such person.')

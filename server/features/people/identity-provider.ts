@@ -1,9 +1,10 @@
 import * as client from 'openid-client'
 import type { Logger } from 'pino'
 import { MAX_NAME_LENGTH } from '../../../protocol/limits.ts'
+import { oneLine } from '../../../protocol/one-line.ts'
 import { quote, Refusal } from '../../../protocol/refusal.ts'
+import { lineOfText } from '../../../protocol/routes/fields.ts'
 import type { ProviderSettings } from '../../auth/settings.ts'
-import { lineOfText, oneLine } from '../../base/input.ts'
 import { codeOf } from '../../base/startup-error.ts'
 import type { Identity } from '../../storage/tables/people/identities.ts'
 
@@ -17,12 +18,12 @@ interface Challenge {
   redirectUri: string
 }
 
-export interface Vouched extends Identity {
+export interface VerifiedIdentity extends Identity {
   name?: string
 }
 
 /** The operator's OpenID Connect provider. */
-export class Provider {
+export class IdentityProvider {
   constructor(
     private readonly settings: ProviderSettings,
     private readonly logger: Logger,
@@ -48,7 +49,7 @@ export class Provider {
   }
 
   /** `query` is what the provider sent the browser back with. */
-  finish({ state, nonce, verifier, redirectUri }: Challenge, query: string): Promise<Vouched> {
+  finish({ state, nonce, verifier, redirectUri }: Challenge, query: string): Promise<VerifiedIdentity> {
     return this.withProvider(async (configuration) => {
       const url = Object.assign(new URL(redirectUri), { search: query })
       const checks = { expectedState: state, expectedNonce: nonce, pkceCodeVerifier: verifier }

@@ -1,71 +1,81 @@
-import { isImported } from '../../../protocol/outline.ts'
-import { blocked } from '../../auth/credentials.ts'
-import type { Services } from '../../http/services.ts'
-import type { Store } from '../../storage/store.ts'
-import type { Session } from '../../storage/tables/people/sessions.ts'
-import { signedOut } from '../../sync/room/rooms.ts'
-import { resolveIdCollisions } from '../transfer/id-collisions.ts'
-import type { Vouched } from './identity-provider.ts'
+import type { Logger } from 'pino'
+import { z } from 'zod'
+import { Refusal } from '../../../protocol/refusal.ts'
+import { returnPath } from '../../../protocol/routes/people.ts'
+import type { Credentials } from '../../auth/credentials.ts'
+import type { ProviderSettings } from '../../auth/settings.ts'
+import type { BaseCall } from '../../http/route.ts'
+import { deviceLabel } from './device-label.ts'
+import type { IdentityProvider } from './identity-provider.ts'
+import type { AccountParts } from './link-account.ts'
+import { linkAccount } from './link-account.ts'
 
-/**
- * Makes a browser the person whom the provider has vouched for, and returns their id. A guest becomes that person,
- * or hands their waves to them if they were here already. No id ever changes hands, so no key in a gadget does.
- */
-export async function arrive(
-  services: Services,
-  vouched: Vouched,
-  session: Session | undefined,
-): Promise<string> {
-  const { rooms, inboxNotifier } = services
-  const guest = session?.person.isSignedIn ? undefined : session?.person.id
-  if (guest) await clearNamesakes(services, guest, vouched)
+/** A sign-in that is under way. Only its browser holds it, in a cookie, so any node can finish it. */
+const attempt = z.object({
+  challenge: z.object({ state: z.string(), nonce: z.string(), verifier: z.string(), redirectUri: z.url() }),
+  next: returnPath,
+  sessionId: z.string().optional(),
+})
 
-  const { id, ended } = await services.store.transaction('identities', async (store) => {
-    const { identities, accountStatuses, audit } = store
-    // Two sign-ins at once must not both take over one guest.
-    if (session && (await store.sessions.endedAmong([session.id])).length > 0) throw signedOut()
-    const holder = await identities.holderOf(vouched)
-    if (holder && (await accountStatuses.of(holder))?.isBlocked) throw blocked()
-    const id = holder ?? guest ?? (await store.people.create(vouched.name ?? 'Someone')).id
-    await identities.attach(id, vouched)
-    // The guest's name was anyone's word. The change also tells open pages that the person has signed in.
-    if (!holder && guest) await store.people.change(id, vouched.name ? { name: vouched.name } : {})
-
-    // A stranger's device link may have made this browser that guest, so the guest's other devices gain nothing.
-    const ended = session
-      ? await store.sessions.end(session.person.id, guest ? 'all' : { only: session.id })
-      : []
-    if (holder && guest) await merge(store, guest, holder)
-    await (holder && guest ? audit.record(id, 'merge', guest) : audit.record(id, 'sign-in'))
-    return { id, ended }
-  })
-
-  await rooms.signOut(ended)
-  if (guest) {
-    const waveIds = new Set([
-      ...(await services.store.waves.idsOf(id)),
-      ...(await services.store.personalData.wavesOf(guest)),
-    ])
-    await Promise.all([...waveIds].map((waveId) => rooms.refresh(waveId)))
-    inboxNotifier.ring([id])
-  }
-  return id
+export interface SignInParts extends AccountParts {
+  credentials: Credentials
+  logger: Logger
 }
 
-/** Taking over a guest's place in an imported wave is a way of joining it. */
-async function clearNamesakes({ store, rooms }: Services, guest: string, vouched: Vouched): Promise<void> {
-  const holder = await store.identities.holderOf(vouched)
-  if (!holder) return
-  for (const waveId of await store.waves.idsOf(guest)) {
-    if ((await store.people.absentFrom(waveId)).some(isImported))
-      await rooms.use(waveId, (room) => resolveIdCollisions(holder, room, store))
-  }
-}
+/** Signing in through the identity provider. Both steps are POSTs from our own page, so no link can trigger either. */
+export class SignIn {
+  constructor(
+    private readonly parts: SignInParts,
+    private readonly settings: ProviderSettings | undefined,
+  ) {}
 
-async function merge(store: Store, guest: string, holder: string): Promise<void> {
-  const { accountStatuses, personalData } = store
-  for (const waveId of await store.waves.idsOf(guest)) await store.waves.succeed(waveId, guest, holder)
-  await personalData.merge(guest, holder)
-  if ((await accountStatuses.of(guest))?.isAdmin) await accountStatuses.set(holder, { is_admin: 1 })
-  await accountStatuses.set(guest, { merged_into: holder, is_admin: 0 })
+  /** Returns the provider's URL to send the browser to. */
+  async begin(call: BaseCall, next: string): Promise<string> {
+    const { credentials } = this.parts
+    const { request, response } = call
+    const provider = await this.provider()
+    const sessionId = (await credentials.optionalSessionOf(request))?.id
+    const callback = new URL('auth/callback', call.baseUrl)
+    // At another address the browser would come back without its cookies.
+    if ((request.headers.origin ?? callback.origin) !== callback.origin)
+      throw new Refusal('conflict', `Signing in works only at ${call.baseUrl}, so open that.`)
+    const { url, challenge } = await provider.begin(callback.href)
+    credentials.keepAttempt(request, response, { challenge, next, sessionId } satisfies z.infer<
+      typeof attempt
+    >)
+    return url
+  }
+
+  /** `query` is what the provider sent the browser back with. Returns the page to go on to. */
+  async finish({ request, response }: BaseCall, query: string): Promise<string> {
+    const { credentials } = this.parts
+    const provider = await this.provider()
+    const begun = attempt.safeParse(credentials.attemptOf(request)).data
+    const session = await credentials.optionalSessionOf(request)
+    if (begun?.challenge.state !== new URLSearchParams(query).get('state') || begun.sessionId !== session?.id)
+      throw new Refusal(
+        'forbidden',
+        'This sign-in was not begun in this browser, or has expired. Sign in again.',
+      )
+    if (session?.person.isRobot) throw new Refusal('forbidden', 'A robot cannot sign in.')
+
+    const identity = await provider.finish(begun.challenge, query)
+    credentials.setCookie(
+      request,
+      response,
+      await linkAccount(this.parts, identity, session, deviceLabel(request)),
+    )
+    credentials.keepAttempt(request, response, null)
+    return begun.next
+  }
+
+  /** The OpenID library is loaded, and the provider first contacted, only when someone signs in. */
+  private async provider(): Promise<IdentityProvider> {
+    if (!this.settings)
+      throw new Refusal(
+        'missing',
+        'This server has no identity provider. Its operator can name one with --oidc-issuer.',
+      )
+    return new (await import('./identity-provider.ts')).IdentityProvider(this.settings, this.parts.logger)
+  }
 }

@@ -1,5 +1,5 @@
-import type { Published } from '../../../protocol/api.ts'
 import { type Post, threaded } from '../../../protocol/posts.ts'
+import type { Published } from '../../../protocol/routes/publishing.ts'
 import type { Room } from '../../sync/room/room.ts'
 
 /** A wave, or one gadget of it, as it is now and with nothing of its past. Posts are in reading order. */

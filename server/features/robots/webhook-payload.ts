@@ -1,14 +1,19 @@
 // An event's content is read from the log for each attempt, so what has been erased in the meantime does not go out.
+
 import type { Post } from '../../../protocol/posts.ts'
 import { plainText } from '../../../protocol/rich-text/reading.ts'
 import type { WebhookNews } from '../../../protocol/robots.ts'
 import { isRoundKey } from '../../../protocol/rounds.ts'
 import type { Delta, Value } from '../../../protocol/state.ts'
-import type { Services } from '../../http/services.ts'
+import type { Store } from '../../storage/store.ts'
 import type { Subject } from '../../storage/tables/log/post-log.ts'
 import type { Happening } from '../../storage/tables/robots/webhook-events.ts'
+import type { PostHistory } from '../history/index.ts'
 
-type Sources = Pick<Services, 'store' | 'history'>
+interface Sources {
+  store: Store
+  history: PostHistory
+}
 
 /** What to tell of a happening, or `undefined` if there is nothing. */
 export async function newsOf(

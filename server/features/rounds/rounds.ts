@@ -1,4 +1,9 @@
+// Sealed rounds. Who has answered is in the instance's state, and each answer is in its writer's private state, so
+// every step is one transaction over both.
+
+import type { Limits } from '../../../protocol/limits.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
+import type { Round, Terms } from '../../../protocol/rounds.ts'
 import {
   answering,
   closing,
@@ -6,101 +11,133 @@ import {
   noOpenRound,
   opening,
   openRoundIn,
-  type Round,
   roundsIn,
   sealedKeyOf,
-  type Terms,
   withdrawals,
 } from '../../../protocol/rounds.ts'
-import { type Delta, rootOf } from '../../../protocol/state.ts'
+import type { Delta } from '../../../protocol/state.ts'
+import { rootOf } from '../../../protocol/state.ts'
+import type { WaveMember } from '../../http/route.ts'
 import type { Store } from '../../storage/store.ts'
+import type { CommittedWave } from '../../sync/commit/committed-wave.ts'
+import type { Proposal } from '../../sync/gate/gate.ts'
 import type { Room } from '../../sync/room/room.ts'
+import type { Rooms } from '../../sync/room/rooms.ts'
 
-/** Someone, at an instance in a wave that is in memory. */
-export interface Seat {
+/** A participant, at an instance of a wave that is in memory. */
+export interface InstanceVisit {
   room: Room
   instanceId: string
   participantId: string
 }
 
-/**
- * Conducts sealed rounds. A round spans the log and the private states, which no transaction covers, so the steps
- * of a wave take turns, and an answer counts only once both have it.
- */
-export class Rounds {
-  constructor(private readonly store: Store) {}
+/** Runs `work` at an instance, with its wave in memory. It refuses if the wave has no such instance. */
+export function visitInstance<Result>(
+  rooms: Rooms,
+  { waveId, id: participantId }: WaveMember,
+  instanceId: string,
+  work: (visit: InstanceVisit) => Promise<Result>,
+): Promise<Result> {
+  return rooms.use(waveId, (room) => {
+    room.roster.instance(instanceId)
+    return work({ room, instanceId, participantId })
+  })
+}
 
-  of({ room, instanceId, participantId }: Seat, personal?: ReadonlyMap<string, string>): Round[] {
-    const { id } = room.roster.instance(instanceId)
-    return roundsIn(room.committed.document.partOfState(rootOf(id), isRoundKey), participantId, personal)
-  }
+function roundsAt(
+  { room, instanceId, participantId }: InstanceVisit,
+  privateState?: ReadonlyMap<string, string>,
+): Round[] {
+  const { id } = room.roster.instance(instanceId)
+  return roundsIn(room.committed.document.partOfState(rootOf(id), isRoundKey), participantId, privateState)
+}
 
-  open(seat: Seat, terms: Terms): Promise<number> {
-    return this.betweenRounds(seat, async () => {
-      await this.announce(
-        seat,
-        opening(this.of(seat), terms, seat.room.roster.participant(seat.participantId)),
-      )
-      return (this.of(seat).at(-1) as Round).number
-    })
-  }
+function amending(instanceId: string, delta: Delta): Proposal[] {
+  return delta.length > 0 ? [{ type: 'amendment', instanceId, delta }] : []
+}
 
-  /** `save` writes the delta to the participant's private state, if its answer is one that the round takes. */
-  answer<Saved>(seat: Seat, delta: Delta, save: () => Promise<Saved>): Promise<Saved> {
-    return this.inTurn(seat.room, async () => {
-      const [rounds, writer] = [this.of(seat), seat.room.roster.participant(seat.participantId)]
-      const news = delta.flatMap(([key, json]) =>
-        isRoundKey(key) ? answering(rounds, key, json, writer) : [],
-      )
-      const saved = await save()
-      await this.announce(seat, news)
-      return saved
-    })
-  }
+export async function listRounds(store: Store, visit: InstanceVisit): Promise<Round[]> {
+  const { room, instanceId, participantId } = visit
+  return roundsAt(visit, await store.privateStates.read({ waveId: room.waveId, instanceId, participantId }))
+}
 
-  close(seat: Seat, number: number): Promise<void> {
-    const { room, instanceId, participantId } = seat
-    return this.inTurn(room, async () => {
-      const round = openRoundIn(this.of(seat))
-      if (round?.number !== number) throw noOpenRound()
-      const states = await this.store.privateStates.readAll(room.waveId, instanceId)
-      const sealed = round.answered.flatMap((id) => {
-        const json = states.get(id)?.get(sealedKeyOf(round))
-        return json === undefined ? [] : [[id, json] as const]
-      })
-      await this.announce(seat, closing(round, new Map(sealed), room.roster.participant(participantId)))
-      await this.shred(seat)
-    })
-  }
-
-  /** For a wave that has been imported. Sealed answers do not travel, so nobody has answered its open rounds. */
-  async forgetAnswers(room: Room, participantId: string): Promise<void> {
-    for (const instanceId of room.roster.instances.keys()) {
-      const seat = { room, instanceId, participantId }
-      const round = openRoundIn(this.of(seat))
-      if (round) await this.announce(seat, withdrawals(round))
+/** Returns the new round's number. */
+export async function openRound(visit: InstanceVisit, terms: Terms): Promise<number> {
+  const { room, instanceId, participantId } = visit
+  let number = 0
+  await room.transact(participantId, () => {
+    checkNoRoundIsOpen(visit)
+    const rounds = roundsAt(visit)
+    number = (rounds.at(-1)?.number ?? 0) + 1
+    return {
+      proposals: amending(instanceId, opening(rounds, terms, room.roster.participant(participantId))),
+      writeTables: (store) => deleteSealedAnswers(store, visit),
     }
-  }
+  })
+  return number
+}
 
-  /** Does work during which no round is open, and no answer to an earlier one is left, even after a crash. */
-  betweenRounds<Result>(seat: Seat, work: () => Promise<Result>): Promise<Result> {
-    return this.inTurn(seat.room, async () => {
-      if (openRoundIn(this.of(seat)))
-        throw new Refusal('conflict', 'A sealed round is open, so close it first.')
-      await this.shred(seat)
-      return work()
+/** Applies a delta of private state that holds an answer, if the open round takes it. Returns the new private state. */
+export async function answerRound(
+  visit: InstanceVisit,
+  delta: Delta,
+  limits: Limits,
+): Promise<Map<string, string>> {
+  const { room, instanceId, participantId } = visit
+  let state = new Map<string, string>()
+  await room.transact(participantId, () => {
+    const rounds = roundsAt(visit)
+    const writer = room.roster.participant(participantId)
+    const marks = delta.flatMap(([key, json]) =>
+      isRoundKey(key) ? answering(rounds, key, json, writer) : [],
+    )
+    return {
+      proposals: amending(instanceId, marks),
+      async writeTables(store) {
+        state = await store.privateStates.apply(
+          { waveId: room.waveId, instanceId, participantId },
+          delta,
+          limits,
+        )
+      },
+    }
+  })
+  room.notify({ type: 'private', instanceId }, participantId)
+  return state
+}
+
+export function closeRound(visit: InstanceVisit, number: number): Promise<void> {
+  const { room, instanceId, participantId } = visit
+  return room.transact(participantId, async ({ privateStates }) => {
+    const round = openRoundIn(roundsAt(visit))
+    if (round?.number !== number) throw noOpenRound()
+    const states = await privateStates.readAll(room.waveId, instanceId)
+    const sealed = round.answered.flatMap((id) => {
+      const json = states.get(id)?.get(sealedKeyOf(round))
+      return json === undefined ? [] : [[id, json] as const]
     })
-  }
+    return {
+      proposals: amending(
+        instanceId,
+        closing(round, new Map(sealed), room.roster.participant(participantId)),
+      ),
+      writeTables: (store) => deleteSealedAnswers(store, visit),
+    }
+  })
+}
 
-  private shred({ room, instanceId }: Seat): Promise<void> {
-    return this.store.privateStates.dropKeys(room.waveId, instanceId, isRoundKey)
-  }
+export function checkNoRoundIsOpen(visit: InstanceVisit): void {
+  if (openRoundIn(roundsAt(visit)))
+    throw new Refusal('conflict', 'A sealed round is open, so close it first.')
+}
 
-  private async announce({ room, instanceId, participantId }: Seat, delta: Delta): Promise<void> {
-    if (delta.length > 0) await room.commit(participantId, { type: 'amendment', instanceId, delta })
-  }
+/** Closing a round does this. Whatever follows one does it again, since a crash in an older release could leave some. */
+export function deleteSealedAnswers(store: Store, { room, instanceId }: InstanceVisit): Promise<void> {
+  return store.privateStates.dropKeys(room.waveId, instanceId, isRoundKey)
+}
 
-  private inTurn<Result>(room: Room, work: () => Promise<Result>): Promise<Result> {
-    return this.store.exclusively(`rounds ${room.waveId}`, () => room.catchUp().then(work))
-  }
+/** For an imported wave. Sealed answers are not exported, so nobody has answered its open round. */
+export function withdrawAllAnswers({ document }: CommittedWave, instanceId: string): Proposal[] {
+  const round = openRoundIn(roundsIn(document.partOfState(rootOf(instanceId), isRoundKey)))
+  return amending(instanceId, round ? withdrawals(round) : [])
 }

@@ -1,83 +1,74 @@
-import type { Attachment, Published } from '../../../protocol/api.ts'
+import type { Limits } from '../../../protocol/limits.ts'
 import type { Instance } from '../../../protocol/outline.ts'
 import { idsIn } from '../../../protocol/rich-text/reading.ts'
-import type { Entry } from '../../../protocol/state.ts'
-import { inSendingOrder, updateKey } from '../../../protocol/webxdc/updates.ts'
+import type { Published } from '../../../protocol/routes/publishing.ts'
 import { objectionTo, ruleFor } from '../../../protocol/write-rules.ts'
 import { isReservedKey } from '../../../protocol/xml-gadget.ts'
+import type { Policy } from '../../auth/policy.ts'
 import { newId } from '../../base/ids.ts'
-import { pagesOf } from '../../storage/db/pages.ts'
+import type { WaveMember } from '../../http/route.ts'
 import type { Store } from '../../storage/store.ts'
+import { CommittedWave } from '../../sync/commit/committed-wave.ts'
 import type { Proposal } from '../../sync/gate/gate.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
+import { formatOf } from '../gadgets/index.ts'
+import { viewOfWave } from '../publishing/index.ts'
+import { buildWave, commitAsOwner } from './new-wave.ts'
 
-export interface Template {
-  waveId: string
-  view: Published
-  title: string
-  /** Without it, a gadget keeps only its settings: its prefs, and the keys that belong to editors or owners. */
-  withState: boolean
+export interface DuplicateParts {
+  store: Store
+  rooms: Rooms
+  policy: Policy
+  limits: Limits
 }
 
-/** The files that a copy would hold. */
-export async function attachmentsOf(store: Store, { waveId, view }: Template): Promise<Attachment[]> {
-  const shown = new Set(view.bodies.flatMap(([, body]) => idsIn(body, 'attachment')))
-  return [...(await store.attachments.of(waveId)).values()].filter(({ id }) => shown.has(id))
-}
-
-/** Makes a new wave with the same messages and gadgets, all by its owner, and with no history and no other people. */
-export async function copyWave(
-  store: Store,
-  rooms: Rooms,
-  template: Template,
-  ownerId: string,
+/** Makes a new wave with the same messages and gadgets, all by the caller, and with no history and no other people. */
+export async function duplicateWave(
+  parts: DuplicateParts,
+  { waveId: originalId, id: ownerId }: WaveMember,
+  { title, withState }: { title?: string; withState: boolean },
 ): Promise<string> {
-  const waveId = await store.waves.create(template.title, ownerId)
-  try {
-    for (const attachment of await attachmentsOf(store, template))
-      await store.attachments.add(
-        waveId,
-        attachment,
-        store.attachments.read(template.waveId, attachment.id),
-        ownerId,
-      )
-    const { proposals, instances } = plan(template, ownerId)
-    for (const instance of instances) await store.instances.add(waveId, instance)
-    await rooms.refresh(waveId)
-    await rooms.use(waveId, async (room) => {
-      for (const page of pagesOf(proposals))
-        await Promise.all(page.map((proposal) => room.commitUnlimited(ownerId, proposal)))
-    })
-  } catch (error) {
-    await store.waves.delete(waveId)
-    await rooms.refresh(waveId)
-    throw error
-  }
-  return waveId
+  const { store, rooms, policy } = parts
+  const view = await rooms.use(originalId, (room) => viewOfWave(room))
+  const shown = new Set(view.bodies.flatMap(([, body]) => idsIn(body, 'attachment')))
+  const attachments = [...(await store.attachments.of(originalId)).values()].filter(({ id }) => shown.has(id))
+  const storage = attachments.reduce((sum, { size }) => sum + size, 0)
+  const { proposals, instances } = planCopy(view, ownerId, withState)
+
+  return policy.withinQuota(ownerId, { waves: 1, storage }, () =>
+    buildWave(store, { title: title ?? view.title, ownerId }, async (waveId) => {
+      for (const attachment of attachments)
+        await store.attachments.add(
+          waveId,
+          attachment,
+          store.attachments.read(originalId, attachment.id),
+          ownerId,
+        )
+      for (const instance of instances) await store.instances.add(waveId, instance)
+      const committed = await CommittedWave.load(store.log, waveId)
+      await commitAsOwner(parts, { waveId, committed, ownerId }, proposals)
+    }),
+  )
 }
 
-/** An app's updates name no sender, so in a copy they can all be one person's. */
-function sentBy(senderId: string, state: Entry[]): Entry[] {
-  const updates = new Map(state.map(([key, json]) => [key, json]))
-  return inSendingOrder(updates.keys()).map((key, index) => [
-    updateKey(senderId, index + 1, 'copy'),
-    updates.get(key) as string,
-  ])
-}
-
-function plan(
-  { view, withState }: Template,
+/** Without `withState`, a gadget keeps only its settings: its prefs, and the keys that belong to editors or owners. */
+function planCopy(
+  view: Published,
   ownerId: string,
+  withState: boolean,
 ): { proposals: Proposal[]; instances: Instance[] } {
-  const [bodies, states] = [new Map(view.bodies), new Map(view.states)]
+  const bodies = new Map(view.bodies)
+  const states = new Map(view.states)
   const proposals: Proposal[] = []
   const instances: Instance[] = []
-  /** A post that is gone stands for its nearest ancestor that is not. */
+  /** Each post's id in the copy. Replies to a removed post go to its nearest ancestor that is still there. */
   const copies = new Map<string | null, string | null>([[null, null]])
 
   for (const [original, post] of view.posts) {
-    const [id, parent] = [newId(), copies.get(post.parent) ?? null]
-    const [body, instance] = [bodies.get(original), view.instances.find((each) => each.id === original)]
+    const id = newId()
+    const parent = copies.get(post.parent) ?? null
+    const body = bodies.get(original)
+    const instance = view.instances.find((each) => each.id === original)
     copies.set(original, body || instance ? id : parent)
     if (body || instance) proposals.push({ type: 'add', id, parent, body })
     if (!instance) continue
@@ -86,7 +77,7 @@ function plan(
     const isSetting = (key: string): boolean =>
       isReservedKey(key) || /^(editors|owners)$/.test(ruleFor(key, writeRules)?.writers ?? '')
     const state = states.get(original) ?? []
-    const delta = (instance.webxdc ? sentBy(ownerId, state) : state)
+    const delta = (formatOf(instance).appendOnly?.asSentBy(ownerId, state) ?? state)
       .filter(
         ([key]) =>
           (withState || isSetting(key)) && !objectionTo({ id: ownerId, role: 'owner' }, key, writeRules),

@@ -1,10 +1,10 @@
 // The files of an export. docs/export.md describes them, and a change here needs a new version there.
 import { unescape as unescapePath } from 'node:querystring'
 import { z } from 'zod'
-import type { Attachment } from '../../../protocol/api.ts'
 import { MAX_NAME_LENGTH, MAX_TITLE_LENGTH } from '../../../protocol/limits.ts'
 import { ACTIONS } from '../../../protocol/posts.ts'
-import { lineOfText } from '../../base/input.ts'
+import { lineOfText } from '../../../protocol/routes/fields.ts'
+import type { Attachment } from '../../../protocol/routes/messages.ts'
 
 export const FORMAT = 'wavehost-wave'
 export const FORMAT_VERSION = 1

@@ -1,11 +1,10 @@
 import { Readable } from 'node:stream'
 import { finished } from 'node:stream/promises'
 import { ZipFile } from 'yazl'
-import type { Published } from '../../../protocol/api.ts'
 import type { Manifest } from '../../../protocol/manifest.ts'
+import type { Published } from '../../../protocol/routes/publishing.ts'
 import type { Store } from '../../storage/store.ts'
-import { showVersion } from '../history/post-history.ts'
-import { namedIn } from '../messages/attachments.ts'
+import { attachmentsNamedIn, showVersion } from '../history/index.ts'
 import {
   attachmentPath,
   FORMAT,
@@ -60,7 +59,7 @@ async function* filesOf(
     let { value: sweep } = await sweeps.next()
     for await (const page of store.log.read(waveId, 0, version)) {
       for (const { bytes, ...heading } of page) {
-        for (const id of namedIn(bytes, uploaded)) named.add(id)
+        for (const id of attachmentsNamedIn(bytes, uploaded)) named.add(id)
         const line: Line = { ...showVersion(heading), update: Buffer.from(bytes).toString('base64') }
         for (; sweep?.version === heading.version; sweep = (await sweeps.next()).value)
           line.sweeps = [...(line.sweeps ?? []), sweep.seen]

@@ -2,6 +2,7 @@ import { setImmediate } from 'node:timers/promises'
 import { checkLimit, type Limits, MiB } from '../../../protocol/limits.ts'
 import { quote, Refusal } from '../../../protocol/refusal.ts'
 import type { Policy } from '../../auth/policy.ts'
+import { fileNameOf } from '../../base/file-types.ts'
 import { type Content, type Files, readStart } from '../../base/files.ts'
 import { parse } from '../../base/input.ts'
 import { inSlices } from '../../base/slices.ts'
@@ -9,8 +10,9 @@ import { openZip } from '../../base/zip.ts'
 import { PAGE } from '../../storage/db/pages.ts'
 import type { Store } from '../../storage/store.ts'
 import { CommittedWave } from '../../sync/commit/committed-wave.ts'
-import type { Library, Package } from '../gadgets/library.ts'
-import { fileNameOf } from '../messages/attachments.ts'
+import type { Proposal } from '../../sync/gate/gate.ts'
+import type { Library, Package } from '../gadgets/index.ts'
+import { withdrawAllAnswers } from '../rounds/index.ts'
 import {
   FORMAT,
   FORMAT_VERSION,
@@ -22,6 +24,7 @@ import {
   waveSchema,
 } from './export-format.ts'
 import { replay, type StandIn } from './import-history.ts'
+import { buildWave, commitAsOwner } from './new-wave.ts'
 
 const MAX_WAVE_FILE_BYTES = 16 * MiB
 const MAX_FILES = 100_000
@@ -29,16 +32,17 @@ const MAX_FILES = 100_000
 /** A history shrinks to about a tenth in a zip. */
 const MAX_EXPANSION = 16
 
-/** Makes new waves out of exports. Until all of one has been checked and stored, it has no owner and nobody can see it. */
+/** Makes new waves out of exports. */
 export class Importer {
   constructor(
     private readonly store: Store,
     private readonly library: Library,
+    private readonly policy: Policy,
     private readonly limits: Limits,
   ) {}
 
-  async import(zip: Buffer, ownerId: string, policy: Policy): Promise<string> {
-    const { limits } = this
+  async import(zip: Buffer, ownerId: string): Promise<string> {
+    const { store, policy, limits } = this
     const files = await openZip(zip, { ...limits, files: MAX_FILES, unpacked: MAX_EXPANSION * limits.import })
     const wave = await readWaveFile(files)
     const packages = await this.readPackages(wave, files)
@@ -48,43 +52,36 @@ export class Importer {
     if (uploads.length > 0) await policy.check(ownerId, 'upload')
     const storage = [...uploads, ...wave.attachments].reduce((sum, { size }) => sum + size, 0)
     return policy.withinQuota(ownerId, { waves: 1, storage }, () =>
-      this.build(wave, files, packages, ownerId),
+      buildWave(store, { title: wave.title, ownerId }, (waveId) =>
+        this.fill(waveId, wave, files, packages, ownerId),
+      ),
     )
   }
 
-  private async build(
+  private async fill(
+    waveId: string,
     wave: WaveFile,
     files: Files,
     packages: Map<string, Package>,
     ownerId: string,
-  ): Promise<string> {
-    const { store } = this
-    const waveId = await store.waves.create(wave.title)
-    try {
-      const { document } = await this.replayHistory(waveId, wave, fileOf(files, HISTORY_FILE))
-      await this.addAttachments(waveId, wave, files, ownerId)
-      for (const { id, gadget, earlier } of wave.instances) {
-        const post = document.posts.get(id)
-        if (post?.kind !== 'gadget' || post.gone === 'erased') continue
-        const stored = await this.library.store(packages.get(gadget) as Package, ownerId)
-        await store.instances.add(waveId, {
-          id,
-          gadget: stored.id,
-          title: stored.title,
-          addedBy: post.author,
-        })
-        for (const { gadget, until } of earlier) {
-          const old = await this.library.store(packages.get(gadget) as Package, ownerId)
-          await store.instances.addEarlier(waveId, id, { gadget: old.id, until })
-        }
-        if (post.gone) await store.instances.remove(waveId, id)
+  ): Promise<void> {
+    const { store, library, limits } = this
+    const committed = await this.replayHistory(waveId, wave, fileOf(files, HISTORY_FILE))
+    await this.addAttachments(waveId, wave, files, ownerId)
+    const withdrawals: Proposal[] = []
+    for (const { id, gadget, earlier } of wave.instances) {
+      const post = committed.document.posts.get(id)
+      if (post?.kind !== 'gadget' || post.gone === 'erased') continue
+      const stored = await library.store(packages.get(gadget) as Package, ownerId)
+      await store.instances.add(waveId, { id, gadget: stored.id, title: stored.title, addedBy: post.author })
+      for (const { gadget, until } of earlier) {
+        const old = await library.store(packages.get(gadget) as Package, ownerId)
+        await store.instances.addEarlier(waveId, id, { gadget: old.id, until })
       }
-      await store.waves.admit(waveId, ownerId, 'owner')
-    } catch (error) {
-      await store.waves.delete(waveId)
-      throw error
+      if (post.gone) await store.instances.remove(waveId, id)
+      else withdrawals.push(...withdrawAllAnswers(committed, id))
     }
-    return waveId
+    await commitAsOwner({ store, limits }, { waveId, committed, ownerId }, withdrawals)
   }
 
   /** Each is examined like an upload, so its write rules are those of its own files and not of the export's word. */
@@ -146,7 +143,6 @@ export class Importer {
       )
     }
     await commit()
-    await committed.snapshotIfDue()
     return committed
   }
 

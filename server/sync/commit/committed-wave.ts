@@ -1,14 +1,16 @@
 import { KiB, LIMITS, type Limits } from '../../../protocol/limits.ts'
+import type { Post } from '../../../protocol/posts.ts'
 import { FLOW } from '../../../protocol/posts.ts'
 import { type Entry, rootOf } from '../../../protocol/state.ts'
 import { inSlices, uncut, type Work } from '../../base/slices.ts'
-import { ENTRY_WEIGHT } from '../../storage/tables/inbox/activities.ts'
 import type { Append, Head, Log, StoredUpdate } from '../../storage/tables/log/log.ts'
+import { ENTRY_WEIGHT } from '../../storage/tables/log/log.ts'
 import { decodeUpdate, encodeUpdate, readUpdate } from '../document/codec.ts'
 import { collected, type Id, subjectOf } from '../document/update.ts'
 import { WaveDocument } from '../document/wave-document.ts'
 import { Batch } from '../gate/batch.ts'
 import { Claims } from '../gate/claims.ts'
+import { noSuchPost } from '../gate/commands.ts'
 import { resolve } from '../gate/resolve.ts'
 import { noSuchWave } from '../gate/roster.ts'
 
@@ -53,6 +55,13 @@ export class CommittedWave {
 
   entriesOf(instanceId: string): Entry[] {
     return this.document.entries(rootOf(instanceId), (client) => this.claims.holderOf(client))
+  }
+
+  /** Refuses unless the wave has, or has had, such a post. */
+  post(kind: Post['kind'], id: string): Post {
+    const post = this.document.posts.get(id)
+    if (post?.kind !== kind) throw noSuchPost()
+    return post
   }
 
   begin(limits: Limits): Batch {

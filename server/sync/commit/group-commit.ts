@@ -1,12 +1,11 @@
 import { setImmediate, setTimeout } from 'node:timers/promises'
 import type { Logger } from 'pino'
-import type { Append, Log } from '../../storage/tables/log/log.ts'
-import type { Follower, Judge, Ordering } from '../room/context.ts'
+import { Refusal } from '../../../protocol/refusal.ts'
+import type { Store } from '../../storage/store.ts'
+import type { Append } from '../../storage/tables/log/log.ts'
 import type { CommittedWave } from './committed-wave.ts'
-import { CommitScheduler } from './scheduling.ts'
-
-/** Clients reconnect and resend at once after a failure; this keeps that from becoming a tight loop. */
-const REST_AFTER_FAILURE_MS = 500
+import type { Judge, LogFollower, Ordering } from './ordering.ts'
+import { CommitScheduler, DELAYS } from './scheduling.ts'
 
 interface Waiting {
   append: Append
@@ -14,19 +13,19 @@ interface Waiting {
   reject(error: unknown): void
 }
 
-/** For a log with one writer. It gathers what all waves want to append into one transaction, so that they share one fsync. */
+/** The ordering of a log with one writer. It puts all waves' appends in one transaction, so that they share an fsync. */
 export class GroupCommit implements Ordering {
   private waiting: Waiting[] = []
   private running = false
   private readonly scheduler = new CommitScheduler()
 
   constructor(
-    private readonly log: Log,
+    private readonly store: Store,
     private readonly logger: Logger,
   ) {}
 
   ready(): Promise<void> {
-    return this.scheduler.next()
+    return this.scheduler.nextRound()
   }
 
   /** A commit that reported failure may have reached the disk all the same. */
@@ -34,8 +33,9 @@ export class GroupCommit implements Ordering {
     return !(await committed.isBehindLog())
   }
 
-  async commit(_room: Follower, judge: Judge): Promise<void> {
-    const append = await judge()
+  async commit({ waveId }: LogFollower, judge: Judge): Promise<void> {
+    const { append, writeTables } = await judge(this.store)
+    if (writeTables) return this.writeWithTables(waveId, append, writeTables)
     if (!append) return
     return new Promise((resolve, reject) => {
       this.waiting.push({ append, resolve, reject })
@@ -43,28 +43,41 @@ export class GroupCommit implements Ordering {
     })
   }
 
+  private async writeWithTables(
+    waveId: string,
+    append: Append | undefined,
+    writeTables: (store: Store) => Promise<void>,
+  ): Promise<void> {
+    try {
+      await this.store.transaction(undefined, async (store) => {
+        await writeTables(store)
+        if (append) await store.log.append([append])
+      })
+    } catch (error) {
+      if (!(error instanceof Refusal)) this.logFailure(waveId, error)
+      throw error
+    }
+  }
+
   private async run(): Promise<void> {
     this.running = true
     while (this.waiting.length > 0) {
       await setImmediate()
-      if (!(await this.write(this.waiting.splice(0)))) await setTimeout(REST_AFTER_FAILURE_MS)
+      if (!(await this.write(this.waiting.splice(0)))) await setTimeout(DELAYS.afterFailedCommit)
     }
     this.running = false
   }
 
-  /** Says whether any of the group was committed. One wave's trouble must not fail the others. */
+  /** Returns whether anything was committed. If the group fails, each wave is tried alone, so that one cannot fail the rest. */
   private async write(group: Waiting[]): Promise<boolean> {
     try {
-      await this.log.append(group.map(({ append }) => append))
+      await this.store.log.append(group.map(({ append }) => append))
       for (const { resolve } of group) resolve()
       return true
     } catch (error) {
       const [only] = group
       if (only && group.length === 1) {
-        this.logger.error(
-          { err: error, waveId: only.append.waveId },
-          'A commit failed, and nothing was acknowledged.',
-        )
+        this.logFailure(only.append.waveId, error)
         only.reject(error)
         return false
       }
@@ -72,5 +85,9 @@ export class GroupCommit implements Ordering {
       for (const member of group) any = (await this.write([member])) || any
       return any
     }
+  }
+
+  private logFailure(waveId: string, err: unknown): void {
+    this.logger.error({ err, waveId }, 'A commit failed, and nothing was acknowledged.')
   }
 }

@@ -1,43 +1,61 @@
 import { setTimeout } from 'node:timers/promises'
+import type { Logger } from 'pino'
+import type { Limits } from '../../../protocol/limits.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import { inSlices, rest, uncut, type Work } from '../../base/slices.ts'
 import { NotSaved } from '../../storage/db/not-saved.ts'
+import type { Store } from '../../storage/store.ts'
 import type { Head } from '../../storage/tables/log/log.ts'
-import type { Id } from '../document/update.ts'
 import type { Batch } from '../gate/batch.ts'
-import { Gate, type Proposal } from '../gate/gate.ts'
-import { isWaveGone, type Roster } from '../gate/roster.ts'
-import type { Follower, Judge, SyncContext } from '../room/context.ts'
+import { Gate } from '../gate/gate.ts'
+import { isWaveGone, noSuchWave, type Roster } from '../gate/roster.ts'
 import type { CommittedWave } from './committed-wave.ts'
-import { type Portion, takePortion } from './portion.ts'
-import { TICKS, type Tick } from './ticks.ts'
-import { waitFor } from './waits.ts'
+import type { Judge, LogFollower, Ordering } from './ordering.ts'
+import type { Portion } from './scheduling.ts'
+import { batchingDelay, takePortion } from './scheduling.ts'
+import type { Plan, Submission } from './submission.ts'
 
-export interface Submission {
-  author: string
-  /** Without one, the submission only marks a place in the queue. */
-  proposal?: Proposal
-  /** The proposal's, in bytes. */
-  size?: number
-  /** Writes that everyone has seen, to sweep behind. */
-  sweep?: Id[]
-  /** How much it waits for of what other nodes have committed. */
-  follows?: Head | 'all'
-  /** Called once the proposal is on disk or has failed, in the order in which submissions came. */
-  settle(failure?: Error): void
+/** The outcome of one tick, for metrics. */
+export interface Tick {
+  /** From the start of the tick until everyone had been told. */
+  milliseconds: number
+  versions: number
+  refused: number
+  /** Whether storage failed. */
+  failed: boolean
 }
 
-/** The room, as far as the sequencer needs to know it. */
-export interface SequencedRoom extends Follower {
+export interface SequencerContext {
+  store: Store
+  ordering: Ordering
+  limits: Limits
+  logger: Logger
+}
+
+/** The part of a room that the sequencer needs. */
+export interface SequencedRoom extends LogFollower {
   readonly roster: Roster
   readonly size: number
+  /** Loads the roster that a transaction has just stored. */
+  rosterWritten(): Promise<void>
   /** Applies a batch that is on disk, and tells everyone. */
   publish(batch: Batch): void
-  /** Memory and disk may disagree, so the wave must be loaded afresh. */
+  reportTick(tick: Tick): void
+  /** Drops the wave from memory, which may no longer agree with the disk. */
   abandon(cause: unknown): void
 }
 
-/** The one way into a wave: judge what has queued up, commit it, and only then let anyone see it. */
+/** A submission is refused, or depends on the commit, or is `undefined`: it succeeds whatever the commit does. */
+type Verdict = Refusal | 'awaitsCommit' | undefined
+
+interface Outcome {
+  /** What to publish, unless it was not saved. */
+  batch?: Batch
+  verdicts: Verdict[]
+  notSaved?: NotSaved
+}
+
+/** The one way into a wave. Each tick judges what has queued up, commits it, and only then lets anyone see it. */
 export class Sequencer {
   private queue: Submission[] = []
   private running: Promise<void> | undefined
@@ -47,7 +65,7 @@ export class Sequencer {
   constructor(
     private readonly committed: CommittedWave,
     private readonly room: SequencedRoom,
-    private readonly context: SyncContext,
+    private readonly context: SequencerContext,
   ) {}
 
   get isIdle(): boolean {
@@ -64,17 +82,17 @@ export class Sequencer {
     await this.running
   }
 
-  /** Fails all that has not been judged yet, and all that comes later. */
+  /** Fails every submission that has not been judged yet, and every later one. */
   stop(reason: Error): void {
     this.stoppedBy = reason
   }
 
   private async run(): Promise<void> {
     for (let isBehind = false; this.queue.length > 0; ) {
-      const spacing = waitFor('tick', this.room.size)
+      const spacing = batchingDelay('tick', this.room.size)
       const wait = isBehind ? 0 : this.lastTick + spacing - performance.now()
       if (wait >= 1) await setTimeout(wait)
-      await this.context.commits.ready()
+      await this.context.ordering.ready()
       this.lastTick = performance.now()
 
       const portion = takePortion(this.queue)
@@ -94,7 +112,10 @@ export class Sequencer {
     const { submissions } = portion
     if (this.stoppedBy) return this.settle(submissions, () => this.stoppedBy)
     try {
-      const { batch, verdicts, notSaved } = await this.commit(portion)
+      const [first] = submissions
+      const { batch, verdicts, notSaved } = await (first?.plan
+        ? this.commitTransaction(first.author, first.plan)
+        : this.commit(portion))
       await uncut(() => {
         if (batch && !notSaved) this.room.publish(batch)
         this.report({ batch, verdicts, notSaved })
@@ -109,34 +130,69 @@ export class Sequencer {
     }
   }
 
-  /** Throws if the wave cannot stay in memory. */
-  private async commit({ submissions, isLarge }: Portion<Submission>): Promise<Commit> {
-    const { limits, commits, store } = this.context
-    const commit: Commit = {
+  private async commit({ submissions, isLarge }: Portion<Submission>): Promise<Outcome> {
+    const { limits, ordering, store } = this.context
+    const outcome: Outcome = {
       verdicts: submissions.map(({ proposal, sweep, follows }) =>
         proposal || sweep || follows ? 'awaitsCommit' : undefined,
       ),
     }
     const judge: Judge = async () => {
       const batch = this.committed.begin(limits)
-      commit.batch = batch
-      commit.verdicts = await inSlices(verdictsOn(submissions, new Gate(batch, this.room.roster, limits)))
+      outcome.batch = batch
+      outcome.verdicts = await inSlices(verdictsOn(submissions, new Gate(batch, this.room.roster, limits)))
       batch.sweep = submissions.find(({ sweep }) => sweep)?.sweep
-      return batch.isEmpty ? undefined : this.committed.appendOf(batch)
+      return { append: batch.isEmpty ? undefined : this.committed.appendOf(batch) }
     }
 
     try {
       if (submissions.some(({ proposal, sweep }) => proposal || sweep))
-        await commits.commit(this.room, judge, isLarge)
+        await ordering.commit(this.room, judge, isLarge)
       else if (submissions.some(({ follows }) => follows))
         await this.room.follow(store, furthestHead(submissions))
     } catch (error) {
-      if (!(await commits.survives(error, this.committed))) throw error
-      commit.notSaved = new NotSaved(error)
+      outcome.notSaved = await this.notSavedOrThrow(error)
     }
-    // The waves that shared the commit go first.
+    // Lets the waves that shared the commit publish first.
     if (isLarge) await rest()
-    return commit
+    return outcome
+  }
+
+  private async commitTransaction(author: string, plan: Plan): Promise<Outcome> {
+    const { limits, ordering } = this.context
+    const outcome: Outcome = { verdicts: ['awaitsCommit'] }
+    let hasRosterChanged = false
+    const judge: Judge = async (store) => {
+      const { proposals, writeTables, changesRoster = false, judgeBy = this.room.roster } = await plan(store)
+      const batch = this.committed.begin(limits)
+      const gate = new Gate(batch, judgeBy, limits)
+      for (const proposal of proposals) await inSlices(gate.admitting(author, proposal))
+      outcome.batch = batch
+      hasRosterChanged = changesRoster
+      return {
+        append: batch.isEmpty ? undefined : this.committed.appendOf(batch),
+        writeTables: async (transaction) => {
+          if (changesRoster && !(await transaction.waves.revise(this.room.waveId))) throw noSuchWave()
+          await writeTables?.(transaction)
+        },
+      }
+    }
+
+    try {
+      await ordering.commit(this.room, judge, true)
+    } catch (error) {
+      if (error instanceof Refusal) return { verdicts: [error] }
+      return { ...outcome, notSaved: await this.notSavedOrThrow(error) }
+    }
+    // Before the next tick, which must judge by the new roster.
+    if (hasRosterChanged) await this.room.rosterWritten()
+    return outcome
+  }
+
+  /** Throws the failure again if the wave cannot stay in memory after it. */
+  private async notSavedOrThrow(failure: unknown): Promise<NotSaved> {
+    if (!(await this.context.ordering.survives(failure, this.committed))) throw failure
+    return new NotSaved(failure)
   }
 
   private settle(submissions: Submission[], failureAt: (index: number) => Error | undefined): void {
@@ -149,26 +205,17 @@ export class Sequencer {
     }
   }
 
-  private report({ batch, verdicts, notSaved }: Commit): void {
-    if (!TICKS.hasSubscribers || !(batch || notSaved)) return
-    TICKS.publish({
-      waveId: this.room.waveId,
+  private report({ batch, verdicts, notSaved }: Outcome): void {
+    const refused = verdicts.filter((verdict) => verdict instanceof Refusal).length
+    if (!batch && !notSaved && refused === 0) return
+    this.room.reportTick({
       milliseconds: performance.now() - this.lastTick,
       versions: notSaved ? 0 : (batch?.accepted.length ?? 0),
-      refused: verdicts.filter((verdict) => verdict instanceof Refusal).length,
+      refused,
       failed: notSaved !== undefined,
-    } satisfies Tick)
+    })
   }
 }
-
-/** How a portion has fared. */
-interface Commit {
-  batch?: Batch
-  verdicts: Verdict[]
-  notSaved?: NotSaved
-}
-
-type Verdict = Refusal | 'awaitsCommit' | undefined
 
 function* verdictsOn(submissions: Submission[], gate: Gate): Work<Verdict[]> {
   const verdicts: Verdict[] = []

@@ -29,6 +29,10 @@ export class Roster {
     return new Roster({ title, participants, absentees, instances: await store.instances.of(waveId) })
   }
 
+  withInstance(instance: Instance): Roster {
+    return new Roster({ ...this.outline, instances: [...this.outline.instances, instance] })
+  }
+
   instance(id: string): Instance {
     const instance = this.instances.get(id)
     if (!instance) throw new Refusal('missing', 'That gadget is not in this wave.')

@@ -1,6 +1,6 @@
 import type { Broadcast } from '../../../protocol/outline.ts'
 import { encodeFrame } from '../../../protocol/wire.ts'
-import { waitFor } from '../commit/waits.ts'
+import { batchingDelay } from '../commit/scheduling.ts'
 
 export interface Hearer {
   /** Sends a frame that a reader who is behind can do without. */
@@ -20,7 +20,7 @@ export class Broadcasts {
   /** One from another node has no socket here. */
   relay(from: Hearer | undefined, broadcast: Broadcast): void {
     if (this.waiting.push({ from, broadcast }) > 1) return
-    const wait = waitFor('broadcast', this.hearers.size)
+    const wait = batchingDelay('broadcast', this.hearers.size)
     if (wait < 1) setImmediate(() => this.flush())
     else setTimeout(() => this.flush(), wait)
   }

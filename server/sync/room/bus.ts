@@ -15,7 +15,7 @@ export type WaveNews =
   /** Everyone whose socket is at this node. A node that has just opened the wave asks for the others' too. */
   | { type: 'here'; ids: string[]; isNew?: boolean }
 
-/** What a node tells all others. */
+/** What a node tells all others. `ring` says that something has changed in a wave of each of these people. */
 export type ServerNews =
   { type: 'ring'; participantIds: string[] } | { type: 'signOut'; sessionIds: string[] }
 

@@ -1,16 +1,11 @@
 import * as Y from 'yjs'
-import { KiB, MiB } from '../../../protocol/limits.ts'
+import { MiB } from '../../../protocol/limits.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import { decodeOrRefuse, encodeFrame } from '../../../protocol/wire.ts'
 import type { CommittedWave } from '../commit/committed-wave.ts'
-import { inCausalOrder } from '../document/causal-order.ts'
-import { decodeUpdate, encodeUpdate } from '../document/codec.ts'
-import { type Clocks, needsGraft, withGrafts } from '../document/sweep/grafts.ts'
-import type { Update, Write } from '../document/update.ts'
-import type { WaveDocument } from '../document/wave-document.ts'
+import { PIECE_BYTES, piecesFor } from '../document/pieces.ts'
 import { Memo } from './memo.ts'
 
-const PIECE_BYTES = 128 * KiB
 const MAX_STATE_VECTOR_BYTES = 2 * MiB
 
 /** Brings clients up to date. People who come together share the encoding. */
@@ -61,37 +56,4 @@ export class Downloads {
 
 function asUpdate(payload: Uint8Array): Uint8Array {
   return encodeFrame({ type: 'update', payload })
-}
-
-/** All that a client with this state vector lacks, as one update or more. */
-export function piecesFor(document: WaveDocument, stateVector: Uint8Array): Uint8Array[] {
-  const clocks = Y.decodeStateVector(stateVector)
-  const missing = document.encode(stateVector)
-  const cuts = (clocks.size > 0 ? document.cuts() : []).filter((cut) => needsGraft(cut, clocks))
-  if (cuts.length > 0) return inPieces(withGrafts(decodeUpdate(missing), cuts, clocks), clocks)
-  return missing.length <= PIECE_BYTES ? [missing] : inPieces(decodeUpdate(missing), clocks)
-}
-
-function inPieces({ writes, deletions }: Update, clocks: Clocks): Uint8Array[] {
-  const pieces: Uint8Array[] = []
-  let piece: Write[] = []
-  let size = 0
-  for (const write of inCausalOrder(writes, (client) => clocks.get(client) ?? 0)) {
-    piece.push(write)
-    size += roughSizeOf(write)
-    if (size < PIECE_BYTES) continue
-    pieces.push(encodeUpdate({ writes: piece, deletions: [] }))
-    piece = []
-    size = 0
-  }
-  return [...pieces, encodeUpdate({ writes: piece, deletions })]
-}
-
-function roughSizeOf({ content, key }: Write): number {
-  const sizeOf = (text: unknown): number => (typeof text === 'string' ? text.length : 0)
-  return (
-    16 +
-    (key === undefined ? 0 : 24 + key.length) +
-    Object.values(content).reduce<number>((sum, part) => sum + sizeOf(part), 0)
-  )
 }

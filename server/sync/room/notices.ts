@@ -1,6 +1,6 @@
 import type { Notice } from '../../../protocol/outline.ts'
 import { encodeFrame } from '../../../protocol/wire.ts'
-import { waitFor } from '../commit/waits.ts'
+import { batchingDelay } from '../commit/scheduling.ts'
 
 /** A socket that has asked for notices. */
 export interface Page {
@@ -23,19 +23,19 @@ export class Notices {
     if (pages.length === 0) return
     const frame = encodeFrame({ type: 'notice', notice })
     for (const page of pages) page.sendLater(frame)
-    if (waitFor('notice', pages.length) < 1) for (const page of pages) page.flush()
+    if (batchingDelay('notice', pages.length) < 1) for (const page of pages) page.flush()
     else this.flushSoon()
   }
 
   /** Each notice of this has every page draw its people again, so a crowd hears of many in one. */
   noteMovement(participantId: string, isHere: boolean): void {
     this.movements.set(participantId, isHere)
-    if (waitFor('notice', this.pages.size) < 1) this.flush()
+    if (batchingDelay('notice', this.pages.size) < 1) this.flush()
     else this.flushSoon()
   }
 
   private flushSoon(): void {
-    this.timer ??= setTimeout(() => this.flush(), waitFor('notice', this.pages.size))
+    this.timer ??= setTimeout(() => this.flush(), batchingDelay('notice', this.pages.size))
   }
 
   private flush(): void {

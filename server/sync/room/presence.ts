@@ -3,21 +3,12 @@ import { decodeUtf8 } from 'lib0/string'
 import { formatAmount, KiB } from '../../../protocol/limits.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import { decodeOrRefuse, readBytes, readNumber } from '../../../protocol/wire.ts'
-import { waitFor } from '../commit/waits.ts'
+import { batchingDelay, DELAYS, presenceGroupSize } from '../commit/scheduling.ts'
 import type { SharedPresence } from './bus.ts'
 import { type Entry, type Listener, PresenceBatch } from './presence-batch.ts'
 
 const MAX_STATE_BYTES = 16 * KiB
 const MAX_STATE_DEPTH = 32
-const LEAST_MS_BETWEEN_ROUNDS = 10
-
-/**
- * A stock client parses each state that it hears, and sends it back. So a round of changes goes to a few listeners at a
- * time, and takes the longer the more there are of both.
- */
-const STATES_IN_A_SLICE = 1500
-const MS_BETWEEN_SLICES = 25
-const MOST_SLICES = 80
 
 /**
  * A stock client forgets a state that it has not heard for 30 s, so each repeats its own. Passing those on one by one
@@ -144,14 +135,15 @@ export class Presence {
   private async relayInRounds(): Promise<void> {
     this.isRelaying = true
     while (this.changed.size > 0) {
-      await setTimeout(LEAST_MS_BETWEEN_ROUNDS + waitFor('presence', this.listeners.size))
+      await setTimeout(batchingDelay('presence', this.listeners.size))
       const [entries, listeners] = [[...this.changed.values()], [...this.listeners]]
       this.changed.clear()
       this.share(sharedPresenceOf(entries.filter(({ source }) => !source.isRemote)))
       const batch = this.batchOf(entries)
-      const slice = Math.ceil(Math.max(STATES_IN_A_SLICE / entries.length, listeners.length / MOST_SLICES))
+      const groupSize = presenceGroupSize(entries.length, listeners.length)
       for (const [index, listener] of listeners.entries()) {
-        if (index > 0 && index % slice === 0) await setTimeout(MS_BETWEEN_SLICES, undefined, { ref: false })
+        if (index > 0 && index % groupSize === 0)
+          await setTimeout(DELAYS.betweenPresenceGroups, undefined, { ref: false })
         batch.sendTo(listener)
       }
     }

@@ -1,13 +1,11 @@
 import type { Broadcast, Notice } from '../../../protocol/outline.ts'
 import type { Head } from '../../storage/tables/log/log.ts'
+import { DELAYS } from '../commit/scheduling.ts'
 import type { Bus, SharedPresence, WaveNews } from './bus.ts'
 import type { OnlineParticipants } from './online-participants.ts'
 import type { Presence } from './presence.ts'
 import type { Listener } from './presence-batch.ts'
 import { RemoteParticipants } from './remote-participants.ts'
-
-/** A crowd that joins is told of in few pieces. */
-const GATHER_MS = 50
 
 /** A room, as far as the other nodes concern it. */
 interface Local {
@@ -59,7 +57,7 @@ export class RoomRelay {
     this.timer ??= setTimeout(() => {
       this.timer = undefined
       this.sayWhoIsHere()
-    }, GATHER_MS).unref()
+    }, DELAYS.onlineRelay).unref()
   }
 
   close(): void {
@@ -77,7 +75,7 @@ export class RoomRelay {
   private hear(news: WaveNews, node: string): void {
     switch (news.type) {
       case 'changed':
-        // The mender tries again if the database does not answer.
+        // The reconciler tries again if the database does not answer.
         return void this.room.catchUp(news.head).catch(() => {})
       case 'notice':
         return void this.room.deliver(news.notice, news.to)

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import type { Logger } from 'pino'
 import { checkLimit } from '../../../protocol/limits.ts'
 import { type Broadcast, diffOutline, type Notice } from '../../../protocol/outline.ts'
@@ -6,29 +5,47 @@ import { Refusal } from '../../../protocol/refusal.ts'
 import { atLeast } from '../../../protocol/roles.ts'
 import { broadcastLimitsOf } from '../../../protocol/webxdc/app.ts'
 import { encodeFrame } from '../../../protocol/wire.ts'
+import type { Events } from '../../base/events.ts'
 import { NotSaved } from '../../storage/db/not-saved.ts'
 import type { Store } from '../../storage/store.ts'
 import type { Head } from '../../storage/tables/log/log.ts'
 import { CommittedWave } from '../commit/committed-wave.ts'
-import { COST, WriteRateLimiter } from '../commit/pacer.ts'
+import { COST, WriteRateLimiter } from '../commit/scheduling.ts'
+import type { SequencerContext, Tick } from '../commit/sequencer.ts'
 import { type SequencedRoom, Sequencer } from '../commit/sequencer.ts'
+import type { Plan, Submission } from '../commit/submission.ts'
 import { Sweeper } from '../commit/sweeper.ts'
 import type { Batch } from '../gate/batch.ts'
 import type { Proposal } from '../gate/gate.ts'
 import { isWaveGone, noSuchWave, Roster } from '../gate/roster.ts'
 import { Broadcasts, type Hearer } from './broadcasts.ts'
-import type { SyncContext } from './context.ts'
+import type { Bus } from './bus.ts'
 import { Downloads } from './download.ts'
 import { Notices, type Page } from './notices.ts'
 import { OnlineParticipants } from './online-participants.ts'
 import { type Announcement, Presence } from './presence.ts'
 import type { Listener } from './presence-batch.ts'
 import { RoomRelay } from './room-relay.ts'
-import { RosterReader } from './roster-reader.ts'
+import { RosterLoader } from './roster-loader.ts'
 import { Welcomes } from './welcomes.ts'
 
-/** An HTTP caller is kept waiting rather than refused, up to this long. */
-const LONGEST_HTTP_WAIT_MS = 10_000
+/** What rooms report to the features above them. */
+export interface RoomEvents {
+  /** New versions are on disk and have been sent to the wave's sockets, whichever node committed them. */
+  committed: Room
+  tick: Tick
+  /** This node has changed a wave's title, people or instances. It lists the people whom that concerns. */
+  rosterChanged: { participantIds: string[] }
+  /** These sessions have been signed out or blocked, on any node. */
+  sessionsEnded: { sessionIds: string[] }
+}
+
+/** What all the rooms of one server share. */
+export interface RoomContext extends SequencerContext {
+  bus: Bus
+  events: Events<RoomEvents>
+  rateLimits: boolean
+}
 
 /** A socket in a room. */
 export interface Member extends Listener, Hearer, Page {
@@ -41,7 +58,7 @@ export interface Member extends Listener, Hearer, Page {
   close(cause: unknown): void
 }
 
-/** A wave while it is in memory: its committed, its roster, and the sockets that follow it. */
+/** A wave while it is in memory: its document, its roster, and the sockets that follow it. */
 export class Room implements SequencedRoom {
   readonly members = new Set<Member>()
   readonly presence = new Presence(this.members, (items) => this.relay.tellPresence(items))
@@ -59,7 +76,7 @@ export class Room implements SequencedRoom {
   )
   /** The wave's revision when its roster was last read for that reason. */
   private revision = -1
-  private readonly rosterReader: RosterReader
+  private readonly rosterLoader: RosterLoader
   private readonly rateLimiters = new Map<string, WriteRateLimiter>()
   private closedBy: Error | undefined
 
@@ -67,20 +84,20 @@ export class Room implements SequencedRoom {
     readonly waveId: string,
     readonly committed: CommittedWave,
     public roster: Roster,
-    private readonly context: SyncContext,
+    private readonly context: RoomContext,
     private readonly onClosed: () => void,
   ) {
     this.sequencer = new Sequencer(committed, this, context)
     this.logger = context.logger.child({ waveId })
     this.relay = new RoomRelay(this, context.bus)
-    this.rosterReader = new RosterReader(this, context.store)
+    this.rosterLoader = new RosterLoader(this, context.store)
     this.downloads = new Downloads(committed)
     this.welcomes = new Welcomes(committed, context.limits)
     this.sweeper = new Sweeper(this, context.store.isShared)
     this.sweeper.note()
   }
 
-  static async open(waveId: string, context: SyncContext, onClosed: () => void): Promise<Room> {
+  static async open(waveId: string, context: RoomContext, onClosed: () => void): Promise<Room> {
     const roster = await Roster.load(context.store, waveId)
     return new Room(waveId, await CommittedWave.load(context.store.log, waveId), roster, context, onClosed)
   }
@@ -152,7 +169,7 @@ export class Room implements SequencedRoom {
     if (!update) return
     const frame = encodeFrame({ type: 'update', payload: update })
     for (const member of this.members) member.relay(frame)
-    this.context.digests.note(this)
+    this.context.events.emit('committed', this)
     this.sweeper.note()
   }
 
@@ -163,13 +180,7 @@ export class Room implements SequencedRoom {
   /** Resolves once the room has come as far as a head, or holds all that any node had committed before the call. */
   catchUp(head?: Head): Promise<void> {
     if (!this.context.store.isShared) return Promise.resolve()
-    return new Promise((resolve, reject) => {
-      this.sequencer.submit({
-        author: '',
-        follows: head ?? 'all',
-        settle: (failure) => (failure ? reject(failure) : resolve()),
-      })
-    })
+    return this.submit({ author: '', follows: head ?? 'all' })
   }
 
   /** Only the sequencer calls this, between its ticks. Someone who has been removed is shut out before the news. */
@@ -177,7 +188,7 @@ export class Room implements SequencedRoom {
     const head = known ?? (await store.log.heads([this.waveId])).get(this.waveId)
     if (!head) throw noSuchWave()
     if (head.revision > this.revision) {
-      await this.rosterReader.read(store)
+      await this.rosterLoader.load(store)
       this.revision = head.revision
     }
     for await (const batch of this.committed.missed(store.log, head)) {
@@ -193,38 +204,39 @@ export class Room implements SequencedRoom {
     return limiter
   }
 
-  /** The way in for callers without a socket. Resolves once the proposal is on disk. */
+  /** The way in for HTTP requests. Resolves once the proposal is on disk. */
   async commit(author: string, proposal: Proposal, size = 0): Promise<void> {
-    const limiter = this.rateLimiterOf(author)
-    if (limiter && limiter.debt > LONGEST_HTTP_WAIT_MS) {
-      throw new Refusal(
-        'tooFast',
-        'You are writing faster than the limit of 500 deltas, 20,000 keys or 4 MiB a second.',
-      )
-    }
-    const wait = limiter?.charge(COST.write, size)
-    if (wait) await sleep(wait)
+    await this.rateLimiterOf(author)?.admitRequest(size)
     await this.commitUnlimited(author, proposal, size)
   }
 
-  /** For the many parts of what someone has asked for once. */
+  /** Skips the rate limit, for one request that makes many commits. */
   commitUnlimited(author: string, proposal: Proposal, size = 0): Promise<void> {
-    return new Promise((resolve, reject) => {
-      this.sequencer.submit({
-        author,
-        proposal,
-        size,
-        settle: (failure) => (failure ? reject(failure) : resolve()),
-      })
-    })
+    return this.submit({ author, proposal, size })
   }
 
-  /** Resolves once the room goes by a roster that was read after this call. */
+  /** Commits a change to the log and to tables, whole or not at all. Sockets obey a new roster when it resolves. */
+  async transact(author: string, plan: Plan): Promise<void> {
+    await this.rateLimiterOf(author)?.admitRequest(0)
+    await this.submit({ author, plan })
+  }
+
+  /** Resolves once the room has a roster that was loaded after this call. */
   refresh(): Promise<void> {
-    return this.rosterReader.refresh()
+    return this.rosterLoader.refresh()
   }
 
-  /** Only the roster's reader calls this. */
+  /** Only the sequencer calls this. */
+  async rosterWritten(): Promise<void> {
+    await this.rosterLoader.load(this.context.store)
+    this.context.events.emit('rosterChanged', { participantIds: [...this.roster.participants.keys()] })
+  }
+
+  reportTick(tick: Tick): void {
+    this.context.events.emit('tick', tick)
+  }
+
+  /** Only the roster's loader calls this. */
   adopt(roster: Roster): void {
     const change = diffOutline(this.roster.outline, roster.outline)
     this.roster = roster
@@ -261,5 +273,11 @@ export class Room implements SequencedRoom {
     this.relay.close()
     this.presence.close()
     this.onClosed()
+  }
+
+  private submit(submission: Omit<Submission, 'settle'>): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.sequencer.submit({ ...submission, settle: (failure) => (failure ? reject(failure) : resolve()) })
+    })
   }
 }

@@ -1,7 +1,9 @@
 import type { Notice } from '../../../protocol/outline.ts'
-import { Refusal } from '../../../protocol/refusal.ts'
-import { ShuttingDown } from '../socket/connection.ts'
-import type { SyncContext } from './context.ts'
+import type { Events } from '../../base/events.ts'
+import type { Store } from '../../storage/store.ts'
+import { noSuchWave } from '../gate/roster.ts'
+import { ShuttingDown, signedOut } from './closing.ts'
+import type { RoomContext, RoomEvents } from './room.ts'
 import { Room } from './room.ts'
 
 interface Slot {
@@ -12,16 +14,17 @@ interface Slot {
 
 /** The waves that are in memory. Each is loaded once however many ask, and leaves when nobody needs it. */
 export class Rooms {
+  readonly events: Events<RoomEvents>
   private readonly slots = new Map<string, Slot>()
   private stopped = false
 
   constructor(
-    private readonly context: SyncContext,
+    private readonly context: RoomContext,
     private readonly idleMs: number,
   ) {
+    this.events = context.events
     context.bus.followAll((news) => {
-      if (news.type === 'ring') context.inboxNotifier.ringHere(news.participantIds)
-      else void this.closeSessions(news.sessionIds)
+      if (news.type === 'signOut') void this.closeSessions(news.sessionIds)
     })
   }
 
@@ -50,35 +53,38 @@ export class Rooms {
     }
   }
 
-  /** Call this after changing a wave's title, people or instances. Sockets obey the change when it resolves. */
-  async refresh(waveId: string): Promise<void> {
-    const room = await this.slots.get(waveId)?.room.catch(() => undefined)
-    const { store, inboxNotifier, bus } = this.context
-    if (store.isShared) await store.waves.revise(waveId)
-    bus.tell(waveId, { type: 'changed' })
-    await room?.refresh()
-    inboxNotifier.ring(
-      room?.roster.participants.keys() ?? (await store.waves.participantsOf(waveId)).map(({ id }) => id),
-    )
+  /**
+   * Changes a wave's title, people or instances in one database transaction. Sockets obey the change when it resolves.
+   * `change` must use the store that it is given. A change that also writes to the log needs `Room.transact`.
+   */
+  async changeRoster<Result>(waveId: string, change: (store: Store) => Promise<Result>): Promise<Result> {
+    const result = await this.context.store.transaction(undefined, async (store) => {
+      if (!(await store.waves.revise(waveId))) throw noSuchWave()
+      return change(store)
+    })
+    await this.announceRoster(waveId)
+    return result
   }
 
-  /** Tells a participant's open pages of a wave something. */
-  async whisper(waveId: string, participantId: string, notice: Notice): Promise<void> {
-    const room = await this.slots.get(waveId)?.room.catch(() => undefined)
+  /** Makes a wave obey a change that is already stored. It is for changes to many waves at once, such as a new name. */
+  async refresh(waveId: string): Promise<void> {
+    if (this.context.store.isShared) await this.context.store.waves.revise(waveId)
+    await this.announceRoster(waveId)
+  }
+
+  /** Emits `rosterChanged`. Call it for people whom `changeRoster` cannot know of: those who have just left a wave. */
+  reportRosterChange(participantIds: string[]): void {
+    this.events.emit('rosterChanged', { participantIds })
+  }
+
+  /** Sends a notice to one participant's open pages of a wave, on every node, without loading the wave. */
+  async notify(waveId: string, participantId: string, notice: Notice): Promise<void> {
+    const room = await this.ifLoaded(waveId)
     room?.deliver(notice, participantId)
     this.context.bus.tell(waveId, { type: 'notice', notice, to: participantId })
   }
 
-  /** Has these waves digested. One that cannot be read must not hold up the rest. */
-  async digest(waveIds: string[]): Promise<void> {
-    const { digests, logger } = this.context
-    for (const waveId of waveIds) {
-      await this.use(waveId, (room) => digests.note(room)).catch((err: unknown) =>
-        logger.warn({ err, waveId }, 'A wave could not be brought into inboxes and search.'),
-      )
-    }
-  }
-
+  /** Closes the sockets of sessions that have ended, on every node. */
   signOut(sessionIds: string[]): Promise<void> {
     this.context.bus.tellAll({ type: 'signOut', sessionIds })
     return this.closeSessions(sessionIds)
@@ -86,7 +92,7 @@ export class Rooms {
 
   /** The same for the sockets at this node. */
   async closeSessions(sessionIds: string[]): Promise<void> {
-    this.context.inboxNotifier.close(signedOut(), sessionIds)
+    this.events.emit('sessionsEnded', { sessionIds })
     for (const room of await this.loaded()) {
       for (const member of room.members) {
         if (sessionIds.includes(member.sessionId)) member.close(signedOut())
@@ -96,7 +102,6 @@ export class Rooms {
 
   async stop(): Promise<void> {
     this.stopped = true
-    this.context.inboxNotifier.close(new ShuttingDown())
     const rooms = await this.loaded()
     await Promise.all(rooms.map((room) => room.drain()))
     for (const room of rooms) room.close(new ShuttingDown())
@@ -105,6 +110,19 @@ export class Rooms {
   async loaded(): Promise<Room[]> {
     const results = await Promise.allSettled([...this.slots.values()].map(({ room }) => room))
     return results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []))
+  }
+
+  private async ifLoaded(waveId: string): Promise<Room | undefined> {
+    return this.slots.get(waveId)?.room.catch(() => undefined)
+  }
+
+  private async announceRoster(waveId: string): Promise<void> {
+    const { store, bus } = this.context
+    const room = await this.ifLoaded(waveId)
+    bus.tell(waveId, { type: 'changed' })
+    await room?.refresh()
+    const participants = room?.roster.outline.participants ?? (await store.waves.participantsOf(waveId))
+    this.reportRosterChange(participants.map(({ id }) => id))
   }
 
   /** A load that fails leaves nothing behind, so the next caller tries again. */
@@ -120,8 +138,4 @@ export class Rooms {
     clearTimeout(slot.idleTimer)
     if (this.slots.get(waveId) === slot) this.slots.delete(waveId)
   }
-}
-
-export function signedOut(): Refusal {
-  return new Refusal('unauthenticated', 'This device has been signed out.')
 }

@@ -4,6 +4,7 @@ import { MiB } from '../../../protocol/limits.ts'
 import { closeCodeOf, Refusal } from '../../../protocol/refusal.ts'
 import { TRY_AGAIN_LATER } from '../../../protocol/wire.ts'
 import { NotSaved } from '../../storage/db/not-saved.ts'
+import { ShuttingDown } from '../room/closing.ts'
 import { HEARTBEAT } from '../room/presence-batch.ts'
 import { inEnvelope } from './envelope.ts'
 
@@ -16,8 +17,6 @@ const MAX_UNSENT_BYTES = 8 * MiB
 const MAX_UNSENT_BEFORE_OFFERS = MiB / 16
 const MAX_REASON_BYTES = 123
 const CLOSE = { goingAway: 1001, serverError: 1011 }
-
-export class ShuttingDown extends Error {}
 
 /** Closes a socket with a code that tells a stock client whether to come back, and a reason that fits. */
 export function closeFor(socket: WebSocket, cause: unknown): void {

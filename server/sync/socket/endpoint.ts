@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import type { Socket } from 'node:net'
+import type { Logger } from 'pino'
 import { WebSocket, WebSocketServer } from 'ws'
 import { encodeEpoch, RESTORED } from '../../../protocol/epoch.ts'
 import { KiB, type Limits, overLimit } from '../../../protocol/limits.ts'
@@ -7,17 +8,30 @@ import { closeCodeOf, Refusal } from '../../../protocol/refusal.ts'
 import type { Credentials } from '../../auth/credentials.ts'
 import type { Rates } from '../../auth/rates.ts'
 import type { Site } from '../../auth/site.ts'
+import type { Store } from '../../storage/store.ts'
 import { noSuchWave } from '../gate/roster.ts'
-import type { SyncContext } from '../room/context.ts'
-import { type Rooms, signedOut } from '../room/rooms.ts'
-import { Connection, closeFor, ShuttingDown } from './connection.ts'
+import { ShuttingDown, signedOut } from '../room/closing.ts'
+import type { Rooms } from '../room/rooms.ts'
+import { Connection, closeFor } from './connection.ts'
 import { Peer } from './peer.ts'
 
 /** How long a client has to answer our close before its socket is cut. */
 const CLOSE_TIMEOUT_MS = 5000
 
-/** Stands in a socket's URL in place of a wave's id. */
-const INBOX = 'inbox'
+/** Serves a socket that belongs to a person and to no wave. The endpoint closes it when their session ends. */
+export type PersonalSocketHandler = (participantId: string, connection: Connection) => void
+
+export interface EndpointParts {
+  store: Store
+  rooms: Rooms
+  site: Site
+  credentials: Credentials
+  rates: Rates
+  limits: Limits
+  logger: Logger
+  /** By the name that stands in the URL in place of a wave's id. */
+  personalSockets: ReadonlyMap<string, PersonalSocketHandler>
+}
 
 class Restored extends Error {}
 
@@ -42,13 +56,15 @@ export class SyncEndpoint {
   private readonly admitted: WebSocketServer
   /** A browser cannot see why an upgrade failed, so the refused get a socket too, only to be told. */
   private readonly refused: WebSocketServer
+  /** The open personal sockets, each with the id of its session. */
+  private readonly personal = new Map<Connection, string>()
 
-  constructor(
-    private readonly context: SyncContext,
-    private readonly rooms: Rooms,
-    private readonly access: { site: Site; credentials: Credentials; rates: Rates },
-  ) {
-    const { limits } = context
+  constructor(private readonly parts: EndpointParts) {
+    const { limits, rooms } = parts
+    rooms.events.on('sessionsEnded', ({ sessionIds }) => {
+      for (const [connection, sessionId] of this.personal)
+        if (sessionIds.includes(sessionId)) connection.close(signedOut())
+    })
     const options = { noServer: true, closeTimeout: CLOSE_TIMEOUT_MS, WebSocket: refusingSocket(limits) }
     this.admitted = new WebSocketServer({
       ...options,
@@ -73,11 +89,22 @@ export class SyncEndpoint {
     } catch (error) {
       if (error instanceof Restored) return accept(this.refused)?.close(RESTORED, error.message)
       if (!(error instanceof Refusal || error instanceof ShuttingDown)) {
-        this.context.logger.error({ err: error }, 'A socket could not be served.')
+        this.parts.logger.error({ err: error }, 'A socket could not be served.')
       }
       socket ??= accept(this.refused)
       if (socket) closeFor(socket, error)
     }
+  }
+
+  /** The sessions that have a socket open at this node. */
+  async sessionIds(): Promise<string[]> {
+    const members = (await this.parts.rooms.loaded()).flatMap((room) => [...room.members])
+    return [...new Set([...members.map(({ sessionId }) => sessionId), ...this.personal.values()])]
+  }
+
+  /** For when the server stops. Rooms close their own sockets, once they have committed what came in. */
+  closePersonalSockets(): void {
+    for (const connection of this.personal.keys()) connection.close(new ShuttingDown())
   }
 
   /** Cuts the sockets that have not answered their close. */
@@ -90,7 +117,7 @@ export class SyncEndpoint {
     tcp: Socket,
     accept: () => WebSocket | undefined,
   ): Promise<void> {
-    const { site, credentials, rates } = this.access
+    const { store, rooms, site, credentials, rates, personalSockets } = this.parts
     const [path = '', query] = site.localUrl(request.url ?? '').split('?')
     const parameters = new URLSearchParams(query)
     const waveId = /^\/sync\/(\w+)$/.exec(path)?.[1]
@@ -99,28 +126,29 @@ export class SyncEndpoint {
     await rates.spend('sockets', site.addressOf(request))
     // Before the session and the wave are looked for, since a backup may lack either.
     const claimed = parameters.get('epoch')
-    const epoch = claimed === null ? undefined : await this.context.store.log.epoch()
+    const epoch = claimed === null ? undefined : await store.log.epoch()
     if (claimed && claimed !== epoch) throw new Restored('The server has been restored from a backup.')
     const token = credentials.tokenOf(request, parameters.get('token'))
     const session = await credentials.sessionFor(token)
     const participantId = session.person.id
     // Another tab may have changed the cookie. One person's edits must not go up under the next one's name.
     if ((parameters.get('participant') ?? participantId) !== participantId) throw signedOut()
-    if (waveId === INBOX) {
+    const servePersonal = personalSockets.get(waveId)
+    if (servePersonal) {
       return rates.whileConnected(participantId, async () => {
         const socket = accept()
         if (!socket) return
-        this.context.inboxNotifier.add(participantId, {
-          sessionId: session.id,
-          connection: new Connection(socket, tcp),
-        })
+        const connection = new Connection(socket, tcp)
+        this.personal.set(connection, session.id)
+        servePersonal(participantId, connection)
         await new Promise((resolve) => socket.once('close', resolve))
+        this.personal.delete(connection)
       })
     }
-    if (!(await this.context.store.waves.roleOf(waveId, participantId))) throw noSuchWave()
+    if (!(await store.waves.roleOf(waveId, participantId))) throw noSuchWave()
 
     await rates.whileConnected(participantId, () =>
-      this.rooms.use(waveId, async (room) => {
+      rooms.use(waveId, async (room) => {
         // Someone who joined a moment ago may be in the database before they are in the room's roster.
         if (!room.roster.participants.has(participantId)) await room.refresh()
         const socket = accept()

@@ -1,7 +1,7 @@
 import { MiB } from '../../../protocol/limits.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import { decodeFrame, encodeFrame, type Frame } from '../../../protocol/wire.ts'
-import { COST } from '../commit/pacer.ts'
+import { COST } from '../commit/scheduling.ts'
 import { MissingDependency } from '../document/causal-order.ts'
 import type { Proposal } from '../gate/gate.ts'
 import { type Announcement, readAnnouncement } from '../room/presence.ts'
@@ -121,11 +121,11 @@ export class Peer implements Member {
         this.submit(undefined, 0, (failure) => {
           if (!failure && !this.gapTimer) this.send(encodeFrame(frame))
         })
-        return COST.chatter
+        return COST.smallFrame
       case 'presence': {
         const announcement = readAnnouncement(frame.payload, (client) => this.maySpeakFor(client))
         if (announcement) this.announce(announcement)
-        return announcement ? COST.write : COST.chatter
+        return announcement ? COST.write : COST.smallFrame
       }
       case 'broadcast':
         this.room.broadcast(this, frame.instanceId, frame.payload)

@@ -118,7 +118,7 @@ test('a list may be given in pieces, and a count takes no unit', () => {
     `--allow-webhook-origin ${origins.join(' --allow-webhook-origin ')} --no-rate-limits`,
   )
   expect([robots.webhookOrigins, rateLimits]).toEqual([origins, false])
-  expect(settings('--trust-proxy 10.0.0.1 --trust-proxy 10.0.0.2').operations.proxies).toHaveLength(2)
+  expect(settings('--trust-proxy 10.0.0.1 --trust-proxy 10.0.0.2').monitoring.proxies).toHaveLength(2)
   expect(() => settings('--max-files 1MiB')).toThrow('--max-files must be a whole number above 0')
 })
 

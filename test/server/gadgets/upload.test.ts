@@ -220,7 +220,7 @@ test('every answer from a package is confined, and pages get the SDK without los
     expect(headers.get('connection-allowlist')).toBe('(response-origin)')
   }
   const text = async (path) =>
-    (await (await file(server, id, path)).text()).replace(/<script crossorigin src="\/sdk\/.*?script>/, 'SDK')
+    (await (await file(server, id, path)).text()).replace(/<script>\(0,eval\)[^<\n]+<\/script>/, 'SDK')
   expect(await text('index.html')).toBe(pages['index.html'].replace('html>', 'html>SDK'))
   expect(await text('old.html')).toBe('SDK<p>Quirks')
   expect((await file(server, id, 'a.js')).headers.get('cache-control')).toMatch('immutable')

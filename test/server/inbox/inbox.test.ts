@@ -109,3 +109,30 @@ test('what was saved but not yet digested when the server stopped is in the inbo
   expect(await inboxOf(bob)).toMatchObject([{ unread: 3, latest: { snippet: 'Anchovies' } }])
   expect((await bob.must('GET', 'search?q=anchovies')).items).toHaveLength(1)
 })
+
+test.each(['touched', 'save'])(
+  'a wave that keeps failing in Activities.%s holds up no other, and is indexed once it can be',
+  async (method) => {
+    const { server, wave, ann } = await party()
+    const broken = await waveOf(server, ann, 'Broken')
+    const { activities } = server.store
+    const real = activities[method].bind(activities)
+    const failing = vi
+      .spyOn(activities, method)
+      .mockImplementation((...parameters) =>
+        JSON.stringify(parameters).includes(broken.id)
+          ? Promise.reject(new Error('Broken'))
+          : real(...parameters),
+      )
+    const found = async (word) =>
+      (await ann.must('GET', `search?q=${word}`)).items.map(({ waveId }) => waveId)
+
+    for (const word of ['anchovies', 'olives']) {
+      await Promise.all([broken.post(ann, word), wave.post(ann, word)])
+      expect(await found(word)).toEqual([wave.id])
+    }
+    expect(server.logs.filter((line) => line.includes('could not be updated'))).toHaveLength(1)
+    failing.mockRestore()
+    expect((await found('olives')).sort()).toEqual([wave.id, broken.id].sort())
+  },
+)

@@ -1,14 +1,15 @@
+import { readFileSync } from 'node:fs'
 import { Router } from 'express'
 import { expect, test, vi } from 'vitest'
+import { checkAnswer } from '../../support/answers.ts'
 import { call, party } from '../../support/people.ts'
 
-const NOT_API =
-  /^\/($|healthz|readyz|assets|avatars|sdk|(p|g|w|join)\/|device$|gadgets\/:package|admin$|auth)/
 const unnamed = (route) => route.replace(/:\w+|\{\w+\}/g, '_')
 
 async function described() {
   const scene = await party()
-  const { paths } = (await call(scene.server, 'GET', 'openapi.json')).body
+  const document = (await call(scene.server, 'GET', 'openapi.json')).body
+  const { paths } = document
   const operations = Object.entries(paths).flatMap(([path, methods]) =>
     Object.entries(methods).map(([method, operation]) => ({
       ...operation,
@@ -16,7 +17,7 @@ async function described() {
       path: path.replace('/api/', ''),
     })),
   )
-  return { ...scene, operations }
+  return { ...scene, document, operations }
 }
 
 test('the description has each route that the server has, and no other', async () => {
@@ -24,11 +25,9 @@ test('the description has each route that the server has, and no other', async (
   const { operations } = await described()
   const served = route.mock.results
     .map(({ value }) => value)
-    .filter(({ path }) => typeof path === 'string' && !NOT_API.test(path))
+    .filter(({ path }) => String(path).startsWith('/api/'))
     .flatMap(({ path, methods }) =>
-      [path.replace(/\{.*\}/, ''), path.replace(/[{}]/g, '')].flatMap((each) =>
-        Object.keys(methods).map((method) => unnamed(`${method} ${each.replace(/^(\/api)?\//, '')}`)),
-      ),
+      Object.keys(methods).map((method) => unnamed(`${method} ${path.slice(5)}`)),
     )
   expect(operations.map(({ method, path }) => unnamed(`${method} ${path}`)).sort()).toEqual(
     [...new Set(served)].sort(),
@@ -51,4 +50,38 @@ test('what it calls required is refused when it is left out, and what it says ne
     if (needed && !/^(admin|sign-in)/.test(path))
       expect([url, (await ask(ann.token)).body.detail]).toEqual([url, expect.stringContaining(`"${needed}"`)])
   }
+})
+
+test('every released operation keeps its route, status, tag and id', async () => {
+  const { operations } = await described()
+  const present = operations.map(({ method, path, responses, tags, operationId }) =>
+    [method.toUpperCase(), `/api/${path}`, Object.keys(responses)[0], ...tags, operationId].join(' '),
+  )
+  const released = readFileSync(new URL('released-operations.txt', import.meta.url), 'utf8')
+    .trim()
+    .split(/\r?\n/)
+  expect(released.filter((line) => !present.includes(line))).toEqual([])
+})
+
+test('every answer in JSON has a schema, and every reference leads to one', async () => {
+  const { document, operations } = await described()
+  for (const { path, responses } of operations) {
+    const json = (responses[200] ?? responses[201])?.content['application/json']
+    if (json) expect(json.schema.type ?? json.schema.$ref, path).toBeDefined()
+  }
+  const references = JSON.stringify(document).match(/(?<="\$ref":"#\/)[^"]+/g)
+  expect(references).toContain('components/schemas/Person')
+  for (const reference of references) expect(document).toHaveProperty(reference.split('/'))
+})
+
+test('the tests’ client refuses an answer that its route does not declare', () => {
+  const answer =
+    (body, status = 200) =>
+    () =>
+      checkAnswer('GET', 'me', { status, body })
+  const person = { id: 'a', name: 'Ann', avatar: 'avatars/a/1' }
+  expect(answer(person)).not.toThrow()
+  expect(answer({ ...person, name: undefined })).toThrow()
+  expect(answer({ ...person, email: 'ann@example.org' })).toThrow()
+  expect(answer(person, 201)).toThrow()
 })

@@ -106,7 +106,7 @@ test('what is named by its hash is compressed and cached for good, and pages and
     [404, 'no-store'],
   ])
 
-  const scriptOf = ({ body }) => /src="([^"]+\.js)"/.exec(body)[1]
+  const scriptOf = ({ body }) => /(?:src="|sourceURL=)([^"]+\.js)"/.exec(body)[1]
   for (const path of [scriptOf(page), scriptOf(frame), `/gadgets/${gadget.id}/g.js`]) {
     const plain = await get(path)
     for (const [accepted, encoding, decode] of [

@@ -22,7 +22,7 @@ async function scene(allowedOrigins, { limits = {}, timeoutMs = undefined } = {}
   const { server, wave, bob, board } = await party({
     allowedOrigins,
     limits,
-    outside: { resolve, timeoutMs },
+    outbound: { resolve, timeoutMs },
   })
   const old = await wave.addFile(gadgetXml(''), 'old.xml')
   const { gadget } = (await bob.must('GET', wave.path)).instances.at(-1)

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test, vi } from 'vitest'
+import { Log } from '../../../server/storage/tables/log/log.ts'
 import { rawClient } from '../../support/clients.ts'
 import { call, knownWave, party, person } from '../../support/people.ts'
 import { unzipped } from '../../support/zip.ts'
@@ -124,8 +125,8 @@ test('each answer that races the close is either counted or refused', async () =
 })
 
 test('an answer that could not be announced is not counted', async () => {
-  const { server, ann, bob, answer, close, seenBy } = await ballot('tally')
-  vi.spyOn(server.store.log, 'append').mockRejectedValueOnce(new Error('The disk is full.'))
+  const { ann, bob, answer, close, seenBy } = await ballot('tally')
+  vi.spyOn(Log.prototype, 'append').mockRejectedValueOnce(new Error('The disk is full.'))
   expect((await answer(bob, ['yes'])).status).toBe(503)
   await close(ann)
   expect(await seenBy(ann)).toMatchObject({ answered: [], tally: {} })

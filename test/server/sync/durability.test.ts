@@ -205,11 +205,10 @@ test('someone removed while the wave is loading does not get in', async () => {
   const { server, wave, bob } = await party()
   await server.restart()
   const load = holdUp(server.store.log, 'snapshotOf')
-  const refresh = vi.spyOn(server.rooms, 'refresh')
   const joining = rawClient(wave, bob, { handshake: false })
   await expect.poll(() => load.spy).toHaveBeenCalled()
   const removal = wave.remove(bob)
-  await expect.poll(() => refresh).toHaveBeenCalled()
+  await expect.poll(() => server.store.waves.roleOf(wave.id, bob.id)).toBeUndefined()
   load.release()
   await removal
   expect(await (await joining).closed).toMatchObject({ code: 4404 })

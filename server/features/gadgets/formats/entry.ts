@@ -1,6 +1,6 @@
-import type { EntryChoice } from '../../../../protocol/api.ts'
 import { KiB } from '../../../../protocol/limits.ts'
 import { quote, Refusal } from '../../../../protocol/refusal.ts'
+import type { EntryChoice } from '../../../../protocol/routes/gadgets.ts'
 import { type Files, readStart } from '../../../base/files.ts'
 import { isHtml } from './html/page.ts'
 

@@ -1,3 +1,4 @@
+import { unescape as unescapePath } from 'node:querystring'
 import { KiB, type Limits, MAX_TITLE_LENGTH } from '../../../../protocol/limits.ts'
 import {
   type DeclaredManifest,
@@ -6,17 +7,18 @@ import {
   parseManifest,
   wrongManifest,
 } from '../../../../protocol/manifest.ts'
+import { oneLine } from '../../../../protocol/one-line.ts'
 import { quote, Refusal } from '../../../../protocol/refusal.ts'
 import { type Content, contentOf, type Files, readStart } from '../../../base/files.ts'
-import { oneLine } from '../../../base/input.ts'
 import type { OutboundHttp } from '../../../base/outbound-http.ts'
 import { openZip } from '../../../base/zip.ts'
 import { entryOf, isXml } from './entry.ts'
 import { describePage, isHtml } from './html/page.ts'
-import { adoptApp, isApp, isXdc } from './webxdc/package.ts'
+import { adoptApp, isApp } from './webxdc/package.ts'
 import { adoptXmlGadget } from './xml/adopt.ts'
 
 const MAX_MANIFEST_BYTES = 64 * KiB
+const GADGET_ENDING = /\.(html?|xml|zip|xdc)$/i
 
 export interface Upload {
   /** The file's name, whose ending says what it is. */
@@ -30,8 +32,19 @@ export interface Upload {
   origin?: string
 }
 
+/** Gadget XML was often served by a script, so a file whose URL has no known ending is taken for XML or a zip. */
+export function nameOfDownload(url: URL, bytes: Buffer): string {
+  const path = unescapePath(url.pathname).replace(/\/$/, '/gadget')
+  const ending = bytes.subarray(0, 2).toString() === 'PK' ? '.zip' : '.xml'
+  return GADGET_ENDING.test(path) ? path : path + ending
+}
+
+export function withoutGadgetEnding(name: string): string {
+  return name.replace(GADGET_ENDING, '')
+}
+
 export async function filesOf({ name, bytes, origin }: Upload, limits: Limits): Promise<Files> {
-  if (!isHtml(name) && !isXml(name) && !isXdc(name) && !/\.zip$/i.test(name)) {
+  if (!GADGET_ENDING.test(name)) {
     throw new Refusal(
       'malformed',
       `A gadget is an .html, .xml, .zip or .xdc file, and ${quote(name)} is none of those.`,
@@ -52,7 +65,7 @@ export async function filesOf({ name, bytes, origin }: Upload, limits: Limits): 
 export async function manifestOf(
   files: Files,
   { name, title: fallback, entry: chosen, origin }: Omit<Upload, 'bytes'>,
-  means: { limits: Limits; outside: OutboundHttp },
+  means: { limits: Limits; outbound: OutboundHttp },
 ): Promise<Manifest> {
   const titled = (...titles: Array<string | undefined>): string => {
     const title = [...titles, fallback, name.replace(/^.*\/|\.\w+$/g, '')]

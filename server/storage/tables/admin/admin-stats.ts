@@ -1,12 +1,7 @@
 import { type RawBuilder, sql } from 'kysely'
-import type {
-  Listing,
-  PackageEntry,
-  PersonEntry,
-  StorageReport,
-  WaveEntry,
-} from '../../../../protocol/admin.ts'
+import type { Listing, StorageReport } from '../../../../protocol/admin.ts'
 import type { Manifest } from '../../../../protocol/manifest.ts'
+import type { PackageEntry, PersonEntry, WaveEntry } from '../../../../protocol/routes/admin.ts'
 import type { Database } from '../../schema/index.ts'
 import { storageUsedBy, wavesOwnedBy } from '../people/account-statuses.ts'
 

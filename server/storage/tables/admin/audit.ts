@@ -1,4 +1,5 @@
-import type { AuditAction, AuditEntry, Listing } from '../../../../protocol/admin.ts'
+import type { AuditAction, Listing } from '../../../../protocol/admin.ts'
+import type { AuditEntry } from '../../../../protocol/routes/admin.ts'
 import { transact } from '../../db/dialect.ts'
 import type { Database } from '../../schema/index.ts'
 import { LISTED, listingOf } from './admin-stats.ts'

@@ -1,3 +1,4 @@
+import { formatDetailsOf } from '../../../../protocol/formats/index.ts'
 import type { Manifest } from '../../../../protocol/manifest.ts'
 import type { Instance } from '../../../../protocol/outline.ts'
 import { transact } from '../../db/dialect.ts'
@@ -152,7 +153,8 @@ export class Instances {
     return rows.map((row) => {
       const { id, addedBy } = row
       const { gadget, manifest } = earlier.find((each) => each.id === id && each.until >= at) ?? row
-      const { title, entry, writeRules, network = [], xml, webxdc } = JSON.parse(manifest) as Manifest
+      const parsed = JSON.parse(manifest) as Manifest
+      const { title, entry, writeRules, network = [] } = parsed
       const isNetworkOpen = row.network_open === 1 && gadget === row.gadget && network.length > 0
       const previous = earlier.findLast((each) => each.id === id)?.gadget
       return {
@@ -166,8 +168,7 @@ export class Instances {
         isNetworkOpen,
         previous,
         isBlocked: blocked.has(gadget) || undefined,
-        xml,
-        webxdc,
+        ...formatDetailsOf(parsed),
       }
     })
   }

@@ -45,13 +45,13 @@ export class Packages {
           .execute()
       })
     } catch (error) {
-      await this.sweep(id)
+      await this.deleteUnfinished(id)
       throw error
     }
   }
 
   /** Drops the chunks of uploads that never finished: one, or all that a crash left behind. */
-  async sweep(id?: string): Promise<void> {
+  async deleteUnfinished(id?: string): Promise<void> {
     const unfinished = this.database
       .deleteFrom('package_chunks')
       .where('package_id', 'not in', this.database.selectFrom('packages').select('id'))

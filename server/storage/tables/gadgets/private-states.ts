@@ -1,3 +1,6 @@
+import type { Limits } from '../../../../protocol/limits.ts'
+import type { Delta } from '../../../../protocol/state.ts'
+import { applyDelta, checkPrivateState } from '../../../../protocol/state.ts'
 import { transact } from '../../db/dialect.ts'
 import type { Database } from '../../schema/index.ts'
 
@@ -54,6 +57,14 @@ export class PrivateStates {
       edit(state)
       await states.write(key, state)
       return state
+    })
+  }
+
+  /** Applies a delta within the limits, and returns the new state. */
+  apply(key: PrivateKey, delta: Delta, limits: Limits): Promise<Map<string, string>> {
+    return this.change(key, (state) => {
+      applyDelta(state, delta)
+      checkPrivateState(state, limits)
     })
   }
 

@@ -4,10 +4,8 @@ import type { Action } from '../../../../protocol/posts.ts'
 import { transact } from '../../db/dialect.ts'
 import { pagesOf } from '../../db/pages.ts'
 import type { Database } from '../../schema/index.ts'
+import { ENTRY_WEIGHT } from '../log/log.ts'
 import { SearchTexts, type Text } from '../search/search-texts.ts'
-
-/** Reading an entry costs about as much as this many bytes, however small it is. */
-export const ENTRY_WEIGHT = 128
 
 /** The latest change to a post in some stretch of the log, with the weight of all its changes there. */
 interface Touch {
@@ -19,7 +17,7 @@ interface Touch {
   weight: number
 }
 
-/** The latest that a webxdc app has said to everyone, and by their ids, to those who have not seen it since. */
+/** What a gadget has to say in the inbox: its latest words to everyone, and unread notices by participant id. */
 export interface GadgetSummary {
   info?: string
   summary?: string
@@ -28,10 +26,10 @@ export interface GadgetSummary {
 }
 
 /** What a stretch of one wave's log comes to, for inboxes and search. */
-export interface Digest {
+export interface IndexUpdate {
   waveId: string
   version: number
-  changed: Array<Touch & Activity & { bulletin?: GadgetSummary }>
+  changed: Array<Touch & Activity & { summary?: GadgetSummary }>
   texts: Text[]
   gone: string[]
 }
@@ -93,8 +91,8 @@ export class Activities {
       .execute()
   }
 
-  /** An app's bulletin, and the version that it has been brought up to. */
-  async bulletinOf(waveId: string, id: string): Promise<{ version: number; bulletin: GadgetSummary }> {
+  /** A gadget's summary, and the version that it has been brought up to. */
+  async summaryOf(waveId: string, id: string): Promise<{ version: number; summary: GadgetSummary }> {
     const row = await this.database
       .selectFrom('activity')
       .select(['version', 'bulletin'])
@@ -102,17 +100,17 @@ export class Activities {
       .where('post_id', '=', id)
       .executeTakeFirst()
     return row?.bulletin
-      ? { version: row.version, bulletin: JSON.parse(row.bulletin) }
-      : { version: 0, bulletin: { notices: {} } }
+      ? { version: row.version, summary: JSON.parse(row.bulletin) }
+      : { version: 0, summary: { notices: {} } }
   }
 
-  /** Saves the digests of many waves with one fsync, and returns the posts whose weight is now at least `heavy`. */
-  save(digests: Digest[], heavy: number): Promise<Array<{ waveId: string; id: string }>> {
+  /** Saves the updates of many waves with one fsync, and returns the posts whose weight is now at least `heavy`. */
+  save(updates: IndexUpdate[], heavy: number): Promise<Array<{ waveId: string; id: string }>> {
     return transact(this.database, undefined, async (transaction) => {
       const found = []
       // In one order, so that two nodes never each hold a wave that the other waits for.
-      for (const digest of digests.toSorted((a, b) => (a.waveId < b.waveId ? -1 : 1)))
-        found.push(...(await new Activities(transaction).saveOne(digest, heavy)))
+      for (const update of updates.toSorted((a, b) => (a.waveId < b.waveId ? -1 : 1)))
+        found.push(...(await new Activities(transaction).saveOne(update, heavy)))
       return found
     })
   }
@@ -128,7 +126,7 @@ export class Activities {
   }
 
   private async saveOne(
-    { waveId, version, changed, texts, gone }: Digest,
+    { waveId, version, changed, texts, gone }: IndexUpdate,
     heavy: number,
   ): Promise<Array<{ waveId: string; id: string }>> {
     const { database } = this
@@ -145,12 +143,12 @@ export class Activities {
       const rows = await database
         .insertInto('activity')
         .values(
-          page.map(({ id, mentions, bulletin, ...rest }) => ({
+          page.map(({ id, mentions, summary, ...rest }) => ({
             ...rest,
             wave_id: waveId,
             post_id: id,
             mentions: ` ${mentions.join(' ')} `,
-            bulletin: bulletin ? JSON.stringify(bulletin) : null,
+            bulletin: summary ? JSON.stringify(summary) : null,
           })),
         )
         .onConflict((conflict) =>

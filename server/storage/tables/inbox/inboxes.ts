@@ -1,7 +1,7 @@
 import { type Expression, type SelectQueryBuilder, type SqlBool, sql } from 'kysely'
-import type { Filing, WaveSummary } from '../../../../protocol/api.ts'
 import { type Activity, fullName, type Person, type ReadMarks } from '../../../../protocol/outline.ts'
 import type { Action } from '../../../../protocol/posts.ts'
+import type { Filing, WaveSummary } from '../../../../protocol/routes/inbox.ts'
 import { transact } from '../../db/dialect.ts'
 import { pagesOf } from '../../db/pages.ts'
 import type { Database, Schema } from '../../schema/index.ts'
@@ -13,7 +13,7 @@ const SNIPPET_LENGTH = 160
 
 type Unread = SelectQueryBuilder<Schema, 'members' | 'activity', object>
 
-/** A message is told by its start, a gadget by its title, and a webxdc app also by what it has said. */
+/** A message is shown by its first words, and a gadget by its title and its summary, if it has one. */
 function wordsOf(text: string, json: string | null, readerId: string): { snippet: string; line?: string } {
   const { document, summary, info, notices = {} }: Partial<GadgetSummary> = JSON.parse(json ?? '{}')
   const snippet = [text.replaceAll('\n', ' '), document, summary].filter(Boolean).join(' · ')

@@ -7,6 +7,9 @@ import { pagesOf } from '../../db/pages.ts'
 import type { Database } from '../../schema/index.ts'
 import { pagesOfLog } from './log-pages.ts'
 
+/** Reading an entry costs about as much as this many bytes, however small it is. */
+export const ENTRY_WEIGHT = 128
+
 /** Who did what, and when. A wave's versions count up from 1 without gaps. */
 export interface Heading {
   version: number

@@ -1,6 +1,6 @@
 import { Refusal } from '../../../../protocol/refusal.ts'
-import type { Robot } from '../../../../protocol/robots.ts'
 import type { Role } from '../../../../protocol/roles.ts'
+import type { Robot } from '../../../../protocol/routes/robots.ts'
 import { transact } from '../../db/dialect.ts'
 import type { Database } from '../../schema/index.ts'
 import { PERSON_COLUMNS, People, toPerson } from '../people/people.ts'

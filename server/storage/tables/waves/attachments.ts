@@ -1,5 +1,5 @@
 import { setImmediate } from 'node:timers/promises'
-import type { Attachment } from '../../../../protocol/api.ts'
+import type { Attachment } from '../../../../protocol/routes/messages.ts'
 import { inParts } from '../../db/dialect.ts'
 import { CHUNK_BYTES, inChunks } from '../../db/pages.ts'
 import type { Database } from '../../schema/index.ts'
@@ -48,7 +48,7 @@ export class Attachments {
   }
 
   /** Drops the chunks of uploads that a crash cut short. */
-  async sweep(): Promise<void> {
+  async deleteUnfinished(): Promise<void> {
     await this.database
       .deleteFrom('attachment_chunks')
       .where(({ not, exists, selectFrom }) =>

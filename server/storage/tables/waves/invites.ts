@@ -1,6 +1,6 @@
-import type { InvitePreview } from '../../../../protocol/api.ts'
 import { Refusal } from '../../../../protocol/refusal.ts'
 import { atLeast, type Role } from '../../../../protocol/roles.ts'
+import type { InvitePreview } from '../../../../protocol/routes/waves.ts'
 import { newSecret } from '../../../base/ids.ts'
 import { transact } from '../../db/dialect.ts'
 import type { Database } from '../../schema/index.ts'

@@ -13,7 +13,7 @@ const LONGEST_IMPORT_MS = 24 * 60 * 60_000
 export class Waves {
   constructor(private readonly database: Database) {}
 
-  /** A wave without an owner is one that is being filled. Nobody can see it, and `sweep` drops it. */
+  /** A wave without an owner is one that is being filled. Nobody can see it, and `deleteUnfinished` drops it. */
   async create(title: string, ownerId?: string): Promise<string> {
     const id = newId()
     await transact(this.database, undefined, async (transaction) => {
@@ -26,7 +26,7 @@ export class Waves {
   }
 
   /** Drops the imports that a crash cut short. In a cluster, a recent one may be another node's work. */
-  async sweep(): Promise<void> {
+  async deleteUnfinished(): Promise<void> {
     await this.database
       .deleteFrom('waves')
       .where('id', 'not in', this.database.selectFrom('members').select('wave_id'))
@@ -34,13 +34,14 @@ export class Waves {
       .execute()
   }
 
-  /** Counts a change to the wave's title, people or instances, by which other nodes know to read them again. */
-  async revise(id: string): Promise<void> {
-    await this.database
+  /** Counts a change to the roster, so that other nodes know to load it again. Returns whether the wave exists. */
+  async revise(id: string): Promise<boolean> {
+    const { numUpdatedRows } = await this.database
       .updateTable('waves')
       .set((column) => ({ revision: column('revision', '+', 1) }))
       .where('id', '=', id)
-      .execute()
+      .executeTakeFirstOrThrow()
+    return numUpdatedRows > 0n
   }
 
   async titleOf(id: string): Promise<string | undefined> {

@@ -1,7 +1,6 @@
 import type { DefaultTreeAdapterTypes } from 'parse5'
 import { KiB } from '../../../../../protocol/limits.ts'
 import { MANIFEST_SCRIPT_TYPE } from '../../../../../protocol/manifest.ts'
-import { prologueOf, rewriteHtml } from '../../../../../protocol/markup-urls.ts'
 import { Refusal } from '../../../../../protocol/refusal.ts'
 import { type Content, readStart } from '../../../../base/files.ts'
 import { toUtf8 } from '../../../../base/text-encoding.ts'
@@ -42,17 +41,4 @@ async function hasManifestTag(content: Content): Promise<boolean> {
     if (MANIFEST_TAG.test(text)) return true
   }
   return false
-}
-
-/**
- * Puts a script ahead of all of a page's own, on the same line, so that errors keep their line numbers.
- * `start` may end in the middle of a character, which Latin-1 carries through untouched.
- */
-export function withScript(start: Uint8Array, url: string): Buffer {
-  const page = Buffer.from(start).toString('latin1')
-  const at = prologueOf(page).length
-  return Buffer.from(
-    rewriteHtml(`${page.slice(0, at)}<script src="${url}"></script>${page.slice(at)}`, String),
-    'latin1',
-  )
 }

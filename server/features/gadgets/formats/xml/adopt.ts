@@ -19,7 +19,7 @@ export async function adoptXmlGadget(
   files: Files,
   entry: string,
   origin: string | undefined,
-  { limits, outside }: { limits: Limits; outside: OutboundHttp },
+  { limits, outbound }: { limits: Limits; outbound: OutboundHttp },
 ): Promise<{ title: string; xml: XmlSummary }> {
   const finder = new FileFinder(files.keys(), entry)
   const cap = { most: limits.xml, tooLarge: overLimit(limits, 'xml') }
@@ -35,10 +35,10 @@ export async function adoptXmlGadget(
   async function fetchIfAbsent(href: string): Promise<void> {
     const base = origin ? `${origin}/${entry}` : 'http://package.invalid/'
     const url = URL.canParse(href, base) ? new URL(href, base) : undefined
-    if (!url || finder.findUrl(href) || url.host === 'package.invalid' || !outside.allows(url.href)) return
+    if (!url || finder.findUrl(href) || url.host === 'package.invalid' || !outbound.allows(url.href)) return
     if (++fetches > MAX_FETCHES) return
     const path = finder.pathFor(href)
-    files.set(path, contentOf((await outside.get(url.href, cap)).bytes))
+    files.set(path, contentOf((await outbound.get(url.href, cap)).bytes))
     finder.add(path)
   }
 

@@ -1,0 +1,96 @@
+import { createReadStream, readdirSync } from 'node:fs'
+import { join } from 'node:path'
+import { MiB } from '../../../../../protocol/limits.ts'
+import type { Manifest } from '../../../../../protocol/manifest.ts'
+import { Refusal } from '../../../../../protocol/refusal.ts'
+import { type Content, readStart } from '../../../../base/files.ts'
+import type { Packages } from '../../../../storage/tables/gadgets/packages.ts'
+import { FileFinder } from './file-finder.ts'
+import { builtInFor, isCdn, libraryFor } from './libraries.ts'
+import { type Rendering, render } from './render.ts'
+import { readSpec, type Spec } from './spec.ts'
+
+const CACHED_PACKAGES = 32
+
+/** The XML and its content were measured at upload. This bounds a bundle for a language that was not. */
+const MAX_TEXT_BYTES = 16 * MiB
+
+/** A file that answers for a URL. Its name gives its type. */
+export interface Found {
+  name: string
+  content: Content
+}
+
+interface Libraries {
+  folder: string
+  names: ReadonlySet<string>
+}
+
+/** A stored package whose entry is gadget XML. */
+export class XmlGadget {
+  private spec: Promise<Spec> | undefined
+
+  constructor(
+    readonly manifest: Manifest,
+    readonly finder: FileFinder,
+    private readonly contentOf: (path: string) => Content,
+    private readonly libraries: Libraries,
+  ) {}
+
+  async render(request: Pick<Rendering, 'parameters' | 'root' | 'sdkUrl'>): Promise<string> {
+    const { entry } = this.manifest
+    this.spec ??= this.text(entry).then((text) => readSpec(text, entry))
+    const spec = await this.spec.catch((error: unknown) => {
+      this.spec = undefined
+      throw error
+    })
+    const read = async (url: string): Promise<string | undefined> => {
+      const path = this.finder.findUrl(url)
+      return path && this.text(path)
+    }
+    return render({ ...request, spec, entry, read })
+  }
+
+  /** A CDN's address means the library. Elsewhere the gadget's own file comes first, whatever its name. */
+  find(path: string): Found | undefined {
+    const library = libraryFor(path, this.libraries.names)
+    const ours = builtInFor(path) ?? (isCdn(path) ? library : undefined)
+    const own = ours ? undefined : this.finder.find(path)
+    if (own) return { name: own, content: this.contentOf(own) }
+    const name = ours ?? library
+    return name ? { name, content: () => createReadStream(join(this.libraries.folder, name)) } : undefined
+  }
+
+  private async text(path: string): Promise<string> {
+    return (await readStart(this.contentOf(path), MAX_TEXT_BYTES)).text
+  }
+}
+
+/** Opens XML gadgets for serving. Packages never change, so the last few stay open. */
+export class XmlGadgets {
+  private readonly recent = new Map<string, XmlGadget>()
+  private readonly libraries: Libraries
+
+  constructor(
+    private readonly packages: Packages,
+    folder: string,
+  ) {
+    this.libraries = { folder, names: new Set(readdirSync(folder)) }
+  }
+
+  async open(id: string): Promise<XmlGadget> {
+    const gadget = this.recent.get(id) ?? (await this.load(id))
+    this.recent.delete(id)
+    this.recent.set(id, gadget)
+    const [oldest = ''] = this.recent.keys()
+    if (this.recent.size > CACHED_PACKAGES) this.recent.delete(oldest)
+    return gadget
+  }
+
+  private async load(id: string): Promise<XmlGadget> {
+    const manifest = await this.packages.manifestOf(id)
+    if (!manifest) throw new Refusal('missing', 'There is no such gadget.')
+    const finder = new FileFinder(await this.packages.pathsOf(id), manifest.entry)
+    return new XmlGadget(manifest, finder, (path) => () => this.packages.read(id, path), this.libraries)
+  }
+}

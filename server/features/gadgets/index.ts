@@ -1,0 +1,6 @@
+export { checkArchiveEnding, checkArchiveFits } from './formats/archive-name.ts'
+export { formatOf } from './formats/index.ts'
+export { filesOf, manifestOf, withoutGadgetEnding } from './formats/unpack.ts'
+export { addInstance } from './instances.ts'
+export { Library, type Package } from './library.ts'
+export { gadgetsFeature } from './routes.ts'

@@ -1,0 +1,3 @@
+export { ActivityIndexer } from './activity-indexer.ts'
+export { InboxNotifier } from './inbox-notifier.ts'
+export { inboxFeature } from './routes.ts'

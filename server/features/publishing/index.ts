@@ -1,0 +1,2 @@
+export { publishingFeature } from './routes.ts'
+export { viewOfWave } from './wave-view.ts'

@@ -1,0 +1,1 @@
+export { stateFeature } from './routes.ts'

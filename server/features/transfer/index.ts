@@ -1,0 +1,2 @@
+export { resolveIdCollisions } from './id-collisions.ts'
+export { transferFeature } from './routes.ts'

@@ -1,0 +1,2 @@
+export { wavesFeature } from './routes.ts'
+export { deleteWave } from './waves.ts'
