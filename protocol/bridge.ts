@@ -1,9 +1,9 @@
+import type { AppHostMessage } from './formats/webxdc/messages.ts'
+import type { OutsideAnswer } from './formats/xml.ts'
 import type { Participant } from './outline.ts'
 import { isTerms, type Round, type Terms } from './rounds.ts'
 import type { Delta, SignedDelta } from './state.ts'
-import type { AppHostMessage } from './webxdc/messages.ts'
 import type { WriteRule } from './write-rules.ts'
-import type { OutsideAnswer } from './xml-gadget.ts'
 
 /** A frame's sandbox flags, used both in the iframe's attribute and in the CSP header of every file that it loads. */
 export const SANDBOX = 'allow-scripts allow-forms allow-modals'

@@ -1,9 +1,9 @@
 import { z } from 'zod'
+import type { AppSummary } from './formats/webxdc/app.ts'
+import type { XmlSummary } from './formats/xml.ts'
 import { MAX_TITLE_LENGTH } from './limits.ts'
 import { quote, Refusal } from './refusal.ts'
-import type { AppSummary } from './webxdc/app.ts'
 import { flawIn, WRITERS, type WriteRule } from './write-rules.ts'
-import type { XmlSummary } from './xml-gadget.ts'
 
 export const MANIFEST_FILE = 'gadget.json'
 

@@ -1,10 +1,10 @@
 import type { ClientIds } from './authors.ts'
+import type { AppSummary } from './formats/webxdc/app.ts'
+import type { XmlSummary } from './formats/xml.ts'
 import type { Limits } from './limits.ts'
 import type { Action, Post } from './posts.ts'
 import type { Role } from './roles.ts'
-import type { AppSummary } from './webxdc/app.ts'
 import type { WriteRule } from './write-rules.ts'
-import type { XmlSummary } from './xml-gadget.ts'
 
 export interface Person {
   id: string

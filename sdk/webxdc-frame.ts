@@ -1,6 +1,6 @@
 // The script that the server sends in place of each page of a webxdc app. It first fetches what the app reads
 // synchronously (the viewer's identity and its storage), and then writes the real page into the same window.
-import type { AppFrameConfig } from '../protocol/webxdc/app.ts'
+import type { AppFrameConfig } from '../protocol/formats/webxdc/app.ts'
 import { whenLoaded, whenParsed } from './core/page.ts'
 import { startCore } from './core/start.ts'
 import { createWebxdc } from './webxdc/api.ts'

@@ -1,6 +1,7 @@
 // The bootstrap script of each worker in a webxdc app. It makes the worker behave as if loaded from the app's script.
+
+import { toPackageUrl } from '../protocol/formats/webxdc/urls.ts'
 import type { UrlMap } from '../protocol/markup-urls.ts'
-import { toPackageUrl } from '../protocol/webxdc/urls.ts'
 import { localiseRequests, shimWorkers, type WorkerConfig } from './webxdc/requests.ts'
 
 const scope = self as unknown as { wavehostWorker: WorkerConfig; importScripts(...urls: string[]): void }

@@ -1,7 +1,8 @@
 // The script that runs in the frame of an XML gadget, before the gadget's own. It starts the SDK core, and adds the
 // APIs that Google Wave and the browsers of its day provided.
+
+import type { XmlFrameConfig } from '../protocol/formats/xml.ts'
 import { toLocalUrl, toOutsideUrl } from '../protocol/local-urls.ts'
-import type { XmlFrameConfig } from '../protocol/xml-gadget.ts'
 import { addStyle, whenLoaded } from './core/page.ts'
 import { startCore } from './core/start.ts'
 import { localiseUrls } from './core/urls.ts'

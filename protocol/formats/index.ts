@@ -1,6 +1,6 @@
 // What the server's core and the page need to know of gadget formats, so that they never ask which one a gadget has.
-import type { AppSummary } from '../webxdc/app.ts'
-import type { XmlSummary } from '../xml-gadget.ts'
+import type { AppSummary } from './webxdc/app.ts'
+import type { XmlSummary } from './xml.ts'
 
 /** What a manifest or an instance holds for its format. An HTML gadget has none of these. */
 export interface FormatDetails {

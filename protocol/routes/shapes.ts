@@ -2,6 +2,7 @@
 // which the SDK's published types include and which therefore cannot depend on zod.
 
 import { z } from 'zod'
+import { PREF_TYPES } from '../formats/xml.ts'
 import type { Absentee, Instance, Participant, Person } from '../outline.ts'
 import type { Post } from '../posts.ts'
 import { ACTIONS } from '../posts.ts'
@@ -10,7 +11,6 @@ import { ROLES } from '../roles.ts'
 import type { Entry } from '../state.ts'
 import type { WriteRule } from '../write-rules.ts'
 import { WRITERS } from '../write-rules.ts'
-import { PREF_TYPES } from '../xml-gadget.ts'
 
 export const role = z.enum(ROLES)
 

@@ -1,5 +1,5 @@
 import { type FrameMessage, HELLO, type HostMessage, type Question } from '../../protocol/bridge.ts'
-import type { OutsideAnswer } from '../../protocol/xml-gadget.ts'
+import type { OutsideAnswer } from '../../protocol/formats/xml.ts'
 
 type HostMessageOf<Type> = Extract<HostMessage, { type: Type }>
 

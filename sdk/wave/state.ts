@@ -1,5 +1,5 @@
+import { isReservedKey } from '../../protocol/formats/xml.ts'
 import type { Delta } from '../../protocol/state.ts'
-import { isReservedKey } from '../../protocol/xml-gadget.ts'
 import { guarded } from '../core/callbacks.ts'
 import { printJson } from './print-json.ts'
 import { decodeValue, encodeValue } from './values.ts'

@@ -1,7 +1,8 @@
 // `window.webxdc`, as version 1.3 of the spec has it.
+
+import type { AppStart } from '../../protocol/formats/webxdc/messages.ts'
+import { MAX_UPDATE_BYTES, updateKey } from '../../protocol/formats/webxdc/updates.ts'
 import { byteLength } from '../../protocol/state.ts'
-import type { AppStart } from '../../protocol/webxdc/messages.ts'
-import { MAX_UPDATE_BYTES, updateKey } from '../../protocol/webxdc/updates.ts'
 import type { Core } from '../core/start.ts'
 import { importFiles, offerOf } from './files.ts'
 import { realtimeOver } from './realtime.ts'

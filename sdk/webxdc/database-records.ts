@@ -1,7 +1,7 @@
 // fake-indexeddb holds its databases in memory. This file turns each transaction into items for the host to store, and
 // restores databases from them. Only this file uses the library's internals, which is why its version is pinned.
 import { IDBDatabase, indexedDB } from 'fake-indexeddb'
-import type { Items } from '../../protocol/webxdc/messages.ts'
+import type { Items } from '../../protocol/formats/webxdc/messages.ts'
 
 type KeyPath = string | string[]
 

@@ -1,5 +1,5 @@
 // Provides IndexedDB, which an opaque origin lacks. The polyfill is large, so it is fetched only if the app uses it.
-import type { AppRequest, AppStart, Items } from '../../protocol/webxdc/messages.ts'
+import type { AppRequest, AppStart, Items } from '../../protocol/formats/webxdc/messages.ts'
 import type { Channel } from '../core/channel.ts'
 
 /** The name of the global under which the polyfill's script exposes itself. */

@@ -1,5 +1,5 @@
 // File export and import for webxdc apps: `sendToChat` and `importFiles`.
-import type { ChatOffer } from '../../protocol/webxdc/messages.ts'
+import type { ChatOffer } from '../../protocol/formats/webxdc/messages.ts'
 import { fromBase64 } from './base64.ts'
 
 function fileOf(given: unknown): File {

@@ -1,4 +1,4 @@
-import { toPackageUrl } from '../../protocol/webxdc/urls.ts'
+import { toPackageUrl } from '../../protocol/formats/webxdc/urls.ts'
 import type { Channel } from '../core/channel.ts'
 
 /** Opens links to the app's own pages in its frame. External links go to the host, which asks before opening them. */

@@ -1,7 +1,8 @@
 // The realtime channel, over broadcasts. Each broadcast is a list of packets in Base64.
+
+import { MAX_PACKETS_LENGTH } from '../../protocol/formats/webxdc/app.ts'
+import { MAX_UPDATE_BYTES } from '../../protocol/formats/webxdc/updates.ts'
 import { MiB } from '../../protocol/limits.ts'
-import { MAX_PACKETS_LENGTH } from '../../protocol/webxdc/app.ts'
-import { MAX_UPDATE_BYTES } from '../../protocol/webxdc/updates.ts'
 import type { Gadget } from '../gadget.ts'
 import { fromBase64, toBase64 } from './base64.ts'
 

@@ -1,6 +1,7 @@
 // URL rewriting for the loading APIs that exist in both a page and its workers.
+
+import type { AppFrameConfig } from '../../protocol/formats/webxdc/app.ts'
 import { rewriteCss, type UrlMap } from '../../protocol/markup-urls.ts'
-import type { AppFrameConfig } from '../../protocol/webxdc/app.ts'
 
 /** What a worker's bootstrap script finds in the global `wavehostWorker`. */
 export interface WorkerConfig extends AppFrameConfig {

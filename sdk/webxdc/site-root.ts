@@ -1,7 +1,8 @@
 // Makes the package's folder behave as the root of a site, which is where a messenger serves an app from.
+
+import type { AppFrameConfig } from '../../protocol/formats/webxdc/app.ts'
+import { rewriteNavigations, toPackageUrl } from '../../protocol/formats/webxdc/urls.ts'
 import { prologueOf, rewriteHtml, type UrlMap } from '../../protocol/markup-urls.ts'
-import type { AppFrameConfig } from '../../protocol/webxdc/app.ts'
-import { rewriteNavigations, toPackageUrl } from '../../protocol/webxdc/urls.ts'
 import { localiseUrls } from '../core/urls.ts'
 import { localiseRequests, shimWorkers } from './requests.ts'
 import { inlineSprites } from './sprites.ts'

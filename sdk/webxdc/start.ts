@@ -1,5 +1,5 @@
 import { HELLO } from '../../protocol/bridge.ts'
-import type { AppStart } from '../../protocol/webxdc/messages.ts'
+import type { AppStart } from '../../protocol/formats/webxdc/messages.ts'
 import type { Channel } from '../core/channel.ts'
 
 const STANDALONE_START: AppStart = {

@@ -1,5 +1,5 @@
-import type { AppRequest } from '../../protocol/webxdc/messages.ts'
-import { inSendingOrder, parseUpdate } from '../../protocol/webxdc/updates.ts'
+import type { AppRequest } from '../../protocol/formats/webxdc/messages.ts'
+import { inSendingOrder, parseUpdate } from '../../protocol/formats/webxdc/updates.ts'
 import { guarded } from '../core/callbacks.ts'
 import type { Channel } from '../core/channel.ts'
 import type { Changes, Gadget } from '../gadget.ts'

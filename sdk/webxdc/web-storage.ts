@@ -1,6 +1,7 @@
 // `localStorage` and `sessionStorage`, which an opaque origin lacks. Reads come from memory, and the host saves writes.
+
+import type { AppRequest, AppStart, Area } from '../../protocol/formats/webxdc/messages.ts'
 import { MiB } from '../../protocol/limits.ts'
-import type { AppRequest, AppStart, Area } from '../../protocol/webxdc/messages.ts'
 import type { Channel } from '../core/channel.ts'
 
 /** In UTF-16 code units of keys and values, as browsers count it. */

@@ -1,4 +1,4 @@
-import type { XmlFrameConfig } from '../../protocol/xml-gadget.ts'
+import type { XmlFrameConfig } from '../../protocol/formats/xml.ts'
 import type { Core } from '../core/start.ts'
 import type { Gadget } from '../gadget.ts'
 

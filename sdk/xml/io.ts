@@ -1,5 +1,5 @@
+import type { OutsideAnswer, OutsideRequest } from '../../protocol/formats/xml.ts'
 import { toLocalUrl, toOutsideUrl } from '../../protocol/local-urls.ts'
-import type { OutsideAnswer, OutsideRequest } from '../../protocol/xml-gadget.ts'
 import { guarded } from '../core/callbacks.ts'
 import { toJson } from '../wave/values.ts'
 import type { Context } from './context.ts'

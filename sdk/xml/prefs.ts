@@ -1,4 +1,4 @@
-import { PREF_KEY_PREFIX, prefsIn } from '../../protocol/xml-gadget.ts'
+import { PREF_KEY_PREFIX, prefsIn } from '../../protocol/formats/xml.ts'
 import type { Context } from './context.ts'
 import { escapeString, parametersOf } from './util.ts'
 

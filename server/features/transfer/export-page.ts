@@ -1,10 +1,10 @@
+import { isReservedKey } from '../../../protocol/formats/xml.ts'
 import { fullName } from '../../../protocol/outline.ts'
 import { type Row, threaded } from '../../../protocol/posts.ts'
 import { draw, type Maker, type Setting } from '../../../protocol/rich-text/markup.ts'
 import { isRoundKey, type Round, roundsIn } from '../../../protocol/rounds.ts'
 import type { Attachment } from '../../../protocol/routes/messages.ts'
 import type { Published } from '../../../protocol/routes/publishing.ts'
-import { isReservedKey } from '../../../protocol/xml-gadget.ts'
 import { attachmentPath } from './export-format.ts'
 
 const POLICY = "default-src 'none'; img-src 'self' file:; style-src 'unsafe-inline'"

@@ -1,5 +1,5 @@
-import { type ChatOffer, parseAppRequest } from '../../../../protocol/webxdc/messages.ts'
-import { addressOf, isUpdateKey } from '../../../../protocol/webxdc/updates.ts'
+import { type ChatOffer, parseAppRequest } from '../../../../protocol/formats/webxdc/messages.ts'
+import { addressOf, isUpdateKey } from '../../../../protocol/formats/webxdc/updates.ts'
 import { messageOf } from '../../../client/api.ts'
 import type { BridgeExtension } from '../../bridge.ts'
 import type { BodyProps } from '../../format.ts'

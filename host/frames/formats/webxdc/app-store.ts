@@ -1,5 +1,5 @@
+import type { AppStart, Area, Items } from '../../../../protocol/formats/webxdc/messages.ts'
 import { formatAmount, MiB } from '../../../../protocol/limits.ts'
-import type { AppStart, Area, Items } from '../../../../protocol/webxdc/messages.ts'
 import { deviceDatabase, keysUnder } from '../../../client/device-database.ts'
 import { flushItems, saveItems } from './item-queue.ts'
 import { storedSizeOf } from './stored-size.ts'

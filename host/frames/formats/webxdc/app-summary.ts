@@ -1,6 +1,6 @@
 import { signal } from '@preact/signals'
+import { addressOf, inSendingOrder, type News, newsIn } from '../../../../protocol/formats/webxdc/updates.ts'
 import type { SignedDelta } from '../../../../protocol/state.ts'
-import { addressOf, inSendingOrder, type News, newsIn } from '../../../../protocol/webxdc/updates.ts'
 import type { FrameSource } from '../../source.ts'
 
 const MAX_LINES = 100

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact'
 import { useEffect, useState } from 'preact/hooks'
-import { broadcastLimitsOf } from '../../../../protocol/webxdc/app.ts'
+import { broadcastLimitsOf } from '../../../../protocol/formats/webxdc/app.ts'
 import { urlOf } from '../../../client/api.ts'
 import { Waiting } from '../../../ui/states.tsx'
 import type { BodyProps, GadgetFormat } from '../../format.ts'

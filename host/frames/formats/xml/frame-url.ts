@@ -1,5 +1,5 @@
+import { prefsIn } from '../../../../protocol/formats/xml.ts'
 import type { Instance } from '../../../../protocol/outline.ts'
-import { prefsIn } from '../../../../protocol/xml-gadget.ts'
 import { urlOf } from '../../../client/api.ts'
 import { LOCALE } from '../../../ui/page-info.ts'
 import { networkParameters } from '../../format.ts'

@@ -1,4 +1,4 @@
-import { SETTINGS_KEY } from '../../../../protocol/xml-gadget.ts'
+import { SETTINGS_KEY } from '../../../../protocol/formats/xml.ts'
 import type { GadgetFormat } from '../../format.ts'
 import { frameUrl } from './frame-url.ts'
 import { PrefsForm, visiblePrefs } from './prefs-form.tsx'

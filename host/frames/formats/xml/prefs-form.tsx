@@ -1,7 +1,7 @@
 import type { VNode } from 'preact'
 import { useMemo } from 'preact/hooks'
+import { PREF_KEY_PREFIX, SETTINGS_KEY, type UserPref } from '../../../../protocol/formats/xml.ts'
 import type { Instance } from '../../../../protocol/outline.ts'
-import { PREF_KEY_PREFIX, SETTINGS_KEY, type UserPref } from '../../../../protocol/xml-gadget.ts'
 import { useAction } from '../../../ui/async.ts'
 import { Banner } from '../../../ui/states.tsx'
 import type { SettingsProps } from '../../format.ts'

@@ -2,11 +2,11 @@
 
 import type { Request, Response } from 'express'
 import type { FormatDetails } from '../../../../protocol/formats/index.ts'
+import type { OutsideAnswer, OutsideRequest } from '../../../../protocol/formats/xml.ts'
 import type { Limits } from '../../../../protocol/limits.ts'
 import type { Manifest } from '../../../../protocol/manifest.ts'
 import type { GadgetInfo } from '../../../../protocol/routes/gadgets.ts'
 import type { Entry } from '../../../../protocol/state.ts'
-import type { OutsideAnswer, OutsideRequest } from '../../../../protocol/xml-gadget.ts'
 import type { Rates } from '../../../auth/rates.ts'
 import type { Site } from '../../../auth/site.ts'
 import type { Files } from '../../../base/files.ts'

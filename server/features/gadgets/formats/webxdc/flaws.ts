@@ -1,5 +1,5 @@
+import { API_FILE } from '../../../../../protocol/formats/webxdc/app.ts'
 import type { Manifest } from '../../../../../protocol/manifest.ts'
-import { API_FILE } from '../../../../../protocol/webxdc/app.ts'
 import type { Files } from '../../../../base/files.ts'
 import { contentOf } from '../../../../base/files.ts'
 import type { Flaw } from '../format.ts'

@@ -1,6 +1,6 @@
+import { API_FILE } from '../../../../../protocol/formats/webxdc/app.ts'
+import { inSendingOrder, isUpdateKey, updateKey } from '../../../../../protocol/formats/webxdc/updates.ts'
 import type { Entry } from '../../../../../protocol/state.ts'
-import { API_FILE } from '../../../../../protocol/webxdc/app.ts'
-import { inSendingOrder, isUpdateKey, updateKey } from '../../../../../protocol/webxdc/updates.ts'
 import type { GadgetFormat } from '../format.ts'
 import { createAppServer } from './serve.ts'
 import { summarizeUpdates } from './summary.ts'

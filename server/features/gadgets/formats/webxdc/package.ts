@@ -1,9 +1,10 @@
 // Reads a package as a webxdc app.
+
+import { API_FILE } from '../../../../../protocol/formats/webxdc/app.ts'
+import { UPDATE_RULES } from '../../../../../protocol/formats/webxdc/updates.ts'
 import { KiB } from '../../../../../protocol/limits.ts'
 import { MANIFEST_FILE, type Manifest } from '../../../../../protocol/manifest.ts'
 import { quote, Refusal } from '../../../../../protocol/refusal.ts'
-import { API_FILE } from '../../../../../protocol/webxdc/app.ts'
-import { UPDATE_RULES } from '../../../../../protocol/webxdc/updates.ts'
 import { contentOf, type Files, readStart } from '../../../../base/files.ts'
 import { isHtml } from '../html/page.ts'
 

@@ -1,5 +1,5 @@
+import { addressOf, isUpdateKey, newsIn } from '../../../../../protocol/formats/webxdc/updates.ts'
 import type { Delta } from '../../../../../protocol/state.ts'
-import { addressOf, isUpdateKey, newsIn } from '../../../../../protocol/webxdc/updates.ts'
 import type { Store } from '../../../../storage/store.ts'
 import type { GadgetSummary } from '../../../../storage/tables/inbox/activities.ts'
 import type { Room } from '../../../../sync/room/room.ts'

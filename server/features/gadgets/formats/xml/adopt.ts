@@ -1,6 +1,6 @@
+import type { XmlSummary } from '../../../../../protocol/formats/xml.ts'
 import { KiB, type Limits, overLimit } from '../../../../../protocol/limits.ts'
 import { quote, Refusal } from '../../../../../protocol/refusal.ts'
-import type { XmlSummary } from '../../../../../protocol/xml-gadget.ts'
 import { contentOf, type Files, readStart } from '../../../../base/files.ts'
 import type { OutboundHttp } from '../../../../base/outbound-http.ts'
 import { FileFinder } from './file-finder.ts'

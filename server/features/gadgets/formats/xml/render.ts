@@ -1,7 +1,7 @@
 import { posix } from 'node:path'
+import type { XmlFrameConfig } from '../../../../../protocol/formats/xml.ts'
 import { toLocalUrl } from '../../../../../protocol/local-urls.ts'
 import { escapeHtml, prologueOf, rewriteHtml } from '../../../../../protocol/markup-urls.ts'
-import type { XmlFrameConfig } from '../../../../../protocol/xml-gadget.ts'
 import { type Spec, viewOf, viewsOf } from './spec.ts'
 import { type ReadFile, substitute, wordingFor } from './substitutions.ts'
 

@@ -1,5 +1,5 @@
+import { PREF_TYPES, type UserPref } from '../../../../../protocol/formats/xml.ts'
 import { quote, Refusal } from '../../../../../protocol/refusal.ts'
-import { PREF_TYPES, type UserPref } from '../../../../../protocol/xml-gadget.ts'
 import { readXml, type XmlElement } from './read-xml.ts'
 
 export interface Section {

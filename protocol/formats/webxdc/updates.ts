@@ -1,5 +1,5 @@
 // How a webxdc app's updates are stored in its instance's state: each as JSON, under its own write-once key.
-import type { WriteRule } from '../write-rules.ts'
+import type { WriteRule } from '../../write-rules.ts'
 
 /** The spec's limit, in bytes, for a whole update as JSON and for a packet on the realtime channel. */
 export const MAX_UPDATE_BYTES = 128_000

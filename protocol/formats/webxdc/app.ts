@@ -1,4 +1,4 @@
-import type { Limits } from '../limits.ts'
+import type { Limits } from '../../limits.ts'
 import { MAX_UPDATE_BYTES } from './updates.ts'
 
 /** Apps load their API from here. The frame has it already, so in a stored package this file is empty. */
