@@ -1,13 +1,7 @@
 // Old gadgets expect their keys in order of creation. A Yjs map lists keys in the order that it first integrated them.
 // On the server that is the log's order, but after a download or a snapshot it depends on client ids.
 import type * as Y from 'yjs'
-import type { KeyOrder, Outline } from './outline.ts'
-import { rootOf } from './state.ts'
-
-/** The key order is sent only for XML gadgets, since it repeats every key. */
-export function rootsWithKeyOrder({ instances }: Outline): string[] {
-  return instances.filter(({ xml }) => xml).map(({ id }) => rootOf(id))
-}
+import type { KeyOrder } from './outline.ts'
 
 export function keyOrderOf(doc: Y.Doc, roots: Iterable<string>): KeyOrder {
   return [...roots].map((root) => [root, [...doc.getMap(root)._map.keys()]])

@@ -1,6 +1,5 @@
 import { z } from 'zod'
-import type { AppSummary } from './formats/webxdc/app.ts'
-import type { XmlSummary } from './formats/xml.ts'
+import type { FormatDetails } from './formats/index.ts'
 import { MAX_TITLE_LENGTH } from './limits.ts'
 import { quote, Refusal } from './refusal.ts'
 import { flawIn, WRITERS, type WriteRule } from './write-rules.ts'
@@ -87,12 +86,10 @@ export const manifestSchema = fields(
 export type DeclaredManifest = z.infer<typeof manifestSchema>
 
 /** A manifest with its defaults filled in from the package. */
-export interface Manifest extends DeclaredManifest {
+export interface Manifest extends DeclaredManifest, FormatDetails {
   title: string
   entry: string
   writeRules: WriteRule[]
-  xml?: XmlSummary
-  webxdc?: AppSummary
   /** The origin that the gadget was added from, which has the files that its package lacks. */
   origin?: string
 }

@@ -1,6 +1,5 @@
 import type { ClientIds } from './authors.ts'
-import type { AppSummary } from './formats/webxdc/app.ts'
-import type { XmlSummary } from './formats/xml.ts'
+import type { FormatDetails } from './formats/index.ts'
 import type { Limits } from './limits.ts'
 import type { Action, Post } from './posts.ts'
 import type { Role } from './roles.ts'
@@ -40,7 +39,7 @@ export function fullName(person: Pick<Person, 'id' | 'name'>): string {
   return isImported(person) ? `${person.name} (imported)` : person.name
 }
 
-export interface Instance {
+export interface Instance extends FormatDetails {
   id: string
   /** The id of the package that the instance is pinned to. */
   gadget: string
@@ -56,10 +55,6 @@ export interface Instance {
   addedBy: string
   /** Whether an admin has blocked its package. */
   isBlocked?: boolean
-  /** Only for a gadget in Google Wave's format. */
-  xml?: XmlSummary
-  /** Only for a webxdc app. */
-  webxdc?: AppSummary
 }
 
 /** A wave's metadata: everything except its Yjs document. It comes from the database, so no client can write it. */

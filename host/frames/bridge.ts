@@ -1,6 +1,7 @@
 // The page's end of the message port to a gadget's frame. Messages are declared and parsed in `protocol/bridge.ts`.
 // A question is handled in `answer`, a report in `applyReport` in `gadget-frame.tsx`, and any other message in
 // `receive`. The type checker fails until a new message has its case in one of the three.
+
 import { computed, effect } from '@preact/signals'
 import {
   type FrameMessage,
@@ -10,13 +11,13 @@ import {
   type Question,
   type Report,
 } from '../../protocol/bridge.ts'
+import { broadcastLimitsOf } from '../../protocol/formats/index.ts'
 import { checkLimit } from '../../protocol/limits.ts'
 import type { Instance } from '../../protocol/outline.ts'
 import { isRoundKey } from '../../protocol/rounds.ts'
 import { byteLength, type Delta, type SignedDelta, wellFormed } from '../../protocol/state.ts'
 import { messageOf } from '../client/api.ts'
 import { LOCALE } from '../ui/page-info.ts'
-import type { GadgetFormat } from './format.ts'
 import type { FrameStatus } from './frame-status.ts'
 import { FrameRounds } from './rounds.ts'
 import type { FrameSource } from './source.ts'
@@ -34,7 +35,6 @@ type Answer = Extract<HostMessage, { type: 'outcome' }>['answer']
 export type BridgeExtension = (send: (message: HostMessage) => void) => (request: unknown) => void
 
 export interface BridgeOptions {
-  format: GadgetFormat
   instance: Instance
   source: FrameSource
   status: FrameStatus
@@ -76,7 +76,7 @@ function randomSeed(): string {
 
 function servePort(
   port: MessagePort,
-  { format, instance, source, status, extension, onReport }: BridgeOptions,
+  { instance, source, status, extension, onReport }: BridgeOptions,
 ): () => void {
   const send = (message: HostMessage): void => port.postMessage(message)
   const throttled = (submit: ThrottleOptions['submit'], maxBytes: number): Throttle =>
@@ -145,11 +145,7 @@ function servePort(
 
   function broadcast(text: string): void {
     try {
-      checkLimit(
-        format.broadcastLimits?.(instance, source.limits) ?? source.limits,
-        'broadcast',
-        byteLength(text),
-      )
+      checkLimit(broadcastLimitsOf(instance, source.limits), 'broadcast', byteLength(text))
       sendBroadcast(text)
     } catch (refusal) {
       status.log('error', messageOf(refusal))

@@ -1,5 +1,4 @@
 import type { FunctionComponent } from 'preact'
-import type { Limits } from '../../protocol/limits.ts'
 import type { Instance } from '../../protocol/outline.ts'
 import type { GadgetInfo } from '../../protocol/routes/gadgets.ts'
 import type { FrameStatus } from './frame-status.ts'
@@ -41,8 +40,6 @@ export interface GadgetFormat {
   loadsPerPage?: number
   /** A key of the state that the gadget reads only as it starts, so that a change to it restarts the frame. */
   restartKey?: string
-  /** The limits that apply to its broadcasts, in place of the wave's. */
-  broadcastLimits?(instance: Instance, limits: Limits): Limits
 
   /** What the card shows in place of a plain frame. */
   Body?: FunctionComponent<BodyProps>

@@ -79,7 +79,6 @@ function run(
   resize(frame, 'width', size?.width)
 
   const disconnect = bridge(frame, {
-    format,
     instance,
     source,
     status,

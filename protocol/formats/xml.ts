@@ -12,7 +12,7 @@ export interface UserPref {
 }
 
 /** What the host needs to frame an XML gadget. */
-export interface XmlSummary {
+export interface XmlDetails {
   height?: number
   width?: number
   prefs: UserPref[]

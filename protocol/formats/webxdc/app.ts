@@ -1,11 +1,10 @@
-import type { Limits } from '../../limits.ts'
 import { MAX_UPDATE_BYTES } from './updates.ts'
 
 /** Apps load their API from here. The frame has it already, so in a stored package this file is empty. */
 export const API_FILE = 'webxdc.js'
 
 /** What a card shows of a webxdc package, beside its title. */
-export interface AppSummary {
+export interface WebxdcDetails {
   /** A path in the package. */
   icon?: string
   sourceUrl?: string
@@ -20,8 +19,3 @@ export interface AppFrameConfig {
 
 /** The largest realtime packet, in Base64 and in the list that holds it. */
 export const MAX_PACKETS_LENGTH = 4 * Math.ceil(MAX_UPDATE_BYTES / 3) + 4
-
-/** The realtime channel runs on broadcasts, and the spec says how much it must carry. */
-export function broadcastLimitsOf(instance: { webxdc?: AppSummary } | undefined, limits: Limits): Limits {
-  return instance?.webxdc ? { ...limits, broadcast: Math.max(limits.broadcast, MAX_PACKETS_LENGTH) } : limits
-}

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino'
-import { broadcastLimitsOf } from '../../../protocol/formats/webxdc/app.ts'
+import { broadcastLimitsOf } from '../../../protocol/formats/index.ts'
 import { checkLimit } from '../../../protocol/limits.ts'
 import { type Broadcast, diffOutline, type Notice } from '../../../protocol/outline.ts'
 import { Refusal } from '../../../protocol/refusal.ts'

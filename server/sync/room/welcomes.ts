@@ -1,5 +1,5 @@
 import * as encoding from 'lib0/encoding'
-import { rootsWithKeyOrder } from '../../../protocol/key-order.ts'
+import { rootsWithKeyOrder } from '../../../protocol/formats/index.ts'
 import type { Limits } from '../../../protocol/limits.ts'
 import type { Notice, Outline } from '../../../protocol/outline.ts'
 import { FRAME } from '../../../protocol/wire.ts'

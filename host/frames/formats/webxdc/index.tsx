@@ -1,6 +1,5 @@
 import type { VNode } from 'preact'
 import { useEffect, useState } from 'preact/hooks'
-import { broadcastLimitsOf } from '../../../../protocol/formats/webxdc/app.ts'
 import { urlOf } from '../../../client/api.ts'
 import { Waiting } from '../../../ui/states.tsx'
 import type { BodyProps, GadgetFormat } from '../../format.ts'
@@ -28,7 +27,6 @@ export const webxdc: GadgetFormat = {
   frameUrl: (instance) => urlOf(instance.frame),
   // The frame loads with only our script, and again when that has written the app's page into it.
   loadsPerPage: 2,
-  broadcastLimits: broadcastLimitsOf,
   Body: LazyApp,
   iconOf: (instance) => instance.webxdc?.icon && `gadgets/${instance.gadget}/${instance.webxdc.icon}`,
   hasIconAsPicture: (gadget) => !!gadget.isWebxdc,

@@ -1,4 +1,4 @@
-import type { XmlSummary } from '../../../../../protocol/formats/xml.ts'
+import type { XmlDetails } from '../../../../../protocol/formats/xml.ts'
 import { KiB, type Limits, overLimit } from '../../../../../protocol/limits.ts'
 import { quote, Refusal } from '../../../../../protocol/refusal.ts'
 import { contentOf, type Files, readStart } from '../../../../base/files.ts'
@@ -20,7 +20,7 @@ export async function adoptXmlGadget(
   entry: string,
   origin: string | undefined,
   { limits, outbound }: { limits: Limits; outbound: OutboundHttp },
-): Promise<{ title: string; xml: XmlSummary }> {
+): Promise<{ title: string; xml: XmlDetails }> {
   const finder = new FileFinder(files.keys(), entry)
   const cap = { most: limits.xml, tooLarge: overLimit(limits, 'xml') }
   async function readPath(path: string | undefined): Promise<string | undefined> {
