@@ -10,7 +10,7 @@ RUN node scripts/set-up.js --installed \
 
 FROM node:22-bookworm-slim
 WORKDIR /opt/wavehost
-COPY --from=build /source/package.json ./
+COPY --from=build /source/package.json /source/LICENSE ./
 COPY --from=build /source/node_modules node_modules
 COPY --from=build /source/dist dist
 RUN ln -s /opt/wavehost/dist/server/main.js /usr/local/bin/wavehost \
