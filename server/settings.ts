@@ -83,10 +83,9 @@ export function defaultSettings(): Settings {
 
 function readLimit(read: Read, limit: Limit): number {
   const { unit, default: usual } = LIMITS[limit]
-  const [expected, parse] =
-    unit === 'bytes'
-      ? ['a size from 1 to 1GiB, such as 512KiB or 4MiB', parseSize]
-      : ['a whole number above 0', parseCount]
+  const expected =
+    unit === 'bytes' ? 'a size from 1 to 1GiB, such as 512KiB or 4MiB' : 'a whole number above 0'
+  const parse = unit === 'bytes' ? parseSize : parseCount
   const inRange = (amount = 0): number | undefined =>
     amount > 0 && amount <= LARGEST_LIMIT ? amount : undefined
   return read(`max-${limit}`, expected, (text) => inRange(parse(text))) ?? usual

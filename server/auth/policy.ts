@@ -45,9 +45,10 @@ export class Policy {
     const { accountStatuses } = this.store
     const payer = (await this.store.robots.makerOf(participantId)) ?? participantId
     const own = (await accountStatuses.of(payer))?.quota
-    const [waves, storage] = (['waves', 'storage'] as const).map((kind) =>
-      cost[kind] ? (own?.[kind] ?? this.settings.quota[kind] ?? undefined) : undefined,
-    )
+    const quotaFor = (kind: keyof Quota): number | undefined =>
+      cost[kind] ? (own?.[kind] ?? this.settings.quota[kind] ?? undefined) : undefined
+    const waves = quotaFor('waves')
+    const storage = quotaFor('storage')
     if (waves === undefined && storage === undefined) return work()
 
     return this.store.exclusively(`quota ${payer}`, async () => {

@@ -74,7 +74,9 @@ export const ACCOUNTS: SettingGroup<AccountSettings> = {
         `--${flag} names people who sign in (${audience.domains.join(', ') || 'signed-in'}), so add --oidc-issuer and --oidc-client-id, or make it anyone or invited.`,
       )
     }
-    const [create, upload, join] = [audienceFor('create'), audienceFor('upload'), audienceFor('join')]
+    const create = audienceFor('create')
+    const upload = audienceFor('upload')
+    const join = audienceFor('join')
     if (create.anyone && upload.invited) {
       throw new StartupError(
         '--who-may-upload invited would stop nobody while anyone may create a wave and be in it, so set --who-may-create too.',

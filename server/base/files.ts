@@ -42,7 +42,8 @@ export async function filesIn(
 ): Promise<Files> {
   const files: Files = new Map()
   for (const entry of await readdir(folder, { withFileTypes: true })) {
-    const [path, location] = [under + entry.name.normalize('NFC'), join(folder, entry.name)]
+    const path = under + entry.name.normalize('NFC')
+    const location = join(folder, entry.name)
     if (!isWanted(path)) continue
     if (entry.isFile()) files.set(path, () => createReadStream(location))
     if (entry.isDirectory())

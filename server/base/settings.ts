@@ -50,8 +50,8 @@ export function readerOf(command: Command, environment: NodeJS.ProcessEnv): Read
   return (flag, expected, parse, { aliases = [], isSecret = false } = {}) => {
     const given: unknown = command.getOptionValue(new Option(`--${flag}`).attributeName())
     const variable = [variableFor(flag), ...aliases].find((name) => environment[name])
-    const [source, text] =
-      typeof given === 'string' ? [`--${flag}`, given] : [variable, variable && environment[variable]]
+    const source = typeof given === 'string' ? `--${flag}` : variable
+    const text = typeof given === 'string' ? given : variable && environment[variable]
     if (text === undefined) return undefined
     const value = parse(text.trim())
     if (value !== undefined) return value

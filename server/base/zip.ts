@@ -18,7 +18,8 @@ export async function openZip(bytes: Buffer, limits: Limits): Promise<Files> {
   const links: Files = new Map()
   try {
     const zip = await yauzl.fromBufferPromise(bytes, { decodeStrings: false })
-    let [count, unpacked] = [0, 0]
+    let count = 0
+    let unpacked = 0
     for await (const entry of zip.eachEntry()) {
       const path = pathOf(entry)
       if (path === '' || path.endsWith('/') || CLUTTER.test(path)) continue

@@ -76,7 +76,8 @@ export class RedisBus implements Bus {
   }
 
   follow(topic: string, hear: Hear<never>, onListening?: () => void): () => void {
-    const [channel, follower] = [this.channelOf(topic), { hear, onListening }]
+    const channel = this.channelOf(topic)
+    const follower = { hear, onListening }
     this.followers.set(channel, follower)
     this.subscribe(channel)
     return () => {

@@ -22,7 +22,8 @@ async function post(url: URL, field: string, body: Buffer | object, token?: stri
     )
   })
   const answer: Record<string, unknown> = Object(await response.json().catch(() => undefined))
-  const [value, { detail }] = [answer[field], answer]
+  const value = answer[field]
+  const { detail } = answer
   if (response.ok && typeof value === 'string' && /^[\w-]+$/.test(value)) return value
   throw new StartupError(
     typeof detail === 'string'

@@ -24,7 +24,8 @@ export class DenseClocks {
   add({ client, clock, length }: Span): number {
     const stretches = this.clients.get(client) ?? { was: [clock], is: [0] }
     this.clients.set(client, stretches)
-    const [wasEnd, end] = [stretches.was.pop(), stretches.is.pop() as number]
+    const wasEnd = stretches.was.pop()
+    const end = stretches.is.pop() as number
     if (clock !== wasEnd || end === 0) {
       stretches.was.push(clock)
       stretches.is.push(end)
@@ -37,7 +38,8 @@ export class DenseClocks {
   /** The id must lie in a write that has been added. */
   translate({ client, clock }: Id): Id {
     const { was, is } = this.clients.get(client) as Stretches
-    let [low, high] = [0, was.length - 1]
+    let low = 0
+    let high = was.length - 1
     while (high - low > 1) {
       const middle = (low + high) >> 1
       if ((was[middle] as number) <= clock) low = middle

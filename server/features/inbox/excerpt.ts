@@ -38,7 +38,8 @@ export function excerptOf(text: string, phrases: Phrase[]): SearchHit['excerpt']
   const pieces: SearchHit['excerpt'] = []
   const add = (piece: string, isMatch: boolean): unknown =>
     piece && pieces.push({ text: piece.replaceAll('\n', ' ').toWellFormed(), isMatch })
-  let [at, lead] = [from, from > 0 ? '…' : '']
+  let at = from
+  let lead = from > 0 ? '…' : ''
   for (const { start, end } of matches.filter(({ start }) => start < to)) {
     add(lead + text.slice(at, start), false)
     at = Math.min(end, to)

@@ -30,11 +30,9 @@ export class IdentityProvider {
   ) {}
 
   async begin(redirectUri: string): Promise<{ url: string; challenge: Challenge }> {
-    const [state, nonce, verifier] = [
-      client.randomState(),
-      client.randomNonce(),
-      client.randomPKCECodeVerifier(),
-    ]
+    const state = client.randomState()
+    const nonce = client.randomNonce()
+    const verifier = client.randomPKCECodeVerifier()
     const url = await this.withProvider(async (configuration) =>
       client.buildAuthorizationUrl(configuration, {
         redirect_uri: redirectUri,

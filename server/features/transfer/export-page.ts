@@ -43,7 +43,8 @@ export function* readableCopy(
   for (const person of view.absentees)
     for (const id of [person.id, person.knownAs ?? person.id]) names.set(id, fullName(person))
   for (const { id, name } of view.participants) names.set(id, name)
-  const [bodies, states] = [new Map(view.bodies), new Map(view.states)]
+  const bodies = new Map(view.bodies)
+  const states = new Map(view.states)
   const nameOf = (id: string): string => `<bdi>${escapeHtml(names.get(id) ?? 'Someone')}</bdi>`
   const setting: Setting = {
     nameOf: (id) => names.get(id),
@@ -61,7 +62,8 @@ export function* readableCopy(
   }
 
   function contentOf({ id }: Row): string {
-    const [body, state] = [bodies.get(id), states.get(id)]
+    const body = bodies.get(id)
+    const state = states.get(id)
     if (body) return draw(body, setting, HTML).join('')
     if (!state) return '<p><i>This was removed.</i></p>'
     const rows = state

@@ -106,7 +106,9 @@ export class Importer {
     const { store, limits } = this
     const standIn = await this.addPeople(waveId, wave)
     const committed = await CommittedWave.load(store.log, waveId)
-    let [batch, version, size] = [committed.begin(limits), 0, 0]
+    let batch = committed.begin(limits)
+    let version = 0
+    let size = 0
     const commit = async (): Promise<void> => {
       await store.log.append([committed.appendOf(batch)])
       committed.apply(batch)

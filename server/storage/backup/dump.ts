@@ -43,7 +43,8 @@ function sizeOfRow(columns: Column[]): RawBuilder<number> {
 }
 
 async function* spotsIn(database: Database, table: string, columns: Column[]): AsyncGenerator<Spot[]> {
-  const [rest, count] = [sql`${sizeOfRow(columns)} as size from ${sql.id(table)}`, sql.lit(PAGE_ROWS)]
+  const rest = sql`${sizeOfRow(columns)} as size from ${sql.id(table)}`
+  const count = sql.lit(PAGE_ROWS)
   const hasCursor = isPostgres(database)
   if (hasCursor) await sql`declare spots no scroll cursor for select ctid as spot, ${rest}`.execute(database)
   for (let last: Spot['spot'] | undefined = Number.MIN_SAFE_INTEGER; last !== undefined; ) {
@@ -60,7 +61,8 @@ async function* spotsIn(database: Database, table: string, columns: Column[]): A
 }
 
 function* inRuns(spots: Spot[]): Generator<{ run: Array<Spot['spot']>; size: number }> {
-  let [run, size] = [[] as Array<Spot['spot']>, 0]
+  let run: Array<Spot['spot']> = []
+  let size = 0
   for (const [index, next] of spots.entries()) {
     run.push(next.spot)
     size += next.size
@@ -102,7 +104,8 @@ export function withDump<Result>(database: Database, work: (dump: Dump) => Promi
     if (isPostgres(transaction))
       await sql`set transaction isolation level repeatable read, read only`.execute(transaction)
     await allowPauses(transaction)
-    const [format, time] = [await formatOf(transaction), Date.now()]
+    const format = await formatOf(transaction)
+    const time = Date.now()
     const tables = new Map<string, Column[]>()
     let size = 0
     for (const table of await tablesOf(transaction)) {

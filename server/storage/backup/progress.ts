@@ -16,7 +16,9 @@ export async function* withProgress<Item>(
   sizeOf: (item: Item) => number,
 ): AsyncGenerator<Item> {
   const { stderr } = process
-  let [done, last, isShown] = [0, performance.now(), false]
+  let done = 0
+  let last = performance.now()
+  let isShown = false
   try {
     for await (const item of items) {
       yield item

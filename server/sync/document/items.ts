@@ -25,8 +25,12 @@ export function* itemsIn({ store }: Y.Doc, span: Span): Generator<Y.Item> {
 }
 
 export function placeOf(item: Y.Item): Place {
-  let [top, depth] = [item, 0]
-  for (let above = parentOf(top)._item; above; above = parentOf(top)._item) [top, depth] = [above, depth + 1]
+  let top = item
+  let depth = 0
+  for (let above = parentOf(top)._item; above; above = parentOf(top)._item) {
+    top = above
+    depth++
+  }
   const place = { root: Y.findRootTypeKey(parentOf(top)), key: top.parentSub as string }
   const container = parentOf(item)
   if (!container._item) return place

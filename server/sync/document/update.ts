@@ -101,7 +101,8 @@ export function byClient<T extends Id>(items: Iterable<T>): Map<number, T[]> {
 
 /** Those of one client's spans, in the order of their clocks, that share a clock with another span. */
 export function* overlapping<T extends Span>(run: T[], span: Span): Generator<T> {
-  let [low, high] = [0, run.length]
+  let low = 0
+  let high = run.length
   while (low < high) {
     const middle = (low + high) >> 1
     if (endOf(run[middle] as T) <= span.clock) low = middle + 1

@@ -91,7 +91,8 @@ function checkRight({ type }: Command, writer: Writer, post: Post): void {
 
 /** A reply to a post that has just been removed is kept: its writer could not know. */
 export function checkParent(parent: string | null, batch: Batch): void {
-  for (let [id, depth] = [parent, 1]; id !== null; depth++) {
+  let id = parent
+  for (let depth = 1; id !== null; depth++) {
     const post = batch.postOf(id)
     if (!post) throw new Refusal('missing', 'The message or gadget to reply to is not in this wave.')
     if (depth > MAX_REPLY_DEPTH) {

@@ -61,7 +61,8 @@ export class ProjectedState {
   *add(parts: Part[], find: (id: Id) => Known, mustFit: boolean): Work<Outcome[]> {
     const { keys, messages, outcomes } = yield* this.simulate(parts, find)
     const { limits } = this
-    let [anchorBytes, growth] = [0, 0]
+    let anchorBytes = 0
+    let growth = 0
     for (const { clock, parent, place } of parts.flatMap(({ writes }) => writes)) {
       if (place && typeof parent === 'string') anchorBytes += sizeOfAnchor(place)
       growth += OVERHEAD.write + (clock === 0 ? OVERHEAD.client : 0)

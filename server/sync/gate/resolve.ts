@@ -108,7 +108,8 @@ function unseenPart(write: Write, batch: Batch): Write | undefined {
   if (dependenciesOf(write).some((id) => id.clock >= batch.nextClock(id.client)))
     throw new MissingDependency()
   const origin = { client, clock: clock - 1 }
-  const [claimed, actual] = [placeOf(write, (id) => batch.find(id)), batch.find(origin).place]
+  const claimed = placeOf(write, (id) => batch.find(id))
+  const actual = batch.find(origin).place
   if (claimed && actual && !samePlace(claimed, actual)) {
     throw new Refusal('conflict', 'The update disagrees with the server about an earlier write.')
   }

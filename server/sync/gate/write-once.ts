@@ -24,7 +24,8 @@ export function* checkWrittenOnce(
     yield
     if (!place || !isOnce(place)) continue
     const value = content.kind === 'value' ? content.value : null
-    const [name, latest] = [`${place.root} ${place.key}`, batch.latestAt(place)]
+    const name = `${place.root} ${place.key}`
+    const latest = batch.latestAt(place)
     if (!firstValues.has(name)) firstValues.set(name, latest ? batch.find(latest).value : value)
     if (value === null || value !== firstValues.get(name)) throw writtenForGood(place.key)
     if (origin) replaced.add(nameOf(origin))

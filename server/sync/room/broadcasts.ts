@@ -35,7 +35,8 @@ export class Broadcasts {
         ? encodeFrame({ type: 'notice', notice: { type: 'broadcasts', items } })
         : undefined
     }
-    const [senders, whole] = [new Set(all.map(({ from }) => from)), frameWithout(null)]
+    const senders = new Set(all.map(({ from }) => from))
+    const whole = frameWithout(null)
     for (const hearer of this.hearers) {
       const frame = senders.has(hearer) ? frameWithout(hearer) : whole
       if (frame) hearer.offer(frame)

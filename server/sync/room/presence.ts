@@ -39,7 +39,9 @@ export function readAnnouncement(
 ): Announcement | undefined {
   return decodeOrRefuse('presence update', payload, (decoder) => {
     for (let count = readNumber(decoder); count > 0; count--) {
-      const [client, clock, json] = [readNumber(decoder), readNumber(decoder), readBytes(decoder)]
+      const client = readNumber(decoder)
+      const clock = readNumber(decoder)
+      const json = readBytes(decoder)
       if (clock >= FIRST_SERVER_CLOCK || !isOwn(client)) continue
       if (json.length > MAX_STATE_BYTES) {
         throw new Refusal('tooLarge', `That is over the presence limit of ${formatAmount(MAX_STATE_BYTES)}.`)
@@ -136,7 +138,8 @@ export class Presence {
     this.isRelaying = true
     while (this.changed.size > 0) {
       await setTimeout(batchingDelay('presence', this.listeners.size))
-      const [entries, listeners] = [[...this.changed.values()], [...this.listeners]]
+      const entries = [...this.changed.values()]
+      const listeners = [...this.listeners]
       this.changed.clear()
       this.share(sharedPresenceOf(entries.filter(({ source }) => !source.isRemote)))
       const batch = this.batchOf(entries)

@@ -24,7 +24,8 @@ export class RemoteParticipants {
 
   setHere(node: string, ids: string[]): void {
     const neighbour = this.heardFrom(node)
-    const [before, after] = [neighbour.here, new Set(ids)]
+    const before = neighbour.here
+    const after = new Set(ids)
     neighbour.here = after
     for (const id of after) if (!before.has(id)) this.online.arrive(id)
     for (const id of before) if (!after.has(id)) this.online.leave(id)

@@ -162,7 +162,8 @@ export class Room implements SequencedRoom {
 
   publish(batch: Batch): void {
     if (batch.isEmpty) return
-    const [update, clients] = [this.committed.apply(batch), batch.claims.clientIds]
+    const update = this.committed.apply(batch)
+    const clients = batch.claims.clientIds
     // Many small keys take more work than their bytes, and only the gate knows how many there were.
     for (const [author, keys] of batch.effort) this.rateLimiters.get(author)?.charge(COST.key * keys, 0)
     if (clients.length > 0) this.deliver({ type: 'clients', clients })

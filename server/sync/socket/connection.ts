@@ -126,7 +126,8 @@ export class Connection {
 
   /** While frames go both ways, neither end needs to be told that the other is there. */
   private keepAlive(): void {
-    let [bytesRead, unanswered] = [0, 0]
+    let bytesRead = 0
+    let unanswered = 0
     const untilDue = (): number => this.writtenAt + HEARTBEAT_MS - performance.now()
     const check = (): void => {
       if (!this.isOpen) return

@@ -123,7 +123,8 @@ export class Log {
 
   /** The entries after one version and up to another, a page at a time. */
   read(waveId: string, after: number, upTo = Number.MAX_SAFE_INTEGER): AsyncGenerator<StoredUpdate[]> {
-    const [source, columns] = [sql`log where wave_id = ${waveId}`, [...HEADING, 'bytes']]
+    const source = sql`log where wave_id = ${waveId}`
+    const columns = [...HEADING, 'bytes']
     return pagesOfLog(this.database, { source, columns, content: 'bytes', after, upTo })
   }
 

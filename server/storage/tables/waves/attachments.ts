@@ -15,7 +15,8 @@ export class Attachments {
     content: AsyncIterable<Uint8Array>,
     uploadedBy: string,
   ): Promise<Attachment> {
-    let [position, size] = [0, 0]
+    let position = 0
+    let size = 0
     try {
       await inParts(this.database, `attachment ${waveId} ${id}`, async (database) => {
         for await (const bytes of inChunks(content)) {

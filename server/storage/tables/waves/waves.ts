@@ -146,7 +146,8 @@ export class Waves {
   succeed(waveId: string, guestId: string, heirId: string): Promise<void> {
     return transact(this.database, `members ${waveId}`, async (transaction) => {
       const waves = new Waves(transaction)
-      const [role, held] = [await waves.roleOf(waveId, guestId), await waves.roleOf(waveId, heirId)]
+      const role = await waves.roleOf(waveId, guestId)
+      const held = await waves.roleOf(waveId, heirId)
       if (!role) return
       const decision = await transaction
         .selectFrom('spent_invites')

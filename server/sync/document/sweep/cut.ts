@@ -32,7 +32,8 @@ export interface Cuttings {
 
 export function overgrowthOf(doc: Y.Doc): Overgrowth {
   const winners: Id[][] = []
-  let [overwritten, portionEnd] = [0, 0]
+  let overwritten = 0
+  let portionEnd = 0
   for (const [root, type] of doc.share) {
     if (instanceOf(root) === undefined) continue
     for (const winner of type._map.values()) {

@@ -20,7 +20,8 @@ export function isXdc(name: string): boolean {
 
 /** A folder or a zip has no telling name, and is known by its files. `entry` is the page that was asked for. */
 export async function isApp(files: Files, name: string, entry = ENTRY): Promise<boolean> {
-  const [api, page] = [files.get(API_FILE), files.get(ENTRY)]
+  const api = files.get(API_FILE)
+  const page = files.get(ENTRY)
   if (isXdc(name) || (api && page && (await readStart(api, 1)).text === '')) return true
   // The name may include a wrapping folder, which the paths have lost.
   const startsElsewhere = entry !== ENTRY && (files.has(entry) || !entry.endsWith(`/${ENTRY}`))

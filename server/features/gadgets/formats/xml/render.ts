@@ -28,7 +28,8 @@ function countLines(text: string): number {
 
 /** The page of an XML gadget. Each of its lines is on the line that it has in the XML, for the sake of errors. */
 export async function render({ spec, entry, read, parameters, root, sdkUrl }: Rendering): Promise<string> {
-  const [language, country] = [parameters.get('lang') ?? 'en', parameters.get('country') ?? 'us']
+  const language = parameters.get('lang') ?? 'en'
+  const country = parameters.get('country') ?? 'us'
   const wording = await wordingFor(spec, language.toLowerCase(), country.toLowerCase(), read)
   const warnings = [...wording.warnings]
   const view = viewOf(spec, parameters.get('view') ?? undefined)

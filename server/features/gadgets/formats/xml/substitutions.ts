@@ -60,8 +60,10 @@ export function substitute(
   { messages, rightToLeft }: Wording,
   prefs: ReadonlyMap<string, string>,
 ): string {
-  const [start, end] = rightToLeft ? ['right', 'left'] : ['left', 'right']
-  const [direction, reverse] = rightToLeft ? ['rtl', 'ltr'] : ['ltr', 'rtl']
+  const start = rightToLeft ? 'right' : 'left'
+  const end = rightToLeft ? 'left' : 'right'
+  const direction = rightToLeft ? 'rtl' : 'ltr'
+  const reverse = rightToLeft ? 'ltr' : 'rtl'
   const values = new Map([
     ['MODULE_ID', '0'],
     ['BIDI_DIR', direction],
