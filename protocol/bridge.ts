@@ -1,8 +1,8 @@
 import type { AppHostMessage } from './formats/webxdc/messages.ts'
-import type { OutsideAnswer } from './formats/xml.ts'
+import type { OutboundResponse } from './formats/xml.ts'
 import type { Participant } from './outline.ts'
 import { isTerms, type Round, type Terms } from './rounds.ts'
-import type { Delta, SignedDelta } from './state.ts'
+import type { Delta, DeltaWithAuthors } from './state.ts'
 import type { WriteRule } from './write-rules.ts'
 
 /** A frame's sandbox flags, used both in the iframe's attribute and in the CSP header of every file that it loads. */
@@ -17,7 +17,7 @@ export type LogLevel = (typeof LOG_LEVELS)[number]
 export const MAX_TEXT_LENGTH = 2000
 
 /** Who is in the wave, as a frame learns it. Avatars are absolute URLs. */
-export interface Company {
+export interface FramePeople {
   participants: Participant[]
   /** One of `participants`, except on a published page. */
   viewer: Participant
@@ -28,9 +28,9 @@ export type Mode = 'view' | 'edit' | 'playback'
 export type HostMessage =
   | {
       type: 'start'
-      state: SignedDelta
+      state: DeltaWithAuthors
       rounds: Round[]
-      company: Company
+      company: FramePeople
       writeRules: WriteRule[]
       addedBy: string
       isPlayback: boolean
@@ -40,24 +40,24 @@ export type HostMessage =
        */
       seed: string
     }
-  | { type: 'state'; changes: SignedDelta }
+  | { type: 'state'; changes: DeltaWithAuthors }
   | { type: 'rounds'; rounds: Round[] }
   | { type: 'broadcast'; text: string; senderId: string }
-  | { type: 'company'; company: Company }
+  | { type: 'company'; company: FramePeople }
   | { type: 'mode'; mode: Mode }
   /** The first of these holds the whole private state, once the frame has asked to watch it. */
   | { type: 'privateState'; changes: Delta }
-  | { type: 'outcome'; id: number; refusal?: string; answer?: OutsideAnswer }
+  | { type: 'outcome'; id: number; refusal?: string; answer?: OutboundResponse }
   | AppHostMessage
 
 /** A request from a frame, which the host answers with an `outcome` message. */
-export type Question =
+export type FrameRequest =
   | { type: 'delta' | 'privateDelta'; delta: Delta; fromCallback: boolean }
   /** The request is JSON, which only the server reads. */
   | { type: 'request'; text: string }
-  | RoundQuestion
+  | RoundRequest
 
-export type RoundQuestion =
+export type RoundRequest =
   { type: 'openRound'; terms: Terms } | { type: 'answerRound'; json: string | null } | { type: 'closeRound' }
 
 /** A frame's status reports, which the host shows on its card. */
@@ -73,7 +73,7 @@ export type FrameMessage =
   | { type: 'broadcast'; text: string }
   /** For the host's webxdc layer, which parses the request itself. */
   | { type: 'app'; request: unknown }
-  | (Question & { id: number })
+  | (FrameRequest & { id: number })
 
 function isDelta(delta: unknown): delta is Delta {
   if (!Array.isArray(delta)) return false

@@ -31,7 +31,7 @@ export function toLocalUrl(text: string, root: string, from: string): string {
 }
 
 /** The original external URL behind a rewritten one, or `undefined` for any other URL. */
-export function toOutsideUrl(url: string, root: string): string | undefined {
+export function toExternalUrl(url: string, root: string): string | undefined {
   const at = url.indexOf(`${root}~http`)
   const [, scheme, rest] = (at >= 0 && /^~(https?)\/(.+)/.exec(url.slice(at + root.length))) || []
   return scheme && `${scheme}://${rest}`

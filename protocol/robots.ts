@@ -11,7 +11,7 @@ interface Change {
 }
 
 /** A webhook's body is one of these, with a `timestamp`, and `waveId` in its data. */
-export type WebhookNews =
+export type WebhookPayload =
   | { type: 'state.changed'; data: Change & { instanceId: string; delta: Record<string, string | null> } }
   | {
       type: 'message.added' | 'message.changed'

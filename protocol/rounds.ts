@@ -123,14 +123,19 @@ export function openRoundIn(rounds: readonly Round[]): Round | undefined {
 }
 
 /** The delta that opens the next round. */
-export function opening(rounds: readonly Round[], terms: Terms, writer: Writer): Delta {
+export function deltaToOpen(rounds: readonly Round[], terms: Terms, writer: Writer): Delta {
   checkRole(writer.role, 'editor')
   if (openRoundIn(rounds)) throw new Refusal('conflict', 'A round is open already, so close it first.')
   return [[`${PREFIX}${(rounds.at(-1)?.number ?? 0) + 1}`, headingOf('open', terms)]]
 }
 
 /** Checks an answer, or with `null` its withdrawal. Returns the delta that tells others of it, and no more. */
-export function answering(rounds: readonly Round[], key: string, json: string | null, writer: Writer): Delta {
+export function deltaToAnswer(
+  rounds: readonly Round[],
+  key: string,
+  json: string | null,
+  writer: Writer,
+): Delta {
   checkRole(writer.role, 'contributor')
   const round = openRoundIn(rounds)
   if (!round || key !== sealedKeyOf(round)) throw noOpenRound()
@@ -151,15 +156,15 @@ export function noOpenRound(): Refusal {
   return new Refusal('conflict', 'That round is not open.')
 }
 
-export function withdrawals({ number, answered }: Round): Delta {
+export function deltaToWithdrawAll({ number, answered }: Round): Delta {
   return answered.map((id) => [`${PREFIX}${number}:by:${id}`, null])
 }
 
 /** The delta that reveals a round. It is sorted, so that its order does not say who chose what. */
-export function closing(round: Round, sealed: ReadonlyMap<string, string>, writer: Writer): Delta {
+export function deltaToClose(round: Round, sealed: ReadonlyMap<string, string>, writer: Writer): Delta {
   checkRole(writer.role, 'editor')
   const key = `${PREFIX}${round.number}`
-  const delta = new Map(withdrawals(round))
+  const delta = new Map(deltaToWithdrawAll(round))
   const tally = new Map<string, number>()
   for (const [id, json] of [...sealed].sort(([a], [b]) => (a < b ? -1 : 1))) {
     const choices = [...new Set(choicesIn(json))]

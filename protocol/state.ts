@@ -9,7 +9,7 @@ export type Value = string | null
 export type Delta = ReadonlyArray<readonly [key: string, value: Value]>
 
 /** A delta as the host reports it, with the id of the participant who wrote each value. */
-export type SignedDelta = ReadonlyArray<readonly [key: string, value: Value, author?: string]>
+export type DeltaWithAuthors = ReadonlyArray<readonly [key: string, value: Value, author?: string]>
 
 /** A key that holds a value. */
 export type Entry = readonly [key: string, value: string, author?: string]
@@ -84,7 +84,7 @@ export function checkChanges(
   return total
 }
 
-export function applyDelta(state: Map<string, string>, delta: Iterable<SignedDelta[number]>): void {
+export function applyDelta(state: Map<string, string>, delta: Iterable<DeltaWithAuthors[number]>): void {
   for (const [key, value] of delta) {
     if (value === null) state.delete(key)
     else state.set(key, value)

@@ -69,11 +69,11 @@ export function decodeOrRefuse<T>(
   try {
     return read(decoding.createDecoder(bytes))
   } catch (error) {
-    throw asDamage(what, error)
+    throw asMalformed(what, error)
   }
 }
 
-export function asDamage(what: string, error: unknown): Refusal {
+export function asMalformed(what: string, error: unknown): Refusal {
   return error instanceof Refusal ? error : new Refusal('malformed', `The ${what} is damaged.`)
 }
 

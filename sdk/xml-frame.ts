@@ -2,7 +2,7 @@
 // APIs that Google Wave and the browsers of its day provided.
 
 import type { XmlFrameConfig } from '../protocol/formats/xml.ts'
-import { toLocalUrl, toOutsideUrl } from '../protocol/local-urls.ts'
+import { toExternalUrl, toLocalUrl } from '../protocol/local-urls.ts'
 import { addStyle, whenLoaded } from './core/page.ts'
 import { startCore } from './core/start.ts'
 import { localiseUrls } from './core/urls.ts'
@@ -23,7 +23,7 @@ for (const warning of config.warnings) core.log('warning', warning)
 addStyle(widgets)
 localiseUrls(
   (url) => toLocalUrl(url, config.root, location.pathname),
-  (url) => toOutsideUrl(url, config.root) ?? url,
+  (url) => toExternalUrl(url, config.root) ?? url,
 )
 emulateOldBrowser(core.channel)
 shimGwtFrames(core.log)

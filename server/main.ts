@@ -7,7 +7,7 @@ import { adminCommands } from './cli/admin.ts'
 import { dataCommands } from './cli/data.ts'
 import { kitCommands } from './cli/kit.ts'
 import { serveCommand } from './cli/serve.ts'
-import { AFTER_DAMAGE, isDamage, isLocked } from './storage/db/not-saved.ts'
+import { isCorruption, isLocked, RESTORE_ADVICE } from './storage/db/not-saved.ts'
 
 // Output may go to a file on a disk that is full, or to a pipe that has closed. Neither stops a server.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {})
@@ -24,7 +24,7 @@ try {
   await program.parseAsync()
 } catch (error) {
   if (error instanceof StartupError || error instanceof Refusal) console.error(error.message)
-  else if (isDamage(error)) console.error(`The database is damaged. ${AFTER_DAMAGE}`)
+  else if (isCorruption(error)) console.error(`The database is damaged. ${RESTORE_ADVICE}`)
   else if (isLocked(error)) console.error('The database is busy with a long write, so try again in a moment.')
   else throw error
   process.exitCode = 1

@@ -38,7 +38,7 @@ import { liveWaves } from './live-waves.ts'
 import type { Location } from './storage/db/location.ts'
 import { openStore } from './storage/open-store.ts'
 import type { Store } from './storage/store.ts'
-import { ALONE, type Bus } from './sync/room/bus.ts'
+import { type Bus, NO_BUS } from './sync/room/bus.ts'
 import type { Rooms } from './sync/room/rooms.ts'
 import { SyncEndpoint } from './sync/socket/endpoint.ts'
 
@@ -87,7 +87,7 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   const { redisUrl, logger } = options
   const bus = redisUrl
     ? new (await import('./cluster/redis-bus.ts')).RedisBus(redisUrl, store.serverId, logger)
-    : ALONE
+    : NO_BUS
   try {
     return await serve(store, bus, options)
   } catch (error) {

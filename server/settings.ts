@@ -23,7 +23,7 @@ import { LOCATION } from './storage/settings.ts'
 
 export type Settings = Omit<ServerOptions, 'assets' | 'logger'>
 
-const LARGEST_LIMIT = 1024 * MiB
+const MAX_LIMIT = 1024 * MiB
 const LIMIT_NAMES = Object.keys(LIMITS) as Limit[]
 
 const SERVER: Pick<SettingGroup<unknown>, 'flags'> = {
@@ -86,8 +86,7 @@ function readLimit(read: Read, limit: Limit): number {
   const expected =
     unit === 'bytes' ? 'a size from 1 to 1GiB, such as 512KiB or 4MiB' : 'a whole number above 0'
   const parse = unit === 'bytes' ? parseSize : parseCount
-  const inRange = (amount = 0): number | undefined =>
-    amount > 0 && amount <= LARGEST_LIMIT ? amount : undefined
+  const inRange = (amount = 0): number | undefined => (amount > 0 && amount <= MAX_LIMIT ? amount : undefined)
   return read(`max-${limit}`, expected, (text) => inRange(parse(text))) ?? usual
 }
 

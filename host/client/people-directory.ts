@@ -1,4 +1,4 @@
-import type { Company } from '../../protocol/bridge.ts'
+import type { FramePeople } from '../../protocol/bridge.ts'
 import {
   type Absentee,
   fullName,
@@ -43,7 +43,7 @@ export class PeopleDirectory {
   }
 
   /** Gadgets know imported people too, as viewers, so that their votes still count. */
-  companyFor(viewer: Participant): Company {
+  framePeopleFor(viewer: Participant): FramePeople {
     const imported = this.absentees.flatMap((person): Participant[] =>
       person.knownAs && this.people.get(person.knownAs) === person
         ? [{ id: person.knownAs, name: fullName(person), avatar: person.avatar, role: 'viewer' }]

@@ -5,17 +5,17 @@
 import { computed, effect } from '@preact/signals'
 import {
   type FrameMessage,
+  type FrameRequest,
   HELLO,
   type HostMessage,
   parseFrameMessage,
-  type Question,
   type Report,
 } from '../../protocol/bridge.ts'
 import { broadcastLimitsOf } from '../../protocol/formats/index.ts'
 import { checkLimit } from '../../protocol/limits.ts'
 import type { Instance } from '../../protocol/outline.ts'
 import { isRoundKey } from '../../protocol/rounds.ts'
-import { byteLength, type Delta, type SignedDelta, wellFormed } from '../../protocol/state.ts'
+import { byteLength, type Delta, type DeltaWithAuthors, wellFormed } from '../../protocol/state.ts'
 import { messageOf } from '../client/api.ts'
 import { LOCALE } from '../ui/page-info.ts'
 import type { FrameStatus } from './frame-status.ts'
@@ -97,7 +97,7 @@ function servePort(
   )
   const sendBroadcast = latestOnly((text: string) => source.broadcasts.send(instance.id, text))
 
-  function forFrame(changes: SignedDelta): SignedDelta {
+  function forFrame(changes: DeltaWithAuthors): DeltaWithAuthors {
     const directory = source.directory.peek()
     return rounds.takeRoundKeys(changes).map((change) => {
       const [key, value, author] = change
@@ -118,28 +118,28 @@ function servePort(
   }
 
   /** Carries out what the frame has asked for. The result, or the exception, goes back to it as an `outcome`. */
-  async function answer(question: Question): Promise<Answer> {
-    switch (question.type) {
+  async function answer(request: FrameRequest): Promise<Answer> {
+    switch (request.type) {
       case 'delta':
         // Each delta is checked before the throttle can merge it with others. The replica reports later refusals.
         try {
-          source.check(instance.id, question.delta)
+          source.check(instance.id, request.delta)
         } catch (refusal) {
           showRefusal(refusal)
         }
-        return void (await sharedWrites.push(question.delta, question.fromCallback))
+        return void (await sharedWrites.push(request.delta, request.fromCallback))
       case 'privateDelta':
-        return void (await privateWrites.push(question.delta, question.fromCallback))
+        return void (await privateWrites.push(request.delta, request.fromCallback))
       case 'request':
         return source.call('POST /waves/:wave/gadgets/:instance/requests', {
           wave: source.waveId,
           instance: instance.id,
-          body: new Blob([question.text]),
+          body: new Blob([request.text]),
         })
       case 'openRound':
       case 'answerRound':
       case 'closeRound':
-        return void (await rounds.handle(question).catch(showRefusal))
+        return void (await rounds.handle(request).catch(showRefusal))
     }
   }
 
@@ -194,7 +194,7 @@ function servePort(
   const stopBroadcasts = source.broadcasts.watch(instance.id, (text, senderId) =>
     send({ type: 'broadcast', text, senderId }),
   )
-  const company = computed(() => source.directory.value.companyFor(source.viewer.value))
+  const company = computed(() => source.directory.value.framePeopleFor(source.viewer.value))
   send({
     type: 'start',
     state: forFrame(source.stateOf(instance.id)),

@@ -1,7 +1,7 @@
 import type { Signal } from '@preact/signals'
-import type { RoundQuestion } from '../../protocol/bridge.ts'
+import type { RoundRequest } from '../../protocol/bridge.ts'
 import {
-  answering,
+  deltaToAnswer,
   isRoundKey,
   noOpenRound,
   openRoundIn,
@@ -9,7 +9,7 @@ import {
   roundsIn,
   sealedKeyOf,
 } from '../../protocol/rounds.ts'
-import { applyDelta, type SignedDelta } from '../../protocol/state.ts'
+import { applyDelta, type DeltaWithAuthors } from '../../protocol/state.ts'
 import type { FrameSource } from './source.ts'
 
 /** Gives a frame its sealed rounds as `Round` objects, and hides the keys that store them, so it cannot write those. */
@@ -31,7 +31,7 @@ export class FrameRounds {
   }
 
   /** Applies the changes to round keys, and returns the other changes. */
-  takeRoundKeys(changes: SignedDelta): SignedDelta {
+  takeRoundKeys(changes: DeltaWithAuthors): DeltaWithAuthors {
     const own = changes.filter(([key]) => isRoundKey(key))
     if (own.length === 0) return changes
     applyDelta(this.keys, own)
@@ -39,23 +39,23 @@ export class FrameRounds {
     return changes.filter(([key]) => !isRoundKey(key))
   }
 
-  async handle(question: RoundQuestion): Promise<void> {
+  async handle(request: RoundRequest): Promise<void> {
     const { instanceId, source } = this
     const path = '/waves/:wave/gadgets/:instance/rounds'
     const parameters = { wave: source.waveId, instance: instanceId }
     source.check(instanceId, [])
-    if (question.type === 'openRound') {
-      const { number } = await source.call(`POST ${path}`, { ...parameters, body: question.terms })
+    if (request.type === 'openRound') {
+      const { number } = await source.call(`POST ${path}`, { ...parameters, body: request.terms })
       return this.until(() => this.rounds.some((round) => round.number === number))
     }
     const round = this.shown.peek()
     if (!round) throw noOpenRound()
-    if (question.type === 'closeRound') {
+    if (request.type === 'closeRound') {
       await source.call(`POST ${path}/:number/close`, { ...parameters, number: round.number })
       return this.until(() => this.shown.peek()?.number !== round.number)
     }
-    answering(this.rounds, sealedKeyOf(round), question.json, source.viewer.peek())
-    await source.privateStates.submit(instanceId, [[sealedKeyOf(round), question.json]])
+    deltaToAnswer(this.rounds, sealedKeyOf(round), request.json, source.viewer.peek())
+    await source.privateStates.submit(instanceId, [[sealedKeyOf(round), request.json]])
   }
 
   stop(): void {

@@ -2,12 +2,12 @@ import { computed, type ReadonlySignal, type Signal, signal } from '@preact/sign
 import { DEFAULT_LIMITS, type Limits } from '../../protocol/limits.ts'
 import type { Participant } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
-import type { Delta, Entry, SignedDelta } from '../../protocol/state.ts'
+import type { Delta, DeltaWithAuthors, Entry } from '../../protocol/state.ts'
 import { api } from '../client/api.ts'
 import type { PeopleDirectory } from '../client/people-directory.ts'
 import { Broadcasts } from '../client/replica/broadcasts.ts'
 
-type Listener = (changes: SignedDelta) => void
+type Listener = (changes: DeltaWithAuthors) => void
 
 /** Where frames get their state and their people, and where their deltas go. */
 export interface FrameSource {
@@ -68,7 +68,7 @@ export class ReadOnlySource implements FrameSource {
   show(instanceId: string, entries: Entry[]): void {
     const before = this.states.get(instanceId) ?? new Map<string, Entry>()
     const after = new Map<string, Entry>()
-    const changes: Array<SignedDelta[number]> = []
+    const changes: Array<DeltaWithAuthors[number]> = []
     for (const entry of entries) {
       const known = before.get(entry[0])
       if (known?.[1] !== entry[1] || known[2] !== entry[2]) changes.push(entry)

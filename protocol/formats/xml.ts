@@ -58,14 +58,14 @@ export function prefsIn(state: Iterable<readonly [string, string | null, unknown
 }
 
 /** A `makeRequest` on its way to the server. */
-export interface OutsideRequest {
+export interface OutboundRequest {
   url: string
   method: string
   headers: Record<string, string>
   body?: string
 }
 
-export interface OutsideAnswer {
+export interface OutboundResponse {
   status: number
   headers: Record<string, string>
   text: string

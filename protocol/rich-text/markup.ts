@@ -18,7 +18,7 @@ export type Markup = readonly [tag: string, attributes: Record<string, string>, 
 export type Child = Markup | string | typeof HOLE
 
 /** The lookups that rendering a message needs. */
-export interface Setting {
+export interface RenderLookups {
   /** A mentioned person's current name, if they are known. */
   nameOf(id: string): string | undefined
   /** An attachment's URL, if this reader may access it. */
@@ -33,9 +33,9 @@ const cell =
 
 function attachment(
   { id = '', name = '', size, width = '0', height = '0' }: StringAttributes,
-  setting: Setting,
+  lookups: RenderLookups,
 ): Markup {
-  const href = setting.urlOf(id)
+  const href = lookups.urlOf(id)
   const label: Child[] = [name || 'A file', ' ', ['small', {}, formatSize(Number(size))]]
   const marker = {
     class: 'attachment',
@@ -53,7 +53,7 @@ function attachment(
   return ['div', marker, ['a', { href, target: '_blank', rel: 'noopener' }, picture]]
 }
 
-const NODE_MARKUP: Record<NodeName, (attrs: StringAttributes, setting: Setting) => Markup> = {
+const NODE_MARKUP: Record<NodeName, (attrs: StringAttributes, lookups: RenderLookups) => Markup> = {
   paragraph: () => ['p', { dir: 'auto' }, HOLE],
   // The wave's title is the page's first heading.
   heading: ({ level = '1' }) => [`h${Number(level) + 1}`, { dir: 'auto', 'data-level': level }, HOLE],
@@ -77,10 +77,13 @@ const NODE_MARKUP: Record<NodeName, (attrs: StringAttributes, setting: Setting) 
   hard_break: () => ['br', {}],
 }
 
-export function markupOfNode({ type, attrs }: Pick<RichNode, 'type' | 'attrs'>, setting: Setting): Markup {
+export function markupOfNode(
+  { type, attrs }: Pick<RichNode, 'type' | 'attrs'>,
+  lookups: RenderLookups,
+): Markup {
   if (!Object.hasOwn(NODE_MARKUP, type)) return ['div', {}, HOLE]
   const entries = Object.entries(attributesOf(type, attrs)).map(([name, value]) => [name, String(value)])
-  return NODE_MARKUP[type as NodeName](Object.fromEntries(entries), setting)
+  return NODE_MARKUP[type as NodeName](Object.fromEntries(entries), lookups)
 }
 
 const MARK_TAGS = new Map<string, string>(
@@ -95,26 +98,30 @@ export function markupOfMark({ type, attrs }: Mark): Markup {
   return [MARK_TAGS.get(type) ?? 'span', {}, HOLE]
 }
 
-/** Builds the output of `draw`, as virtual DOM nodes or as strings. */
-export interface Maker<Made> {
-  text(text: string): Made
-  element(tag: string, attributes: Record<string, string>, children: Made[], node: RichNode): Made
+/** Builds the output of `renderNodes`, as virtual DOM nodes or as strings. */
+export interface Renderer<Output> {
+  text(text: string): Output
+  element(tag: string, attributes: Record<string, string>, children: Output[], node: RichNode): Output
 }
 
-export function draw<Made>(nodes: RichNode[], setting: Setting, maker: Maker<Made>): Made[] {
+export function renderNodes<Output>(
+  nodes: RichNode[],
+  lookups: RenderLookups,
+  renderer: Renderer<Output>,
+): Output[] {
   return nodes.map((node) => {
-    const fill = ([tag, attributes, ...children]: Markup, content: Made[]): Made => {
-      const made = children.flatMap((child) => {
+    const fill = ([tag, attributes, ...children]: Markup, content: Output[]): Output => {
+      const rendered = children.flatMap((child) => {
         if (child === HOLE) return content
-        return [typeof child === 'string' ? maker.text(child) : fill(child, content)]
+        return [typeof child === 'string' ? renderer.text(child) : fill(child, content)]
       })
-      return maker.element(tag, attributes, made, node)
+      return renderer.element(tag, attributes, rendered, node)
     }
     if (node.text === undefined)
-      return fill(markupOfNode(node, setting), draw(node.content ?? [], setting, maker))
+      return fill(markupOfNode(node, lookups), renderNodes(node.content ?? [], lookups, renderer))
     return (node.marks ?? []).reduceRight(
       (inner, mark) => fill(markupOfMark(mark), [inner]),
-      maker.text(node.text),
+      renderer.text(node.text),
     )
   })
 }

@@ -63,7 +63,7 @@ export function plainText(body: Body): string {
  * Turns off Yjs's formatting cleanup, by which every document that receives overlapping concurrent formatting deletes
  * the redundant marks. They are harmless, and a reader may not be allowed to delete them.
  */
-export function withoutTidying(doc: Y.Doc): Y.Doc {
+export function withoutFormatCleanup(doc: Y.Doc): Y.Doc {
   doc.on('afterTransaction', (transaction) => {
     transaction._needFormattingCleanup = false
   })

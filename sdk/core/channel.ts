@@ -1,5 +1,5 @@
-import { type FrameMessage, HELLO, type HostMessage, type Question } from '../../protocol/bridge.ts'
-import type { OutsideAnswer } from '../../protocol/formats/xml.ts'
+import { type FrameMessage, type FrameRequest, HELLO, type HostMessage } from '../../protocol/bridge.ts'
+import type { OutboundResponse } from '../../protocol/formats/xml.ts'
 
 type HostMessageOf<Type> = Extract<HostMessage, { type: Type }>
 
@@ -7,7 +7,7 @@ type HostMessageOf<Type> = Extract<HostMessage, { type: Type }>
 export interface Channel {
   send(message: FrameMessage): void
   /** Sends a request and waits for its outcome. Rejects with the reason if the host or the server refuses it. */
-  ask(question: Question): Promise<OutsideAnswer | undefined>
+  ask(request: FrameRequest): Promise<OutboundResponse | undefined>
   /** Each type of message has one receiver. */
   on<Type extends HostMessage['type']>(type: Type, receive: (message: HostMessageOf<Type>) => void): void
 }
@@ -24,9 +24,9 @@ export function createChannel(send: Channel['send']): {
   const channel: Channel = {
     send,
     on: (type, receive) => void receivers.set(type, receive),
-    ask: (question) =>
+    ask: (request) =>
       new Promise((resolve, reject) => {
-        channel.send({ ...question, id: ++lastId })
+        channel.send({ ...request, id: ++lastId })
         outcomes.set(lastId, ({ refusal, answer }) =>
           refusal === undefined ? resolve(answer) : reject(new Error(refusal)),
         )

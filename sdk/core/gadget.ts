@@ -1,8 +1,8 @@
-import type { HostMessage, Question } from '../../protocol/bridge.ts'
+import type { FrameRequest, HostMessage } from '../../protocol/bridge.ts'
 import type { Participant } from '../../protocol/outline.ts'
 import { atLeast } from '../../protocol/roles.ts'
 import { isTerms, type Round } from '../../protocol/rounds.ts'
-import { applyDelta, type Delta, type SignedDelta } from '../../protocol/state.ts'
+import { applyDelta, type Delta, type DeltaWithAuthors } from '../../protocol/state.ts'
 import { objectionTo } from '../../protocol/write-rules.ts'
 import type { Changes, Gadget, State } from '../gadget.ts'
 import { Callbacks, isInCallback } from './callbacks.ts'
@@ -38,7 +38,7 @@ export function createGadget(channel: Channel, start: Start): Gadget {
   let serial = 0
 
   /** Applies entries to the state, and returns those whose value changed. A new author alone is not a change. */
-  function applyEntries(entries: SignedDelta): Changes {
+  function applyEntries(entries: DeltaWithAuthors): Changes {
     const changes = new Map<string, string | null>()
     for (const [key, value, author] of entries) {
       if (value !== (state.get(key) ?? null)) changes.set(key, value)
@@ -48,8 +48,8 @@ export function createGadget(channel: Channel, start: Start): Gadget {
     applyDelta(state, changes)
     return changes
   }
-  function ask(question: Question): Promise<void> {
-    const saved = channel.ask(question).then(() => {})
+  function ask(request: FrameRequest): Promise<void> {
+    const saved = channel.ask(request).then(() => {})
     // The host shows a refusal to the person, so ignoring this promise must not cause an unhandled rejection.
     saved.catch(() => {})
     return saved

@@ -1,6 +1,6 @@
 import * as Y from 'yjs'
-import { signed } from '../../protocol/authors.ts'
-import type { Company, FrameMessage, HostMessage, Question } from '../../protocol/bridge.ts'
+import { withAuthors } from '../../protocol/authors.ts'
+import type { FrameMessage, FramePeople, FrameRequest, HostMessage } from '../../protocol/bridge.ts'
 import { checkLimit, DEFAULT_LIMITS } from '../../protocol/limits.ts'
 import type { Participant } from '../../protocol/outline.ts'
 import { Refusal } from '../../protocol/refusal.ts'
@@ -12,7 +12,7 @@ import {
   roundsIn,
   sealedKeyOf,
 } from '../../protocol/rounds.ts'
-import { byteLength, type Delta, type SignedDelta, wellFormed } from '../../protocol/state.ts'
+import { byteLength, type Delta, type DeltaWithAuthors, wellFormed } from '../../protocol/state.ts'
 import { createChannel } from '../core/channel.ts'
 import { createGadget } from '../core/gadget.ts'
 import type { Gadget } from '../gadget.ts'
@@ -88,7 +88,7 @@ export class SimulatedHost implements Client {
     this.sendToFrame({ type: 'broadcast', text, senderId })
   }
 
-  private get company(): Company {
+  private get company(): FramePeople {
     const { participants } = this
     return { participants, viewer: participants.find(({ id }) => id === this.id) as Participant }
   }
@@ -111,16 +111,16 @@ export class SimulatedHost implements Client {
     for (const other of online) if (other !== this) other.receiveBroadcast(text, this.id)
   }
 
-  private accept(question: Question & { id: number }): void {
-    const { id } = question
-    if ('delta' in question) return void this.write(id, wellFormed(question.delta))
-    if (question.type === 'request') return
+  private accept(request: FrameRequest & { id: number }): void {
+    const { id } = request
+    if ('delta' in request) return void this.write(id, wellFormed(request.delta))
+    if (request.type === 'request') return
     const round = openRoundIn(this.rounds)
-    if (!round && question.type !== 'openRound') throw noOpenRound()
+    if (!round && request.type !== 'openRound') throw noOpenRound()
     const key = round ? sealedKeyOf(round) : ''
-    if (question.type === 'answerRound') this.privateState.set(key, question.json ?? '')
+    if (request.type === 'answerRound') this.privateState.set(key, request.json ?? '')
     else if (!this.server.online.has(this)) throw new Refusal('unreachable', 'The server cannot be reached.')
-    this.outbox.push({ id, deliver: () => this.server.handleRoundQuestion(this.id, question, key) })
+    this.outbox.push({ id, deliver: () => this.server.handleRoundRequest(this.id, request, key) })
   }
 
   private write(id: number, delta: Delta): void {
@@ -177,10 +177,10 @@ export class SimulatedHost implements Client {
     }
   }
 
-  private takeChanges(): SignedDelta {
+  private takeChanges(): DeltaWithAuthors {
     const keys = [...this.changed].filter((key) => !isRoundKey(key))
     this.changed.clear()
-    return signed(this.doc.getMap(ROOT), keys, (client) => this.server.clientOwners.get(client))
+    return withAuthors(this.doc.getMap(ROOT), keys, (client) => this.server.clientOwners.get(client))
   }
 
   private report(): void {

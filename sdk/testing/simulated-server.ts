@@ -1,16 +1,16 @@
 import { setImmediate } from 'node:timers/promises'
 import { create, uint32 } from 'lib0/prng'
 import * as Y from 'yjs'
-import type { RoundQuestion } from '../../protocol/bridge.ts'
+import type { RoundRequest } from '../../protocol/bridge.ts'
 import { checkLimit, DEFAULT_LIMITS } from '../../protocol/limits.ts'
 import type { Participant } from '../../protocol/outline.ts'
 import type { Role } from '../../protocol/roles.ts'
 import {
-  answering,
-  closing,
+  deltaToAnswer,
+  deltaToClose,
+  deltaToOpen,
   isRoundKey,
   noOpenRound,
-  opening,
   openRoundIn,
   roundsIn,
 } from '../../protocol/rounds.ts'
@@ -93,21 +93,21 @@ export class SimulatedServer {
   }
 
   /** Opens, answers or closes a round. `sealedKey` names the round that the sender believed to be open. */
-  handleRoundQuestion(writerId: string, question: RoundQuestion, sealedKey: string): void {
+  handleRoundRequest(writerId: string, request: RoundRequest, sealedKey: string): void {
     const map = this.doc.getMap<string | null>(ROOT)
     const writer = this.participant(writerId)
     const rounds = roundsIn(map)
     let delta: Delta
-    if (question.type === 'openRound') {
-      delta = opening(rounds, question.terms, writer)
-    } else if (question.type === 'answerRound') {
-      delta = answering(rounds, sealedKey, question.json, writer)
-      applyDelta(this.privateStateOf(writerId), [[sealedKey, question.json]])
+    if (request.type === 'openRound') {
+      delta = deltaToOpen(rounds, request.terms, writer)
+    } else if (request.type === 'answerRound') {
+      delta = deltaToAnswer(rounds, sealedKey, request.json, writer)
+      applyDelta(this.privateStateOf(writerId), [[sealedKey, request.json]])
     } else {
       const round = openRoundIn(rounds)
       if (!round) throw noOpenRound()
       const sealed = round.answered.map((id) => [id, this.privateStateOf(id).get(sealedKey) ?? '[]'] as const)
-      delta = closing(round, new Map(sealed), writer)
+      delta = deltaToClose(round, new Map(sealed), writer)
     }
     this.doc.transact(() => {
       for (const [key, value] of delta) map.set(key, value)

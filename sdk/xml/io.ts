@@ -1,5 +1,5 @@
-import type { OutsideAnswer, OutsideRequest } from '../../protocol/formats/xml.ts'
-import { toLocalUrl, toOutsideUrl } from '../../protocol/local-urls.ts'
+import type { OutboundRequest, OutboundResponse } from '../../protocol/formats/xml.ts'
+import { toExternalUrl, toLocalUrl } from '../../protocol/local-urls.ts'
 import { guarded } from '../core/callbacks.ts'
 import { toJson } from '../wave/values.ts'
 import type { Context } from './context.ts'
@@ -68,23 +68,23 @@ export function createIo({ config, channel, log }: Context): Io {
   /**
    * Files of the package are fetched directly. External requests go through the host, which has the person's session.
    */
-  async function send(url: string, parameters: RequestParameters): Promise<OutsideAnswer> {
+  async function send(url: string, parameters: RequestParameters): Promise<OutboundResponse> {
     const { METHOD = 'GET', HEADERS, POST_DATA, AUTHORIZATION = 'NONE' } = parameters
     if (AUTHORIZATION.toUpperCase() !== 'NONE')
       log('warning', `A request to ${url} was sent without its signature.`)
-    const outsideUrl = toOutsideUrl(getProxyUrl(url), root)
-    if (!outsideUrl) {
+    const externalUrl = toExternalUrl(getProxyUrl(url), root)
+    if (!externalUrl) {
       const response = await fetch(getProxyUrl(url))
       return { status: response.status, headers: {}, text: await response.text() }
     }
-    const request: OutsideRequest = { url: outsideUrl, method: METHOD.toUpperCase(), headers: {} }
+    const request: OutboundRequest = { url: externalUrl, method: METHOD.toUpperCase(), headers: {} }
     if (POST_DATA && /^P/.test(request.method)) {
       request.body = String(POST_DATA)
       request.headers['content-type'] = 'application/x-www-form-urlencoded'
     }
     for (const [name, value] of Object.entries(HEADERS ?? {}))
       request.headers[name.toLowerCase()] = String(value)
-    return (await channel.ask({ type: 'request', text: toJson(request) ?? '' })) as OutsideAnswer
+    return (await channel.ask({ type: 'request', text: toJson(request) ?? '' })) as OutboundResponse
   }
 
   async function respond(url: string, parameters: RequestParameters): Promise<IoResponse> {

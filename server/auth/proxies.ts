@@ -8,9 +8,9 @@ export interface Subnet {
 
 function parseSubnet(text: string): Subnet | undefined {
   const [, address = '', digits] = /^([\da-f:.]+)(?:\/(\d+))?$/i.exec(text) ?? []
-  const most = isIPv6(address) ? 128 : 32
-  const bits = Number(digits ?? most)
-  return isIP(address) && bits <= most ? { address, bits } : undefined
+  const max = isIPv6(address) ? 128 : 32
+  const bits = Number(digits ?? max)
+  return isIP(address) && bits <= max ? { address, bits } : undefined
 }
 
 export function parseSubnets(text: string): Subnet[] | undefined {

@@ -20,11 +20,11 @@ const MAX_SOCKETS_PER_PERSON = 200
 
 export class TooFast extends Refusal {
   constructor(
-    most: number,
+    max: number,
     what: string,
     readonly retryAfterSeconds: number,
   ) {
-    super('tooFast', `That is over the limit of ${most.toLocaleString('en')} ${what}.`)
+    super('tooFast', `That is over the limit of ${max.toLocaleString('en')} ${what}.`)
   }
 }
 

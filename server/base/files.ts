@@ -22,16 +22,19 @@ export function contentOf(bytes: Uint8Array): Content {
   }
 }
 
-/** A file's text, or if it is longer than `most` bytes, the start of it. */
-export async function readStart(content: Content, most: number): Promise<{ text: string; isWhole: boolean }> {
+/** A file's text, or if it is longer than `maxBytes` bytes, the start of it. */
+export async function readStart(
+  content: Content,
+  maxBytes: number,
+): Promise<{ text: string; isWhole: boolean }> {
   const pieces: Uint8Array[] = []
   let size = 0
   for await (const piece of content()) {
     pieces.push(piece)
     size += piece.length
-    if (size > most) break
+    if (size > maxBytes) break
   }
-  return { text: decodeText(Buffer.concat(pieces, Math.min(size, most))), isWhole: size <= most }
+  return { text: decodeText(Buffer.concat(pieces, Math.min(size, maxBytes))), isWhole: size <= maxBytes }
 }
 
 /** The files in a folder and under it. Symbolic links are left out, as they are from a zip. */

@@ -3,7 +3,7 @@ import { once } from 'node:events'
 import http, { type IncomingMessage } from 'node:http'
 import https from 'node:https'
 import { isIP, type LookupFunction } from 'node:net'
-import type { OutsideRequest } from '../../protocol/formats/xml.ts'
+import type { OutboundRequest } from '../../protocol/formats/xml.ts'
 import { quote, Refusal } from '../../protocol/refusal.ts'
 import type { AllowedOrigins } from './allowed-origins.ts'
 import { readLimited } from './read-limited.ts'
@@ -29,8 +29,8 @@ export interface Fetched {
   bytes: Buffer
 }
 
-export interface Cap {
-  most: number
+export interface SizeCap {
+  maxBytes: number
   tooLarge: Refusal
 }
 
@@ -50,25 +50,25 @@ export class OutboundHttp {
   }
 
   /** Fetches a file, and refuses any answer but a good one. */
-  async get(url: string, cap: Cap): Promise<Fetched> {
+  async get(url: string, cap: SizeCap): Promise<Fetched> {
     const fetched = await this.fetch({ url, method: 'GET', headers: {} }, cap)
     if (fetched.status === 200) return fetched
     throw new Refusal('unreachable', `${quote(url, 200)} answered with status ${fetched.status}.`)
   }
 
-  async fetch(request: OutsideRequest, cap: Cap): Promise<Fetched> {
+  async fetch(request: OutboundRequest, cap: SizeCap): Promise<Fetched> {
     if (!URL.canParse(request.url)) throw new Refusal('malformed', `${quote(request.url, 200)} is not a URL.`)
-    return this.inTime(request.url, (signal) => this.follow(request, cap, signal))
+    return this.withTimeout(request.url, (signal) => this.follow(request, cap, signal))
   }
 
   /** Sends a request to this URL and no other, and returns the status of the answer, whose body is not read. */
-  deliver(request: OutsideRequest, cancel: AbortSignal): Promise<number> {
+  deliver(request: OutboundRequest, cancel: AbortSignal): Promise<number> {
     const work = async (signal: AbortSignal): Promise<number> => {
       const response = await this.send(new URL(request.url), request, signal)
       response.destroy()
       return response.statusCode ?? 0
     }
-    return this.inTime(request.url, work, cancel)
+    return this.withTimeout(request.url, work, cancel)
   }
 
   /** Refuses what can be refused without looking a name up. */
@@ -80,7 +80,7 @@ export class OutboundHttp {
   }
 
   /** Turns every failure into a refusal that names the host. */
-  private async inTime<Result>(
+  private async withTimeout<Result>(
     url: string,
     work: (signal: AbortSignal) => Promise<Result>,
     cancel?: AbortSignal,
@@ -106,8 +106,8 @@ export class OutboundHttp {
   }
 
   private async follow(
-    first: OutsideRequest,
-    { most, tooLarge }: Cap,
+    first: OutboundRequest,
+    { maxBytes, tooLarge }: SizeCap,
     signal: AbortSignal,
   ): Promise<Fetched> {
     let request = first
@@ -123,7 +123,7 @@ export class OutboundHttp {
           request = redirected(request, new URL(location, url), status)
           continue
         }
-        const bytes = await readLimited(response, Number(headers['content-length']), most, tooLarge)
+        const bytes = await readLimited(response, Number(headers['content-length']), maxBytes, tooLarge)
         return { url, status, headers: headers as Record<string, string>, bytes }
       } finally {
         response.destroy()
@@ -134,7 +134,7 @@ export class OutboundHttp {
 
   private async send(
     url: URL,
-    { method, headers, body }: OutsideRequest,
+    { method, headers, body }: OutboundRequest,
     signal: AbortSignal,
   ): Promise<IncomingMessage> {
     this.check(url)
@@ -186,7 +186,7 @@ export class OutboundHttp {
 }
 
 /** As browsers do it: most redirects turn into a GET, and credentials stay with their origin. */
-function redirected(request: OutsideRequest, to: URL, status: number): OutsideRequest {
+function redirected(request: OutboundRequest, to: URL, status: number): OutboundRequest {
   const headers = to.origin === new URL(request.url).origin ? request.headers : {}
   return status >= 307 ? { ...request, url: to.href, headers } : { url: to.href, method: 'GET', headers }
 }

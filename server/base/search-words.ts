@@ -32,7 +32,7 @@ const UNPLAIN = new RegExp(`[${Object.keys(PLAIN).join('')}]`, 'g')
 const MAX_TERM_LENGTH = 100
 
 /** A shorter word would begin too many others to be worth looking for as a beginning. */
-const LEAST_PREFIX_LENGTH = 3
+const MIN_PREFIX_LENGTH = 3
 
 export interface Word {
   term: string
@@ -72,7 +72,7 @@ export function phrasesOf(query: string): Phrase[] {
   for (const { term, start, end } of wordsOf(query)) {
     const isUnspaced = IS_UNSPACED.test(term)
     if (isUnspaced && start === runEnd) phrases.at(-1)?.terms.push(term)
-    else phrases.push({ terms: [term], isPrefix: !isUnspaced && term.length >= LEAST_PREFIX_LENGTH })
+    else phrases.push({ terms: [term], isPrefix: !isUnspaced && term.length >= MIN_PREFIX_LENGTH })
     runEnd = isUnspaced ? end : -1
   }
   return phrases

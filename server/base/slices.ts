@@ -4,10 +4,10 @@ import { setImmediate } from 'node:timers/promises'
 const SLICE_MS = 10
 
 /** Enough for another wave's delta to be read, judged, committed and sent. With nothing else to do, they take no time. */
-const TURNS_IN_A_REST = 5
+const LOOP_TURNS_PER_PAUSE = 5
 
 /** Rests follow one another, or one piece of long work would fill the rests of another. */
-let lastRest = Promise.resolve()
+let lastPause = Promise.resolve()
 
 /** A computation that yields wherever it can be put down. */
 export type Work<Result = void> = Generator<void, Result>
@@ -17,7 +17,7 @@ export async function inSlices<Result>(work: Work<Result>): Promise<Result> {
   for (let start = performance.now(); ; ) {
     const step = work.next()
     if (performance.now() - start >= SLICE_MS) {
-      await rest()
+      await yieldToOtherWaves()
       start = performance.now()
     }
     if (step.done) return step.value
@@ -35,18 +35,18 @@ export function atOnce<Result>(work: Work<Result>): Result {
  * For work that cannot be put down. If it has been long, the other waves catch up before more comes. Only the time until it
  * returns counts, since other waves' work runs while it awaits anything.
  */
-export async function uncut<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+export async function runUnsliced<Result>(work: () => Result | Promise<Result>): Promise<Result> {
   const start = performance.now()
   const outcome = work()
   const wasLong = performance.now() - start >= SLICE_MS
   const result = await outcome
-  if (wasLong) await rest()
+  if (wasLong) await yieldToOtherWaves()
   return result
 }
 
-export function rest(): Promise<void> {
-  lastRest = lastRest.then(async () => {
-    for (let turn = 0; turn < TURNS_IN_A_REST; turn++) await setImmediate()
+export function yieldToOtherWaves(): Promise<void> {
+  lastPause = lastPause.then(async () => {
+    for (let turn = 0; turn < LOOP_TURNS_PER_PAUSE; turn++) await setImmediate()
   })
-  return lastRest
+  return lastPause
 }

@@ -32,7 +32,7 @@ export async function openZip(bytes: Buffer, limits: Limits): Promise<Files> {
       ;(isLink ? links : files).set(path, () => unpack(bytes, zip, entry, path))
     }
   } catch (error) {
-    throw asDamage(error, 'its list of files cannot be read')
+    throw asDamagedZip(error, 'its list of files cannot be read')
   }
   for (const [path, content] of links) await checkLink(path, content)
   return withoutWrappingFolders(files)
@@ -78,9 +78,9 @@ async function* unpack(bytes: Buffer, zip: ZipFile, entry: Entry, path: string):
       checksum = crc32(piece, checksum)
       yield piece
     }
-    if (checksum !== entry.crc32) throw damage(`${quote(path)} fails its checksum`)
+    if (checksum !== entry.crc32) throw damagedZip(`${quote(path)} fails its checksum`)
   } catch (error) {
-    throw asDamage(error, `${quote(path)} cannot be unpacked`)
+    throw asDamagedZip(error, `${quote(path)} cannot be unpacked`)
   }
 }
 
@@ -91,16 +91,16 @@ async function piecesOf(bytes: Buffer, zip: ZipFile, entry: Entry): Promise<Asyn
   return contentOf(bytes.subarray(fileDataStart, fileDataStart + entry.uncompressedSize))()
 }
 
-function damage(cause: string): Refusal {
+function damagedZip(cause: string): Refusal {
   return new Refusal('malformed', `The zip is damaged: ${cause}. Download it or make it again.`)
 }
 
 /** What yauzl and zlib say is for programmers, so it comes after what it means. */
-function asDamage(error: unknown, meaning: string): Refusal {
+function asDamagedZip(error: unknown, meaning: string): Refusal {
   if (error instanceof Refusal) return error
   const detail = (error as Error).message.replace(/\.$/, '')
-  if (detail.startsWith('End of central directory')) return damage('it is cut short, or is no zip at all')
-  return damage(`${meaning} (${detail})`)
+  if (detail.startsWith('End of central directory')) return damagedZip('it is cut short, or is no zip at all')
+  return damagedZip(`${meaning} (${detail})`)
 }
 
 /** People zip a folder as often as its contents. */

@@ -50,7 +50,7 @@ export const AUDIT: Columns<AuditEntry> = {
 export function aligned(rows: Cell[][]): string {
   const texts = rows.map((row) => row.map((cell) => oneLine(String(cell ?? '-'))))
   const widths = texts[0]?.map((_, column) =>
-    texts.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0),
+    texts.reduce((max, row) => Math.max(max, row[column]?.length ?? 0), 0),
   )
   return texts
     .map((row) =>

@@ -23,14 +23,14 @@ import { openStore } from '../storage/open-store.ts'
 import { LOCATION } from '../storage/settings.ts'
 import type { Store } from '../storage/store.ts'
 import type { AdminJob } from '../storage/tables/admin/admin-jobs.ts'
-import type { Wanted } from '../storage/tables/admin/admin-stats.ts'
+import type { ListQuery } from '../storage/tables/admin/admin-stats.ts'
 import { AUDIT, aligned, type Columns, PACKAGES, PEOPLE, tableOf, WAVES } from './admin-lists.ts'
-import { seeThrough } from './run-admin-job.ts'
+import { runAdminJob } from './run-admin-job.ts'
 
 /** As the server prints it. Under another name for the same machine, a browser keeps other cookies. */
 const USUAL_ADDRESS = 'http://127.0.0.1:3000'
 
-interface Desk {
+interface CommandContext {
   store: Store
   admin: Administration
   read: Read
@@ -45,7 +45,7 @@ interface Desk {
 function command(
   usage: string,
   description: string,
-  work: (desk: Desk, argument: string) => Promise<string>,
+  work: (context: CommandContext, argument: string) => Promise<string>,
 ): Command {
   const [name, argument] = usage.split(' ')
   const self = addFlags(new Command(name).description(description), LOCATION)
@@ -61,8 +61,8 @@ function command(
       )
     }
     const store = await openStore(location, { alongside: true })
-    const settle: Desk['settle'] = async (job) => job && seeThrough(job, store, location)
-    const desk = {
+    const settle: CommandContext['settle'] = async (job) => job && runAdminJob(job, store, location)
+    const context = {
       store,
       admin: new Administration(store, null),
       read,
@@ -70,7 +70,7 @@ function command(
       options: self.opts(),
       settle,
     }
-    console.log(await work(desk, self.args[0] ?? '').finally(store.close))
+    console.log(await work(context, self.args[0] ?? '').finally(store.close))
   })
 }
 
@@ -78,7 +78,7 @@ function listing<Item>(
   usage: string,
   description: string,
   columns: Columns<Item>,
-  list: (store: Store, wanted: Wanted) => Promise<Listing<Item>>,
+  list: (store: Store, wanted: ListQuery) => Promise<Listing<Item>>,
 ): Command {
   return command(usage, description, async ({ store, options }, q) => {
     const items: Item[] = []
@@ -95,27 +95,27 @@ function listing<Item>(
 function aboutPerson(
   name: string,
   description: string,
-  work: (desk: Desk, id: string) => Promise<string>,
+  work: (context: CommandContext, id: string) => Promise<string>,
 ): Command {
-  return command(`${name} <person>`, description, async (desk, given) => {
-    const ids = given.includes('@') ? await desk.store.identities.withEmail(given) : [given]
+  return command(`${name} <person>`, description, async (context, given) => {
+    const ids = given.includes('@') ? await context.store.identities.withEmail(given) : [given]
     const [id] = ids
     if (ids.length > 1)
       throw new Refusal(
         'conflict',
         `Several people have that email, so give one of their ids: ${ids.join(', ')}.`,
       )
-    const looks = id && (await desk.store.people.looksOf(id))
-    if (!looks)
+    const profile = id && (await context.store.people.profileOf(id))
+    if (!profile)
       throw new Refusal(
         'missing',
         `Nobody has the id or verified email ${quote(given, 80)}. "wavehost admin people" lists them.`,
       )
-    return `${quote(looks.name, MAX_NAME_LENGTH)} (${id}) ${await work(desk, id)}.`
+    return `${quote(profile.name, MAX_NAME_LENGTH)} (${id}) ${await work(context, id)}.`
   })
 }
 
-function confirm({ options }: Desk, consequence: string): void {
+function confirm({ options }: CommandContext, consequence: string): void {
   if (!options.yes)
     throw new StartupError(`${consequence} Nothing has been deleted yet: add --yes to go ahead.`)
 }
@@ -124,7 +124,7 @@ function orDefault(parse: (text: string) => number | undefined): (text: string) 
   return (text) => (text === 'default' ? null : parse(text))
 }
 
-async function createAdmin({ store, admin, read }: Desk, name: string): Promise<string> {
+async function createAdmin({ store, admin, read }: CommandContext, name: string): Promise<string> {
   const base = read('public-url', 'an http or https URL', parseUrl)?.href ?? USUAL_ADDRESS
   const { id } = await store.people.create(parse(lineOfText(MAX_NAME_LENGTH), name, 'The name'))
   await admin.setAdmin(id, true)
@@ -191,14 +191,14 @@ export function adminCommands(): Command[] {
     })
       .option('--waves <number>', 'how many waves they may own, or default')
       .option('--storage <size>', 'how much they may upload in all, or default'),
-    aboutPerson('delete', 'delete someone’s data', async (desk, id) => {
-      confirm(desk, WHAT_DELETION_DOES)
-      await desk.settle(await desk.admin.deletePerson(id))
+    aboutPerson('delete', 'delete someone’s data', async (context, id) => {
+      confirm(context, WHAT_DELETION_DOES)
+      await context.settle(await context.admin.deletePerson(id))
       return 'has been deleted'
     }).option('--yes', 'go ahead'),
-    command('delete-wave <id>', 'delete a wave', async (desk, id) => {
-      confirm(desk, 'The wave goes for good, for everyone, with its history and files.')
-      await desk.settle(await desk.admin.deleteWave(id))
+    command('delete-wave <id>', 'delete a wave', async (context, id) => {
+      confirm(context, 'The wave goes for good, for everyone, with its history and files.')
+      await context.settle(await context.admin.deleteWave(id))
       return `The wave ${id} has been deleted.`
     }).option('--yes', 'go ahead'),
   ]

@@ -8,9 +8,9 @@ import { LOCATION } from '../storage/settings.ts'
 
 const SET_ASIDE = 'set aside the data that is there already'
 
-type Work = (location: Location, replace: boolean, file: string) => Promise<string>
+type DataOperation = (location: Location, replace: boolean, file: string) => Promise<string>
 
-function onData(command: Command, replacing: string, work: Work): Command {
+function onData(command: Command, replacing: string, work: DataOperation): Command {
   return addFlags(command, LOCATION)
     .option('--replace', replacing)
     .action(async () => {

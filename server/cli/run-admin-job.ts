@@ -11,9 +11,9 @@ import { FolderInUse } from '../storage/db/sqlite.ts'
 import { openStore } from '../storage/open-store.ts'
 import type { Store } from '../storage/store.ts'
 import type { AdminJob } from '../storage/tables/admin/admin-jobs.ts'
-import { ALONE } from '../sync/room/bus.ts'
+import { NO_BUS } from '../sync/room/bus.ts'
 
-const LOOK_MS = 100
+const POLL_MS = 100
 
 /** The server's limits are not known here, and none of them should keep anything from being deleted. */
 const NO_LIMITS = Object.fromEntries(
@@ -24,9 +24,9 @@ const NO_LIMITS = Object.fromEntries(
  * A server that holds a data folder is the only one who may change its waves, so the job is left to it for as long
  * as it runs. On PostgreSQL the command is one more node, and the others find its changes in the database.
  */
-export async function seeThrough(job: AdminJob, store: Store, location: Location): Promise<void> {
+export async function runAdminJob(job: AdminJob, store: Store, location: Location): Promise<void> {
   if (store.isShared) return runWithoutServer(job, store)
-  for (; ; await setTimeout(LOOK_MS)) {
+  for (; ; await setTimeout(POLL_MS)) {
     const left = await store.adminJobs.find(job.id)
     if (!left) return
     if (left.failed_at)
@@ -41,7 +41,7 @@ export async function seeThrough(job: AdminJob, store: Store, location: Location
 /** The waves without the rest of a server, which would listen on a port and deliver webhooks under the wrong settings. */
 async function runWithoutServer(job: AdminJob, store: Store): Promise<void> {
   const logger = pino({ base: undefined, level: 'warn' }, process.stderr)
-  const { rooms, eraser, indexer } = liveWaves(store, ALONE, {
+  const { rooms, eraser, indexer } = liveWaves(store, NO_BUS, {
     logger,
     limits: NO_LIMITS,
     rateLimits: false,

@@ -23,7 +23,7 @@ export function reconcilerJobs(store: Store, rooms: Rooms, endpoint: SyncEndpoin
       everyMs: 2000,
       warning: 'The other nodes could not be told who is online.',
       async run() {
-        for (const room of await rooms.loaded()) room.relay.sayWhoIsHere()
+        for (const room of await rooms.loaded()) room.relay.sendOnlineIds()
       },
     },
     {

@@ -2,7 +2,7 @@ import { Redis } from 'ioredis'
 import type { Logger } from 'pino'
 import { newId } from '../base/ids.ts'
 import { codeOf } from '../base/startup-error.ts'
-import type { Bus, Hear, ServerNews, WaveNews } from '../sync/room/bus.ts'
+import type { Bus, BusHandler, ServerBusMessage, WaveBusMessage } from '../sync/room/bus.ts'
 
 const RETRY_MS = 500
 
@@ -11,9 +11,9 @@ const MAX_UNANSWERED = 10_000
 
 const EVERYONE = 'all'
 
-interface Follower {
-  hear: Hear<never>
-  onListening?(): void
+interface Subscription {
+  handle: BusHandler<never>
+  onSubscribed?(): void
 }
 
 /** Redis pub/sub, with a channel for each wave. Nothing is stored there, so Redis needs no persistence. */
@@ -21,8 +21,8 @@ export class RedisBus implements Bus {
   private readonly node = newId()
   private readonly publisher: Redis
   private readonly subscriber: Redis
-  private readonly followers = new Map<string, Follower>()
-  private readonly serverNewsListeners: Array<Hear<ServerNews>> = []
+  private readonly subscriptions = new Map<string, Subscription>()
+  private readonly serverHandlers: Array<BusHandler<ServerBusMessage>> = []
   private unanswered = 0
 
   /** Channels ignore Redis's database number, so the server's id keeps two installations apart. */
@@ -52,11 +52,11 @@ export class RedisBus implements Bus {
     this.subscriber.on('ready', () => {
       if (hasWarned) logger.info(`Redis at ${url.host} can be reached again.`)
       hasWarned = false
-      for (const channel of this.followers.keys()) this.subscribe(channel)
+      for (const channel of this.subscriptions.keys()) this.subscribeToChannel(channel)
     })
     this.subscriber.on('message', (channel: string, text: string) => this.deliver(channel, text))
-    this.follow(EVERYONE, (news, node) => {
-      for (const hear of this.serverNewsListeners) hear(news, node)
+    this.subscribe(EVERYONE, (message, node) => {
+      for (const handle of this.serverHandlers) handle(message, node)
     })
   }
 
@@ -64,31 +64,33 @@ export class RedisBus implements Bus {
     return this.publisher.status === 'ready' && this.subscriber.status === 'ready'
   }
 
-  tell(topic: string, news: WaveNews | ServerNews): void {
+  send(topic: string, message: WaveBusMessage | ServerBusMessage): void {
     if (this.publisher.status !== 'ready' || this.unanswered >= MAX_UNANSWERED) return
     this.unanswered++
     const answered = (): number => this.unanswered--
-    this.publisher.publish(this.channelOf(topic), JSON.stringify([this.node, news])).then(answered, answered)
+    this.publisher
+      .publish(this.channelOf(topic), JSON.stringify([this.node, message]))
+      .then(answered, answered)
   }
 
-  tellAll(news: ServerNews): void {
-    this.tell(EVERYONE, news)
+  sendToAll(message: ServerBusMessage): void {
+    this.send(EVERYONE, message)
   }
 
-  follow(topic: string, hear: Hear<never>, onListening?: () => void): () => void {
+  subscribe(topic: string, handle: BusHandler<never>, onSubscribed?: () => void): () => void {
     const channel = this.channelOf(topic)
-    const follower = { hear, onListening }
-    this.followers.set(channel, follower)
-    this.subscribe(channel)
+    const subscription = { handle, onSubscribed }
+    this.subscriptions.set(channel, subscription)
+    this.subscribeToChannel(channel)
     return () => {
-      if (this.followers.get(channel) !== follower) return
-      this.followers.delete(channel)
+      if (this.subscriptions.get(channel) !== subscription) return
+      this.subscriptions.delete(channel)
       this.subscriber.unsubscribe(channel).catch(() => {})
     }
   }
 
-  followAll(hear: Hear<ServerNews>): void {
-    this.serverNewsListeners.push(hear)
+  subscribeToAll(handle: BusHandler<ServerBusMessage>): void {
+    this.serverHandlers.push(handle)
   }
 
   close(): void {
@@ -100,17 +102,17 @@ export class RedisBus implements Bus {
   }
 
   /** One that fails is made again when the connection is next ready. */
-  private subscribe(channel: string): void {
+  private subscribeToChannel(channel: string): void {
     this.subscriber.subscribe(channel).then(
-      () => this.followers.get(channel)?.onListening?.(),
+      () => this.subscriptions.get(channel)?.onSubscribed?.(),
       () => {},
     )
   }
 
   private deliver(channel: string, text: string): void {
     try {
-      const [node, news] = JSON.parse(text) as [string, never]
-      if (node !== this.node) this.followers.get(channel)?.hear(news, node)
+      const [node, message] = JSON.parse(text) as [string, never]
+      if (node !== this.node) this.subscriptions.get(channel)?.handle(message, node)
     } catch {
       this.logger.warn('News from another node could not be read, and was dropped.')
     }

@@ -89,7 +89,7 @@ export class SharedLog implements Ordering {
   }
 
   private finish(waves: Waiting[], heads: Map<string, Head>): void {
-    for (const [waveId, head] of heads) this.bus.tell(waveId, { type: 'changed', head })
+    for (const [waveId, head] of heads) this.bus.send(waveId, { type: 'changed', head })
     for (const wave of waves) wave.resolve()
   }
 }

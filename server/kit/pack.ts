@@ -33,8 +33,8 @@ async function zipOf(files: Files): Promise<Buffer> {
 /** Checks a gadget as a server with the default limits would, and then for files that its page lacks. */
 export async function pack(project: Project): Promise<Packed> {
   const files = await filesOfProject(project)
-  const means = { limits: DEFAULT_LIMITS, outbound: new OutboundHttp(new AllowedOrigins([])) }
-  const manifest = await manifestOf(new Map(files), { name: nameOf(project), entry: project.entry }, means)
+  const parts = { limits: DEFAULT_LIMITS, outbound: new OutboundHttp(new AllowedOrigins([])) }
+  const manifest = await manifestOf(new Map(files), { name: nameOf(project), entry: project.entry }, parts)
   const format = formatOf(manifest)
   const flaws = await format.findFlaws(files, manifest)
   const fatal = flaws.filter(({ isFatal }) => isFatal)

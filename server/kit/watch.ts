@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path'
 import { isFolder, isForPackage, type Project } from './project.ts'
 
 /** Editors save in several steps. */
-const QUIET_MS = 25
+const DEBOUNCE_MS = 25
 
 /** Node's own recursive watch would also walk node_modules. */
 async function foldersUnder(folder: string): Promise<string[]> {
@@ -30,7 +30,7 @@ export async function watchProject(
     const matters = only ? name === only : isForPackage(name ?? '') || name === 'package-lock.json'
     if (!matters || isQueued) return
     clearTimeout(timer)
-    timer = setTimeout(queue, QUIET_MS)
+    timer = setTimeout(queue, DEBOUNCE_MS)
   }
   function queue(): void {
     isQueued = true

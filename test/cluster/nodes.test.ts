@@ -11,11 +11,11 @@ import { query } from '../support/services.ts'
 async function twoNodes(flags = undefined) {
   const nodes = await cluster({ flags })
   const [here, there] = nodes.nodes
-  const scene = await party({ server: here })
-  const far = { ...scene.wave, server: there }
+  const setup = await party({ server: here })
+  const far = { ...setup.wave, server: there }
   const ask = (who, method, path, body = undefined) => call(there, method, path, { token: who.token, body })
   const page = (wave, who) => rawClient(wave, who, { query: `token=${who.token}&notices=1` })
-  return { ...nodes, ...scene, there, far, ask, page }
+  return { ...nodes, ...setup, there, far, ask, page }
 }
 
 const told = (client, type) => client.notices.filter((notice) => notice.type === type)

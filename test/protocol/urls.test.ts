@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { toLocalUrl, toOutsideUrl } from '../../protocol/local-urls.ts'
+import { toExternalUrl, toLocalUrl } from '../../protocol/local-urls.ts'
 import { rewriteHtml } from '../../protocol/markup-urls.ts'
 
 const ROOT = '/club/gadgets/abc/'
@@ -22,8 +22,8 @@ test.each([
 
 test('a local URL leads back to the one it stands for', () => {
   const url = 'https://dead.test/a.png?v=2'
-  expect(toOutsideUrl(`http://server${toLocalUrl(url, ROOT, PAGE)}`, ROOT)).toBe(url)
-  expect(toOutsideUrl(`${ROOT}a.png`, ROOT)).toBeUndefined()
+  expect(toExternalUrl(`http://server${toLocalUrl(url, ROOT, PAGE)}`, ROOT)).toBe(url)
+  expect(toExternalUrl(`${ROOT}a.png`, ROOT)).toBeUndefined()
 })
 
 test.each([

@@ -1,14 +1,14 @@
 import { expect, test, vi } from 'vitest'
-import { uncut } from '../../server/base/slices.ts'
+import { runUnsliced } from '../../server/base/slices.ts'
 
-test('long work is followed by a rest, and short work that awaits beside it is not', async () => {
+test('long work is followed by a pause, and short work that awaits beside it is not', async () => {
   let now = 0
   vi.spyOn(performance, 'now').mockImplementation(() => now)
   const events = []
   setImmediate(() => events.push('a turn of the loop'))
   await Promise.all([
-    uncut(async () => {}).then(() => events.push('short')),
-    uncut(() => {
+    runUnsliced(async () => {}).then(() => events.push('short')),
+    runUnsliced(() => {
       now += 50
     }).then(() => events.push('long')),
   ])

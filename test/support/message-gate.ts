@@ -2,7 +2,7 @@
 import { expect } from 'vitest'
 import * as Y from 'yjs'
 import { Refusal } from '../../protocol/refusal.ts'
-import { bodyOf, withoutTidying } from '../../protocol/rich-text/reading.ts'
+import { bodyOf, withoutFormatCleanup } from '../../protocol/rich-text/reading.ts'
 import { WaveDocument } from '../../server/sync/document/wave-document.ts'
 import { Batch } from '../../server/sync/gate/batch.ts'
 import { Claims } from '../../server/sync/gate/claims.ts'
@@ -34,8 +34,8 @@ export const bodiesIn = (doc) => MESSAGES.map((id) => bodyOf(fragmentIn(doc, id)
 export function gatedWave(limits, body) {
   const document = new WaveDocument()
   const claims = new Claims()
-  const logDoc = withoutTidying(new Y.Doc())
-  const broadcastDoc = withoutTidying(new Y.Doc())
+  const logDoc = withoutFormatCleanup(new Y.Doc())
+  const broadcastDoc = withoutFormatCleanup(new Y.Doc())
   const log = []
   let batch = new Batch(document, claims, limits)
 

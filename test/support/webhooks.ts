@@ -3,7 +3,7 @@ import { createServer } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { Webhook } from 'standardwebhooks'
 import { onTestFinished } from 'vitest'
-import { PACE } from '../../server/features/robots/settings.ts'
+import { WEBHOOK_TIMING } from '../../server/features/robots/settings.ts'
 import { call } from './people.ts'
 
 /** An HTTP server that records webhooks. Its status is what `answer` returns, or resolves to. */
@@ -25,11 +25,11 @@ export async function webhookReceiver() {
 export const hang = () => new Promise(() => {})
 
 /** Server options that allow webhooks to these sites, with short delays between polls and retries. */
-export function allowWebhooksTo(sites, pace = {}) {
+export function allowWebhooksTo(sites, timing = {}) {
   return {
     robots: {
       webhookOrigins: sites.map(({ url }) => url),
-      pace: { ...PACE, poll: 15, rest: 0, firstRetry: 10, longestRetry: 40, ...pace },
+      timing: { ...WEBHOOK_TIMING, poll: 15, pause: 0, firstRetry: 10, maxRetry: 40, ...timing },
     },
   }
 }

@@ -4,7 +4,7 @@
 import { batch, computed, signal } from '@preact/signals'
 import { render, type VNode } from 'preact'
 import { type Row, threaded } from '../../../protocol/posts.ts'
-import type { Setting } from '../../../protocol/rich-text/markup.ts'
+import type { RenderLookups } from '../../../protocol/rich-text/markup.ts'
 import type { Published } from '../../../protocol/routes/publishing.ts'
 import { ApiError, api, messageOf, setBaseUrl } from '../../client/api.ts'
 import { PeopleDirectory } from '../../client/people-directory.ts'
@@ -28,7 +28,7 @@ const source = new ReadOnlySource(
   signal({ id: 'visitor', name: 'Visitor', avatar: 'data:,', role: 'viewer' }),
   false,
 )
-const setting: Setting = { nameOf: (id) => directory.peek().nameOf(id), urlOf: () => undefined }
+const lookups: RenderLookups = { nameOf: (id) => directory.peek().nameOf(id), urlOf: () => undefined }
 
 let shownJson = ''
 
@@ -71,7 +71,7 @@ function draw({ id, post }: Row): VNode {
   if (!body) return <GoneCard post={post} />
   return (
     <MessageCard post={post} directory={directory.peek()}>
-      <RichText body={body} setting={setting} />
+      <RichText body={body} lookups={lookups} />
     </MessageCard>
   )
 }

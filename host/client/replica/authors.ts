@@ -1,4 +1,4 @@
-import { type ClientIds, grouped } from '../../../protocol/authors.ts'
+import { type ClientIds, groupClientIds } from '../../../protocol/authors.ts'
 
 /** Maps a wave's Yjs client ids to participants, from the server's notices. This device's own ids are the viewer's. */
 export class ClientAuthors {
@@ -10,7 +10,7 @@ export class ClientAuthors {
   ) {}
 
   get known(): ClientIds {
-    return grouped(this.owners)
+    return groupClientIds(this.owners)
   }
 
   add(clientIds: ClientIds): void {

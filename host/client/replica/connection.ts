@@ -1,7 +1,7 @@
 import { batch, signal } from '@preact/signals-core'
 import * as Y from 'yjs'
 import type { Notice } from '../../../protocol/outline.ts'
-import { withoutTidying } from '../../../protocol/rich-text/reading.ts'
+import { withoutFormatCleanup } from '../../../protocol/rich-text/reading.ts'
 import { type Frame, TRY_AGAIN_LATER } from '../../../protocol/wire.ts'
 import { Retry } from '../retry.ts'
 import type { Transport } from '../transport.ts'
@@ -10,7 +10,7 @@ import { Presence } from './presence.ts'
 import { WaveSocket } from './wave-socket.ts'
 
 export function newDocument(): Y.Doc {
-  return withoutTidying(new Y.Doc())
+  return withoutFormatCleanup(new Y.Doc())
 }
 
 export interface ConnectionEvents {

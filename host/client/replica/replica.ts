@@ -10,10 +10,10 @@ import { closeCodeOf } from '../../../protocol/refusal.ts'
 import {
   checkChanges,
   type Delta,
+  type DeltaWithAuthors,
   type Entry,
   noSuchInstance,
   rootOf,
-  type SignedDelta,
   wellFormed,
 } from '../../../protocol/state.ts'
 import { deviceDatabase } from '../device-database.ts'
@@ -206,7 +206,7 @@ export class Replica {
     return entriesOf(this.doc.getMap(rootOf(instanceId)), this.authors.holderOf)
   }
 
-  watch(instanceId: string, listener: (changes: SignedDelta) => void): () => void {
+  watch(instanceId: string, listener: (changes: DeltaWithAuthors) => void): () => void {
     const options = { isComplete: () => this.connection.isLive, holderOf: this.authors.holderOf }
     const feed = new StateFeed(this.doc, instanceId, options, listener)
     this.feeds.add(feed)

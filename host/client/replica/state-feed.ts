@@ -1,6 +1,6 @@
 import type * as Y from 'yjs'
-import { entriesOf, type HolderOf, signed } from '../../../protocol/authors.ts'
-import { rootOf, type SignedDelta } from '../../../protocol/state.ts'
+import { entriesOf, type HolderOf, withAuthors } from '../../../protocol/authors.ts'
+import { type DeltaWithAuthors, rootOf } from '../../../protocol/state.ts'
 
 export interface StateFeedOptions {
   /** While this is false a download is under way, and the document may hold only part of a delta. */
@@ -11,7 +11,7 @@ export interface StateFeedOptions {
 /** Tells one listener how an instance's state changes, even when the document under it is replaced. */
 export class StateFeed {
   /** The state as the listener knows it. */
-  private readonly known: Map<string, SignedDelta[number]>
+  private readonly known: Map<string, DeltaWithAuthors[number]>
   private readonly deferred = new Set<string>()
   private map: Y.Map<unknown>
 
@@ -19,7 +19,7 @@ export class StateFeed {
     doc: Y.Doc,
     private readonly instanceId: string,
     private readonly options: StateFeedOptions,
-    private readonly listener: (changes: SignedDelta) => void,
+    private readonly listener: (changes: DeltaWithAuthors) => void,
   ) {
     this.map = doc.getMap(rootOf(instanceId))
     this.known = new Map(entriesOf(this.map, options.holderOf).map((entry) => [entry[0], entry]))
@@ -53,7 +53,7 @@ export class StateFeed {
   }
 
   private report(keys: Iterable<string>): void {
-    const changes = signed(this.map, keys, this.options.holderOf).filter(([key, value, author]) => {
+    const changes = withAuthors(this.map, keys, this.options.holderOf).filter(([key, value, author]) => {
       const [, knownValue = null, knownAuthor] = this.known.get(key) ?? []
       return value !== knownValue || author !== knownAuthor
     })

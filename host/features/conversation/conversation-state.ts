@@ -1,7 +1,7 @@
 import { computed, type ReadonlySignal, signal } from '@preact/signals'
 import type { Instance } from '../../../protocol/outline.ts'
 import { MAX_REPLY_DEPTH, objectionToEdit, type Post, type Row, threaded } from '../../../protocol/posts.ts'
-import type { Setting } from '../../../protocol/rich-text/markup.ts'
+import type { RenderLookups } from '../../../protocol/rich-text/markup.ts'
 import { atLeast } from '../../../protocol/roles.ts'
 import { pathOf } from '../../client/api.ts'
 import type { Draft } from '../../client/device-records.ts'
@@ -40,7 +40,7 @@ export class ConversationState implements EditorContext {
   readonly target = signal<string | undefined>(location.hash.slice(1) || undefined)
   /** The labels of the posts that were unread during this visit. A post keeps its label after it has been read. */
   readonly unreadLabels = new Map<string, string>()
-  readonly setting: Setting
+  readonly lookups: RenderLookups
 
   readonly instances = computed(
     (): ReadonlyMap<string, Instance> =>
@@ -91,7 +91,7 @@ export class ConversationState implements EditorContext {
   constructor(readonly replica: Replica) {
     this.unread = new Unread(replica.waveId, replica.viewerId)
     replica.onNotice = (notice) => this.unread.receive(notice)
-    this.setting = {
+    this.lookups = {
       nameOf: (id) => replica.directory.peek().nameOf(id),
       urlOf: (id) =>
         id

@@ -38,7 +38,7 @@ function PlainField({
 
   return (
     <div class="editor">
-      {earlier.length > 0 && <RichText body={earlier} setting={conversation.setting} />}
+      {earlier.length > 0 && <RichText body={earlier} lookups={conversation.lookups} />}
       <textarea
         ref={ref}
         class="rich-text"
@@ -152,7 +152,7 @@ export function DraftCard({ conversation, draft, row }: DraftProps & { row: Row 
       tags={<span class="tag">{note}</span>}
     >
       {isSending ? (
-        <RichText body={draft.body} setting={conversation.setting} />
+        <RichText body={draft.body} lookups={conversation.lookups} />
       ) : (
         <Composer conversation={conversation} draft={draft} />
       )}

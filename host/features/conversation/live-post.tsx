@@ -55,7 +55,7 @@ function MessageBody({ conversation, row }: PostProps): VNode {
   return (
     <RichText
       body={content.bodyOf(row.id).value}
-      setting={conversation.setting}
+      lookups={conversation.lookups}
       onCheck={conversation.mayEdit(row.post) ? check : undefined}
     />
   )

@@ -1,17 +1,17 @@
 import { type ComponentChild, h, type VNode } from 'preact'
-import { draw, type Setting } from '../../../protocol/rich-text/markup.ts'
+import { type RenderLookups, renderNodes } from '../../../protocol/rich-text/markup.ts'
 import { nodesIn, plainText } from '../../../protocol/rich-text/reading.ts'
 import type { Body, RichNode } from '../../../protocol/rich-text/vocabulary.ts'
 
 interface RichTextProps {
   body: Body
-  setting: Setting
+  lookups: RenderLookups
   /** Lets the reader tick boxes. `item` is the index among all list items of the message, in reading order. */
   onCheck?(item: number, isChecked: boolean): void
 }
 
 /** Renders a message without the editor. It never changes the document. */
-export function RichText({ body, setting, onCheck }: RichTextProps): VNode {
+export function RichText({ body, lookups, onCheck }: RichTextProps): VNode {
   function checkBox(item: RichNode): VNode {
     const position = (): number => [...nodesIn(body)].filter(({ type }) => type === 'list_item').indexOf(item)
     return (
@@ -25,7 +25,7 @@ export function RichText({ body, setting, onCheck }: RichTextProps): VNode {
     )
   }
 
-  const content = draw<ComponentChild>(body, setting, {
+  const content = renderNodes<ComponentChild>(body, lookups, {
     text: (text) => text,
     element(tag, attributes, children, node) {
       if ('data-checked' in attributes) return h(tag, attributes, checkBox(node), h('div', null, ...children))

@@ -7,7 +7,7 @@ import {
   Schema,
   type TagParseRule,
 } from 'prosemirror-model'
-import { markupOfMark, markupOfNode, type Setting } from '../../../protocol/rich-text/markup.ts'
+import { markupOfMark, markupOfNode, type RenderLookups } from '../../../protocol/rich-text/markup.ts'
 import {
   attributesOf,
   isSafeLink,
@@ -135,7 +135,7 @@ const MARK_SPECS: Record<MarkName, MarkSpec> = {
   code: { code: true, parseDOM: [{ tag: 'code, kbd, tt' }] },
 }
 
-export function createSchema(setting: Setting): Schema {
+export function createSchema(lookups: RenderLookups): Schema {
   const nodes = Object.entries<NodeRule>(NODES).map(
     ([type, { is, holds, attrs = {} }]): [string, NodeSpec] => [
       type,
@@ -148,7 +148,7 @@ export function createSchema(setting: Setting): Schema {
         ),
         // y-prosemirror throws, and stops syncing, when someone else deletes a selected node.
         selectable: false,
-        toDOM: (node) => markupOfNode({ type, attrs: node.attrs }, setting) as DOMOutputSpec,
+        toDOM: (node) => markupOfNode({ type, attrs: node.attrs }, lookups) as DOMOutputSpec,
         ...NODE_SPECS[type as NodeName],
       },
     ],

@@ -50,7 +50,7 @@ export function createView(
   { context, id, content, keys, onFiles, onRefusal, onUpdate }: ViewOptions,
 ): EditorView {
   const { replica } = context
-  const schema = createSchema(context.setting)
+  const schema = createSchema(context.lookups)
   const fragment = 'fragment' in content ? content.fragment : new Y.Doc().getXmlFragment()
   if ('initial' in content) {
     prosemirrorToYXmlFragment(schema.nodeFromJSON({ type: 'doc', content: content.initial }), fragment)

@@ -127,7 +127,7 @@ function PastMessage(props: PastProps): VNode {
       actions={<Actions {...props} postVersion={postVersion} />}
     >
       <Banner>{error}</Banner>
-      <RichText body={content ?? []} setting={conversation.setting} />
+      <RichText body={content ?? []} lookups={conversation.lookups} />
     </MessageCard>
   )
 }

@@ -11,9 +11,9 @@ export const UPDATE_RULES: WriteRule[] = [
 
 const UPDATE_KEY = /^update:[^:]*:(\d{0,15})/
 
-const MAX_NEWS_LENGTH = 200
+const MAX_METADATA_LENGTH = 200
 const MAX_HREF_LENGTH = 2000
-const MAY_HOLD_NEWS = /"(info|summary|document|notify)"/
+const MAY_HOLD_METADATA = /"(info|summary|document|notify)"/
 
 /** `clock` is a logical clock above the number of updates that the sender had seen, so an update sorts after those. */
 export function updateKey(senderId: string, clock: number, unique: string): string {
@@ -50,7 +50,7 @@ export function parseUpdate(json: string): Record<string, unknown> | undefined {
 }
 
 /** The fields of an update that are shown to people, as opposed to its payload for the app. */
-export interface News {
+export interface UpdateMetadata {
   info?: string
   summary?: string
   document?: string
@@ -62,14 +62,14 @@ export interface News {
 function lineOf(text: unknown): string | undefined {
   if (typeof text !== 'string') return undefined
   const line = text
-    .slice(0, 2 * MAX_NEWS_LENGTH)
+    .slice(0, 2 * MAX_METADATA_LENGTH)
     .replace(/[\p{Cc}\p{Surrogate}\u2028-\u202e\u2066-\u2069]+/gu, ' ')
-  return [...line.trim()].slice(0, MAX_NEWS_LENGTH).join('')
+  return [...line.trim()].slice(0, MAX_METADATA_LENGTH).join('')
 }
 
 /** Most updates have none of these fields, so a quick pattern test avoids parsing them. */
-export function newsIn(json: string): News | undefined {
-  const update = MAY_HOLD_NEWS.test(json) && parseUpdate(json)
+export function metadataIn(json: string): UpdateMetadata | undefined {
+  const update = MAY_HOLD_METADATA.test(json) && parseUpdate(json)
   if (!update) return undefined
   const { href } = update
   const notify: Record<string, unknown> = Object(update.notify)

@@ -16,7 +16,7 @@ export interface JobParts {
 const NO_NAME = 'Deleted person'
 
 /** Closes a blocked person's sockets. Their robots lose their tokens, which also stops their webhooks. */
-export async function shutOut({ store, rooms }: JobParts, id: string): Promise<void> {
+export async function signOutBlocked({ store, rooms }: JobParts, id: string): Promise<void> {
   await rooms.signOut((await store.sessions.of(id)).map((session) => session.id))
   const robots = (await store.robots.makerOf(id)) ? [id] : await store.personalData.robotsOf(id)
   for (const robot of robots) await rooms.signOut(await store.sessions.end(robot, 'all'))
@@ -26,7 +26,7 @@ export async function shutOut({ store, rooms }: JobParts, id: string): Promise<v
 export async function deletePerson(parts: JobParts, personId: string): Promise<void> {
   const { store, rooms } = parts
   const { personalData } = store
-  await shutOut(parts, personId)
+  await signOutBlocked(parts, personId)
   const ids = [
     ...(await personalData.robotsOf(personId)),
     ...(await personalData.mergedGuestsOf(personId)),
@@ -36,7 +36,7 @@ export async function deletePerson(parts: JobParts, personId: string): Promise<v
     await store.accountStatuses.set(id, { is_blocked: 1, is_deleted: 1 })
     await store.people.change(id, { name: NO_NAME, picture: null })
     for (const waveId of await personalData.wavesOf(id)) {
-      if (await store.waves.heirIn(waveId, personId)) {
+      if (await store.waves.nextOwnerOf(waveId, personId)) {
         await rooms.use(waveId, (room) => eraseFrom(parts, room, id))
         await rooms.changeRoster(waveId, ({ waves }) => waves.withdraw(waveId, id))
       } else {

@@ -3,12 +3,12 @@ import type { AdminJobKind } from '../../storage/schema/admin.ts'
 import type { AdminJob } from '../../storage/tables/admin/admin-jobs.ts'
 import { deleteWave } from '../waves/index.ts'
 import type { JobParts } from './delete-person.ts'
-import { deletePerson, shutOut } from './delete-person.ts'
+import { deletePerson, signOutBlocked } from './delete-person.ts'
 
 const RETRY_MS = 60_000
 
 const WORK: Record<AdminJobKind, (parts: JobParts, subject: string) => Promise<void>> = {
-  'sign-out': shutOut,
+  'sign-out': signOutBlocked,
   'delete-person': deletePerson,
   'delete-wave': deleteWave,
   async 'refresh-package'({ store, rooms }, id) {

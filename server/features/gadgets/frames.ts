@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import type { Request } from 'express'
 import { Router } from 'express'
 import type { FormatDetails } from '../../../protocol/formats/index.ts'
-import type { OutsideAnswer, OutsideRequest } from '../../../protocol/formats/xml.ts'
+import type { OutboundRequest, OutboundResponse } from '../../../protocol/formats/xml.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import type { Credentials } from '../../auth/credentials.ts'
 import { OPEN_TO_FRAMES } from '../../http/open-to-frames.ts'
@@ -40,7 +40,7 @@ export class Frames {
   }
 
   /** Makes an HTTP request on an instance's behalf. */
-  async makeRequest(waveId: string, instanceId: string, request: OutsideRequest): Promise<OutsideAnswer> {
+  async makeRequest(waveId: string, instanceId: string, request: OutboundRequest): Promise<OutboundResponse> {
     const { store, rooms } = this.parts
     const instance = await rooms.use(waveId, ({ roster }) => roster.instance(instanceId))
     if (await store.packages.isBlocked(instance.gadget)) throw blockedPackage()

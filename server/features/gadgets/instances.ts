@@ -4,7 +4,7 @@ import type { InstanceChange, NewInstance } from '../../../protocol/routes/gadge
 import { newId } from '../../base/ids.ts'
 import type { WaveMember } from '../../http/route.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
-import { visitInstance } from '../rounds/index.ts'
+import { inInstance } from '../rounds/index.ts'
 import type { Library } from './library.ts'
 import { repackage } from './repackage.ts'
 
@@ -40,17 +40,17 @@ export function changeInstance(
 ): Promise<void> {
   const { waveId } = member
   const { gadget, acceptNetwork } = change
-  return visitInstance(rooms, member, instanceId, async (visit) => {
-    const instance = visit.room.roster.instance(instanceId)
+  return inInstance(rooms, member, instanceId, async (context) => {
+    const instance = context.room.roster.instance(instanceId)
     const next = await library.find(gadget ?? instance.gadget)
-    if (next.id !== instance.gadget) return repackage(visit, next, await library.formatOf(next), change)
+    if (next.id !== instance.gadget) return repackage(context, next, await library.formatOf(next), change)
     if (acceptNetwork !== undefined)
       await rooms.changeRoster(waveId, (store) => store.instances.setNetwork(waveId, instance, acceptNetwork))
   })
 }
 
 export function removeInstance(rooms: Rooms, member: WaveMember, instanceId: string): Promise<void> {
-  return visitInstance(rooms, member, instanceId, ({ room }) =>
+  return inInstance(rooms, member, instanceId, ({ room }) =>
     room.transact(member.id, () => ({
       proposals: [{ type: 'remove', id: instanceId }],
       writeTables: (store) => store.instances.remove(room.waveId, instanceId),

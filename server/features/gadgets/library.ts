@@ -64,7 +64,7 @@ export class Library {
   }
 
   async download(address: string, entry: string | undefined): Promise<Package> {
-    const cap = { most: this.limits.package, tooLarge: overLimit(this.limits, 'package') }
+    const cap = { maxBytes: this.limits.package, tooLarge: overLimit(this.limits, 'package') }
     const { url, bytes } = await this.outbound.get(address, cap)
     return this.unpack({ name: nameOfDownload(url, bytes), bytes, entry, origin: url.origin })
   }

@@ -7,7 +7,7 @@ import { isRoundKey } from '../../../protocol/rounds.ts'
 import type { GadgetInfo, InstanceChange, PackageChanges } from '../../../protocol/routes/gadgets.ts'
 import type { WriteRule } from '../../../protocol/write-rules.ts'
 import { belongsTo, ruleFor } from '../../../protocol/write-rules.ts'
-import type { InstanceVisit } from '../rounds/index.ts'
+import type { InstanceContext } from '../rounds/index.ts'
 import { checkNoRoundIsOpen, deleteSealedAnswers } from '../rounds/index.ts'
 import type { GadgetFormat } from './formats/format.ts'
 import { formatOf } from './formats/index.ts'
@@ -16,7 +16,7 @@ import { formatOf } from './formats/index.ts'
  * Keys that these rules give to one participant, and that someone else wrote. If they were kept, a detour through a
  * package with no rules would be a way to forge a vote.
  */
-function forgedKeys({ room, instanceId }: InstanceVisit, rules: WriteRule[]): string[] {
+function forgedKeys({ room, instanceId }: InstanceContext, rules: WriteRule[]): string[] {
   return room.committed
     .entriesOf(instanceId)
     .filter(([key]) => !isRoundKey(key) && ruleFor(key, rules)?.writers === 'participant')
@@ -52,20 +52,20 @@ function checkConsent(changes: PackageChanges, role: Role, isConfirmed = false):
 
 /** The new rules and the deletion of forged keys are one transaction, so neither is ever stored without the other. */
 export function repackage(
-  visit: InstanceVisit,
+  context: InstanceContext,
   next: GadgetInfo,
   nextFormat: GadgetFormat,
   { confirm, acceptNetwork }: InstanceChange,
 ): Promise<void> {
-  const { room, instanceId, participantId } = visit
+  const { room, instanceId, participantId } = context
   return room.transact(participantId, () => {
     // The new code would be shown each viewer's sealed answer.
-    checkNoRoundIsOpen(visit)
+    checkNoRoundIsOpen(context)
     const current = room.roster.instance(instanceId)
     checkFormatsFit(formatOf(current), nextFormat)
     const writeRules = difference(current.writeRules, next.writeRules)
     const network = difference(current.network.toSorted(), next.network.toSorted())
-    const forged = writeRules ? forgedKeys(visit, next.writeRules) : []
+    const forged = writeRules ? forgedKeys(context, next.writeRules) : []
     const { role } = room.roster.participant(participantId)
     checkConsent({ writeRules, network, dropped: forged.length }, role, confirm)
 
@@ -78,7 +78,7 @@ export function repackage(
         { type: 'amendment', instanceId, delta: forged.map((key) => [key, null]) },
       ],
       async writeTables(store) {
-        await deleteSealedAnswers(store, visit)
+        await deleteSealedAnswers(store, context)
         await store.instances.pin(room.waveId, instanceId, {
           gadget: next.id,
           title: next.title,

@@ -1,16 +1,16 @@
 import type { Id, Span } from '../../sync/document/update.ts'
 
 /** For one client: where each stretch of its clocks starts, as it was and as it is here. The last is the end of both. */
-type Stretches = { was: number[]; is: number[] }
+type ClockRanges = { was: number[]; is: number[] }
 
-export type SavedClocks = Array<[client: number, Stretches]>
+export type SavedClocks = Array<[client: number, ClockRanges]>
 
 /**
  * Renumbers the clocks that writers spent on one post, so that they have no gaps. Yjs then merges a run of typing into
  * one item, however often its writer turned to other posts in between. Order depends on client ids alone, and stays.
  */
 export class DenseClocks {
-  private readonly clients: Map<number, Stretches>
+  private readonly clients: Map<number, ClockRanges>
 
   constructor(saved: SavedClocks = []) {
     this.clients = new Map(saved)
@@ -22,22 +22,22 @@ export class DenseClocks {
 
   /** Takes in a client's next write, and returns its new clock. */
   add({ client, clock, length }: Span): number {
-    const stretches = this.clients.get(client) ?? { was: [clock], is: [0] }
-    this.clients.set(client, stretches)
-    const wasEnd = stretches.was.pop()
-    const end = stretches.is.pop() as number
+    const ranges = this.clients.get(client) ?? { was: [clock], is: [0] }
+    this.clients.set(client, ranges)
+    const wasEnd = ranges.was.pop()
+    const end = ranges.is.pop() as number
     if (clock !== wasEnd || end === 0) {
-      stretches.was.push(clock)
-      stretches.is.push(end)
+      ranges.was.push(clock)
+      ranges.is.push(end)
     }
-    stretches.was.push(clock + length)
-    stretches.is.push(end + length)
+    ranges.was.push(clock + length)
+    ranges.is.push(end + length)
     return end
   }
 
   /** The id must lie in a write that has been added. */
   translate({ client, clock }: Id): Id {
-    const { was, is } = this.clients.get(client) as Stretches
+    const { was, is } = this.clients.get(client) as ClockRanges
     let low = 0
     let high = was.length - 1
     while (high - low > 1) {

@@ -80,14 +80,14 @@ export class Eraser {
   private async dropAttachments(subject: Subject, { committed }: Room): Promise<void> {
     const { postLog, attachments } = this.store
     const known = await attachments.of(subject.waveId)
-    const doomed = new Set<string>()
+    const toDelete = new Set<string>()
     for await (const page of postLog.read(subject, 'bytes', 0)) {
-      for (const { bytes } of page) for (const id of attachmentsNamedIn(bytes, known)) doomed.add(id)
+      for (const { bytes } of page) for (const id of attachmentsNamedIn(bytes, known)) toDelete.add(id)
     }
-    if (doomed.size === 0) return
+    if (toDelete.size === 0) return
     for (const postId of committed.document.posts.keys()) {
-      for (const id of idsIn(committed.document.body(postId), 'attachment')) doomed.delete(id)
+      for (const id of idsIn(committed.document.body(postId), 'attachment')) toDelete.delete(id)
     }
-    for (const id of doomed) await attachments.remove(subject.waveId, id)
+    for (const id of toDelete) await attachments.remove(subject.waveId, id)
   }
 }

@@ -4,9 +4,9 @@ import { Refusal } from '../../../protocol/refusal.ts'
 import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
 import type { Moment, Version } from '../../../protocol/routes/history.ts'
 import type { Entry } from '../../../protocol/state.ts'
-import { rest, uncut } from '../../base/slices.ts'
+import { runUnsliced, yieldToOtherWaves } from '../../base/slices.ts'
 import type { Store } from '../../storage/store.ts'
-import type { Heading } from '../../storage/tables/log/log.ts'
+import type { EntryHeader } from '../../storage/tables/log/log.ts'
 import { ENTRY_WEIGHT } from '../../storage/tables/log/log.ts'
 import type { Subject } from '../../storage/tables/log/post-log.ts'
 import type { Room } from '../../sync/room/room.ts'
@@ -20,8 +20,8 @@ export const CHECKPOINT_WEIGHT = 256 * KiB
 
 const VERSIONS_PER_PAGE = 1000
 
-export function showVersion(heading: Heading): Version {
-  return { ...heading, time: new Date(heading.time).toISOString() }
+export function showVersion(header: EntryHeader): Version {
+  return { ...header, time: new Date(header.time).toISOString() }
 }
 
 /** Reads waves as they were. Each post is replayed alone, so the cost does not grow with the rest of the wave. */
@@ -30,9 +30,9 @@ export class PostHistory {
 
   /** One page of versions, oldest first. `nextAfter` is set if there are more. */
   async versions(waveId: string, after: number): Promise<{ items: Version[]; nextAfter?: number }> {
-    const headings = await this.store.log.history(waveId, after, VERSIONS_PER_PAGE + 1)
-    const items = headings.slice(0, VERSIONS_PER_PAGE).map(showVersion)
-    return { items, nextAfter: headings.length > VERSIONS_PER_PAGE ? items.at(-1)?.version : undefined }
+    const headers = await this.store.log.history(waveId, after, VERSIONS_PER_PAGE + 1)
+    const items = headers.slice(0, VERSIONS_PER_PAGE).map(showVersion)
+    return { items, nextAfter: headers.length > VERSIONS_PER_PAGE ? items.at(-1)?.version : undefined }
   }
 
   /** Ids that name no message, or an erased one, are left out. */
@@ -63,8 +63,8 @@ export class PostHistory {
     const { log, postLog, instances } = this.store
     const last = await log.lastVersion(waveId)
     const at = version ?? last
-    const [heading] = at > 0 ? await log.history(waveId, at - 1, 1) : []
-    if (!heading)
+    const [header] = at > 0 ? await log.history(waveId, at - 1, 1) : []
+    if (!header)
       throw new Refusal(
         'missing',
         last > 0 ? `The wave has no version ${at}.` : 'Nothing has happened in this wave yet.',
@@ -82,7 +82,7 @@ export class PostHistory {
         return [[subject, erased.has(subject) ? { ...post, gone: 'erased' } : post, then, then === now]]
       },
     )
-    return { ...showVersion(heading), last, posts, instances: await instances.of(waveId, 'ever', at) }
+    return { ...showVersion(header), last, posts, instances: await instances.of(waveId, 'ever', at) }
   }
 
   /** Saves the checkpoints that are due, up to the end of a post's log. */
@@ -101,9 +101,9 @@ export class PostHistory {
     if (version > (await log.lastVersion(subject.waveId)))
       throw new Refusal('missing', `The wave has not reached version ${version}.`)
     const checkpoint = await postLog.checkpointOf(subject, version)
-    if (checkpoint) await uncut(() => replayer.load(checkpoint.bytes))
+    if (checkpoint) await runUnsliced(() => replayer.load(checkpoint.bytes))
     for await (const page of postLog.read(subject, replayer.column, checkpoint?.version ?? 0, version))
-      await uncut(() => replayer.play(page))
+      await runUnsliced(() => replayer.play(page))
     return replayer
   }
 
@@ -113,21 +113,21 @@ export class PostHistory {
   ): Promise<void> {
     const { postLog, activities } = this.store
     const checkpoint = await postLog.checkpointOf(subject)
-    if (checkpoint) await uncut(() => replayer.load(checkpoint.bytes))
+    if (checkpoint) await runUnsliced(() => replayer.load(checkpoint.bytes))
     let due = Math.max(CHECKPOINT_WEIGHT, checkpoint?.bytes.length ?? 0)
     for await (const page of postLog.read(subject, replayer.column, checkpoint?.version ?? 0)) {
       let played = 0
       for (const [index, step] of page.entries()) {
         due -= ENTRY_WEIGHT + (step[replayer.column]?.length ?? 0)
         if (due > 0) continue
-        await uncut(() => replayer.play(page.slice(played, index + 1)))
+        await runUnsliced(() => replayer.play(page.slice(played, index + 1)))
         played = index + 1
-        const bytes = await uncut(() => replayer.checkpoint())
+        const bytes = await runUnsliced(() => replayer.checkpoint())
         await postLog.saveCheckpoint(subject, { version: step.version, bytes })
-        await rest()
+        await yieldToOtherWaves()
         due = Math.max(CHECKPOINT_WEIGHT, bytes.length)
       }
-      await uncut(() => replayer.play(page.slice(played)))
+      await runUnsliced(() => replayer.play(page.slice(played)))
     }
     // Stored a tenth low, so that the indexer does not call again just before the next checkpoint is due.
     await activities.setWeight(subject.waveId, subject.id, Math.round(CHECKPOINT_WEIGHT * 0.9 - due))

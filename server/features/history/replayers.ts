@@ -2,7 +2,7 @@
 import * as decoding from 'lib0/decoding'
 import * as encoding from 'lib0/encoding'
 import * as Y from 'yjs'
-import { bodyOf, fragmentOf, withoutTidying } from '../../../protocol/rich-text/reading.ts'
+import { bodyOf, fragmentOf, withoutFormatCleanup } from '../../../protocol/rich-text/reading.ts'
 import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
 import type { Delta, Entry } from '../../../protocol/state.ts'
 import type { Step } from '../../storage/tables/log/post-log.ts'
@@ -49,7 +49,7 @@ export class GadgetReplayer implements Replayer<'changes'> {
 /** A document of one message. */
 export class MessageReplayer implements Replayer<'bytes'> {
   readonly column = 'bytes'
-  private readonly doc = withoutTidying(new Y.Doc())
+  private readonly doc = withoutFormatCleanup(new Y.Doc())
   private clocks = new DenseClocks()
 
   constructor(private readonly id: string) {}

@@ -14,8 +14,8 @@ export class InboxNotifier {
     private readonly bus: Bus,
   ) {
     rooms.events.on('rosterChanged', ({ participantIds }) => this.notify(participantIds))
-    bus.followAll((news) => {
-      if (news.type === 'ring') this.notifyHere(news.participantIds)
+    bus.subscribeToAll((message) => {
+      if (message.type === 'ring') this.notifyHere(message.participantIds)
     })
   }
 
@@ -40,7 +40,7 @@ export class InboxNotifier {
   /** Reaches their open inboxes on every node. */
   notify(participantIds: string[]): void {
     this.notifyHere(participantIds)
-    this.bus.tellAll({ type: 'ring', participantIds })
+    this.bus.sendToAll({ type: 'ring', participantIds })
   }
 
   private notifyHere(participantIds: string[]): void {

@@ -8,7 +8,7 @@ import { formatOf } from '../gadgets/index.ts'
 export async function indexUpdateOf(store: Store, room: Room): Promise<IndexUpdate> {
   const { waveId, committed, roster } = room
   const update: IndexUpdate = { waveId, version: committed.version, changed: [], texts: [], gone: [] }
-  for (const change of await store.activities.touched(waveId, update.version)) {
+  for (const change of await store.activities.unindexedChanges(waveId, update.version)) {
     const { id, version } = change
     const post = committed.document.posts.get(id)
     if (!post || post.gone) {

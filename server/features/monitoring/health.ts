@@ -1,6 +1,6 @@
 import type { Store } from '../../storage/store.ts'
 import type { Bus } from '../../sync/room/bus.ts'
-import { ALONE } from '../../sync/room/bus.ts'
+import { NO_BUS } from '../../sync/room/bus.ts'
 
 const PING_TIMEOUT_MS = 2000
 
@@ -30,7 +30,7 @@ export class Health {
     return {
       status: this.isDraining ? 'draining' : status,
       database: isUp ? 'up' : 'down',
-      ...(bus !== ALONE && { redis: bus.isConnected ? 'up' : 'down' }),
+      ...(bus !== NO_BUS && { redis: bus.isConnected ? 'up' : 'down' }),
     }
   }
 

@@ -17,9 +17,9 @@ function generatedAvatar(id: string, name: string): string {
 /** Frames send no cookie, so an avatar is open to whoever knows its owner's id. */
 export function avatarRouter(store: Store): Router {
   return Router().get('/avatars/:id/:revision', async (request, response) => {
-    const looks = await store.people.looksOf(request.params.id)
-    if (!looks) throw new Refusal('missing', 'There is no such person.')
-    const { name, picture } = looks
+    const profile = await store.people.profileOf(request.params.id)
+    if (!profile) throw new Refusal('missing', 'There is no such person.')
+    const { name, picture } = profile
     response
       .set({
         'Cache-Control': 'private, max-age=31536000, immutable',

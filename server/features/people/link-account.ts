@@ -69,7 +69,7 @@ async function merge(
   guest: string,
   holder: string,
 ): Promise<void> {
-  for (const waveId of await waves.idsOf(guest)) await waves.succeed(waveId, guest, holder)
+  for (const waveId of await waves.idsOf(guest)) await waves.transferMembership(waveId, guest, holder)
   await personalData.merge(guest, holder)
   if ((await accountStatuses.of(guest))?.isAdmin) await accountStatuses.set(holder, { is_admin: 1 })
   await accountStatuses.set(guest, { merged_into: holder, is_admin: 0 })

@@ -3,7 +3,7 @@ import { Refusal } from '../../../protocol/refusal.ts'
 import type { Device } from '../../../protocol/routes/people.ts'
 import { pictureTypeOf } from '../../base/file-types.ts'
 import type { Store } from '../../storage/store.ts'
-import type { Looks } from '../../storage/tables/people/people.ts'
+import type { Profile } from '../../storage/tables/people/people.ts'
 import type { Session } from '../../storage/tables/people/sessions.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
 
@@ -33,7 +33,7 @@ export class Profiles {
     })
   }
 
-  async change(id: string, profile: Partial<Looks>): Promise<Person> {
+  async change(id: string, profile: Partial<Profile>): Promise<Person> {
     const { store, rooms } = this
     if (profile.picture && !pictureTypeOf(profile.picture))
       throw new Refusal('malformed', 'A picture must be a PNG, JPEG, WebP or GIF.')

@@ -13,11 +13,11 @@ import { WebhookDispatcher } from './webhook-dispatcher.ts'
 /** A wave's robots, for its owners, and the delivery of their webhooks. */
 export async function robotsFeature(
   parts: RobotParts & DispatcherParts,
-  { webhookOrigins, pace }: RobotSettings,
+  { webhookOrigins, timing }: RobotSettings,
 ): Promise<Feature> {
   const { store, rooms } = parts
   const allowed = new AllowedOrigins(webhookOrigins, 'send webhooks to', WEBHOOK_FLAG)
-  const webhookHttp = new OutboundHttp(allowed, { timeoutMs: pace.timeout })
+  const webhookHttp = new OutboundHttp(allowed, { timeoutMs: timing.timeout })
   const routes = implement(ROBOT_ROUTES, {
     'POST /waves/:wave/robots': ({ member, body }) => addRobot(rooms, webhookHttp, member, body),
 
@@ -32,9 +32,9 @@ export async function robotsFeature(
 
   // With no other nodes, any lease is left over from a crash.
   if (!store.isShared) await store.robots.webhooks.releaseAll()
-  const dispatcher = new WebhookDispatcher(parts, webhookHttp, pace)
+  const dispatcher = new WebhookDispatcher(parts, webhookHttp, timing)
   const job = {
-    everyMs: pace.poll,
+    everyMs: timing.poll,
     run: () => dispatcher.startDue(),
     warning: 'Webhooks are waiting for the database.',
   }

@@ -3,32 +3,32 @@ import { parseOrigins, type SettingGroup } from '../../base/settings.ts'
 export const WEBHOOK_FLAG = '--allow-webhook-origin'
 
 /** The dispatcher's timing, in milliseconds. */
-export interface Pace {
+export interface WebhookTiming {
   /** Between looks for webhooks that have something waiting. */
   poll: number
   /** Between one webhook's turns, during which a burst of changes gathers into one event. */
-  rest: number
+  pause: number
   /** For an endpoint to answer. */
   timeout: number
   /** For a node to finish one attempt, after which another takes over. It must be well above `timeout`. */
   lease: number
   firstRetry: number
-  longestRetry: number
+  maxRetry: number
 }
 
 export interface RobotSettings {
   /** The origins that webhooks may go to. `*` is every public one. */
   webhookOrigins: string[]
-  pace: Pace
+  timing: WebhookTiming
 }
 
-export const PACE: Pace = {
+export const WEBHOOK_TIMING: WebhookTiming = {
   poll: 500,
-  rest: 500,
+  pause: 500,
   timeout: 10_000,
   lease: 30_000,
   firstRetry: 1000,
-  longestRetry: 10 * 60_000,
+  maxRetry: 10 * 60_000,
 }
 
 export const ROBOTS: SettingGroup<RobotSettings> = {
@@ -42,6 +42,6 @@ export const ROBOTS: SettingGroup<RobotSettings> = {
   read: (read) => ({
     webhookOrigins:
       read(WEBHOOK_FLAG.slice(2), 'origins such as https://example.org, or *', parseOrigins) ?? [],
-    pace: PACE,
+    timing: WEBHOOK_TIMING,
   }),
 }

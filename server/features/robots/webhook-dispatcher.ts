@@ -6,17 +6,17 @@ import type { OutboundHttp } from '../../base/outbound-http.ts'
 import type { Store } from '../../storage/store.ts'
 import type { Delivery, Lease, Outcome, Webhook, Webhooks } from '../../storage/tables/robots/webhooks.ts'
 import type { PostHistory } from '../history/index.ts'
-import type { Pace } from './settings.ts'
+import type { WebhookTiming } from './settings.ts'
 import { signedHeaders } from './signature.ts'
 import { summarize } from './webhook-events.ts'
-import { newsOf } from './webhook-payload.ts'
+import { payloadOf } from './webhook-payload.ts'
 
 /** Counted for each origin, so that a site that hangs holds up only its own webhooks. */
 const MAX_DELIVERIES_PER_ORIGIN = 50
 
 /** It doubles up to a cap, and is spread a little so that webhooks which failed together do not retry together. */
-export function backOff(failures: number, { firstRetry, longestRetry }: Pace): number {
-  return Math.round(Math.min(longestRetry, firstRetry * 2 ** (failures - 1)) * (1 - Math.random() / 5))
+export function backOff(failures: number, { firstRetry, maxRetry }: WebhookTiming): number {
+  return Math.round(Math.min(maxRetry, firstRetry * 2 ** (failures - 1)) * (1 - Math.random() / 5))
 }
 
 export interface DispatcherParts {
@@ -37,7 +37,7 @@ export class WebhookDispatcher {
   constructor(
     private readonly parts: DispatcherParts,
     private readonly outbound: OutboundHttp,
-    private readonly pace: Pace,
+    private readonly timing: WebhookTiming,
   ) {
     this.webhooks = parts.store.robots.webhooks
     setMaxListeners(0, this.stopping.signal)
@@ -65,12 +65,12 @@ export class WebhookDispatcher {
       alongside >= MAX_DELIVERIES_PER_ORIGIN
     )
       return
-    const lease = await this.webhooks.lease(webhook, this.pace.lease, (stretch) =>
-      summarize(stretch, robotId),
+    const lease = await this.webhooks.lease(webhook, this.timing.lease, (entries) =>
+      summarize(entries, robotId),
     )
     if (!lease) return
     const done = this.deliverQueue(lease)
-      .then((restMs) => this.webhooks.release(lease, restMs))
+      .then((pauseMs) => this.webhooks.release(lease, pauseMs))
       .catch((err: unknown) =>
         this.parts.logger.warn(
           { err, robotId },
@@ -88,22 +88,22 @@ export class WebhookDispatcher {
     const { signal } = this.stopping
     for (; !signal.aborted; await setImmediate()) {
       const delivery = await this.webhooks.next(lease)
-      if (!delivery) return lease.isBehind ? 0 : this.pace.rest
+      if (!delivery) return lease.isBehind ? 0 : this.timing.pause
       const outcome = await this.attempt(lease, delivery).catch((error: unknown) =>
         this.failure(lease, error),
       )
       if (outcome.problem && signal.aborted) break
-      await this.webhooks.settle(lease, delivery, outcome, this.pace.lease)
-      if (outcome.problem) return backOff(delivery.failures + 1, this.pace)
+      await this.webhooks.settle(lease, delivery, outcome, this.timing.lease)
+      if (outcome.problem) return backOff(delivery.failures + 1, this.timing)
     }
     return 0
   }
 
   private async attempt({ waveId, url }: Lease, { event, secret }: Delivery): Promise<Outcome> {
-    const news = await newsOf(this.parts, waveId, event)
-    if (!news) return { wasTried: false, problem: null }
+    const payload = await payloadOf(this.parts, waveId, event)
+    if (!payload) return { wasTried: false, problem: null }
     const timestamp = new Date(event.time).toISOString()
-    const body = JSON.stringify({ type: news.type, timestamp, data: { waveId, ...news.data } })
+    const body = JSON.stringify({ type: payload.type, timestamp, data: { waveId, ...payload.data } })
     const headers = { 'Content-Type': 'application/json', ...signedHeaders(secret, event.id, body) }
     const status = await this.outbound.deliver({ url, method: 'POST', headers, body }, this.stopping.signal)
     return { wasTried: true, problem: problemWith(status) }

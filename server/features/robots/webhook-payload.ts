@@ -2,12 +2,12 @@
 
 import type { Post } from '../../../protocol/posts.ts'
 import { plainText } from '../../../protocol/rich-text/reading.ts'
-import type { WebhookNews } from '../../../protocol/robots.ts'
+import type { WebhookPayload } from '../../../protocol/robots.ts'
 import { isRoundKey } from '../../../protocol/rounds.ts'
 import type { Delta, Value } from '../../../protocol/state.ts'
 import type { Store } from '../../storage/store.ts'
 import type { Subject } from '../../storage/tables/log/post-log.ts'
-import type { Happening } from '../../storage/tables/robots/webhook-events.ts'
+import type { WebhookEvent } from '../../storage/tables/robots/webhook-events.ts'
 import type { PostHistory } from '../history/index.ts'
 
 interface Sources {
@@ -16,13 +16,13 @@ interface Sources {
 }
 
 /** What to tell of a happening, or `undefined` if there is nothing. */
-export async function newsOf(
+export async function payloadOf(
   sources: Sources,
   waveId: string,
-  happening: Happening,
-): Promise<WebhookNews | undefined> {
-  const { occasion, subject: id, version, authors } = happening
-  if (occasion === 'join') return joinNews(sources, waveId, id)
+  event: WebhookEvent,
+): Promise<WebhookPayload | undefined> {
+  const { occasion, subject: id, version, authors } = event
+  if (occasion === 'join') return joinPayload(sources, waveId, id)
 
   const subject = { waveId, id }
   const latestPost = (): Promise<Post | undefined> =>
@@ -34,28 +34,28 @@ export async function newsOf(
       data: { messageId: id, version, authors, erased: occasion === 'erase' },
     }
   if (!post || post.gone === 'erased') return undefined
-  const news = await (post.kind === 'gadget'
-    ? stateNews(sources, subject, happening)
-    : messageNews(sources, subject, happening, post))
+  const payload = await (post.kind === 'gadget'
+    ? statePayload(sources, subject, event)
+    : messagePayload(sources, subject, event, post))
   // Reading can take a while, and an erasure may have come in between.
-  return (await latestPost())?.gone === 'erased' ? undefined : news
+  return (await latestPost())?.gone === 'erased' ? undefined : payload
 }
 
-async function joinNews(
+async function joinPayload(
   { store }: Sources,
   waveId: string,
   participantId: string,
-): Promise<WebhookNews | undefined> {
-  const looks = await store.people.looksOf(participantId)
+): Promise<WebhookPayload | undefined> {
+  const profile = await store.people.profileOf(participantId)
   const role = (await store.waves.roleOf(waveId, participantId)) ?? null
-  return looks && { type: 'participant.joined', data: { participantId, name: looks.name, role } }
+  return profile && { type: 'participant.joined', data: { participantId, name: profile.name, role } }
 }
 
-async function stateNews(
+async function statePayload(
   { store }: Sources,
   subject: Subject,
-  { firstVersion, version, authors }: Happening,
-): Promise<WebhookNews | undefined> {
+  { firstVersion, version, authors }: WebhookEvent,
+): Promise<WebhookPayload | undefined> {
   const delta = new Map<string, Value>()
   for await (const page of store.postLog.read(subject, 'changes', firstVersion - 1, version)) {
     for (const [key, value] of page.flatMap(({ changes }) => JSON.parse(changes ?? '[]') as Delta))
@@ -68,12 +68,12 @@ async function stateNews(
   }
 }
 
-async function messageNews(
+async function messagePayload(
   { store, history }: Sources,
   subject: Subject,
-  { firstVersion, version, authors }: Happening,
+  { firstVersion, version, authors }: WebhookEvent,
   { parent }: Post,
-): Promise<WebhookNews> {
+): Promise<WebhookPayload> {
   const before = await store.postLog.postAt(subject, firstVersion - 1)
   const body = await history.bodyAt(subject, version)
   return {

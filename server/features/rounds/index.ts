@@ -2,8 +2,8 @@ export {
   answerRound,
   checkNoRoundIsOpen,
   deleteSealedAnswers,
-  type InstanceVisit,
-  visitInstance,
+  type InstanceContext,
+  inInstance,
   withdrawAllAnswers,
 } from './rounds.ts'
 export { roundsFeature } from './routes.ts'

@@ -5,15 +5,15 @@ import type { Limits } from '../../../protocol/limits.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import type { Round, Terms } from '../../../protocol/rounds.ts'
 import {
-  answering,
-  closing,
+  deltaToAnswer,
+  deltaToClose,
+  deltaToOpen,
+  deltaToWithdrawAll,
   isRoundKey,
   noOpenRound,
-  opening,
   openRoundIn,
   roundsIn,
   sealedKeyOf,
-  withdrawals,
 } from '../../../protocol/rounds.ts'
 import type { Delta } from '../../../protocol/state.ts'
 import { rootOf } from '../../../protocol/state.ts'
@@ -25,18 +25,18 @@ import type { Room } from '../../sync/room/room.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
 
 /** A participant, at an instance of a wave that is in memory. */
-export interface InstanceVisit {
+export interface InstanceContext {
   room: Room
   instanceId: string
   participantId: string
 }
 
 /** Runs `work` at an instance, with its wave in memory. It refuses if the wave has no such instance. */
-export function visitInstance<Result>(
+export function inInstance<Result>(
   rooms: Rooms,
   { waveId, id: participantId }: WaveMember,
   instanceId: string,
-  work: (visit: InstanceVisit) => Promise<Result>,
+  work: (context: InstanceContext) => Promise<Result>,
 ): Promise<Result> {
   return rooms.use(waveId, (room) => {
     room.roster.instance(instanceId)
@@ -45,33 +45,36 @@ export function visitInstance<Result>(
 }
 
 function roundsAt(
-  { room, instanceId, participantId }: InstanceVisit,
+  { room, instanceId, participantId }: InstanceContext,
   privateState?: ReadonlyMap<string, string>,
 ): Round[] {
   const { id } = room.roster.instance(instanceId)
   return roundsIn(room.committed.document.partOfState(rootOf(id), isRoundKey), participantId, privateState)
 }
 
-function amending(instanceId: string, delta: Delta): Proposal[] {
+function amendmentsFor(instanceId: string, delta: Delta): Proposal[] {
   return delta.length > 0 ? [{ type: 'amendment', instanceId, delta }] : []
 }
 
-export async function listRounds(store: Store, visit: InstanceVisit): Promise<Round[]> {
-  const { room, instanceId, participantId } = visit
-  return roundsAt(visit, await store.privateStates.read({ waveId: room.waveId, instanceId, participantId }))
+export async function listRounds(store: Store, context: InstanceContext): Promise<Round[]> {
+  const { room, instanceId, participantId } = context
+  return roundsAt(context, await store.privateStates.read({ waveId: room.waveId, instanceId, participantId }))
 }
 
 /** Returns the new round's number. */
-export async function openRound(visit: InstanceVisit, terms: Terms): Promise<number> {
-  const { room, instanceId, participantId } = visit
+export async function openRound(context: InstanceContext, terms: Terms): Promise<number> {
+  const { room, instanceId, participantId } = context
   let number = 0
   await room.transact(participantId, () => {
-    checkNoRoundIsOpen(visit)
-    const rounds = roundsAt(visit)
+    checkNoRoundIsOpen(context)
+    const rounds = roundsAt(context)
     number = (rounds.at(-1)?.number ?? 0) + 1
     return {
-      proposals: amending(instanceId, opening(rounds, terms, room.roster.participant(participantId))),
-      writeTables: (store) => deleteSealedAnswers(store, visit),
+      proposals: amendmentsFor(
+        instanceId,
+        deltaToOpen(rounds, terms, room.roster.participant(participantId)),
+      ),
+      writeTables: (store) => deleteSealedAnswers(store, context),
     }
   })
   return number
@@ -79,20 +82,20 @@ export async function openRound(visit: InstanceVisit, terms: Terms): Promise<num
 
 /** Applies a delta of private state that holds an answer, if the open round takes it. Returns the new private state. */
 export async function answerRound(
-  visit: InstanceVisit,
+  context: InstanceContext,
   delta: Delta,
   limits: Limits,
 ): Promise<Map<string, string>> {
-  const { room, instanceId, participantId } = visit
+  const { room, instanceId, participantId } = context
   let state = new Map<string, string>()
   await room.transact(participantId, () => {
-    const rounds = roundsAt(visit)
+    const rounds = roundsAt(context)
     const writer = room.roster.participant(participantId)
     const marks = delta.flatMap(([key, json]) =>
-      isRoundKey(key) ? answering(rounds, key, json, writer) : [],
+      isRoundKey(key) ? deltaToAnswer(rounds, key, json, writer) : [],
     )
     return {
-      proposals: amending(instanceId, marks),
+      proposals: amendmentsFor(instanceId, marks),
       async writeTables(store) {
         state = await store.privateStates.apply(
           { waveId: room.waveId, instanceId, participantId },
@@ -106,10 +109,10 @@ export async function answerRound(
   return state
 }
 
-export function closeRound(visit: InstanceVisit, number: number): Promise<void> {
-  const { room, instanceId, participantId } = visit
+export function closeRound(context: InstanceContext, number: number): Promise<void> {
+  const { room, instanceId, participantId } = context
   return room.transact(participantId, async ({ privateStates }) => {
-    const round = openRoundIn(roundsAt(visit))
+    const round = openRoundIn(roundsAt(context))
     if (round?.number !== number) throw noOpenRound()
     const states = await privateStates.readAll(room.waveId, instanceId)
     const sealed = round.answered.flatMap((id) => {
@@ -117,27 +120,27 @@ export function closeRound(visit: InstanceVisit, number: number): Promise<void> 
       return json === undefined ? [] : [[id, json] as const]
     })
     return {
-      proposals: amending(
+      proposals: amendmentsFor(
         instanceId,
-        closing(round, new Map(sealed), room.roster.participant(participantId)),
+        deltaToClose(round, new Map(sealed), room.roster.participant(participantId)),
       ),
-      writeTables: (store) => deleteSealedAnswers(store, visit),
+      writeTables: (store) => deleteSealedAnswers(store, context),
     }
   })
 }
 
-export function checkNoRoundIsOpen(visit: InstanceVisit): void {
-  if (openRoundIn(roundsAt(visit)))
+export function checkNoRoundIsOpen(context: InstanceContext): void {
+  if (openRoundIn(roundsAt(context)))
     throw new Refusal('conflict', 'A sealed round is open, so close it first.')
 }
 
 /** Closing a round does this. Whatever follows one does it again, since a crash in an older release could leave some. */
-export function deleteSealedAnswers(store: Store, { room, instanceId }: InstanceVisit): Promise<void> {
+export function deleteSealedAnswers(store: Store, { room, instanceId }: InstanceContext): Promise<void> {
   return store.privateStates.dropKeys(room.waveId, instanceId, isRoundKey)
 }
 
 /** For an imported wave. Sealed answers are not exported, so nobody has answered its open round. */
 export function withdrawAllAnswers({ document }: CommittedWave, instanceId: string): Proposal[] {
   const round = openRoundIn(roundsIn(document.partOfState(rootOf(instanceId), isRoundKey)))
-  return amending(instanceId, round ? withdrawals(round) : [])
+  return amendmentsFor(instanceId, round ? deltaToWithdrawAll(round) : [])
 }

@@ -6,7 +6,7 @@ import type { Feature } from '../../http/feature.ts'
 import { implement } from '../../http/route.ts'
 import type { Store } from '../../storage/store.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
-import { answerRound, closeRound, listRounds, openRound, visitInstance } from './rounds.ts'
+import { answerRound, closeRound, inInstance, listRounds, openRound } from './rounds.ts'
 
 export interface RoundParts {
   store: Store
@@ -18,7 +18,7 @@ export interface RoundParts {
 export function roundsFeature({ store, rooms, limits }: RoundParts): Feature {
   const routes = implement(ROUND_ROUTES, {
     'GET /waves/:wave/gadgets/:instance/rounds': async ({ member, params }) => {
-      const rounds = await visitInstance(rooms, member, params.instance, (visit) => listRounds(store, visit))
+      const rounds = await inInstance(rooms, member, params.instance, (context) => listRounds(store, context))
       const items = rounds.map(({ tally, answers, ...round }) => ({
         ...round,
         tally: tally && Object.fromEntries(tally),
@@ -28,18 +28,18 @@ export function roundsFeature({ store, rooms, limits }: RoundParts): Feature {
     },
 
     'POST /waves/:wave/gadgets/:instance/rounds': async ({ member, params, body }) => ({
-      number: await visitInstance(rooms, member, params.instance, (visit) => openRound(visit, body)),
+      number: await inInstance(rooms, member, params.instance, (context) => openRound(context, body)),
     }),
 
     'PUT /waves/:wave/gadgets/:instance/rounds/:number/answer': ({ member, params, body }) => {
       // The key names the round, and is refused unless that is the open one.
       const key = sealedKeyOf({ number: Number(params.number), reveal: body.reveal })
       const delta: Delta = [[key, body.choices && JSON.stringify(body.choices)]]
-      return visitInstance(rooms, member, params.instance, (visit) => answerRound(visit, delta, limits))
+      return inInstance(rooms, member, params.instance, (context) => answerRound(context, delta, limits))
     },
 
     'POST /waves/:wave/gadgets/:instance/rounds/:number/close': ({ member, params }) =>
-      visitInstance(rooms, member, params.instance, (visit) => closeRound(visit, Number(params.number))),
+      inInstance(rooms, member, params.instance, (context) => closeRound(context, Number(params.number))),
   })
   return { routes }
 }

@@ -6,7 +6,7 @@ import type { WaveMember } from '../../http/route.ts'
 import type { Store } from '../../storage/store.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
 import type { PostHistory } from '../history/index.ts'
-import { answerRound, visitInstance } from '../rounds/index.ts'
+import { answerRound, inInstance } from '../rounds/index.ts'
 
 export interface StateParts {
   store: Store
@@ -36,14 +36,14 @@ export class States {
 
   submitDelta(member: WaveMember, instanceId: string, delta: Delta): Promise<void> {
     const size = delta.reduce((sum, [key, value]) => sum + sizeOfEntry(key, value ?? ''), 0)
-    return visitInstance(this.parts.rooms, member, instanceId, ({ room }) =>
+    return inInstance(this.parts.rooms, member, instanceId, ({ room }) =>
       room.commit(member.id, { type: 'delta', instanceId, delta }, size),
     )
   }
 
   readPrivate(member: WaveMember, instanceId: string): Promise<Map<string, string>> {
     const { store, rooms } = this.parts
-    return visitInstance(rooms, member, instanceId, ({ participantId }) =>
+    return inInstance(rooms, member, instanceId, ({ participantId }) =>
       store.privateStates.read({ waveId: member.waveId, instanceId, participantId }),
     )
   }
@@ -51,9 +51,9 @@ export class States {
   /** Returns the new private state. A delta that holds an answer to a sealed round goes by that round's rules. */
   changePrivate(member: WaveMember, instanceId: string, delta: Delta): Promise<Map<string, string>> {
     const { store, rooms, limits } = this.parts
-    return visitInstance(rooms, member, instanceId, async (visit) => {
-      if (delta.some(([key]) => isRoundKey(key))) return answerRound(visit, delta, limits)
-      const { room, participantId } = visit
+    return inInstance(rooms, member, instanceId, async (context) => {
+      if (delta.some(([key]) => isRoundKey(key))) return answerRound(context, delta, limits)
+      const { room, participantId } = context
       const state = await store.privateStates.apply(
         { waveId: room.waveId, instanceId, participantId },
         delta,

@@ -1,7 +1,7 @@
 import { isReservedKey } from '../../../protocol/formats/xml.ts'
 import { fullName } from '../../../protocol/outline.ts'
 import { type Row, threaded } from '../../../protocol/posts.ts'
-import { draw, type Maker, type Setting } from '../../../protocol/rich-text/markup.ts'
+import { type Renderer, type RenderLookups, renderNodes } from '../../../protocol/rich-text/markup.ts'
 import { isRoundKey, type Round, roundsIn } from '../../../protocol/rounds.ts'
 import type { Attachment } from '../../../protocol/routes/messages.ts'
 import type { Published } from '../../../protocol/routes/publishing.ts'
@@ -23,7 +23,7 @@ function escapeHtml(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
 }
 
-const HTML: Maker<string> = {
+const HTML: Renderer<string> = {
   text: escapeHtml,
   element(tag, attributes, children) {
     const start = Object.entries(attributes).reduce(
@@ -46,7 +46,7 @@ export function* readableCopy(
   const bodies = new Map(view.bodies)
   const states = new Map(view.states)
   const nameOf = (id: string): string => `<bdi>${escapeHtml(names.get(id) ?? 'Someone')}</bdi>`
-  const setting: Setting = {
+  const lookups: RenderLookups = {
     nameOf: (id) => names.get(id),
     urlOf(id) {
       const attachment = attachments.get(id)
@@ -64,7 +64,7 @@ export function* readableCopy(
   function contentOf({ id }: Row): string {
     const body = bodies.get(id)
     const state = states.get(id)
-    if (body) return draw(body, setting, HTML).join('')
+    if (body) return renderNodes(body, lookups, HTML).join('')
     if (!state) return '<p><i>This was removed.</i></p>'
     const rows = state
       .filter(([key]) => !isReservedKey(key) && !isRoundKey(key))

@@ -58,10 +58,10 @@ async function* filesOf(
     )
     let { value: sweep } = await sweeps.next()
     for await (const page of store.log.read(waveId, 0, version)) {
-      for (const { bytes, ...heading } of page) {
+      for (const { bytes, ...header } of page) {
         for (const id of attachmentsNamedIn(bytes, uploaded)) named.add(id)
-        const line: Line = { ...showVersion(heading), update: Buffer.from(bytes).toString('base64') }
-        for (; sweep?.version === heading.version; sweep = (await sweeps.next()).value)
+        const line: Line = { ...showVersion(header), update: Buffer.from(bytes).toString('base64') }
+        for (; sweep?.version === header.version; sweep = (await sweeps.next()).value)
           line.sweeps = [...(line.sweeps ?? []), sweep.seen]
         yield `${JSON.stringify(line)}\n`
       }

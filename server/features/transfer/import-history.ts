@@ -17,14 +17,14 @@ import { resolve } from '../../sync/gate/resolve.ts'
 import { type Line, postSchema } from './export-format.ts'
 
 /** Gives the local stand-in for one of the export's people. */
-export type StandIn = (id: string) => string
+export type LocalIdOf = (id: string) => string
 
-function unsound(why: string): Refusal {
+function invalidLine(why: string): Refusal {
   return new Refusal('malformed', `It ${why}.`)
 }
 
 /** Adds one line of history to a batch, as one version. */
-export function* replay(line: Line, batch: Batch, standIn: StandIn, limits: Limits): Work {
+export function* replay(line: Line, batch: Batch, localIdOf: LocalIdOf, limits: Limits): Work {
   const { subject, action } = line
   const update = yield* readUpdate(Buffer.from(line.update, 'base64'), MAX_WRITES_PER_UPDATE)
   const resolved = yield* resolve(update, batch)
@@ -32,7 +32,7 @@ export function* replay(line: Line, batch: Batch, standIn: StandIn, limits: Limi
   const check = (place: Place): void => {
     const kind = place.root === MESSAGES ? 'message' : instanceOf(place.root) && 'gadget'
     if (subjectOf(place) !== subject || !post || post.kind !== kind)
-      throw unsound('changes something other than its subject')
+      throw invalidLine('changes something other than its subject')
   }
 
   for (const [index, write] of resolved.writes.entries()) {
@@ -42,7 +42,7 @@ export function* replay(line: Line, batch: Batch, standIn: StandIn, limits: Limi
       place.key === subject &&
       index === resolved.writes.findIndex((each) => each.place?.root === FLOW)
     ) {
-      post = localPost(write, subject, batch, standIn)
+      post = localPost(write, subject, batch, localIdOf)
       write.content = { kind: 'value', value: JSON.stringify(post) }
     } else if (place) {
       check(place)
@@ -52,7 +52,7 @@ export function* replay(line: Line, batch: Batch, standIn: StandIn, limits: Limi
   }
   for (const { place } of resolved.deletions) check(place)
 
-  const author = standIn(line.author)
+  const author = localIdOf(line.author)
   const clients = [...new Set(resolved.writes.map(({ client }) => client))]
   const claims = clients
     .filter((client) => batch.claims.holderOf(client) === undefined)
@@ -61,18 +61,18 @@ export function* replay(line: Line, batch: Batch, standIn: StandIn, limits: Limi
 }
 
 /** A post must follow its last version, and stay what and where it was, so that threads have no cycles. */
-function localPost({ content, origin }: PlacedWrite, id: string, batch: Batch, standIn: StandIn): Post {
+function localPost({ content, origin }: PlacedWrite, id: string, batch: Batch, localIdOf: LocalIdOf): Post {
   let post: Post
   try {
     post = parse(postSchema, content.kind === 'value' && JSON.parse(String(content.value)), 'Its post')
     generateKeyBetween(post.order, null)
   } catch (error) {
-    throw error instanceof Refusal ? error : unsound('holds a post that cannot be read')
+    throw error instanceof Refusal ? error : invalidLine('holds a post that cannot be read')
   }
   const earlier = batch.postOf(id) ?? post
   const follows = sameId(origin, batch.latestAt({ root: FLOW, key: id }))
   if (!follows || earlier.kind !== post.kind || earlier.parent !== post.parent)
-    throw unsound('contradicts an earlier line')
+    throw invalidLine('contradicts an earlier line')
   checkParent(post.parent, batch)
-  return { ...post, author: standIn(post.author), editors: post.editors.map(standIn) }
+  return { ...post, author: localIdOf(post.author), editors: post.editors.map(localIdOf) }
 }

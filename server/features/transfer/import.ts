@@ -7,7 +7,7 @@ import { type Content, type Files, readStart } from '../../base/files.ts'
 import { parse } from '../../base/input.ts'
 import { inSlices } from '../../base/slices.ts'
 import { openZip } from '../../base/zip.ts'
-import { PAGE } from '../../storage/db/pages.ts'
+import { ROWS_PER_STATEMENT } from '../../storage/db/pages.ts'
 import type { Store } from '../../storage/store.ts'
 import { CommittedWave } from '../../sync/commit/committed-wave.ts'
 import type { Proposal } from '../../sync/gate/gate.ts'
@@ -23,7 +23,7 @@ import {
   type WaveFile,
   waveSchema,
 } from './export-format.ts'
-import { replay, type StandIn } from './import-history.ts'
+import { type LocalIdOf, replay } from './import-history.ts'
 import { buildWave, commitAsOwner } from './new-wave.ts'
 
 const MAX_WAVE_FILE_BYTES = 16 * MiB
@@ -104,7 +104,7 @@ export class Importer {
 
   private async replayHistory(waveId: string, wave: WaveFile, history: Content): Promise<CommittedWave> {
     const { store, limits } = this
-    const standIn = await this.addPeople(waveId, wave)
+    const localIdOf = await this.addPeople(waveId, wave)
     const committed = await CommittedWave.load(store.log, waveId)
     let batch = committed.begin(limits)
     let version = 0
@@ -121,7 +121,7 @@ export class Importer {
       const line = parse(lineSchema, parseJson(text, where), where)
       if (line.version !== version) throw new Refusal('malformed', `${where} holds version ${line.version}.`)
       const attempt = (): Promise<unknown> =>
-        inSlices(replay(line, batch, standIn, limits)).catch((error: unknown) => {
+        inSlices(replay(line, batch, localIdOf, limits)).catch((error: unknown) => {
           if (!(error instanceof Refusal)) throw error
           return new Refusal(
             error.kind === 'tooLarge' ? error.kind : 'malformed',
@@ -136,7 +136,7 @@ export class Importer {
         batch.sweep = seen.map(([client, clock]) => ({ client, clock }))
         await commit()
       }
-      if (batch.accepted.length >= 5 * PAGE || size > MiB) await commit()
+      if (batch.accepted.length >= 5 * ROWS_PER_STATEMENT || size > MiB) await commit()
     }
     if (version !== wave.versions) {
       throw new Refusal(
@@ -148,16 +148,16 @@ export class Importer {
     return committed
   }
 
-  private async addPeople(waveId: string, { people }: WaveFile): Promise<StandIn> {
-    const standIns = new Map<string, string>()
+  private async addPeople(waveId: string, { people }: WaveFile): Promise<LocalIdOf> {
+    const localIds = new Map<string, string>()
     for (const { id, name, knownAs } of people) {
-      standIns.set(id, await this.store.people.import(waveId, name, knownAs))
+      localIds.set(id, await this.store.people.import(waveId, name, knownAs))
       await setImmediate()
     }
     return (id) => {
-      const standIn = standIns.get(id)
-      if (!standIn) throw new Refusal('malformed', `${quote(id)} is not among the export's people.`)
-      return standIn
+      const localId = localIds.get(id)
+      if (!localId) throw new Refusal('malformed', `${quote(id)} is not among the export's people.`)
+      return localId
     }
   }
 

@@ -4,7 +4,7 @@
 import { setImmediate } from 'node:timers/promises'
 import type { Limits } from '../../../protocol/limits.ts'
 import type { Participant } from '../../../protocol/outline.ts'
-import { inSlices, uncut } from '../../base/slices.ts'
+import { inSlices, runUnsliced } from '../../base/slices.ts'
 import type { Store } from '../../storage/store.ts'
 import type { CommittedWave } from '../../sync/commit/committed-wave.ts'
 import { takePortion } from '../../sync/commit/scheduling.ts'
@@ -46,7 +46,7 @@ export async function commitAsOwner(
       await setImmediate()
     }
     await store.log.append([committed.appendOf(batch)])
-    await uncut(() => committed.apply(batch))
+    await runUnsliced(() => committed.apply(batch))
   }
-  await uncut(() => committed.snapshotIfDue())
+  await runUnsliced(() => committed.snapshotIfDue())
 }

@@ -8,7 +8,7 @@ import type { Database } from '../schema/index.ts'
 import { withDump } from './dump.ts'
 import { failedTo } from './failure.ts'
 import { isBackup, writeBackup } from './file.ts'
-import { inMegabytes, watched } from './progress.ts'
+import { inMegabytes, withDumpProgress } from './progress.ts'
 
 async function refuseToOverwrite(path: string, replace: boolean): Promise<void> {
   if (!existsSync(path)) return
@@ -25,7 +25,7 @@ export async function backUp(
 ): Promise<string> {
   const copy = (database: Database): Promise<number> =>
     withDump(database, (dump) => {
-      if (dump.format > 0) return writeBackup(path, watched('Backing up', dump))
+      if (dump.format > 0) return writeBackup(path, withDumpProgress('Backing up', dump))
       throw new StartupError(
         `There is no Wavehost data there, so check ${databaseUrl ? '--database-url' : '--data'}.`,
       )
@@ -45,6 +45,8 @@ export async function backUp(
 export async function keepSafetyCopy(database: Database, folder: string, format: number): Promise<void> {
   const path = join(folder, `before-format-${format}.backup`)
   await mkdir(folder, { recursive: true, mode: 0o700 })
-    .then(() => withDump(database, (dump) => writeBackup(path, watched('Keeping a safety copy', dump))))
+    .then(() =>
+      withDump(database, (dump) => writeBackup(path, withDumpProgress('Keeping a safety copy', dump))),
+    )
     .catch(failedTo(`write the safety copy ${path} before upgrading the data`))
 }

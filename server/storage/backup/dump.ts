@@ -14,7 +14,7 @@ const ROW_WEIGHT = 32
 
 export type Cell = string | number | Uint8Array | null
 
-export interface Page {
+export interface DumpPage {
   table: string
   columns: string[]
   rows: Cell[][]
@@ -26,12 +26,12 @@ export interface Dump {
   time: number
   /** The sum of the pages' sizes, which are roughly in bytes. */
   size: number
-  pages: AsyncIterable<Page>
+  pages: AsyncIterable<DumpPage>
 }
 
 /** Where a row lies, as SQLite's rowid or PostgreSQL's ctid. */
-interface Spot {
-  spot: number | string
+interface RowLocator {
+  locator: number | string
   size: number
 }
 
@@ -42,31 +42,36 @@ function sizeOfRow(columns: Column[]): RawBuilder<number> {
   return sql`${sql.join([sql.lit(ROW_WEIGHT), ...lengths], sql` + `)}`
 }
 
-async function* spotsIn(database: Database, table: string, columns: Column[]): AsyncGenerator<Spot[]> {
+async function* locatorsIn(
+  database: Database,
+  table: string,
+  columns: Column[],
+): AsyncGenerator<RowLocator[]> {
   const rest = sql`${sizeOfRow(columns)} as size from ${sql.id(table)}`
   const count = sql.lit(PAGE_ROWS)
   const hasCursor = isPostgres(database)
-  if (hasCursor) await sql`declare spots no scroll cursor for select ctid as spot, ${rest}`.execute(database)
-  for (let last: Spot['spot'] | undefined = Number.MIN_SAFE_INTEGER; last !== undefined; ) {
-    const spots: Spot[] = await rowsOf(
+  if (hasCursor)
+    await sql`declare locators no scroll cursor for select ctid as locator, ${rest}`.execute(database)
+  for (let last: RowLocator['locator'] | undefined = Number.MIN_SAFE_INTEGER; last !== undefined; ) {
+    const locators: RowLocator[] = await rowsOf(
       database,
       hasCursor
-        ? sql<Spot>`fetch ${count} from spots`
-        : sql<Spot>`select rowid as spot, ${rest} where rowid > ${last} order by rowid limit ${count}`,
+        ? sql<RowLocator>`fetch ${count} from locators`
+        : sql<RowLocator>`select rowid as locator, ${rest} where rowid > ${last} order by rowid limit ${count}`,
     )
-    yield spots
-    last = spots.at(-1)?.spot
+    yield locators
+    last = locators.at(-1)?.locator
   }
-  if (hasCursor) await sql`close spots`.execute(database)
+  if (hasCursor) await sql`close locators`.execute(database)
 }
 
-function* inRuns(spots: Spot[]): Generator<{ run: Array<Spot['spot']>; size: number }> {
-  let run: Array<Spot['spot']> = []
+function* inRuns(locators: RowLocator[]): Generator<{ run: Array<RowLocator['locator']>; size: number }> {
+  let run: Array<RowLocator['locator']> = []
   let size = 0
-  for (const [index, next] of spots.entries()) {
-    run.push(next.spot)
+  for (const [index, next] of locators.entries()) {
+    run.push(next.locator)
     size += next.size
-    if (size < PAGE_BYTES && index < spots.length - 1) continue
+    if (size < PAGE_BYTES && index < locators.length - 1) continue
     yield { run, size }
     run = []
     size = 0
@@ -78,12 +83,12 @@ async function* pagesIn(
   database: Database,
   tables: Map<string, Column[]>,
   total: number,
-): AsyncGenerator<Page> {
+): AsyncGenerator<DumpPage> {
   let sum = 0
   for (const [table, described] of tables) {
     const columns = described.map(({ name }) => name)
-    for await (const spots of spotsIn(database, table, described)) {
-      for (const { run, size } of inRuns(spots)) {
+    for await (const locators of locatorsIn(database, table, described)) {
+      for (const { run, size } of inRuns(locators)) {
         const condition = isPostgres(database)
           ? sql`ctid = any(cast(${run} as tid[]))`
           : sql`rowid between ${run[0]} and ${run.at(-1)} order by rowid`

@@ -7,7 +7,7 @@ async function flush(path: string, flags: string): Promise<void> {
 }
 
 /** Gives a finished file its name, so that after a crash the name holds all of it or none. */
-export async function settle(finished: string, path: string): Promise<void> {
+export async function renameDurably(finished: string, path: string): Promise<void> {
   await flush(finished, 'r+')
   await rename(finished, path)
   // Windows, and some network file systems, cannot sync a folder.

@@ -11,8 +11,8 @@ import { newId } from '../../base/ids.ts'
 import { StartupError } from '../../base/startup-error.ts'
 import { refuseNewer } from '../db/migrate.ts'
 import { MIGRATIONS } from '../migrations/index.ts'
-import type { Dump, Page } from './dump.ts'
-import { settle } from './durable.ts'
+import type { Dump, DumpPage } from './dump.ts'
+import { renameDurably } from './durable.ts'
 import { withProgress } from './progress.ts'
 
 const SIGNATURE = Buffer.from('Wavehost backup\n')
@@ -20,7 +20,7 @@ const LENGTH_BYTES = 4
 const CHECKSUM_BYTES = 32
 
 /** The file has its name only once it is whole and on disk. Returns its size. */
-export async function writeBackup(path: string, { pages, ...heading }: Dump): Promise<number> {
+export async function writeBackup(path: string, { pages, ...header }: Dump): Promise<number> {
   const partial = `${path}.${newId().slice(0, 6)}.partial`
   const file = await open(partial, 'wx', 0o600)
   const discard = (): void => rmSync(partial, { force: true })
@@ -41,12 +41,12 @@ export async function writeBackup(path: string, { pages, ...heading }: Dump): Pr
 
   try {
     await write(SIGNATURE)
-    await writeBlock(heading)
+    await writeBlock(header)
     for await (const page of pages) await writeBlock(page)
     await file.appendFile(hash.digest())
     const { size } = await file.stat()
     await file.close()
-    await settle(partial, path)
+    await renameDurably(partial, path)
     return size
   } finally {
     await file.close()
@@ -104,9 +104,9 @@ export async function withBackup<Result>(
       )
     }
     const blocks = blocksIn(file, end)
-    const heading = (await blocks.next()).value as Omit<Dump, 'pages'>
-    refuseNewer('backup', heading.format, MIGRATIONS)
-    return await work({ ...heading, pages: blocks as AsyncIterable<Page> })
+    const header = (await blocks.next()).value as Omit<Dump, 'pages'>
+    refuseNewer('backup', header.format, MIGRATIONS)
+    return await work({ ...header, pages: blocks as AsyncIterable<DumpPage> })
   } finally {
     await file.close()
   }

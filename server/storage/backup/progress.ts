@@ -1,4 +1,4 @@
-import type { Dump, Page } from './dump.ts'
+import type { Dump, DumpPage } from './dump.ts'
 
 /** A terminal's one line is redrawn. A pipe gets whole lines, and few, since they end up in logs. */
 const TERMINAL_MS = 100
@@ -34,6 +34,6 @@ export async function* withProgress<Item>(
   }
 }
 
-export function watched(doing: string, dump: Dump): Dump {
-  return { ...dump, pages: withProgress<Page>(doing, dump.size, dump.pages, ({ size }) => size) }
+export function withDumpProgress(doing: string, dump: Dump): Dump {
+  return { ...dump, pages: withProgress<DumpPage>(doing, dump.size, dump.pages, ({ size }) => size) }
 }

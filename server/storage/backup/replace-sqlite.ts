@@ -2,7 +2,7 @@ import { closeSync, existsSync, mkdtempSync, openSync, renameSync, rmSync, statS
 import { join } from 'node:path'
 import { transact } from '../db/dialect.ts'
 import { connectSqlite, DATABASE_FILE, lockFolder, prepareFolder } from '../db/sqlite.ts'
-import { settle } from './durable.ts'
+import { renameDurably } from './durable.ts'
 import type { Replacement } from './load.ts'
 
 /** Builds a database beside the folder's own, and swaps it in once it is whole. Returns where the old one went. */
@@ -31,7 +31,7 @@ export async function replaceSqlite(
       if (aside && existsSync(join(folder, name))) renameSync(join(folder, name), join(aside, name))
       else rmSync(join(folder, name), { force: true })
     }
-    await settle(staged, file)
+    await renameDurably(staged, file)
     return aside
   } finally {
     process.off('exit', discard)

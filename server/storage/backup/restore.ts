@@ -5,7 +5,7 @@ import { withDump } from './dump.ts'
 import { failedTo } from './failure.ts'
 import { withBackup } from './file.ts'
 import { beginEpoch, load, type Replacement } from './load.ts'
-import { watched } from './progress.ts'
+import { withDumpProgress } from './progress.ts'
 import { replacePostgres } from './replace-postgres.ts'
 import { replaceSqlite } from './replace-sqlite.ts'
 
@@ -31,7 +31,7 @@ async function put(
 export function restore(path: string, location: Location, replace: boolean): Promise<string> {
   return withBackup(path, async (dump) => {
     const outcome = await put(location, replace, async (transaction) => {
-      await load(transaction, watched('Restoring', dump))
+      await load(transaction, withDumpProgress('Restoring', dump))
       await beginEpoch(transaction)
     })
     return `Restored the backup of ${new Date(dump.time).toISOString()} into ${outcome}`
@@ -45,7 +45,7 @@ export async function moveToPostgres(location: Location, replace: boolean): Prom
     location.data,
     (source) =>
       withDump(source, (dump) =>
-        put(location, replace, (transaction) => load(transaction, watched('Moving', dump))),
+        put(location, replace, (transaction) => load(transaction, withDumpProgress('Moving', dump))),
       ),
     { alone: true },
   ).catch(failedTo(`move ${location.data}`))

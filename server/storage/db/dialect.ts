@@ -3,7 +3,7 @@ import { PostgresAdapter, type RawBuilder, sql } from 'kysely'
 import type { Database } from '../schema/index.ts'
 
 /** Well within the time after which PostgreSQL takes a silent transaction for that of a frozen node. */
-const SIGN_OF_LIFE_MS = 5000
+const KEEP_ALIVE_MS = 5000
 
 export function isPostgres(database: Database): boolean {
   return database.getExecutor().adapter instanceof PostgresAdapter
@@ -39,7 +39,7 @@ export function holdLock<Result>(
 ): Promise<Result> {
   return transact(database, lock, async (transaction) => {
     // A connection that is lost fails the commit, which is where it is reported.
-    const beat = setInterval(() => sql`select 1`.execute(transaction).catch(() => {}), SIGN_OF_LIFE_MS)
+    const beat = setInterval(() => sql`select 1`.execute(transaction).catch(() => {}), KEEP_ALIVE_MS)
     try {
       return await work()
     } finally {

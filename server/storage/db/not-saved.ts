@@ -10,11 +10,11 @@ export function isLocked(error: unknown): boolean {
   return codeOf(error).startsWith('SQLITE_BUSY')
 }
 
-export function isDamage(error: unknown): boolean {
+export function isCorruption(error: unknown): boolean {
   return /^SQLITE_(CORRUPT|NOTADB)/.test(codeOf(error))
 }
 
-export const AFTER_DAMAGE =
+export const RESTORE_ADVICE =
   'If you have a backup, "wavehost restore FILE --replace" sets this data aside and puts that in its place.'
 
 export class DatabaseUnreachable extends Error {

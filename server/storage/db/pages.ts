@@ -2,12 +2,13 @@
 import { KiB } from '../../../protocol/limits.ts'
 
 /** Rows in one statement. */
-export const PAGE = 200
+export const ROWS_PER_STATEMENT = 200
 
 export const CHUNK_BYTES = 512 * KiB
 
 export function* pagesOf<Row>(rows: Row[]): Generator<Row[]> {
-  for (let start = 0; start < rows.length; start += PAGE) yield rows.slice(start, start + PAGE)
+  for (let start = 0; start < rows.length; start += ROWS_PER_STATEMENT)
+    yield rows.slice(start, start + ROWS_PER_STATEMENT)
 }
 
 /** Whole chunks, and a last one that is shorter, if need be empty. */

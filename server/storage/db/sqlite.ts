@@ -14,7 +14,7 @@ import { codeOf, StartupError } from '../../base/startup-error.ts'
 import type { Database, Schema } from '../schema/index.ts'
 import type { Upgrade } from './migrate.ts'
 import { migrate } from './migrate.ts'
-import { AFTER_DAMAGE, isDamage, isLocked } from './not-saved.ts'
+import { isCorruption, isLocked, RESTORE_ADVICE } from './not-saved.ts'
 
 export const DATABASE_FILE = 'wavehost.db'
 const LOCK_FILE = 'wavehost.lock'
@@ -51,7 +51,7 @@ export function lockFolder(folder: string): Libsql.Database {
     return lock
   } catch (error) {
     lock.close()
-    if (isDamage(error))
+    if (isCorruption(error))
       throw new StartupError(`${join(folder, LOCK_FILE)} should be empty and is not, so delete it.`)
     if (!isLocked(error)) throw error
     throw new FolderInUse(
@@ -137,7 +137,7 @@ class WritingDriver extends SqliteDriver {
   }
 }
 
-interface Manner {
+interface ConnectOptions {
   isReadOnly?: boolean
   beforeClose?(connection: Libsql.Database): void
 }
@@ -145,7 +145,7 @@ interface Manner {
 export function connectSqlite(
   file: string,
   pragmas: string,
-  { isReadOnly = false, beforeClose }: Manner = {},
+  { isReadOnly = false, beforeClose }: ConnectOptions = {},
 ): Database {
   const connection = new Libsql(file)
   try {
@@ -216,7 +216,7 @@ export async function openSqlite(
     if (lock?.open) lock.close()
     if (!codeOf(error).startsWith('SQLITE_')) throw error
     throw new StartupError(
-      `The database ${file} cannot be opened: ${(error as Error).message}.${isDamage(error) ? ` ${AFTER_DAMAGE}` : ''}`,
+      `The database ${file} cannot be opened: ${(error as Error).message}.${isCorruption(error) ? ` ${RESTORE_ADVICE}` : ''}`,
     )
   }
 }

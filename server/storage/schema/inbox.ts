@@ -22,7 +22,7 @@ export const INBOX_TABLES = {
   }>({ author: KEEP, mentions: KEEP, bulletin: KEEP }),
 
   read_marks: table<{ wave_id: string; participant_id: string; post_id: string; version: number }>({
-    // `Waves.succeed` moves them with the guest's place in each wave.
+    // `Waves.transferMembership` moves them with the guest's place in each wave.
     participant_id: { onMerge: 'custom', onDelete: 'delete' },
   }),
 

@@ -26,7 +26,7 @@ export const WAVE_TABLES = {
     muted: Generated<number>
     archived: Generated<number>
   }>({
-    // `Waves.succeed` and `Waves.withdraw` go wave by wave, since each wave must keep an owner.
+    // `Waves.transferMembership` and `Waves.withdraw` go wave by wave, since each wave must keep an owner.
     participant_id: { onMerge: 'custom', onDelete: 'custom' },
   }),
 

@@ -2,7 +2,7 @@ import { KiB, LIMITS, type Limits } from '../../../protocol/limits.ts'
 import type { Post } from '../../../protocol/posts.ts'
 import { FLOW } from '../../../protocol/posts.ts'
 import { type Entry, rootOf } from '../../../protocol/state.ts'
-import { inSlices, uncut, type Work } from '../../base/slices.ts'
+import { inSlices, runUnsliced, type Work } from '../../base/slices.ts'
 import type { Append, Head, Log, StoredUpdate } from '../../storage/tables/log/log.ts'
 import { ENTRY_WEIGHT } from '../../storage/tables/log/log.ts'
 import { decodeUpdate, encodeUpdate, readUpdate } from '../document/codec.ts'
@@ -15,7 +15,7 @@ import { resolve } from '../gate/resolve.ts'
 import { noSuchWave } from '../gate/roster.ts'
 
 /** A snapshot is due when the log has outgrown the last one, so the work of taking them stays linear. */
-const LEAST_BYTES_BETWEEN_SNAPSHOTS = 256 * KiB
+const MIN_BYTES_BETWEEN_SNAPSHOTS = 256 * KiB
 
 const NO_LIMITS = Object.fromEntries(
   Object.keys(LIMITS).map((limit) => [limit, Number.POSITIVE_INFINITY]),
@@ -124,7 +124,7 @@ export class CommittedWave {
   }
 
   async snapshotIfDue(): Promise<void> {
-    if (this.bytesSinceSnapshot < Math.max(LEAST_BYTES_BETWEEN_SNAPSHOTS, this.snapshotBytes)) return
+    if (this.bytesSinceSnapshot < Math.max(MIN_BYTES_BETWEEN_SNAPSHOTS, this.snapshotBytes)) return
     await this.snapshot()
   }
 
@@ -175,7 +175,7 @@ export class CommittedWave {
         this.advance(bytes)
         if (version !== this.version) throw new Error(`The log lacks version ${this.version}.`)
       }
-      await uncut(() => {
+      await runUnsliced(() => {
         this.document.restore(entries.map(({ bytes }) => bytes))
         if (sweep) this.sweep(sweep)
       })

@@ -2,7 +2,7 @@ import { setTimeout } from 'node:timers/promises'
 import type { Logger } from 'pino'
 import type { Limits } from '../../../protocol/limits.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
-import { inSlices, rest, uncut, type Work } from '../../base/slices.ts'
+import { inSlices, runUnsliced, type Work, yieldToOtherWaves } from '../../base/slices.ts'
 import { NotSaved } from '../../storage/db/not-saved.ts'
 import type { Store } from '../../storage/store.ts'
 import type { Head } from '../../storage/tables/log/log.ts'
@@ -98,7 +98,7 @@ export class Sequencer {
       const portion = takePortion(this.queue)
       isBehind = this.queue.length > 0
       await this.tick(portion)
-      await uncut(() => this.committed.snapshotIfDue()).catch((error: unknown) => {
+      await runUnsliced(() => this.committed.snapshotIfDue()).catch((error: unknown) => {
         this.context.logger.warn(
           { err: error },
           'A snapshot could not be saved. The log is whole without it.',
@@ -116,7 +116,7 @@ export class Sequencer {
       const { batch, verdicts, notSaved } = await (first?.plan
         ? this.commitTransaction(first.author, first.plan)
         : this.commit(portion))
-      await uncut(() => {
+      await runUnsliced(() => {
         if (batch && !notSaved) this.room.publish(batch)
         this.report({ batch, verdicts, notSaved })
         this.settle(submissions, (index) => {
@@ -154,7 +154,7 @@ export class Sequencer {
       outcome.notSaved = await this.notSavedOrThrow(error)
     }
     // Lets the waves that shared the commit publish first.
-    if (isLarge) await rest()
+    if (isLarge) await yieldToOtherWaves()
     return outcome
   }
 

@@ -4,13 +4,13 @@ import type { CommittedWave } from './committed-wave.ts'
 import type { Sequencer } from './sequencer.ts'
 
 /** An overwritten value takes about 10 bytes to download, so these come to 40 KB. */
-const LEAST_WORTH_SWEEPING = 4000
+const MIN_OVERWRITTEN_TO_SWEEP = 4000
 
 /** Counting them takes a walk through all the gadgets, so the document must have grown by so much, and by an eighth. */
-const LEAST_GROWTH_BETWEEN_COUNTS = 1000
+const MIN_GROWTH_BETWEEN_COUNTS = 1000
 
 /** A socket that takes longer than this to answer is not waited for. */
-const LONGEST_ROUND_TRIP_MS = 30_000
+const MAX_ROUND_TRIP_MS = 30_000
 
 /** A browser answers a ping before its page has read what came first, and other nodes' sockets are not asked at all. */
 const GRACE_MS = { alone: 250, inCluster: 5000 }
@@ -28,7 +28,7 @@ interface Sweepable {
  */
 export class Sweeper {
   private state: 'watching' | 'sweeping' | 'stopped' = 'watching'
-  private nextCountAt = LEAST_WORTH_SWEEPING
+  private nextCountAt = MIN_OVERWRITTEN_TO_SWEEP
 
   constructor(
     private readonly room: Sweepable,
@@ -40,10 +40,10 @@ export class Sweeper {
     const { document } = this.room.committed
     const { writeCount } = document
     if (this.state !== 'watching' || writeCount < this.nextCountAt) return
-    const { overwritten, winners } = document.overgrowth()
+    const { overwritten, winners } = document.sweepCandidates()
     // Until they outnumber the rest, a sweep would not pay for its own work.
-    if (overwritten >= Math.max(LEAST_WORTH_SWEEPING, writeCount - overwritten)) void this.sweep(winners)
-    else this.nextCountAt = writeCount + Math.max(LEAST_GROWTH_BETWEEN_COUNTS, writeCount / 8)
+    if (overwritten >= Math.max(MIN_OVERWRITTEN_TO_SWEEP, writeCount - overwritten)) void this.sweep(winners)
+    else this.nextCountAt = writeCount + Math.max(MIN_GROWTH_BETWEEN_COUNTS, writeCount / 8)
   }
 
   stop(): void {
@@ -52,12 +52,12 @@ export class Sweeper {
 
   private async sweep(winners: Id[][]): Promise<void> {
     const { members, sequencer } = this.room
-    const rest = (milliseconds: number): Promise<void> => setTimeout(milliseconds, undefined, { ref: false })
+    const sleep = (milliseconds: number): Promise<void> => setTimeout(milliseconds, undefined, { ref: false })
     this.state = 'sweeping'
-    await rest(this.isShared ? GRACE_MS.inCluster : GRACE_MS.alone)
+    await sleep(this.isShared ? GRACE_MS.inCluster : GRACE_MS.alone)
     await Promise.race([
       Promise.all([...members].map((member) => member.roundTrip())),
-      rest(LONGEST_ROUND_TRIP_MS),
+      sleep(MAX_ROUND_TRIP_MS),
     ])
     let failure: unknown
     for (const sweep of winners) {
@@ -66,7 +66,7 @@ export class Sweeper {
     }
     if (this.state !== 'sweeping') return
     this.state = 'watching'
-    this.nextCountAt = LEAST_WORTH_SWEEPING
+    this.nextCountAt = MIN_OVERWRITTEN_TO_SWEEP
     // After a failure it waits for the next change, which shows that commits work again.
     if (!failure) this.note()
   }

@@ -6,7 +6,7 @@ import * as encoding from 'lib0/encoding'
 import { decodeUtf8 } from 'lib0/string'
 import { Refusal } from '../../../protocol/refusal.ts'
 import { BODY, type Scalar, TEXT } from '../../../protocol/rich-text/vocabulary.ts'
-import { asDamage, readBytes, readNumber } from '../../../protocol/wire.ts'
+import { asMalformed, readBytes, readNumber } from '../../../protocol/wire.ts'
 import { atOnce, type Work } from '../../base/slices.ts'
 import { wrongShape } from './shapes.ts'
 import { byClient, type Content, collected, type Id, type Span, type Update, type Write } from './update.ts'
@@ -22,7 +22,7 @@ const MAX_CLOCK = 2 ** 32
 /** A deletion takes two bytes to send and forty to hold, so these are counted while they are read. */
 const DELETIONS_PER_WRITE = 8
 
-type RemoteParticipants = Pick<Write, 'origin' | 'rightOrigin' | 'parent' | 'key'>
+type Neighbours = Pick<Write, 'origin' | 'rightOrigin' | 'parent' | 'key'>
 
 export function decodeUpdate(bytes: Uint8Array): Update {
   return atOnce(readUpdate(bytes))
@@ -36,7 +36,7 @@ export function* readUpdate(bytes: Uint8Array, maxWrites = Number.POSITIVE_INFIN
       deletions: yield* collect(readDeletions(decoder), maxWrites * DELETIONS_PER_WRITE, 'deletions'),
     }
   } catch (error) {
-    throw asDamage('update', error)
+    throw asMalformed('update', error)
   }
 }
 
@@ -69,13 +69,13 @@ export function encodeUpdate({ writes, deletions }: Update): Uint8Array {
   return encoding.toUint8Array(encoder)
 }
 
-function* collect<T>(items: Iterable<T>, most: number, what: string): Work<T[]> {
+function* collect<T>(items: Iterable<T>, max: number, what: string): Work<T[]> {
   const list: T[] = []
   for (const item of items) {
-    if (list.push(item) > most)
+    if (list.push(item) > max)
       throw new Refusal(
         'tooLarge',
-        `That is over the limit of ${most.toLocaleString('en')} ${what} in one update.`,
+        `That is over the limit of ${max.toLocaleString('en')} ${what} in one update.`,
       )
     yield
   }
@@ -129,7 +129,7 @@ function writeItem(
   writeContent(encoder, content, length)
 }
 
-function readNeighbours(decoder: decoding.Decoder, info: number): RemoteParticipants {
+function readNeighbours(decoder: decoding.Decoder, info: number): Neighbours {
   const origin = info & HAS.origin ? readId(decoder) : undefined
   const rightOrigin = info & HAS.rightOrigin ? readId(decoder) : undefined
   if (origin || rightOrigin) return { origin, rightOrigin }

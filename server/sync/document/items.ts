@@ -1,11 +1,11 @@
 // Yjs's items, in the gate's terms.
 import * as Y from 'yjs'
 import { BODY, PART_WEIGHT, TEXT } from '../../../protocol/rich-text/vocabulary.ts'
-import { endOf, type Known, type Place, type Span } from './update.ts'
+import { endOf, type KnownWrite, type Place, type Span } from './update.ts'
 
 type Container = Y.AbstractType<unknown>
 
-export function knownOf(struct: Y.Item | Y.GC): Known {
+export function knownWriteOf(struct: Y.Item | Y.GC): KnownWrite {
   const { clock } = struct.id
   if (!(struct instanceof Y.Item)) return { clock }
   const node = struct.content instanceof Y.ContentType ? nodeOf(struct.content.type) : undefined

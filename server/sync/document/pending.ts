@@ -1,4 +1,4 @@
-import { endOf, type Id, type Known, overlapping, type Place, type Span, type Write } from './update.ts'
+import { endOf, type Id, type KnownWrite, overlapping, type Place, type Span, type Write } from './update.ts'
 
 /** A write with its place. One that has none is collected. */
 export type PlacedWrite = Write & { place?: Place }
@@ -20,7 +20,7 @@ export class PendingWrites {
     return last && endOf(last)
   }
 
-  find({ client, clock }: Id): Known | undefined {
+  find({ client, clock }: Id): KnownWrite | undefined {
     const run = this.runs.get(client)
     if (!run) return undefined
     for (const write of overlapping(run, { client, clock, length: 1 })) {

@@ -61,7 +61,7 @@ export interface Within {
 }
 
 /** What is known of the write that an id lies in. */
-export interface Known {
+export interface KnownWrite {
   /** Its first clock. */
   clock: number
   origin?: Id

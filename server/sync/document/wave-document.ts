@@ -3,15 +3,15 @@ import { entriesOf, type HolderOf } from '../../../protocol/authors.ts'
 import { keyOrderOf, restoreKeyOrder } from '../../../protocol/key-order.ts'
 import type { KeyOrder } from '../../../protocol/outline.ts'
 import { FLOW, MESSAGES, type Post } from '../../../protocol/posts.ts'
-import { bodyOf, fragmentOf, withoutTidying } from '../../../protocol/rich-text/reading.ts'
+import { bodyOf, fragmentOf, withoutFormatCleanup } from '../../../protocol/rich-text/reading.ts'
 import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
 import { byteLength, type Entry, instanceOf, liveEntries, sizeOfEntry } from '../../../protocol/state.ts'
-import { itemsIn, knownOf, placeOf, weightOf, writesBetween } from './items.ts'
+import { itemsIn, knownWriteOf, placeOf, weightOf, writesBetween } from './items.ts'
 import type { PlacedDeletion } from './pending.ts'
-import { cutBehind, cutsOf, type Overgrowth, overgrowthOf } from './sweep/cut.ts'
+import { cutBehind, cutsOf, type SweepCandidates, sweepCandidatesOf } from './sweep/cut.ts'
 import type { Cut } from './sweep/grafts.ts'
-import { Swept } from './sweep/swept.ts'
-import { endOf, type Id, type Known, type Place, type Span, type Write } from './update.ts'
+import { SweptWrites } from './sweep/swept.ts'
+import { endOf, type Id, type KnownWrite, type Place, type Span, type Write } from './update.ts'
 
 /** What the wave document limit counts besides live content, since these stay in memory until a sweep, or for good. */
 export const OVERHEAD = { write: 16, client: 256 }
@@ -34,8 +34,8 @@ export class WaveDocument {
   readonly posts = new Map<string, Post>()
   /** No post's order comes after this. */
   lastOrder: string | null = null
-  readonly swept = new Swept()
-  private readonly doc = withoutTidying(new Y.Doc())
+  readonly swept = new SweptWrites()
+  private readonly doc = withoutFormatCleanup(new Y.Doc())
   private readonly stateSizes = new Map<string, number>()
   private readonly messageSizes = new Map<string, number>()
   private anchorBytes = 0
@@ -91,8 +91,8 @@ export class WaveDocument {
     for (const item of firsts) this.anchorBytes -= sizeOfAnchor(placeOf(item))
   }
 
-  overgrowth(): Overgrowth {
-    return overgrowthOf(this.doc)
+  sweepCandidates(): SweepCandidates {
+    return sweepCandidatesOf(this.doc)
   }
 
   cuts(): Cut[] {
@@ -178,8 +178,8 @@ export class WaveDocument {
       : 0
   }
 
-  find(id: Id): Known {
-    return knownOf(this.structAt(id))
+  find(id: Id): KnownWrite {
+    return knownWriteOf(this.structAt(id))
   }
 
   /** The parts of a span that have not been deleted. */

@@ -2,10 +2,10 @@ import type { Limits } from '../../../protocol/limits.ts'
 import { type Action, FLOW, type Post } from '../../../protocol/posts.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import type { Work } from '../../base/slices.ts'
-import type { Claim, Entry } from '../../storage/tables/log/log.ts'
+import type { Claim, LogEntry } from '../../storage/tables/log/log.ts'
 import { encodeUpdate } from '../document/codec.ts'
 import { PendingWrites, type PlacedDeletion, type PlacedWrite } from '../document/pending.ts'
-import { type Id, type Known, type Place, subjectOf } from '../document/update.ts'
+import { type Id, type KnownWrite, type Place, subjectOf } from '../document/update.ts'
 import type { Changes, WaveDocument } from '../document/wave-document.ts'
 import { Claims } from './claims.ts'
 import { ProjectedState } from './projected-state.ts'
@@ -18,18 +18,18 @@ export interface Resolved {
   writes: PlacedWrite[]
   deletions: PlacedDeletion[]
   /** Knows the update's own writes too. */
-  find(id: Id): Known
+  find(id: Id): KnownWrite
 }
 
 /** What the log says of an update. Its time is that of the commit, and its subjects are found in it, unless they are given. */
-export interface Deed {
+export interface EntryDetails {
   author: string
   action: Action
   time?: number
   subject?: string
 }
 
-export type Accepted = Omit<Entry, 'version' | 'time'> & { time?: number }
+export type Accepted = Omit<LogEntry, 'version' | 'time'> & { time?: number }
 
 interface Part {
   subject: string | undefined
@@ -50,7 +50,7 @@ export class Batch {
   /** Writes that everyone has seen, behind which the document is swept after the updates. */
   sweep: Id[] | undefined
   /** How many writes it has taken from each author. */
-  readonly effort = new Map<string, number>()
+  readonly writeCounts = new Map<string, number>()
   private readonly projected: ProjectedState
   private readonly changedPosts = new Map<string, Post>()
 
@@ -85,7 +85,7 @@ export class Batch {
     return this.pending.nextClock(client) ?? this.document.nextClock(client)
   }
 
-  find(id: Id): Known {
+  find(id: Id): KnownWrite {
     return this.pending.find(id) ?? this.document.find(id)
   }
 
@@ -94,7 +94,7 @@ export class Batch {
   }
 
   /** Takes an update that its author may make, unless it would take the wave past a limit. */
-  *add({ author, action, time, subject }: Deed, resolved: Resolved, claims: Claim[]): Work {
+  *add({ author, action, time, subject }: EntryDetails, resolved: Resolved, claims: Claim[]): Work {
     const parts = subject === undefined ? bySubject(resolved) : [{ ...resolved, subject }]
     const outcomes = yield* this.projected.add(
       parts,
@@ -102,7 +102,7 @@ export class Batch {
       action === 'remove' || action === 'erase',
     )
     for (const write of resolved.writes) this.pending.add(write)
-    this.effort.set(author, (this.effort.get(author) ?? 0) + resolved.writes.length)
+    this.writeCounts.set(author, (this.writeCounts.get(author) ?? 0) + resolved.writes.length)
     for (const claim of claims) this.claims.add(claim)
 
     for (const [index, part] of parts.entries()) {

@@ -1,4 +1,4 @@
-import { type ClientIds, grouped } from '../../../protocol/authors.ts'
+import { type ClientIds, groupClientIds } from '../../../protocol/authors.ts'
 import type { Claim } from '../../storage/tables/log/log.ts'
 
 /** Whose each Yjs client id is. A batch keeps its new claims in a layer over the committed ones. */
@@ -15,7 +15,7 @@ export class Claims {
 
   /** The same, as pages are told them. */
   get clientIds(): ClientIds {
-    return grouped(this.own.map(({ client, participantId }) => [client, participantId]))
+    return groupClientIds(this.own.map(({ client, participantId }) => [client, participantId]))
   }
 
   get count(): number {

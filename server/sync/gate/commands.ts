@@ -35,7 +35,7 @@ export function editedBy(post: Post, writer: Writer): Post {
 }
 
 /** Refuses a command, or has the builder write what it comes to. A post with a body is a message. */
-export function carryOut(command: Command, writer: Writer, batch: Batch, builder: UpdateBuilder): void {
+export function applyCommand(command: Command, writer: Writer, batch: Batch, builder: UpdateBuilder): void {
   const { id } = command
   const post = batch.postOf(id)
   if (command.type === 'add') {

@@ -17,7 +17,7 @@ import { readUpdate } from '../document/codec.ts'
 import type { PlacedDeletion } from '../document/pending.ts'
 import { endOf, type Place, type Update } from '../document/update.ts'
 import type { Batch, Resolved } from './batch.ts'
-import { type Command, carryOut, editedBy } from './commands.ts'
+import { applyCommand, type Command, editedBy } from './commands.ts'
 import { resolve } from './resolve.ts'
 import type { Roster } from './roster.ts'
 import { UpdateBuilder } from './update-builder.ts'
@@ -77,14 +77,14 @@ export class Gate {
         return yield* this.writeDelta(author, 'change', proposal)
       default: {
         const builder = new UpdateBuilder(this.batch, author)
-        carryOut(proposal, this.roster.participant(author), this.batch, builder)
+        applyCommand(proposal, this.roster.participant(author), this.batch, builder)
         return yield* this.write(author, proposal.type, builder)
       }
     }
   }
 
   private *judge(writer: Writer, update: Update, via: 'update' | 'backlog'): Work<boolean> {
-    const resolved = this.asFarAsAllowed(writer, yield* resolve(update, this.batch))
+    const resolved = this.withoutForbiddenCleanup(writer, yield* resolve(update, this.batch))
     const { writes, deletions } = resolved
     if (writes.length === 0 && deletions.length === 0) {
       return update.writes.some((write) => endOf(write) > this.batch.document.nextClock(write.client))
@@ -104,7 +104,7 @@ export class Gate {
     if (via === 'update') checkLimit(this.limits, 'delta', size)
 
     const claims = this.claimsFor(writer.id, new Set(writes.map(({ client }) => client)))
-    const builder = this.signEdits(writer, resolved)
+    const builder = this.recordEditors(writer, resolved)
     if (builder) {
       writes.push(...(yield* resolve(builder.update, this.batch)).writes)
       claims.push(...this.claimOf(writer.id, builder))
@@ -117,10 +117,10 @@ export class Gate {
    * A stock Yjs document deletes spare formatting marks from any text that it receives, unasked. Where its
    * owner may not, those deletions are left out, since refusing them would shut out an honest reader.
    */
-  private asFarAsAllowed(writer: Writer, resolved: Resolved): Resolved {
-    const isTidying = ({ isFormat, place }: PlacedDeletion): boolean =>
+  private withoutForbiddenCleanup(writer: Writer, resolved: Resolved): Resolved {
+    const isForbiddenCleanup = ({ isFormat, place }: PlacedDeletion): boolean =>
       isFormat && objectionToEdit(writer, this.batch.postOf(place.key)) !== undefined
-    return { ...resolved, deletions: resolved.deletions.filter((deletion) => !isTidying(deletion)) }
+    return { ...resolved, deletions: resolved.deletions.filter((deletion) => !isForbiddenCleanup(deletion)) }
   }
 
   /** Throws unless the writer may write here. Returns what it counts towards the delta limit. */
@@ -150,16 +150,16 @@ export class Gate {
   }
 
   /** Names the writer on each message that they edit for the first time, in the same commit as the edit. */
-  private signEdits(writer: Writer, { writes, deletions }: Resolved): UpdateBuilder | undefined {
+  private recordEditors(writer: Writer, { writes, deletions }: Resolved): UpdateBuilder | undefined {
     const edited = new Set<string>()
     for (const { place } of [...writes, ...deletions]) if (place?.within) edited.add(place.key)
     let builder: UpdateBuilder | undefined
     for (const id of edited) {
       const post = this.batch.postOf(id) as Post
-      const signed = editedBy(post, writer)
-      if (signed === post) continue
+      const updated = editedBy(post, writer)
+      if (updated === post) continue
       builder ??= new UpdateBuilder(this.batch, writer.id)
-      builder.setPost(id, signed)
+      builder.setPost(id, updated)
     }
     return builder
   }
@@ -178,10 +178,15 @@ export class Gate {
   }
 
   /** What the builder writes has been allowed, and still has its shape and size checked like any update. */
-  private *write(author: string, action: Action, builder: UpdateBuilder, isRuled = false): Work<boolean> {
+  private *write(
+    author: string,
+    action: Action,
+    builder: UpdateBuilder,
+    obeysWriteRules = false,
+  ): Work<boolean> {
     if (builder.update.writes.length > 0) {
       const resolved = yield* resolve(builder.update, this.batch)
-      if (isRuled) yield* this.checkOnce(resolved)
+      if (obeysWriteRules) yield* this.checkOnce(resolved)
       yield* this.batch.add({ author, action }, resolved, this.claimOf(author, builder))
     }
     return true

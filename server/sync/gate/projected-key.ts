@@ -1,6 +1,6 @@
 import { sizeOfEntry, type Value } from '../../../protocol/state.ts'
 import type { PlacedDeletion } from '../document/pending.ts'
-import { endOf, type Id, type Known, type Place, sameId, type Write } from '../document/update.ts'
+import { endOf, type Id, type KnownWrite, type Place, sameId, type Write } from '../document/update.ts'
 import type { WaveDocument } from '../document/wave-document.ts'
 
 /** What one key of a root map will hold. */
@@ -40,7 +40,7 @@ export class ProjectedKey {
   }
 
   /** Returns the key's new value, or `undefined` if the write loses to one that it did not know of. */
-  write(write: Write, find: (id: Id) => Known): Value | undefined {
+  write(write: Write, find: (id: Id) => KnownWrite): Value | undefined {
     this.writes++
     if (!wins(write, this.latest, find)) return undefined
     const value = write.content.kind === 'value' ? (write.content.value as Value) : null
@@ -61,7 +61,7 @@ export class ProjectedKey {
  * reached by taking the highest client id at each fork, so a write wins if it forks off that path with a
  * higher id than the path goes on with.
  */
-function wins({ client, origin }: Write, latest: Id | undefined, find: (id: Id) => Known): boolean {
+function wins({ client, origin }: Write, latest: Id | undefined, find: (id: Id) => KnownWrite): boolean {
   if (sameId(origin, latest)) return true
   for (let id = latest; id; ) {
     const run = find(id)

@@ -3,7 +3,7 @@ import { MESSAGES } from '../../../protocol/posts.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import { instanceOf, type Value } from '../../../protocol/state.ts'
 import type { Work } from '../../base/slices.ts'
-import type { Id, Known, Place } from '../document/update.ts'
+import type { Id, KnownWrite, Place } from '../document/update.ts'
 import { OVERHEAD, sizeOfAnchor, type WaveDocument } from '../document/wave-document.ts'
 import type { Resolved } from './batch.ts'
 import { ProjectedKey } from './projected-key.ts'
@@ -18,7 +18,7 @@ const MAX_STEPS = 2_500_000
 type Part = Pick<Resolved, 'writes' | 'deletions'>
 
 /** The keys whose values a part of an update changes, in the order in which it does so. */
-export type Outcome = Array<[place: Place, value: Value]>
+export type ChangedValues = Array<[place: Place, value: Value]>
 
 /** By root and then by key, since a name made of both would cost as much as the forecast. */
 type Keys = Map<string, Map<string, ProjectedKey>>
@@ -26,7 +26,7 @@ type Keys = Map<string, Map<string, ProjectedKey>>
 interface Simulation {
   keys: Keys
   messages: Map<string, ProjectedMessage>
-  outcomes: Outcome[]
+  outcomes: ChangedValues[]
 }
 
 /** What a document will hold once the updates accepted so far are applied. */
@@ -58,7 +58,7 @@ export class ProjectedState {
    * Counts an update in, or throws and counts none of it. One that shrinks the wave always fits, and so does
    * one that `mustFit`, such as the few bytes that record a removal.
    */
-  *add(parts: Part[], find: (id: Id) => Known, mustFit: boolean): Work<Outcome[]> {
+  *add(parts: Part[], find: (id: Id) => KnownWrite, mustFit: boolean): Work<ChangedValues[]> {
     const { keys, messages, outcomes } = yield* this.simulate(parts, find)
     const { limits } = this
     let anchorBytes = 0
@@ -87,7 +87,7 @@ export class ProjectedState {
     if (growth > 0 && !mustFit) checkLimit(limits, 'document', this.documentSize + growth)
 
     for (const [root, changed] of keys) {
-      const earlier = kept(this.keys, root, () => changed)
+      const earlier = getOrCreate(this.keys, root, () => changed)
       if (earlier !== changed) for (const [name, key] of changed) earlier.set(name, key)
     }
     for (const [id, message] of messages) this.messages.set(id, message)
@@ -98,16 +98,16 @@ export class ProjectedState {
   }
 
   /** Plays an update over copies of the keys and messages that it touches. */
-  private *simulate(parts: Part[], find: (id: Id) => Known): Work<Simulation> {
+  private *simulate(parts: Part[], find: (id: Id) => KnownWrite): Work<Simulation> {
     const { keys, messages, outcomes }: Simulation = { keys: new Map(), messages: new Map(), outcomes: [] }
     const keyAt = (place: Place): ProjectedKey =>
-      kept(
-        kept(keys, place.root, () => new Map()),
+      getOrCreate(
+        getOrCreate(keys, place.root, () => new Map()),
         place.key,
         () => this.key(place).copy(),
       )
     const messageAt = ({ key }: Place): ProjectedMessage =>
-      kept(messages, key, () => this.message(key).copy())
+      getOrCreate(messages, key, () => this.message(key).copy())
     let steps = 0
     const spend = (more: number): void => {
       steps += more
@@ -116,7 +116,7 @@ export class ProjectedState {
     }
 
     for (const { writes, deletions } of parts) {
-      const outcome: Outcome = []
+      const outcome: ChangedValues = []
       const note = (place: Place, value: Value | undefined): void => {
         if (value === undefined) return
         if (place.root === MESSAGES) messageAt(place).restart()
@@ -157,7 +157,7 @@ export class ProjectedState {
   }
 }
 
-function kept<Item>(items: Map<string, Item>, name: string, make: () => Item): Item {
+function getOrCreate<Item>(items: Map<string, Item>, name: string, make: () => Item): Item {
   const item = items.get(name)
   if (item !== undefined) return item
   const made = make()

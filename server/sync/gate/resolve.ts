@@ -10,7 +10,7 @@ import {
   collected,
   endOf,
   type Id,
-  type Known,
+  type KnownWrite,
   type Place,
   sameId,
   type Update,
@@ -25,7 +25,7 @@ import type { Batch, Resolved } from './batch.ts'
 export function* resolve(received: Update, batch: Batch): Work<Resolved> {
   const update = withoutGrafts(received)
   const own = new PendingWrites()
-  const find = (id: Id): Known => own.find(id) ?? batch.find(id)
+  const find = (id: Id): KnownWrite => own.find(id) ?? batch.find(id)
 
   const fresh: Write[] = []
   for (const write of update.writes) {
@@ -70,7 +70,10 @@ function placedAt(
   return { client, clock, length, content, origin, rightOrigin, parent, key, place }
 }
 
-function placeOf({ origin, rightOrigin, parent, key }: Write, find: (id: Id) => Known): Place | undefined {
+function placeOf(
+  { origin, rightOrigin, parent, key }: Write,
+  find: (id: Id) => KnownWrite,
+): Place | undefined {
   if (typeof parent === 'string') {
     if (key === undefined) throw wrongShape()
     return { root: parent, key }

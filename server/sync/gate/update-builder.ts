@@ -53,8 +53,8 @@ export class UpdateBuilder {
       }
       const id = append({ kind: 'node', node: group.type })
       for (const [key, value] of Object.entries(group.attrs ?? {})) {
-        const mended = typeof value === 'string' ? value.toWellFormed() : value
-        if (mended !== null) this.write({ kind: 'value', value: mended }, { parent: id, key })
+        const wellFormed = typeof value === 'string' ? value.toWellFormed() : value
+        if (wellFormed !== null) this.write({ kind: 'value', value: wellFormed }, { parent: id, key })
       }
       this.fill(id, group.content ?? [])
     }

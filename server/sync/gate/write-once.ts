@@ -3,7 +3,7 @@ import type { Work } from '../../base/slices.ts'
 import type { Id, Place } from '../document/update.ts'
 import type { Batch, Resolved } from './batch.ts'
 
-function writtenForGood(key: string): Refusal {
+function alreadyWritten(key: string): Refusal {
   return new Refusal('forbidden', `Once written, ${quote(key)} cannot be changed or deleted.`)
 }
 
@@ -27,12 +27,12 @@ export function* checkWrittenOnce(
     const name = `${place.root} ${place.key}`
     const latest = batch.latestAt(place)
     if (!firstValues.has(name)) firstValues.set(name, latest ? batch.find(latest).value : value)
-    if (value === null || value !== firstValues.get(name)) throw writtenForGood(place.key)
+    if (value === null || value !== firstValues.get(name)) throw alreadyWritten(place.key)
     if (origin) replaced.add(nameOf(origin))
   }
   for (const deletion of deletions) {
     yield
     if (!isOnce(deletion.place)) continue
-    if (deletion.length > 1 || !replaced.has(nameOf(deletion))) throw writtenForGood(deletion.place.key)
+    if (deletion.length > 1 || !replaced.has(nameOf(deletion))) throw alreadyWritten(deletion.place.key)
   }
 }

@@ -2,25 +2,25 @@ import type { Broadcast } from '../../../protocol/outline.ts'
 import { encodeFrame } from '../../../protocol/wire.ts'
 import { batchingDelay } from '../commit/scheduling.ts'
 
-export interface Hearer {
+export interface BroadcastSocket {
   /** Sends a frame that a reader who is behind can do without. */
-  offer(frame: Uint8Array): void
+  sendUnlessBehind(frame: Uint8Array): void
 }
 
 /** Passes gadgets' broadcasts on to a room's other sockets. None of it reaches the gate, the log or the disk. */
 export class Broadcasts {
-  private readonly waiting: Array<{ from: Hearer | undefined; broadcast: Broadcast }> = []
+  private readonly waiting: Array<{ from: BroadcastSocket | undefined; broadcast: Broadcast }> = []
 
   /** `share` passes those of this node's own sockets on to the other nodes. */
   constructor(
-    private readonly hearers: ReadonlySet<Hearer>,
+    private readonly sockets: ReadonlySet<BroadcastSocket>,
     private readonly share: (items: Broadcast[]) => void,
   ) {}
 
   /** One from another node has no socket here. */
-  relay(from: Hearer | undefined, broadcast: Broadcast): void {
+  relay(from: BroadcastSocket | undefined, broadcast: Broadcast): void {
     if (this.waiting.push({ from, broadcast }) > 1) return
-    const wait = batchingDelay('broadcast', this.hearers.size)
+    const wait = batchingDelay('broadcast', this.sockets.size)
     if (wait < 1) setImmediate(() => this.flush())
     else setTimeout(() => this.flush(), wait)
   }
@@ -29,7 +29,7 @@ export class Broadcasts {
     const all = this.waiting.splice(0)
     const own = all.filter(({ from }) => from).map(({ broadcast }) => broadcast)
     if (own.length > 0) this.share(own)
-    const frameWithout = (sender: Hearer | null): Uint8Array | undefined => {
+    const frameWithout = (sender: BroadcastSocket | null): Uint8Array | undefined => {
       const items = all.filter(({ from }) => from !== sender).map(({ broadcast }) => broadcast)
       return items.length > 0
         ? encodeFrame({ type: 'notice', notice: { type: 'broadcasts', items } })
@@ -37,9 +37,9 @@ export class Broadcasts {
     }
     const senders = new Set(all.map(({ from }) => from))
     const whole = frameWithout(null)
-    for (const hearer of this.hearers) {
-      const frame = senders.has(hearer) ? frameWithout(hearer) : whole
-      if (frame) hearer.offer(frame)
+    for (const socket of this.sockets) {
+      const frame = senders.has(socket) ? frameWithout(socket) : whole
+      if (frame) socket.sendUnlessBehind(frame)
     }
   }
 }

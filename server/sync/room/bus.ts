@@ -5,7 +5,7 @@ import type { Head } from '../../storage/tables/log/log.ts'
 export type SharedPresence = [client: number, participantId: string, json: string]
 
 /** What a node tells the others that have the same wave open. */
-export type WaveNews =
+export type WaveBusMessage =
   /** The log has come as far as this head, or without one the roster has changed. The database says how. */
   | { type: 'changed'; head?: Head }
   /** For all the wave's pages, or for one person's. */
@@ -16,29 +16,29 @@ export type WaveNews =
   | { type: 'here'; ids: string[]; isNew?: boolean }
 
 /** What a node tells all others. `ring` says that something has changed in a wave of each of these people. */
-export type ServerNews =
+export type ServerBusMessage =
   { type: 'ring'; participantIds: string[] } | { type: 'signOut'; sessionIds: string[] }
 
-export type Hear<News> = (news: News, node: string) => void
+export type BusHandler<Message> = (message: Message, node: string) => void
 
 /** Carries news between nodes. Any of it may be lost, and nothing that is saved depends on it. */
 export interface Bus {
   /** Whether news can travel just now. */
   readonly isConnected: boolean
-  tell(waveId: string, news: WaveNews): void
-  tellAll(news: ServerNews): void
-  /** `onListening` is called each time the subscription begins, after which nothing is missed. Returns a way to stop. */
-  follow(waveId: string, hear: Hear<WaveNews>, onListening: () => void): () => void
-  followAll(hear: Hear<ServerNews>): void
+  send(waveId: string, message: WaveBusMessage): void
+  sendToAll(message: ServerBusMessage): void
+  /** `onSubscribed` is called each time the subscription begins, after which nothing is missed. Returns a way to stop. */
+  subscribe(waveId: string, handle: BusHandler<WaveBusMessage>, onSubscribed: () => void): () => void
+  subscribeToAll(handle: BusHandler<ServerBusMessage>): void
   close(): void
 }
 
 /** For a node with no others to tell. */
-export const ALONE: Bus = {
+export const NO_BUS: Bus = {
   isConnected: true,
-  tell() {},
-  tellAll() {},
-  follow: () => () => {},
-  followAll() {},
+  send() {},
+  sendToAll() {},
+  subscribe: () => () => {},
+  subscribeToAll() {},
   close() {},
 }

@@ -1,4 +1,4 @@
-const LIFE_MS = 10_000
+const TTL_MS = 10_000
 
 /** Keeps the last of something costly for the next who asks, while what it is made of stays the same, but not for long. */
 export class Memo<Value> {
@@ -12,7 +12,7 @@ export class Memo<Value> {
     clearTimeout(this.expiry)
     this.expiry = setTimeout(() => {
       this.kept = undefined
-    }, LIFE_MS).unref()
+    }, TTL_MS).unref()
     return value
   }
 }

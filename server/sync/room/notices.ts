@@ -3,7 +3,7 @@ import { encodeFrame } from '../../../protocol/wire.ts'
 import { batchingDelay } from '../commit/scheduling.ts'
 
 /** A socket that has asked for notices. */
-export interface Page {
+export interface NoticeSocket {
   readonly participantId: string
   sendLater(frame: Uint8Array): void
   flush(): void
@@ -13,9 +13,9 @@ export interface Page {
 export class Notices {
   private timer: NodeJS.Timeout | undefined
   /** For each who has come or gone since the pages were last told, whether they are here. */
-  private readonly movements = new Map<string, boolean>()
+  private readonly onlineChanges = new Map<string, boolean>()
 
-  constructor(private readonly pages: ReadonlySet<Page>) {}
+  constructor(private readonly pages: ReadonlySet<NoticeSocket>) {}
 
   /** To all of them, or to one participant's. */
   deliver(notice: Notice, to?: string): void {
@@ -28,8 +28,8 @@ export class Notices {
   }
 
   /** Each notice of this has every page draw its people again, so a crowd hears of many in one. */
-  noteMovement(participantId: string, isHere: boolean): void {
-    this.movements.set(participantId, isHere)
+  queueOnlineChange(participantId: string, isHere: boolean): void {
+    this.onlineChanges.set(participantId, isHere)
     if (batchingDelay('notice', this.pages.size) < 1) this.flush()
     else this.flushSoon()
   }
@@ -39,11 +39,11 @@ export class Notices {
   }
 
   private flush(): void {
-    if (this.movements.size > 0) {
+    if (this.onlineChanges.size > 0) {
       const who = (isHere: boolean): string[] =>
-        [...this.movements.keys()].filter((id) => this.movements.get(id) === isHere)
+        [...this.onlineChanges.keys()].filter((id) => this.onlineChanges.get(id) === isHere)
       this.deliver({ type: 'here', arrived: who(true), left: who(false) })
-      this.movements.clear()
+      this.onlineChanges.clear()
     }
     clearTimeout(this.timer)
     this.timer = undefined

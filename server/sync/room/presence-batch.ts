@@ -2,7 +2,7 @@ import * as encoding from 'lib0/encoding'
 import { encodeFrame } from '../../../protocol/wire.ts'
 
 /** A socket, as far as presence needs to know it. */
-export interface Listener {
+export interface PresenceSocket {
   readonly participantId: string
   /** The one client id that it speaks for, once it has said which. */
   readonly clientId: number | undefined
@@ -11,9 +11,9 @@ export interface Listener {
   send(frame: Uint8Array): void
 }
 
-export interface Entry {
+export interface PresenceEntry {
   client: number
-  source: Listener
+  source: PresenceSocket
   json: string
 }
 
@@ -35,7 +35,7 @@ export class PresenceBatch {
   private whole: Uint8Array | undefined
 
   constructor(
-    private readonly entries: Entry[],
+    private readonly entries: PresenceEntry[],
     clock: number,
   ) {
     this.bytes = encoding.encode((encoder) => {
@@ -49,7 +49,7 @@ export class PresenceBatch {
   }
 
   /** No client is sent its own state, which under our clock would overrule whatever it said next. */
-  sendTo(listener: Listener): void {
+  sendTo(listener: PresenceSocket): void {
     const { bytes, offsets, entries } = this
     const parts: Uint8Array[] = []
     let start = 0
@@ -66,6 +66,6 @@ export class PresenceBatch {
   }
 }
 
-function mayBeOwn({ client, source }: Entry, { clientId, participantId }: Listener): boolean {
+function mayBeOwn({ client, source }: PresenceEntry, { clientId, participantId }: PresenceSocket): boolean {
   return clientId === undefined ? source.participantId === participantId : client === clientId
 }

@@ -5,7 +5,7 @@ import { Refusal } from '../../../protocol/refusal.ts'
 import { decodeOrRefuse, readBytes, readNumber } from '../../../protocol/wire.ts'
 import { batchingDelay, DELAYS, presenceGroupSize } from '../commit/scheduling.ts'
 import type { SharedPresence } from './bus.ts'
-import { type Entry, type Listener, PresenceBatch } from './presence-batch.ts'
+import { PresenceBatch, type PresenceEntry, type PresenceSocket } from './presence-batch.ts'
 
 const MAX_STATE_BYTES = 16 * KiB
 const MAX_STATE_DEPTH = 32
@@ -65,15 +65,15 @@ function nestsWithin(value: unknown, depth: number): boolean {
 
 /** Relays the Yjs awareness states of a room's sockets, in batches, each under its true name. */
 export class Presence {
-  private readonly entries = new Map<number, Entry & { heardAt: number }>()
-  private readonly changed = new Map<number, Entry>()
+  private readonly entries = new Map<number, PresenceEntry & { heardAt: number }>()
+  private readonly changed = new Map<number, PresenceEntry>()
   private clock = FIRST_SERVER_CLOCK
   private isRelaying = false
   private repeat: NodeJS.Timeout | undefined
 
   /** `share` passes what this node's own sockets have said on to the other nodes. */
   constructor(
-    private readonly listeners: ReadonlySet<Listener>,
+    private readonly listeners: ReadonlySet<PresenceSocket>,
     private readonly share: (items: SharedPresence[]) => void,
   ) {}
 
@@ -82,7 +82,7 @@ export class Presence {
   }
 
   /** Whatever the state says, its `user.id` and `user.name` are those of the socket's session. */
-  announce(source: Listener, name: string, { client, state }: Announcement): void {
+  announce(source: PresenceSocket, name: string, { client, state }: Announcement): void {
     if (!state) {
       this.withdraw(source)
       return
@@ -92,7 +92,7 @@ export class Presence {
   }
 
   /** For a state that has been vouched for. */
-  enter(entry: Entry): void {
+  enter(entry: PresenceEntry): void {
     const earlier = this.entries.get(entry.client)
     this.entries.set(entry.client, { ...entry, heardAt: performance.now() })
     if (earlier?.source !== entry.source || earlier.json !== entry.json) this.relay(entry)
@@ -100,7 +100,7 @@ export class Presence {
   }
 
   /** A socket that dies slowly must not take with it the state that its successor has announced. */
-  withdraw(source: Listener): void {
+  withdraw(source: PresenceSocket): void {
     const entry = source.clientId === undefined ? undefined : this.entries.get(source.clientId)
     if (entry?.source !== source) return
     this.entries.delete(entry.client)
@@ -111,12 +111,12 @@ export class Presence {
     clearInterval(this.repeat)
   }
 
-  sendAllTo(listener: Listener): void {
+  sendAllTo(listener: PresenceSocket): void {
     this.batchOf([...this.entries.values()]).sendTo(listener)
   }
 
   /** Until a socket has said which client it speaks for, the states of all its participant's clients are kept from it. */
-  sendWithheldTo(listener: Listener): void {
+  sendWithheldTo(listener: PresenceSocket): void {
     const withheld = [...this.entries.values()].filter(
       ({ source }) => source.participantId === listener.participantId,
     )
@@ -129,7 +129,7 @@ export class Presence {
     for (const entry of this.entries.values()) if (entry.heardAt > oldest) this.relay(entry)
   }
 
-  private relay(entry: Entry): void {
+  private relay(entry: PresenceEntry): void {
     this.changed.set(entry.client, entry)
     if (!this.isRelaying) void this.relayInRounds()
   }
@@ -153,12 +153,12 @@ export class Presence {
     this.isRelaying = false
   }
 
-  private batchOf(entries: Entry[]): PresenceBatch {
+  private batchOf(entries: PresenceEntry[]): PresenceBatch {
     this.clock = Math.max(this.clock + 1, Date.now())
     return new PresenceBatch(entries, this.clock)
   }
 }
 
-function sharedPresenceOf(entries: Entry[]): SharedPresence[] {
+function sharedPresenceOf(entries: PresenceEntry[]): SharedPresence[] {
   return entries.map(({ client, source, json }) => [client, source.participantId, json])
 }

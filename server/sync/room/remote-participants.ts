@@ -1,21 +1,21 @@
 import type { SharedPresence } from './bus.ts'
 import type { OnlineParticipants } from './online-participants.ts'
 import type { Presence } from './presence.ts'
-import type { Listener } from './presence-batch.ts'
+import type { PresenceSocket } from './presence-batch.ts'
 
 /** Three missed heartbeats. */
-const SILENCE_MS = 7000
+const NODE_TIMEOUT_MS = 7000
 
-interface Neighbour {
+interface RemoteNode {
   here: Set<string>
   /** Stand-ins for its sockets that have announced presence, by client id. */
-  sockets: Map<number, Listener>
+  sockets: Map<number, PresenceSocket>
   timer: NodeJS.Timeout
 }
 
 /** Who is in a wave at the other nodes. Those of a node that falls silent are taken to have left. */
 export class RemoteParticipants {
-  private readonly nodes = new Map<string, Neighbour>()
+  private readonly nodes = new Map<string, RemoteNode>()
 
   constructor(
     private readonly online: OnlineParticipants,
@@ -23,15 +23,15 @@ export class RemoteParticipants {
   ) {}
 
   setHere(node: string, ids: string[]): void {
-    const neighbour = this.heardFrom(node)
-    const before = neighbour.here
+    const remote = this.heardFrom(node)
+    const before = remote.here
     const after = new Set(ids)
-    neighbour.here = after
+    remote.here = after
     for (const id of after) if (!before.has(id)) this.online.arrive(id)
     for (const id of before) if (!after.has(id)) this.online.leave(id)
     // The withdrawal itself may have been lost.
-    for (const [client, socket] of neighbour.sockets) {
-      if (!after.has(socket.participantId) && neighbour.sockets.delete(client)) this.presence.withdraw(socket)
+    for (const [client, socket] of remote.sockets) {
+      if (!after.has(socket.participantId) && remote.sockets.delete(client)) this.presence.withdraw(socket)
     }
   }
 
@@ -49,18 +49,18 @@ export class RemoteParticipants {
     for (const { timer } of this.nodes.values()) clearTimeout(timer)
   }
 
-  private heardFrom(node: string): Neighbour {
-    const neighbour = this.nodes.get(node) ?? {
+  private heardFrom(node: string): RemoteNode {
+    const remote = this.nodes.get(node) ?? {
       here: new Set(),
       sockets: new Map(),
       timer: setTimeout(() => {
         this.setHere(node, [])
-        clearTimeout(neighbour.timer)
+        clearTimeout(remote.timer)
         this.nodes.delete(node)
-      }, SILENCE_MS).unref(),
+      }, NODE_TIMEOUT_MS).unref(),
     }
-    this.nodes.set(node, neighbour)
-    neighbour.timer.refresh()
-    return neighbour
+    this.nodes.set(node, remote)
+    remote.timer.refresh()
+    return remote
   }
 }

@@ -1,37 +1,37 @@
 import type { Broadcast, Notice } from '../../../protocol/outline.ts'
 import type { Head } from '../../storage/tables/log/log.ts'
 import { DELAYS } from '../commit/scheduling.ts'
-import type { Bus, SharedPresence, WaveNews } from './bus.ts'
+import type { Bus, SharedPresence, WaveBusMessage } from './bus.ts'
 import type { OnlineParticipants } from './online-participants.ts'
 import type { Presence } from './presence.ts'
-import type { Listener } from './presence-batch.ts'
+import type { PresenceSocket } from './presence-batch.ts'
 import { RemoteParticipants } from './remote-participants.ts'
 
 /** A room, as far as the other nodes concern it. */
-interface Local {
+interface RelayedRoom {
   readonly waveId: string
-  readonly members: ReadonlySet<Listener>
+  readonly members: ReadonlySet<PresenceSocket>
   readonly online: OnlineParticipants
   readonly presence: Presence
   catchUp(head?: Head): Promise<void>
   deliver(notice: Notice, to?: string): void
-  hearBroadcasts(items: Broadcast[]): void
+  receiveBroadcasts(items: Broadcast[]): void
 }
 
 /** Joins a room to the rooms that other nodes have for the same wave. */
 export class RoomRelay {
-  private readonly neighbours: RemoteParticipants
-  private readonly stopFollowing: () => void
+  private readonly remote: RemoteParticipants
+  private readonly unsubscribe: () => void
   private timer: NodeJS.Timeout | undefined
 
   constructor(
-    private readonly room: Local,
+    private readonly room: RelayedRoom,
     private readonly bus: Bus,
   ) {
-    this.neighbours = new RemoteParticipants(room.online, room.presence)
-    this.stopFollowing = bus.follow(
+    this.remote = new RemoteParticipants(room.online, room.presence)
+    this.unsubscribe = bus.subscribe(
       room.waveId,
-      (news, node) => this.hear(news, node),
+      (message, node) => this.handle(message, node),
       () => {
         this.introduce(true)
         room.catchUp().catch(() => {})
@@ -39,53 +39,53 @@ export class RoomRelay {
     )
   }
 
-  tell(news: WaveNews): void {
-    this.bus.tell(this.room.waveId, news)
+  send(message: WaveBusMessage): void {
+    this.bus.send(this.room.waveId, message)
   }
 
-  tellPresence(items: SharedPresence[]): void {
-    if (items.length > 0) this.tell({ type: 'presence', items })
+  sendPresence(items: SharedPresence[]): void {
+    if (items.length > 0) this.send({ type: 'presence', items })
   }
 
   /** Also serves as this node's heartbeat. */
-  sayWhoIsHere(isNew = false): void {
+  sendOnlineIds(isNew = false): void {
     const ids = [...new Set([...this.room.members].map(({ participantId }) => participantId))]
-    this.tell({ type: 'here', ids, isNew })
+    this.send({ type: 'here', ids, isNew })
   }
 
   noteOnlineChange(): void {
     this.timer ??= setTimeout(() => {
       this.timer = undefined
-      this.sayWhoIsHere()
+      this.sendOnlineIds()
     }, DELAYS.onlineRelay).unref()
   }
 
   close(): void {
     clearTimeout(this.timer)
-    this.tell({ type: 'here', ids: [] })
-    this.stopFollowing()
-    this.neighbours.close()
+    this.send({ type: 'here', ids: [] })
+    this.unsubscribe()
+    this.remote.close()
   }
 
   private introduce(isNew: boolean): void {
-    this.sayWhoIsHere(isNew)
-    this.tellPresence(this.room.presence.local)
+    this.sendOnlineIds(isNew)
+    this.sendPresence(this.room.presence.local)
   }
 
-  private hear(news: WaveNews, node: string): void {
-    switch (news.type) {
+  private handle(message: WaveBusMessage, node: string): void {
+    switch (message.type) {
       case 'changed':
         // The reconciler tries again if the database does not answer.
-        return void this.room.catchUp(news.head).catch(() => {})
+        return void this.room.catchUp(message.head).catch(() => {})
       case 'notice':
-        return void this.room.deliver(news.notice, news.to)
+        return void this.room.deliver(message.notice, message.to)
       case 'broadcasts':
-        return void this.room.hearBroadcasts(news.items)
+        return void this.room.receiveBroadcasts(message.items)
       case 'presence':
-        return void this.neighbours.setPresence(node, news.items)
+        return void this.remote.setPresence(node, message.items)
       case 'here':
-        this.neighbours.setHere(node, news.ids)
-        if (news.isNew) this.introduce(false)
+        this.remote.setHere(node, message.ids)
+        if (message.isNew) this.introduce(false)
     }
   }
 }

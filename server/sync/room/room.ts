@@ -18,13 +18,13 @@ import { Sweeper } from '../commit/sweeper.ts'
 import type { Batch } from '../gate/batch.ts'
 import type { Proposal } from '../gate/gate.ts'
 import { isWaveGone, noSuchWave, Roster } from '../gate/roster.ts'
-import { Broadcasts, type Hearer } from './broadcasts.ts'
+import { type BroadcastSocket, Broadcasts } from './broadcasts.ts'
 import type { Bus } from './bus.ts'
 import { Downloads } from './download.ts'
-import { Notices, type Page } from './notices.ts'
+import { type NoticeSocket, Notices } from './notices.ts'
 import { OnlineParticipants } from './online-participants.ts'
 import { type Announcement, Presence } from './presence.ts'
-import type { Listener } from './presence-batch.ts'
+import type { PresenceSocket } from './presence-batch.ts'
 import { RoomRelay } from './room-relay.ts'
 import { RosterLoader } from './roster-loader.ts'
 import { Welcomes } from './welcomes.ts'
@@ -48,7 +48,7 @@ export interface RoomContext extends SequencerContext {
 }
 
 /** A socket in a room. */
-export interface Member extends Listener, Hearer, Page {
+export interface Member extends PresenceSocket, BroadcastSocket, NoticeSocket {
   readonly sessionId: string
   /** Sends an update, once the client has begun its handshake. */
   relay(frame: Uint8Array): void
@@ -61,8 +61,8 @@ export interface Member extends Listener, Hearer, Page {
 /** A wave while it is in memory: its document, its roster, and the sockets that follow it. */
 export class Room implements SequencedRoom {
   readonly members = new Set<Member>()
-  readonly presence = new Presence(this.members, (items) => this.relay.tellPresence(items))
-  readonly online = new OnlineParticipants((id, isHere) => this.notices.noteMovement(id, isHere))
+  readonly presence = new Presence(this.members, (items) => this.relay.sendPresence(items))
+  readonly online = new OnlineParticipants((id, isHere) => this.notices.queueOnlineChange(id, isHere))
   readonly relay: RoomRelay
   readonly sequencer: Sequencer
   readonly downloads: Downloads
@@ -72,7 +72,7 @@ export class Room implements SequencedRoom {
   private readonly welcomed = new Set<Member>()
   private readonly notices = new Notices(this.welcomed)
   private readonly broadcasts = new Broadcasts(this.welcomed, (items) =>
-    this.relay.tell({ type: 'broadcasts', items }),
+    this.relay.send({ type: 'broadcasts', items }),
   )
   /** The wave's revision when its roster was last read for that reason. */
   private revision = -1
@@ -131,7 +131,7 @@ export class Room implements SequencedRoom {
   /** Tells the wave's pages something, at every node: all of them, or one participant's. */
   notify(notice: Notice, to?: string): void {
     this.deliver(notice, to)
-    this.relay.tell({ type: 'notice', notice, to })
+    this.relay.send({ type: 'notice', notice, to })
   }
 
   /** The same for the pages at this node. */
@@ -156,7 +156,7 @@ export class Room implements SequencedRoom {
       this.broadcasts.relay(member, [instanceId, id, new TextDecoder().decode(payload)])
   }
 
-  hearBroadcasts(items: Broadcast[]): void {
+  receiveBroadcasts(items: Broadcast[]): void {
     for (const item of items) this.broadcasts.relay(undefined, item)
   }
 
@@ -165,7 +165,7 @@ export class Room implements SequencedRoom {
     const update = this.committed.apply(batch)
     const clients = batch.claims.clientIds
     // Many small keys take more work than their bytes, and only the gate knows how many there were.
-    for (const [author, keys] of batch.effort) this.rateLimiters.get(author)?.charge(COST.key * keys, 0)
+    for (const [author, keys] of batch.writeCounts) this.rateLimiters.get(author)?.charge(COST.key * keys, 0)
     if (clients.length > 0) this.deliver({ type: 'clients', clients })
     if (!update) return
     const frame = encodeFrame({ type: 'update', payload: update })

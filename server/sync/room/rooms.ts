@@ -23,8 +23,8 @@ export class Rooms {
     private readonly idleMs: number,
   ) {
     this.events = context.events
-    context.bus.followAll((news) => {
-      if (news.type === 'signOut') void this.closeSessions(news.sessionIds)
+    context.bus.subscribeToAll((message) => {
+      if (message.type === 'signOut') void this.closeSessions(message.sessionIds)
     })
   }
 
@@ -81,12 +81,12 @@ export class Rooms {
   async notify(waveId: string, participantId: string, notice: Notice): Promise<void> {
     const room = await this.ifLoaded(waveId)
     room?.deliver(notice, participantId)
-    this.context.bus.tell(waveId, { type: 'notice', notice, to: participantId })
+    this.context.bus.send(waveId, { type: 'notice', notice, to: participantId })
   }
 
   /** Closes the sockets of sessions that have ended, on every node. */
   signOut(sessionIds: string[]): Promise<void> {
-    this.context.bus.tellAll({ type: 'signOut', sessionIds })
+    this.context.bus.sendToAll({ type: 'signOut', sessionIds })
     return this.closeSessions(sessionIds)
   }
 
@@ -119,7 +119,7 @@ export class Rooms {
   private async announceRoster(waveId: string): Promise<void> {
     const { store, bus } = this.context
     const room = await this.ifLoaded(waveId)
-    bus.tell(waveId, { type: 'changed' })
+    bus.send(waveId, { type: 'changed' })
     await room?.refresh()
     const participants = room?.roster.outline.participants ?? (await store.waves.participantsOf(waveId))
     this.reportRosterChange(participants.map(({ id }) => id))

@@ -6,15 +6,15 @@ import { TRY_AGAIN_LATER } from '../../../protocol/wire.ts'
 import { NotSaved } from '../../storage/db/not-saved.ts'
 import { ShuttingDown } from '../room/closing.ts'
 import { HEARTBEAT } from '../room/presence-batch.ts'
-import { inEnvelope } from './envelope.ts'
+import { toWebSocketFrame } from './websocket-frame.ts'
 
 /** A stock client gives up on a server that has been silent for 30 s. */
 const HEARTBEAT_MS = 18_000
-const UNANSWERED_BEATS_ALLOWED = 2
+const MAX_UNANSWERED_PINGS = 2
 /** A beat that is nearly due is not worth another timer. */
 const LEEWAY_MS = 500
 const MAX_UNSENT_BYTES = 8 * MiB
-const MAX_UNSENT_BEFORE_OFFERS = MiB / 16
+const MAX_UNSENT_FOR_DROPPABLE = MiB / 16
 const MAX_REASON_BYTES = 123
 const CLOSE = { goingAway: 1001, serverError: 1011 }
 
@@ -80,8 +80,8 @@ export class Connection {
   }
 
   /** For what is worthless when it is late, and must not hold up what is not. */
-  offer(frame: Uint8Array): void {
-    if (this.socket.bufferedAmount <= MAX_UNSENT_BEFORE_OFFERS) this.send(frame)
+  sendUnlessBehind(frame: Uint8Array): void {
+    if (this.socket.bufferedAmount <= MAX_UNSENT_FOR_DROPPABLE) this.send(frame)
   }
 
   /** A download may be larger than a backlog. The pings between its frames show that it is moving. */
@@ -135,7 +135,7 @@ export class Connection {
       bytesRead = this.bytesRead
       if (wasHeard) unanswered = 0
       if (!wasHeard || untilDue() < LEEWAY_MS) {
-        if (++unanswered > UNANSWERED_BEATS_ALLOWED) return void this.socket.terminate()
+        if (++unanswered > MAX_UNANSWERED_PINGS) return void this.socket.terminate()
         this.sendLater(HEARTBEAT)
         this.socket.ping()
         this.flush()
@@ -153,6 +153,6 @@ export class Connection {
     const unsent = this.socket.bufferedAmount
     if (unsent === 0) this.downloadBytes = 0
     if (unsent > MAX_UNSENT_BYTES + this.downloadBytes) this.socket.terminate()
-    else this.tcp.write(inEnvelope(frame))
+    else this.tcp.write(toWebSocketFrame(frame))
   }
 }

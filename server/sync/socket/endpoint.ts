@@ -154,8 +154,8 @@ export class SyncEndpoint {
         const socket = accept()
         if (!socket) return
         const closed = new Promise((resolve) => socket.once('close', resolve))
-        const visitor = { participantId, sessionId: session.id, wantsNotices: parameters.has('notices') }
-        const peer = new Peer(new Connection(socket, tcp), room, visitor)
+        const options = { participantId, sessionId: session.id, wantsNotices: parameters.has('notices') }
+        const peer = new Peer(new Connection(socket, tcp), room, options)
         if (epoch) peer.send(encodeEpoch(epoch))
         peer.start()
         // A sign-out that came while the wave was loading found no socket to close.

@@ -15,7 +15,7 @@ const BACKLOG_WAIT_MS = 3000
 const UNSETTLED_BYTES = { socket: MiB, wave: 8 * MiB }
 const FRAME_WEIGHT = 512
 
-export interface Visitor {
+export interface PeerOptions {
   participantId: string
   sessionId: string
   /** Whether the client understands our notices. A stock one would log each as an error. */
@@ -28,20 +28,20 @@ export class Peer implements Member {
   readonly sessionId: string
   clientId: number | undefined
   private listening = true
-  private hasSpoken = false
+  private hasSentFrame = false
   private backlog: 'expected' | 'received' | 'judged' = 'expected'
   private gapTimer: NodeJS.Timeout | undefined
-  private paceTimer: NodeJS.Timeout | undefined
+  private throttleTimer: NodeJS.Timeout | undefined
   private unsettledBytes = 0
   private releaseQueue: (() => void) | undefined
 
   constructor(
     private readonly connection: Connection,
     private readonly room: Room,
-    private readonly visitor: Visitor,
+    private readonly options: PeerOptions,
   ) {
-    this.participantId = visitor.participantId
-    this.sessionId = visitor.sessionId
+    this.participantId = options.participantId
+    this.sessionId = options.sessionId
   }
 
   /** Step 1 goes first on every connection: it is what makes a client upload its offline edits. */
@@ -64,7 +64,7 @@ export class Peer implements Member {
    * update builds on, and lose it if that had been swept by then.
    */
   relay(frame: Uint8Array): void {
-    if (this.hasSpoken) this.connection.send(frame)
+    if (this.hasSentFrame) this.connection.send(frame)
   }
 
   roundTrip(): Promise<void> {
@@ -79,8 +79,8 @@ export class Peer implements Member {
     this.connection.flush()
   }
 
-  offer(frame: Uint8Array): void {
-    this.connection.offer(frame)
+  sendUnlessBehind(frame: Uint8Array): void {
+    this.connection.sendUnlessBehind(frame)
   }
 
   stopListening(): void {
@@ -94,7 +94,7 @@ export class Peer implements Member {
 
   private receive(bytes: Uint8Array): void {
     if (!this.listening) return
-    this.hasSpoken = true
+    this.hasSentFrame = true
     try {
       const cost = this.handle(decodeFrame(bytes))
       this.slowDown(this.room.rateLimiterOf(this.participantId)?.charge(cost, bytes.length))
@@ -110,7 +110,7 @@ export class Peer implements Member {
       case 'step1': {
         const frames = this.room.downloads.framesFor(frame.payload)
         this.connection.sendDownload(frames)
-        if (this.visitor.wantsNotices) this.room.welcome(this)
+        if (this.options.wantsNotices) this.room.welcome(this)
         return COST.downloadPiece * frames.length
       }
       case 'step2':
@@ -199,10 +199,10 @@ export class Peer implements Member {
   }
 
   private slowDown(milliseconds = 0): void {
-    if (milliseconds < 1 || this.paceTimer) return
+    if (milliseconds < 1 || this.throttleTimer) return
     const release = this.connection.hold()
-    this.paceTimer = setTimeout(() => {
-      this.paceTimer = undefined
+    this.throttleTimer = setTimeout(() => {
+      this.throttleTimer = undefined
       this.slowDown(this.room.rateLimiterOf(this.participantId)?.debt)
       release()
     }, milliseconds).unref()

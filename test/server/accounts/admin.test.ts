@@ -9,11 +9,11 @@ import { scratchDatabase } from '../../support/services.ts'
 /** A party, and the operator's terminal beside its server. */
 async function administered() {
   const databaseUrl = process.env.TEST_POSTGRES_URL && (await scratchDatabase())
-  const scene = await party({ databaseUrl })
-  const location = databaseUrl ? ['--database-url', databaseUrl.href] : ['--data', scene.server.data]
+  const setup = await party({ databaseUrl })
+  const location = databaseUrl ? ['--database-url', databaseUrl.href] : ['--data', setup.server.data]
   // It looks like the variable for a flag of `admin quota`, which has none.
   const env = { WAVEHOST_STORAGE: '/var/lib/wavehost' }
-  return { ...scene, admin: (...words) => wavehost(['admin', ...words, ...location], { env }).exited }
+  return { ...setup, admin: (...words) => wavehost(['admin', ...words, ...location], { env }).exited }
 }
 
 test('the first admin comes from the command line, and blocks hold on open sockets', async () => {

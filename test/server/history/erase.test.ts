@@ -33,8 +33,8 @@ async function traces({ server, wave, ann }) {
 }
 
 test('an erased message is gone from history, search, exports and the disk, and all else is whole', async () => {
-  const scene = await party()
-  const { server, wave, ann, bob, board } = scene
+  const setup = await party()
+  const { server, wave, ann, bob, board } = setup
   const file = await wave.attach(bob, 'keys.txt', SECRET)
   const body = [
     { type: 'paragraph', content: [{ type: 'text', text: SECRET }] },
@@ -54,17 +54,17 @@ test('an erased message is gone from history, search, exports and the disk, and 
   await bobs.send(update)
   const [before, stale] = [await wave.version(), Y.encodeStateAsUpdate(bobs.doc)]
   await bob.must('PUT', message.path, { text: `Not ${SECRET}` })
-  expect(await traces(scene)).toEqual(['search', 'inbox', 'export', 'download', 'disk'])
+  expect(await traces(setup)).toEqual(['search', 'inbox', 'export', 'download', 'disk'])
 
   expect((await (await wave.admit('Ed', 'editor')).try('POST', `${message.path}/erase`)).status).toBe(403)
   await ann.must('POST', `${message.path}/erase`)
-  expect(await traces(scene)).toEqual([])
+  expect(await traces(setup)).toEqual([])
   expect(await bobs.send(stale)).toBe('saved')
   expect(fragmentOf(bobs.doc, message)).toBe(null)
   expect(await bobs.set(board, 'after', '1')).toBe('saved')
 
   await server.restart()
-  expect(await traces(scene)).toEqual([])
+  expect(await traces(setup)).toEqual([])
   expect([await wave.texts(), await other.text(before), (await reply.read()).parent]).toEqual([
     ['Innocent still', 'Oops'],
     'Innocent still',
@@ -79,18 +79,18 @@ test('an erased message is gone from history, search, exports and the disk, and 
 })
 
 test('so is an erased gadget, with the names of its keys, even after it was removed', async () => {
-  const scene = await party({ rateLimits: false })
-  const { server, wave, ann, bob, pizza, board } = scene
+  const setup = await party({ rateLimits: false })
+  const { server, wave, ann, bob, pizza, board } = setup
   await board.patch(bob, { [SECRET]: SECRET, big: 'x'.repeat(300_000) })
   await pizza.patch(bob, { [bob.id]: '2' })
   await bob.must('PATCH', board.privatePath, { note: SECRET })
   const before = await wave.version()
   await ann.must('GET', 'waves')
   await ann.must('DELETE', board.postPath)
-  expect(await traces(scene)).toEqual(['export', 'download', 'disk'])
+  expect(await traces(setup)).toEqual(['export', 'download', 'disk'])
 
   await ann.must('POST', `${board.postPath}/erase`)
-  expect(await traces(scene)).toEqual([])
+  expect(await traces(setup)).toEqual([])
   await server.restart()
   expect([await pizza.state(), (await ann.try('GET', `${board.path}?at=${before}`)).status]).toEqual([
     { [bob.id]: '2' },
@@ -101,13 +101,13 @@ test('so is an erased gadget, with the names of its keys, even after it was remo
 })
 
 test('an erasure that is cut short is finished at the next start', async () => {
-  const scene = await party()
-  const { server, wave, ann } = scene
+  const setup = await party()
+  const { server, wave, ann } = setup
   const message = await wave.post(ann, SECRET)
   vi.spyOn(server.store.postLog, 'overwrite').mockRejectedValue(new Error('Cut short'))
   expect((await ann.try('POST', `${message.path}/erase`)).status).toBe(500)
   await server.restart()
-  expect(await traces(scene)).toEqual([])
+  expect(await traces(setup)).toEqual([])
 })
 
 test('naming a file in a message that gets erased does not destroy it for the message that it belongs to', async () => {

@@ -37,7 +37,7 @@ test('each version says who did what, and shows the flow as it was', async () =>
   expect((await bob.try('GET', `${wave.path}/flow?at=8`)).body.detail).toBe('The wave has no version 8.')
 })
 
-test('a long past is read from stills, and is the same as without them', async () => {
+test('a long past is read from checkpoints, and is the same as without them', async () => {
   const { server, wave, bob, board } = await party({ rateLimits: false })
   const message = await wave.post(bob, '.')
   const client = await rawClient(wave, bob)

@@ -15,8 +15,8 @@ const OWN_KEYS = `<title>Strict</title><script type="application/gadget+json">
 
 /** A wave in which each operation below has something to destroy. */
 async function busyWave() {
-  const scene = await party()
-  const { wave, ann, bob, pizza, board } = scene
+  const setup = await party()
+  const { wave, ann, bob, pizza, board } = setup
   await board.patch(ann, { [bob.id]: 'forged' })
   await bob.must('PATCH', board.privatePath, { note: 'Mine' })
   await ann.must('POST', `${wave.path}/publications`, { instance: board.id })
@@ -45,7 +45,7 @@ async function busyWave() {
       ),
       bob.must('GET', board.privatePath),
     ])
-  return { ...scene, operations, everything }
+  return { ...setup, operations, everything }
 }
 
 test('an editor who is over the write rate is refused, and nothing has changed', async () => {

@@ -8,7 +8,7 @@ const inboxOf = async (who) => (await who.must('GET', 'waves')).items
 const unreadOf = async (who, wave) => (await who.must('GET', `${wave.path}/unread`)).items
 const readAll = (who, wave) => who.must('POST', `${wave.path}/read`, { all: Number.MAX_SAFE_INTEGER })
 
-test('the inbox shows the latest news, and counts what others have changed since it was read', async () => {
+test('the inbox shows the latest change, and counts what others have changed since it was read', async () => {
   const { wave, ann, bob, pizza } = await party()
   await readAll(bob, wave)
   const first = await wave.post(ann, 'When?')
@@ -51,7 +51,7 @@ test('a mark that comes late does not cover a change made since', async () => {
   expect(await unreadOf(bob, wave)).toMatchObject([{ id: message.id }])
 })
 
-test('pinned waves come first, an archived one comes back with news, and a muted one only with a mention', async () => {
+test('pinned waves come first, an archived one comes back with any change, and a muted one only with a mention', async () => {
   const { server, wave, ann, bob } = await party()
   await waveOf(server, bob, 'Later')
   const file = (filing) => bob.must('PATCH', `${wave.path}/filing`, filing)
@@ -76,7 +76,7 @@ test('pinned waves come first, an archived one comes back with news, and a muted
   expect(await inboxOf(ann)).toMatchObject([{ pinned: false, muted: false, archived: false }])
 })
 
-test("news rings a person's open inboxes, and their read marks reach only their own sockets", async () => {
+test("a change notifies a person's open inboxes, and their read marks reach only their own sockets", async () => {
   const { server, wave, ann, bob } = await party()
   const socket = new WebSocket(`${server.url.replace('http', 'ws')}/sync/inbox?token=${bob.token}`)
   onTestFinished(() => socket.terminate())
@@ -100,7 +100,7 @@ test("news rings a person's open inboxes, and their read marks reach only their 
   expect(code).toBe(4401)
 })
 
-test('what was saved but not yet digested when the server stopped is in the inbox and in search afterwards', async () => {
+test('what was saved but not yet indexed when the server stopped is in the inbox and in search afterwards', async () => {
   const { server, wave, ann, bob } = await party()
   vi.spyOn(server.store.activities, 'save').mockRejectedValue(new Error('Cut short'))
   await wave.post(ann, 'Anchovies')
@@ -110,7 +110,7 @@ test('what was saved but not yet digested when the server stopped is in the inbo
   expect((await bob.must('GET', 'search?q=anchovies')).items).toHaveLength(1)
 })
 
-test.each(['touched', 'save'])(
+test.each(['unindexedChanges', 'save'])(
   'a wave that keeps failing in Activities.%s holds up no other, and is indexed once it can be',
   async (method) => {
     const { server, wave, ann } = await party()

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { DEFAULT_LIMITS } from '../../../protocol/limits.ts'
-import { draw } from '../../../protocol/rich-text/markup.ts'
+import { renderNodes } from '../../../protocol/rich-text/markup.ts'
 import { fromMarkdown } from '../../../server/features/messages/markdown.ts'
 import { WaveDocument } from '../../../server/sync/document/wave-document.ts'
 import { Batch } from '../../../server/sync/gate/batch.ts'
@@ -24,7 +24,9 @@ function posted(markdown) {
   document.apply(batch.changes)
   const element = (tag, { href, start, ...rest }, children) =>
     `${[tag, href ?? start ?? rest['data-checked'] ?? rest['data-mention'] ?? []].flat().join(':')}(${children.join('')})`
-  return draw(document.body('m'), { nameOf: () => undefined }, { text: (text) => text, element }).join(' ')
+  return renderNodes(document.body('m'), { nameOf: () => undefined }, { text: (text) => text, element }).join(
+    ' ',
+  )
 }
 
 test.each([

@@ -7,8 +7,8 @@ import { call, party } from '../../support/people.ts'
 const unnamed = (route) => route.replace(/:\w+|\{\w+\}/g, '_')
 
 async function described() {
-  const scene = await party()
-  const document = (await call(scene.server, 'GET', 'openapi.json')).body
+  const setup = await party()
+  const document = (await call(setup.server, 'GET', 'openapi.json')).body
   const { paths } = document
   const operations = Object.entries(paths).flatMap(([path, methods]) =>
     Object.entries(methods).map(([method, operation]) => ({
@@ -17,7 +17,7 @@ async function described() {
       path: path.replace('/api/', ''),
     })),
   )
-  return { ...scene, document, operations }
+  return { ...setup, document, operations }
 }
 
 test('the description has each route that the server has, and no other', async () => {

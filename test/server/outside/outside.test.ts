@@ -17,7 +17,7 @@ const echo = async (request, response) => {
     .end(JSON.stringify({ method, headers, body: (await request.toArray()).join('') }))
 }
 
-async function scene(allowedOrigins, { limits = {}, timeoutMs = undefined } = {}) {
+async function setup(allowedOrigins, { limits = {}, timeoutMs = undefined } = {}) {
   const resolve = vi.fn(async () => ['127.0.0.1'])
   const { server, wave, bob, board } = await party({
     allowedOrigins,
@@ -63,7 +63,7 @@ test.each([
   ],
 ])('nothing is fetched %s, in any of the three ways', async (_, allowed, origin, cause) => {
   const site = await otherSite()
-  const { request, proxied, add } = await scene(allowed(site))
+  const { request, proxied, add } = await setup(allowed(site))
   const url = `${origin(site)}/a.xml`
   for (const answer of [await request(url), await add(url)]) {
     expect(answer).toMatchObject({ status: 403, detail: expect.stringContaining(cause) })
@@ -99,7 +99,7 @@ test('only public addresses count as public', () => {
 test('a name is resolved once, for the connection itself, and a request carries only what the gadget may set', async () => {
   const site = await otherSite({ '/echo': echo })
   const origin = `http://feeds.test:${site.port}`
-  const { request, resolve, board } = await scene([origin, site.url])
+  const { request, resolve, board } = await setup([origin, site.url])
   const headers = { host: 'admin.test', 'x-forwarded-for': '1', 'x-key': 'k' }
   const answer = await request(`${origin}/echo`, { method: 'POST', headers, body: 'é' })
 
@@ -130,7 +130,7 @@ test('each redirect is checked afresh, and takes no headers to another origin', 
     '/loop': redirect('/loop'),
     '/friend': redirect(`${friend.url}/echo`),
   })
-  const { request } = await scene([site.url, friend.url, `http://inner.test:${hidden.port}`])
+  const { request } = await setup([site.url, friend.url, `http://inner.test:${hidden.port}`])
   const causes = {
     unlisted: 'may not fetch',
     named: 'private address',
@@ -154,7 +154,7 @@ test('an answer that is too large is cut off, whether or not it says its length'
     '/announced': (_, response) => response.writeHead(200, { 'Content-Length': 5000 }).flushHeaders(),
     '/endless': (_, response) => response.write('x'.repeat(5000)),
   })
-  const { request } = await scene([site.url], { limits: { fetched: 1024 } })
+  const { request } = await setup([site.url], { limits: { fetched: 1024 } })
   for (const path of ['announced', 'endless']) {
     expect((await request(`${site.url}/${path}`)).detail).toBe(
       'That is over the outside answer limit of 1 KiB.',
@@ -164,7 +164,7 @@ test('an answer that is too large is cut off, whether or not it says its length'
 
 test('a site that never answers, or never finishes, is given up', async () => {
   const site = await otherSite({ '/silent': () => {}, '/slow': (_, response) => response.write('x') })
-  const { request, server } = await scene([site.url], { timeoutMs: 200 })
+  const { request, server } = await setup([site.url], { timeoutMs: 200 })
   for (const path of ['silent', 'slow']) {
     expect(await request(`${site.url}/${path}`)).toMatchObject({
       status: 502,
@@ -181,7 +181,7 @@ test('what is proxied is as confined as the gadget, and text is read in its decl
         .writeHead(200, { 'Content-Type': 'text/html; charset=koi8-r', 'Set-Cookie': 'a=b' })
         .end(Buffer.of(0xc4, 0xc1)),
   })
-  const { request, proxied } = await scene([site.url])
+  const { request, proxied } = await setup([site.url])
   const { headers } = await proxied(`${site.url}/page?q=1`)
   expect([headers.get('content-security-policy').split(';')[0], headers.has('set-cookie')]).toEqual([
     'sandbox allow-scripts allow-forms allow-modals',
@@ -202,7 +202,7 @@ test('a gadget added by URL keeps its content and messages, and gets its other f
     '/gone.xml': (_, response) => response.writeHead(404).end(),
   }
   const site = await otherSite(answers)
-  const { server, add } = await scene([site.url])
+  const { server, add } = await setup([site.url])
   const { id, title } = await add(`${site.url}/g/render`)
   answers['/g/body.html'] = 'Changed since'
   const text = async (path) => (await fetch(`${server.url}/gadgets/${id}/g/${path}`)).text()

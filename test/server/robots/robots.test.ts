@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { PACE } from '../../../server/features/robots/settings.ts'
+import { WEBHOOK_TIMING } from '../../../server/features/robots/settings.ts'
 import { joined } from '../../support/clients.ts'
 import { party } from '../../support/people.ts'
 import { serverInProcess } from '../../support/server.ts'
@@ -71,7 +71,7 @@ test('a webhook needs an origin that the operator has allowed for webhooks, and 
   expect(await add({ webhookUrl: 'example' })).toMatch(/"webhookUrl": it must be an http or https URL/)
   expect(await add({ webhook: site.url })).toMatch(/"webhook"/)
   expect(await add({ role: 'owner' })).toMatch(/"role"/)
-  await server.restart({ robots: { webhookOrigins: ['*'], pace: PACE } })
+  await server.restart({ robots: { webhookOrigins: ['*'], timing: WEBHOOK_TIMING } })
   expect(await add({ webhookUrl: site.url })).toMatch(/private address/)
   expect((await ann.must('GET', wave.path)).participants).toHaveLength(2)
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { PACE } from '../../../server/features/robots/settings.ts'
+import { WEBHOOK_TIMING } from '../../../server/features/robots/settings.ts'
 import { backOff } from '../../../server/features/robots/webhook-dispatcher.ts'
 import { party } from '../../support/people.ts'
 import { addRobot, allowWebhooksTo, hang, webhookReceiver } from '../../support/webhooks.ts'
@@ -125,8 +125,8 @@ test('a robot that is shut out gets nothing more, not even what was waiting', as
 })
 
 test('retries come ever more slowly, up to a cap', () => {
-  expect(backOff(1, PACE)).toBeLessThanOrEqual(1000)
-  expect(backOff(5, PACE)).toBeGreaterThan(backOff(4, PACE))
-  expect(backOff(5000, PACE)).toBeLessThanOrEqual(600_000)
-  expect(backOff(5000, PACE)).toBeGreaterThanOrEqual(480_000)
+  expect(backOff(1, WEBHOOK_TIMING)).toBeLessThanOrEqual(1000)
+  expect(backOff(5, WEBHOOK_TIMING)).toBeGreaterThan(backOff(4, WEBHOOK_TIMING))
+  expect(backOff(5000, WEBHOOK_TIMING)).toBeLessThanOrEqual(600_000)
+  expect(backOff(5000, WEBHOOK_TIMING)).toBeGreaterThanOrEqual(480_000)
 })

@@ -7,11 +7,11 @@ import { call, knownWave, party, person } from '../../support/people.ts'
 import { unzipped } from '../../support/zip.ts'
 
 async function ballot(reveal) {
-  const scene = await party()
-  const path = `${scene.board.postPath}/rounds`
-  await scene.ann.must('POST', path, { reveal })
+  const setup = await party()
+  const path = `${setup.board.postPath}/rounds`
+  await setup.ann.must('POST', path, { reveal })
   return {
-    ...scene,
+    ...setup,
     path,
     answer: (who, choices, terms = reveal, number = 1) =>
       who.try('PUT', `${path}/${number}/answer`, { reveal: terms, choices }),

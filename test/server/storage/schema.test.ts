@@ -39,8 +39,8 @@ function inspect(folder) {
 
 /** A server on which Ann and Bob have a row in every table that is cleared or reassigned for a person. */
 async function busyServer(flags = []) {
-  const scene = await addSampleData(await serverInProcess({ flags }))
-  const { server, wave, ann, bob, board } = scene
+  const setup = await addSampleData(await serverInProcess({ flags }))
+  const { server, wave, ann, bob, board } = setup
   const { id } = await wave.post(bob, `Hello, [Ann](mention:${ann.id})`)
   await ann.must('GET', 'waves')
   await ann.must('POST', `${wave.path}/read`, { posts: { [id]: await wave.version() } })
@@ -48,7 +48,7 @@ async function busyServer(flags = []) {
   await wave.setRole(bob, 'owner')
   await bob.must('PATCH', `${wave.path}/participants/${ann.id}`, { role: 'owner' })
   await server.rooms.use(wave.id, ({ committed }) => committed.snapshot())
-  return { ...scene, database: inspect(server.data) }
+  return { ...setup, database: inspect(server.data) }
 }
 
 test('the schema declares every table, and a rule for every column that holds a person’s id', async () => {

@@ -23,11 +23,11 @@ async function shared() {
 test('a write from outside cannot come between a transaction’s reading and its writing', async () => {
   const { store, other } = await shared()
   const { id } = await store.transaction('identities', async ({ people }) => {
-    await people.looksOf('nobody')
+    await people.profileOf('nobody')
     expect(() => other.exec("insert into settings values ('a', 'b')")).toThrow('database is locked')
     return people.create('Ann')
   })
-  expect(await store.people.looksOf(id)).toMatchObject({ name: 'Ann' })
+  expect(await store.people.profileOf(id)).toMatchObject({ name: 'Ann' })
 })
 
 test('after writes that gave up on a lock, later ones are committed', async () => {

@@ -6,11 +6,11 @@ import { party } from '../../support/people.ts'
 
 /** Ann has voted for 2 under the client id `annsId`, and Bob holds a hand-made client. */
 async function afterAnnVoted() {
-  const scene = await party()
-  const annsClient = await rawClient(scene.wave, scene.ann)
-  await annsClient.set(scene.pizza, scene.ann.id, '2')
-  const forger = await rawClient(scene.wave, scene.bob)
-  return { ...scene, forger, annsClient, annsId: annsClient.doc.clientID }
+  const setup = await party()
+  const annsClient = await rawClient(setup.wave, setup.ann)
+  await annsClient.set(setup.pizza, setup.ann.id, '2')
+  const forger = await rawClient(setup.wave, setup.bob)
+  return { ...setup, forger, annsClient, annsId: annsClient.doc.clientID }
 }
 
 describe('a hand-made client', () => {
@@ -96,9 +96,9 @@ describe('a hand-made client', () => {
         updateFrom(new Y.Doc(), ({ doc }) => doc.getMap(pizza.root).set(bob.id, new Y.Map())),
     ],
   ])('cannot %s', async (_, code, forgery) => {
-    const scene = await afterAnnVoted()
-    const { forger, annsClient, pizza, ann, wave } = scene
-    expect(await forger.send(forgery(scene))).toEqual({ code, reason: expect.stringMatching(/\w+ \w+/) })
+    const setup = await afterAnnVoted()
+    const { forger, annsClient, pizza, ann, wave } = setup
+    expect(await forger.send(forgery(setup))).toEqual({ code, reason: expect.stringMatching(/\w+ \w+/) })
     expect(await pizza.state()).toEqual({ [ann.id]: '2' })
 
     // Nothing was left lying in wait for Ann's next vote, nor written to the log.

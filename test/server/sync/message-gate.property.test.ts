@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import * as Y from 'yjs'
 import { DEFAULT_LIMITS } from '../../../protocol/limits.ts'
-import { plainText, withoutTidying } from '../../../protocol/rich-text/reading.ts'
+import { plainText, withoutFormatCleanup } from '../../../protocol/rich-text/reading.ts'
 import { MessageReplayer } from '../../../server/features/history/replayers.ts'
 import { piecesFor } from '../../../server/sync/document/pieces.ts'
 import { WaveDocument } from '../../../server/sync/document/wave-document.ts'
@@ -170,7 +170,7 @@ function play(steps, { limits = DEFAULT_LIMITS, title = 'Pizza' } = {}) {
   const docs = Object.fromEntries(
     NAMES.map((name, i) => [
       name,
-      Object.assign(i < 2 ? withoutTidying(new Y.Doc()) : new Y.Doc(), { clientID: 30 + i }),
+      Object.assign(i < 2 ? withoutFormatCleanup(new Y.Doc()) : new Y.Doc(), { clientID: 30 + i }),
     ]),
   )
   const undo = Object.fromEntries(
@@ -241,7 +241,7 @@ test('whatever the gate takes from someone leaves unchanged every message that t
     const { wave, tally } = play(steps, { title: '🍕🍕🍕' })
     seen.forgeriesTaken += tally.forgeriesTaken
     seen.forgeriesRefused += tally.forgeriesRefused
-    const newcomer = withoutTidying(new Y.Doc())
+    const newcomer = withoutFormatCleanup(new Y.Doc())
     Y.applyUpdate(newcomer, wave.document.encode())
     expect([newcomer.store.pendingStructs, piecesFor(wave.document, new Uint8Array([0])).length]).toEqual([
       null,

@@ -148,10 +148,10 @@ test.each([
     ({ ann, bob }) => ({ query: `participant=${ann.id}`, headers: { cookie: bob.cookie } }),
   ],
 ])('a socket with %s is told so, and gets nothing', async (_, code, how) => {
-  const scene = await party()
-  await scene.board.patch(scene.ann, { secret: '1' })
-  const stranger = await person(scene.server, 'Stranger')
-  const client = await rawClient(scene.wave, scene.bob, how({ ...scene, stranger }))
+  const setup = await party()
+  await setup.board.patch(setup.ann, { secret: '1' })
+  const stranger = await person(setup.server, 'Stranger')
+  const client = await rawClient(setup.wave, setup.bob, how({ ...setup, stranger }))
   expect(await client.closed).toMatchObject({ code })
   expect(Y.encodeStateVector(client.doc)).toEqual(Uint8Array.of(0))
 })

@@ -7,15 +7,15 @@ import { knownWave, party } from '../../support/people.ts'
 
 /** Cy saw the board's first values, and went away while the others overwrote them. */
 async function sweptWhileAway() {
-  const scene = await party()
-  const { wave, ann, bob, board } = scene
+  const setup = await party()
+  const { wave, ann, bob, board } = setup
   const cy = await wave.admit('Cy')
   for (const writer of [ann, bob]) await board.patch(writer, { a: 'old', b: 'old', quiet: 'old' })
   const [first, away] = [await wave.version(), await joined(wave, cy)]
   away.provider.disconnect()
   const { state, clients } = await churn(wave, [ann, bob], board)
   await untilSwept(wave, ann)
-  return { ...scene, cy, away, first, state, clients }
+  return { ...setup, cy, away, first, state, clients }
 }
 
 test('a sweep leaves the state, its authors and the past as they were, and those who are connected go on', async () => {

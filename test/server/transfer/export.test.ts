@@ -10,8 +10,8 @@ import { gadgetXml } from '../../support/xml.ts'
 import { unzipped, zip } from '../../support/zip.ts'
 
 async function plannedParty() {
-  const scene = await party()
-  const { wave, ann, bob, pizza, board } = scene
+  const setup = await party()
+  const { wave, ann, bob, pizza, board } = setup
   const old = await wave.addFile(
     zip({ 'old.xml': gadgetXml('Old'), 'odd 100%: name?.js': 'go()' }),
     'old.zip',
@@ -31,7 +31,7 @@ async function plannedParty() {
   await ann.must('DELETE', old.postPath)
   await bob.must('PATCH', board.privatePath, { diary: 'private words' })
   await wave.attach(bob, 'draft.txt', 'private words')
-  return { ...scene, old, picture, message, exported: await ann.must('GET', `${wave.path}/export`) }
+  return { ...setup, old, picture, message, exported: await ann.must('GET', `${wave.path}/export`) }
 }
 
 async function elsewhere() {

@@ -1,6 +1,11 @@
 import { signal } from '@preact/signals'
-import { addressOf, inSendingOrder, type News, newsIn } from '../../../../protocol/formats/webxdc/updates.ts'
-import type { SignedDelta } from '../../../../protocol/state.ts'
+import {
+  addressOf,
+  inSendingOrder,
+  metadataIn,
+  type UpdateMetadata,
+} from '../../../../protocol/formats/webxdc/updates.ts'
+import type { DeltaWithAuthors } from '../../../../protocol/state.ts'
 import type { FrameSource } from '../../source.ts'
 
 const MAX_LINES = 100
@@ -44,11 +49,11 @@ export class AppSummary {
     })
   }
 
-  private read(changes: SignedDelta): void {
-    const updates = new Map<string, News & { author?: string }>()
+  private read(changes: DeltaWithAuthors): void {
+    const updates = new Map<string, UpdateMetadata & { author?: string }>()
     for (const [key, json, author] of changes) {
-      const news = json !== null && newsIn(json)
-      if (news) updates.set(key, { ...news, author })
+      const metadata = json !== null && metadataIn(json)
+      if (metadata) updates.set(key, { ...metadata, author })
     }
     if (updates.size === 0) return
 
@@ -56,7 +61,7 @@ export class AppSummary {
     const heading = { ...this.heading.peek() }
     const lines = this.lines.peek().filter(({ key }) => !updates.has(key))
     for (const key of inSendingOrder(updates.keys())) {
-      const { document, summary, info, href, author, noticeFor } = updates.get(key) as News & {
+      const { document, summary, info, href, author, noticeFor } = updates.get(key) as UpdateMetadata & {
         author?: string
       }
       heading.document = document ?? heading.document

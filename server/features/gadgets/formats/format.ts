@@ -2,7 +2,7 @@
 
 import type { Request, Response } from 'express'
 import type { FormatDetails } from '../../../../protocol/formats/index.ts'
-import type { OutsideAnswer, OutsideRequest } from '../../../../protocol/formats/xml.ts'
+import type { OutboundRequest, OutboundResponse } from '../../../../protocol/formats/xml.ts'
 import type { Limits } from '../../../../protocol/limits.ts'
 import type { Manifest } from '../../../../protocol/manifest.ts'
 import type { GadgetInfo } from '../../../../protocol/routes/gadgets.ts'
@@ -37,7 +37,7 @@ export interface FileServerParts {
 export interface FileServer {
   serveFile(file: FileRequest): Promise<void>
   /** Makes an HTTP request on a gadget's behalf, if the format allows that. */
-  makeRequest?(packageId: string, request: OutsideRequest): Promise<OutsideAnswer>
+  makeRequest?(packageId: string, request: OutboundRequest): Promise<OutboundResponse>
 }
 
 /** Something in a package that will not work in its frame, for its developer. */

@@ -65,7 +65,7 @@ export async function filesOf({ name, bytes, origin }: Upload, limits: Limits): 
 export async function manifestOf(
   files: Files,
   { name, title: fallback, entry: chosen, origin }: Omit<Upload, 'bytes'>,
-  means: { limits: Limits; outbound: OutboundHttp },
+  parts: { limits: Limits; outbound: OutboundHttp },
 ): Promise<Manifest> {
   const titled = (...titles: Array<string | undefined>): string => {
     const title = [...titles, fallback, name.replace(/^.*\/|\.\w+$/g, '')]
@@ -82,7 +82,7 @@ export async function manifestOf(
   const entry = await entryOf(files, chosen ?? inFile?.entry)
   if (isXml(entry)) {
     const source = isXml(name) ? origin : undefined
-    const { title, xml } = await adoptXmlGadget(files, entry, source, means)
+    const { title, xml } = await adoptXmlGadget(files, entry, source, parts)
     return { writeRules: [], ...inFile, title: titled(inFile?.title, title), entry, xml, origin: source }
   }
   const page = await describePage(files.get(entry) as Content)

@@ -6,12 +6,12 @@ import type { Database } from '../../schema/index.ts'
 import { storageUsedBy, wavesOwnedBy } from '../people/account-statuses.ts'
 
 /** How many items one listing holds. */
-export const LISTED = 50
+export const ITEMS_PER_LISTING = 50
 
 /** Leaves out the authors of imports, deleted people, and guests who have become someone else. */
-const IS_SOMEONE = sql<boolean>`imported_into is null and coalesce(is_deleted, 0) = 0 and merged_into is null`
+const IS_LISTED = sql<boolean>`imported_into is null and coalesce(is_deleted, 0) = 0 and merged_into is null`
 
-export interface Wanted {
+export interface ListQuery {
   /** Text to find in a name, a title, an email or an id. */
   q?: string
   after?: number
@@ -19,7 +19,10 @@ export interface Wanted {
 
 /** `rows` holds one more than is listed, if there are more. */
 export function listingOf<Row, Item>(rows: Row[], after: number, toItem: (row: Row) => Item): Listing<Item> {
-  return { items: rows.slice(0, LISTED).map(toItem), next: rows.length > LISTED ? after + LISTED : undefined }
+  return {
+    items: rows.slice(0, ITEMS_PER_LISTING).map(toItem),
+    next: rows.length > ITEMS_PER_LISTING ? after + ITEMS_PER_LISTING : undefined,
+  }
 }
 
 function foundIn(columns: string[], text: string): RawBuilder<boolean> {
@@ -32,7 +35,7 @@ function foundIn(columns: string[], text: string): RawBuilder<boolean> {
 export class AdminStats {
   constructor(private readonly database: Database) {}
 
-  async people({ q = '', after = 0 }: Wanted): Promise<Listing<PersonEntry>> {
+  async people({ q = '', after = 0 }: ListQuery): Promise<Listing<PersonEntry>> {
     const page = this.database
       .selectFrom('participants')
       .leftJoin('standings', 'standings.participant_id', 'participants.id')
@@ -40,11 +43,11 @@ export class AdminStats {
       .leftJoin('robots', 'robots.participant_id', 'participants.id')
       .select(['participants.id', 'name', 'created_at', 'issuer', 'email', 'made_by'])
       .select(['is_admin', 'is_blocked', 'quota_waves', 'quota_storage'])
-      .where(IS_SOMEONE)
+      .where(IS_LISTED)
       .where(foundIn(['participants.id', 'name', 'email'], q))
       .orderBy('created_at', 'desc')
       .orderBy('participants.id')
-      .limit(LISTED + 1)
+      .limit(ITEMS_PER_LISTING + 1)
       .offset(after)
     const id = sql.ref<string>('page.id')
     const rows = await this.database
@@ -68,7 +71,7 @@ export class AdminStats {
     }))
   }
 
-  async waves({ q = '', after = 0 }: Wanted): Promise<Listing<WaveEntry>> {
+  async waves({ q = '', after = 0 }: ListQuery): Promise<Listing<WaveEntry>> {
     // The page is picked first, or SQLite would add up every wave's log before sorting.
     const page = this.database
       .selectFrom('waves')
@@ -77,7 +80,7 @@ export class AdminStats {
       .where('id', 'in', this.database.selectFrom('members').select('wave_id'))
       .orderBy('created_at', 'desc')
       .orderBy('id')
-      .limit(LISTED + 1)
+      .limit(ITEMS_PER_LISTING + 1)
       .offset(after)
     const rows = await this.database
       .selectFrom(page.as('page'))
@@ -99,7 +102,7 @@ export class AdminStats {
     }))
   }
 
-  async packages({ q = '', after = 0 }: Wanted): Promise<Listing<PackageEntry>> {
+  async packages({ q = '', after = 0 }: ListQuery): Promise<Listing<PackageEntry>> {
     const rows = await this.database
       .selectFrom('packages')
       .leftJoin('participants', 'participants.id', 'uploaded_by')
@@ -114,7 +117,7 @@ export class AdminStats {
       .where(foundIn(['packages.id', 'manifest', 'name'], q))
       .orderBy('packages.created_at', 'desc')
       .orderBy('packages.id')
-      .limit(LISTED + 1)
+      .limit(ITEMS_PER_LISTING + 1)
       .offset(after)
       .execute()
     return listingOf(rows, after, ({ manifest, blocked, ...rest }) => ({
@@ -130,7 +133,7 @@ export class AdminStats {
     return this.database
       .selectNoFrom([
         sql<number>`(select count(*) from participants left join standings on participant_id = id
-          where ${IS_SOMEONE})`.as('people'),
+          where ${IS_LISTED})`.as('people'),
         sql<number>`(select count(distinct wave_id) from members)`.as('waves'),
         bytesIn('log').as('history'),
         sql<number>`${bytesIn('snapshots')} + ${bytesIn('stills')}`.as('snapshots'),

@@ -2,7 +2,7 @@ import type { AuditAction, Listing } from '../../../../protocol/admin.ts'
 import type { AuditEntry } from '../../../../protocol/routes/admin.ts'
 import { transact } from '../../db/dialect.ts'
 import type { Database } from '../../schema/index.ts'
-import { LISTED, listingOf } from './admin-stats.ts'
+import { ITEMS_PER_LISTING, listingOf } from './admin-stats.ts'
 
 /** Who has signed in, and what admins have done. It holds ids and no names, so a deletion need not rewrite it. */
 export class Audit {
@@ -32,7 +32,7 @@ export class Audit {
       .select(['time', 'actor', 'action', 'subject', 'detail'])
       .select(['doer.name as actorName', 'other.name as subjectName'])
       .orderBy('serial', 'desc')
-      .limit(LISTED + 1)
+      .limit(ITEMS_PER_LISTING + 1)
       .offset(after)
       .execute()
     return listingOf(rows, after, (row) => ({ ...row, time: new Date(row.time).toISOString() }))

@@ -1,7 +1,7 @@
 import type { Manifest } from '../../../../protocol/manifest.ts'
 import type { Database } from '../../schema/index.ts'
 
-const MOST_LISTED = 200
+const MAX_LISTED = 200
 
 /** The packages that each person has uploaded or chosen to keep at hand. */
 export class Galleries {
@@ -33,7 +33,7 @@ export class Galleries {
       .select(['id', 'manifest', 'time'])
       .where('participant_id', '=', participantId)
       .orderBy('time', 'desc')
-      .limit(MOST_LISTED)
+      .limit(MAX_LISTED)
       .execute()
     return rows.map((row) => ({ ...row, manifest: JSON.parse(row.manifest) as Manifest }))
   }

@@ -39,11 +39,11 @@ export class PrivateStates {
   }
 
   /** Takes some keys out of everyone's. */
-  dropKeys(waveId: string, instanceId: string, isDoomed: (key: string) => boolean): Promise<void> {
+  dropKeys(waveId: string, instanceId: string, shouldDrop: (key: string) => boolean): Promise<void> {
     return transact(this.database, `private ${waveId} ${instanceId}`, async (transaction) => {
       const states = new PrivateStates(transaction)
       for (const [participantId, state] of await states.readAll(waveId, instanceId)) {
-        const kept = new Map([...state].filter(([key]) => !isDoomed(key)))
+        const kept = new Map([...state].filter(([key]) => !shouldDrop(key)))
         if (kept.size < state.size) await states.write({ waveId, instanceId, participantId }, kept)
       }
     })

@@ -8,7 +8,7 @@ import { ENTRY_WEIGHT } from '../log/log.ts'
 import { SearchTexts, type Text } from '../search/search-texts.ts'
 
 /** The latest change to a post in some stretch of the log, with the weight of all its changes there. */
-interface Touch {
+interface PostChange {
   id: string
   action: Action
   version: number
@@ -29,7 +29,7 @@ export interface GadgetSummary {
 export interface IndexUpdate {
   waveId: string
   version: number
-  changed: Array<Touch & Activity & { summary?: GadgetSummary }>
+  changed: Array<PostChange & Activity & { summary?: GadgetSummary }>
   texts: Text[]
   gone: string[]
 }
@@ -66,8 +66,8 @@ export class Activities {
   }
 
   /** The posts that have changed since the last digest. A move is no news. */
-  touched(waveId: string, upTo: number): Promise<Touch[]> {
-    const stretch = this.database
+  unindexedChanges(waveId: string, upTo: number): Promise<PostChange[]> {
+    const unindexed = this.database
       .selectFrom('log')
       .select(({ fn }) => [
         sql<string>`subject || ''`.as('subject'),
@@ -82,11 +82,11 @@ export class Activities {
       .groupBy(sql`subject || ''`)
     // With a plain join, it walks the log and works the stretch out again for each row.
     return this.database
-      .selectFrom(stretch.as('stretch'))
+      .selectFrom(unindexed.as('unindexed'))
       .crossJoin('log')
       .where('wave_id', '=', waveId)
       .whereRef('version', '=', 'last')
-      .select(['stretch.subject as id', 'action', 'version', 'author', 'time', 'weight'])
+      .select(['unindexed.subject as id', 'action', 'version', 'author', 'time', 'weight'])
       .orderBy('version')
       .execute()
   }

@@ -8,13 +8,13 @@ import type { Database, Schema } from '../../schema/index.ts'
 import { PERSON_COLUMNS, toPerson } from '../people/people.ts'
 import type { GadgetSummary } from './activities.ts'
 
-const FACES = 4
+const MAX_AVATARS = 4
 const SNIPPET_LENGTH = 160
 
 type Unread = SelectQueryBuilder<Schema, 'members' | 'activity', object>
 
 /** A message is shown by its first words, and a gadget by its title and its summary, if it has one. */
-function wordsOf(text: string, json: string | null, readerId: string): { snippet: string; line?: string } {
+function previewOf(text: string, json: string | null, readerId: string): { snippet: string; line?: string } {
   const { document, summary, info, notices = {} }: Partial<GadgetSummary> = JSON.parse(json ?? '{}')
   const snippet = [text.replaceAll('\n', ' '), document, summary].filter(Boolean).join(' · ')
   return { snippet, line: notices[readerId]?.text ?? info }
@@ -29,7 +29,7 @@ export class Inboxes {
     const [waves, counts, people] = await Promise.all([
       this.waves(participantId),
       this.counts(participantId),
-      this.faces(participantId),
+      this.firstParticipants(participantId),
     ])
     return waves
       .map(
@@ -58,7 +58,7 @@ export class Inboxes {
               kind,
               action: row.action as Action,
               author: fullName({ id: authorId ?? '', name: name ?? '' }),
-              ...wordsOf(snippet ?? '', row.bulletin, participantId),
+              ...previewOf(snippet ?? '', row.bulletin, participantId),
             },
             unread,
             mentions,
@@ -222,7 +222,7 @@ export class Inboxes {
       .execute()
   }
 
-  private async faces(participantId: string): Promise<Map<string, Person[]>> {
+  private async firstParticipants(participantId: string): Promise<Map<string, Person[]>> {
     const rows = this.database
       .selectFrom('members as mine')
       .innerJoin('members', 'members.wave_id', 'mine.wave_id')
@@ -230,16 +230,16 @@ export class Inboxes {
       .select([...PERSON_COLUMNS, 'mine.wave_id'])
       .select(sql<number>`row_number() over (partition by mine.wave_id order by members.position)`.as('rank'))
       .where('mine.participant_id', '=', participantId)
-    const faces = new Map<string, Person[]>()
+    const firstParticipants = new Map<string, Person[]>()
     for (const row of await this.database
       .selectFrom(rows.as('ranked'))
       .selectAll()
-      .where('rank', '<=', FACES)
+      .where('rank', '<=', MAX_AVATARS)
       .orderBy('rank')
       .execute()) {
-      faces.set(row.wave_id, [...(faces.get(row.wave_id) ?? []), toPerson(row)])
+      firstParticipants.set(row.wave_id, [...(firstParticipants.get(row.wave_id) ?? []), toPerson(row)])
     }
-    return faces
+    return firstParticipants
   }
 }
 

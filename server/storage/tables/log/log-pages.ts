@@ -4,9 +4,9 @@ import { CHUNK_BYTES } from '../../db/pages.ts'
 import type { Database } from '../../schema/index.ts'
 
 /** Most entries are small, and a load or a seek reads thousands of them. */
-const MOST_ROWS = 1000
+const MAX_ROWS = 1000
 
-interface Reading {
+interface LogQuery {
   /** The log, with the conditions that pick its entries: `log where …`. */
   source: RawBuilder<unknown>
   columns: readonly string[]
@@ -19,10 +19,10 @@ interface Reading {
 /** The entries after one version and up to another, in pages that end at so many rows or bytes, with other work let in between. */
 export async function* pagesOfLog<Row extends { version: number }>(
   database: Database,
-  { source, columns, content, after, upTo }: Reading,
+  { source, columns, content, after, upTo }: LogQuery,
 ): AsyncGenerator<Row[]> {
   const between = (last: number, end: number): RawBuilder<unknown> =>
-    sql`${source} and version > ${last} and version <= ${end} order by version limit ${MOST_ROWS}`
+    sql`${source} and version > ${last} and version <= ${end} order by version limit ${MAX_ROWS}`
 
   for (let last = after; last < upTo; await setImmediate()) {
     const {
@@ -39,7 +39,7 @@ export async function* pagesOfLog<Row extends { version: number }>(
     const end = rows.at(-1)
     if (!end) return
     yield rows
-    if (end.version === upTo || (!cut && rows.length < MOST_ROWS)) return
+    if (end.version === upTo || (!cut && rows.length < MAX_ROWS)) return
     last = end.version
   }
 }

@@ -11,7 +11,7 @@ import { pagesOfLog } from './log-pages.ts'
 export const ENTRY_WEIGHT = 128
 
 /** Who did what, and when. A wave's versions count up from 1 without gaps. */
-export interface Heading {
+export interface EntryHeader {
   version: number
   author: string
   time: number
@@ -21,7 +21,7 @@ export interface Heading {
 }
 
 /** One accepted update, with what it came to, so that the past can be read without merging it again. */
-export interface Entry extends Heading {
+export interface LogEntry extends EntryHeader {
   bytes: Uint8Array
   /** The subject's post as JSON, if that changed. */
   post: string | null
@@ -29,13 +29,13 @@ export interface Entry extends Heading {
   changes: string | null
 }
 
-export type StoredUpdate = Heading & Pick<Entry, 'bytes'>
+export type StoredUpdate = EntryHeader & Pick<LogEntry, 'bytes'>
 
-const HEADING = ['version', 'author', 'time', 'subject', 'action'] as const
+const HEADER_COLUMNS = ['version', 'author', 'time', 'subject', 'action'] as const
 
-const COLUMNS = ['wave_id', ...HEADING, 'bytes', 'post', 'changes']
+const COLUMNS = ['wave_id', ...HEADER_COLUMNS, 'bytes', 'post', 'changes']
 
-function valuesOf(waveId: string, entry: Entry): unknown[] {
+function valuesOf(waveId: string, entry: LogEntry): unknown[] {
   const { version, author, time, subject, action, bytes, post, changes } = entry
   return [waveId, version, author, time, subject, action, bytes, post, changes]
 }
@@ -60,7 +60,7 @@ export interface Sweep {
 
 export interface Append {
   waveId: string
-  entries: Entry[]
+  entries: LogEntry[]
   claims: Claim[]
   /** How many claims the wave had before these. */
   claimCount: number
@@ -124,14 +124,14 @@ export class Log {
   /** The entries after one version and up to another, a page at a time. */
   read(waveId: string, after: number, upTo = Number.MAX_SAFE_INTEGER): AsyncGenerator<StoredUpdate[]> {
     const source = sql`log where wave_id = ${waveId}`
-    const columns = [...HEADING, 'bytes']
+    const columns = [...HEADER_COLUMNS, 'bytes']
     return pagesOfLog(this.database, { source, columns, content: 'bytes', after, upTo })
   }
 
-  history(waveId: string, after: number, count: number): Promise<Heading[]> {
+  history(waveId: string, after: number, count: number): Promise<EntryHeader[]> {
     return this.database
       .selectFrom('log')
-      .select(HEADING)
+      .select(HEADER_COLUMNS)
       .where('wave_id', '=', waveId)
       .where('version', '>', after)
       .orderBy('version')

@@ -2,7 +2,7 @@ import { sql } from 'kysely'
 import type { Post } from '../../../../protocol/posts.ts'
 import { dropOldPages, hint, transact } from '../../db/dialect.ts'
 import type { Database } from '../../schema/index.ts'
-import type { Entry } from './log.ts'
+import type { LogEntry } from './log.ts'
 import { pagesOfLog } from './log-pages.ts'
 
 /** What a post held at a version, which spares a reader of its past the entries before that. */
@@ -16,7 +16,7 @@ export interface Subject {
   id: string
 }
 
-export type Step<Column extends keyof Entry> = Pick<Entry, 'version' | 'author' | Column>
+export type Step<Column extends keyof LogEntry> = Pick<LogEntry, 'version' | 'author' | Column>
 
 /** The log, read and erased by post. */
 export class PostLog {
@@ -107,13 +107,13 @@ export class PostLog {
   }
 
   /** Another node may have taken the same still, or have erased the post since this one read it. */
-  async saveCheckpoint({ waveId, id }: Subject, still: Checkpoint): Promise<void> {
+  async saveCheckpoint({ waveId, id }: Subject, checkpoint: Checkpoint): Promise<void> {
     await transact(this.database, `stills ${waveId} ${id}`, async (transaction) => {
       if ((await new PostLog(transaction).postAt({ waveId, id }, Number.MAX_SAFE_INTEGER))?.gone === 'erased')
         return
       await transaction
         .insertInto('stills')
-        .values({ wave_id: waveId, subject: id, ...still })
+        .values({ wave_id: waveId, subject: id, ...checkpoint })
         .onConflict((conflict) => conflict.doNothing())
         .execute()
     })
@@ -132,7 +132,7 @@ export class PostLog {
   }
 
   /** Replaces the updates of some entries, and forgets what they came to. */
-  async overwrite(waveId: string, entries: Array<Pick<Entry, 'version' | 'bytes'>>): Promise<void> {
+  async overwrite(waveId: string, entries: Array<Pick<LogEntry, 'version' | 'bytes'>>): Promise<void> {
     await transact(this.database, undefined, async (transaction) => {
       for (const { version, bytes } of entries) {
         await transaction

@@ -18,7 +18,7 @@ export interface AccountStatus {
 }
 
 /** A block holds for a person's robots too. */
-export function isShutOut(id: Expression<string>): RawBuilder<boolean> {
+export function isSelfOrMakerBlocked(id: Expression<string>): RawBuilder<boolean> {
   return sql`exists (select 1 from standings where is_blocked = 1
     and standings.participant_id in (${id}, (select made_by from robots where robots.participant_id = ${id})))`
 }

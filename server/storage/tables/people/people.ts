@@ -35,7 +35,7 @@ export function toPerson({ id, name, revision, pictures, identities, robots }: P
   }
 }
 
-export interface Looks {
+export interface Profile {
   name: string
   /** `null` stands for the generated avatar. */
   picture: Uint8Array | null
@@ -84,10 +84,10 @@ export class People {
       .execute()
   }
 
-  async change(id: string, looks: Partial<Looks>): Promise<Person> {
+  async change(id: string, profile: Partial<Profile>): Promise<Person> {
     await this.database
       .updateTable('participants')
-      .set((column) => ({ ...looks, revision: column('revision', '+', 1) }))
+      .set((column) => ({ ...profile, revision: column('revision', '+', 1) }))
       .where('id', '=', id)
       .execute()
     return toPerson(
@@ -99,7 +99,7 @@ export class People {
     )
   }
 
-  looksOf(id: string): Promise<Looks | undefined> {
+  profileOf(id: string): Promise<Profile | undefined> {
     return this.database
       .selectFrom('participants')
       .select(['name', 'picture'])

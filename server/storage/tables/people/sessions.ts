@@ -3,7 +3,7 @@ import type { Person } from '../../../../protocol/outline.ts'
 import { hashSecret, newId, newSecret } from '../../../base/ids.ts'
 import { pagesOf } from '../../db/pages.ts'
 import type { Database } from '../../schema/index.ts'
-import { isShutOut } from './account-statuses.ts'
+import { isSelfOrMakerBlocked } from './account-statuses.ts'
 import { PERSON_COLUMNS, toPerson } from './people.ts'
 
 const DEVICE_LINK_LIFETIME_MS = 10 * 60_000
@@ -11,7 +11,7 @@ const DEVICE_LINK_LIFETIME_MS = 10 * 60_000
 /** The label of a session whose token nobody has, and which only carries a link. */
 const FIRST_LINK = 'A link from the command line'
 
-const IS_SHUT_OUT = isShutOut(sql.ref('sessions.participant_id'))
+const IS_BLOCKED = isSelfOrMakerBlocked(sql.ref('sessions.participant_id'))
 
 /** One device on which a person is signed in. */
 export interface Session {
@@ -43,7 +43,7 @@ export class Sessions {
     const row = await this.database
       .selectFrom('sessions')
       .innerJoin('participants', 'participants.id', 'sessions.participant_id')
-      .select([...PERSON_COLUMNS, 'sessions.id as sessionId', IS_SHUT_OUT.as('isBlocked')])
+      .select([...PERSON_COLUMNS, 'sessions.id as sessionId', IS_BLOCKED.as('isBlocked')])
       .where('token_hash', '=', hashSecret(token))
       .executeTakeFirst()
     if (row?.isBlocked) return 'blocked'
@@ -67,7 +67,7 @@ export class Sessions {
         .selectFrom('sessions')
         .select('id')
         .where('id', 'in', page)
-        .where(({ not }) => not(IS_SHUT_OUT))
+        .where(({ not }) => not(IS_BLOCKED))
         .execute())
         ended.delete(id)
     }
@@ -109,7 +109,7 @@ export class Sessions {
       .select(PERSON_COLUMNS)
       .where('code_hash', '=', hashSecret(code))
       .where('expires_at', '>', Date.now())
-      .where(({ not }) => not(IS_SHUT_OUT))
+      .where(({ not }) => not(IS_BLOCKED))
       .executeTakeFirst()
     return row && toPerson(row)
   }

@@ -5,7 +5,7 @@ import type { Database } from '../../schema/index.ts'
 import type { WebhookEventKind } from '../../schema/robots.ts'
 
 /** Something to tell a robot of, without its content. A joining has no versions, and gives 0 for them. */
-export interface Happening {
+export interface WebhookEvent {
   occasion: WebhookEventKind
   subject: string
   firstVersion: number
@@ -14,7 +14,7 @@ export interface Happening {
   time: number
 }
 
-export interface QueuedEvent extends Happening {
+export interface QueuedEvent extends WebhookEvent {
   id: string
   position: number
 }
@@ -64,14 +64,14 @@ export class WebhookEvents {
     return row && { ...row, authors: row.authors.split(' ') }
   }
 
-  async add(happenings: Happening[]): Promise<void> {
+  async add(events: WebhookEvent[]): Promise<void> {
     const { last } = await this.database
       .selectFrom('webhook_events')
       .select(({ fn }) => fn.max<number | null>('position').as('last'))
       .where('robot_id', '=', this.robotId)
       .executeTakeFirstOrThrow()
-    const rows = happenings.map(({ firstVersion, authors, ...happening }, index) => ({
-      ...happening,
+    const rows = events.map(({ firstVersion, authors, ...event }, index) => ({
+      ...event,
       robot_id: this.robotId,
       position: (last ?? 0) + index + 1,
       id: newId(),
@@ -90,7 +90,7 @@ export class WebhookEvents {
   }
 
   /** Returns the joinings that are news, oldest first, and counts them as known from now on. */
-  async takeJoins(waveId: string): Promise<Happening[]> {
+  async takeJoins(waveId: string): Promise<WebhookEvent[]> {
     const { rows } = await newcomers(this.robotId, waveId).execute(this.database)
     for (const page of pagesOf(rows)) {
       await this.database
@@ -105,7 +105,7 @@ export class WebhookEvents {
     }
     return rows
       .map(
-        ({ participant_id: subject, joined_at: time }): Happening => ({
+        ({ participant_id: subject, joined_at: time }): WebhookEvent => ({
           occasion: 'join',
           subject,
           firstVersion: 0,

@@ -3,12 +3,12 @@ import { type SqlBool, sql } from 'kysely'
 import { newId } from '../../../base/ids.ts'
 import { transact } from '../../db/dialect.ts'
 import type { Database } from '../../schema/index.ts'
-import { type Heading, Log } from '../log/log.ts'
-import { isShutOut } from '../people/account-statuses.ts'
-import { type Happening, newcomers, type QueuedEvent, WebhookEvents } from './webhook-events.ts'
+import { type EntryHeader, Log } from '../log/log.ts'
+import { isSelfOrMakerBlocked } from '../people/account-statuses.ts'
+import { newcomers, type QueuedEvent, type WebhookEvent, WebhookEvents } from './webhook-events.ts'
 
 /** How many entries of the log one turn takes on. */
-const STRETCH = 2000
+const MAX_ENTRIES_PER_LEASE = 2000
 
 /** Looking for joins reads each wave's members, so it goes in pages with other work let in between. */
 const WEBHOOKS_AT_ONCE = 50
@@ -33,7 +33,7 @@ export interface Delivery {
   failures: number
 }
 
-export type WeighedHeading = Heading & { weight: number }
+export type SizedEntryHeader = EntryHeader & { weight: number }
 
 /** How an attempt ended. One without a `problem` is done with its event, which it may have found no need to send. */
 export interface Outcome {
@@ -42,8 +42,8 @@ export interface Outcome {
 }
 
 /** A robot whose token would be refused is told nothing. */
-const IS_WELCOME = sql<SqlBool>`exists (select 1 from sessions where participant_id = webhooks.robot_id)
-  and not ${isShutOut(sql.ref('webhooks.robot_id'))}`
+const HAS_VALID_TOKEN = sql<SqlBool>`exists (select 1 from sessions where participant_id = webhooks.robot_id)
+  and not ${isSelfOrMakerBlocked(sql.ref('webhooks.robot_id'))}`
 
 /** Where each webhook has got to, and whose turn it is. No method spans a delivery, so none holds a connection for one. */
 export class Webhooks {
@@ -61,16 +61,16 @@ export class Webhooks {
 
   /** Queues the joins of every webhook, even one that is backing off, before a person's next can hide them. */
   async noteJoins(): Promise<void> {
-    const hasNews = sql<SqlBool>`exists (${newcomers(sql.ref('webhooks.robot_id'), sql.ref('webhooks.wave_id'))})`
+    const hasNewcomers = sql<SqlBool>`exists (${newcomers(sql.ref('webhooks.robot_id'), sql.ref('webhooks.wave_id'))})`
     for (let last: string | undefined = ''; last !== undefined; await setImmediate()) {
-      const page: Array<{ robotId: string; waveId: string; hasNews: SqlBool }> = await this.database
+      const page: Array<{ robotId: string; waveId: string; hasNewcomers: SqlBool }> = await this.database
         .selectFrom('webhooks')
-        .select(['robot_id as robotId', 'wave_id as waveId', hasNews.as('hasNews')])
+        .select(['robot_id as robotId', 'wave_id as waveId', hasNewcomers.as('hasNewcomers')])
         .where('robot_id', '>', last)
         .orderBy('robot_id')
         .limit(WEBHOOKS_AT_ONCE)
         .execute()
-      for (const { robotId, waveId } of page.filter((row) => row.hasNews)) {
+      for (const { robotId, waveId } of page.filter((row) => row.hasNewcomers)) {
         await transact(this.database, `webhook ${robotId}`, async (transaction) => {
           const events = new WebhookEvents(transaction, robotId)
           await events.add(await events.takeJoins(waveId))
@@ -99,7 +99,7 @@ export class Webhooks {
           ),
         ]),
       )
-      .where(IS_WELCOME)
+      .where(HAS_VALID_TOKEN)
       .orderBy('due_at')
       .execute()
   }
@@ -111,7 +111,7 @@ export class Webhooks {
   lease(
     webhook: Webhook,
     leaseMs: number,
-    summarize: (stretch: WeighedHeading[]) => Happening[],
+    summarize: (entries: SizedEntryHeader[]) => WebhookEvent[],
   ): Promise<Lease | undefined> {
     const { robotId, waveId } = webhook
     return transact(this.database, `webhook ${robotId}`, async (transaction) => {
@@ -126,18 +126,18 @@ export class Webhooks {
       const events = new WebhookEvents(transaction, robotId)
       if (await events.first()) return { ...webhook, holder, isBehind: false }
 
-      const stretch = await transaction
+      const entries = await transaction
         .selectFrom('log')
         .select(['version', 'author', 'time', 'subject', 'action', sql<number>`length(bytes)`.as('weight')])
         .where('wave_id', '=', waveId)
         .where('version', '>', taken.cursor)
         .orderBy('version')
-        .limit(STRETCH)
+        .limit(MAX_ENTRIES_PER_LEASE)
         .execute()
       // Joins are read second and queued first, so that nobody is heard from before they have joined.
-      await events.add([...(await events.takeJoins(waveId)), ...summarize(stretch)])
-      await row.set({ cursor: stretch.at(-1)?.version ?? taken.cursor }).execute()
-      return { ...webhook, holder, isBehind: stretch.length === STRETCH }
+      await events.add([...(await events.takeJoins(waveId)), ...summarize(entries)])
+      await row.set({ cursor: entries.at(-1)?.version ?? taken.cursor }).execute()
+      return { ...webhook, holder, isBehind: entries.length === MAX_ENTRIES_PER_LEASE }
     })
   }
 
@@ -149,7 +149,7 @@ export class Webhooks {
       .select(['secret', 'failures'])
       .where('robot_id', '=', robotId)
       .where('holder', '=', holder)
-      .where(IS_WELCOME)
+      .where(HAS_VALID_TOKEN)
       .executeTakeFirst()
     return event && row && { event, ...row }
   }
@@ -176,10 +176,10 @@ export class Webhooks {
     })
   }
 
-  async release({ robotId, holder }: Lease, restMs: number): Promise<void> {
+  async release({ robotId, holder }: Lease, pauseMs: number): Promise<void> {
     await this.database
       .updateTable('webhooks')
-      .set({ holder: null, due_at: Date.now() + restMs })
+      .set({ holder: null, due_at: Date.now() + pauseMs })
       .where('robot_id', '=', robotId)
       .where('holder', '=', holder)
       .execute()

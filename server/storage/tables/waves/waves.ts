@@ -7,7 +7,7 @@ import type { Database } from '../../schema/index.ts'
 import { PERSON_COLUMNS, toPerson } from '../people/people.ts'
 import { SearchTexts, TITLE } from '../search/search-texts.ts'
 
-const LONGEST_IMPORT_MS = 24 * 60 * 60_000
+const MAX_IMPORT_MS = 24 * 60 * 60_000
 
 /** Waves and who is in them. */
 export class Waves {
@@ -30,7 +30,7 @@ export class Waves {
     await this.database
       .deleteFrom('waves')
       .where('id', 'not in', this.database.selectFrom('members').select('wave_id'))
-      .where('created_at', '<=', Date.now() - (isPostgres(this.database) ? LONGEST_IMPORT_MS : 0))
+      .where('created_at', '<=', Date.now() - (isPostgres(this.database) ? MAX_IMPORT_MS : 0))
       .execute()
   }
 
@@ -130,7 +130,7 @@ export class Waves {
         throw new Refusal('missing', 'That person is not in this wave.')
       }
       if (role) await waves.admit(waveId, participantId, role)
-      else await waves.dismiss(waveId, participantId)
+      else await waves.removeMember(waveId, participantId)
 
       const remaining = await waves.participantsOf(waveId)
       if (remaining.some((participant) => participant.isRobot && participant.role === 'owner'))
@@ -143,36 +143,36 @@ export class Waves {
   }
 
   /** Gives a guest's place to the person that they turn out to be, unless an owner has decided on that person. */
-  succeed(waveId: string, guestId: string, heirId: string): Promise<void> {
+  transferMembership(waveId: string, guestId: string, accountId: string): Promise<void> {
     return transact(this.database, `members ${waveId}`, async (transaction) => {
       const waves = new Waves(transaction)
       const role = await waves.roleOf(waveId, guestId)
-      const held = await waves.roleOf(waveId, heirId)
+      const held = await waves.roleOf(waveId, accountId)
       if (!role) return
       const decision = await transaction
         .selectFrom('spent_invites')
         .innerJoin('invites', 'invites.code', 'spent_invites.code')
         .select('invites.code')
         .where('wave_id', '=', waveId)
-        .where('participant_id', '=', heirId)
+        .where('participant_id', '=', accountId)
         .executeTakeFirst()
       // An owner could undo the decision anyway, and the wave may have no other.
       if (!decision || role === 'owner') {
         for (const table of held ? [] : (['members', 'read_marks'] as const))
           await transaction
             .updateTable(table)
-            .set({ participant_id: heirId })
+            .set({ participant_id: accountId })
             .where('wave_id', '=', waveId)
             .where('participant_id', '=', guestId)
             .execute()
-        await waves.admit(waveId, heirId, held && atLeast(held, role) ? held : role)
+        await waves.admit(waveId, accountId, held && atLeast(held, role) ? held : role)
       }
-      await waves.dismiss(waveId, guestId)
+      await waves.removeMember(waveId, guestId)
     })
   }
 
   /** Who would run a wave without this person: no robot, not blocked if possible, then by role, then by seniority. */
-  async heirIn(waveId: string, leaverId: string): Promise<string | undefined> {
+  async nextOwnerOf(waveId: string, leaverId: string): Promise<string | undefined> {
     const rows = await this.database
       .selectFrom('members')
       .leftJoin('standings', 'standings.participant_id', 'members.participant_id')
@@ -195,15 +195,15 @@ export class Waves {
     return transact(this.database, `members ${waveId}`, async (transaction) => {
       const waves = new Waves(transaction)
       if (!(await waves.roleOf(waveId, participantId))) return
-      await waves.dismiss(waveId, participantId)
+      await waves.removeMember(waveId, participantId)
       if ((await waves.participantsOf(waveId)).some(({ role }) => role === 'owner')) return
-      const heir = await waves.heirIn(waveId, participantId)
-      if (heir) await waves.admit(waveId, heir, 'owner')
+      const nextOwner = await waves.nextOwnerOf(waveId, participantId)
+      if (nextOwner) await waves.admit(waveId, nextOwner, 'owner')
     })
   }
 
   /** Their name stays, for what they wrote. */
-  private async dismiss(waveId: string, participantId: string): Promise<void> {
+  private async removeMember(waveId: string, participantId: string): Promise<void> {
     for (const table of ['members', 'read_marks'] as const) {
       await this.database
         .deleteFrom(table)

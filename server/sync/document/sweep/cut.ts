@@ -11,26 +11,26 @@ import type { Id, Span } from '../update.ts'
 import type { Cut } from './grafts.ts'
 
 /** A key with fewer overwritten values is left whole, so that a write to it can come however late. */
-const LEAST_OVERWRITTEN = 8
+const MIN_OVERWRITTEN_PER_KEY = 8
 
-const OVERWRITTEN_IN_A_PORTION = 20_000
+const OVERWRITTEN_PER_PORTION = 20_000
 
 /** The keys that are worth cutting. */
-export interface Overgrowth {
+export interface SweepCandidates {
   overwritten: number
   /** In portions that are each quick to cut. */
   winners: Id[][]
 }
 
 /** What a sweep has taken out of a document. */
-export interface Cuttings {
+export interface CutResult {
   /** The writes that no new one may replace: those that are gone, and the stumps. */
   spans: Span[]
   /** The first writes of lines that lost, which carried their key's name. */
   firsts: Y.Item[]
 }
 
-export function overgrowthOf(doc: Y.Doc): Overgrowth {
+export function sweepCandidatesOf(doc: Y.Doc): SweepCandidates {
   const winners: Id[][] = []
   let overwritten = 0
   let portionEnd = 0
@@ -39,10 +39,10 @@ export function overgrowthOf(doc: Y.Doc): Overgrowth {
     for (const winner of type._map.values()) {
       let count = 0
       for (let item = winner.left; item; item = item.left) count++
-      if (count < LEAST_OVERWRITTEN) continue
+      if (count < MIN_OVERWRITTEN_PER_KEY) continue
       if (overwritten >= portionEnd) {
         winners.push([])
-        portionEnd = overwritten + OVERWRITTEN_IN_A_PORTION
+        portionEnd = overwritten + OVERWRITTEN_PER_PORTION
       }
       winners.at(-1)?.push(winner.lastId)
       overwritten += count
@@ -65,7 +65,7 @@ export function cutsOf(doc: Y.Doc, swept: Span[]): Cut[] {
  * Cuts the key of each of these writes as late as is safe for someone who has seen that write. The outcome depends
  * only on the log, and not on how Yjs happens to have merged items, so it is the same at every node and every load.
  */
-export function cutBehind(doc: Y.Doc, seen: Id[]): Cuttings {
+export function cutBehind(doc: Y.Doc, seen: Id[]): CutResult {
   const gone = new Set<Y.Item>()
   const stumps: Y.Item[] = []
   doc.transact((transaction) => {
@@ -109,8 +109,8 @@ function lastCommonAncestor(doc: Y.Doc, item: Y.Item, seen: Id): Y.ID | undefine
 }
 
 /** Returns the stump, unless the heir is itself the first of its line. */
-function cutAt(transaction: Y.Transaction, heirId: Y.ID, gone: Set<Y.Item>): Y.Item | undefined {
-  const heir = Y.getItemCleanStart(transaction, heirId)
+function cutAt(transaction: Y.Transaction, accountId: Y.ID, gone: Set<Y.Item>): Y.Item | undefined {
+  const heir = Y.getItemCleanStart(transaction, accountId)
   let first = heir
   while (first.origin) first = first.left as Y.Item
   const stump = first === heir ? undefined : Y.getItemCleanEnd(transaction, transaction.doc.store, first.id)

@@ -10,7 +10,7 @@ export function replacesSweptWrite(): Refusal {
 }
 
 /** The writes that sweeps have put out of reach. */
-export class Swept {
+export class SweptWrites {
   private runs = new Map<number, Span[]>()
 
   get spans(): Span[] {

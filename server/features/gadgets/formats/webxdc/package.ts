@@ -12,7 +12,7 @@ const APP_MANIFEST = 'manifest.toml'
 const ENTRY = 'index.html'
 const ICONS = ['icon.png', 'icon.jpg']
 const API_TAG = /<script\s[^<>]{0,200}src\s*=\s*["']?\.?\/?webxdc\.js/i
-const LONGEST_PAGE = 1024 * KiB
+const MAX_PAGE_BYTES = 1024 * KiB
 
 export function isXdc(name: string): boolean {
   return /\.xdc$/i.test(name)
@@ -27,7 +27,7 @@ export async function isApp(files: Files, name: string, entry = ENTRY): Promise<
   const startsElsewhere = entry !== ENTRY && (files.has(entry) || !entry.endsWith(`/${ENTRY}`))
   if (files.has(MANIFEST_FILE) || startsElsewhere) return false
   if (api || files.has(APP_MANIFEST)) return true
-  return page !== undefined && API_TAG.test((await readStart(page, LONGEST_PAGE)).text)
+  return page !== undefined && API_TAG.test((await readStart(page, MAX_PAGE_BYTES)).text)
 }
 
 /** Messengers run an app whose manifest they cannot read, so its `flaw` is only for its developer. */

@@ -1,4 +1,4 @@
-import { addressOf, isUpdateKey, newsIn } from '../../../../../protocol/formats/webxdc/updates.ts'
+import { addressOf, isUpdateKey, metadataIn } from '../../../../../protocol/formats/webxdc/updates.ts'
 import type { Delta } from '../../../../../protocol/state.ts'
 import type { Store } from '../../../../storage/store.ts'
 import type { GadgetSummary } from '../../../../storage/tables/inbox/activities.ts'
@@ -19,13 +19,13 @@ export async function summarizeUpdates(
     for (const { version, author, changes } of page) {
       delete summary.notices[author]
       for (const [key, json] of JSON.parse(changes ?? '[]') as Delta) {
-        const news = json !== null && isUpdateKey(key) && newsIn(json)
-        if (!news) continue
-        summary.info = news.info ?? summary.info
-        summary.summary = news.summary ?? summary.summary
-        summary.document = news.document ?? summary.document
+        const metadata = json !== null && isUpdateKey(key) && metadataIn(json)
+        if (!metadata) continue
+        summary.info = metadata.info ?? summary.info
+        summary.summary = metadata.summary ?? summary.summary
+        summary.document = metadata.document ?? summary.document
         for (const reader of roster.participants.keys()) {
-          const text = reader !== author && news.noticeFor(addressOf(reader, id))
+          const text = reader !== author && metadata.noticeFor(addressOf(reader, id))
           if (text) summary.notices[reader] = { version, text }
         }
       }

@@ -5,7 +5,7 @@ import { contentOf, type Files, readStart } from '../../../../base/files.ts'
 import type { OutboundHttp } from '../../../../base/outbound-http.ts'
 import { FileFinder } from './file-finder.ts'
 import { readSpec, viewOf } from './spec.ts'
-import { type ReadFile, substitute, wordingFor } from './substitutions.ts'
+import { localizationFor, type ReadFile, substitute } from './substitutions.ts'
 
 /** A summary goes to every participant with each change to the wave. */
 const MAX_SUMMARY_LENGTH = 64 * KiB
@@ -22,10 +22,10 @@ export async function adoptXmlGadget(
   { limits, outbound }: { limits: Limits; outbound: OutboundHttp },
 ): Promise<{ title: string; xml: XmlDetails }> {
   const finder = new FileFinder(files.keys(), entry)
-  const cap = { most: limits.xml, tooLarge: overLimit(limits, 'xml') }
+  const cap = { maxBytes: limits.xml, tooLarge: overLimit(limits, 'xml') }
   async function readPath(path: string | undefined): Promise<string | undefined> {
     const content = path === undefined ? undefined : files.get(path)
-    const file = content && (await readStart(content, cap.most))
+    const file = content && (await readStart(content, cap.maxBytes))
     if (file?.isWhole === false) throw cap.tooLarge
     return file?.text
   }
@@ -54,13 +54,13 @@ export async function adoptXmlGadget(
       )
     }
     size += html?.length ?? 0
-    if (size > cap.most) throw cap.tooLarge
+    if (size > cap.maxBytes) throw cap.tooLarge
   }
   // A bundle that is gone is one more line in the gadget's log.
   for (const { bundle } of spec.locales) if (bundle) await fetchIfAbsent(bundle).catch(() => {})
 
-  const wording = await wordingFor(spec, 'en', 'us', read)
-  const say = (text: string): string => substitute(text, wording, new Map())
+  const localization = await localizationFor(spec, 'en', 'us', read)
+  const say = (text: string): string => substitute(text, localization, new Map())
   let length = JSON.stringify(spec.prefs).length
   const sayInPref = (text: string): string => {
     const said = say(text)

@@ -22,8 +22,8 @@ export class FileFinder {
 
   add(path: string): void {
     const name = segmentsOf(path).at(-1) ?? ''
-    const namesakes = this.byName.get(name)
-    if (namesakes) namesakes.push(path)
+    const sameName = this.byName.get(name)
+    if (sameName) sameName.push(path)
     else this.byName.set(name, [path])
   }
 

@@ -12,7 +12,7 @@ const CDN =
   /^(ajax\.googleapis\.com|code\.jquery\.com|ajax\.(aspnetcdn|microsoft)\.com|cdnjs\.cloudflare\.com|cdn\.jsdelivr\.net|jqueryjs\.googlecode\.com|jquery-ui\.googlecode\.com|(www\.)?jquery(ui)?\.com|yandex\.st|yastatic\.net)\//
 
 const VERSION = String.raw`([-.](\d[\d.]*|latest))?([-.](custom|min|pack|packed|compressed))*`
-const STAND_INS: Array<[name: RegExp, file: string]> = [
+const REPLACEMENTS: Array<[name: RegExp, file: string]> = [
   [new RegExp(`^jquery${VERSION}\\.js$`), 'jquery.js'],
   [new RegExp(`^jquery-migrate${VERSION}\\.js$`), 'nothing.js'],
   [new RegExp(`^jquery[-.]ui${VERSION}\\.js$`), 'jquery-ui.js'],
@@ -33,7 +33,7 @@ export function libraryFor(path: string, available: ReadonlySet<string>): string
   const name = path.slice(path.lastIndexOf('/') + 1).toLowerCase()
   if (name.length > 100) return undefined
   return (
-    STAND_INS.find(([pattern]) => pattern.test(name))?.[1] ??
+    REPLACEMENTS.find(([pattern]) => pattern.test(name))?.[1] ??
     (name.endsWith('.png') && available.has(name) ? name : undefined)
   )
 }

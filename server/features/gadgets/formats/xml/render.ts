@@ -3,7 +3,7 @@ import type { XmlFrameConfig } from '../../../../../protocol/formats/xml.ts'
 import { toLocalUrl } from '../../../../../protocol/local-urls.ts'
 import { escapeHtml, prologueOf, rewriteHtml } from '../../../../../protocol/markup-urls.ts'
 import { type Spec, viewOf, viewsOf } from './spec.ts'
-import { type ReadFile, substitute, wordingFor } from './substitutions.ts'
+import { localizationFor, type ReadFile, substitute } from './substitutions.ts'
 
 const KNOWN_FEATURES =
   /^(wave|wave-preview|rpc|dynamic-(height|width)|setprefs|settitle|minimessage|tabs|views|skins|flash|osapi|locked-domain|content-rewrite|core(\..*)?)$/
@@ -30,8 +30,8 @@ function countLines(text: string): number {
 export async function render({ spec, entry, read, parameters, root, sdkUrl }: Rendering): Promise<string> {
   const language = parameters.get('lang') ?? 'en'
   const country = parameters.get('country') ?? 'us'
-  const wording = await wordingFor(spec, language.toLowerCase(), country.toLowerCase(), read)
-  const warnings = [...wording.warnings]
+  const localization = await localizationFor(spec, language.toLowerCase(), country.toLowerCase(), read)
+  const warnings = [...localization.warnings]
   const view = viewOf(spec, parameters.get('view') ?? undefined)
   const sections = spec.sections.filter(({ views }) => views.includes(view))
 
@@ -46,7 +46,7 @@ export async function render({ spec, entry, read, parameters, root, sdkUrl }: Re
   const prefs = new Map(
     spec.prefs.map(({ name, initial }) => [name, parameters.get(`up_${name}`) ?? initial]),
   )
-  const body = rewriteHtml(substitute(content, wording, prefs), (url) =>
+  const body = rewriteHtml(substitute(content, localization, prefs), (url) =>
     toLocalUrl(url, root, root + encodeURI(entry)),
   )
   const doctype =
@@ -62,10 +62,10 @@ export async function render({ spec, entry, read, parameters, root, sdkUrl }: Re
   }
   const config: XmlFrameConfig = {
     root,
-    title: spec.title.includes('__UP_') ? substitute(spec.title, wording, new Map()) : undefined,
+    title: spec.title.includes('__UP_') ? substitute(spec.title, localization, new Map()) : undefined,
     file: posix.basename(sections[0]?.href?.replace(/[?#].*/s, '') ?? entry),
     features: Object.fromEntries(known.map(({ name, parameters }) => [name, parameters])),
-    messages: Object.fromEntries(wording.messages),
+    messages: Object.fromEntries(localization.messages),
     views: viewsOf(spec),
     view,
     height: spec.height,
@@ -78,7 +78,7 @@ export async function render({ spec, entry, read, parameters, root, sdkUrl }: Re
     `${doctype}<html><head>`,
     `<script crossorigin src="${sdkUrl}" data-config="${escapeHtml(JSON.stringify(config))}"></script>`,
     doctype ? '' : `<style>${QUIRKS_STYLE}</style>`,
-    `</head><body${wording.rightToLeft ? ' dir="rtl"' : ''}>${body}`,
+    `</head><body${localization.rightToLeft ? ' dir="rtl"' : ''}>${body}`,
     '<script>gadgets.util.runOnLoadHandlers()</script></body></html>',
   ].join('')
 }

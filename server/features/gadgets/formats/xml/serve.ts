@@ -1,7 +1,7 @@
 import { join } from 'node:path'
-import type { OutsideAnswer, OutsideRequest } from '../../../../../protocol/formats/xml.ts'
+import type { OutboundRequest, OutboundResponse } from '../../../../../protocol/formats/xml.ts'
 import { overLimit } from '../../../../../protocol/limits.ts'
-import { toLocalUrl, toOutsideUrl } from '../../../../../protocol/local-urls.ts'
+import { toExternalUrl, toLocalUrl } from '../../../../../protocol/local-urls.ts'
 import type { UrlMap } from '../../../../../protocol/markup-urls.ts'
 import { quote, Refusal } from '../../../../../protocol/refusal.ts'
 import { readStart } from '../../../../base/files.ts'
@@ -16,7 +16,7 @@ export function createXmlServer(parts: FileServerParts): FileServer {
   const { store, site, rates, outbound, limits, assets, publishScript } = parts
   const gadgets = new XmlGadgets(store.packages, join(assets, 'libraries'))
   const sdkUrl = publishScript('xml-frame').url
-  const cap = { most: limits.fetched, tooLarge: overLimit(limits, 'fetched') }
+  const cap = { maxBytes: limits.fetched, tooLarge: overLimit(limits, 'fetched') }
 
   async function serveFile({ request, response, packageId, path }: FileRequest): Promise<void> {
     const gadget = await gadgets.open(packageId)
@@ -33,8 +33,8 @@ export function createXmlServer(parts: FileServerParts): FileServer {
     // Old gadgets' scripts were served under any name and type, and browsers ran them.
     response.removeHeader('X-Content-Type-Options')
     const toLocal: UrlMap = (named) => toLocalUrl(named, root, url)
-    const outsideUrl = toOutsideUrl(url, root)
-    const found = gadget.find(outsideUrl ? gadget.finder.pathFor(outsideUrl) : path)
+    const externalUrl = toExternalUrl(url, root)
+    const found = gadget.find(externalUrl ? gadget.finder.pathFor(externalUrl) : path)
     if (found) {
       const type = contentTypeOf(found.name)
       const isAsStored = found.name === path && !type.startsWith('text/css')
@@ -42,7 +42,7 @@ export function createXmlServer(parts: FileServerParts): FileServer {
       return stream(response, type, withLocalUrls(found.content(), type, toLocal))
     }
 
-    const source = outsideUrl ?? (origin && `${origin}/${url.slice(root.length).replace(/^~\//, '')}`)
+    const source = externalUrl ?? (origin && `${origin}/${url.slice(root.length).replace(/^~\//, '')}`)
     if (!source)
       throw new Refusal('missing', `The file ${quote(path.replace(/^~/, ''), 200)} is not in the package.`)
     if (!outbound.allows(source))
@@ -56,11 +56,11 @@ export function createXmlServer(parts: FileServerParts): FileServer {
   }
 
   /** The server's half of `gadgets.io.makeRequest`. As for any URL, a file in the package comes first. */
-  async function makeRequest(packageId: string, request: OutsideRequest): Promise<OutsideAnswer> {
+  async function makeRequest(packageId: string, request: OutboundRequest): Promise<OutboundResponse> {
     const gadget = await gadgets.open(packageId)
     const found = request.method === 'GET' && gadget.find(gadget.finder.pathFor(request.url))
     if (found) {
-      const { text, isWhole } = await readStart(found.content, cap.most)
+      const { text, isWhole } = await readStart(found.content, cap.maxBytes)
       if (!isWhole) throw cap.tooLarge
       return { status: 200, headers: {}, text }
     }

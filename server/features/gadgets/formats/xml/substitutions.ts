@@ -8,7 +8,7 @@ import { messagesIn, type Spec } from './spec.ts'
 const MAX_GROWTH = 4 * MiB
 
 /** A gadget's texts for one language and country. */
-export interface Wording {
+export interface Localization {
   messages: Map<string, string>
   rightToLeft: boolean
   /** The bundles that could not be read, and why. */
@@ -19,12 +19,12 @@ export interface Wording {
 export type ReadFile = (url: string) => Promise<string | undefined>
 
 /** Later ones count over earlier: for everyone, for the country, for the language, for both. */
-export async function wordingFor(
+export async function localizationFor(
   spec: Spec,
   language: string,
   country: string,
   read: ReadFile,
-): Promise<Wording> {
+): Promise<Localization> {
   const localesOf = (language: string): Spec['locales'] =>
     ['all', country].flatMap((country) =>
       spec.locales.filter((each) => each.language === language && each.country === country).slice(0, 1),
@@ -34,7 +34,7 @@ export async function wordingFor(
   const english = spec.locales.filter((each) => each.language === 'en')
   const locales = fitting.length > 0 ? fitting : [...english, ...spec.locales].slice(0, 1)
 
-  const wording: Wording = {
+  const localization: Localization = {
     messages: new Map(),
     rightToLeft: locales.at(-1)?.rightToLeft ?? false,
     warnings: [],
@@ -44,20 +44,20 @@ export async function wordingFor(
     try {
       const text = bundle && (await read(bundle))
       if (bundle && text) fromBundle = messagesIn(readXml(text, bundle))
-      else if (bundle) wording.warnings.push(`The message bundle ${bundle} is not in the package.`)
+      else if (bundle) localization.warnings.push(`The message bundle ${bundle} is not in the package.`)
     } catch (error) {
       if (!(error instanceof Refusal)) throw error
-      wording.warnings.push(error.message)
+      localization.warnings.push(error.message)
     }
-    for (const [name, text] of [...fromBundle, ...messages]) wording.messages.set(name, text)
+    for (const [name, text] of [...fromBundle, ...messages]) localization.messages.set(name, text)
   }
-  return wording
+  return localization
 }
 
 /** Replaces the tokens in a text. Messages go first, since they may hold the others. Unknown ones stay. */
 export function substitute(
   text: string,
-  { messages, rightToLeft }: Wording,
+  { messages, rightToLeft }: Localization,
   prefs: ReadonlyMap<string, string>,
 ): string {
   const start = rightToLeft ? 'right' : 'left'
