@@ -2,8 +2,9 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { is, sharedCounter, sharedList, sharedText } from 'wavehost/sdk'
 import { simulate } from 'wavehost/testing'
+import { scaled } from '../support/property-runs.ts'
 
-const RUNS = { seed: 2009, numRuns: 150 }
+const RUNS = { seed: 2009, numRuns: scaled(150) }
 
 /** Random edits by three people, mixed with disconnections, reconnections and network deliveries. */
 function stories(edit) {
@@ -199,7 +200,7 @@ test.each([
         )
         expectSame(copies.map(read))
       }),
-      { ...RUNS, numRuns: 60 },
+      { ...RUNS, numRuns: scaled(60) },
     )
   },
 )

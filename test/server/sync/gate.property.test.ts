@@ -11,6 +11,7 @@ import { Gate } from '../../../server/sync/gate/gate.ts'
 import { Roster } from '../../../server/sync/gate/roster.ts'
 import { stateOf, updateFrom } from '../../support/clients.ts'
 import { forge } from '../../support/forgery.ts'
+import { scaled } from '../../support/property-runs.ts'
 
 const PEOPLE = { ann: 'owner', bob: 'contributor', eve: 'contributor', vic: 'viewer' }
 const NAMES = Object.keys(PEOPLE)
@@ -248,8 +249,8 @@ test('whatever the gate takes from someone leaves unchanged all that they may no
     expect(stateIn(wave.broadcastDoc)).toEqual(serverState(wave))
     expect(serverState({ document: reloaded(wave) })).toEqual(serverState(wave))
   })
-  fc.assert(property, { seed: 2009, numRuns: 600 })
-  expect(Math.min(seen.forgeriesTaken, seen.forgeriesRefused)).toBeGreaterThan(500)
+  fc.assert(property, { seed: 2009, numRuns: scaled(600) })
+  expect(Math.min(seen.forgeriesTaken, seen.forgeriesRefused)).toBeGreaterThan(scaled(500))
 })
 
 test('honest clients are never refused and converge, however their updates are delayed and batched', () => {
@@ -259,7 +260,7 @@ test('honest clients are never refused and converge, however their updates are d
     for (const name of NAMES) expect(stateIn(docs[name])).toEqual(serverState(wave))
     expect(wave.document.size).toBe(reloaded(wave).size)
   })
-  fc.assert(property, { seed: 2010, numRuns: 300 })
+  fc.assert(property, { seed: 2010, numRuns: scaled(300) })
 })
 
 test('no mix of updates takes an instance past its limit', () => {
@@ -272,7 +273,7 @@ test('no mix of updates takes an instance past its limit', () => {
     const board = serverState(play(steps, limits).wave)[1]
     expect(Object.entries(board).flat().join('').length).toBeLessThanOrEqual(100)
   })
-  fc.assert(property, { seed: 2011, numRuns: 200 })
+  fc.assert(property, { seed: 2011, numRuns: scaled(200) })
 })
 
 test('damaged updates are refused or harmless, and never an error of the server', () => {
@@ -291,5 +292,5 @@ test('damaged updates are refused or harmless, and never an error of the server'
     wave.commit()
     expect(stateIn(wave.logDoc)).toEqual(serverState(wave))
   })
-  fc.assert(property, { seed: 2012, numRuns: 2000 })
+  fc.assert(property, { seed: 2012, numRuns: scaled(2000) })
 })

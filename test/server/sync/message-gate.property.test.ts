@@ -9,6 +9,7 @@ import { WaveDocument } from '../../../server/sync/document/wave-document.ts'
 import { updateFrom } from '../../support/clients.ts'
 import { forge } from '../../support/forgery.ts'
 import { bodiesIn, fragmentIn, gatedWave, MESSAGES, mayEdit, NAMES } from '../../support/message-gate.ts'
+import { scaled } from '../../support/property-runs.ts'
 import { element } from '../../support/rich-text.ts'
 
 const bodyCalled = (title) => [
@@ -251,8 +252,8 @@ test('whatever the gate takes from someone leaves unchanged every message that t
       expect(MESSAGES.flatMap((id) => fragmentIn(doc, id) ?? []).every(fitsSchema)).toBe(true)
     }
   })
-  fc.assert(property, { seed: 2013, numRuns: 400 })
-  expect(Math.min(seen.forgeriesTaken, seen.forgeriesRefused)).toBeGreaterThan(1000)
+  fc.assert(property, { seed: 2013, numRuns: scaled(400) })
+  expect(Math.min(seen.forgeriesTaken, seen.forgeriesRefused)).toBeGreaterThan(scaled(1000))
 })
 
 test('honest editors and readers are never refused, and agree with the server, its log and playback', () => {
@@ -278,7 +279,7 @@ test('honest editors and readers are never refused, and agree with the server, i
     reloaded.measure()
     expect(reloaded.stateSize('messages')).toBe(wave.document.stateSize('messages'))
   })
-  fc.assert(property, { seed: 2014, numRuns: 300 })
+  fc.assert(property, { seed: 2014, numRuns: scaled(300) })
 })
 
 test('no mix of updates takes a message past its limit', () => {
@@ -288,6 +289,6 @@ test('no mix of updates takes a message past its limit', () => {
     const { document } = play(steps, { limits: { ...DEFAULT_LIMITS, message: 75 } }).wave
     largest = Math.max(largest, ...MESSAGES.map((id) => document.messageSize(id)))
   })
-  fc.assert(property, { seed: 2015, numRuns: 150 })
+  fc.assert(property, { seed: 2015, numRuns: scaled(150) })
   expect(largest).toBe(75)
 })

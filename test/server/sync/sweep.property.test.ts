@@ -11,6 +11,7 @@ import { Claims } from '../../../server/sync/gate/claims.ts'
 import { Gate } from '../../../server/sync/gate/gate.ts'
 import { Roster } from '../../../server/sync/gate/roster.ts'
 import { stateOf, updateFrom } from '../../support/clients.ts'
+import { scaled } from '../../support/property-runs.ts'
 
 const ROOT = 'gadget:board'
 const KEYS = ['a', 'b']
@@ -157,9 +158,9 @@ test('whenever a sweep comes, every document ends as one that was never swept, o
       for (const [name, index, detail] of story) acts[name](people[index], detail)
       expectAgreement()
     }),
-    { seed: 7, numRuns: 250 },
+    { seed: 7, numRuns: scaled(250) },
   )
-  expect(Math.min(...Object.values(tally))).toBeGreaterThan(50)
+  expect(Math.min(...Object.values(tally))).toBeGreaterThan(scaled(50))
 })
 
 test('someone who was away gets a graft though the heir has merged with its stump', () => {
@@ -195,8 +196,8 @@ test('a sweep that waits for a round trip to everyone turns none of them away', 
       }
       expectAgreement()
     }),
-    { seed: 7, numRuns: 100 },
+    { seed: 7, numRuns: scaled(100) },
   )
   expect(tally.refused).toBe(0)
-  expect(tally.swept).toBeGreaterThan(50)
+  expect(tally.swept).toBeGreaterThan(scaled(50))
 })
