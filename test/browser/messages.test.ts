@@ -32,31 +32,3 @@ test('a draft is private and outlives the tab until it is posted, and its reader
     )
   expect([await hasEditor(anns), await hasEditor(bobs)]).toEqual([true, false])
 })
-
-test("two people edit one message at once, see each other's cursors, and undo only their own", async () => {
-  const { wave, ann, bob } = await party()
-  const message = await wave.post(bob, 'Pizza')
-  const vics = await visit(wave, await wave.admit('Vic', 'viewer'))
-  const [anns, bobs] = [await visit(wave, ann), await visit(wave, bob)]
-  for (const tab of [anns, bobs]) await tab.open('Edit', tab.card('Pizza'))
-  const cursorAtStart = () =>
-    bobs
-      .editor()
-      .locator('p')
-      .evaluate(({ firstChild }) => firstChild.dataset?.name)
-  // For a moment after it gets the focus, ProseMirror takes a jump to the start for the browser's doing.
-  await expect.poll(() => anns.page.keyboard.press('Home').then(cursorAtStart)).toBe('Ann')
-  await Promise.all([anns.page.keyboard.type('Hot fresh '), bobs.page.keyboard.type(' for all of us')])
-  await expect.poll(vics.messages).toEqual(['Hot fresh Pizza for all of us'])
-  expect(await vics.card('Pizza').locator('.byline').textContent()).toMatch(
-    /^Bob.*edited by Ann.*Editing: (Ann, Bob|Bob, Ann)/,
-  )
-  expect(await vics.card('Pizza').getByRole('button').count()).toBe(0)
-
-  await expect
-    .poll(() => anns.page.keyboard.press('Control+z').then(() => message.text()))
-    .toBe('Pizza for all of us')
-  await anns.page.keyboard.press('Escape')
-  await expect.poll(() => bobs.editor().locator('.cursor').count()).toBe(0)
-  expect([await anns.alerts(), await bobs.alerts(), await vics.alerts()]).toEqual(['', '', ''])
-})

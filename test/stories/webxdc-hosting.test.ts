@@ -3,7 +3,7 @@ import { faults } from '../support/accessibility.ts'
 import { click, onLan, openTab, profile, visit } from '../support/browser.ts'
 import { folderOf } from '../support/projects.ts'
 import { wavehost } from '../support/server.ts'
-import { appParty, inApp, LISTENER, seenIn, untilStored } from '../support/webxdc.ts'
+import { appParty, inApp, LISTENER, seenIn, sendFrom, untilStored } from '../support/webxdc.ts'
 import { zip } from '../support/zip.ts'
 
 test('what an app saves as it is hidden is kept, when its wave is left and before the tab goes', async () => {
@@ -145,5 +145,46 @@ test('the simulator runs a webxdc folder for two people', async () => {
     const output = tab.page.locator('iframe').nth(pane).contentFrame().locator('output')
     await expect.poll(() => output.textContent()).toMatch(/^(AnnBob|BobAnn)$/)
   }
+  expect(await tab.alerts()).toBe('')
+})
+
+test('two tabs that send at once agree on every serial', async () => {
+  const { wave, bob } = await appParty()
+  const first = await visit(wave, bob)
+  const second = await first.again()
+  await Promise.all([seenIn(first), seenIn(second)])
+  await Promise.all([sendFrom(first, 1, 2, 3), sendFrom(second, 4, 5, 6)])
+  const sorted = async (tab) => (await seenIn(tab)).sort()
+  for (const tab of [first, second]) await expect.poll(() => seenIn(tab)).toHaveLength(6)
+  expect(await sorted(first)).toEqual(await sorted(second))
+  expect((await sorted(first)).map((line) => line[0]).join('')).toBe('123456')
+})
+
+test('an update that is too large or has no payload throws and loses nothing else, and a viewer sends nothing', async () => {
+  const { wave, bob, app } = await appParty()
+  const tab = await visit(wave, bob)
+  const outcomes = await inApp(tab, () => {
+    const most = 'é'.repeat((webxdc.sendUpdateMaxSize - '{"payload":""}'.length) / 2)
+    return [{ payload: 'before' }, { payload: `${most}!` }, {}, { payload: most }, { payload: null }].map(
+      (update) => {
+        try {
+          return webxdc.sendUpdate(update) && 'sent'
+        } catch (error) {
+          return error.message
+        }
+      },
+    )
+  })
+  const tooLarge = 'The update has 128001 bytes, and sendUpdateMaxSize is 128000.'
+  expect(outcomes).toEqual(['sent', tooLarge, expect.stringContaining('needs a payload'), 'sent', 'sent'])
+  await expect.poll(async () => Object.keys(await app.state())).toHaveLength(3)
+
+  await wave.setRole(bob, 'viewer')
+  await expect.poll(() => inApp(tab, async () => (await window.wavehost.connect()).canWrite())).toBe(false)
+  await sendFrom(tab, 'as a viewer')
+  await wave.setRole(bob, 'contributor')
+  await expect.poll(() => inApp(tab, async () => (await window.wavehost.connect()).canWrite())).toBe(true)
+  await sendFrom(tab, 'after')
+  await expect.poll(async () => (await seenIn(tab)).slice(2)).toEqual(['3 null', '4 after'])
   expect(await tab.alerts()).toBe('')
 })

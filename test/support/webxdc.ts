@@ -32,6 +32,15 @@ export async function inApp(tab, work, argument = undefined, instance = undefine
   return (await frame()).evaluate(work, argument)
 }
 
+/** Has the app in a tab send one update for each payload. */
+export function sendFrom(tab, ...payloads) {
+  return inApp(
+    tab,
+    (payloads) => void payloads.map((payload) => webxdc.sendUpdate({ payload }, '')),
+    payloads,
+  )
+}
+
 /** Each update that the app has received, as its serial and its payload. */
 export function seenIn(tab) {
   return inApp(tab, () => seen.map(({ serial, payload }) => `${serial} ${payload}`))

@@ -138,3 +138,74 @@ test("a gadget with its own copy of Wave's library is served through gadgets.rpc
       'mine',
     ])
 })
+
+test("Wave's names give people first, then the real state, and echo a write with its types", async () => {
+  const { wave, ann, bob } = await party()
+  const old = await wave.addFile(`<script>
+    var calls = [['script', wave.getState(), wave.getViewer()]]
+    wave.setParticipantCallback(function (people) {
+      calls.push(['people', people.length, wave.getState() && 'state', wave.getViewer().getDisplayName(), wave.getHost().getId()])
+    })
+    wave.setStateCallback(function (state, delta) { calls.push([this.label, state.get('n', 'none'), delta]) }, { label: 'state' })
+  </script>`)
+  await old.patch(ann, { seed: 'real' })
+  const tab = await visit(wave, bob)
+  await expect.poll(() => tab.inFrame(old, () => calls.length)).toBe(3)
+  const readAtOnce = await tab.inFrame(old, () => {
+    wave.getState().submitDelta({ n: 1, seed: null, ignored: undefined })
+    return wave.getState().get('n')
+  })
+  await expect.poll(() => tab.inFrame(old, () => calls.length)).toBe(4)
+  await wave.admit('Cleo')
+
+  expect(readAtOnce).toBe(null)
+  await expect
+    .poll(() => tab.inFrame(old, () => calls))
+    .toEqual([
+      ['script', null, null],
+      ['people', 2, null, 'Bob', ann.id],
+      ['state', 'none', { seed: 'real' }],
+      ['state', 1, { n: 1, seed: null }],
+      ['people', 3, 'state', 'Bob', ann.id],
+    ])
+})
+
+test("things happen in Wave's order, and a handler that throws stops no other", async () => {
+  const { wave, ann, bob } = await party()
+  const old = await wave.addFile(
+    gadgetXml(`<script>
+      var calls = [], register = gadgets.util.registerOnLoadHandler
+      register(function () { undefinedFunction() })
+      register(function () {
+        calls.push(['onload', document.readyState, document.compatMode, wave.getState(), wave.getMode(), wave.isPlayback()])
+        wave.setPrivateStateCallback(function (state) { calls.push(['private', state.getKeys()]) })
+        wave.setStateCallback(function (state, delta) { calls.push(['state', delta, wave.isPlayback()]) })
+        wave.setParticipantCallback(function (people) { calls.push(['people', people.length, wave.getState()]) })
+        wave.setModeCallback(function (mode) { calls.push(['mode', mode]) })
+      })
+      window.onload = function () { calls.push(['load']) }
+    </script>`),
+    'order.xml',
+  )
+  await old.patch(ann, { seed: 'real' })
+  const [anns, bobs] = [await visit(wave, ann), await visit(wave, bob)]
+  await expect
+    .poll(() => anns.inFrame(old, 'calls'))
+    .toEqual([
+      ['onload', 'loading', 'BackCompat', null, 0, true],
+      ['load'],
+      ['mode', 1],
+      ['people', 2, null],
+      ['state', { seed: 'real' }, false],
+      ['private', []],
+    ])
+
+  const error = 'ReferenceError: undefinedFunction is not defined (order.xml, line 5)'
+  expect(await anns.alerts()).toBe(`This gadget hit an error: ${error}`)
+  await expect.poll(() => bobs.log(old)).toEqual([`error ${error}`])
+  expect(await bobs.alerts()).toBe('')
+
+  await anns.press('Edit')
+  await expect.poll(() => anns.inFrame(old, 'calls.at(-1)')).toEqual(['mode', 2])
+  expect(await bobs.page.getByRole('button', { name: 'Edit' }).count()).toBe(0)
+})
