@@ -15,5 +15,5 @@ export const route = computed((): Route => {
   if (page === 'w') return { page: 'wave', waveId: id }
   if (page === 'g') return { page: 'gadget', id }
   if (page === 'join') return { page, code: id }
-  return page === 'device' ? { page, code: encodeURIComponent(hash) } : { page: 'home' }
+  return page === 'device' ? { page, code: hash } : { page: 'home' }
 })
