@@ -100,7 +100,9 @@ function readRedisUrl(read: Read, { databaseUrl }: Location): URL | undefined {
   )
 }
 
-/** A proxy may strip the path or not, so under one of our own a request could be read in two ways. */
+/**
+ * A proxy may or may not strip the base path, so one that begins like one of the server's own paths would be ambiguous.
+ */
 function parsePublicUrl(text: string): URL | undefined {
   const url = parseUrl(text)
   return url &&

@@ -1,7 +1,7 @@
 import { domainToASCII } from 'node:url'
 import type { AccountStatus } from '../storage/tables/people/account-statuses.ts'
 
-/** Those who may do something. Someone need be only one of them, and admins are in every audience. */
+/** Who may do something. Matching any one field is enough, and admins are in every audience. */
 export interface Audience {
   anyone: boolean
   /** Whoever is in a wave. */
@@ -25,7 +25,7 @@ export function parseAudience(text: string): Audience | undefined {
     .filter((item) => !WORDS.includes(item))
     .map((item) => (/[/?#\\]/.test(item) ? '' : domainToASCII(item.replace(/^@/, ''))))
   if (items.length === 0 || !domains.every((domain) => DOMAIN.test(domain))) return undefined
-  // Beside anything else, "anyone" would quietly undo it.
+  // "anyone" must stand alone, since it would silently override any other item.
   if (items.includes('anyone')) return items.length === 1 ? ANYONE : undefined
   return { anyone: false, invited: items.includes('invited'), signedIn: items.includes('signed-in'), domains }
 }
@@ -34,7 +34,9 @@ export function takesSignIn({ signedIn, domains }: Audience): boolean {
   return signedIn || domains.length > 0
 }
 
-/** A domain is matched whole, letter for letter. An identity counts only while its issuer is the server's. */
+/**
+ * A domain must match exactly, so subdomains do not count. An identity counts only if it is from the current issuer.
+ */
 export function isWithin(
   audience: Audience,
   status: AccountStatus | undefined,
@@ -46,7 +48,7 @@ export function isWithin(
   return audience.signedIn || audience.domains.includes(domain)
 }
 
-/** Those in it besides admins, to stand in a sentence after "only". It is empty if there are none. */
+/** Describes the audience apart from admins, to follow "only" in a sentence. It is empty if there is nobody else. */
 export function describeAudience({ invited, signedIn, domains }: Audience): string {
   const groups = invited ? ['people who have been invited to a wave'] : []
   if (signedIn) groups.push('people who have signed in')

@@ -5,7 +5,7 @@ import type { Store } from '../storage/store.ts'
 import type { Session } from '../storage/tables/people/sessions.ts'
 import type { Site } from './site.ts'
 
-/** The longest that browsers keep a cookie. Each visit starts it again. */
+/** The longest that browsers keep a cookie. Each visit renews it. */
 const COOKIE_LIFETIME_SECONDS = 400 * 24 * 60 * 60
 
 /** How long someone has for signing in at the identity provider. */
@@ -15,7 +15,7 @@ export function blocked(): Refusal {
   return new Refusal('forbidden', 'An admin has blocked you on this server.', { isBlocked: true })
 }
 
-/** Finds out who a request is from. A token counts from anywhere; the cookie only from our own pages. */
+/** Authenticates requests. A bearer token is accepted from any origin, and the cookie only from our own pages. */
 export class Credentials {
   /** Cookies ignore ports, so without the server's id two servers on one machine would share one. */
   private readonly cookieName: string
@@ -61,7 +61,10 @@ export class Credentials {
     }
   }
 
-  /** Browsers say where a request comes from, and a gadget's frame says `null`. Scripts say nothing. */
+  /**
+   * The CSRF check. Browsers send `Origin` or `Sec-Fetch-Site`, and a gadget's frame has the origin `null`. Other
+   * clients send neither, and pass.
+   */
   checkSameOrigin(request: IncomingMessage): void {
     const { origin, 'sec-fetch-site': relation } = request.headers
     const isOwn =
@@ -88,7 +91,7 @@ export class Credentials {
     if (token && request.headers.cookie?.includes(token)) this.setCookie(request, response, token)
   }
 
-  /** Has the browser keep a sign-in that it has begun, or with `null` forget it. */
+  /** Stores a sign-in that is under way in a cookie, or with `null` clears it. */
   keepAttempt(request: IncomingMessage, response: ServerResponse, attempt: object | null): void {
     this.writeCookie(request, response, this.attemptName, attempt && JSON.stringify(attempt), ATTEMPT_SECONDS)
   }

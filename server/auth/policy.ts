@@ -28,7 +28,7 @@ export class Policy {
     if (objection) throw new Refusal('forbidden', objection, { deed: permission })
   }
 
-  /** Without an id, for someone who has yet to give a name. */
+  /** `participantId` is omitted for a visitor who has no session yet. */
   async accessOf(participantId?: string): Promise<Access> {
     const status = participantId ? await this.store.accountStatuses.of(participantId) : undefined
     return {
@@ -40,7 +40,10 @@ export class Policy {
     }
   }
 
-  /** Does work if its cost fits a person's quota, or for a robot its maker's. Work under one quota takes turns. */
+  /**
+   * Runs `work` if its cost fits a person's quota, or for a robot its maker's. A lock keeps concurrent work from
+   * exceeding the quota together.
+   */
   async withinQuota<Result>(participantId: string, cost: Cost, work: () => Promise<Result>): Promise<Result> {
     const { accountStatuses } = this.store
     const payer = (await this.store.robots.makerOf(participantId)) ?? participantId

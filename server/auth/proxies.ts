@@ -25,7 +25,7 @@ function familyOf(address: string): 'ipv4' | 'ipv6' {
   return isIPv6(address) ? 'ipv6' : 'ipv4'
 }
 
-/** Some proxies add the port, and a socket that takes both families writes IPv4 addresses as IPv6. */
+/** Some proxies add the port, and a dual-stack socket reports IPv4 addresses in IPv6 form. */
 function addressIn(hop = ''): string | undefined {
   const address = hop
     .replace(/^\[(.*)\](:\d+)?$/, '$1')
@@ -48,7 +48,10 @@ export class Proxies {
     for (const { address, bits } of subnets) this.trusted.addSubnet(address, bits, familyOf(address))
   }
 
-  /** Each proxy appends the address that called it, so all that is left of the first stranger is that stranger's word. */
+  /**
+   * Each proxy appends its caller's address, so the client is the rightmost address that is not a trusted proxy.
+   * Anything to the left of that could be forged.
+   */
   clientOf(request: IncomingMessage): string | undefined {
     const hops = valuesOf(request, 'x-forwarded-for')
     let client = addressIn(request.socket.remoteAddress)

@@ -2,7 +2,7 @@ import { RateLimiterMemory } from 'rate-limiter-flexible'
 import { Refusal } from '../../protocol/refusal.ts'
 import type { Rate } from '../../protocol/routes/declaration.ts'
 
-/** Each a minute. Those for an address leave room for a lecture hall behind one router. */
+/** Allowances per minute. Those per address leave room for a lecture hall behind one router. */
 const RATES = {
   signIns: { points: 1000, what: 'sign-ins a minute from one address' },
   sockets: { points: 6000, what: 'new sockets a minute from one address' },

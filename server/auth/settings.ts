@@ -20,7 +20,7 @@ export interface AccountSettings {
   quota: Quota
 }
 
-/** The provider's answers are trusted because of TLS, so only one on this machine may do without. */
+/** The provider's answers are trusted because of TLS, so plain http is allowed only on loopback. */
 function parseIssuer(text: string): URL | undefined {
   const url = URL.canParse(text) ? new URL(text) : undefined
   if (!url || url.href !== url.origin + url.pathname || url.pathname.includes('/.well-known/'))

@@ -27,7 +27,7 @@ export function lanAddresses(): string[] {
     .map(({ address }) => address)
 }
 
-/** Where the server is, as the people who use it see it. */
+/** The server's address as its users see it, which may be through a proxy. */
 export class Site {
   /** The path under which everything is served, with a slash at each end. */
   readonly basePath: string
@@ -42,7 +42,7 @@ export class Site {
     this.proxies = new Proxies(proxies)
   }
 
-  /** The address that a request's rates are counted for. */
+  /** The client's IP address, for rate limits. */
   addressOf(request: IncomingMessage): string | undefined {
     return this.proxies.clientOf(request)
   }
@@ -66,7 +66,10 @@ export class Site {
     return [this.publicUrl?.origin, `http://${host}`, `https://${host}`].includes(origin)
   }
 
-  /** The URL of one of our pages, for passing on. A link to localhost is no use on another device. */
+  /**
+   * The absolute URL of one of our pages, for sharing. Where it can, it replaces localhost with a LAN address, which
+   * other devices can reach.
+   */
   link(request: IncomingMessage, path: string): string {
     if (this.publicUrl) return this.publicUrl.origin + this.basePath + path
     const url = new URL(

@@ -23,8 +23,8 @@ export class AllowedOrigins {
   }
 
   /**
-   * Whoever runs a name's DNS chooses its address, so listing a name does not open the operator's own
-   * network. A private address counts only if it is listed itself, with the same scheme and port.
+   * Whoever controls a name's DNS chooses its address, so allowing a name must not open the operator's own network. A
+   * private address is allowed only if it is listed itself, with the same scheme and port.
    */
   mayConnect(url: URL, address: string): boolean {
     const parsed = ipaddr.process(address)
@@ -36,7 +36,7 @@ export class AllowedOrigins {
   }
 }
 
-/** Of IPv6, only 2000::/3 is in public use. Much of the rest is IPv4 in one disguise or another. */
+/** In IPv6, only 2000::/3 is in public use. Many of the other ranges embed IPv4 addresses. */
 function isPublic(address: ipaddr.IPv4 | ipaddr.IPv6): boolean {
   return (
     address.range() === 'unicast' &&

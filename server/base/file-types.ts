@@ -1,4 +1,4 @@
-// What an uploaded file is, and what it may be called.
+// Detects the type of an uploaded file, and sanitises its name.
 
 import { oneLine } from '../../protocol/one-line.ts'
 import { MAX_FILE_NAME_LENGTH } from '../../protocol/rich-text/vocabulary.ts'
@@ -16,7 +16,9 @@ export function pictureTypeOf(bytes: Uint8Array): string | undefined {
   return Object.entries(PICTURE_TYPES).find(([, pattern]) => pattern.test(start))?.[0]
 }
 
-/** A name that is one line, leads to no other folder, and can be saved on any system. A long one keeps its ending. */
+/**
+ * Makes a name safe to save on any system: one line, with no path. A long name is shortened and keeps its extension.
+ */
 export function fileNameOf(given: string): string {
   const name = oneLine(given.replace(/^.*[\\/]/s, ''))
     .normalize('NFC')

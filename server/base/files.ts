@@ -7,7 +7,7 @@ import { decodeText } from './text-encoding.ts'
 
 const PIECE_BYTES = 256 * KiB
 
-/** A file's bytes in small pieces, with room for other work between them, however large the file is. */
+/** Reads a file in small pieces, so that other work can run between them however large the file is. */
 export type Content = () => AsyncIterable<Uint8Array>
 
 /** Files by path, each read only when it is asked for. */
@@ -22,7 +22,7 @@ export function contentOf(bytes: Uint8Array): Content {
   }
 }
 
-/** A file's text, or if it is longer than `maxBytes` bytes, the start of it. */
+/** A file's text, cut off after `maxBytes`. */
 export async function readStart(
   content: Content,
   maxBytes: number,

@@ -6,12 +6,12 @@ function randomText(length: number): string {
   return Array.from(randomBytes(length), (byte) => ALPHABET[byte % ALPHABET.length]).join('')
 }
 
-/** 80 random bits. All ids have one length, so that none begins another, which write rules rely on. */
+/** 80 random bits. All ids have the same length, so none is a prefix of another, which write rules rely on. */
 export function newId(): string {
   return randomText(16)
 }
 
-/** 130 random bits, for whatever lets its holder in. */
+/** 130 random bits, for tokens and the codes in links. */
 export function newSecret(): string {
   return randomText(26)
 }

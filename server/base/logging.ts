@@ -1,14 +1,17 @@
 import { type DestinationStream, type Level, type Logger, pino, stdTimeFunctions } from 'pino'
 
-/** Of the fields that libraries put on errors, these name no one's data. PostgreSQL's `detail` holds whole rows. */
+/** The fields of an error that are safe to log. Others may hold user data: PostgreSQL's `detail` has whole rows. */
 const HARMLESS_FIELDS = ['code', 'syscall', 'table', 'column', 'constraint', 'routine']
 const MAX_CAUSES = 3
 const MAX_MESSAGE_LENGTH = 300
 
-/** Parsers and databases quote the input that they fail on, and a URL may hold a secret anywhere but in its host. */
+/**
+ * Redacts a message. Parsers and databases quote the input that they fail on, and any part of a URL but its host may be
+ * secret.
+ */
 function withoutInput(message: string): string {
   const cut = message.slice(0, MAX_MESSAGE_LENGTH)
-  // The cut may have taken the closing mark.
+  // Truncation may have removed the closing quote.
   const quoted = cut === message ? /(["“]|\B['‘])(.*["”'’]|.*)/s : /(["“]|\B['‘]).*/s
   return cut
     .replace(quoted, '[…]')
@@ -19,7 +22,7 @@ function withoutInput(message: string): string {
 
 function describe(error: unknown, depth = 0): object {
   if (!(error instanceof Error)) return { type: typeof error }
-  // A stack begins with the message, whose lines could pass for frames.
+  // A stack begins with the message, whose lines could be mistaken for stack frames.
   const frames = (error.stack ?? '').replace(error.message, '').match(/(?<=^ {4}at ).*/gm)
   const cause: unknown = error instanceof AggregateError ? error.errors[0] : error.cause
   return {
@@ -35,7 +38,7 @@ function describe(error: unknown, depth = 0): object {
   }
 }
 
-/** One JSON object a line. An error goes under `err`, where only what describes the failure is kept of it. */
+/** Logs one JSON object per line. Pass an error as `err`, which strips user data from it. */
 export function createLogger(level: Level, destination: DestinationStream): Logger {
   return pino(
     {

@@ -38,7 +38,7 @@ async function resolveByDns(hostname: string): Promise<string[]> {
   return (await lookup(hostname, { all: true })).map(({ address }) => address)
 }
 
-/** The only way from this server to another. Each hop is checked by its origin, then by its address. */
+/** Makes all outbound requests for gadgets and webhooks. Each hop is checked by its origin, then by its IP address. */
 export class OutboundHttp {
   constructor(
     private readonly allowed: AllowedOrigins,
@@ -49,7 +49,7 @@ export class OutboundHttp {
     return URL.canParse(url) && this.allowed.includes(new URL(url))
   }
 
-  /** Fetches a file, and refuses any answer but a good one. */
+  /** Fetches a file, and refuses any status but 200. */
   async get(url: string, cap: SizeCap): Promise<Fetched> {
     const fetched = await this.fetch({ url, method: 'GET', headers: {} }, cap)
     if (fetched.status === 200) return fetched
@@ -61,7 +61,7 @@ export class OutboundHttp {
     return this.withTimeout(request.url, (signal) => this.follow(request, cap, signal))
   }
 
-  /** Sends a request to this URL and no other, and returns the status of the answer, whose body is not read. */
+  /** Sends a request without following redirects, and returns the response's status. The body is not read. */
   deliver(request: OutboundRequest, cancel: AbortSignal): Promise<number> {
     const work = async (signal: AbortSignal): Promise<number> => {
       const response = await this.send(new URL(request.url), request, signal)
@@ -71,7 +71,7 @@ export class OutboundHttp {
     return this.withTimeout(request.url, work, cancel)
   }
 
-  /** Refuses what can be refused without looking a name up. */
+  /** Makes the checks that need no DNS lookup. */
   check(url: URL): void {
     this.allowed.check(url)
     // Node skips the lookup for a host that is an address already.
@@ -79,7 +79,7 @@ export class OutboundHttp {
     if (isIP(literal)) this.checkAddresses(url, [literal])
   }
 
-  /** Turns every failure into a refusal that names the host. */
+  /** Runs `work` with a timeout, and turns every failure into a refusal that names the host. */
   private async withTimeout<Result>(
     url: string,
     work: (signal: AbortSignal) => Promise<Result>,
@@ -155,7 +155,7 @@ export class OutboundHttp {
     return response as IncomingMessage
   }
 
-  /** The socket connects to the very addresses that were checked, so a name cannot change in between. */
+  /** The socket connects to exactly the addresses that were checked, which prevents DNS rebinding. */
   private lookupFor(url: URL): LookupFunction {
     const { resolve = resolveByDns } = this.options
     return (hostname, { all }, done) => {

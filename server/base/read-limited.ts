@@ -1,6 +1,6 @@
 /**
- * Collects a body of at most `maxBytes` bytes. One that announces its length is refused before it is read,
- * or copied into place as it comes, since joining many megabytes at the end would hold up every wave.
+ * Reads a body of at most `maxBytes`. One that announces a greater length is refused unread. Pieces are copied into one
+ * buffer as they arrive, since joining many megabytes at the end would block the event loop.
  */
 export async function readLimited(
   body: AsyncIterable<Uint8Array>,
@@ -9,7 +9,7 @@ export async function readLimited(
   tooLarge: Error,
 ): Promise<Buffer> {
   if (announced > maxBytes) throw tooLarge
-  // The system lends these pages only as they are written to.
+  // The OS commits this memory lazily.
   const whole = Buffer.allocUnsafe(announced >= 0 ? announced : maxBytes)
   let size = 0
   for await (const piece of body) {

@@ -1,6 +1,6 @@
 // Text is split and folded here and not by the database, so that indexing, queries and excerpts all agree.
 
-/** Scripts written without spaces, and Korean, whose words carry their particles. Each character is a term. */
+/** Scripts written without spaces, and Korean, which attaches particles to words. Each character is a term. */
 const UNSPACED = String.raw`[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}ーｰ]`
 const ONE_CHARACTER = String.raw`[ᄀ-ᅟ][ᅠ-ᇿ]+|(?=[\p{L}\p{N}])${UNSPACED}[\p{M}ﾞﾟ]*`
 const WORD = new RegExp(
@@ -13,7 +13,7 @@ const IS_UNSPACED = new RegExp(`^${UNSPACED}`, 'u')
 const ACCENTS =
   /[\u0300-\u036f]|[\u0591-\u05c7]|[\u064b-\u065f]|\u0670|\p{Variation_Selector}|[^\p{L}\p{N}\p{M}\p{Extended_Pictographic}]/gu
 
-/** Letters that Unicode does not take apart. */
+/** Letters that Unicode normalisation does not decompose. */
 const PLAIN: Record<string, string> = {
   ß: 'ss',
   æ: 'ae',
@@ -31,7 +31,7 @@ const UNPLAIN = new RegExp(`[${Object.keys(PLAIN).join('')}]`, 'g')
 
 const MAX_TERM_LENGTH = 100
 
-/** A shorter word would begin too many others to be worth looking for as a beginning. */
+/** Shorter words are matched whole, since as prefixes they would match too much. */
 const MIN_PREFIX_LENGTH = 3
 
 export interface Word {
@@ -40,7 +40,7 @@ export interface Word {
   end: number
 }
 
-/** Terms that must stand in a row. The last may be only the beginning of a word. */
+/** Terms that must be adjacent. With `isPrefix`, the last may match only the start of a word. */
 export interface Phrase {
   terms: string[]
   isPrefix: boolean
@@ -65,7 +65,7 @@ export function termsOf(text: string): string[] {
   return wordsOf(text).map(({ term }) => term)
 }
 
-/** Each word is looked for by itself, and so is each unbroken run of an unspaced script. */
+/** Splits a query into phrases: one for each word, and one for each unbroken run of an unspaced script. */
 export function phrasesOf(query: string): Phrase[] {
   const phrases: Phrase[] = []
   let runEnd = -1

@@ -5,7 +5,7 @@ import { quote } from '../../protocol/refusal.ts'
 import { StartupError } from './startup-error.ts'
 
 interface ReadOptions {
-  /** Other variables that stand for it. */
+  /** Other environment variables that set it. */
   aliases?: string[]
   /** Keeps a wrong value out of the message. */
   isSecret?: boolean
@@ -21,7 +21,7 @@ export type Read = <T>(
 
 /** The settings of one part of the server. */
 export interface SettingGroup<Settings> {
-  /** Each flag with its placeholder, as in `--port <number>`, and its help. A list may be given in several pieces. */
+  /** Each flag with its placeholder, as in `--port <number>`, and its help. A `list` flag may be repeated. */
   flags: Array<[flag: string, help: string, kind?: 'list']>
   read(read: Read): Settings
 }
@@ -39,13 +39,13 @@ export function addFlags(command: Command, { flags }: Pick<SettingGroup<unknown>
   return command
 }
 
-/** The variables that look like ours, and stand for none of a command's flags. */
+/** The `WAVEHOST_` variables that match none of a command's flags. */
 export function strayVariables({ options }: Command, environment: NodeJS.ProcessEnv): string[] {
   const known = options.map(({ long = '' }) => variableFor(long.slice(2)))
   return Object.keys(environment).filter((name) => name.startsWith('WAVEHOST_') && !known.includes(name))
 }
 
-/** A flag counts before its variable, and an empty variable counts as unset. */
+/** A flag overrides its variable, and an empty variable counts as unset. */
 export function readerOf(command: Command, environment: NodeJS.ProcessEnv): Read {
   return (flag, expected, parse, { aliases = [], isSecret = false } = {}) => {
     const given: unknown = command.getOptionValue(new Option(`--${flag}`).attributeName())

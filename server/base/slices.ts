@@ -1,18 +1,21 @@
-// All waves share one thread. So work that is as long as its sender likes is done in slices, with rests between them.
+// All waves share one thread, so work whose length a client controls is done in time slices, with pauses between them.
 import { setImmediate } from 'node:timers/promises'
 
 const SLICE_MS = 10
 
-/** Enough for another wave's delta to be read, judged, committed and sent. With nothing else to do, they take no time. */
+/**
+ * Enough turns of the event loop for another wave's delta to be read, judged, committed and sent. On an idle server
+ * they take no time.
+ */
 const LOOP_TURNS_PER_PAUSE = 5
 
-/** Rests follow one another, or one piece of long work would fill the rests of another. */
+/** Pauses are queued, or one long task would run during the pauses of another and leave no time for short ones. */
 let lastPause = Promise.resolve()
 
-/** A computation that yields wherever it can be put down. */
+/** A computation that yields wherever it can be interrupted. */
 export type Work<Result = void> = Generator<void, Result>
 
-/** Short work is done without a turn of the event loop. */
+/** Runs work in time slices. Work that fits one slice finishes without yielding to the event loop. */
 export async function inSlices<Result>(work: Work<Result>): Promise<Result> {
   for (let start = performance.now(); ; ) {
     const step = work.next()
@@ -32,8 +35,8 @@ export function atOnce<Result>(work: Work<Result>): Result {
 }
 
 /**
- * For work that cannot be put down. If it has been long, the other waves catch up before more comes. Only the time until it
- * returns counts, since other waves' work runs while it awaits anything.
+ * Runs work that cannot be interrupted, and then pauses for other waves if it took longer than a slice. Only its
+ * synchronous part is timed, since other waves run while it awaits.
  */
 export async function runUnsliced<Result>(work: () => Result | Promise<Result>): Promise<Result> {
   const start = performance.now()

@@ -1,4 +1,4 @@
-/** A reason for a command to give up that its user can mend. It is printed as its one sentence, with no stack. */
+/** A failure of a command that its user can fix. Only its message is printed, with no stack. */
 export class StartupError extends Error {}
 
 /** The code that Node and SQLite put on their errors, such as `EADDRINUSE` or `SQLITE_FULL`. */

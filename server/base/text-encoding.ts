@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer'
 import { getBOMEncoding, legacyHookDecode, normalizeEncoding, TextDecoder } from '@exodus/bytes/encoding.js'
 import { MiB } from '../../protocol/limits.ts'
 
-/** A file's encoding is told from this much of it. */
+/** A file's encoding is detected from this much of it. */
 const SAMPLE_BYTES = MiB
 const TEXT_FILE = /\.(html?|m?js|css|json)$/i
 const DECLARED_ENCODING = /(?:<meta[^>]+charset\s*=|^@charset|<\?xml[^>]+encoding\s*=)\s*["']?\s*([\w:.-]+)/i
@@ -13,14 +13,14 @@ export function isText(path: string): boolean {
 }
 
 /**
- * Reads a file as its author's editor wrote it. The bytes count for more than a declaration, which
- * editors leave alone when they save in another encoding. The last resort is that of browsers.
+ * Decodes a file, detecting its encoding. The bytes take priority over a declared charset, which editors leave
+ * unchanged when they save in another encoding. The fallback is windows-1252, as in browsers.
  */
 export function decodeText(bytes: Uint8Array, declared?: string): string {
   return legacyHookDecode(bytes, encodingOf(bytes, declared))
 }
 
-/** The same, a piece at a time, and into UTF-8. */
+/** Like `decodeText`, but converts a stream to UTF-8. */
 export async function* toUtf8(content: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   let decoder: InstanceType<typeof TextDecoder> | undefined
   const held: Uint8Array[] = []

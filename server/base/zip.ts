@@ -38,7 +38,10 @@ export async function openZip(bytes: Buffer, limits: Limits): Promise<Files> {
   return withoutWrappingFolders(files)
 }
 
-/** Repositories hold links. They are left out, and an old gadget finds their targets by name. */
+/**
+ * Zips of repositories often hold symbolic links. They are skipped, and an XML gadget finds their targets by file name.
+ * One that leads outside the zip is refused.
+ */
 async function checkLink(path: string, content: Content): Promise<void> {
   const { text: target } = await readStart(content, 4096)
   if (!target.startsWith('/') && !posix.join(posix.dirname(path), target).startsWith('..')) return
@@ -95,7 +98,9 @@ function damagedZip(cause: string): Refusal {
   return new Refusal('malformed', `The zip is damaged: ${cause}. Download it or make it again.`)
 }
 
-/** What yauzl and zlib say is for programmers, so it comes after what it means. */
+/**
+ * Errors from yauzl and zlib are technical, so the refusal gives a plain `meaning` first and their message after it.
+ */
 function asDamagedZip(error: unknown, meaning: string): Refusal {
   if (error instanceof Refusal) return error
   const detail = (error as Error).message.replace(/\.$/, '')
@@ -103,7 +108,7 @@ function asDamagedZip(error: unknown, meaning: string): Refusal {
   return damagedZip(`${meaning} (${detail})`)
 }
 
-/** People zip a folder as often as its contents. */
+/** Strips the folders that wrap all the files, since people zip a folder as often as its contents. */
 function withoutWrappingFolders(files: Files): Files {
   const paths = [...files.keys()]
   let wrapper = paths[0]?.replace(/[^/]*$/, '') ?? ''

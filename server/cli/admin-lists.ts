@@ -5,7 +5,10 @@ import type { AuditEntry, PackageEntry, PersonEntry, WaveEntry } from '../../pro
 
 type Cell = string | number | null
 
-/** Each heading, with what stands under it. People's text comes last, where it cannot pass for another column. */
+/**
+ * Each column's heading, and the function that gives its cell. Text from users goes last, so that it cannot imitate
+ * other columns.
+ */
 export type Columns<Item> = Record<string, (item: Item) => Cell>
 
 export const PEOPLE: Columns<PersonEntry> = {

@@ -27,21 +27,21 @@ import type { ListQuery } from '../storage/tables/admin/admin-stats.ts'
 import { AUDIT, aligned, type Columns, PACKAGES, PEOPLE, tableOf, WAVES } from './admin-lists.ts'
 import { runAdminJob } from './run-admin-job.ts'
 
-/** As the server prints it. Under another name for the same machine, a browser keeps other cookies. */
+/** The address that the server prints by default. Cookies are per host name, so `localhost` would not do. */
 const USUAL_ADDRESS = 'http://127.0.0.1:3000'
 
 interface CommandContext {
   store: Store
   admin: Administration
   read: Read
-  /** For what is said of one person, which no variable may say of all. */
+  /** Reads flags only, for per-person values that an environment variable must not supply. */
   readFlag: Read
   options: { json?: boolean; yes?: boolean }
-  /** Resolves once a decision's job, if it has one, is done. */
-  settle(job: AdminJob | undefined): Promise<void>
+  /** Resolves once the job, if there is one, is done. */
+  awaitJob(job: AdminJob | undefined): Promise<void>
 }
 
-/** A command on the data, whose work returns what to print. */
+/** Declares a command that opens the store. `work` returns the text to print. */
 function command(
   usage: string,
   description: string,
@@ -61,14 +61,14 @@ function command(
       )
     }
     const store = await openStore(location, { alongside: true })
-    const settle: CommandContext['settle'] = async (job) => job && runAdminJob(job, store, location)
+    const awaitJob: CommandContext['awaitJob'] = async (job) => job && runAdminJob(job, store, location)
     const context = {
       store,
       admin: new Administration(store, null),
       read,
       readFlag: readerOf(self, {}),
       options: self.opts(),
-      settle,
+      awaitJob,
     }
     console.log(await work(context, self.args[0] ?? '').finally(store.close))
   })
@@ -78,7 +78,7 @@ function listing<Item>(
   usage: string,
   description: string,
   columns: Columns<Item>,
-  list: (store: Store, wanted: ListQuery) => Promise<Listing<Item>>,
+  list: (store: Store, query: ListQuery) => Promise<Listing<Item>>,
 ): Command {
   return command(usage, description, async ({ store, options }, q) => {
     const items: Item[] = []
@@ -91,7 +91,7 @@ function listing<Item>(
   }).option('--json', 'print JSON')
 }
 
-/** A name is anyone's for the taking, so a person is given by id or by verified email. */
+/** Declares a command about one person. Anyone can take any name, so the person is given by id or verified email. */
 function aboutPerson(
   name: string,
   description: string,
@@ -138,11 +138,11 @@ export function adminCommands(): Command[] {
       'people [text]',
       'list people, or those with some text in their name, email or id',
       PEOPLE,
-      (store, wanted) => store.adminStats.people(wanted),
+      (store, query) => store.adminStats.people(query),
     ),
-    listing('waves [text]', 'list waves', WAVES, (store, wanted) => store.adminStats.waves(wanted)),
-    listing('packages [text]', 'list gadgets’ packages', PACKAGES, (store, wanted) =>
-      store.adminStats.packages(wanted),
+    listing('waves [text]', 'list waves', WAVES, (store, query) => store.adminStats.waves(query)),
+    listing('packages [text]', 'list gadgets’ packages', PACKAGES, (store, query) =>
+      store.adminStats.packages(query),
     ),
     listing('audit', 'print the audit log, newest first', AUDIT, (store, { after }) =>
       store.audit.list(after),
@@ -168,16 +168,16 @@ export function adminCommands(): Command[] {
       aboutPerson(
         isOn ? 'block' : 'unblock',
         isOn ? 'shut someone and their robots out' : 'let someone who is blocked back in',
-        async ({ admin, settle }, id) => {
-          await settle(await admin.setBlocked(id, isOn))
+        async ({ admin, awaitJob }, id) => {
+          await awaitJob(await admin.setBlocked(id, isOn))
           return isOn ? 'is blocked' : 'is not blocked'
         },
       ),
       command(
         `${isOn ? 'block' : 'unblock'}-package <id>`,
         isOn ? 'stop serving a package' : 'serve a blocked package again',
-        async ({ admin, settle }, id) => {
-          await settle(await admin.setPackageBlocked(id, isOn))
+        async ({ admin, awaitJob }, id) => {
+          await awaitJob(await admin.setPackageBlocked(id, isOn))
           return `The package ${id} is ${isOn ? 'blocked' : 'not blocked'}.`
         },
       ),
@@ -193,12 +193,12 @@ export function adminCommands(): Command[] {
       .option('--storage <size>', 'how much they may upload in all, or default'),
     aboutPerson('delete', 'delete someone’s data', async (context, id) => {
       confirm(context, WHAT_DELETION_DOES)
-      await context.settle(await context.admin.deletePerson(id))
+      await context.awaitJob(await context.admin.deletePerson(id))
       return 'has been deleted'
     }).option('--yes', 'go ahead'),
     command('delete-wave <id>', 'delete a wave', async (context, id) => {
       confirm(context, 'The wave goes for good, for everyone, with its history and files.')
-      await context.settle(await context.admin.deleteWave(id))
+      await context.awaitJob(await context.admin.deleteWave(id))
       return `The wave ${id} has been deleted.`
     }).option('--yes', 'go ahead'),
   ]

@@ -14,7 +14,8 @@ function onData(command: Command, replacing: string, work: DataOperation): Comma
   return addFlags(command, LOCATION)
     .option('--replace', replacing)
     .action(async () => {
-      // Unlike dying of the signal, exiting lets a half-written file be removed.
+      // `process.exit` runs the exit handlers that remove a half-written file, which a signal's default action would
+      // skip.
       for (const signal of ['SIGINT', 'SIGTERM'] as const)
         process.once(signal, () => process.exit(128 + constants.signals[signal]))
       const location = LOCATION.read(readerOf(command, process.env))

@@ -1,4 +1,4 @@
-// How a command gets an job done, whether or not a server is running.
+// How a command gets an admin job done, whether or not a server is running.
 
 import { setTimeout } from 'node:timers/promises'
 import { pino } from 'pino'
@@ -21,8 +21,9 @@ const NO_LIMITS = Object.fromEntries(
 ) as Limits
 
 /**
- * A server that holds a data folder is the only one who may change its waves, so the job is left to it for as long
- * as it runs. On PostgreSQL the command is one more node, and the others find its changes in the database.
+ * Resolves once the job is done. With SQLite, only the process that has locked the data folder may change waves, so a
+ * running server is left to do the job. With PostgreSQL the command acts as one more node, and the others find its
+ * changes in the database.
  */
 export async function runAdminJob(job: AdminJob, store: Store, location: Location): Promise<void> {
   if (store.isShared) return runWithoutServer(job, store)
@@ -38,7 +39,7 @@ export async function runAdminJob(job: AdminJob, store: Store, location: Locatio
   }
 }
 
-/** The waves without the rest of a server, which would listen on a port and deliver webhooks under the wrong settings. */
+/** Starts only the rooms. A whole server would listen on a port, and deliver webhooks under the wrong settings. */
 async function runWithoutServer(job: AdminJob, store: Store): Promise<void> {
   const logger = pino({ base: undefined, level: 'warn' }, process.stderr)
   const { rooms, eraser, indexer } = liveWaves(store, NO_BUS, {

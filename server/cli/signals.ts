@@ -1,4 +1,7 @@
-/** Under npm, Ctrl-C arrives twice: from the terminal, and passed on. The second must not cut a drain short. */
+/**
+ * Under npm, Ctrl-C arrives twice, from the terminal and from npm. The listeners stay, so the second does not cut
+ * shutdown short.
+ */
 export function untilSignalled(): Promise<unknown> {
   return new Promise((resolve) => {
     for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, resolve)

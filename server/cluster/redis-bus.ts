@@ -6,7 +6,9 @@ import type { Bus, BusHandler, ServerBusMessage, WaveBusMessage } from '../sync/
 
 const RETRY_MS = 500
 
-/** Past this, news is dropped and not queued behind a Redis that has stopped reading. */
+/**
+ * With this many publishes unanswered, messages are dropped instead of queued behind a Redis that has stopped reading.
+ */
 const MAX_UNANSWERED = 10_000
 
 const EVERYONE = 'all'
@@ -101,7 +103,7 @@ export class RedisBus implements Bus {
     return `wavehost:${this.serverId}:${topic}`
   }
 
-  /** One that fails is made again when the connection is next ready. */
+  /** A subscription that fails is retried when the connection is next ready. */
   private subscribeToChannel(channel: string): void {
     this.subscriber.subscribe(channel).then(
       () => this.subscriptions.get(channel)?.onSubscribed?.(),

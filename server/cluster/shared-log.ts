@@ -19,8 +19,8 @@ function lockOf({ room }: Waiting): string {
 }
 
 /**
- * The ordering of a log that several nodes write. A node takes the wave's lock, applies what the others have appended,
- * and only then judges, so the gate sees every update in the log's order. Waves whose locks are free share a
+ * The `Ordering` for a log that several nodes write. A node takes the wave's lock, applies what the others have
+ * appended, and only then judges, so the gate sees every update in the log's order. Waves whose locks are free share a
  * transaction. A wave whose lock is taken, or that has much to judge, gets its own, so that it holds up no other.
  */
 export class SharedLog implements Ordering {

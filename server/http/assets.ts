@@ -2,10 +2,10 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { extname, join } from 'node:path'
 import type { RequestHandler } from 'express'
 
-/** The build leaves these beside each file. The smallest is first. */
+/** The extensions of the precompressed copies that the build writes beside each file, smallest encoding first. */
 const ENDINGS = { br: '.br', gzip: '.gz', identity: '' }
 
-/** Serves the files that the pages name by hash. They are held in memory, so a running server outlasts a new build. */
+/** Serves the page's content-hashed files. They are held in memory, so a new build does not break a running server. */
 export function serveAssets(folder: string): RequestHandler<{ file: string }> {
   const files = new Map(readdirSync(folder).map((name) => [name, readFileSync(join(folder, name))]))
   return (request, response, next) => {

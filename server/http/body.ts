@@ -8,7 +8,7 @@ import { decodeText } from '../base/text-encoding.ts'
 
 const SMALL_BODY_BYTES = 64 * KiB
 
-/** The most that a route reads, and its refusal of more. */
+/** The largest body that a route reads, and the refusal for a larger one. */
 export interface BodyCap {
   bytes: number
   tooLarge: Refusal

@@ -48,14 +48,15 @@ export function servePage(
   }
 }
 
-/** The web page, the files that it names by hash, and what the server says of itself. */
+/** Serves the web page, its content-hashed files, the release id and the OpenAPI document. */
 export function pageFeature(parts: PageParts): Feature {
   const { site, assets } = parts
   const page = servePage(parts, 'index.html', 'never')
   const router = Router()
   for (const path of PAGES) router.get(path, page)
   router.get('/assets/:file', serveAssets(join(assets, 'host', 'assets')))
-  // Other sites may frame this one, since it has no control that acts for a person and links to no page that has.
+  // Other sites may frame the published page, since it has no control that acts for a person, and links to no page that
+  // has one.
   router.get('/p/:code', servePage(parts, 'published.html', 'anywhere'))
 
   const release = releaseOf(assets)

@@ -8,7 +8,7 @@ export function saveAs(response: Response, title: string, ending: string): Respo
   return response.attachment(fileNameOf(`${title.replace(/[\\/]/g, '_')}.${ending}`))
 }
 
-/** A reader who hangs up is no failure of ours. */
+/** Streams a response body. A client that disconnects early is not an error. */
 export async function stream(
   response: Response,
   type: string,

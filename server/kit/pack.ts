@@ -12,13 +12,13 @@ import { codeOf, StartupError } from '../base/startup-error.ts'
 import { checkArchiveEnding, checkArchiveFits, formatOf, manifestOf } from '../features/gadgets/index.ts'
 import { filesOfProject, nameOf, type Project } from './project.ts'
 
-/** So that the same files always make the same zip. */
+/** A fixed modification time, so that the same files always make the same zip. */
 const TIME = new Date(2000, 0, 1)
 
 export interface Packed {
   zip: Buffer
   manifest: Manifest
-  /** What is in it and what may be amiss, for the developer to read. */
+  /** Its contents and any warnings, for the developer to read. */
   summary: string
 }
 

@@ -1,4 +1,4 @@
-// A gadget as its developer keeps it, and the files that a package gets of that.
+// Reads a developer's gadget project, building it if need be, into the files of a package.
 import { existsSync } from 'node:fs'
 import { mkdtemp, readdir, readFile, rm, stat } from 'node:fs/promises'
 import { createRequire } from 'node:module'
@@ -42,14 +42,18 @@ export async function isFolder({ path }: Project): Promise<boolean> {
   return (await stat(path)).isDirectory()
 }
 
-/** Read whole, so that a file that is saved meanwhile cannot differ between the check and the package. */
+/**
+ * Reads a folder's files into memory, so that one that is saved meanwhile cannot differ between the check and the
+ * package.
+ */
 export async function filesOfProject(project: Project): Promise<Files> {
   const folder = resolve(project.path)
   if (!(await isFolder(project)))
     return filesOf({ name: nameOf(project), bytes: await readFile(folder) }, DEFAULT_LIMITS)
   const isBuilt = (await readdir(folder)).some((name) => /^vite\.config\.[cm]?[jt]s$/.test(name))
   const files = isBuilt ? await build(folder) : await inMemory(await filesIn(folder, isForPackage))
-  // A gadget that lies deeper is more likely a sign of the wrong folder, all of whose files would be published.
+  // A gadget that is only in a subfolder suggests that the wrong folder was given, all of whose files would be
+  // published.
   const starts = [...files.keys()].filter((path) => path === MANIFEST_FILE || /\.(html?|xml)$/i.test(path))
   if (!project.entry && starts.every((path) => path.includes('/'))) {
     const fix = starts[0]
@@ -88,7 +92,10 @@ async function viteOf(folder: string): Promise<{ build(config: InlineConfig): Pr
   return module.default ?? module
 }
 
-/** Most webxdc projects zip their own `dist` after a build, and would complain that ours has not filled it. */
+/**
+ * Disables the plug-in with which most webxdc projects zip `dist`. It would complain, since this build writes
+ * elsewhere.
+ */
 const WITHOUT_ZIPPING: Plugin = {
   name: 'wavehost:without-zipping',
   configResolved({ plugins }) {

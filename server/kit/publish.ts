@@ -32,7 +32,7 @@ async function post(url: URL, field: string, body: Buffer | object, token?: stri
   )
 }
 
-/** Whoever has the link can use the package, so publishing needs no identity of the developer's. */
+/** Whoever has the link can use the package, so without a token it is published as a new guest. */
 export async function publish(project: Project, server: URL, token: string | undefined): Promise<string> {
   const { zip, manifest, summary } = await pack(project)
   const at = (path: string): URL => new URL(path, server.href.replace(/\/?$/, '/'))

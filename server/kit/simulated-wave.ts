@@ -49,7 +49,7 @@ export class SimulatedWave {
     await this.parts.rooms.changeRoster(waveId, ({ waves }) => waves.admit(waveId, participantId, role))
   }
 
-  /** Moves the instance to what the project holds now. Returns what there is to say about it. */
+  /** Reads the project again, and moves the instance to the new package. Returns the warnings or the error to print. */
   async load(): Promise<string[]> {
     const { library, rooms } = this.parts
     try {

@@ -16,7 +16,7 @@ import { isFolder, type Project } from './project.ts'
 import { SimulatedWave } from './simulated-wave.ts'
 import { watchProject } from './watch.ts'
 
-/** Each run has a cookie of its own name, and those of earlier runs must not pile up. */
+/** Each run's cookie has a new name, so they are short-lived to keep old ones from piling up. */
 const COOKIE_SECONDS = 600
 
 function simulatorFeature(parts: ExtraFeatureParts, wave: SimulatedWave): Feature {

@@ -13,7 +13,10 @@ async function foldersUnder(folder: string): Promise<string[]> {
   return [folder, ...(await Promise.all(inner.map(({ name }) => foldersUnder(join(folder, name))))).flat()]
 }
 
-/** Runs `work` now and after each change, never twice at once. Resolves after the first, with a way to stop. */
+/**
+ * Runs `work` now and after each change, one run at a time. Resolves after the first run, with a function that stops
+ * watching.
+ */
 export async function watchProject(
   project: Project,
   work: () => Promise<void>,
@@ -26,7 +29,7 @@ export async function watchProject(
   let isQueued = false
 
   function noteChange(_event: string, name: string | null): void {
-    // Installing a project's libraries may be all that it lacked.
+    // A change to package-lock.json counts, since `npm install` may be what fixes a failing build.
     const matters = only ? name === only : isForPackage(name ?? '') || name === 'package-lock.json'
     if (!matters || isQueued) return
     clearTimeout(timer)

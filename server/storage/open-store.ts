@@ -6,7 +6,10 @@ import { MIGRATIONS } from './migrations/index.ts'
 import type { Database } from './schema/index.ts'
 import { createStore, type Store } from './store.ts'
 
-/** Connections that hold a lock while others do the work. Taken from the same pool, they could leave none for it. */
+/**
+ * The size of a separate pool for holding locks. In the main pool, lock holders could leave no connection for their
+ * work.
+ */
 const LOCK_CONNECTIONS = 4
 
 export async function openStore(

@@ -5,8 +5,8 @@ import type { AdminJob } from '../../storage/tables/admin/admin-jobs.ts'
 import type { AccountStatus } from '../../storage/tables/people/account-statuses.ts'
 
 /**
- * What admins decide, on the page or on the command line. Each decision is committed with its line in the audit log,
- * and with the job, if any, that brings it to the waves.
+ * Admin actions, from the page or the command line. Each is committed together with its audit entry, and with the job,
+ * if any, that applies it to the waves.
  */
 export class Administration {
   /** An `actor` of `null` is the command line. */

@@ -22,7 +22,7 @@ export async function signOutBlocked({ store, rooms }: JobParts, id: string): Pr
   for (const robot of robots) await rooms.signOut(await store.sessions.end(robot, 'all'))
 }
 
-/** Deletes a blocked person, the guests that were merged into them, and their robots. Each step can be done twice. */
+/** Deletes a blocked person, the guests that were merged into them, and their robots. Each step is idempotent. */
 export async function deletePerson(parts: JobParts, personId: string): Promise<void> {
   const { store, rooms } = parts
   const { personalData } = store

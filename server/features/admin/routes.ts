@@ -17,7 +17,7 @@ function toPage<Item>(
   return { items, next: next === undefined ? undefined : call.nextPage({ q: q || undefined, after: next }) }
 }
 
-/** What the admin page calls. A change is answered once it holds on this node's sockets. */
+/** The admin page's API. A change is answered once it is in force for this node's sockets. */
 export function adminFeature(parts: JobParts & { logger: Logger }): Feature {
   const { store, logger } = parts
   const runner = new AdminJobRunner(parts)

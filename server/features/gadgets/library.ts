@@ -27,7 +27,7 @@ export function infoOf(id: string, manifest: Manifest): GadgetInfo {
   }
 }
 
-/** A package that has been read and found sound, and is not stored yet. */
+/** A package that has been read and validated, and is not stored yet. */
 export interface Package {
   id: string
   manifest: Manifest
@@ -69,7 +69,7 @@ export class Library {
     return this.unpack({ name: nameOfDownload(url, bytes), bytes, entry, origin: url.origin })
   }
 
-  /** Those of some packages that the server does not have yet. It refuses them all if one is blocked. */
+  /** Returns the packages that the server does not have yet. Throws if any of the packages is blocked. */
   async newAmong(packages: Iterable<Package>): Promise<Package[]> {
     const unknown = new Map<string, Package>()
     for (const each of packages) {

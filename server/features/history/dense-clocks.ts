@@ -1,13 +1,17 @@
 import type { Id, Span } from '../../sync/document/update.ts'
 
-/** For one client: where each stretch of its clocks starts, as it was and as it is here. The last is the end of both. */
+/**
+ * For one client, where each range of its clocks starts, in the original numbering (`was`) and in the dense one (`is`).
+ * The last element of each list is the end of the last range.
+ */
 type ClockRanges = { was: number[]; is: number[] }
 
 export type SavedClocks = Array<[client: number, ClockRanges]>
 
 /**
- * Renumbers the clocks that writers spent on one post, so that they have no gaps. Yjs then merges a run of typing into
- * one item, however often its writer turned to other posts in between. Order depends on client ids alone, and stays.
+ * Renumbers the clocks of one post's writes so that they have no gaps. Yjs then merges a run of typing into one item,
+ * even if its writer edited other posts in between. Yjs orders concurrent writes by client id, so the content is the
+ * same.
  */
 export class DenseClocks {
   private readonly clients: Map<number, ClockRanges>
@@ -20,7 +24,7 @@ export class DenseClocks {
     return [...this.clients]
   }
 
-  /** Takes in a client's next write, and returns its new clock. */
+  /** Adds a client's next write, and returns its new clock. */
   add({ client, clock, length }: Span): number {
     const ranges = this.clients.get(client) ?? { was: [clock], is: [0] }
     this.clients.set(client, ranges)

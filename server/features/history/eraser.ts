@@ -50,7 +50,7 @@ export class Eraser {
     }
   }
 
-  /** Each step can be done twice, and the wave can be loaded between any two. */
+  /** Each step is idempotent, and the wave can be loaded between any two. */
   private async scrub(subject: Subject, room: Room): Promise<void> {
     const { postLog, instances } = this.store
     if (room.committed.document.posts.get(subject.id)?.gone === 'erased') {

@@ -129,7 +129,8 @@ export class PostHistory {
       }
       await runUnsliced(() => replayer.play(page.slice(played)))
     }
-    // Stored a tenth low, so that the indexer does not call again just before the next checkpoint is due.
+    // The weight is understated by a tenth, so that the indexer does not call again just before the next checkpoint is
+    // due.
     await activities.setWeight(subject.waveId, subject.id, Math.round(CHECKPOINT_WEIGHT * 0.9 - due))
   }
 }

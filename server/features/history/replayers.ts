@@ -10,14 +10,14 @@ import { decodeUpdate, encodeUpdate } from '../../sync/document/codec.ts'
 import { DenseClocks } from './dense-clocks.ts'
 
 export interface Replayer<Column extends 'bytes' | 'changes'> {
-  /** What it needs of each entry. */
+  /** The column of the log that it replays. */
   readonly column: Column
   load(checkpoint: Uint8Array): void
   play(steps: Array<Step<Column>>): void
   checkpoint(): Uint8Array
 }
 
-/** A gadget's entries say what they did to its state, so nothing has to be merged again. */
+/** A gadget's log entries record their changes to its state, so no Yjs document is needed. */
 export class GadgetReplayer implements Replayer<'changes'> {
   readonly column = 'changes'
   private byKey = new Map<string, Entry>()
@@ -46,7 +46,7 @@ export class GadgetReplayer implements Replayer<'changes'> {
   }
 }
 
-/** A document of one message. */
+/** Replays a message in a Yjs document that holds nothing else. */
 export class MessageReplayer implements Replayer<'bytes'> {
   readonly column = 'bytes'
   private readonly doc = withoutFormatCleanup(new Y.Doc())

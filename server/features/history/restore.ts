@@ -45,7 +45,7 @@ export function restorePost(
   })
 }
 
-/** It is an ordinary delta by the editor, so it changes only the keys that they could write by hand. */
+/** The restore is an ordinary delta by the editor, so it changes only the keys that they may write. */
 async function restoreGadget(
   history: PostHistory,
   { room, id, version, editorId }: Restoration,
@@ -91,7 +91,10 @@ async function restoreGadget(
   return skipped
 }
 
-/** An append-only gadget comes back with all its updates, whatever the version, or removing it would drop some. */
+/**
+ * An append-only gadget is restored with all its updates, whatever the version. Otherwise removing and restoring it
+ * would be a way to drop some.
+ */
 async function everyUpdate(
   store: Store,
   subject: Subject,

@@ -32,7 +32,7 @@ export class Inbox {
 
   async file({ waveId, id }: WaveMember, filing: Partial<Filing>): Promise<void> {
     const { store, indexer, notifier } = this.parts
-    // Older news that was indexed afterwards would bring the wave out of the archive.
+    // Earlier changes are indexed first, or indexing them later would bring the wave back out of the archive.
     await indexer.catchUpFor(id)
     await store.inboxes.file(waveId, id, filing)
     notifier.notify([id])

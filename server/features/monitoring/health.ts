@@ -11,10 +11,13 @@ interface Readiness {
   redis?: 'up' | 'down'
 }
 
-/** Whether this node should be sent requests. Without Redis it is only slower, and so would the others be. */
+/**
+ * Whether this node should be sent requests. Losing Redis does not make it unready, since that only slows it, and all
+ * other nodes equally.
+ */
 export class Health {
   isDraining = false
-  /** Anyone may ask, so those who ask together share one query. */
+  /** The check needs no authentication, so concurrent callers share one query. */
   private ping: Promise<boolean> | undefined
 
   constructor(

@@ -63,7 +63,7 @@ export function startMetrics(rooms: Rooms, notifier: InboxNotifier, health: Heal
       if (redis) up.set({ dependency: 'redis' }, Number(redis === 'up'))
       waves.set(rooms.size)
       sockets.set({ kind: 'inbox' }, notifier.socketCount)
-      // Loads wait for the database, and metrics are needed most while it is away.
+      // `rooms.loaded` waits for the database, and metrics must keep answering while that is down.
       if (database === 'up') {
         const members = (await rooms.loaded()).reduce((sum, { size }) => sum + size, 0)
         sockets.set({ kind: 'wave' }, members)

@@ -5,7 +5,7 @@ const HUNG_UP = 499
 
 export interface Answered {
   method: string
-  /** The route's pattern. A URL may hold a secret, and there is no end to the number of them. */
+  /** The route's pattern, and not the URL, which may hold a secret and has unbounded cardinality. */
   route: string
   status: number
   milliseconds: number

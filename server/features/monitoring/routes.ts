@@ -11,7 +11,9 @@ import { serveMetrics } from './metrics-port.ts'
 import { observeRequests } from './requests.ts'
 import type { MonitoringSettings } from './settings.ts'
 
-/** A forgotten --trust-proxy would otherwise show only on the day that a crowd meets the rate for one address. */
+/**
+ * A missing --trust-proxy would otherwise go unnoticed until many users together hit the rate limit for one address.
+ */
 function warnOfUnnamedProxy(logger: Logger): RequestHandler {
   let hasWarned = false
   return (request, _response, next) => {

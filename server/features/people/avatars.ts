@@ -5,7 +5,7 @@ import { pictureTypeOf } from '../../base/file-types.ts'
 import { OPEN_TO_FRAMES } from '../../http/open-to-frames.ts'
 import type { Store } from '../../storage/store.ts'
 
-/** Only a letter or digit of the name gets into the markup. */
+/** Only one letter or digit of the name goes into the markup, so it needs no escaping. */
 function generatedAvatar(id: string, name: string): string {
   const { initial, colour } = monogramOf({ id, name })
   return `<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64" viewBox="0 0 64 64">

@@ -11,7 +11,7 @@ const SYSTEMS = {
   Linux: /Linux/,
 }
 
-/** Enough for someone to tell their devices apart, and none of the header's own text. */
+/** A label such as "Firefox on Linux". It copies no text from the User-Agent header. */
 export function deviceLabel({ headers: { 'user-agent': userAgent = '' } }: Request): string {
   const first = (names: Record<string, RegExp>): string[] =>
     Object.keys(names)

@@ -53,7 +53,9 @@ export async function linkAccount(
   return token
 }
 
-/** Taking over a guest's place in a wave is a way of joining it. */
+/**
+ * Taking over a guest's membership is a way of joining a wave, so id collisions are resolved first, as for an invite.
+ */
 async function prepareImportedWaves(
   parts: AccountParts,
   guest: string,

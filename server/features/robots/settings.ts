@@ -4,9 +4,9 @@ export const WEBHOOK_FLAG = '--allow-webhook-origin'
 
 /** The dispatcher's timing, in milliseconds. */
 export interface WebhookTiming {
-  /** Between looks for webhooks that have something waiting. */
+  /** Between polls for webhooks that have something waiting. */
   poll: number
-  /** Between one webhook's turns, during which a burst of changes gathers into one event. */
+  /** After a webhook's queue has been emptied, so that a burst of changes is gathered into one event. */
   pause: number
   /** For an endpoint to answer. */
   timeout: number

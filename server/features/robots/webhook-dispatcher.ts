@@ -79,7 +79,7 @@ export class WebhookDispatcher {
       )
       .finally(() => this.deliveries.delete(robotId))
     this.deliveries.set(robotId, { origin, done })
-    // SQLite answers without leaving the event loop's turn, which deltas must not wait for.
+    // SQLite's queries are synchronous, so this yields to the event loop to keep deltas from waiting.
     await setImmediate()
   }
 

@@ -2,12 +2,12 @@ import { MiB } from '../../../protocol/limits.ts'
 import type { WebhookEvent } from '../../storage/tables/robots/webhook-events.ts'
 import type { SizedEntryHeader } from '../../storage/tables/robots/webhooks.ts'
 
-/** Changes stop gathering into one event once they weigh this much, which bounds its size. */
+/** A run of changes is split into events at this size. */
 const MAX_EVENT_BYTES = MiB
 
 /**
- * What a robot is to hear of a stretch of the log, by rising version. A run of changes to one post becomes one happening.
- * The robot's own entries are left out, and end a run, so that no happening spans one.
+ * Turns log entries into a robot's events, in version order. A run of changes to one post becomes one event. The
+ * robot's own entries are left out and end a run, so that no event includes them.
  */
 export function summarize(entries: SizedEntryHeader[], robotId: string): WebhookEvent[] {
   const events: WebhookEvent[] = []

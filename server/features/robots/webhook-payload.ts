@@ -15,7 +15,7 @@ interface Sources {
   history: PostHistory
 }
 
-/** What to tell of a happening, or `undefined` if there is nothing. */
+/** An event's payload, or `undefined` if there is nothing to send. */
 export async function payloadOf(
   sources: Sources,
   waveId: string,

@@ -24,14 +24,14 @@ import type { Proposal } from '../../sync/gate/gate.ts'
 import type { Room } from '../../sync/room/room.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
 
-/** A participant, at an instance of a wave that is in memory. */
+/** An instance in a loaded wave, and the participant who is acting on it. */
 export interface InstanceContext {
   room: Room
   instanceId: string
   participantId: string
 }
 
-/** Runs `work` at an instance, with its wave in memory. It refuses if the wave has no such instance. */
+/** Runs `work` with the instance's wave in memory. It refuses if the wave has no such instance. */
 export function inInstance<Result>(
   rooms: Rooms,
   { waveId, id: participantId }: WaveMember,
@@ -134,7 +134,10 @@ export function checkNoRoundIsOpen(context: InstanceContext): void {
     throw new Refusal('conflict', 'A sealed round is open, so close it first.')
 }
 
-/** Closing a round does this. Whatever follows one does it again, since a crash in an older release could leave some. */
+/**
+ * Closing a round calls this. Opening one and changing the package call it again, since a crash in an older release
+ * could leave answers behind.
+ */
 export function deleteSealedAnswers(store: Store, { room, instanceId }: InstanceContext): Promise<void> {
   return store.privateStates.dropKeys(room.waveId, instanceId, isRoundKey)
 }

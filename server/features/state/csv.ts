@@ -4,7 +4,9 @@ const FORMULA = /^(?:[\t\r]|\s*[=+\-@＝＋－＠])/
 /** A number that a spreadsheet shows as it is written. */
 const PLAIN_NUMBER = /^(?=.{1,11}$)(0|[1-9]\d*)(\.\d*[1-9])?$/
 
-/** What it would change: leading zeros, long numbers, exponents, dates, times, percentages and truth values. */
+/**
+ * What a spreadsheet would reformat: leading zeros, long numbers, exponents, dates, times, percentages and booleans.
+ */
 const RESPELT = /^\s*(?:[\d.,(][\d\s.,:/%()eE+-]*|true|false)\s*$/i
 
 function cellOf(text: string): string {
@@ -13,7 +15,10 @@ function cellOf(text: string): string {
   return `"${(isAtRisk ? `'${text}` : text).replaceAll('"', '""')}"`
 }
 
-/** RFC 4180, with the mark by which Excel knows UTF-8. An apostrophe goes before what would not stay text. */
+/**
+ * RFC 4180, with a byte order mark for Excel. A cell that a spreadsheet would run or reformat gets a leading
+ * apostrophe.
+ */
 export function toCsv(rows: Iterable<readonly string[]>): string {
   return `\ufeff${[...rows].map((row) => `${row.map(cellOf).join(',')}\r\n`).join('')}`
 }

@@ -43,7 +43,7 @@ export const lineSchema = z.object({
   subject: z.literal('').or(localId),
   action: z.enum(ACTIONS),
   update: z.string(),
-  /** The sweeps that followed this version, each as the ids of the writes that it swept behind. */
+  /** The sweeps that followed this version, each as the ids of the writes that every client had seen. */
   sweeps: z.array(z.array(z.tuple([z.int().min(0), z.int().min(0)]))).optional(),
 })
 

@@ -26,7 +26,9 @@ export interface Exported {
   view: Published
 }
 
-/** A wave as a zip, made as it is read. If making it fails, the stream does, so no zip that lacks a part is ever whole. */
+/**
+ * Streams a wave as a zip. If any part fails, so does the stream, so an incomplete export never looks like a valid zip.
+ */
 export function exportWave(store: Store, wave: Exported): Readable {
   const zip = new ZipFile()
   const output = zip.outputStream as Readable

@@ -11,7 +11,7 @@ import type { Rooms } from '../../sync/room/rooms.ts'
 
 /**
  * An import keeps its gadgets' keys, and those may hold the id of someone on this server, by chance or by forgery.
- * Before that person first joins, this moves the keys that would pass for their own to a new id.
+ * Before that person first joins, this moves the keys that would count as theirs to a new id.
  */
 export async function resolveIdCollisions(
   { store, rooms }: { store: Store; rooms: Rooms },

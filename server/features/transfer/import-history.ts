@@ -1,5 +1,5 @@
-// An export's history is a stranger's word. It is traced and checked like any update, and only its authors' rights
-// are taken on trust, since all of them become imported people who have none here.
+// An export's history is untrusted input, and is resolved and validated like any update. Only its authors' permissions
+// go unchecked, since all of them become imported people, who have no rights on this server.
 import { generateKeyBetween } from 'fractional-indexing'
 import { checkLimit, type Limits } from '../../../protocol/limits.ts'
 import { FLOW, MESSAGES, type Post } from '../../../protocol/posts.ts'
@@ -16,7 +16,7 @@ import { MAX_WRITES_PER_UPDATE } from '../../sync/gate/gate.ts'
 import { resolve } from '../../sync/gate/resolve.ts'
 import { type Line, postSchema } from './export-format.ts'
 
-/** Gives the local stand-in for one of the export's people. */
+/** Maps a person's id in the export to the id of their imported placeholder. */
 export type LocalIdOf = (id: string) => string
 
 function invalidLine(why: string): Refusal {
@@ -60,7 +60,10 @@ export function* replay(line: Line, batch: Batch, localIdOf: LocalIdOf, limits: 
   yield* batch.add({ author, action, subject, time: Date.parse(line.time) }, resolved, claims)
 }
 
-/** A post must follow its last version, and stay what and where it was, so that threads have no cycles. */
+/**
+ * Validates a post and maps its people to local ids. It must build on its last version, and keep its kind and parent,
+ * so that threads have no cycles.
+ */
 function localPost({ content, origin }: PlacedWrite, id: string, batch: Batch, localIdOf: LocalIdOf): Post {
   let post: Post
   try {

@@ -84,7 +84,10 @@ export class Importer {
     await commitAsOwner({ store, limits }, { waveId, committed, ownerId }, withdrawals)
   }
 
-  /** Each is examined like an upload, so its write rules are those of its own files and not of the export's word. */
+  /**
+   * Each package is examined like an upload, so its write rules come from its own files and not from the export's
+   * claims.
+   */
   private async readPackages({ instances }: WaveFile, files: Files): Promise<Map<string, Package>> {
     const folders = new Map<string, Files>()
     for (const [name, content] of files) {
@@ -128,7 +131,7 @@ export class Importer {
             `${where} cannot be taken. ${error.message}`,
           )
         })
-      // Within a batch, sizes are known only as upper bounds.
+      // Within a batch, sizes are only upper bounds, so a refused line is tried again after a commit.
       const refusal = (await attempt()) && (await commit().then(attempt))
       if (refusal) throw refusal
       size += text.length
@@ -167,7 +170,7 @@ export class Importer {
     files: Files,
     ownerId: string,
   ): Promise<void> {
-    // Tools that pack a folder again may respell a name, so a file is found by its folder.
+    // Zip tools may change a file name's encoding, so an attachment is found by its folder.
     const byFolder = new Map(
       [...files].map(([path, content]) => [path.slice(0, path.lastIndexOf('/')), content]),
     )
@@ -216,14 +219,14 @@ async function readWaveFile(files: Files): Promise<WaveFile> {
   return parse(waveSchema, json, WAVE_FILE)
 }
 
-async function* linesOf(content: Content, longest: number): AsyncGenerator<string> {
+async function* linesOf(content: Content, maxLength: number): AsyncGenerator<string> {
   const decoder = new TextDecoder()
   let rest = ''
   for await (const piece of content()) {
     const lines = decoder.decode(piece, { stream: true }).split('\n')
     lines[0] = rest + lines[0]
     rest = lines.pop() ?? ''
-    if (rest.length > longest)
+    if (rest.length > maxLength)
       throw new Refusal('tooLarge', `A line of ${HISTORY_FILE} is larger than a wave may be.`)
     yield* lines.filter((line) => line.trim())
   }

@@ -41,7 +41,9 @@ export async function backUp(
   }
 }
 
-/** It has one name for each format, so that a server that fails to start over and over does not fill the disk. */
+/**
+ * The copy's name depends only on the format, so a server that fails to start again and again does not fill the disk.
+ */
 export async function keepSafetyCopy(database: Database, folder: string, format: number): Promise<void> {
   const path = join(folder, `before-format-${format}.backup`)
   await mkdir(folder, { recursive: true, mode: 0o700 })

@@ -1,15 +1,15 @@
-// Reads a whole database as it is at one moment, in a form that either kind can take in.
+// Reads a consistent snapshot of a whole database, in a form that both SQLite and PostgreSQL can load.
 import { type RawBuilder, sql } from 'kysely'
 import { MiB } from '../../../protocol/limits.ts'
 import { allowPauses, type Column, columnsOf, formatOf, rowsOf, tablesOf } from '../db/catalogue.ts'
 import { isPostgres, transact } from '../db/dialect.ts'
 import type { Database } from '../schema/index.ts'
 
-/** A page ends at whichever comes first, so that memory does not grow with the data. */
+/** A page ends at whichever limit it reaches first, so that memory use does not grow with the data. */
 const PAGE_ROWS = 500
 const PAGE_BYTES = MiB
 
-/** What a row counts for beside its text and bytes. */
+/** The bytes counted for each row, on top of its text and blob columns. */
 const ROW_WEIGHT = 32
 
 export type Cell = string | number | Uint8Array | null
@@ -29,7 +29,7 @@ export interface Dump {
   pages: AsyncIterable<DumpPage>
 }
 
-/** Where a row lies, as SQLite's rowid or PostgreSQL's ctid. */
+/** A row's rowid in SQLite or ctid in PostgreSQL, with its size. */
 interface RowLocator {
   locator: number | string
   size: number
@@ -78,7 +78,9 @@ function* inRuns(locators: RowLocator[]): Generator<{ run: Array<RowLocator['loc
   }
 }
 
-/** Throws at the end unless the pages add up, since a dump that lacks rows must never pass for a whole one. */
+/**
+ * Throws at the end unless the pages' sizes add up to `total`, so that a dump with missing rows never looks complete.
+ */
 async function* pagesIn(
   database: Database,
   tables: Map<string, Column[]>,

@@ -6,7 +6,7 @@ async function flush(path: string, flags: string): Promise<void> {
   await handle.sync().finally(() => handle.close())
 }
 
-/** Gives a finished file its name, so that after a crash the name holds all of it or none. */
+/** Syncs a finished file and renames it, so that after a crash `path` never holds a partial file. */
 export async function renameDurably(finished: string, path: string): Promise<void> {
   await flush(finished, 'r+')
   await rename(finished, path)

@@ -8,7 +8,7 @@ const CAUSES: Record<string, string> = {
   EROFS: 'the disk is read-only',
 }
 
-/** Turns whatever went wrong with a disk or a database into a sentence. */
+/** Returns a handler that rethrows a disk or database error as a one-sentence `StartupError`. */
 export function failedTo(what: string): (error: unknown) => never {
   return (error) => {
     if (error instanceof StartupError) throw error

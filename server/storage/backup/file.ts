@@ -1,5 +1,5 @@
 // A backup is a signature, blocks, and the SHA-256 of all that. A block is a 32-bit length and one value in lib0's
-// encoding: first the heading, and then the pages.
+// encoding. The first block is the header, and the others are the pages.
 
 import { createHash } from 'node:crypto'
 import { rmSync } from 'node:fs'
@@ -19,7 +19,7 @@ const SIGNATURE = Buffer.from('Wavehost backup\n')
 const LENGTH_BYTES = 4
 const CHECKSUM_BYTES = 32
 
-/** The file has its name only once it is whole and on disk. Returns its size. */
+/** Writes to a temporary file, and renames it once it is complete and on disk. Returns its size. */
 export async function writeBackup(path: string, { pages, ...header }: Dump): Promise<number> {
   const partial = `${path}.${newId().slice(0, 6)}.partial`
   const file = await open(partial, 'wx', 0o600)
@@ -88,7 +88,7 @@ async function* blocksIn(file: FileHandle, end: number): AsyncGenerator<unknown>
   }
 }
 
-/** Reads the whole file once, and calls `work` only if it is sound and this version can take it in. */
+/** Calls `work` only if the whole file matches its checksum, and this version can read its format. */
 export async function withBackup<Result>(
   path: string,
   work: (dump: Dump) => Promise<Result>,

@@ -8,9 +8,9 @@ import { MIGRATIONS } from '../migrations/index.ts'
 import type { Database } from '../schema/index.ts'
 import type { Dump } from './dump.ts'
 
-/** How to put new data in the place of whatever is there. */
+/** The callbacks for replacing a database's contents. */
 export interface Replacement {
-  /** Called before anything is changed if there is data already. It throws to keep that. */
+  /** Called before anything is changed, if there is data already. It throws to cancel the replacement. */
   onOccupied(): void
   fill(transaction: Database): Promise<void>
 }
@@ -21,7 +21,7 @@ async function insert(database: Database, { pages }: Dump): Promise<void> {
     if (table !== 'migrations') await sql`delete from ${sql.id(table)}`.execute(database)
   for await (const { table, columns, rows } of pages) {
     const names = sql.join(columns.map((name) => sql.id(name)))
-    // SQLite keeps each distinct statement, and with it the last values that it was given.
+    // SQLite gets one row at a time, since each distinct statement is cached together with its last parameters.
     for (const group of isPostgres(database) ? [rows] : rows.map((row) => [row])) {
       const values = sql.join(group.map((row) => sql`(${sql.join(row)})`))
       await sql`insert into ${sql.id(table)} (${names}) values ${values}`.execute(database)
@@ -29,7 +29,9 @@ async function insert(database: Database, { pages }: Dump): Promise<void> {
   }
 }
 
-/** Foreign keys are put back, and so checked, once all rows are in. Tables can then come in any order. */
+/**
+ * Drops the foreign keys, and adds them again once all rows are in, which checks them. So tables can come in any order.
+ */
 async function fillPostgres(database: Database, dump: Dump): Promise<void> {
   const keys = await rowsOf(
     database,
@@ -71,7 +73,7 @@ async function fillSqlite(database: Database, dump: Dump): Promise<void> {
   if (orphan) throw new Error(`a row of ${orphan.table} refers to one that is missing`)
 }
 
-/** Makes the tables of the dump's own format. The next start brings them up to date, as it would any others. */
+/** Creates and fills the tables in the dump's own format. The next start migrates them as usual. */
 export async function load(transaction: Database, dump: Dump): Promise<void> {
   refuseNewer('data', dump.format, MIGRATIONS)
   await applySteps(transaction, MIGRATIONS.slice(0, dump.format), 0)
@@ -79,8 +81,8 @@ export async function load(transaction: Database, dump: Dump): Promise<void> {
 }
 
 /**
- * Marks data as having gone back in time. Pages learn of it from the epoch. The server gives up the client ids under
- * which it wrote, because old copies may hold other content at their next clocks.
+ * Starts a new epoch, which tells pages that the data has been restored. The server also stops writing under its
+ * earlier client ids, because clients may hold different content at those ids' next clocks.
  */
 export async function beginEpoch(database: Database): Promise<void> {
   await database.deleteFrom('settings').where('name', '=', 'epoch').execute()

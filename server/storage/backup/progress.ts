@@ -8,7 +8,7 @@ export function inMegabytes(bytes: number): string {
   return `${(bytes / 1e6).toFixed(bytes < 1e7 ? 1 : 0)} MB`
 }
 
-/** Passes items on, and says on standard error how far they have come. Work that is soon over says nothing. */
+/** Passes items through, and reports progress on standard error. Work that ends quickly prints nothing. */
 export async function* withProgress<Item>(
   doing: string,
   total: number,

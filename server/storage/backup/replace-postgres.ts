@@ -7,7 +7,9 @@ import { describeDatabase } from '../db/location.ts'
 import { NODE_NAME, withPostgres } from '../db/postgres.ts'
 import type { Replacement } from './load.ts'
 
-/** Does it all in one transaction, for which a node that starts meanwhile waits. Returns where the old tables went. */
+/**
+ * Replaces the data in one transaction, which a starting node waits for. Returns where the old tables were moved to.
+ */
 export function replacePostgres(url: URL, { fill, onOccupied }: Replacement): Promise<string | undefined> {
   return withPostgres(url, (database) =>
     transact(database, 'migrations', async (transaction) => {

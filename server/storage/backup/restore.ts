@@ -38,7 +38,7 @@ export function restore(path: string, location: Location, replace: boolean): Pro
   }).catch(failedTo(`restore ${path}`))
 }
 
-/** The folder is locked meanwhile, so nothing is left behind, and pages need not know that anything happened. */
+/** The folder is locked during the copy, so no write is missed and there is no need for a new epoch. */
 export async function moveToPostgres(location: Location, replace: boolean): Promise<string> {
   if (!location.databaseUrl) throw new StartupError('Say which PostgreSQL to move to, with --database-url.')
   const outcome = await withSqlite(

@@ -1,4 +1,4 @@
-// What a database says of its own tables, so that copying it needs no list that could fall behind.
+// Reads a database's own catalogue, so that backups need no list of tables that could go out of date.
 import { type RawBuilder, sql } from 'kysely'
 import type { Database } from '../schema/index.ts'
 import { isPostgres } from './dialect.ts'
@@ -13,7 +13,7 @@ export async function rowsOf<Row>(database: Database, query: RawBuilder<Row>): P
   return (await query.execute(database)).rows
 }
 
-/** Without SQLite's search index, which triggers fill from `texts`. */
+/** Leaves out SQLite's search index, which triggers fill from `texts`. */
 export async function tablesOf(database: Database): Promise<string[]> {
   const query = isPostgres(database)
     ? sql<{ name: string }>`select tablename as name from pg_tables where schemaname = current_schema()`
@@ -38,7 +38,7 @@ export async function formatOf(database: Database): Promise<number> {
   return (await rowsOf(database, query))[0]?.version ?? 0
 }
 
-/** For a transaction that waits on a disk between its queries. */
+/** Turns off PostgreSQL's idle timeout, for a transaction that does slow file I/O between its queries. */
 export async function allowPauses(transaction: Database): Promise<void> {
   if (isPostgres(transaction))
     await sql`set local idle_in_transaction_session_timeout = 0`.execute(transaction)

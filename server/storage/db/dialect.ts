@@ -1,22 +1,22 @@
-// The little in which SQLite and PostgreSQL differ, beyond the search index. All queries are otherwise the same.
+// The differences between SQLite and PostgreSQL, apart from the search index. All other queries are the same for both.
 import { PostgresAdapter, type RawBuilder, sql } from 'kysely'
 import type { Database } from '../schema/index.ts'
 
-/** Well within the time after which PostgreSQL takes a silent transaction for that of a frozen node. */
+/** Well below PostgreSQL's idle-in-transaction timeout, which is there to release the locks of a frozen node. */
 const KEEP_ALIVE_MS = 5000
 
 export function isPostgres(database: Database): boolean {
   return database.getExecutor().adapter instanceof PostgresAdapter
 }
 
-/** Text that only SQLite's planner needs. */
+/** A query planner hint for SQLite. It is empty for PostgreSQL. */
 export function hint(database: Database, text: string): RawBuilder<unknown> {
   return sql.raw(isPostgres(database) ? '' : text)
 }
 
 /**
- * Does work in a transaction, or in the one that is open. Transactions that name the same lock take turns, as all do
- * in SQLite, so one that reads before it writes must name one.
+ * Runs `work` in a new transaction, or in the one that is open. Transactions that name the same lock run one at a time,
+ * as all do in SQLite. So one that reads before it writes must name a lock.
  */
 export function transact<Result>(
   database: Database,
@@ -31,7 +31,7 @@ export function transact<Result>(
   return database.isTransaction ? locked(database) : database.transaction().execute(locked)
 }
 
-/** Holds one of PostgreSQL's locks while other connections do the work, however long that takes. */
+/** Holds a PostgreSQL advisory lock for as long as `work` runs on other connections. */
 export function holdLock<Result>(
   database: Database,
   lock: string,
@@ -48,7 +48,7 @@ export function holdLock<Result>(
   })
 }
 
-/** Takes those of the locks that are free, until the transaction ends, and returns them. */
+/** Takes whichever of the locks are free, and returns them. They are held until the transaction ends. */
 export async function tryLocks(transaction: Database, locks: string[]): Promise<Set<string>> {
   if (!isPostgres(transaction)) return new Set(locks)
   const { rows } = await sql<{ lock: string }>`
@@ -58,8 +58,8 @@ export async function tryLocks(transaction: Database, locks: string[]): Promise<
 }
 
 /**
- * For writing something large. SQLite has one writer, whom a long transaction would keep from the waves, so there the
- * parts are committed one by one and a crash leaves some to sweep. PostgreSQL takes them whole.
+ * For large writes. On PostgreSQL, `work` runs in one transaction. SQLite has a single writer, and a long transaction
+ * would block every wave, so there each statement commits by itself and a crash can leave parts to clean up.
  */
 export function inParts<Result>(
   database: Database,
@@ -69,7 +69,7 @@ export function inParts<Result>(
   return isPostgres(database) ? transact(database, lock, work) : work(database)
 }
 
-/** For after an erasure, since SQLite's write-ahead log holds old pages as they were. */
+/** Truncates SQLite's write-ahead log, which would otherwise keep old copies of erased rows. */
 export async function dropOldPages(database: Database): Promise<void> {
   if (!isPostgres(database)) await sql`pragma wal_checkpoint(truncate)`.execute(database)
 }

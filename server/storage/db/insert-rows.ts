@@ -3,7 +3,9 @@ import type { Database, Schema } from '../schema/index.ts'
 import { isPostgres } from './dialect.ts'
 import { pagesOf } from './pages.ts'
 
-/** For the way of a delta, where building a query through Kysely would cost more than running it. */
+/**
+ * Inserts with raw SQL. It is for the commit path, where building a query with Kysely would cost more than running it.
+ */
 export async function insertRows(
   database: Database,
   table: keyof Schema,

@@ -8,7 +8,7 @@ export type Migration = (transaction: Database) => Promise<void>
 
 export interface Upgrade {
   steps: Migration[]
-  /** Called before data in an older format is changed. If it rejects, nothing is. */
+  /** Called before data in an older format is migrated. If it rejects, the data is left unchanged. */
   prepare(database: Database): Promise<void>
 }
 
@@ -37,7 +37,8 @@ export async function migrate(database: Database, { steps, prepare }: Upgrade): 
     if (format === 0) return applySteps(transaction, steps, 0)
 
     await allowPauses(transaction)
-    // Older nodes may still be writing to PostgreSQL, so a copy needs a snapshot of its own. SQLite has one connection.
+    // Older nodes may still be writing to PostgreSQL, so there the safety copy needs a transaction of its own. SQLite
+    // has only one connection.
     await prepare(isPostgres(database) ? database : transaction)
     await applySteps(transaction, steps, format).catch((error: Error) => {
       throw new StartupError(

@@ -5,7 +5,7 @@ export function isDiskFull(error: unknown): boolean {
   return ['SQLITE_FULL', 'ENOSPC', 'EDQUOT', '53100'].includes(codeOf(error))
 }
 
-/** Whether another process, such as a command, held SQLite's write lock for longer than it is waited for. */
+/** Whether another process, such as a command, held SQLite's write lock for longer than the busy timeout. */
 export function isLocked(error: unknown): boolean {
   return codeOf(error).startsWith('SQLITE_BUSY')
 }
@@ -23,7 +23,7 @@ export class DatabaseUnreachable extends Error {
   }
 }
 
-/** Whether no connection could be had, or one was lost in the middle of a query. */
+/** Whether connecting failed, or the connection was lost during a query. */
 export function isUnreachable(error: unknown): boolean {
   if (error instanceof DatabaseUnreachable) return true
   const isLost =

@@ -1,7 +1,6 @@
 // Large things are read and written in parts, so that no one query holds up the waves for long.
 import { KiB } from '../../../protocol/limits.ts'
 
-/** Rows in one statement. */
 export const ROWS_PER_STATEMENT = 200
 
 export const CHUNK_BYTES = 512 * KiB
@@ -11,7 +10,7 @@ export function* pagesOf<Row>(rows: Row[]): Generator<Row[]> {
     yield rows.slice(start, start + ROWS_PER_STATEMENT)
 }
 
-/** Whole chunks, and a last one that is shorter, if need be empty. */
+/** Yields chunks of `CHUNK_BYTES`, and always ends with a shorter one, which may be empty. */
 export async function* inChunks(content: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
   let pieces: Uint8Array[] = []
   let size = 0

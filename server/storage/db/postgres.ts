@@ -7,7 +7,9 @@ import type { Upgrade } from './migrate.ts'
 import { migrate } from './migrate.ts'
 import { DatabaseUnreachable } from './not-saved.ts'
 
-/** What a node calls itself. Each keeps a connection open, by which a restore can tell that it is running. */
+/**
+ * The `application_name` of a node's connections. Each node keeps one open, so a restore can tell that it is running.
+ */
 export const NODE_NAME = 'wavehost'
 
 const CONNECT_TIMEOUT_MS = 5000
@@ -15,7 +17,7 @@ const CONNECT_TIMEOUT_MS = 5000
 /** A node that has frozen, or lost its network, holds a lock no longer than this. */
 const IDLE_TRANSACTION_MS = 15_000
 
-/** Versions, times and sizes all fit a number. */
+/** Parses 64-bit and numeric values as numbers, since all versions, times and sizes are safe integers. */
 const types: pg.CustomTypesConfig = {
   getTypeParser: (id, format) =>
     id === pg.types.builtins.INT8 || id === pg.types.builtins.NUMERIC
@@ -23,7 +25,7 @@ const types: pg.CustomTypesConfig = {
       : pg.types.getTypeParser(id, format),
 }
 
-/** A failure to connect is told apart from a failed query, so that callers can be told to try again. */
+/** Throws `DatabaseUnreachable` when connecting fails, so that callers can be told to try again. */
 class Pool extends pg.Pool {
   override connect(): Promise<pg.PoolClient> {
     return super.connect().catch((error: unknown) => {
@@ -57,7 +59,7 @@ function cannotOpen(url: URL, error: unknown): StartupError {
   )
 }
 
-/** For a command that takes the database in whatever format it has. */
+/** Connects without migrating, for a command that accepts a database in any format. */
 export async function withPostgres<Result>(
   url: URL,
   work: (database: Database) => Promise<Result>,
@@ -72,7 +74,7 @@ export async function withPostgres<Result>(
   }
 }
 
-/** Opens the database in this version's format. Nodes that start together migrate it in turn. */
+/** Opens the database and migrates it. If several nodes start together, a lock lets one migrate at a time. */
 export async function openPostgres(url: URL, upgrade: Upgrade): Promise<Database> {
   const database = connectPostgres(url, 10)
   try {

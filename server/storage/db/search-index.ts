@@ -5,8 +5,8 @@ import type { Database } from '../schema/index.ts'
 import { isPostgres } from './dialect.ts'
 
 /**
- * Terms come folded and split, so the index has only to part them at spaces. Without secure-delete, the words
- * of an erased message would stay in it until its pages happened to be merged.
+ * Terms are already normalised, so the tokenizer only has to split at spaces. Without secure-delete, the words of an
+ * erased message would stay in the index until its pages happened to be merged.
  */
 const FTS5 = [
   "create virtual table search using fts5(terms, content='texts', content_rowid='serial', tokenize='ascii', columnsize=0)",
@@ -23,7 +23,9 @@ const FTS5 = [
   end`,
 ]
 
-/** Without positions, of which PostgreSQL keeps too few for a long message. A phrase is checked in the terms themselves. */
+/**
+ * The vector has no positions, since PostgreSQL keeps too few for a long message. Phrases are matched against `terms`.
+ */
 const VECTOR = "array_to_tsvector(string_to_array(terms, ' '))"
 
 export async function createSearchIndex(database: Database): Promise<void> {
@@ -39,7 +41,7 @@ interface Matches {
   serial: RawBuilder<number>
 }
 
-/** A term holds no quote or backslash, so within quotes nothing that was typed can be syntax. */
+/** Terms contain no quotes or backslashes, so quoting them is enough to keep user input out of the query syntax. */
 export function matchesOf(database: Database, phrases: Phrase[]): Matches {
   if (isPostgres(database)) {
     const query = phrases.flatMap(({ terms, isPrefix }) =>

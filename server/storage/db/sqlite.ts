@@ -22,7 +22,7 @@ const CACHED_STATEMENTS = 256
 
 export class FolderInUse extends StartupError {}
 
-/** Creates what is missing, for its owner's eyes only, and finds out at once if it cannot be written. */
+/** Creates the folder and its files with owner-only permissions, and fails early if they are not writable. */
 export function prepareFolder(folder: string): void {
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 })
@@ -41,8 +41,8 @@ export function prepareFolder(folder: string): void {
 }
 
 /**
- * Holds the folder through SQLite's lock on an empty file. The system releases that lock when the
- * process ends, however it ends, so there is never a stale one to clear.
+ * Locks the folder by taking SQLite's lock on an empty file. The OS releases that lock however the process ends, so
+ * there is never a stale one to clear.
  */
 export function lockFolder(folder: string): Libsql.Database {
   const lock = new Libsql(join(folder, LOCK_FILE))
@@ -71,8 +71,8 @@ function withByteArrays(row: unknown): unknown {
 }
 
 /**
- * A statement that gives up on a lock stays under way, and libsql has no call to reset it. Until it ends, commits fail,
- * and single writes seem to succeed but are not committed. Running it again with writing forbidden ends it.
+ * A statement that fails with SQLITE_BUSY stays active, and libsql has no call to reset it. While it is active, commits
+ * fail, and single writes seem to succeed but are not committed. Running it again under `query_only` ends it.
  */
 function endingIfLocked<Result>(connection: Libsql.Database, execute: () => Result): Result {
   try {
@@ -83,14 +83,14 @@ function endingIfLocked<Result>(connection: Libsql.Database, execute: () => Resu
     try {
       execute()
     } catch {
-      // That is the refusal to write.
+      // This is the expected error from `query_only`.
     }
     connection.exec('pragma query_only = off')
     throw error
   }
 }
 
-/** Statements are kept, because each holds native memory that only a garbage collection would free. */
+/** Statements are cached, because each holds native memory that only a garbage collection would free. */
 function adapt(connection: Libsql.Database, close: () => void): SqliteDatabase {
   const statements = new Map<string, SqliteStatement>()
   const compile = (sql: string): SqliteStatement => {
@@ -119,8 +119,8 @@ function adapt(connection: Libsql.Database, close: () => void): SqliteDatabase {
 }
 
 /**
- * libsql keeps the file open until its statements are collected, and so skips the checkpoint of a closing. To truncate,
- * SQLite waits for any backup while it keeps writers out, so a command beside a server must be passive.
+ * libsql keeps the file open until its statements are garbage-collected, so SQLite's checkpoint on close never runs.
+ * `truncate` blocks writers while it waits for any backup, so a command that runs beside a server must use `passive`.
  */
 function checkpoint(connection: Libsql.Database, mode: 'truncate' | 'passive'): void {
   try {
@@ -130,7 +130,10 @@ function checkpoint(connection: Libsql.Database, mode: 'truncate' | 'passive'): 
   }
 }
 
-/** Takes the write lock first. A transaction that has read cannot wait for it, and fails if another process has written. */
+/**
+ * Takes the write lock at `begin`. A transaction that has already read cannot wait for that lock, and fails if another
+ * process has written.
+ */
 class WritingDriver extends SqliteDriver {
   override async beginTransaction(connection: DatabaseConnection): Promise<void> {
     await connection.executeQuery(CompiledQuery.raw('begin immediate'))
@@ -163,7 +166,9 @@ export function connectSqlite(
   return new Kysely<Schema>({ dialect })
 }
 
-/** Reads a folder's database in whatever format it has: beside its server, or `alone`, keeping any server out. */
+/**
+ * Opens a folder's database read-only, without migrating it. `alone` also locks the folder, so that no server can run.
+ */
 export async function withSqlite<Result>(
   folder: string,
   work: (database: Database) => Promise<Result>,
@@ -183,8 +188,8 @@ export async function withSqlite<Result>(
 }
 
 /**
- * Opens the database in a data folder, in this version's format. That is for one server alone, but a command may work
- * `alongside` it on what the server does not hold in memory.
+ * Opens and migrates the database in a data folder, and locks the folder for one server. `alongside` skips the lock,
+ * for a command that changes only what a running server does not hold in memory.
  */
 export async function openSqlite(
   folder: string,

@@ -32,7 +32,7 @@ export class PersonalData {
     }
   }
 
-  /** Carries out the `onDelete` rules, for someone who has been taken out of their waves. It can be done twice. */
+  /** Carries out the `onDelete` rules, for someone who has been taken out of their waves. It is idempotent. */
   async delete(id: string): Promise<void> {
     await this.deleteAttachments(id)
     for (const { table, column, onDelete } of PERSON_RULES)
@@ -41,7 +41,7 @@ export class PersonalData {
     await dropOldPages(this.database)
   }
 
-  /** The guests that a person has been. */
+  /** The guests that have been merged into this person. */
   async mergedGuestsOf(id: string): Promise<string[]> {
     const rows = await this.database
       .selectFrom('standings')

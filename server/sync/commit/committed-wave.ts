@@ -14,14 +14,16 @@ import { noSuchPost } from '../gate/commands.ts'
 import { resolve } from '../gate/resolve.ts'
 import { noSuchWave } from '../gate/roster.ts'
 
-/** A snapshot is due when the log has outgrown the last one, so the work of taking them stays linear. */
+/**
+ * A snapshot is due when the log since the last one is larger than both it and this, so the total cost stays linear.
+ */
 const MIN_BYTES_BETWEEN_SNAPSHOTS = 256 * KiB
 
 const NO_LIMITS = Object.fromEntries(
   Object.keys(LIMITS).map((limit) => [limit, Number.POSITIVE_INFINITY]),
 ) as Limits
 
-/** A wave's log, and the document and claims that follow from it. It holds only what is on disk. */
+/** A wave's document and claims, as built from its log. It holds only what is on disk. */
 export class CommittedWave {
   document = new WaveDocument()
   readonly claims = new Claims()
@@ -35,7 +37,7 @@ export class CommittedWave {
     private readonly waveId: string,
   ) {}
 
-  /** Throws unless the whole wave could be read: half a wave must never pass for all of it. */
+  /** Throws unless the whole wave could be read, so that a partly loaded wave is never served. */
   static async load(log: Log, waveId: string): Promise<CommittedWave> {
     const committed = new CommittedWave(log, waveId)
     const snapshot = await log.snapshotOf(waveId)
@@ -84,8 +86,8 @@ export class CommittedWave {
   }
 
   /**
-   * What other nodes have committed up to a head, as batches to apply one by one. They have been judged, and go
-   * through a batch again only so that sizes are counted as they were there.
+   * Yields what other nodes have committed up to `head`, as batches to apply in order. The updates have already passed
+   * the gate, and go through a batch again only so that sizes are counted as they were on that node.
    */
   async *missed(log: Log, head: Head): AsyncGenerator<Batch> {
     const claimed = this.begin(NO_LIMITS)
@@ -101,7 +103,7 @@ export class CommittedWave {
     }
   }
 
-  /** Takes in a batch that has been written, and returns it as one update. */
+  /** Applies a batch that is on disk, and returns it as one update. */
   apply(batch: Batch): Uint8Array | undefined {
     for (const claim of batch.claims.own) this.claims.add(claim)
     for (const { bytes } of batch.accepted) this.advance(bytes)
@@ -128,7 +130,7 @@ export class CommittedWave {
     await this.snapshot()
   }
 
-  /** Rids the document of all that is left of a post that is gone, such as the names of its keys. */
+  /** Rebuilds the document without what remains of an erased post, such as the names of its keys. */
   forget(postId: string): void {
     const { writes, deletions } = decodeUpdate(this.document.encode())
     const kept = writes.map((write) => {
@@ -182,7 +184,9 @@ export class CommittedWave {
     }
   }
 
-  /** The log's pages from here to a head, with each sweep in its place. A step must be taken before the next is asked for. */
+  /**
+   * Yields the log's pages up to `head`, with each sweep at its version. Apply each step before asking for the next.
+   */
   private async *stepsTo(head: Head, log: Log): AsyncGenerator<{ entries: StoredUpdate[]; sweep?: Id[] }> {
     for await (const { version, seen } of log.sweepsOf(this.waveId, this.sweepCount, head.sweepCount)) {
       for await (const entries of log.read(this.waveId, this.version, version)) yield { entries }

@@ -13,7 +13,9 @@ interface Waiting {
   reject(error: unknown): void
 }
 
-/** The ordering of a log with one writer. It puts all waves' appends in one transaction, so that they share an fsync. */
+/**
+ * The `Ordering` for a log with one writer. It puts all waves' appends in one transaction, so that they share an fsync.
+ */
 export class GroupCommit implements Ordering {
   private waiting: Waiting[] = []
   private running = false

@@ -7,7 +7,7 @@ import type { CommittedWave } from './committed-wave.ts'
 /** The part of a room that a log with several writers needs. */
 export interface LogFollower {
   readonly waveId: string
-  /** Applies what other nodes have committed: up to a head, or all of it. */
+  /** Applies what other nodes have committed, up to `head` if it is given. */
   follow(store: Store, head?: Head): Promise<void>
 }
 
@@ -25,8 +25,8 @@ export interface Ordering {
   /** Resolves when it is time to gather a wave's submissions for the next commit. */
   ready(): Promise<void>
   /**
-   * Calls `judge` when the room has applied the whole log, and resolves once the result is on disk. With `alone`, the
-   * commit may be slow or be refused, and so should not share a transaction with other waves.
+   * Calls `judge` when the room has applied the whole log, and resolves once the result is on disk. Set `alone` if the
+   * commit may be slow or be refused, so that it does not share a transaction with other waves.
    */
   commit(room: LogFollower, judge: Judge, alone: boolean): Promise<void>
   /** Whether a wave may stay in memory after a commit has failed in this way. */

@@ -17,7 +17,7 @@ import type { Plan, Submission } from './submission.ts'
 
 /** The outcome of one tick, for metrics. */
 export interface Tick {
-  /** From the start of the tick until everyone had been told. */
+  /** From the start of the tick until its result has been sent to the sockets. */
   milliseconds: number
   versions: number
   refused: number
@@ -38,14 +38,14 @@ export interface SequencedRoom extends LogFollower {
   readonly size: number
   /** Loads the roster that a transaction has just stored. */
   rosterWritten(): Promise<void>
-  /** Applies a batch that is on disk, and tells everyone. */
+  /** Applies a batch that is on disk, and sends it to the sockets. */
   publish(batch: Batch): void
   reportTick(tick: Tick): void
   /** Drops the wave from memory, which may no longer agree with the disk. */
   abandon(cause: unknown): void
 }
 
-/** A submission is refused, or depends on the commit, or is `undefined`: it succeeds whatever the commit does. */
+/** The gate's decision on one submission. `undefined` means that it succeeds even if the commit fails. */
 type Verdict = Refusal | 'awaitsCommit' | undefined
 
 interface Outcome {
@@ -55,7 +55,10 @@ interface Outcome {
   notSaved?: NotSaved
 }
 
-/** The one way into a wave. Each tick judges what has queued up, commits it, and only then lets anyone see it. */
+/**
+ * Serialises all writes to a wave. Each tick judges the queued submissions, commits them, and only then broadcasts
+ * them.
+ */
 export class Sequencer {
   private queue: Submission[] = []
   private running: Promise<void> | undefined
@@ -184,12 +187,12 @@ export class Sequencer {
       if (error instanceof Refusal) return { verdicts: [error] }
       return { ...outcome, notSaved: await this.notSavedOrThrow(error) }
     }
-    // Before the next tick, which must judge by the new roster.
+    // The next tick must judge by the new roster, so it is loaded first.
     if (hasRosterChanged) await this.room.rosterWritten()
     return outcome
   }
 
-  /** Throws the failure again if the wave cannot stay in memory after it. */
+  /** Rethrows the failure if the wave cannot stay in memory after it. */
   private async notSavedOrThrow(failure: unknown): Promise<NotSaved> {
     if (!(await this.context.ordering.survives(failure, this.committed))) throw failure
     return new NotSaved(failure)
@@ -232,7 +235,7 @@ function* verdictsOn(submissions: Submission[], gate: Gate): Work<Verdict[]> {
   return verdicts
 }
 
-/** `undefined` if any of them waits for all. */
+/** The furthest head that any of the submissions waits for, or `undefined` if one waits for the whole log. */
 function furthestHead(submissions: Submission[]): Head | undefined {
   const furthest = { version: 0, claimCount: 0, sweepCount: 0, revision: 0 }
   for (const { follows = furthest } of submissions) {

@@ -11,7 +11,7 @@ export interface Submission {
   /** The proposal's size in bytes. */
   size?: number
   plan?: Plan
-  /** Writes that everyone has seen. The values that they overwrote are swept out. */
+  /** Asks for a sweep. These are writes that every client has seen, and the values that they overwrote are removed. */
   sweep?: Id[]
   /** Waits for what other nodes have committed: up to this head, or all of it. */
   follows?: Head | 'all'

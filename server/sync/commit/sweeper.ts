@@ -6,16 +6,22 @@ import type { Sequencer } from './sequencer.ts'
 /** An overwritten value takes about 10 bytes to download, so these come to 40 KB. */
 const MIN_OVERWRITTEN_TO_SWEEP = 4000
 
-/** Counting them takes a walk through all the gadgets, so the document must have grown by so much, and by an eighth. */
+/**
+ * Counting tombstones walks every gadget's keys, so it waits until the number of writes has grown by this much, and by
+ * an eighth.
+ */
 const MIN_GROWTH_BETWEEN_COUNTS = 1000
 
 /** A socket that takes longer than this to answer is not waited for. */
 const MAX_ROUND_TRIP_MS = 30_000
 
-/** A browser answers a ping before its page has read what came first, and other nodes' sockets are not asked at all. */
+/**
+ * An extra wait before a sweep. A browser answers a ping before its page has read the earlier frames, and the sockets
+ * of other nodes are not pinged at all.
+ */
 const GRACE_MS = { alone: 250, inCluster: 5000 }
 
-/** The room, as far as sweeping needs to know it. */
+/** The part of a room that the sweeper needs. */
 interface Sweepable {
   readonly committed: CommittedWave
   readonly sequencer: Sequencer
@@ -23,8 +29,9 @@ interface Sweepable {
 }
 
 /**
- * Decides when overwritten values are swept out of a wave. It notes each key's winner, and waits until every socket has
- * seen those and sent all that it wrote before. So no one who is connected writes over what a sweep takes away.
+ * Decides when overwritten values are swept out of a wave. It records each key's winning write, and waits until every
+ * socket has received those and sent its own earlier writes. So no connected client can build on a write that the sweep
+ * removes.
  */
 export class Sweeper {
   private state: 'watching' | 'sweeping' | 'stopped' = 'watching'
@@ -41,7 +48,7 @@ export class Sweeper {
     const { writeCount } = document
     if (this.state !== 'watching' || writeCount < this.nextCountAt) return
     const { overwritten, winners } = document.sweepCandidates()
-    // Until they outnumber the rest, a sweep would not pay for its own work.
+    // A sweep is worth its cost only once overwritten values outnumber the other writes.
     if (overwritten >= Math.max(MIN_OVERWRITTEN_TO_SWEEP, writeCount - overwritten)) void this.sweep(winners)
     else this.nextCountAt = writeCount + Math.max(MIN_GROWTH_BETWEEN_COUNTS, writeCount / 8)
   }

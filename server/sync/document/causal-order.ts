@@ -1,7 +1,7 @@
 import { Refusal } from '../../../protocol/refusal.ts'
 import { byClient, type Id, type Write } from './update.ts'
 
-/** An update builds on something that the server does not have. Yjs would park it; the gate refuses it. */
+/** An update depends on a write that the server does not have. Yjs would keep it pending, but the gate refuses it. */
 export class MissingDependency extends Refusal {
   constructor() {
     super(
@@ -24,8 +24,8 @@ interface Queue {
 }
 
 /**
- * Orders writes so that each comes after those it depends on and after its client's earlier ones.
- * `nextClock` says how much of each client is there already. Gaps and cycles are refused.
+ * Orders writes so that each comes after its dependencies and after its client's earlier writes. `nextClock` gives the
+ * first clock of each client that the document lacks. Gaps and cycles are refused.
  */
 export function inCausalOrder(writes: Write[], nextClock: (client: number) => number): Write[] {
   const queues = new Map<number, Queue>()
@@ -34,7 +34,7 @@ export function inCausalOrder(writes: Write[], nextClock: (client: number) => nu
   const reached = (client: number): number => clocks.get(client) ?? nextClock(client)
   const ordered: Write[] = []
 
-  // A stack and not recursion, since a chain of dependencies is as long as its sender likes.
+  // This uses a stack instead of recursion, since the sender controls how long a chain of dependencies is.
   const stack = [...queues.values()].map((queue) => ({ queue, upTo: Number.POSITIVE_INFINITY }))
   for (let top = stack.at(-1); top; top = stack.at(-1)) {
     const { queue, upTo } = top

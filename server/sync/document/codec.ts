@@ -19,7 +19,7 @@ const TAG = { string: 119, true: 120, false: 121, float64: 123, float32: 124, in
 const PARENT = { node: 0, root: 1 }
 const MAX_CLOCK = 2 ** 32
 
-/** A deletion takes two bytes to send and forty to hold, so these are counted while they are read. */
+/** A deletion takes two bytes on the wire and forty in memory, so deletions are limited while they are decoded. */
 const DELETIONS_PER_WRITE = 8
 
 type Neighbours = Pick<Write, 'origin' | 'rightOrigin' | 'parent' | 'key'>
@@ -40,7 +40,10 @@ export function* readUpdate(bytes: Uint8Array, maxWrites = Number.POSITIVE_INFIN
   }
 }
 
-/** How many writes an update says that it has from its first client, who is mostly its only one. */
+/**
+ * Estimates an update's writes without decoding it. It reads the count for the first client, which is usually the only
+ * one.
+ */
 export function guessWrites(bytes: Uint8Array): number {
   try {
     const decoder = decoding.createDecoder(bytes)
@@ -195,7 +198,7 @@ function readScalar(decoder: decoding.Decoder): Scalar {
   return number
 }
 
-/** Spans must ascend without overlap, as Yjs writes them, so that no item is looked at twice. */
+/** Spans must ascend without overlap, as Yjs writes them, so that no item is visited twice. */
 function* readDeletions(decoder: decoding.Decoder): Generator<Span> {
   const seen = new Set<number>()
   for (let clients = readNumber(decoder); clients > 0; clients--) {

@@ -1,4 +1,4 @@
-// Yjs's items, in the gate's terms.
+// Reads Yjs's internal items, and converts them to the types in update.ts.
 import * as Y from 'yjs'
 import { BODY, PART_WEIGHT, TEXT } from '../../../protocol/rich-text/vocabulary.ts'
 import { endOf, type KnownWrite, type Place, type Span } from './update.ts'
@@ -13,7 +13,7 @@ export function knownWriteOf(struct: Y.Item | Y.GC): KnownWrite {
   return { clock, origin: struct.origin ?? undefined, place: placeOf(struct), node, value }
 }
 
-/** The items that share a clock with a span. */
+/** The items that overlap a span. */
 export function* itemsIn({ store }: Y.Doc, span: Span): Generator<Y.Item> {
   if (span.clock >= Y.getState(store, span.client)) return
   const structs = store.clients.get(span.client) ?? []
@@ -53,7 +53,7 @@ export function weightOf(container: Pick<Container, '_start' | '_map'> | undefin
   return weight
 }
 
-/** Counts the items from a point up to `end`, or without one to the last. */
+/** Counts the items between a starting point and `end`, or to the end of the list if there is no `end`. */
 export function writesBetween(
   from: { after: Y.Item } | { startOf: Y.Item; attribute: string | undefined },
   end: Y.Item | undefined,

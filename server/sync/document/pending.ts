@@ -1,11 +1,11 @@
 import { endOf, type Id, type KnownWrite, overlapping, type Place, type Span, type Write } from './update.ts'
 
-/** A write with its place. One that has none is collected. */
+/** A write with its place in the document. A write without a place is garbage-collected. */
 export type PlacedWrite = Write & { place?: Place }
 
 export type PlacedDeletion = Span & { place: Place; isFormat: boolean }
 
-/** Writes that have been traced but are not in the document yet, each client's in the order of their clocks. */
+/** Writes that have been resolved but are not in the document yet, kept in clock order for each client. */
 export class PendingWrites {
   private readonly runs = new Map<number, PlacedWrite[]>()
 
@@ -31,7 +31,7 @@ export class PendingWrites {
     return undefined
   }
 
-  /** The parts of a span that hold something to delete. */
+  /** The parts of a span that have not been deleted. */
   *liveIn(span: Span): Generator<PlacedDeletion> {
     for (const write of overlapping(this.runs.get(span.client) ?? [], span)) {
       const { client, place, content } = write

@@ -1,4 +1,4 @@
-// Cuts what a client lacks into updates that each apply on their own.
+// Splits a download into updates that can each be applied as they arrive.
 
 import * as Y from 'yjs'
 import { KiB } from '../../../protocol/limits.ts'

@@ -10,7 +10,7 @@ import {
 } from '../../../protocol/rich-text/vocabulary.ts'
 import type { Content, Place, Within, Write } from './update.ts'
 
-/** A link's address may be spelt with escapes. Nothing longer can be a mark, so it is not even parsed. */
+/** The longest JSON that a valid mark can have, allowing for escapes in a link's URL. Anything longer is not parsed. */
 const MAX_FORMAT_LENGTH = 16_000
 
 export function wrongShape(): Refusal {
@@ -20,7 +20,7 @@ export function wrongShape(): Refusal {
   )
 }
 
-/** Refuses content that does not belong where it would go, whoever wrote it. */
+/** Refuses content of a kind that is not allowed at its place, whoever wrote it. */
 export function checkShape({ content, rightOrigin }: Write, { root, within }: Place): void {
   const isKeyed = !within || within.attribute !== undefined
   if (isKeyed && rightOrigin) throw wrongShape()

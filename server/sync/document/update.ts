@@ -8,31 +8,31 @@ export interface Id {
   clock: number
 }
 
-/** The clocks of one client from `clock` on. */
+/** A range of one client's clocks. */
 export interface Span extends Id {
   length: number
 }
 
-/** Text takes a clock for each code unit, and the last two kinds any number. The others take one. */
+/** Text uses one clock for each UTF-16 code unit, `deleted` and `collected` any number, and the other kinds one. */
 export type Content =
   | { kind: 'value'; value: Scalar }
   | { kind: 'text'; text: string }
   /** One end of a mark in text. */
   | { kind: 'format'; name: string; json: string }
-  /** An element by its name, or `BODY`, or `TEXT`. */
+  /** `node` is an element's name, `BODY` or `TEXT`. */
   | { kind: 'node'; node: string }
-  /** It was deleted before it was sent, and still holds its place. */
+  /** Content that was deleted before it was sent. It keeps its position. */
   | { kind: 'deleted' }
-  /** It lay inside something deleted, and has no place. All it does is use up its clocks. */
+  /** Yjs's GC struct, for content whose parent was deleted. It has no position, and only uses up its clocks. */
   | { kind: 'collected' }
 
 export interface Write extends Span {
   content: Content
-  /** What stood to its left when it was made, which for a key is the write that it replaces. */
+  /** Its left neighbour when it was made. For a key, that is the write that it replaces. */
   origin?: Id
-  /** What stood to its right. */
+  /** Its right neighbour when it was made. */
   rightOrigin?: Id
-  /** Only a write with no neighbour names where it is: a root, or a node. */
+  /** A root's name or a node's id. It is set only if the write has neither neighbour. */
   parent?: string | Id
   key?: string
 }
@@ -43,11 +43,11 @@ export interface Update {
   deletions: Span[]
 }
 
-/** A key of a root map, which is what permission is given for. */
+/** Where a write goes. Permissions are checked by root map and key. */
 export interface Place {
   root: string
   key: string
-  /** Where it is inside the message under that key. */
+  /** Set for a write inside the message that is stored under the key. */
   within?: Within
 }
 
@@ -55,12 +55,12 @@ export interface Within {
   parent: Id
   /** What kind of node the parent is. */
   node: string
-  /** Without this, it is among the parent's children. */
+  /** Set for a write to one of the parent's attributes, and unset for a write to its children. */
   attribute?: string
   depth: number
 }
 
-/** What is known of the write that an id lies in. */
+/** What the server knows of the write that contains an id. */
 export interface KnownWrite {
   /** Its first clock. */
   clock: number
@@ -68,7 +68,7 @@ export interface KnownWrite {
   place?: Place
   /** What kind of node it made, if any. */
   node?: string
-  /** The value that it wrote last, until that is overwritten. */
+  /** Its last value, unless that has been overwritten. */
   value?: unknown
 }
 
@@ -99,7 +99,7 @@ export function byClient<T extends Id>(items: Iterable<T>): Map<number, T[]> {
   return groups
 }
 
-/** Those of one client's spans, in the order of their clocks, that share a clock with another span. */
+/** Yields the spans in `run` that overlap `span`. `run` must hold one client's spans in clock order. */
 export function* overlapping<T extends Span>(run: T[], span: Span): Generator<T> {
   let low = 0
   let high = run.length

@@ -13,15 +13,18 @@ import type { Cut } from './sweep/grafts.ts'
 import { SweptWrites } from './sweep/swept.ts'
 import { endOf, type Id, type KnownWrite, type Place, type Span, type Write } from './update.ts'
 
-/** What the wave document limit counts besides live content, since these stay in memory until a sweep, or for good. */
+/**
+ * The bytes that each write and each client id count towards the wave document limit, on top of live content. They stay
+ * in memory until a sweep, or for ever.
+ */
 export const OVERHEAD = { write: 16, client: 256 }
 
-/** The first write to a key carries the root's name and the key, and keeps them when it is overwritten. */
+/** The first write to a key, its anchor, holds the root's name and the key even after it has been overwritten. */
 export function sizeOfAnchor({ root, key }: Place): number {
   return byteLength(root) + byteLength(key)
 }
 
-/** Accepted updates, with what the gate learned of them that is needed to keep sizes up to date. */
+/** Accepted updates, with the details from the gate that are needed to keep sizes up to date. */
 export interface Changes {
   updates: Uint8Array[]
   /** Each key that they touch, once. */
@@ -29,10 +32,12 @@ export interface Changes {
   anchorBytes: number
 }
 
-/** A wave's committed state. This, `items.ts` and `sweep/cut.ts` are all on the server that know how Yjs lays it out. */
+/**
+ * A wave's committed state. On the server, only this, `items.ts` and `sweep/cut.ts` depend on Yjs's internal structure.
+ */
 export class WaveDocument {
   readonly posts = new Map<string, Post>()
-  /** No post's order comes after this. */
+  /** An upper bound on the `order` of all posts. */
   lastOrder: string | null = null
   readonly swept = new SweptWrites()
   private readonly doc = withoutFormatCleanup(new Y.Doc())
@@ -84,7 +89,7 @@ export class WaveDocument {
     return merged
   }
 
-  /** Takes out the overwritten values that someone who has seen these writes has no use for. */
+  /** Removes the overwritten values that a client no longer needs once it has seen these writes. */
   sweep(seen: Id[]): void {
     const { spans, firsts } = cutBehind(this.doc, seen)
     this.swept.add(spans)
@@ -130,7 +135,7 @@ export class WaveDocument {
     return liveEntries(this.doc.getMap(root))
   }
 
-  /** The live entries under some keys, without copying the rest. */
+  /** The live entries whose keys pass a filter. The rest of the state is not copied. */
   *partOfState(root: string, isWanted: (key: string) => boolean): Generator<[string, string]> {
     for (const key of this.chains(root).keys()) {
       const value = isWanted(key) && this.doc.getMap(root).get(key)
@@ -168,7 +173,7 @@ export class WaveDocument {
     return count
   }
 
-  /** The same for a write inside a message: how many have come between its neighbours. */
+  /** Like `writesSince`, for a write inside a message: how many items now lie between its neighbours. */
   writesBetween({ origin, rightOrigin }: Write, parent: Id, attribute: string | undefined): number {
     const itemAt = (id: Id | undefined): Y.Item | undefined =>
       id && id.clock < this.nextClock(id.client) ? (this.structAt(id) as Y.Item) : undefined
@@ -225,7 +230,7 @@ export class WaveDocument {
     return Y.getItem(this.doc.store, Y.createID(client, clock))
   }
 
-  /** Each key's writes are a linked list, and this is where Yjs keeps their right-hand ends. */
+  /** Yjs keeps each key's writes in a linked list. This maps each key to the last item of its list. */
   private chains(root: string): Map<string, Y.Item> {
     return this.doc.getMap(root)._map
   }

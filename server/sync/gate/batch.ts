@@ -10,18 +10,20 @@ import type { Changes, WaveDocument } from '../document/wave-document.ts'
 import { Claims } from './claims.ts'
 import { ProjectedState } from './projected-state.ts'
 
-/** Each part is a row of the log. */
+/** An update is split by post into parts, and each part becomes a row of the log. */
 const MAX_PARTS = 10_000
 
-/** An update with nothing in it that the server had before, and every part traced to its key. */
+/** The part of an update that is new to the server, with the place of each write and deletion. */
 export interface Resolved {
   writes: PlacedWrite[]
   deletions: PlacedDeletion[]
-  /** Knows the update's own writes too. */
+  /** Looks a write up in the document, the batch or this update. */
   find(id: Id): KnownWrite
 }
 
-/** What the log says of an update. Its time is that of the commit, and its subjects are found in it, unless they are given. */
+/**
+ * What the log records about an update. `time` defaults to the commit's, and `subject` to the posts that it touches.
+ */
 export interface EntryDetails {
   author: string
   action: Action
@@ -38,18 +40,18 @@ interface Part {
 }
 
 /**
- * The updates accepted for one commit, as a view of the document that includes them. The document
- * itself is not touched until they are on disk, so a failed commit only has to forget its batch.
+ * The updates accepted for one commit, with a view of the document that includes them. The document itself is not
+ * changed until they are on disk, so after a failed commit the batch is simply discarded.
  */
 export class Batch {
   readonly accepted: Accepted[] = []
   readonly claims: Claims
   readonly pending = new PendingWrites()
-  /** No post's order comes after this. */
+  /** An upper bound on the `order` of all posts. */
   lastOrder: string | null
-  /** Writes that everyone has seen, behind which the document is swept after the updates. */
+  /** Writes that every client has seen. What they overwrote is swept after the updates have been applied. */
   sweep: Id[] | undefined
-  /** How many writes it has taken from each author. */
+  /** The number of accepted writes by author, for the rate limit. */
   readonly writeCounts = new Map<string, number>()
   private readonly projected: ProjectedState
   private readonly changedPosts = new Map<string, Post>()
@@ -93,7 +95,7 @@ export class Batch {
     return this.projected.latestAt(place)
   }
 
-  /** Takes an update that its author may make, unless it would take the wave past a limit. */
+  /** Adds an update whose permissions have been checked, or refuses it if it would take the wave past a limit. */
   *add({ author, action, time, subject }: EntryDetails, resolved: Resolved, claims: Claim[]): Work {
     const parts = subject === undefined ? bySubject(resolved) : [{ ...resolved, subject }]
     const outcomes = yield* this.projected.add(
@@ -130,8 +132,8 @@ export class Batch {
 }
 
 /**
- * Cuts an update so that each part concerns one post, which lets a post's past be read, or erased, without
- * touching another's. Writes keep their order, and a post's deletions follow its last write.
+ * Splits an update so that each part concerns one post. A post's history can then be read or erased without touching
+ * another's. Writes keep their order, and a post's deletions go with its last write.
  */
 function bySubject({ writes, deletions }: Resolved): Part[] {
   const parts: Part[] = []

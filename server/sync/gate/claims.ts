@@ -1,7 +1,7 @@
 import { type ClientIds, groupClientIds } from '../../../protocol/authors.ts'
 import type { Claim } from '../../storage/tables/log/log.ts'
 
-/** Whose each Yjs client id is. A batch keeps its new claims in a layer over the committed ones. */
+/** Which participant owns each Yjs client id. A batch keeps its new claims in a layer over the committed ones. */
 export class Claims {
   private readonly byClient = new Map<number, Claim>()
   private readonly httpClients = new Map<string, number>()
@@ -13,7 +13,7 @@ export class Claims {
     return [...this.byClient.values()]
   }
 
-  /** The same, as pages are told them. */
+  /** This layer's claims, in the form that notices carry. */
   get clientIds(): ClientIds {
     return groupClientIds(this.own.map(({ client, participantId }) => [client, participantId]))
   }

@@ -1,4 +1,5 @@
-// Changes to a wave's flow. Clients cannot write them; they ask, and the server writes in their name.
+// Changes to a wave's posts. Clients cannot write these directly: they send a command, and the server writes the update
+// in their name.
 import { generateKeyBetween } from 'fractional-indexing'
 import { type Action, byOrder, MAX_REPLY_DEPTH, objectionToEdit, type Post } from '../../../protocol/posts.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
@@ -10,7 +11,9 @@ import type { Id } from '../document/update.ts'
 import type { Batch } from './batch.ts'
 import type { UpdateBuilder } from './update-builder.ts'
 
-/** Its author can still be writing a message this long after it appeared, as with live typing. */
+/**
+ * For this long after posting, an author's changes count as writing the message, as in live typing, and not as edits.
+ */
 const WRITING_MS = 5 * 60_000
 
 export type Command = { id: string } & (
@@ -18,7 +21,7 @@ export type Command = { id: string } & (
   /** Gives a message a new body. Only a restore brings back a post that was removed. */
   | { type: 'change' | 'restore'; body?: Body }
   | { type: 'move'; before: string | null }
-  /** `repackage` only makes a version, to say who moved a gadget to another package. */
+  /** `repackage` changes no post. It only adds a version, to record who moved a gadget to another package. */
   | { type: 'remove' | 'erase' | 'repackage' }
 ) & { type: Action }
 
@@ -26,7 +29,9 @@ export function noSuchPost(): Refusal {
   return new Refusal('missing', 'That message or gadget is not in this wave.')
 }
 
-/** The post with this writer among its editors, unless there is no call to name them. */
+/**
+ * Returns the post with the writer added to its editors, or the same post if they are listed or are still writing it.
+ */
 export function editedBy(post: Post, writer: Writer): Post {
   const isStillWriting = writer.id === post.author && Date.now() - post.time < WRITING_MS
   return isStillWriting || post.editors.includes(writer.id)
@@ -34,14 +39,14 @@ export function editedBy(post: Post, writer: Writer): Post {
     : { ...post, editors: [...post.editors, writer.id] }
 }
 
-/** Refuses a command, or has the builder write what it comes to. A post with a body is a message. */
+/** Checks a command and writes its effect to the builder, or throws a refusal. An `add` with a body makes a message. */
 export function applyCommand(command: Command, writer: Writer, batch: Batch, builder: UpdateBuilder): void {
   const { id } = command
   const post = batch.postOf(id)
   if (command.type === 'add') {
     const kind = command.body ? 'message' : 'gadget'
     checkRole(writer.role, command.body ? 'contributor' : 'editor')
-    // A page that got no answer sends its message again.
+    // A page that got no answer sends its message again, so a repeated `add` succeeds and does nothing.
     if (post?.author === writer.id && post.kind === kind) return
     if (post) throw new Refusal('conflict', 'That id is taken.')
     checkParent(command.parent, batch)
@@ -89,7 +94,7 @@ function checkRight({ type }: Command, writer: Writer, post: Post): void {
   if (!isEdit) checkRole(writer.role, 'editor')
 }
 
-/** A reply to a post that has just been removed is kept: its writer could not know. */
+/** The parent may be a removed post, since whoever replies may not have heard of the removal yet. */
 export function checkParent(parent: string | null, batch: Batch): void {
   let id = parent
   for (let depth = 1; id !== null; depth++) {
@@ -116,7 +121,7 @@ function orderBefore(before: string | null, id: string, { parent }: Post, batch:
   return generateKeyBetween(siblings.findLast(([, { order }]) => order < next)?.[1].order ?? null, next)
 }
 
-/** Frees what a post holds. The log keeps it. */
+/** Deletes a post's content from the document. The log keeps it. */
 function empty(id: string, { kind }: Post, batch: Batch, builder: UpdateBuilder): void {
   if (kind === 'message') return void builder.setBody(id, null)
   const root = rootOf(id)

@@ -29,17 +29,19 @@ export const MAX_WRITES_PER_UPDATE = 250_000
 export type Proposal =
   /** A Yjs update: one delta or edit, or the backlog of a client that has been away, which may hold many. */
   | { type: 'update' | 'backlog'; bytes: Uint8Array }
-  /** A delta that came over HTTP. One that restores or copies a state may be as large as a state. */
+  /**
+   * A delta that came over HTTP. `whole` lifts the delta limit to restore or copy a state, and names the action to log.
+   */
   | { type: 'delta'; instanceId: string; delta: Delta; whole?: Action }
-  /** A delta that the server makes for reasons of its own, in which write rules have no say. */
+  /** A delta that the server itself makes. Write rules do not apply to it. */
   | { type: 'amendment'; instanceId: string; delta: Delta }
-  /** A client id that has announced its presence, and must be nobody else's from then on. */
+  /** Reserves a client id for the author, when they first announce presence under it. */
   | { type: 'claim'; client: number }
   | Command
 
 /**
- * Judges proposals before anything is applied, and adds each to the batch whole or not at all.
- * After any update from P that it accepts, all that P may not write is unchanged.
+ * Checks proposals before anything is applied, and adds each to the batch whole or not at all. An update that it
+ * accepts never changes anything that its author may not write.
  */
 export class Gate {
   constructor(
@@ -48,12 +50,14 @@ export class Gate {
     private readonly limits: Limits,
   ) {}
 
-  /** Throws a refusal, or says whether the proposal needs the batch's commit: it may be on disk already. */
+  /**
+   * Throws a refusal, or returns whether the proposal must wait for the commit. A resent one may be on disk already.
+   */
   admit(author: string, proposal: Proposal): boolean {
     return atOnce(this.admitting(author, proposal))
   }
 
-  /** The same, as work that can be put down. Nothing else may change the batch or its document meanwhile. */
+  /** `admit` as interruptible work. Nothing else may change the batch or its document until it has finished. */
   *admitting(author: string, proposal: Proposal): Work<boolean> {
     switch (proposal.type) {
       case 'update':
@@ -114,8 +118,8 @@ export class Gate {
   }
 
   /**
-   * A stock Yjs document deletes spare formatting marks from any text that it receives, unasked. Where its
-   * owner may not, those deletions are left out, since refusing them would shut out an honest reader.
+   * A stock Yjs document automatically deletes redundant formatting marks from text that it receives. If the writer may
+   * not edit that message, those deletions are dropped, since refusing them would disconnect an innocent reader.
    */
   private withoutForbiddenCleanup(writer: Writer, resolved: Resolved): Resolved {
     const isForbiddenCleanup = ({ isFormat, place }: PlacedDeletion): boolean =>
@@ -149,7 +153,9 @@ export class Gate {
     return instance.writeRules
   }
 
-  /** Names the writer on each message that they edit for the first time, in the same commit as the edit. */
+  /**
+   * Adds the writer to the editors of each message that they edit for the first time, in the same commit as the edit.
+   */
   private recordEditors(writer: Writer, { writes, deletions }: Resolved): UpdateBuilder | undefined {
     const edited = new Set<string>()
     for (const { place } of [...writes, ...deletions]) if (place?.within) edited.add(place.key)
@@ -177,7 +183,9 @@ export class Gate {
     return yield* this.write(author, action, builder, type === 'delta')
   }
 
-  /** What the builder writes has been allowed, and still has its shape and size checked like any update. */
+  /**
+   * Adds an update that the server has built. The caller has checked permissions, and this checks its shape and size.
+   */
   private *write(
     author: string,
     action: Action,
@@ -196,7 +204,7 @@ export class Gate {
     return this.batch.claims.holderOf(client) === undefined ? [{ client, participantId, http: true }] : []
   }
 
-  /** The claims that the author makes by using these client ids, none of which may be another's. */
+  /** Returns the new claims that using these client ids makes. Refuses an id that is someone else's or the server's. */
   private claimsFor(author: string, clients: Iterable<number>): Claim[] {
     const { claims } = this.batch
     return [...clients].flatMap((client) => {

@@ -3,7 +3,7 @@ import type { PlacedDeletion } from '../document/pending.ts'
 import { endOf, type Id, type KnownWrite, type Place, sameId, type Write } from '../document/update.ts'
 import type { WaveDocument } from '../document/wave-document.ts'
 
-/** What one key of a root map will hold. */
+/** What one key of a root map will hold once the batch is applied. */
 export class ProjectedKey {
   private writes = 0
   private readonly firstSize: number
@@ -21,7 +21,7 @@ export class ProjectedKey {
     return new ProjectedKey(place, document.latestAt(place), document.sizeAt(place))
   }
 
-  /** Since it was made, or copied. */
+  /** The change in size since this object was created or copied. */
   get growth(): number {
     return this.size - this.firstSize
   }
@@ -39,7 +39,7 @@ export class ProjectedKey {
     return this.writes + (isCommitted ? document.writesSince(this.place, origin) : 0)
   }
 
-  /** Returns the key's new value, or `undefined` if the write loses to one that it did not know of. */
+  /** Returns the key's new value, or `undefined` if the write loses to a concurrent one. */
   write(write: Write, find: (id: Id) => KnownWrite): Value | undefined {
     this.writes++
     if (!wins(write, this.latest, find)) return undefined
@@ -57,9 +57,9 @@ export class ProjectedKey {
 }
 
 /**
- * A key's writes form a tree, each under the one that it replaces. Yjs gives the key to the leaf that is
- * reached by taking the highest client id at each fork, so a write wins if it forks off that path with a
- * higher id than the path goes on with.
+ * A key's writes form a tree, each under the one that it replaces. Yjs's winner is the leaf that is reached by taking
+ * the highest client id at each fork. So a new write wins if it branches off that path with a higher client id than the
+ * path's own branch has.
  */
 function wins({ client, origin }: Write, latest: Id | undefined, find: (id: Id) => KnownWrite): boolean {
   if (sameId(origin, latest)) return true

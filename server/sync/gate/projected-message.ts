@@ -13,20 +13,20 @@ function weightOf(content: Content): number {
 /** An upper bound on the size of one message, in characters. */
 export class ProjectedMessage {
   private writes = 0
-  /** Only one update in a batch is given credit for deleting, or several could claim the same characters. */
+  /** Only one update in a batch may lower the size by deleting, since several could delete the same characters. */
   private credit: 'open' | 'taking' | 'spent' = 'open'
-  /** The places at which this update has written. */
+  /** The positions at which this update has inserted. */
   private readonly gaps = new Set<string>()
 
   constructor(public size: number) {}
 
-  /** For the next update to play over. */
+  /** Returns a copy on which to simulate the next update. */
   copy(): ProjectedMessage {
     const credit = this.credit === 'open' ? 'open' : 'spent'
     return Object.assign(new ProjectedMessage(this.size), { writes: this.writes, credit })
   }
 
-  /** The message gets a new body. */
+  /** Call this when the message's body is replaced. */
   restart(): void {
     this.size = 0
     this.credit = 'spent'
@@ -44,7 +44,7 @@ export class ProjectedMessage {
     return isContested ? between + this.writes : 0
   }
 
-  /** Each clock weighs at least one. */
+  /** Each deleted clock counted as at least one character, so the size remains an upper bound. */
   delete(clocks: number): void {
     if (this.credit === 'spent') return
     this.credit = 'taking'

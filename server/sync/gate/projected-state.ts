@@ -10,8 +10,8 @@ import { ProjectedKey } from './projected-key.ts'
 import { ProjectedMessage } from './projected-message.ts'
 
 /**
- * Yjs places a write that competes with others by stepping over them, so a crafted update can cost the
- * square of its size, and again at every load. No key within the default limits has a longer chain.
+ * Yjs places a write by stepping over the concurrent ones, so a crafted update can take quadratic time, and does so
+ * again at every load. Within the default limits, no key has more writes than this.
  */
 const MAX_STEPS = 2_500_000
 
@@ -20,7 +20,7 @@ type Part = Pick<Resolved, 'writes' | 'deletions'>
 /** The keys whose values a part of an update changes, in the order in which it does so. */
 export type ChangedValues = Array<[place: Place, value: Value]>
 
-/** By root and then by key, since a name made of both would cost as much as the forecast. */
+/** Nested by root and then by key, since building a combined string key would cost as much as the whole simulation. */
 type Keys = Map<string, Map<string, ProjectedKey>>
 
 interface Simulation {
@@ -55,8 +55,8 @@ export class ProjectedState {
   }
 
   /**
-   * Counts an update in, or throws and counts none of it. One that shrinks the wave always fits, and so does
-   * one that `mustFit`, such as the few bytes that record a removal.
+   * Adds an update to the projection, or throws and changes nothing. An update that shrinks the wave is always within
+   * the limits. `mustFit` waives the document limit, as for the few bytes that record a removal.
    */
   *add(parts: Part[], find: (id: Id) => KnownWrite, mustFit: boolean): Work<ChangedValues[]> {
     const { keys, messages, outcomes } = yield* this.simulate(parts, find)
@@ -97,7 +97,7 @@ export class ProjectedState {
     return outcomes
   }
 
-  /** Plays an update over copies of the keys and messages that it touches. */
+  /** Applies an update to copies of the keys and messages that it touches. */
   private *simulate(parts: Part[], find: (id: Id) => KnownWrite): Work<Simulation> {
     const { keys, messages, outcomes }: Simulation = { keys: new Map(), messages: new Map(), outcomes: [] }
     const keyAt = (place: Place): ProjectedKey =>

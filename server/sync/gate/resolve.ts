@@ -19,8 +19,8 @@ import {
 import type { Batch, Resolved } from './batch.ts'
 
 /**
- * Finds what is new in an update, and the key that each new write and deletion would change.
- * What cannot be traced is refused: Yjs would keep it, and apply it unjudged later.
+ * Finds what is new in an update, and the place that each new write and deletion would change. Anything whose place
+ * cannot be found is refused, since Yjs would keep it pending and later apply it unchecked.
  */
 export function* resolve(received: Update, batch: Batch): Work<Resolved> {
   const update = withoutGrafts(received)
@@ -39,8 +39,8 @@ export function* resolve(received: Update, batch: Batch): Work<Resolved> {
     if (write.origin && batch.document.swept.has(write.origin)) throw replacesSweptWrite()
     const place = placeOf(write, find)
     if (place) checkShape(write, place)
-    // An edit inside something that has been deleted meanwhile comes to nothing, in Yjs as here. It is kept
-    // without its neighbours, since merely looking for one can cut a character in two.
+    // An edit inside something that has since been deleted has no effect, here as in Yjs. It is stored without its
+    // neighbours, since Yjs splits an item just to look one up, which can break a surrogate pair.
     const placed: PlacedWrite = place ? placedAt(place, write) : collected(write)
     own.add(placed)
     writes.push(placed)
@@ -62,7 +62,7 @@ export function* resolve(received: Update, batch: Batch): Work<Resolved> {
   return { writes, deletions, find }
 }
 
-/** Spelt out, since spreading costs more here than all the tracing. */
+/** The fields are listed one by one, since an object spread here would cost more than the rest of `resolve`. */
 function placedAt(
   place: Place,
   { client, clock, length, content, origin, rightOrigin, parent, key }: Write,
@@ -99,7 +99,9 @@ function samePlace(a: Place, b: Place): boolean {
   return a.root === b.root && a.key === b.key && isSameNode
 }
 
-/** Handshakes repeat what the server has. A run that is partly known goes on from its last known clock. */
+/**
+ * Returns the part of a write that the server lacks, if any. Handshakes resend writes that it has in whole or in part.
+ */
 function unseenPart(write: Write, batch: Batch): Write | undefined {
   const { client, content, rightOrigin } = write
   const clock = batch.nextClock(client)

@@ -2,7 +2,10 @@ import type { Instance, Outline, Participant } from '../../../protocol/outline.t
 import { Refusal } from '../../../protocol/refusal.ts'
 import type { Store } from '../../storage/store.ts'
 
-/** One answer for a wave that does not exist and for one that the caller is not in. */
+/**
+ * A wave that does not exist and one that the caller is not in get the same refusal, so that neither can be told from
+ * the other.
+ */
 export function noSuchWave(): Refusal {
   return new Refusal('missing', 'That wave does not exist, or you are not in it.')
 }

@@ -19,7 +19,7 @@ export class UpdateBuilder {
     this.clock = batch.nextClock(this.client)
   }
 
-  /** The write follows the key's latest, and so wins over all that was saved before it. */
+  /** The write builds on the key's latest, and so wins over everything that was saved before it. */
   set(place: Place, value: Value): void {
     this.replace(place, { kind: 'value', value })
   }
@@ -28,7 +28,7 @@ export class UpdateBuilder {
     this.set({ root: FLOW, key: id }, JSON.stringify(post))
   }
 
-  /** Lays a body out as y-prosemirror would. Whether it is a sound one is for the gate to say. */
+  /** Writes a body in y-prosemirror's layout. The gate validates it afterwards. */
   setBody(id: string, body: Body | null): void {
     const place = { root: MESSAGES, key: id }
     if (body) this.fill(this.replace(place, { kind: 'node', node: BODY }), body)

@@ -10,8 +10,8 @@ function alreadyWritten(key: string): Refusal {
 const nameOf = ({ client, clock }: Id): string => `${client} ${clock}`
 
 /**
- * Throws unless each key that is written once keeps its first value. That value may be written again, as a page does
- * that never got its receipt. So whichever write wins holds that value, and only one that cannot win may be deleted.
+ * Throws unless every write-once key keeps its first value. The same value may be written again, as a page does when it
+ * got no receipt. So whichever write wins holds that value, and a write may be deleted only if this update replaces it.
  */
 export function* checkWrittenOnce(
   { writes, deletions }: Pick<Resolved, 'writes' | 'deletions'>,

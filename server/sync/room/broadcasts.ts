@@ -3,7 +3,7 @@ import { encodeFrame } from '../../../protocol/wire.ts'
 import { batchingDelay } from '../commit/scheduling.ts'
 
 export interface BroadcastSocket {
-  /** Sends a frame that a reader who is behind can do without. */
+  /** Sends a frame, or drops it if the socket has a backlog. */
   sendUnlessBehind(frame: Uint8Array): void
 }
 
@@ -11,13 +11,13 @@ export interface BroadcastSocket {
 export class Broadcasts {
   private readonly waiting: Array<{ from: BroadcastSocket | undefined; broadcast: Broadcast }> = []
 
-  /** `share` passes those of this node's own sockets on to the other nodes. */
+  /** `share` forwards the broadcasts of this node's sockets to the other nodes. */
   constructor(
     private readonly sockets: ReadonlySet<BroadcastSocket>,
     private readonly share: (items: Broadcast[]) => void,
   ) {}
 
-  /** One from another node has no socket here. */
+  /** `from` is `undefined` for a broadcast from another node. */
   relay(from: BroadcastSocket | undefined, broadcast: Broadcast): void {
     if (this.waiting.push({ from, broadcast }) > 1) return
     const wait = batchingDelay('broadcast', this.sockets.size)

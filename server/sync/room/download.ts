@@ -8,10 +8,10 @@ import { Memo } from './memo.ts'
 
 const MAX_STATE_VECTOR_BYTES = 2 * MiB
 
-/** Brings clients up to date. People who come together share the encoding. */
+/** Encodes what clients lack. The result is cached briefly, so that clients who connect together share the work. */
 export class Downloads {
   private readonly request = new Memo<Uint8Array>()
-  /** A large wave as it was a moment ago, which serves newcomers while it goes on changing. */
+  /** A recent encoding of a large wave. New clients get it even if the wave has changed since, followed by the rest. */
   private readonly bulk = new Memo<{ stateVector: Uint8Array; frames: Uint8Array[] }>()
   private readonly rest = new Memo<Uint8Array[]>()
 
@@ -26,8 +26,8 @@ export class Downloads {
   }
 
   /**
-   * A stock client hangs up when no whole frame arrives for 30 s, so a large wave goes in pieces, each of which applies
-   * on its own. Step 2, which tells the client that it has everything, comes last.
+   * A stock client disconnects if no complete frame arrives for 30 s, so a large wave is sent in pieces that can each
+   * be applied on arrival. Step 2, which tells the client that it has everything, comes last.
    */
   framesFor(stateVector: Uint8Array): Uint8Array[] {
     if (stateVector.length > MAX_STATE_VECTOR_BYTES) {
@@ -35,7 +35,7 @@ export class Downloads {
     }
     const clocks = decodeOrRefuse('state vector', stateVector, () => Y.decodeStateVector(stateVector))
     const { document, version, sweepCount } = this.committed
-    // What a client wrote before it first connected is news to the server, and spares it nothing.
+    // A client that has only its own unsent writes needs the whole document, just as an empty one does.
     const isNewcomer = [...clocks.keys()].every((client) => document.nextClock(client) === 0)
     const bulk =
       isNewcomer && document.size > PIECE_BYTES

@@ -1,6 +1,6 @@
 const TTL_MS = 10_000
 
-/** Keeps the last of something costly for the next who asks, while what it is made of stays the same, but not for long. */
+/** Caches one value until its inputs change or it expires. */
 export class Memo<Value> {
   private kept: { inputs: unknown[]; value: Value } | undefined
   private expiry: NodeJS.Timeout | undefined

@@ -9,15 +9,18 @@ export interface NoticeSocket {
   flush(): void
 }
 
-/** Sends notices to a room's pages, in order with all else that they are sent. A crowd's wait to go with its next update. */
+/**
+ * Sends notices to a room's pages, in order with their other frames. In large rooms, notices are held back and sent
+ * with the next update.
+ */
 export class Notices {
   private timer: NodeJS.Timeout | undefined
-  /** For each who has come or gone since the pages were last told, whether they are here. */
+  /** The participants who have come online (`true`) or gone offline (`false`) since the last `here` notice. */
   private readonly onlineChanges = new Map<string, boolean>()
 
   constructor(private readonly pages: ReadonlySet<NoticeSocket>) {}
 
-  /** To all of them, or to one participant's. */
+  /** Sends to every page, or with `to` only to that participant's pages. */
   deliver(notice: Notice, to?: string): void {
     const pages = [...this.pages].filter(({ participantId }) => participantId === (to ?? participantId))
     if (pages.length === 0) return
@@ -27,7 +30,7 @@ export class Notices {
     else this.flushSoon()
   }
 
-  /** Each notice of this has every page draw its people again, so a crowd hears of many in one. */
+  /** Each `here` notice makes every page render its participants again, so large rooms batch many changes into one. */
   queueOnlineChange(participantId: string, isHere: boolean): void {
     this.onlineChanges.set(participantId, isHere)
     if (batchingDelay('notice', this.pages.size) < 1) this.flush()

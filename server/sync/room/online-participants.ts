@@ -1,4 +1,4 @@
-/** Who has a wave open. Each counts once, however many sockets and nodes they are at. */
+/** Who has a wave open. Each person counts once, however many sockets they have and on however many nodes. */
 export class OnlineParticipants {
   private readonly counts = new Map<string, number>()
 

@@ -1,12 +1,12 @@
 import * as encoding from 'lib0/encoding'
 import { encodeFrame } from '../../../protocol/wire.ts'
 
-/** A socket, as far as presence needs to know it. */
+/** The part of a socket that presence needs. */
 export interface PresenceSocket {
   readonly participantId: string
-  /** The one client id that it speaks for, once it has said which. */
+  /** The one client id that it announces presence for. It is unset until its first announcement. */
   readonly clientId: number | undefined
-  /** Whether it only stands for a socket at another node. */
+  /** Whether this is a placeholder for a socket on another node. */
   readonly isRemote?: boolean
   send(frame: Uint8Array): void
 }
@@ -24,10 +24,10 @@ function frameOf(count: number, parts: Uint8Array[]): Uint8Array {
   return encodeFrame({ type: 'presence', payload: encoding.toUint8Array(encoder) })
 }
 
-/** An update with nothing in it, which keeps a stock client's watchdog quiet. */
+/** An empty awareness update, which keeps a stock client from timing out. */
 export const HEARTBEAT = frameOf(0, [])
 
-/** Some presence states, encoded once for all who hear them. */
+/** A batch of presence states, encoded once for all recipients. */
 export class PresenceBatch {
   private readonly bytes: Uint8Array
   /** Where each state begins, and where the last ends. */
@@ -48,7 +48,10 @@ export class PresenceBatch {
     })
   }
 
-  /** No client is sent its own state, which under our clock would overrule whatever it said next. */
+  /**
+   * Leaves out the recipient's own state. It carries the server's higher clock, and would override the client's next
+   * changes.
+   */
   sendTo(listener: PresenceSocket): void {
     const { bytes, offsets, entries } = this
     const parts: Uint8Array[] = []

@@ -11,16 +11,17 @@ const MAX_STATE_BYTES = 16 * KiB
 const MAX_STATE_DEPTH = 32
 
 /**
- * A stock client forgets a state that it has not heard for 30 s, so each repeats its own. Passing those on one by one
- * would be most of an idle server's work, so the server repeats them all together, often enough to spare the heartbeat.
+ * A stock client drops a state that has not been renewed for 30 s, so every client resends its own. Relaying those one
+ * by one would be most of an idle server's work. Instead the server resends all states together, often enough that no
+ * heartbeat is needed.
  */
 const MS_BETWEEN_REPEATS = 16_000
 const FORGOTTEN_AFTER_MS = 30_000
 
 /**
- * Presence goes out under the server's own clock, the time, because clients do not raise theirs when
- * they reconnect and would stay invisible. Theirs count from zero, so a clock this high is an echo:
- * stock clients send back everything they receive.
+ * States are relayed with the current time as their clock, because clients do not raise their own clock when they
+ * reconnect, and would stay invisible. Clients' clocks start at zero, so one this high marks an echo: stock clients
+ * send back every state that they receive.
  */
 const FIRST_SERVER_CLOCK = 2 ** 40
 
@@ -32,7 +33,10 @@ export interface Announcement {
   state: State | null
 }
 
-/** What a client says of itself in a presence update, if it is not all echoes. */
+/**
+ * Reads the client's own state from an awareness update. Returns `undefined` if it holds only echoes and others'
+ * states.
+ */
 export function readAnnouncement(
   payload: Uint8Array,
   isOwn: (client: number) => boolean,
@@ -57,13 +61,13 @@ export function readAnnouncement(
   })
 }
 
-/** Writing a state out, here and comparing it in clients, takes a stack as deep as the state. */
+/** Depth is limited because serialising a state here, and comparing it in clients, are recursive. */
 function nestsWithin(value: unknown, depth: number): boolean {
   if (typeof value !== 'object' || value === null) return true
   return depth > 0 && Object.values(value).every((inner) => nestsWithin(inner, depth - 1))
 }
 
-/** Relays the Yjs awareness states of a room's sockets, in batches, each under its true name. */
+/** Relays the Yjs awareness states of a room's sockets in batches, each stamped with its sender's real id and name. */
 export class Presence {
   private readonly entries = new Map<number, PresenceEntry & { heardAt: number }>()
   private readonly changed = new Map<number, PresenceEntry>()
@@ -71,7 +75,7 @@ export class Presence {
   private isRelaying = false
   private repeat: NodeJS.Timeout | undefined
 
-  /** `share` passes what this node's own sockets have said on to the other nodes. */
+  /** `share` forwards the states of this node's sockets to the other nodes. */
   constructor(
     private readonly listeners: ReadonlySet<PresenceSocket>,
     private readonly share: (items: SharedPresence[]) => void,
@@ -91,7 +95,7 @@ export class Presence {
     this.enter({ client, source, json: JSON.stringify({ ...state, user }) })
   }
 
-  /** For a state that has been vouched for. */
+  /** Stores and relays a state whose `user` has already been set, by this node or another. */
   enter(entry: PresenceEntry): void {
     const earlier = this.entries.get(entry.client)
     this.entries.set(entry.client, { ...entry, heardAt: performance.now() })
@@ -99,7 +103,7 @@ export class Presence {
     this.repeat ??= setInterval(() => this.repeatAll(), MS_BETWEEN_REPEATS).unref()
   }
 
-  /** A socket that dies slowly must not take with it the state that its successor has announced. */
+  /** A socket that closes late must not remove the state that the same client has announced on a new socket. */
   withdraw(source: PresenceSocket): void {
     const entry = source.clientId === undefined ? undefined : this.entries.get(source.clientId)
     if (entry?.source !== source) return
@@ -115,7 +119,9 @@ export class Presence {
     this.batchOf([...this.entries.values()]).sendTo(listener)
   }
 
-  /** Until a socket has said which client it speaks for, the states of all its participant's clients are kept from it. */
+  /**
+   * Until a socket announces its client id, it is sent no state of its own participant's. This sends those afterwards.
+   */
   sendWithheldTo(listener: PresenceSocket): void {
     const withheld = [...this.entries.values()].filter(
       ({ source }) => source.participantId === listener.participantId,
@@ -123,7 +129,10 @@ export class Presence {
     this.batchOf(withheld).sendTo(listener)
   }
 
-  /** Another node's word that someone has left may be lost, so a state that is not renewed is left to fade. */
+  /**
+   * A withdrawal from another node may be lost, so a state that has not been renewed is not resent, and clients expire
+   * it.
+   */
   private repeatAll(): void {
     const oldest = performance.now() - FORGOTTEN_AFTER_MS
     for (const entry of this.entries.values()) if (entry.heardAt > oldest) this.relay(entry)

@@ -8,12 +8,12 @@ const NODE_TIMEOUT_MS = 7000
 
 interface RemoteNode {
   here: Set<string>
-  /** Stand-ins for its sockets that have announced presence, by client id. */
+  /** Placeholders for its sockets that have announced presence, by client id. */
   sockets: Map<number, PresenceSocket>
   timer: NodeJS.Timeout
 }
 
-/** Who is in a wave at the other nodes. Those of a node that falls silent are taken to have left. */
+/** Who has a wave open on the other nodes. If a node times out, its participants count as having left. */
 export class RemoteParticipants {
   private readonly nodes = new Map<string, RemoteNode>()
 

@@ -7,7 +7,7 @@ import type { Presence } from './presence.ts'
 import type { PresenceSocket } from './presence-batch.ts'
 import { RemoteParticipants } from './remote-participants.ts'
 
-/** A room, as far as the other nodes concern it. */
+/** The part of a room that the relay needs. */
 interface RelayedRoom {
   readonly waveId: string
   readonly members: ReadonlySet<PresenceSocket>
@@ -18,7 +18,7 @@ interface RelayedRoom {
   receiveBroadcasts(items: Broadcast[]): void
 }
 
-/** Joins a room to the rooms that other nodes have for the same wave. */
+/** Connects a room, over the bus, to the rooms that other nodes have for the same wave. */
 export class RoomRelay {
   private readonly remote: RemoteParticipants
   private readonly unsubscribe: () => void

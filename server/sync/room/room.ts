@@ -52,7 +52,7 @@ export interface Member extends PresenceSocket, BroadcastSocket, NoticeSocket {
   readonly sessionId: string
   /** Sends an update, once the client has begun its handshake. */
   relay(frame: Uint8Array): void
-  /** Resolves when the client has had all that was sent to it, and all that it sent before that has come. */
+  /** Resolves once the client has received everything sent so far, and its own earlier frames have arrived. */
   roundTrip(): Promise<void>
   stopListening(): void
   close(cause: unknown): void
@@ -74,7 +74,7 @@ export class Room implements SequencedRoom {
   private readonly broadcasts = new Broadcasts(this.welcomed, (items) =>
     this.relay.send({ type: 'broadcasts', items }),
   )
-  /** The wave's revision when its roster was last read for that reason. */
+  /** The revision at which `follow` last loaded the roster. */
   private revision = -1
   private readonly rosterLoader: RosterLoader
   private readonly rateLimiters = new Map<string, WriteRateLimiter>()
@@ -122,19 +122,19 @@ export class Room implements SequencedRoom {
     this.relay.noteOnlineChange()
   }
 
-  /** Follows a member's download, so that they never hear of a gadget before they have its state. */
+  /** Call this after a member's download, so that they never learn of a gadget before they have its state. */
   welcome(member: Member): void {
     this.welcomed.add(member)
     member.send(this.welcomes.frameFor(this.roster.outline, this.online.ids))
   }
 
-  /** Tells the wave's pages something, at every node: all of them, or one participant's. */
+  /** Sends a notice to the wave's pages on every node, or with `to` only to that participant's pages. */
   notify(notice: Notice, to?: string): void {
     this.deliver(notice, to)
     this.relay.send({ type: 'notice', notice, to })
   }
 
-  /** The same for the pages at this node. */
+  /** Like `notify`, for this node only. */
   deliver(notice: Notice, to?: string): void {
     this.notices.deliver(notice, to)
   }
@@ -144,7 +144,10 @@ export class Room implements SequencedRoom {
     this.presence.announce(member, this.roster.participant(member.participantId).name, announcement)
   }
 
-  /** One that is out of place is dropped, since its sender may not have heard of a new role or a removal yet. */
+  /**
+   * A broadcast from a viewer, or for an unknown instance, is dropped and not refused: its sender may not have heard of
+   * a new role or a removal yet.
+   */
   broadcast(member: Member, instanceId: string, payload: Uint8Array): void {
     checkLimit(
       broadcastLimitsOf(this.roster.instances.get(instanceId), this.context.limits),
@@ -164,7 +167,8 @@ export class Room implements SequencedRoom {
     if (batch.isEmpty) return
     const update = this.committed.apply(batch)
     const clients = batch.claims.clientIds
-    // Many small keys take more work than their bytes, and only the gate knows how many there were.
+    // Many small keys cost more than their bytes suggest, and their number is known only after the gate has decoded
+    // them.
     for (const [author, keys] of batch.writeCounts) this.rateLimiters.get(author)?.charge(COST.key * keys, 0)
     if (clients.length > 0) this.deliver({ type: 'clients', clients })
     if (!update) return
@@ -178,13 +182,18 @@ export class Room implements SequencedRoom {
     return this.committed.isBehind(head) || head?.revision !== this.revision
   }
 
-  /** Resolves once the room has come as far as a head, or holds all that any node had committed before the call. */
+  /**
+   * Resolves once the room has reached `head` or, without one, holds all that any node had committed before the call.
+   */
   catchUp(head?: Head): Promise<void> {
     if (!this.context.store.isShared) return Promise.resolve()
     return this.submit({ author: '', follows: head ?? 'all' })
   }
 
-  /** Only the sequencer calls this, between its ticks. Someone who has been removed is shut out before the news. */
+  /**
+   * Only the sequencer calls this, between ticks. The roster is loaded first, so that someone who has been removed is
+   * disconnected before the new updates are sent.
+   */
   async follow(store: Store, known?: Head): Promise<void> {
     const head = known ?? (await store.log.heads([this.waveId])).get(this.waveId)
     if (!head) throw noSuchWave()
@@ -205,7 +214,7 @@ export class Room implements SequencedRoom {
     return limiter
   }
 
-  /** The way in for HTTP requests. Resolves once the proposal is on disk. */
+  /** Commits a proposal for an HTTP request, under the rate limit. Resolves once it is on disk. */
   async commit(author: string, proposal: Proposal, size = 0): Promise<void> {
     await this.rateLimiterOf(author)?.admitRequest(size)
     await this.commitUnlimited(author, proposal, size)
@@ -257,7 +266,7 @@ export class Room implements SequencedRoom {
     this.close(new NotSaved(cause))
   }
 
-  /** Commits what has come in, so that its receipts go out, and takes no more from sockets. */
+  /** Stops reading from sockets, and commits what has been received so that its receipts are sent. */
   async drain(): Promise<void> {
     this.sweeper.stop()
     for (const member of this.members) member.stopListening()

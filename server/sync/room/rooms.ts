@@ -12,7 +12,7 @@ interface Slot {
   idleTimer?: NodeJS.Timeout
 }
 
-/** The waves that are in memory. Each is loaded once however many ask, and leaves when nobody needs it. */
+/** The waves that are in memory. Concurrent callers share one load, and a wave is unloaded once it has been idle. */
 export class Rooms {
   readonly events: Events<RoomEvents>
   private readonly slots = new Map<string, Slot>()
@@ -45,7 +45,7 @@ export class Rooms {
     } finally {
       void room.sequencer.drain().then(() => {
         if (--slot.users > 0 || this.slots.get(waveId) !== slot) return
-        // A sweep has no user, and must be in the log before the wave is read from it again.
+        // A sweep does not count as a user, but must reach the log before the wave is unloaded and read from it again.
         const closeIfIdle = (): unknown =>
           room.sequencer.isIdle ? room.close(new ShuttingDown()) : slot.idleTimer?.refresh()
         slot.idleTimer = setTimeout(closeIfIdle, this.idleMs)
@@ -90,7 +90,7 @@ export class Rooms {
     return this.closeSessions(sessionIds)
   }
 
-  /** The same for the sockets at this node. */
+  /** Like `signOut`, for this node only. */
   async closeSessions(sessionIds: string[]): Promise<void> {
     this.events.emit('sessionsEnded', { sessionIds })
     for (const room of await this.loaded()) {

@@ -22,7 +22,7 @@ export class RosterLoader {
     private readonly store: Store,
   ) {}
 
-  /** Runs one load at a time. All who call during one share the next. */
+  /** Runs one load at a time. Calls that are made during a load share the next one. */
   refresh(): Promise<void> {
     this.callers++
     this.next ??= this.ready.then(() => {

@@ -6,10 +6,13 @@ import { FRAME } from '../../../protocol/wire.ts'
 import type { CommittedWave } from '../commit/committed-wave.ts'
 import { Memo } from './memo.ts'
 
-/** The welcome is one frame, and must not outlast a slow client's watchdog. */
+/** The welcome is a single frame, and must reach a slow client before that client times out. */
 const MAX_KEY_ORDER_LENGTH = 250_000
 
-/** Writes the notice that follows a page's download. It names everyone, so people who come together share most of it. */
+/**
+ * Encodes the `welcome` notice, which follows a page's download. It lists every participant, so all of it but `here` is
+ * cached for pages that connect together.
+ */
 export class Welcomes {
   private readonly opening = new Memo<Buffer>()
 

@@ -11,14 +11,16 @@ import { toWebSocketFrame } from './websocket-frame.ts'
 /** A stock client gives up on a server that has been silent for 30 s. */
 const HEARTBEAT_MS = 18_000
 const MAX_UNANSWERED_PINGS = 2
-/** A beat that is nearly due is not worth another timer. */
+/** A heartbeat that is due within this time is sent now, to save another timer. */
 const LEEWAY_MS = 500
 const MAX_UNSENT_BYTES = 8 * MiB
 const MAX_UNSENT_FOR_DROPPABLE = MiB / 16
 const MAX_REASON_BYTES = 123
 const CLOSE = { goingAway: 1001, serverError: 1011 }
 
-/** Closes a socket with a code that tells a stock client whether to come back, and a reason that fits. */
+/**
+ * Closes a socket with a code that tells a stock client whether to reconnect. The reason is cut to fit a close frame.
+ */
 export function closeFor(socket: WebSocket, cause: unknown): void {
   socket.resume()
   if (cause instanceof Refusal) {
@@ -33,7 +35,7 @@ export function closeFor(socket: WebSocket, cause: unknown): void {
   }
 }
 
-/** A WebSocket that keeps itself alive, can be held back, and gives up on a client that cannot keep up. */
+/** A WebSocket with heartbeats and backpressure. It drops a client that cannot keep up. */
 export class Connection {
   private holds = 0
   private downloadBytes = 0
@@ -69,7 +71,7 @@ export class Connection {
     this.flush()
   }
 
-  /** Keeps a frame back, to share a system call with the next that is sent, or until `flush`. */
+  /** Buffers a frame until the next `send` or `flush`, so that they share a system call. */
   sendLater(frame: Uint8Array): void {
     if (this.tcp.writableCorked === 0) this.tcp.cork()
     this.write(frame)
@@ -79,12 +81,18 @@ export class Connection {
     if (this.tcp.writableCorked > 0) this.tcp.uncork()
   }
 
-  /** For what is worthless when it is late, and must not hold up what is not. */
+  /**
+   * Drops the frame if the socket has a backlog. It is for frames that are useless when late, and must not delay
+   * others.
+   */
   sendUnlessBehind(frame: Uint8Array): void {
     if (this.socket.bufferedAmount <= MAX_UNSENT_FOR_DROPPABLE) this.send(frame)
   }
 
-  /** A download may be larger than a backlog. The pings between its frames show that it is moving. */
+  /**
+   * A download may exceed the limit on unsent bytes. The pings between its frames let a slow client show that it is
+   * alive.
+   */
   sendDownload(frames: Uint8Array[]): void {
     const size = frames.reduce((sum, { length }) => sum + length, 0)
     for (const [index, frame] of frames.entries()) {
@@ -94,7 +102,7 @@ export class Connection {
     }
   }
 
-  /** Resolves at the answer to a ping that is sent now, or at the close. */
+  /** Sends a ping, and resolves when its pong arrives or the socket closes. */
   roundTrip(): Promise<void> {
     const { socket } = this
     if (!this.isOpen) return Promise.resolve()
@@ -102,11 +110,11 @@ export class Connection {
     socket.ping(token)
     return new Promise((resolve) => {
       const finish = (): void => {
-        socket.off('pong', hear).off('close', finish)
+        socket.off('pong', onPong).off('close', finish)
         resolve()
       }
-      const hear = (data: Buffer): unknown => String(data) === token && finish()
-      socket.on('pong', hear).on('close', finish)
+      const onPong = (data: Buffer): unknown => String(data) === token && finish()
+      socket.on('pong', onPong).on('close', finish)
     })
   }
 
@@ -124,7 +132,7 @@ export class Connection {
     this.flush()
   }
 
-  /** While frames go both ways, neither end needs to be told that the other is there. */
+  /** Sends a heartbeat and a ping only if the socket has been idle in one direction or both. */
   private keepAlive(): void {
     let bytesRead = 0
     let unanswered = 0
@@ -146,7 +154,7 @@ export class Connection {
     this.socket.once('close', () => clearTimeout(timer))
   }
 
-  /** A reader who has fallen far behind is dropped; they reconnect and get only what they lack. */
+  /** A client that has fallen far behind is dropped. It reconnects, and gets only what it lacks. */
   private write(frame: Uint8Array): void {
     if (!this.isOpen) return
     this.writtenAt = performance.now()

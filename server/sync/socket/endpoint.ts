@@ -15,7 +15,7 @@ import type { Rooms } from '../room/rooms.ts'
 import { Connection, closeFor } from './connection.ts'
 import { Peer } from './peer.ts'
 
-/** How long a client has to answer our close before its socket is cut. */
+/** How long a client has to answer a close frame before its socket is destroyed. */
 const CLOSE_TIMEOUT_MS = 5000
 
 /** Serves a socket that belongs to a person and to no wave. The endpoint closes it when their session ends. */
@@ -29,13 +29,16 @@ export interface EndpointParts {
   rates: Rates
   limits: Limits
   logger: Logger
-  /** By the name that stands in the URL in place of a wave's id. */
+  /** Keyed by the name that takes the place of a wave's id in the URL. */
   personalSockets: ReadonlyMap<string, PersonalSocketHandler>
 }
 
 class Restored extends Error {}
 
-/** ws closes a socket that breaks its rules with codes after which a stock client would resend for ever. */
+/**
+ * ws closes a socket on a protocol error with codes after which a stock client would resend for ever. This class
+ * replaces them with refusal codes.
+ */
 function refusingSocket(limits: Limits): typeof WebSocket {
   const damaged = new Refusal('malformed', 'The frame is damaged.')
   const refusals = new Map([
@@ -51,10 +54,12 @@ function refusingSocket(limits: Limits): typeof WebSocket {
   } as typeof WebSocket
 }
 
-/** Turns requests for `/sync/WAVE` into peers. The wave is loaded first, so no frame ever has to wait. */
+/** Upgrades requests for `/sync/WAVE` and creates their peers. The wave is loaded first, so no frame needs queueing. */
 export class SyncEndpoint {
   private readonly admitted: WebSocketServer
-  /** A browser cannot see why an upgrade failed, so the refused get a socket too, only to be told. */
+  /**
+   * A browser cannot see why an upgrade failed, so a refused request is upgraded too, and then closed with the reason.
+   */
   private readonly refused: WebSocketServer
   /** The open personal sockets, each with the id of its session. */
   private readonly personal = new Map<Connection, string>()
@@ -107,7 +112,7 @@ export class SyncEndpoint {
     for (const connection of this.personal.keys()) connection.close(new ShuttingDown())
   }
 
-  /** Cuts the sockets that have not answered their close. */
+  /** Destroys the sockets that have not finished closing. */
   terminate(): void {
     for (const socket of [...this.admitted.clients, ...this.refused.clients]) socket.terminate()
   }
@@ -124,14 +129,14 @@ export class SyncEndpoint {
     if (!waveId) throw new Refusal('missing', 'Sockets connect to /sync/WAVE.')
 
     await rates.spend('sockets', site.addressOf(request))
-    // Before the session and the wave are looked for, since a backup may lack either.
+    // The epoch is checked first, since the session or the wave may be missing from the restored backup.
     const claimed = parameters.get('epoch')
     const epoch = claimed === null ? undefined : await store.log.epoch()
     if (claimed && claimed !== epoch) throw new Restored('The server has been restored from a backup.')
     const token = credentials.tokenOf(request, parameters.get('token'))
     const session = await credentials.sessionFor(token)
     const participantId = session.person.id
-    // Another tab may have changed the cookie. One person's edits must not go up under the next one's name.
+    // Another tab may have changed the cookie, and one person's edits must not be uploaded in another's name.
     if ((parameters.get('participant') ?? participantId) !== participantId) throw signedOut()
     const servePersonal = personalSockets.get(waveId)
     if (servePersonal) {

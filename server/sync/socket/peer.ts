@@ -8,10 +8,13 @@ import { type Announcement, readAnnouncement } from '../room/presence.ts'
 import type { Member, Room } from '../room/room.ts'
 import type { Connection } from './connection.ts'
 
-/** How long a client whose update left a gap may stay silent before it has sent what fills the gap. */
+/** How long a client may stay silent after an update with a missing dependency, before it is refused. */
 const BACKLOG_WAIT_MS = 3000
 
-/** Reading stops while a socket's share of this awaits a commit, counting a fixed weight for each frame. */
+/**
+ * Backpressure: a socket is paused when its uncommitted bytes exceed `socket`, or its equal share of `wave`. Each frame
+ * counts an extra `FRAME_WEIGHT`.
+ */
 const UNSETTLED_BYTES = { socket: MiB, wave: 8 * MiB }
 const FRAME_WEIGHT = 512
 
@@ -60,8 +63,8 @@ export class Peer implements Member {
   }
 
   /**
-   * A stock client's first frame asks for the download. It would keep an update from before that until it had what the
-   * update builds on, and lose it if that had been swept by then.
+   * Sends no updates until the client's first frame, which asks for the download. A stock client would keep an earlier
+   * update pending until it had its dependencies, and would lose it if those had been swept by then.
    */
   relay(frame: Uint8Array): void {
     if (this.hasSentFrame) this.connection.send(frame)
@@ -150,8 +153,8 @@ export class Peer implements Member {
   }
 
   /**
-   * A stock client sends new edits from the moment it connects, ahead of the offline ones they build
-   * on. Such an edit is dropped, not kept: the backlog will bring it again. No receipt is given meanwhile.
+   * A stock client sends new edits as soon as it connects, ahead of the offline edits that they build on. Such an edit
+   * is dropped, since the backlog will contain it too. No receipts are sent until the backlog has been judged.
    */
   private awaitBacklog(failure: MissingDependency): void {
     const { bytesRead } = this.connection
@@ -167,7 +170,10 @@ export class Peer implements Member {
     return (this.room.committed.claims.holderOf(client) ?? this.participantId) === this.participantId
   }
 
-  /** Others learn of a client id only once its claim is on disk, so nobody can take it after a restart. */
+  /**
+   * Presence is relayed only once the client id's claim is on disk, so that nobody else can take the id after a
+   * restart.
+   */
   private announce(announcement: Announcement): void {
     const { client } = announcement
     const publish = (): void => this.room.announce(this, announcement)

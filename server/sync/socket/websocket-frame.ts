@@ -4,8 +4,8 @@ const LENGTH_IN = { twoBytes: 126, eightBytes: 127 }
 const cache = new WeakMap<Uint8Array, Buffer>()
 
 /**
- * A frame as a WebSocket carries it from server to client (RFC 6455, 5.2). ws would work that out again for each socket
- * and write it in two parts, which for a crowd is much of the cost of a tick.
+ * Wraps a payload in a server-to-client WebSocket frame (RFC 6455, 5.2), and caches the result. ws would encode it
+ * again for each socket and write it in two parts, which in a large room is much of the cost of a tick.
  */
 export function toWebSocketFrame(frame: Uint8Array): Buffer {
   let encoded = cache.get(frame)

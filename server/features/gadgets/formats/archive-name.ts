@@ -1,10 +1,10 @@
-// The file that `wavehost pack --out` names.
+// Checks the file name that is given to `wavehost pack --out`.
 import type { Manifest } from '../../../../protocol/manifest.ts'
 import { quote } from '../../../../protocol/refusal.ts'
 import { StartupError } from '../../../base/startup-error.ts'
 import { isXdc } from './webxdc/package.ts'
 
-/** Needs no package, and so can come before a slow build. */
+/** This check needs no manifest, so it can run before a slow build. */
 export function checkArchiveEnding(name: string): void {
   if (/\.zip$/i.test(name) || isXdc(name)) return
   throw new StartupError(

@@ -11,13 +11,13 @@ export function isXml(path: string): boolean {
 }
 
 /**
- * The file at which a package starts. Unless one is named, gadget XML counts before HTML, since old
- * repositories hold pages for testing and for showing off. Where there are several, the refusal lists them.
+ * Picks a package's entry file. Unless one is named, gadget XML is preferred to HTML, since old repositories also hold
+ * test and demo pages. If there are several candidates, the refusal lists them.
  */
 export async function entryOf(files: Files, named: string | undefined): Promise<string> {
   const candidates = [...files.keys()].filter((path) => isHtml(path) || isXml(path)).sort()
   if (named !== undefined) {
-    // The name may include a wrapping folder, which the paths have lost.
+    // The name may include a wrapping folder, which has been stripped from the paths.
     const path = `/${named.replaceAll('\\', '/').normalize('NFC')}`
     const [entry] = candidates.filter((each) => path.endsWith(`/${each}`)).sort((a, b) => b.length - a.length)
     if (entry) return entry
@@ -41,7 +41,10 @@ export async function entryOf(files: Files, named: string | undefined): Promise<
   })
 }
 
-/** Goes by looks, so that a gadget with broken XML is offered too, and gets its error when it is picked. */
+/**
+ * Matches a pattern instead of parsing, so that a gadget with broken XML is listed too, and reports its error when
+ * picked.
+ */
 async function xmlGadgetsIn(files: Files): Promise<EntryChoice[]> {
   const gadgets: EntryChoice[] = []
   for (const [entry, content] of files) {

@@ -48,7 +48,7 @@ export interface Flaw {
 }
 
 export interface GadgetFormat {
-  /** Begins a sentence. */
+  /** The format's name, worded to begin a sentence. */
   label: string
   /** Whether a stored manifest, or an instance, is in this format. */
   matches(gadget: FormatDetails): boolean
@@ -64,7 +64,7 @@ export interface GadgetFormat {
     /** The same updates as though one person had sent them all, for a duplicate of the wave. */
     asSentBy(senderId: string, state: Entry[]): Entry[]
   }
-  /** Brings what an instance has to say in the inbox up to a version. */
+  /** Brings an instance's inbox summary up to a version. */
   summarize?(store: Store, room: Room, instanceId: string, version: number): Promise<GadgetSummary>
 }
 

@@ -4,7 +4,10 @@ import type { Database, Schema } from '../../schema/index.ts'
 
 export type AdminJob = Schema['errands']
 
-/** Work that needs the waves in a server's memory, left by whoever has only the database. It survives a crash. */
+/**
+ * A queue of admin work that needs the waves in a server's memory. A command with only the database can add to it, and
+ * it survives a crash.
+ */
 export class AdminJobs {
   constructor(private readonly database: Database) {}
 
@@ -18,7 +21,7 @@ export class AdminJobs {
     return this.database.selectFrom('errands').selectAll().execute()
   }
 
-  /** Finds nothing once it is done. */
+  /** Returns `undefined` once the job is done. */
   find(id: string): Promise<AdminJob | undefined> {
     return this.database.selectFrom('errands').selectAll().where('id', '=', id).executeTakeFirst()
   }

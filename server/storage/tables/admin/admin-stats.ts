@@ -5,7 +5,6 @@ import type { PackageEntry, PersonEntry, WaveEntry } from '../../../../protocol/
 import type { Database } from '../../schema/index.ts'
 import { storageUsedBy, wavesOwnedBy } from '../people/account-statuses.ts'
 
-/** How many items one listing holds. */
 export const ITEMS_PER_LISTING = 50
 
 /** Leaves out the authors of imports, deleted people, and guests who have become someone else. */
@@ -17,7 +16,9 @@ export interface ListQuery {
   after?: number
 }
 
-/** `rows` holds one more than is listed, if there are more. */
+/**
+ * Builds one page of a listing. Query one row more than a page holds: the extra row shows that there is a next page.
+ */
 export function listingOf<Row, Item>(rows: Row[], after: number, toItem: (row: Row) => Item): Listing<Item> {
   return {
     items: rows.slice(0, ITEMS_PER_LISTING).map(toItem),
@@ -31,7 +32,7 @@ function foundIn(columns: string[], text: string): RawBuilder<boolean> {
   return sql`(${sql.join(tests, sql` or `)})`
 }
 
-/** The whole server in figures, newest first. Nothing here reads what people have written. */
+/** Server-wide lists and totals for admins, newest first. Nothing here reads the content of waves. */
 export class AdminStats {
   constructor(private readonly database: Database) {}
 

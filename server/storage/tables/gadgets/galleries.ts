@@ -3,7 +3,7 @@ import type { Database } from '../../schema/index.ts'
 
 const MAX_LISTED = 200
 
-/** The packages that each person has uploaded or chosen to keep at hand. */
+/** The packages that each person has uploaded or saved to their gallery. */
 export class Galleries {
   constructor(private readonly database: Database) {}
 

@@ -19,11 +19,11 @@ export function urlOfFile(packageId: string, path: string): string {
   return `gadgets/${packageId}/${path.split('/').map(encodeURIComponent).join('/')}`
 }
 
-/** The placings of gadgets in waves. A removed one keeps its row, for the history. */
+/** The gadget instances in waves. A removed one keeps its row, for the history. */
 export class Instances {
   constructor(private readonly database: Database) {}
 
-  /** Places a package in the wave, or brings back an instance that was removed. */
+  /** Adds an instance to the wave, or brings back one that was removed. */
   async add(
     waveId: string,
     { id, gadget, addedBy, title }: Pick<Instance, 'id' | 'gadget' | 'addedBy' | 'title'>,
@@ -68,7 +68,7 @@ export class Instances {
     })
   }
 
-  /** Names the package, so that consent to one never passes to another that it has just been moved to. */
+  /** Does nothing if the instance has just moved to another package, since consent holds only for the package named. */
   async setNetwork(
     waveId: string,
     { id, gadget }: Pick<Instance, 'id' | 'gadget'>,
@@ -102,7 +102,7 @@ export class Instances {
       .execute()
   }
 
-  /** Private states have no history, so they go with it, and so does its public link. */
+  /** Also deletes the instance's private states, which have no history, and its public link. */
   async remove(waveId: string, id: string): Promise<void> {
     await transact(this.database, undefined, async (transaction) => {
       await transaction
@@ -132,7 +132,7 @@ export class Instances {
     await this.database.deleteFrom('instances').where('wave_id', '=', waveId).where('id', '=', id).execute()
   }
 
-  /** With a version, each has the package that it had then. */
+  /** With `at`, each instance has the package that it ran at that version. */
   async of(
     waveId: string,
     which: 'present' | 'ever' = 'present',

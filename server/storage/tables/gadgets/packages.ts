@@ -11,7 +11,7 @@ export interface PackageFile {
   content: AsyncIterable<Uint8Array>
 }
 
-/** Gadget packages, which never change. One exists from the moment its row follows its last chunk. */
+/** Gadget packages, which never change. A package's row is inserted after its last chunk, and marks it as complete. */
 export class Packages {
   constructor(private readonly database: Database) {}
 

@@ -25,7 +25,7 @@ export class PrivateStates {
     return new Map(row && (JSON.parse(row.entries) as Array<[string, string]>))
   }
 
-  /** Everyone's, by participant. */
+  /** Every participant's private state in an instance, by participant id. */
   async readAll(waveId: string, instanceId: string): Promise<Map<string, Map<string, string>>> {
     const rows = await this.database
       .selectFrom('private_states')
@@ -38,7 +38,7 @@ export class PrivateStates {
     )
   }
 
-  /** Takes some keys out of everyone's. */
+  /** Deletes the matching keys from every participant's private state. */
   dropKeys(waveId: string, instanceId: string, shouldDrop: (key: string) => boolean): Promise<void> {
     return transact(this.database, `private ${waveId} ${instanceId}`, async (transaction) => {
       const states = new PrivateStates(transaction)
@@ -49,7 +49,7 @@ export class PrivateStates {
     })
   }
 
-  /** Stores what `edit` makes of the state, unless it throws, and returns that. */
+  /** Lets `edit` change the state, then stores and returns it. Nothing is stored if `edit` throws. */
   change(key: PrivateKey, edit: (state: Map<string, string>) => void): Promise<Map<string, string>> {
     return transact(this.database, `private ${key.waveId} ${key.instanceId}`, async (transaction) => {
       const states = new PrivateStates(transaction)

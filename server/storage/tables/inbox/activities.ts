@@ -7,7 +7,7 @@ import type { Database } from '../../schema/index.ts'
 import { ENTRY_WEIGHT } from '../log/log.ts'
 import { SearchTexts, type Text } from '../search/search-texts.ts'
 
-/** The latest change to a post in some stretch of the log, with the weight of all its changes there. */
+/** A post's latest change in a range of the log. `weight` is the cost of replaying all its changes in that range. */
 interface PostChange {
   id: string
   action: Action
@@ -17,7 +17,7 @@ interface PostChange {
   weight: number
 }
 
-/** What a gadget has to say in the inbox: its latest words to everyone, and unread notices by participant id. */
+/** What the inbox shows for a gadget: its latest texts for everyone, and unread notices by participant id. */
 export interface GadgetSummary {
   info?: string
   summary?: string
@@ -25,7 +25,7 @@ export interface GadgetSummary {
   notices: Record<string, { version: number; text: string }>
 }
 
-/** What a stretch of one wave's log comes to, for inboxes and search. */
+/** The changes to inboxes and search that result from a range of one wave's log. */
 export interface IndexUpdate {
   waveId: string
   version: number
@@ -34,11 +34,11 @@ export interface IndexUpdate {
   gone: string[]
 }
 
-/** The latest change to each post. All of it follows from the log, and trails it by a moment. */
+/** The latest change to each post. It is derived from the log, shortly after each commit. */
 export class Activities {
   constructor(private readonly database: Database) {}
 
-  /** The waves whose log has gone past their digest, as after a crash: all, or those of one person. */
+  /** The waves whose log is ahead of their index, as after a crash: all of them, or those of one person. */
   async behind(participantId?: string): Promise<string[]> {
     const rows = await this.database
       .selectFrom('waves')
@@ -65,7 +65,7 @@ export class Activities {
     return rows.map(({ id }) => id)
   }
 
-  /** The posts that have changed since the last digest. A move is no news. */
+  /** The posts that have changed since the wave was last indexed. Moves are ignored. */
   unindexedChanges(waveId: string, upTo: number): Promise<PostChange[]> {
     const unindexed = this.database
       .selectFrom('log')
@@ -80,7 +80,7 @@ export class Activities {
       .where('action', '<>', 'move')
       // The expression keeps the planner from walking the subject index through the whole log.
       .groupBy(sql`subject || ''`)
-    // With a plain join, it walks the log and works the stretch out again for each row.
+    // With a plain join, the planner walks the log and evaluates the subquery again for each row.
     return this.database
       .selectFrom(unindexed.as('unindexed'))
       .crossJoin('log')
@@ -108,14 +108,14 @@ export class Activities {
   save(updates: IndexUpdate[], heavy: number): Promise<Array<{ waveId: string; id: string }>> {
     return transact(this.database, undefined, async (transaction) => {
       const found = []
-      // In one order, so that two nodes never each hold a wave that the other waits for.
+      // Waves are updated in the order of their ids, so that two nodes cannot deadlock.
       for (const update of updates.toSorted((a, b) => (a.waveId < b.waveId ? -1 : 1)))
         found.push(...(await new Activities(transaction).saveOne(update, heavy)))
       return found
     })
   }
 
-  /** Counts a post's weight from a new still, of which so much is still to be made up for. */
+  /** Resets a post's weight after checkpointing. A negative weight postpones the next checkpoint. */
   async setWeight(waveId: string, id: string, weight: number): Promise<void> {
     await this.database
       .updateTable('activity')
@@ -179,7 +179,7 @@ export class Activities {
     return found
   }
 
-  /** News brings a wave back to the inbox, but for those who muted it only a mention does. */
+  /** Any change brings an archived wave back to the inbox, except that a muted one comes back only with a mention. */
   private async unarchive(waveId: string, mentioned: Set<string>): Promise<void> {
     const archived = this.database
       .updateTable('members')

@@ -116,7 +116,10 @@ export class Inboxes {
     return new Map(rows.map(({ id, read_up_to, version }) => [id, Math.max(read_up_to, version ?? 0)]))
   }
 
-  /** Marks only ever rise, and never past what has happened. Once all is read, one number stands for them. */
+  /**
+   * Read marks never go down, and never pass the indexed version. Marks below the oldest unread post are folded into
+   * `read_up_to`.
+   */
   markRead(waveId: string, participantId: string, { posts = {}, all = 0 }: ReadMarks): Promise<void> {
     return transact(this.database, `marks ${waveId} ${participantId}`, async (transaction) => {
       for (const page of pagesOf(Object.entries(posts))) {

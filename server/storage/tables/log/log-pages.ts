@@ -7,16 +7,18 @@ import type { Database } from '../../schema/index.ts'
 const MAX_ROWS = 1000
 
 interface LogQuery {
-  /** The log, with the conditions that pick its entries: `log where …`. */
+  /** The table and the conditions that select the entries, as in `log where …`. */
   source: RawBuilder<unknown>
   columns: readonly string[]
-  /** The one of them that may be large. */
+  /** The column that may be large, whose size limits a page. */
   content: 'bytes' | 'changes'
   after: number
   upTo: number
 }
 
-/** The entries after one version and up to another, in pages that end at so many rows or bytes, with other work let in between. */
+/**
+ * Yields the entries with `after < version <= upTo`, in pages of limited rows and bytes. Other work runs between pages.
+ */
 export async function* pagesOfLog<Row extends { version: number }>(
   database: Database,
   { source, columns, content, after, upTo }: LogQuery,

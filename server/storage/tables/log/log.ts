@@ -20,12 +20,12 @@ export interface EntryHeader {
   action: Action
 }
 
-/** One accepted update, with what it came to, so that the past can be read without merging it again. */
+/** One accepted update, with its effect, so that history can be read without applying Yjs updates again. */
 export interface LogEntry extends EntryHeader {
   bytes: Uint8Array
   /** The subject's post as JSON, if that changed. */
   post: string | null
-  /** The delta that a gadget's state underwent, as JSON. */
+  /** The change to a gadget's state, as JSON. */
   changes: string | null
 }
 
@@ -40,7 +40,7 @@ function valuesOf(waveId: string, entry: LogEntry): unknown[] {
   return [waveId, version, author, time, subject, action, bytes, post, changes]
 }
 
-/** A Yjs client id, and the participant who has it for good. */
+/** A Yjs client id, and the participant who owns it permanently. */
 export interface Claim {
   client: number
   participantId: string
@@ -48,13 +48,16 @@ export interface Claim {
   http: boolean
 }
 
-/** Overwritten values were taken out of the document. That changes no state, and so is no version of its own. */
+/**
+ * A record that overwritten values were removed from the document. A sweep changes no state, so it has no version of
+ * its own.
+ */
 export interface Sweep {
   /** How many sweeps the wave had before this one. */
   position: number
   /** The version that it follows. */
   version: number
-  /** The writes that it swept behind. */
+  /** The writes that every client had seen, which decide where each key was cut. */
   seen: Array<[client: number, clock: number]>
 }
 
@@ -67,12 +70,12 @@ export interface Append {
   sweep?: Sweep
 }
 
-/** How far a wave has come. A node that has come as far has nothing to read. */
+/** The end of a wave's log. A node that has reached it is up to date. */
 export interface Head {
   version: number
   claimCount: number
   sweepCount: number
-  /** Of its title, people and instances. */
+  /** Counts changes to the wave's title, people and instances. */
   revision: number
 }
 
@@ -80,16 +83,16 @@ export interface Snapshot {
   version: number
   sweepCount: number
   keyOrder: KeyOrder
-  /** What those sweeps put out of reach, as an update that deletes it. */
+  /** The swept writes, encoded as the delete set of a Yjs update. */
   swept: Uint8Array
   bytes: Uint8Array
 }
 
-/** Each wave's updates in order, with the snapshot that spares a reader most of them. */
+/** Each wave's updates in order, and a snapshot from which a load can start. */
 export class Log {
   constructor(private readonly database: Database) {}
 
-  /** Changes whenever the logs go back to a backup. */
+  /** Changes whenever the data is restored from a backup. */
   async epoch(): Promise<string> {
     const row = await this.database
       .selectFrom('settings')
@@ -99,7 +102,7 @@ export class Log {
     return row?.value ?? 'first'
   }
 
-  /** Commits all of it or none, and resolves once it is on disk. A version that is taken fails it. */
+  /** Commits all of it or none, and resolves once it is on disk. It fails if any of the versions exists already. */
   async append(appends: Append[]): Promise<void> {
     const entries = appends.flatMap(({ waveId, entries }) => entries.map((entry) => valuesOf(waveId, entry)))
     const claims = appends.flatMap(({ waveId, claims, claimCount }) =>
@@ -148,7 +151,7 @@ export class Log {
     return version ?? 0
   }
 
-  /** A wave that has been deleted has none. */
+  /** Deleted waves are left out of the result. */
   async heads(waveIds: string[]): Promise<Map<string, Head>> {
     const heads = new Map<string, Head>()
     for (const page of pagesOf(waveIds)) {
@@ -172,7 +175,7 @@ export class Log {
     return heads
   }
 
-  /** In the order in which they were made, without the first so many. */
+  /** A wave's claims, oldest first, without the first `skipped`. */
   async claimsOf(waveId: string, skipped = 0): Promise<Claim[]> {
     const rows = await this.database
       .selectFrom('clients')
@@ -184,7 +187,7 @@ export class Log {
     return rows.map((row) => ({ ...row, http: row.http === 1 }))
   }
 
-  /** Those from one position up to, and without, another. */
+  /** The sweeps with `from <= position < end`. */
   async *sweepsOf(waveId: string, from: number, end: number): AsyncGenerator<Sweep, undefined> {
     for (let position = from; position < end; position++) {
       const row = await this.database
@@ -208,7 +211,10 @@ export class Log {
     return { version, sweepCount, bytes, swept, keyOrder: JSON.parse(row.key_order) as KeyOrder }
   }
 
-  /** That of a node that is behind is dropped: it might hold what has been erased since. */
+  /**
+   * Does not replace a newer snapshot, since one from a node that is behind might hold content that has since been
+   * erased.
+   */
   async saveSnapshot(waveId: string, { sweepCount, keyOrder, ...rest }: Snapshot): Promise<void> {
     await this.database
       .insertInto('snapshots')

@@ -5,7 +5,7 @@ import type { Database } from '../../schema/index.ts'
 import type { LogEntry } from './log.ts'
 import { pagesOfLog } from './log-pages.ts'
 
-/** What a post held at a version, which spares a reader of its past the entries before that. */
+/** A post's content at a version, so that playback need not replay the entries before it. */
 interface Checkpoint {
   version: number
   bytes: Uint8Array
@@ -76,7 +76,7 @@ export class PostLog {
     return rows.map(({ subject }) => subject)
   }
 
-  /** Each post's latest version up to one, and its latest of all. */
+  /** For each post that existed at `upTo`, its latest version at that point (`then`) and its latest of all (`now`). */
   latestVersions(
     waveId: string,
     upTo: number,
@@ -106,7 +106,7 @@ export class PostLog {
       .executeTakeFirst()
   }
 
-  /** Another node may have taken the same still, or have erased the post since this one read it. */
+  /** Does nothing if another node has saved the same checkpoint, or has erased the post since this one read it. */
   async saveCheckpoint({ waveId, id }: Subject, checkpoint: Checkpoint): Promise<void> {
     await transact(this.database, `stills ${waveId} ${id}`, async (transaction) => {
       if ((await new PostLog(transaction).postAt({ waveId, id }, Number.MAX_SAFE_INTEGER))?.gone === 'erased')
@@ -131,7 +131,7 @@ export class PostLog {
     return this.database.selectFrom('erasures').select(['wave_id as waveId', 'subject as id']).execute()
   }
 
-  /** Replaces the updates of some entries, and forgets what they came to. */
+  /** Replaces the updates of some entries, and clears their `changes`. */
   async overwrite(waveId: string, entries: Array<Pick<LogEntry, 'version' | 'bytes'>>): Promise<void> {
     await transact(this.database, undefined, async (transaction) => {
       for (const { version, bytes } of entries) {

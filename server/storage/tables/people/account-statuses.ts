@@ -4,12 +4,12 @@ import type { Database, Schema } from '../../schema/index.ts'
 
 /** All that the policy needs to know of someone. */
 export interface AccountStatus {
-  /** Where they have signed in, unless they are a guest. */
+  /** The identity provider that they signed in with, or `null` for a guest. */
   issuer: string | null
   email: string | null
   isAdmin: boolean
   isBlocked: boolean
-  /** Whether they have been deleted, or have become someone else by signing in. */
+  /** Whether they have been deleted, or were a guest who has been merged into an account. */
   isGone: boolean
   isInAWave: boolean
   /** Whoever made them, if they are a robot. */
@@ -17,7 +17,7 @@ export interface AccountStatus {
   quota: Quota
 }
 
-/** A block holds for a person's robots too. */
+/** Blocking a person blocks their robots too. */
 export function isSelfOrMakerBlocked(id: Expression<string>): RawBuilder<boolean> {
   return sql`exists (select 1 from standings where is_blocked = 1
     and standings.participant_id in (${id}, (select made_by from robots where robots.participant_id = ${id})))`
@@ -39,7 +39,7 @@ export function storageUsedBy(id: Expression<string>): RawBuilder<number> {
 export class AccountStatuses {
   constructor(private readonly database: Database) {}
 
-  /** The authors of imports have none. */
+  /** Returns `undefined` for an unknown id, and for the author of an imported wave. */
   async of(id: string): Promise<AccountStatus | undefined> {
     const row = await this.database
       .selectFrom('participants')

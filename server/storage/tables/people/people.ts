@@ -50,7 +50,9 @@ export class People {
     return toPerson(row)
   }
 
-  /** Makes someone who stands for an author of an imported wave, has no way to sign in, and goes with the wave. */
+  /**
+   * Creates a placeholder person for an author of an imported wave. They cannot sign in, and are deleted with the wave.
+   */
   async import(waveId: string, name: string, knownAs: string | undefined): Promise<string> {
     const id = IMPORTED_PREFIX + newId()
     await this.database

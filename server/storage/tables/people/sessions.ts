@@ -8,7 +8,7 @@ import { PERSON_COLUMNS, toPerson } from './people.ts'
 
 const DEVICE_LINK_LIFETIME_MS = 10 * 60_000
 
-/** The label of a session whose token nobody has, and which only carries a link. */
+/** The label of a placeholder session that exists only to own a device link. Nobody has its token. */
 const FIRST_LINK = 'A link from the command line'
 
 const IS_BLOCKED = isSelfOrMakerBlocked(sql.ref('sessions.participant_id'))
@@ -100,7 +100,7 @@ export class Sessions {
     return this.createLink(((await this.find(await this.start(participantId, FIRST_LINK))) as Session).id)
   }
 
-  /** Whose identity a link carries, while it is good. */
+  /** The person whom a device link signs in, if the link is valid. */
   async previewLink(code: string): Promise<Person | undefined> {
     const row = await this.database
       .selectFrom('device_links')
@@ -114,7 +114,7 @@ export class Sessions {
     return row && toPerson(row)
   }
 
-  /** Uses a link up. Of two who try at once, only the one whose delete finds the row gets the person. */
+  /** Consumes a link. If two callers race, only the one whose delete finds the row gets the person. */
   async spendLink(code: string): Promise<Person | undefined> {
     const person = await this.previewLink(code)
     if (!person) return undefined

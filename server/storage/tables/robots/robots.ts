@@ -36,7 +36,7 @@ export class Robots {
     return row?.made_by
   }
 
-  /** Those that were made for a wave and are still in it, oldest first. */
+  /** The robots that were made for a wave and are still in it, oldest first. */
   async of(waveId: string): Promise<Robot[]> {
     const rows = await this.database
       .selectFrom('members')
@@ -81,7 +81,10 @@ export class Robots {
     })
   }
 
-  /** Whoever gets the new token answers for the robot from then on. Also returns the ids of the sessions ended. */
+  /**
+   * Replaces a robot's token and webhook secret, and makes `madeBy` its maker. Also returns the ids of the sessions
+   * ended.
+   */
   renew(
     waveId: string,
     id: string,

@@ -4,7 +4,7 @@ import { pagesOf } from '../../db/pages.ts'
 import type { Database } from '../../schema/index.ts'
 import type { WebhookEventKind } from '../../schema/robots.ts'
 
-/** Something to tell a robot of, without its content. A joining has no versions, and gives 0 for them. */
+/** An event for a robot, without its content. A join has no versions, so both are 0. */
 export interface WebhookEvent {
   occasion: WebhookEventKind
   subject: string
@@ -20,8 +20,8 @@ export interface QueuedEvent extends WebhookEvent {
 }
 
 /**
- * Who has come into a wave without a webhook's knowing. Joins are not in the log, but whoever has
- * joined is a member or, once they have left, an absentee, so none is missed however late anyone looks.
+ * Selects the people whose joining has not been queued for this webhook. Joins are not in the log, but everyone who has
+ * joined is a member or, after leaving, an absentee. So no join is missed, however late this runs.
  */
 export function newcomers(
   robotId: Expression<string> | string,
@@ -89,7 +89,7 @@ export class WebhookEvents {
       .execute()
   }
 
-  /** Returns the joinings that are news, oldest first, and counts them as known from now on. */
+  /** Returns the joins that the webhook has not seen, oldest first, and marks them as seen. */
   async takeJoins(waveId: string): Promise<WebhookEvent[]> {
     const { rows } = await newcomers(this.robotId, waveId).execute(this.database)
     for (const page of pagesOf(rows)) {

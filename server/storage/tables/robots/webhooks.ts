@@ -7,10 +7,10 @@ import { type EntryHeader, Log } from '../log/log.ts'
 import { isSelfOrMakerBlocked } from '../people/account-statuses.ts'
 import { newcomers, type QueuedEvent, type WebhookEvent, WebhookEvents } from './webhook-events.ts'
 
-/** How many entries of the log one turn takes on. */
+/** How many entries of the log are turned into events when a lease is taken. */
 const MAX_ENTRIES_PER_LEASE = 2000
 
-/** Looking for joins reads each wave's members, so it goes in pages with other work let in between. */
+/** Looking for joins reads each wave's members, so it is done in pages, and other work runs between them. */
 const WEBHOOKS_AT_ONCE = 50
 
 export interface Webhook {
@@ -19,10 +19,10 @@ export interface Webhook {
   url: string
 }
 
-/** The sole right to deliver to a webhook, until it is given up or runs out. */
+/** The exclusive right to deliver to a webhook, until it is released or expires. */
 export interface Lease extends Webhook {
   holder: string
-  /** Whether the log goes on past what this turn has queued. */
+  /** Whether the log has more entries than were queued when this lease was taken. */
   isBehind: boolean
 }
 
@@ -35,21 +35,21 @@ export interface Delivery {
 
 export type SizedEntryHeader = EntryHeader & { weight: number }
 
-/** How an attempt ended. One without a `problem` is done with its event, which it may have found no need to send. */
+/** How an attempt ended. Without a `problem` the event is done: it was delivered, or there was nothing to send. */
 export interface Outcome {
   wasTried: boolean
   problem: string | null
 }
 
-/** A robot whose token would be refused is told nothing. */
+/** A robot that is signed out or blocked gets no webhooks. */
 const HAS_VALID_TOKEN = sql<SqlBool>`exists (select 1 from sessions where participant_id = webhooks.robot_id)
   and not ${isSelfOrMakerBlocked(sql.ref('webhooks.robot_id'))}`
 
-/** Where each webhook has got to, and whose turn it is. No method spans a delivery, so none holds a connection for one. */
+/** Each webhook's cursor, queue and lease. No method lasts for a delivery, so none holds a connection during one. */
 export class Webhooks {
   constructor(private readonly database: Database) {}
 
-  /** It starts from the present: neither the log so far nor those already there are news. */
+  /** A new webhook gets no events for the existing log, or for the people who have already joined. */
   async add({ robotId, waveId, url, secret }: Webhook & { secret: string }): Promise<void> {
     const cursor = await new Log(this.database).lastVersion(waveId)
     await this.database
@@ -59,7 +59,10 @@ export class Webhooks {
     await new WebhookEvents(this.database, robotId).takeJoins(waveId)
   }
 
-  /** Queues the joins of every webhook, even one that is backing off, before a person's next can hide them. */
+  /**
+   * Queues new joins for every webhook, even one that is backing off. Otherwise a person's second join could hide their
+   * first.
+   */
   async noteJoins(): Promise<void> {
     const hasNewcomers = sql<SqlBool>`exists (${newcomers(sql.ref('webhooks.robot_id'), sql.ref('webhooks.wave_id'))})`
     for (let last: string | undefined = ''; last !== undefined; await setImmediate()) {
@@ -80,7 +83,7 @@ export class Webhooks {
     }
   }
 
-  /** Those that have something waiting and are free to take it, longest waiting first. */
+  /** The webhooks that have work waiting and are not leased, pausing or backing off, longest waiting first. */
   due(): Promise<Webhook[]> {
     return this.database
       .selectFrom('webhooks')
@@ -105,8 +108,9 @@ export class Webhooks {
   }
 
   /**
-   * Takes a lease, unless another node was quicker. An empty queue is filled from the log in the commit that moves the
-   * cursor, so an event keeps its id and its bounds through every retry and crash, and a dead endpoint's queue stays short.
+   * Takes a lease, unless another node has it. An empty queue is refilled from the log in the transaction that moves
+   * the cursor. So an event keeps its id and versions through every retry and crash, and a dead endpoint's queue stays
+   * short.
    */
   lease(
     webhook: Webhook,
@@ -134,14 +138,16 @@ export class Webhooks {
         .orderBy('version')
         .limit(MAX_ENTRIES_PER_LEASE)
         .execute()
-      // Joins are read second and queued first, so that nobody is heard from before they have joined.
+      // Joins are read after the log but queued before it, so that a person's join always precedes their changes.
       await events.add([...(await events.takeJoins(waveId)), ...summarize(entries)])
       await row.set({ cursor: entries.at(-1)?.version ?? taken.cursor }).execute()
       return { ...webhook, holder, isBehind: entries.length === MAX_ENTRIES_PER_LEASE }
     })
   }
 
-  /** There is none once the queue is empty, the lease is lost or the robot is shut out. */
+  /**
+   * The next delivery, or `undefined` if the queue is empty, the lease is lost, or the robot is signed out or blocked.
+   */
   async next({ robotId, holder }: Lease): Promise<Delivery | undefined> {
     const event = await new WebhookEvents(this.database, robotId).first()
     const row = await this.database

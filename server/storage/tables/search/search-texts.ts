@@ -15,15 +15,15 @@ export interface Text {
 }
 
 export interface Found extends Text {
-  /** Newer texts have higher ones. */
+  /** Higher for newer texts. */
   serial: number
   waveId: string
   title: string
-  /** The author's. */
+  /** The author's name. */
   name: string | null
 }
 
-/** The plain text of what waves hold, under SQLite's full-text index. */
+/** The plain text of waves' titles and posts, with a full-text index. */
 export class SearchTexts {
   constructor(private readonly database: Database) {}
 

@@ -4,7 +4,7 @@ import { inParts } from '../../db/dialect.ts'
 import { CHUNK_BYTES, inChunks } from '../../db/pages.ts'
 import type { Database } from '../../schema/index.ts'
 
-/** The files of waves. One exists from the moment its row follows its last chunk. */
+/** The files of waves. A file's row is inserted after its last chunk, and marks it as complete. */
 export class Attachments {
   constructor(private readonly database: Database) {}
 
@@ -65,7 +65,7 @@ export class Attachments {
       .execute()
   }
 
-  /** With the files of drafts, which are their uploaders' secret until a message names them. */
+  /** Includes the files of unsent drafts. Those must stay private to their uploader until a message refers to them. */
   async of(waveId: string): Promise<Map<string, Attachment>> {
     const rows = await this.database
       .selectFrom('attachments')

@@ -12,7 +12,7 @@ export interface StoredInvite {
   expiresAt: number | null
 }
 
-/** Codes are kept as they are, so that an owner can show a link again. */
+/** Codes are stored unhashed, so that an owner can show a link again. */
 export class Invites {
   constructor(private readonly database: Database) {}
 
@@ -57,7 +57,7 @@ export class Invites {
     if (numDeletedRows === 0n) throw new Refusal('missing', 'This wave has no such invite link.')
   }
 
-  /** Where a link leads, or a refusal that says why it leads nowhere. */
+  /** Looks an invite up, or refuses it as unknown or expired. */
   async follow(code: string): Promise<InvitePreview & { waveId: string }> {
     const row = await this.database
       .selectFrom('invites')

@@ -15,7 +15,7 @@ const COLUMNS = ['code', 'wave_id as waveId', 'instance_id as instance'] as cons
 export class Publications {
   constructor(private readonly database: Database) {}
 
-  /** What is published already keeps its link. */
+  /** Returns the existing link if there is one. */
   create(waveId: string, instance: string | null): Promise<StoredPublication> {
     return transact(this.database, `publications ${waveId}`, async (transaction) => {
       const existing = (await new Publications(transaction).of(waveId)).find(

@@ -13,7 +13,7 @@ const MAX_IMPORT_MS = 24 * 60 * 60_000
 export class Waves {
   constructor(private readonly database: Database) {}
 
-  /** A wave without an owner is one that is being filled. Nobody can see it, and `deleteUnfinished` drops it. */
+  /** Omit `ownerId` for a wave that is still being built. Nobody can see it, and `deleteUnfinished` drops it. */
   async create(title: string, ownerId?: string): Promise<string> {
     const id = newId()
     await transact(this.database, undefined, async (transaction) => {
@@ -62,7 +62,7 @@ export class Waves {
     })
   }
 
-  /** Takes all that belongs to the wave with it. */
+  /** Foreign keys cascade the deletion to everything that belongs to the wave. */
   async delete(id: string): Promise<void> {
     await this.database.deleteFrom('waves').where('id', '=', id).execute()
   }
@@ -119,9 +119,8 @@ export class Waves {
   }
 
   /**
-   * Gives a participant another role, or with `null` takes them out. The links made so far are spent
-   * for them, so that they cannot undo the decision by opening one again. Someone who leaves a wave of
-   * their own accord may come back.
+   * Changes a participant's role, or with `null` removes them. The wave's existing invites stop working for them, so
+   * that they cannot undo the decision by opening one again. That does not apply to someone who leaves by choice.
    */
   setRole(waveId: string, participantId: string, role: Role | null, decidedBy: string): Promise<void> {
     return transact(this.database, `members ${waveId}`, async (transaction) => {
@@ -142,7 +141,10 @@ export class Waves {
     })
   }
 
-  /** Gives a guest's place to the person that they turn out to be, unless an owner has decided on that person. */
+  /**
+   * Moves a guest's membership to the account that they have signed in to, unless an owner has removed that account
+   * from the wave or set its role.
+   */
   transferMembership(waveId: string, guestId: string, accountId: string): Promise<void> {
     return transact(this.database, `members ${waveId}`, async (transaction) => {
       const waves = new Waves(transaction)
@@ -156,7 +158,7 @@ export class Waves {
         .where('wave_id', '=', waveId)
         .where('participant_id', '=', accountId)
         .executeTakeFirst()
-      // An owner could undo the decision anyway, and the wave may have no other.
+      // A guest who is an owner could undo that decision anyway, and may be the wave's only owner.
       if (!decision || role === 'owner') {
         for (const table of held ? [] : (['members', 'read_marks'] as const))
           await transaction
@@ -171,7 +173,10 @@ export class Waves {
     })
   }
 
-  /** Who would run a wave without this person: no robot, not blocked if possible, then by role, then by seniority. */
+  /**
+   * Who would own the wave if this person left. Never a robot; unblocked people first, then by role, then by time of
+   * joining.
+   */
   async nextOwnerOf(waveId: string, leaverId: string): Promise<string | undefined> {
     const rows = await this.database
       .selectFrom('members')
@@ -190,7 +195,7 @@ export class Waves {
       )[0]?.id
   }
 
-  /** Takes someone out of a wave even if they are its last owner, whose heir then owns it. */
+  /** Removes someone even if they are the last owner, in which case `nextOwnerOf` picks a new one. */
   withdraw(waveId: string, participantId: string): Promise<void> {
     return transact(this.database, `members ${waveId}`, async (transaction) => {
       const waves = new Waves(transaction)
@@ -202,7 +207,7 @@ export class Waves {
     })
   }
 
-  /** Their name stays, for what they wrote. */
+  /** They become an absentee, so that what they wrote keeps their name. */
   private async removeMember(waveId: string, participantId: string): Promise<void> {
     for (const table of ['members', 'read_marks'] as const) {
       await this.database

@@ -10,7 +10,7 @@ import { itemsIn } from '../items.ts'
 import type { Id, Span } from '../update.ts'
 import type { Cut } from './grafts.ts'
 
-/** A key with fewer overwritten values is left whole, so that a write to it can come however late. */
+/** A key with fewer overwritten values is never cut, so a write to it is accepted however late it arrives. */
 const MIN_OVERWRITTEN_PER_KEY = 8
 
 const OVERWRITTEN_PER_PORTION = 20_000
@@ -18,15 +18,15 @@ const OVERWRITTEN_PER_PORTION = 20_000
 /** The keys that are worth cutting. */
 export interface SweepCandidates {
   overwritten: number
-  /** In portions that are each quick to cut. */
+  /** Their winning writes, in portions that are each quick to cut. */
   winners: Id[][]
 }
 
 /** What a sweep has taken out of a document. */
 export interface CutResult {
-  /** The writes that no new one may replace: those that are gone, and the stumps. */
+  /** The writes that a new write may no longer build on: the removed ones, and the stumps. */
   spans: Span[]
-  /** The first writes of lines that lost, which carried their key's name. */
+  /** The removed writes that began a line. Each held its key's name, which counted towards the document's size. */
   firsts: Y.Item[]
 }
 
@@ -51,7 +51,10 @@ export function sweepCandidatesOf(doc: Y.Doc): SweepCandidates {
   return { overwritten, winners }
 }
 
-/** Of all that has been swept, only stumps are still items. Yjs merges one with an heir that has the next clock. */
+/**
+ * Finds each cut's stump and heir. Stumps are the only swept writes that are still items. Yjs merges a stump and its
+ * heir into one item if their clocks are consecutive.
+ */
 export function cutsOf(doc: Y.Doc, swept: Span[]): Cut[] {
   return swept
     .flatMap((span) => [...itemsIn(doc, span)])
@@ -62,8 +65,9 @@ export function cutsOf(doc: Y.Doc, swept: Span[]): Cut[] {
 }
 
 /**
- * Cuts the key of each of these writes as late as is safe for someone who has seen that write. The outcome depends
- * only on the log, and not on how Yjs happens to have merged items, so it is the same at every node and every load.
+ * For each of these writes, cuts its key at the latest point that is safe for a client that has seen the write. The
+ * result depends only on the log, and not on how Yjs has merged items, so it is the same on every node and after every
+ * load.
  */
 export function cutBehind(doc: Y.Doc, seen: Id[]): CutResult {
   const gone = new Set<Y.Item>()
@@ -94,7 +98,7 @@ function gadgetWriteAt(doc: Y.Doc, { client, clock }: Id): Y.Item | undefined {
   return !parent._item && instanceOf(Y.findRootTypeKey(parent)) !== undefined ? item : undefined
 }
 
-/** Of a write and its key's winner. They have none if a new line has won. */
+/** The last common ancestor of a write and its key's winner. There is none if the winner is in another line. */
 function lastCommonAncestor(doc: Y.Doc, item: Y.Item, seen: Id): Y.ID | undefined {
   const later = new Set<Y.Item>()
   let step = item
@@ -123,7 +127,7 @@ function cutAt(transaction: Y.Transaction, accountId: Y.ID, gone: Set<Y.Item>): 
   return stump
 }
 
-/** A client's neighbouring collected clocks take the room of one write, however many they are. */
+/** Replaces items with Yjs's GC structs. Adjacent ones merge, so a run of any length takes the space of one write. */
 function collect(doc: Y.Doc, gone: Set<Y.Item>): void {
   for (const client of new Set([...gone].map(({ id }) => id.client))) {
     const kept: Array<Y.Item | Y.GC> = []

@@ -1,10 +1,10 @@
-// A client that was away during a sweep holds a stump with old writes under it, and lacks the heir. Sent as it is, the
-// heir would compete with those, and could lose. So for that client alone it is hung from a *graft*: an empty write
-// under the stump, from a client id that is higher than any other and so always wins.
+// A client that was offline during a sweep has a stump with old writes under it, and lacks the heir. If the heir were
+// sent unchanged, it would compete with those writes and could lose. So that client's download attaches the heir to a
+// *graft*: an empty write under the stump, whose client id is higher than any other and so always wins.
 import { Refusal } from '../../../../protocol/refusal.ts'
 import type { Id, Update, Write } from '../update.ts'
 
-/** Each download takes the next id that its client has not had. */
+/** Client ids from here on are reserved for grafts. Each download uses the next one that its client has not seen. */
 const FIRST_CLIENT = 2 ** 53 - 2 ** 24
 
 export interface Cut {

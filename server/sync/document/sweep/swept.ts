@@ -1,7 +1,7 @@
 import { Refusal } from '../../../../protocol/refusal.ts'
 import { byClient, endOf, type Id, overlapping, type Span } from '../update.ts'
 
-/** Documents that hold a key's whole tree and those that hold the cut one would place this write differently. */
+/** Such a write is refused because a swept and an unswept document would place it differently. */
 export function replacesSweptWrite(): Refusal {
   return new Refusal(
     'conflict',
@@ -9,7 +9,7 @@ export function replacesSweptWrite(): Refusal {
   )
 }
 
-/** The writes that sweeps have put out of reach. */
+/** The writes that a new write may no longer build on, because of a sweep. */
 export class SweptWrites {
   private runs = new Map<number, Span[]>()
 

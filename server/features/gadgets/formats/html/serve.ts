@@ -17,7 +17,10 @@ function inlineScript({ source, url }: { source: string; url: string }): string 
   return `<script>(0,eval)(${literal})</script>`
 }
 
-/** Puts a script ahead of all of a page's own. `start` may end inside a character, which Latin-1 leaves as it is. */
+/**
+ * Inserts a script before all of the page's own. `start` may end inside a character, so it is decoded as Latin-1, which
+ * preserves every byte.
+ */
 function withScript(start: Uint8Array, script: string): Buffer {
   const page = rewriteHtml(Buffer.from(start).toString('latin1'), String)
   const at = prologueOf(page).length

@@ -18,12 +18,12 @@ export function isXdc(name: string): boolean {
   return /\.xdc$/i.test(name)
 }
 
-/** A folder or a zip has no telling name, and is known by its files. `entry` is the page that was asked for. */
+/** Recognises a webxdc app by the .xdc ending, or else by its files. `entry` is the page that was asked for. */
 export async function isApp(files: Files, name: string, entry = ENTRY): Promise<boolean> {
   const api = files.get(API_FILE)
   const page = files.get(ENTRY)
   if (isXdc(name) || (api && page && (await readStart(api, 1)).text === '')) return true
-  // The name may include a wrapping folder, which the paths have lost.
+  // The name may include a wrapping folder, which has been stripped from the paths.
   const startsElsewhere = entry !== ENTRY && (files.has(entry) || !entry.endsWith(`/${ENTRY}`))
   if (files.has(MANIFEST_FILE) || startsElsewhere) return false
   if (api || files.has(APP_MANIFEST)) return true
@@ -51,7 +51,10 @@ export async function readAppManifest(
   }
 }
 
-/** Empties the package's `webxdc.js`, or adds an empty one, by which it is also known again in an export. */
+/**
+ * Builds an app's manifest. It also empties or adds `webxdc.js`, and that empty file identifies the app when an export
+ * is imported.
+ */
 export async function adoptApp(files: Files, titled: (name?: string) => string): Promise<Manifest> {
   if (!files.has(ENTRY)) {
     const pages = [...files.keys()].filter(isHtml)

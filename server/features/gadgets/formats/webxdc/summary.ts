@@ -5,8 +5,8 @@ import type { GadgetSummary } from '../../../../storage/tables/inbox/activities.
 import type { Room } from '../../../../sync/room/room.ts'
 
 /**
- * Adds what an app's updates have said to people, up to a version, to its stored summary. A notice for one person stays
- * until they have seen the app since.
+ * Folds the metadata of an app's updates, up to a version, into its stored summary. A notice for one person is kept
+ * until they have read or changed the app.
  */
 export async function summarizeUpdates(
   store: Store,

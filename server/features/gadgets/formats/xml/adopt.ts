@@ -7,13 +7,13 @@ import { FileFinder } from './file-finder.ts'
 import { readSpec, viewOf } from './spec.ts'
 import { localizationFor, type ReadFile, substitute } from './substitutions.ts'
 
-/** A summary goes to every participant with each change to the wave. */
+/** An instance's prefs are in the outline, which is sent to every participant whenever it changes. */
 const MAX_SUMMARY_LENGTH = 64 * KiB
 const MAX_FETCHES = 50
 
 /**
- * Checks an XML gadget at upload, and says what the host needs to know of it. Content and message
- * bundles that are elsewhere are added to `files` if the server may fetch them, so that the page never changes.
+ * Validates an XML gadget at upload, and returns what the host needs to frame it. Remote content and message bundles
+ * are added to `files` if the server may fetch them, so that the page never changes.
  */
 export async function adoptXmlGadget(
   files: Files,
@@ -56,7 +56,7 @@ export async function adoptXmlGadget(
     size += html?.length ?? 0
     if (size > cap.maxBytes) throw cap.tooLarge
   }
-  // A bundle that is gone is one more line in the gadget's log.
+  // A missing bundle does not fail the upload. It only causes a warning in the gadget's log.
   for (const { bundle } of spec.locales) if (bundle) await fetchIfAbsent(bundle).catch(() => {})
 
   const localization = await localizationFor(spec, 'en', 'us', read)

@@ -9,7 +9,7 @@ function sharedStart(a: string[], b: string[]): number {
   return differing < 0 ? a.length : differing
 }
 
-/** Finds the file in a package that a gadget means by a URL from the place where it once lived. */
+/** Maps a URL from a gadget's original site to a file in its package. */
 export class FileFinder {
   private readonly byName = new Map<string, string[]>()
 
@@ -27,7 +27,9 @@ export class FileFinder {
     else this.byName.set(name, [path])
   }
 
-  /** A URL as a path, with its host as the first segment. One that is relative starts from the XML. */
+  /**
+   * Converts a URL to a path whose first segment is its host. A relative URL is resolved against the gadget's XML file.
+   */
   pathFor(url: string): string {
     const base = `http://package/${this.entry.split('/').map(encodeURIComponent).join('/')}`
     if (!URL.canParse(url, base)) return ''
@@ -41,8 +43,8 @@ export class FileFinder {
   }
 
   /**
-   * The file whose path ends in the most of this one's segments, and of those the nearest to the XML.
-   * Case counts only between equals, as many gadgets were served from systems where it did not.
+   * Finds the file that shares the most trailing segments with `path`, and among those the nearest to the XML file.
+   * Case only breaks ties, since many gadgets were served from case-insensitive file systems.
    */
   find(path: string): string | undefined {
     const wanted = segmentsOf(path).reverse()

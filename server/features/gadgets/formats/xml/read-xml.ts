@@ -60,7 +60,10 @@ export function readXml(text: string, file: string): XmlElement {
   return top.children[0] as XmlElement
 }
 
-/** The commonest slip. saxes reads on to the next semicolon, and complains of whatever it finds there. */
+/**
+ * Finds an unescaped `&`, the commonest mistake. saxes reads on to the next semicolon, and reports an error there
+ * instead.
+ */
 function lineOfBareAmpersand(source: string): number | undefined {
   for (const { 0: text, index } of source.matchAll(
     /<!\[CDATA\[.*?(?:\]\]>|$)|<!--.*?(?:-->|$)|&(?!#?[\w.:-]{1,100};)/gs,

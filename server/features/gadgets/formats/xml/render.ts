@@ -26,7 +26,10 @@ function countLines(text: string): number {
   return text.split('\n').length
 }
 
-/** The page of an XML gadget. Each of its lines is on the line that it has in the XML, for the sake of errors. */
+/**
+ * Renders an XML gadget's page. Content keeps the line numbers that it has in the XML, so that errors point to the
+ * source.
+ */
 export async function render({ spec, entry, read, parameters, root, sdkUrl }: Rendering): Promise<string> {
   const language = parameters.get('lang') ?? 'en'
   const country = parameters.get('country') ?? 'us'
@@ -73,7 +76,7 @@ export async function render({ spec, entry, read, parameters, root, sdkUrl }: Re
     warnings,
   }
 
-  // A doctype, <html> or <head> in the content is passed over by the browser, which keeps their attributes.
+  // Browsers ignore a second doctype, <html> or <head> in the content, though they keep the attributes of <html>.
   return [
     `${doctype}<html><head>`,
     `<script crossorigin src="${sdkUrl}" data-config="${escapeHtml(JSON.stringify(config))}"></script>`,

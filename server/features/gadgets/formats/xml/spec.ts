@@ -20,7 +20,7 @@ export interface Locale {
   messages: Array<[name: string, text: string]>
 }
 
-/** A gadget's XML, understood. Its texts may still hold `__MSG_name__` and the like. */
+/** A gadget's parsed XML. Its texts may still hold placeholders such as `__MSG_name__`. */
 export interface Spec {
   title: string
   height?: number

@@ -4,7 +4,7 @@ import { Refusal } from '../../../../../protocol/refusal.ts'
 import { readXml } from './read-xml.ts'
 import { messagesIn, type Spec } from './spec.ts'
 
-/** A long message, named often, could otherwise make a page of any size. */
+/** Limits how much substitution may add, since a long message that is used often could make a page of any size. */
 const MAX_GROWTH = 4 * MiB
 
 /** A gadget's texts for one language and country. */
@@ -18,7 +18,10 @@ export interface Localization {
 /** Reads a file that the gadget names, if the package has it. */
 export type ReadFile = (url: string) => Promise<string | undefined>
 
-/** Later ones count over earlier: for everyone, for the country, for the language, for both. */
+/**
+ * Merges the matching locales, each overriding the ones before: the default, the country's, the language's, and the one
+ * for both.
+ */
 export async function localizationFor(
   spec: Spec,
   language: string,

@@ -12,10 +12,10 @@ import { readSpec, type Spec } from './spec.ts'
 
 const CACHED_PACKAGES = 32
 
-/** The XML and its content were measured at upload. This bounds a bundle for a language that was not. */
+/** The XML and its content had their size checked at upload. This limit is for message bundles, which may not have. */
 const MAX_TEXT_BYTES = 16 * MiB
 
-/** A file that answers for a URL. Its name gives its type. */
+/** The file to serve for a URL. Its name gives its content type. */
 export interface Found {
   name: string
   content: Content
@@ -51,7 +51,10 @@ export class XmlGadget {
     return render({ ...request, spec, entry, read })
   }
 
-  /** A CDN's address means the library. Elsewhere the gadget's own file comes first, whatever its name. */
+  /**
+   * A CDN's URL gets our copy of the library. For other URLs, the package's own file is preferred, even if it is named
+   * like a library.
+   */
   find(path: string): Found | undefined {
     const library = libraryFor(path, this.libraries.names)
     const ours = builtInFor(path) ?? (isCdn(path) ? library : undefined)
