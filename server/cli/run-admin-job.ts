@@ -2,7 +2,6 @@
 
 import { setTimeout } from 'node:timers/promises'
 import { pino } from 'pino'
-import { LIMITS, type Limits } from '../../protocol/limits.ts'
 import { StartupError } from '../base/startup-error.ts'
 import { AdminJobRunner } from '../features/admin/index.ts'
 import { liveWaves } from '../live-waves.ts'
@@ -11,14 +10,10 @@ import { FolderInUse } from '../storage/db/sqlite.ts'
 import { openStore } from '../storage/open-store.ts'
 import type { Store } from '../storage/store.ts'
 import type { AdminJob } from '../storage/tables/admin/admin-jobs.ts'
+import { NO_LIMITS } from '../sync/commit/committed-wave.ts'
 import { NO_BUS } from '../sync/room/bus.ts'
 
 const POLL_MS = 100
-
-/** The server's limits are not known here, and none of them should keep anything from being deleted. */
-const NO_LIMITS = Object.fromEntries(
-  Object.keys(LIMITS).map((limit) => [limit, Number.MAX_SAFE_INTEGER]),
-) as Limits
 
 /**
  * Resolves once the job is done. With SQLite, only the process that has locked the data folder may change waves, so a
@@ -42,6 +37,7 @@ export async function runAdminJob(job: AdminJob, store: Store, location: Locatio
 /** Starts only the rooms. A whole server would listen on a port, and deliver webhooks under the wrong settings. */
 async function runWithoutServer(job: AdminJob, store: Store): Promise<void> {
   const logger = pino({ base: undefined, level: 'warn' }, process.stderr)
+  // The server's limits are not known here, and none of them should keep anything from being deleted.
   const { rooms, eraser, indexer } = liveWaves(store, NO_BUS, {
     logger,
     limits: NO_LIMITS,

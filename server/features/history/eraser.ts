@@ -27,12 +27,11 @@ export class Eraser {
   async erase(subject: Subject, kind: Post['kind'], ownerId: string): Promise<void> {
     await this.rooms.use(subject.waveId, async (room) => {
       room.committed.post(kind, subject.id)
-      await this.store.postLog.beginErasure(subject)
-      try {
-        await room.commit(ownerId, { type: 'erase', id: subject.id })
-      } finally {
-        await this.scrub(subject, room)
-      }
+      await room.transact(ownerId, () => ({
+        proposals: [{ type: 'erase', id: subject.id }],
+        writeTables: ({ postLog }) => postLog.beginErasure(subject),
+      }))
+      await this.scrub(subject, room)
     })
   }
 

@@ -1,4 +1,5 @@
 import { isReservedKey } from '../../../protocol/formats/xml.ts'
+import { escapeHtml } from '../../../protocol/markup-urls.ts'
 import { fullName } from '../../../protocol/outline.ts'
 import { type Row, threaded } from '../../../protocol/posts.ts'
 import { type Renderer, type RenderLookups, renderNodes } from '../../../protocol/rich-text/markup.ts'
@@ -18,10 +19,6 @@ const STYLE = `
   table { border-collapse: collapse; margin-block: 0.75rem } td, th { padding: 0.25rem 0.5rem; border: 1px solid #8886; text-align: start } th { min-width: 6em }
   blockquote { margin-inline: 0; padding-inline-start: 1rem; border-inline-start: 3px solid #8886 }
   li[data-checked="true"] { list-style: "☑ " } li[data-checked="false"] { list-style: "☐ " }`
-
-function escapeHtml(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
-}
 
 const HTML: Renderer<string> = {
   text: escapeHtml,

@@ -22,6 +22,8 @@ export function transferFeature(parts: TransferParts): Feature {
 
   /** Puts a new wave in its owner's inbox, with nothing unread. */
   async function addToInbox(waveId: string, ownerId: string): Promise<void> {
+    // In a cluster, an indexer may have loaded the wave while it had no owner.
+    await rooms.refresh(waveId)
     const version = await rooms.use(waveId, (room) => {
       indexer.enqueue(room)
       return room.committed.version

@@ -19,7 +19,7 @@ import { noSuchWave } from '../gate/roster.ts'
  */
 const MIN_BYTES_BETWEEN_SNAPSHOTS = 256 * KiB
 
-const NO_LIMITS = Object.fromEntries(
+export const NO_LIMITS = Object.fromEntries(
   Object.keys(LIMITS).map((limit) => [limit, Number.POSITIVE_INFINITY]),
 ) as Limits
 

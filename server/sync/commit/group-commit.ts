@@ -36,28 +36,23 @@ export class GroupCommit implements Ordering {
   }
 
   async commit({ waveId }: LogFollower, judge: Judge): Promise<void> {
-    const { append, writeTables } = await judge(this.store)
-    if (writeTables) return this.writeWithTables(waveId, append, writeTables)
-    if (!append) return
-    return new Promise((resolve, reject) => {
-      this.waiting.push({ append, resolve, reject })
-      if (!this.running) void this.run()
-    })
-  }
-
-  private async writeWithTables(
-    waveId: string,
-    append: Append | undefined,
-    writeTables: (store: Store) => Promise<void>,
-  ): Promise<void> {
-    try {
-      await this.store.transaction(undefined, async (store) => {
-        await writeTables(store)
-        if (append) await store.log.append([append])
-      })
-    } catch (error) {
+    const logAndThrow = (error: unknown): never => {
       if (!(error instanceof Refusal)) this.logFailure(waveId, error)
       throw error
+    }
+    const { append, writeTables } = await judge(this.store).catch(logAndThrow)
+    if (writeTables) {
+      await this.store
+        .transaction(undefined, async (store) => {
+          await writeTables(store)
+          if (append) await store.log.append([append])
+        })
+        .catch(logAndThrow)
+    } else if (append) {
+      await new Promise<void>((resolve, reject) => {
+        this.waiting.push({ append, resolve, reject })
+        if (!this.running) void this.run()
+      })
     }
   }
 
