@@ -1,5 +1,5 @@
 // The page's end of the message port to a gadget's frame. Messages are declared and parsed in `protocol/bridge.ts`.
-// A question is handled in `answer`, a report in `applyReport` in `gadget-frame.tsx`, and any other message in
+// A request is handled in `answer`, a report in `applyReport` in `gadget-frame.tsx`, and any other message in
 // `receive`. The type checker fails until a new message has its case in one of the three.
 
 import { computed, effect } from '@preact/signals'

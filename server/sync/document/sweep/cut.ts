@@ -113,8 +113,8 @@ function lastCommonAncestor(doc: Y.Doc, item: Y.Item, seen: Id): Y.ID | undefine
 }
 
 /** Returns the stump, unless the heir is itself the first of its line. */
-function cutAt(transaction: Y.Transaction, accountId: Y.ID, gone: Set<Y.Item>): Y.Item | undefined {
-  const heir = Y.getItemCleanStart(transaction, accountId)
+function cutAt(transaction: Y.Transaction, heirId: Y.ID, gone: Set<Y.Item>): Y.Item | undefined {
+  const heir = Y.getItemCleanStart(transaction, heirId)
   let first = heir
   while (first.origin) first = first.left as Y.Item
   const stump = first === heir ? undefined : Y.getItemCleanEnd(transaction, transaction.doc.store, first.id)
