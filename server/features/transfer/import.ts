@@ -1,12 +1,12 @@
 import { setImmediate } from 'node:timers/promises'
-import { checkLimit, type Limits, MiB } from '../../../protocol/limits.ts'
+import { checkLimit, type Limits, MiB, overLimit } from '../../../protocol/limits.ts'
 import { quote, Refusal } from '../../../protocol/refusal.ts'
 import type { Policy } from '../../auth/policy.ts'
 import { fileNameOf } from '../../base/file-types.ts'
 import { type Content, type Files, readStart } from '../../base/files.ts'
 import { parse } from '../../base/input.ts'
 import { inSlices } from '../../base/slices.ts'
-import { openZip } from '../../base/zip.ts'
+import { openZip, sourceOf } from '../../base/zip.ts'
 import { ROWS_PER_STATEMENT } from '../../storage/db/pages.ts'
 import type { Store } from '../../storage/store.ts'
 import { CommittedWave } from '../../sync/commit/committed-wave.ts'
@@ -43,7 +43,16 @@ export class Importer {
 
   async import(zip: Buffer, ownerId: string): Promise<string> {
     const { store, policy, limits } = this
-    const files = await openZip(zip, { ...limits, files: MAX_FILES, unpacked: MAX_EXPANSION * limits.import })
+    const unpacked = MAX_EXPANSION * limits.import
+    const listed = await openZip(sourceOf(zip), {
+      maxFiles: MAX_FILES,
+      tooManyFiles: overLimit({ ...limits, files: MAX_FILES }, 'files'),
+      maxUnpacked: unpacked,
+      tooMuchUnpacked: overLimit({ ...limits, unpacked }, 'unpacked'),
+      maxPathBytes: 4096,
+      maxDepth: 128,
+    })
+    const files: Files = new Map([...listed.files].map(([path, { content }]) => [path, content]))
     const wave = await readWaveFile(files)
     const packages = await this.readPackages(wave, files)
 

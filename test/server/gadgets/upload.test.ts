@@ -11,11 +11,21 @@ const MANIFEST = JSON.stringify({ title: 'Ballot', writeRules: [{ keys: 'open', 
 
 const windows1252 = (text) => Buffer.from(text.replace('–', '\x96').replace('€', '\x80'), 'latin1')
 const utf16 = (text) => Buffer.from(text, 'utf16le')
+const link = (target) => [target, { os: 3, attrs: 0o120777 * 2 ** 16 }]
 const file = (server, id, path) => fetch(`${server.url}/gadgets/${id}/${path}`)
 
 /** Changes the size that a zip's table of contents gives for its first file. */
 function claimingSize(bytes, size) {
   bytes.writeUInt32LE(size, bytes.indexOf('PK\x01\x02') + 24)
+  return bytes
+}
+
+/** Points the second entry of a zip's table of contents at the bytes of the first. */
+function overlapping(bytes) {
+  const first = bytes.indexOf('PK\x01\x02')
+  const second = bytes.indexOf('PK\x01\x02', first + 4)
+  bytes.copy(bytes, second + 10, first + 10, first + 28)
+  bytes.writeUInt32LE(0, second + 42)
   return bytes
 }
 
@@ -61,7 +71,12 @@ describe('files as people save them', () => {
     ],
     ['backslashes', renamed((path) => `g\\${path.replace('/', '\\')}`)],
     ['paths that start with ./', renamed((path) => `./${path}`)],
-    ['a link within it', { ...files, 'latest.html': ['index.html', { os: 3, attrs: 0o120777 * 2 ** 16 }] }],
+    ['a link within it', { ...files, 'latest.html': link('index.html') }],
+    [
+      'links that lead out of it',
+      { ...files, node_modules: link('../shared'), 'a.html': link('/etc/a.html') },
+    ],
+    ['clutter at a path that is too long', { ...files, [`.git/${'a/'.repeat(1000)}b`]: 'x' }],
     ['a repository', { ...files, '.git/config': 'secret' }],
     ['a manifest with a BOM', { ...files, 'gadget.json': `\ufeff${MANIFEST}` }],
   ])('a zip with %s is the same gadget as the clean one', async (_, variant) => {
@@ -95,6 +110,28 @@ test('entry picks among the pages of a zip, with or without its wrapping folder'
   }
 })
 
+test('a link may stand for the only page of a zip, and cannot be picked as its entry', async () => {
+  const { bob } = await party()
+  const bytes = zip({ 'all/index.html': link('src/a.html'), 'all/src/a.html': '<title>A</title>' })
+  expect((await bob.upload('a.zip', bytes)).body.title).toBe('A')
+  expect((await bob.upload('a.zip', bytes, '&entry=all/index.html')).body.detail).toMatch(
+    '"index.html", is a symbolic link',
+  )
+})
+
+test('a path that is too long or too deep is refused with its limit', async () => {
+  const { bob } = await party()
+  const answerTo = async (name, path) =>
+    (await bob.upload(name, zip({ [path]: '', 'index.html': PAGE }))).body
+  for (const [name, path, limit] of [
+    ['a.zip', `${'a/'.repeat(32_000)}b`, '1 KiB for a path'],
+    ['a.xdc', `${'a/'.repeat(65)}b`, '64 nested folders'],
+    ['a.zip', `a${'\u0315\u0300'.repeat(16_000)}`, '1 KiB for a path'],
+  ])
+    expect(await answerTo(name, path)).toMatchObject({ status: 413, detail: expect.stringContaining(limit) })
+  expect(await answerTo('a.zip', 'a/'.repeat(64).padEnd(1024, 'b'))).toHaveProperty('id')
+})
+
 const withManifest = (manifest) => zip({ 'index.html': PAGE, 'gadget.json': manifest })
 const stored = zip({ 'index.html': [PAGE, { level: 0 }] })
 
@@ -125,11 +162,21 @@ test.each([
   ['a.zip', zip({ 'index.html': PAGE, '..\\evil.js': '' }), 'outside its folder'],
   ['a.zip', zip({ 'index.html': PAGE, '/etc/evil.js': '' }), 'outside its folder'],
   ['a.zip', zip({ 'index.html': PAGE, 'C:/evil.js': '' }), 'outside its folder'],
+  ['a.zip', zip({ 'index.html': link('../secret') }), 'entry, "index.html", is a symbolic link'],
+  ['a.zip', zip({ 'g/poll.xml': link('../p.xml'), 'g/a.js': '' }), 'entry, "poll.xml", is a symbolic link'],
+  ['a.zip', zip({ 'index.html': link('../a.html'), 'demo.html': PAGE }), '"index.html", is a symbolic link'],
+  ['a.xdc', zip({ 'index.html': link('a.html'), 'a.html': PAGE }), '"index.html", is a symbolic link'],
   [
     'a.zip',
-    zip({ 'index.html': ['../secret', { os: 3, attrs: 0o120777 * 2 ** 16 }] }),
-    'is a symbolic link that leads outside',
+    zip({ 'gadget.json': '{"entry": "./b.html"}', 'b.html': link('a.html'), 'a.html': PAGE }),
+    'entry, "b.html", is a symbolic link',
   ],
+  [
+    'a.zip',
+    zip({ 'gadget.json': link('../g.json'), 'a.html': PAGE }),
+    'manifest, "gadget.json", is a symbolic',
+  ],
+  ['a.zip', overlapping(zip({ 'index.html': randomBytes(1000), 'a.js': '' })), 'its files overlap'],
   ['a.zip', zip({ 'index.html': PAGE, './index.html': '' }), '"index.html" twice'],
   ['a.zip', zip({ 'readme.txt': '' }), 'holds no HTML page'],
   ['a.zip', withManifest('{"title": }'), 'gadget.json is not valid JSON'],

@@ -1,5 +1,5 @@
 import { unescape as unescapePath } from 'node:querystring'
-import { KiB, type Limits, MAX_TITLE_LENGTH } from '../../../../protocol/limits.ts'
+import { type Limits, MAX_TITLE_LENGTH } from '../../../../protocol/limits.ts'
 import {
   type DeclaredManifest,
   MANIFEST_FILE,
@@ -11,13 +11,13 @@ import { oneLine } from '../../../../protocol/one-line.ts'
 import { quote, Refusal } from '../../../../protocol/refusal.ts'
 import { type Content, contentOf, type Files, readStart } from '../../../base/files.ts'
 import type { OutboundHttp } from '../../../base/outbound-http.ts'
-import { openZip } from '../../../base/zip.ts'
+import { checkPath } from '../../../base/zip.ts'
 import { entryOf, isXml } from './entry.ts'
+import { MAX_MANIFEST_BYTES, openGadgetZip, PATH_LIMITS } from './gadget-zip.ts'
 import { describePage, isHtml } from './html/page.ts'
 import { adoptApp, isApp } from './webxdc/package.ts'
 import { adoptXmlGadget } from './xml/adopt.ts'
 
-const MAX_MANIFEST_BYTES = 64 * KiB
 const GADGET_ENDING = /\.(html?|xml|zip|xdc)$/i
 
 export interface Upload {
@@ -43,7 +43,7 @@ export function withoutGadgetEnding(name: string): string {
   return name.replace(GADGET_ENDING, '')
 }
 
-export async function filesOf({ name, bytes, origin }: Upload, limits: Limits): Promise<Files> {
+export async function filesOf({ name, bytes, entry, origin }: Upload, limits: Limits): Promise<Files> {
   if (!GADGET_ENDING.test(name)) {
     throw new Refusal(
       'malformed',
@@ -52,7 +52,8 @@ export async function filesOf({ name, bytes, origin }: Upload, limits: Limits): 
   }
   if (bytes.length === 0) throw new Refusal('malformed', `${quote(name)} is empty.`)
   if (isHtml(name)) return new Map([['index.html', contentOf(bytes)]])
-  if (!isXml(name)) return openZip(bytes, limits)
+  if (!isXml(name)) return openGadgetZip({ name, bytes, entry }, limits)
+  checkPath(name, PATH_LIMITS)
   // An XML gadget keeps its name, by which its errors are reported.
   const segments = oneLine(name)
     .normalize('NFC')
