@@ -2,6 +2,7 @@
 import { type Command, Option } from 'commander'
 import { KiB } from '../../protocol/limits.ts'
 import { quote } from '../../protocol/refusal.ts'
+import { withoutServiceLinks } from './service-links.ts'
 import { StartupError } from './startup-error.ts'
 
 interface ReadOptions {
@@ -42,11 +43,14 @@ export function addFlags(command: Command, { flags }: Pick<SettingGroup<unknown>
 /** The `WAVEHOST_` variables that match none of a command's flags. */
 export function strayVariables({ options }: Command, environment: NodeJS.ProcessEnv): string[] {
   const known = options.map(({ long = '' }) => variableFor(long.slice(2)))
-  return Object.keys(environment).filter((name) => name.startsWith('WAVEHOST_') && !known.includes(name))
+  return Object.keys(withoutServiceLinks(environment)).filter(
+    (name) => name.startsWith('WAVEHOST_') && !known.includes(name),
+  )
 }
 
 /** A flag overrides its variable, and an empty variable counts as unset. */
-export function readerOf(command: Command, environment: NodeJS.ProcessEnv): Read {
+export function readerOf(command: Command, variables: NodeJS.ProcessEnv): Read {
+  const environment = withoutServiceLinks(variables)
   return (flag, expected, parse, { aliases = [], isSecret = false } = {}) => {
     const given: unknown = command.getOptionValue(new Option(`--${flag}`).attributeName())
     const variable = [variableFor(flag), ...aliases].find((name) => environment[name])

@@ -29,7 +29,7 @@ export function serveCommand(assets: URL): Command {
   return command.action(async () => {
     const settings = readSettings(command, process.env)
     const logger = createLogger(settings.monitoring.logLevel, process.stderr)
-    // This is only a warning, since Kubernetes and Docker set variables that begin with a service's name.
+    // This is only a warning, since the variable may be for another command, or for another release.
     for (const variable of strayVariables(command, process.env))
       logger.warn(
         { variable },
