@@ -47,8 +47,11 @@ function install() {
 }
 
 const [major = 0, minor = 0] = process.versions.node.split('.').map(Number)
-if (major < 20 || (major === 20 && minor < 19)) {
-  console.error(`Wavehost needs Node 20.19 or later, and this is Node ${process.versions.node}.`)
+// These are the versions in `engines`, which are those that Vite runs on.
+if (!((major === 20 && minor >= 19) || (major === 22 && minor >= 12) || major > 22)) {
+  console.error(
+    `Wavehost needs Node 22.12 or later, or Node 20 from 20.19, and this is Node ${process.versions.node}.`,
+  )
   process.exit(1)
 }
 

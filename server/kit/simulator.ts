@@ -12,6 +12,7 @@ import { implement } from '../http/route.ts'
 import type { ExtraFeatureParts } from '../server.ts'
 import { type ServerOptions, startServer } from '../server.ts'
 import { defaultSettings } from '../settings.ts'
+import { releaseClosedFiles } from '../storage/db/libsql.ts'
 import { isFolder, type Project } from './project.ts'
 import { SimulatedWave } from './simulated-wave.ts'
 import { watchProject } from './watch.ts'
@@ -76,7 +77,7 @@ export async function startSimulator(
   const logger = pino({ base: undefined, level: 'warn' }, process.stderr)
   const server = await startServer({ ...settings, ...options, logger }).catch(async (error: unknown) => {
     await stopWatching?.()
-    await rm(data, { recursive: true, force: true })
+    await removeData(data)
     throw error
   })
   return {
@@ -84,7 +85,12 @@ export async function startSimulator(
     async stop() {
       await stopWatching?.()
       await server.stop()
-      await rm(data, { recursive: true, force: true })
+      await removeData(data)
     },
   }
+}
+
+async function removeData(folder: string): Promise<void> {
+  await releaseClosedFiles()
+  await rm(folder, { recursive: true, force: true })
 }

@@ -6,10 +6,18 @@ async function flush(path: string, flags: string): Promise<void> {
   await handle.sync().finally(() => handle.close())
 }
 
+export function flushFile(path: string): Promise<void> {
+  return flush(path, 'r+')
+}
+
+export async function flushFolder(path: string): Promise<void> {
+  // Windows, and some network file systems, cannot sync a folder.
+  await flush(path, 'r').catch(() => {})
+}
+
 /** Syncs a finished file and renames it, so that after a crash `path` never holds a partial file. */
 export async function renameDurably(finished: string, path: string): Promise<void> {
-  await flush(finished, 'r+')
+  await flushFile(finished)
   await rename(finished, path)
-  // Windows, and some network file systems, cannot sync a folder.
-  await flush(dirname(path), 'r').catch(() => {})
+  await flushFolder(dirname(path))
 }

@@ -5,6 +5,7 @@ const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
   ENOTDIR: 'there is no such folder',
   EACCES: 'this user may not use that file or folder',
+  EBUSY: 'another program has one of the files open',
   EROFS: 'the disk is read-only',
 }
 

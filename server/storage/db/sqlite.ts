@@ -9,9 +9,9 @@ import {
   SqliteDriver,
   type SqliteStatement,
 } from 'kysely'
-import Libsql from 'libsql'
 import { codeOf, StartupError } from '../../base/startup-error.ts'
 import type { Database, Schema } from '../schema/index.ts'
+import { type Connection, loadLibsql } from './libsql.ts'
 import type { Upgrade } from './migrate.ts'
 import { migrate } from './migrate.ts'
 import { isCorruption, isLocked, RESTORE_ADVICE } from './not-saved.ts'
@@ -22,8 +22,9 @@ const CACHED_STATEMENTS = 256
 
 export class FolderInUse extends StartupError {}
 
-/** Creates the folder and its files with owner-only permissions, and fails early if they are not writable. */
+/** Creates the folder and its files with owner-only permissions, and fails early if SQLite could not use them. */
 export function prepareFolder(folder: string): void {
+  loadLibsql()
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 })
     for (const file of [LOCK_FILE, DATABASE_FILE]) {
@@ -44,7 +45,8 @@ export function prepareFolder(folder: string): void {
  * Locks the folder by taking SQLite's lock on an empty file. The OS releases that lock however the process ends, so
  * there is never a stale one to clear.
  */
-export function lockFolder(folder: string): Libsql.Database {
+export function lockFolder(folder: string): Connection {
+  const Libsql = loadLibsql()
   const lock = new Libsql(join(folder, LOCK_FILE))
   try {
     lock.exec('pragma journal_mode = memory; begin exclusive')
@@ -74,7 +76,7 @@ function withByteArrays(row: unknown): unknown {
  * A statement that fails with SQLITE_BUSY stays active, and libsql has no call to reset it. While it is active, commits
  * fail, and single writes seem to succeed but are not committed. Running it again under `query_only` ends it.
  */
-function endingIfLocked<Result>(connection: Libsql.Database, execute: () => Result): Result {
+function endingIfLocked<Result>(connection: Connection, execute: () => Result): Result {
   try {
     return execute()
   } catch (error) {
@@ -91,7 +93,7 @@ function endingIfLocked<Result>(connection: Libsql.Database, execute: () => Resu
 }
 
 /** Statements are cached, because each holds native memory that only a garbage collection would free. */
-function adapt(connection: Libsql.Database, close: () => void): SqliteDatabase {
+function adapt(connection: Connection, close: () => void): SqliteDatabase {
   const statements = new Map<string, SqliteStatement>()
   const compile = (sql: string): SqliteStatement => {
     const statement = connection.prepare(sql)
@@ -114,7 +116,10 @@ function adapt(connection: Libsql.Database, close: () => void): SqliteDatabase {
       statements.set(sql, statement)
       return statement
     },
-    close,
+    close() {
+      statements.clear()
+      close()
+    },
   }
 }
 
@@ -122,7 +127,7 @@ function adapt(connection: Libsql.Database, close: () => void): SqliteDatabase {
  * libsql keeps the file open until its statements are garbage-collected, so SQLite's checkpoint on close never runs.
  * `truncate` blocks writers while it waits for any backup, so a command that runs beside a server must use `passive`.
  */
-function checkpoint(connection: Libsql.Database, mode: 'truncate' | 'passive'): void {
+function checkpoint(connection: Connection, mode: 'truncate' | 'passive'): void {
   try {
     connection.exec(`pragma wal_checkpoint(${mode})`)
   } catch {
@@ -142,7 +147,7 @@ class WritingDriver extends SqliteDriver {
 
 interface ConnectOptions {
   isReadOnly?: boolean
-  beforeClose?(connection: Libsql.Database): void
+  beforeClose?(connection: Connection): void
 }
 
 export function connectSqlite(
@@ -150,6 +155,7 @@ export function connectSqlite(
   pragmas: string,
   { isReadOnly = false, beforeClose }: ConnectOptions = {},
 ): Database {
+  const Libsql = loadLibsql()
   const connection = new Libsql(file)
   try {
     connection.exec(`pragma busy_timeout = 2000; ${pragmas}`)
@@ -198,7 +204,7 @@ export async function openSqlite(
 ): Promise<Database> {
   prepareFolder(folder)
   const file = join(folder, DATABASE_FILE)
-  let lock: Libsql.Database | undefined
+  let lock: Connection | undefined
   let database: Database | undefined
   try {
     lock = alongside ? undefined : lockFolder(folder)
