@@ -102,7 +102,7 @@ async function serve(store: Store, bus: Bus, options: ServerOptions): Promise<Ru
   const site = new Site(options.host, options.publicUrl, options.monitoring.proxies)
   const credentials = new Credentials(store, site)
   const rates = new Rates(options.rateLimits)
-  const policy = new Policy(store, options.accounts)
+  const policy = new Policy(store, options.accounts, logger)
   const outbound = new OutboundHttp(new AllowedOrigins(options.allowedOrigins), options.outbound)
   const library = new Library(store.packages, outbound, limits)
   const { rooms, history, eraser, notifier, indexer } = liveWaves(store, bus, options)

@@ -1,10 +1,11 @@
+import type { Logger } from 'pino'
 import { formatStorage, type Quota } from '../../protocol/admin.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import type { Permission } from '../../protocol/routes/declaration.ts'
 import type { Access } from '../../protocol/routes/people.ts'
 import type { Store } from '../storage/store.ts'
 import type { AccountStatus } from '../storage/tables/people/account-statuses.ts'
-import { describeAudience, isWithin } from './audience.ts'
+import { describeAudience, exclusionFrom } from './audience.ts'
 import type { AccountSettings } from './settings.ts'
 
 const PERMISSIONS: Record<Permission, string> = {
@@ -21,11 +22,21 @@ export class Policy {
   constructor(
     private readonly store: Store,
     private readonly settings: AccountSettings,
+    private readonly logger: Logger,
   ) {}
 
   async check(participantId: string, permission: Permission): Promise<void> {
-    const objection = this.objectionTo(permission, await this.store.accountStatuses.of(participantId))
-    if (objection) throw new Refusal('forbidden', objection, { deed: permission })
+    const status = await this.store.accountStatuses.of(participantId)
+    const objection = this.objectionTo(permission, status)
+    if (!objection) return
+    this.logExclusion(participantId, permission, status)
+    throw new Refusal('forbidden', objection, { deed: permission })
+  }
+
+  /** Logs what someone who has just signed in still may not do. The page does not offer it, so `check` may never run. */
+  async logExclusions(participantId: string): Promise<void> {
+    const status = await this.store.accountStatuses.of(participantId)
+    for (const permission of PERMISSION_NAMES) this.logExclusion(participantId, permission, status)
   }
 
   /** `participantId` is omitted for a visitor who has no session yet. */
@@ -96,7 +107,21 @@ export class Policy {
   private objectionTo(permission: Permission, status: AccountStatus | undefined): string | undefined {
     const { may, provider } = this.settings
     if (status?.maker) return `A robot cannot ${PERMISSIONS[permission]}. It belongs to its one wave.`
-    if (isWithin(may[permission], status, provider?.issuer.href)) return undefined
-    return `On this server, only ${describeAudience(may[permission]) || 'admins'} can ${PERMISSIONS[permission]}.`
+    const reasons = exclusionFrom(may[permission], status, provider)
+    const rule = `On this server, only ${describeAudience(may[permission]) || 'admins'} can ${PERMISSIONS[permission]}.`
+    return reasons && [rule, ...reasons].join(' ')
+  }
+
+  private logExclusion(
+    participantId: string,
+    permission: Permission,
+    status: AccountStatus | undefined,
+  ): void {
+    const reason = exclusionFrom(this.settings.may[permission], status, this.settings.provider)?.join(' ')
+    if (!reason) return
+    this.logger.info(
+      { participantId, rule: `--who-may-${permission}`, reason },
+      'Someone who has signed in does not meet a rule.',
+    )
   }
 }

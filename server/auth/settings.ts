@@ -12,6 +12,12 @@ export interface ProviderSettings {
   /** A public client has none. */
   clientSecret?: string
   name: string
+  /** Scopes to ask for besides `openid email profile`. */
+  scopes: string[]
+  /** The claim that lists a person's groups. */
+  groupsClaim: string
+  /** The groups that the policy names. */
+  groups: string[]
 }
 
 export interface AccountSettings {
@@ -28,7 +34,11 @@ function parseIssuer(text: string): URL | undefined {
   return url.protocol === 'https:' || (url.protocol === 'http:' && isLoopback(url.hostname)) ? url : undefined
 }
 
-function readProvider(read: Read): ProviderSettings | undefined {
+function parseScopes(text: string): string[] | undefined {
+  return /^[ -~]+$/.test(text) ? text.split(/[ ,]+/).filter(Boolean) : undefined
+}
+
+function readProvider(read: Read): Omit<ProviderSettings, 'groups'> | undefined {
   const someText = (text: string): string | undefined => oneLine(text) || undefined
   const issuer = read(
     'oidc-issuer',
@@ -40,8 +50,19 @@ function readProvider(read: Read): ProviderSettings | undefined {
     isSecret: true,
   })
   const name = read('oidc-name', 'a name', someText)
-  if (issuer && clientId) return { issuer, clientId, clientSecret, name: name ?? issuer.hostname }
-  if (!(issuer || clientId || clientSecret || name)) return undefined
+  const scopes = read('oidc-scope', 'scopes such as groups, with commas between', parseScopes)
+  const groupsClaim = read('oidc-groups-claim', 'the name of a claim', someText)
+  if (issuer && clientId) {
+    return {
+      issuer,
+      clientId,
+      clientSecret,
+      name: name ?? issuer.hostname,
+      scopes: scopes ?? [],
+      groupsClaim: groupsClaim ?? 'groups',
+    }
+  }
+  if (!(issuer || clientId || clientSecret || name || scopes || groupsClaim)) return undefined
   throw new StartupError(
     `Signing in needs both --oidc-issuer and --oidc-client-id, so add ${issuer ? '--oidc-client-id' : '--oidc-issuer'}.`,
   )
@@ -53,9 +74,11 @@ export const ACCOUNTS: SettingGroup<AccountSettings> = {
     ['--oidc-client-id <id>', 'this server’s id there'],
     ['--oidc-client-secret <secret>', 'its secret there, best given as a variable'],
     ['--oidc-name <name>', 'what the sign-in button calls the provider (default: its host name)'],
+    ['--oidc-scope <scopes>', 'scopes to ask for besides openid, email and profile (default: none)', 'list'],
+    ['--oidc-groups-claim <claim>', 'the claim that group:NAME looks in (default: groups)'],
     [
       '--who-may-create <who>',
-      'who may create waves: anyone, admins, or some of invited, signed-in and email domains (default: anyone)',
+      'who may create waves: anyone, admins, or some of invited, signed-in, email domains and group:NAME (default: anyone)',
     ],
     ['--who-may-upload <who>', 'who may upload gadgets, in the same words (default: anyone)'],
     ['--who-may-join <who>', 'who may use an invite link, in the same words (default: anyone)'],
@@ -67,11 +90,11 @@ export const ACCOUNTS: SettingGroup<AccountSettings> = {
     function audienceFor(permission: Permission): Audience {
       const flag = `who-may-${permission}`
       const expected =
-        'anyone, admins, or some of invited, signed-in and domains such as example.org, with commas between'
+        'anyone, admins, or some of invited, signed-in, domains such as example.org and groups such as group:staff, with commas between'
       const audience = read(flag, expected, parseAudience) ?? ANYONE
       if (provider || !takesSignIn(audience)) return audience
       throw new StartupError(
-        `--${flag} names people who sign in (${audience.domains.join(', ') || 'signed-in'}), so add --oidc-issuer and --oidc-client-id, or make it anyone or invited.`,
+        `--${flag} names people who sign in (${[...audience.domains, ...audience.groups].join(', ') || 'signed-in'}), so add --oidc-issuer and --oidc-client-id, or make it anyone or invited.`,
       )
     }
     const create = audienceFor('create')
@@ -82,8 +105,9 @@ export const ACCOUNTS: SettingGroup<AccountSettings> = {
         '--who-may-upload invited would stop nobody while anyone may create a wave and be in it, so set --who-may-create too.',
       )
     }
+    const groups = [...new Set([create, upload, join].flatMap((audience) => audience.groups))]
     return {
-      provider,
+      provider: provider && { ...provider, groups },
       // Whoever holds a link has been invited.
       may: { create, upload, join: join.invited ? ANYONE : join },
       quota: {

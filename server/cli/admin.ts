@@ -109,7 +109,7 @@ function aboutPerson(
     if (!profile)
       throw new Refusal(
         'missing',
-        `Nobody has the id or verified email ${quote(given, 80)}. "wavehost admin people" lists them.`,
+        `Nobody has the id or verified email ${quote(given, 80)}. "wavehost admin people" lists them. Give the id of someone whose email the provider has not vouched for.`,
       )
     return `${quote(profile.name, MAX_NAME_LENGTH)} (${id}) ${await work(context, id)}.`
   })

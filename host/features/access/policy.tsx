@@ -2,7 +2,6 @@ import type { VNode } from 'preact'
 import { useEffect } from 'preact/hooks'
 import type { Permission } from '../../../protocol/routes/declaration.ts'
 import { access, loadAccess } from '../../client/access.ts'
-import { identity } from '../../client/identity.ts'
 import { SignInButton } from './sign-in.tsx'
 
 /**
@@ -16,13 +15,9 @@ export function usePolicyRefusal(action: Permission): string | undefined {
 
 /** Shows why the operator's policy forbids something, with a button to sign in where that is possible. */
 export function PolicyRefusal({ children }: { children: string }): VNode {
-  const me = identity.value
-  const isSignedIn = typeof me === 'object' && me.isSignedIn
   return (
     <div class="note refused" role="status">
-      <p>
-        {children} {isSignedIn && 'The account that you signed in with is not among them.'}
-      </p>
+      <p>{children}</p>
       <SignInButton />
     </div>
   )

@@ -1,12 +1,12 @@
+import { compactVerify, createRemoteJWKSet, decodeProtectedHeader, errors } from 'jose'
 import * as client from 'openid-client'
 import type { Logger } from 'pino'
-import { MAX_NAME_LENGTH } from '../../../protocol/limits.ts'
-import { oneLine } from '../../../protocol/one-line.ts'
-import { quote, Refusal } from '../../../protocol/refusal.ts'
-import { lineOfText } from '../../../protocol/routes/fields.ts'
+import { isGoogle } from '../../auth/audience.ts'
 import type { ProviderSettings } from '../../auth/settings.ts'
-import { codeOf } from '../../base/startup-error.ts'
 import type { Identity } from '../../storage/tables/people/identities.ts'
+import { type Claims, needsUserInfo, readClaims } from './claims.ts'
+import { authenticationMethods, formsOfSecret } from './client-authentication.ts'
+import { BadSignature, explainFailure, isClientRefused } from './provider-errors.ts'
 
 const TIMEOUT_SECONDS = 5
 
@@ -22,12 +22,20 @@ export interface VerifiedIdentity extends Identity {
   name?: string
 }
 
-/** The operator's OpenID Connect provider. */
+type Tokens = Awaited<ReturnType<typeof client.authorizationCodeGrant>>
+
+/** The operator's OpenID Connect provider, for one step of one sign-in. */
 export class IdentityProvider {
+  private authenticate = client.None()
+  private isAuthenticated = false
+  private readonly secrets: string[]
+
   constructor(
     private readonly settings: ProviderSettings,
     private readonly logger: Logger,
-  ) {}
+  ) {
+    this.secrets = formsOfSecret(settings)
+  }
 
   async begin(redirectUri: string): Promise<{ url: string; challenge: Challenge }> {
     const state = client.randomState()
@@ -36,7 +44,7 @@ export class IdentityProvider {
     const url = await this.withProvider(async (configuration) =>
       client.buildAuthorizationUrl(configuration, {
         redirect_uri: redirectUri,
-        scope: 'openid email profile',
+        scope: [...new Set(['openid', 'email', 'profile', ...this.settings.scopes])].join(' '),
         state,
         nonce,
         code_challenge: await client.calculatePKCECodeChallenge(verifier),
@@ -47,28 +55,80 @@ export class IdentityProvider {
   }
 
   /** `query` is what the provider sent the browser back with. */
-  finish({ state, nonce, verifier, redirectUri }: Challenge, query: string): Promise<VerifiedIdentity> {
+  finish(challenge: Challenge, query: string): Promise<VerifiedIdentity> {
+    const { settings } = this
     return this.withProvider(async (configuration) => {
-      const url = Object.assign(new URL(redirectUri), { search: query })
-      const checks = { expectedState: state, expectedNonce: nonce, pkceCodeVerifier: verifier }
-      const tokens = await client.authorizationCodeGrant(configuration, url, checks)
+      const metadata = configuration.serverMetadata()
+      const tokens = await this.redeem(configuration, challenge, query)
+      await this.checkSignature(tokens.id_token ?? '', metadata)
       const token = tokens.claims() as client.IDToken
-      // In the code flow, a provider may keep all but the subject for its userinfo endpoint.
-      const claims =
-        'email_verified' in token || !configuration.serverMetadata().userinfo_endpoint
-          ? token
-          : await client.fetchUserInfo(configuration, tokens.access_token, token.sub)
-      const { email, email_verified: isVerified } = claims
-      const name = [claims.name, token.name, claims.preferred_username]
-        .map((each) => lineOfText(MAX_NAME_LENGTH).safeParse(each).data)
-        .find(Boolean)
       if (token.sub.includes('\0')) throw new Error('its subject holds a NUL')
-      return {
-        issuer: this.settings.issuer.href,
-        subject: token.sub,
-        email: isVerified === true && typeof email === 'string' ? oneLine(email) : null,
-        name,
+
+      const sources: Claims[] = [token]
+      if (metadata.userinfo_endpoint && needsUserInfo(token, settings))
+        sources.push(await client.fetchUserInfo(configuration, tokens.access_token, token.sub))
+      // Google does not list `hd` among its claims.
+      const sendsHostedDomain =
+        isGoogle(settings.issuer) || metadata.claims_supported?.includes('hd') === true
+      const described = readClaims(sources, settings, sendsHostedDomain)
+      return { issuer: settings.issuer.href, subject: token.sub, ...described }
+    })
+  }
+
+  /** Exchanges the code for tokens. If the provider refuses every method of authentication, the first refusal is thrown. */
+  private async redeem(
+    configuration: client.Configuration,
+    { state, nonce, verifier, redirectUri }: Challenge,
+    query: string,
+  ): Promise<Tokens> {
+    const url = Object.assign(new URL(redirectUri), { search: query })
+    const checks = { expectedState: state, expectedNonce: nonce, pkceCodeVerifier: verifier }
+    this.secrets.push(verifier, url.searchParams.get('code') ?? '')
+    let firstRefusal: unknown
+    for (const method of authenticationMethods(this.settings, configuration.serverMetadata())) {
+      this.authenticate = method
+      try {
+        const tokens = await client.authorizationCodeGrant(configuration, url, checks)
+        this.isAuthenticated = true
+        this.secrets.push(tokens.access_token)
+        return tokens
+      } catch (error) {
+        // Some providers spend the code on a refused attempt, and then that refusal is the real cause.
+        const isSpent = error instanceof client.ResponseBodyError && error.error === 'invalid_grant'
+        if (!isClientRefused(error)) throw isSpent ? (firstRefusal ?? error) : error
+        firstRefusal ??= error
       }
+    }
+    throw firstRefusal
+  }
+
+  /**
+   * The library has checked the token's claims, and that the provider lists its algorithm. Its check of signatures
+   * refuses HMAC, whose key is the client secret, and which Authentik uses unless it is given a signing key.
+   */
+  private async checkSignature(
+    idToken: string,
+    { jwks_uri: keysUrl = '' }: client.ServerMetadata,
+  ): Promise<void> {
+    const { issuer, clientSecret } = this.settings
+    const { alg = '' } = decodeProtectedHeader(idToken)
+    if (alg.startsWith('HS')) {
+      const advice = `It is signed by ${alg}, so the server’s operator should check --oidc-client-secret, or give the provider a signing key.`
+      if (!clientSecret) throw new BadSignature(advice)
+      await compactVerify(idToken, new TextEncoder().encode(clientSecret)).catch((cause: unknown) => {
+        throw new BadSignature(advice, { cause })
+      })
+      return
+    }
+    if (!URL.canParse(keysUrl) || !['https:', issuer.protocol].includes(new URL(keysUrl).protocol))
+      throw new BadSignature('The provider names no https address for its keys.')
+    const keys = createRemoteJWKSet(new URL(keysUrl), { timeoutDuration: TIMEOUT_SECONDS * 1000 })
+    await compactVerify(idToken, keys).catch((cause: unknown) => {
+      const isForged =
+        cause instanceof errors.JWSSignatureVerificationFailed || cause instanceof errors.JWKSNoMatchingKey
+      throw isForged
+        ? new BadSignature('It is not signed with one of the provider’s keys.', { cause })
+        : cause
     })
   }
 
@@ -76,57 +136,17 @@ export class IdentityProvider {
   private async withProvider<Result>(
     work: (configuration: client.Configuration) => Promise<Result>,
   ): Promise<Result> {
-    const { issuer, clientId, clientSecret } = this.settings
-    const authenticate: client.ClientAuth = (server, ...rest) => {
-      const takesBasic = server.token_endpoint_auth_methods_supported?.includes('client_secret_basic') ?? true
-      const method = takesBasic ? client.ClientSecretBasic : client.ClientSecretPost
-      return (clientSecret ? method(clientSecret) : client.None())(server, ...rest)
+    const { settings, logger, secrets } = this
+    const { issuer, clientId } = settings
+    const authenticate: client.ClientAuth = (...request) => this.authenticate(...request)
+    const options = {
+      execute: issuer.protocol === 'http:' ? [client.allowInsecureRequests] : [],
+      timeout: TIMEOUT_SECONDS,
     }
-    const execute = [client.enableNonRepudiationChecks]
-    if (issuer.protocol === 'http:') execute.push(client.allowInsecureRequests)
     try {
-      return await work(
-        await client.discovery(issuer, clientId, undefined, authenticate, {
-          execute,
-          timeout: TIMEOUT_SECONDS,
-        }),
-      )
+      return await work(await client.discovery(issuer, clientId, undefined, authenticate, options))
     } catch (error) {
-      throw this.explain(error)
+      throw await explainFailure(error, { settings, logger, secrets, isAuthenticated: this.isAuthenticated })
     }
-  }
-
-  /** The library's errors carry whole answers, tokens included, so only a few words of one are logged. */
-  private explain(error: unknown): Refusal {
-    const { name, issuer } = this.settings
-    if (error instanceof client.AuthorizationResponseError)
-      return new Refusal(
-        'forbidden',
-        `${name} did not sign you in: ${quote(error.error_description ?? error.error, 200)}.`,
-      )
-    if (error instanceof client.ResponseBodyError && error.error === 'invalid_grant')
-      return new Refusal('malformed', 'This sign-in has expired or has been used. Sign in again.')
-
-    const { message, cause } = error as Error
-    const isClientRefused =
-      error instanceof client.WWWAuthenticateChallengeError ||
-      (error instanceof client.ResponseBodyError && error.error === 'invalid_client')
-    const isAway =
-      (error instanceof TypeError && cause !== undefined) ||
-      codeOf(error) === 'OAUTH_TIMEOUT' ||
-      (cause instanceof Response && cause.status >= 500)
-    const reason = cause instanceof Error ? `${message}: ${cause.message}` : message
-    this.logger.warn({ issuer: issuer.href, reason }, 'Signing in with the identity provider failed.')
-    if (isAway)
-      return new Refusal(
-        'unreachable',
-        `${name} cannot be reached, so signing in is not possible just now. Try again in a moment.`,
-      )
-    return new Refusal(
-      'unreachable',
-      isClientRefused
-        ? `${name} does not accept this server. Its operator should check --oidc-client-id and --oidc-client-secret.`
-        : `${name} gave an answer that cannot be used (${message}). The server’s operator should check --oidc-issuer.`,
-    )
   }
 }

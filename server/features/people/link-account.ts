@@ -12,16 +12,16 @@ export interface AccountParts {
 }
 
 /**
- * Gives a browser a session as the person whom the identity provider has vouched for, and returns its token. A guest
- * becomes that person, or is merged into them if they already have an account. No id ever passes from one person to
- * another, so no key in a gadget does.
+ * Gives a browser a session as the person whom the identity provider has vouched for, and returns their id and token. A
+ * guest becomes that person, or is merged into them if they already have an account. No id ever passes from one person
+ * to another, so no key in a gadget does.
  */
 export async function linkAccount(
   parts: AccountParts,
   identity: VerifiedIdentity,
   session: Session | undefined,
   deviceLabel: string,
-): Promise<string> {
+): Promise<{ id: string; token: string }> {
   const { rooms } = parts
   const guest = session?.person.isSignedIn ? undefined : session?.person.id
   if (guest) await prepareImportedWaves(parts, guest, identity)
@@ -50,7 +50,7 @@ export async function linkAccount(
     const waveIds = new Set([...(await waves.idsOf(id)), ...(await personalData.wavesOf(guest))])
     await Promise.all([...waveIds].map((waveId) => rooms.refresh(waveId)))
   }
-  return token
+  return { id, token }
 }
 
 /**

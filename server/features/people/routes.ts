@@ -1,5 +1,4 @@
 import { PEOPLE_ROUTES } from '../../../protocol/routes/people.ts'
-import type { Policy } from '../../auth/policy.ts'
 import type { ProviderSettings } from '../../auth/settings.ts'
 import type { Feature } from '../../http/feature.ts'
 import type { BaseCall } from '../../http/route.ts'
@@ -11,11 +10,7 @@ import { Profiles } from './profiles.ts'
 import type { SignInParts } from './sign-in.ts'
 import { SignIn } from './sign-in.ts'
 
-export interface PeopleParts extends SignInParts {
-  policy: Policy
-}
-
-export function peopleFeature(parts: PeopleParts, provider: ProviderSettings | undefined): Feature {
+export function peopleFeature(parts: SignInParts, provider: ProviderSettings | undefined): Feature {
   const { store, rooms, credentials, policy } = parts
   const profiles = new Profiles(store, rooms)
   const signIn = new SignIn(parts, provider)

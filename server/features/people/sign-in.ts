@@ -3,6 +3,7 @@ import { z } from 'zod'
 import { Refusal } from '../../../protocol/refusal.ts'
 import { returnPath } from '../../../protocol/routes/people.ts'
 import type { Credentials } from '../../auth/credentials.ts'
+import type { Policy } from '../../auth/policy.ts'
 import type { ProviderSettings } from '../../auth/settings.ts'
 import type { BaseCall } from '../../http/route.ts'
 import { deviceLabel } from './device-label.ts'
@@ -19,6 +20,7 @@ const attempt = z.object({
 
 export interface SignInParts extends AccountParts {
   credentials: Credentials
+  policy: Policy
   logger: Logger
 }
 
@@ -60,12 +62,10 @@ export class SignIn {
     if (session?.person.isRobot) throw new Refusal('forbidden', 'A robot cannot sign in.')
 
     const identity = await provider.finish(begun.challenge, query)
-    credentials.setCookie(
-      request,
-      response,
-      await linkAccount(this.parts, identity, session, deviceLabel(request)),
-    )
+    const { id, token } = await linkAccount(this.parts, identity, session, deviceLabel(request))
+    credentials.setCookie(request, response, token)
     credentials.keepAttempt(request, response, null)
+    await this.parts.policy.logExclusions(id)
     return begun.next
   }
 

@@ -1,12 +1,15 @@
 import type { AuditAction } from '../../../protocol/admin.ts'
 import type { Time } from './table.ts'
-import { KEEP, NO_PEOPLE, table } from './table.ts'
+import { KEEP, table } from './table.ts'
 
 export type AdminJobKind = 'sign-out' | 'delete-person' | 'delete-wave' | 'refresh-package'
 
 export const ADMIN_TABLES = {
-  /** The server's id, and the epoch, which changes at each restore from a backup. */
-  settings: table<{ name: string; value: string }>(NO_PEOPLE),
+  /**
+   * The server's id; the epoch, which changes at each restore from a backup; and the claims of each person's last
+   * sign-in, which `Identities.deleteClaims` deletes.
+   */
+  settings: table<{ name: string; value: string }>({ name: { onMerge: 'keep', onDelete: 'custom' } }),
 
   audit: table<{
     serial: number

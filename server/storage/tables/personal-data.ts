@@ -3,6 +3,7 @@ import { dropOldPages, transact } from '../db/dialect.ts'
 import type { Database } from '../schema/index.ts'
 import { TABLES } from '../schema/index.ts'
 import type { PersonRule } from '../schema/table.ts'
+import { Identities } from './people/identities.ts'
 import { Attachments } from './waves/attachments.ts'
 
 /** Every column that can hold a person's id, with the rule that its table declares. */
@@ -37,6 +38,7 @@ export class PersonalData {
     await this.deleteAttachments(id)
     for (const { table, column, onDelete } of PERSON_RULES)
       if (onDelete === 'delete') await this.deleteRows(table, column, id)
+    await new Identities(this.database).deleteClaims(id)
     await this.deletePackages(id)
     await dropOldPages(this.database)
   }

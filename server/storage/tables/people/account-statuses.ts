@@ -1,12 +1,15 @@
 import { type Expression, type RawBuilder, sql, type Updateable } from 'kysely'
 import type { Quota } from '../../../../protocol/admin.ts'
 import type { Database, Schema } from '../../schema/index.ts'
+import { CLAIMS_PREFIX, type SignInClaims } from './identities.ts'
 
 /** All that the policy needs to know of someone. */
 export interface AccountStatus {
   /** The identity provider that they signed in with, or `null` for a guest. */
   issuer: string | null
   email: string | null
+  /** `null` for a guest, and for someone who last signed in under the first release, which kept none. */
+  claims: SignInClaims | null
   isAdmin: boolean
   isBlocked: boolean
   /** Whether they have been deleted, or were a guest who has been merged into an account. */
@@ -51,6 +54,12 @@ export class AccountStatuses {
       .select(({ selectFrom }) =>
         selectFrom('members').select('wave_id').where('members.participant_id', '=', id).limit(1).as('wave'),
       )
+      .select(({ selectFrom }) =>
+        selectFrom('settings')
+          .select('value')
+          .where('settings.name', '=', CLAIMS_PREFIX + id)
+          .as('claims'),
+      )
       .where('participants.id', '=', id)
       .where('imported_into', 'is', null)
       .executeTakeFirst()
@@ -58,6 +67,7 @@ export class AccountStatuses {
       row && {
         issuer: row.issuer,
         email: row.email,
+        claims: row.claims === null ? null : (JSON.parse(row.claims) as SignInClaims),
         isAdmin: row.is_admin === 1,
         isBlocked: row.is_blocked === 1,
         isGone: row.is_deleted === 1 || row.merged_into !== null,
