@@ -2,6 +2,7 @@ import { setTimeout } from 'node:timers/promises'
 import type { Logger } from 'pino'
 import type { Limits } from '../../../protocol/limits.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
+import { KeyedMutex } from '../../base/keyed-mutex.ts'
 import { inSlices, runUnsliced, type Work, yieldToOtherWaves } from '../../base/slices.ts'
 import { NotSaved } from '../../storage/db/not-saved.ts'
 import type { Store } from '../../storage/store.ts'
@@ -14,6 +15,9 @@ import type { Judge, LogFollower, Ordering } from './ordering.ts'
 import type { Portion } from './scheduling.ts'
 import { batchingDelay, takePortion } from './scheduling.ts'
 import type { Plan, Submission } from './submission.ts'
+
+/** A large submission takes many times its size in memory while it is judged, so all waves take turns with theirs. */
+const largeTicks = new KeyedMutex()
 
 /** The outcome of one tick, for metrics. */
 export interface Tick {
@@ -100,7 +104,7 @@ export class Sequencer {
 
       const portion = takePortion(this.queue)
       isBehind = this.queue.length > 0
-      await this.tick(portion)
+      await (portion.isLarge ? largeTicks.run('', () => this.tick(portion)) : this.tick(portion))
       await runUnsliced(() => this.committed.snapshotIfDue()).catch((error: unknown) => {
         this.context.logger.warn(
           { err: error },

@@ -17,7 +17,8 @@ const HAS = { key: 0x20, rightOrigin: 0x40, origin: 0x80 }
 const NODE = { element: 3, fragment: 4, text: 6 }
 const TAG = { string: 119, true: 120, false: 121, float64: 123, float32: 124, integer: 125, null: 126 }
 const PARENT = { node: 0, root: 1 }
-const MAX_CLOCK = 2 ** 32
+export const MAX_CLOCK = 2 ** 32
+export const MAX_WRITES_PER_UPDATE = 250_000
 
 /** A deletion takes two bytes on the wire and forty in memory, so deletions are limited while they are decoded. */
 const DELETIONS_PER_WRITE = 8
@@ -29,15 +30,48 @@ export function decodeUpdate(bytes: Uint8Array): Update {
 }
 
 export function* readUpdate(bytes: Uint8Array, maxWrites = Number.POSITIVE_INFINITY): Work<Update> {
+  return yield* read(bytes, maxWrites, maxWrites * DELETIONS_PER_WRITE, () => true)
+}
+
+/**
+ * Reads an update from a socket. A handshake repeats every deletion that its client knows of, so only those that pass
+ * `isNew` are kept, and count towards the limit.
+ */
+export function* readUpload(bytes: Uint8Array, isNew: (deletion: Span) => boolean): Work<Update> {
+  return yield* read(bytes, MAX_WRITES_PER_UPDATE, MAX_WRITES_PER_UPDATE, isNew)
+}
+
+export function tooManyInUpdate(max: number, what: string): Refusal {
+  return new Refusal(
+    'tooLarge',
+    `That is over the limit of ${max.toLocaleString('en')} ${what} in one update.`,
+  )
+}
+
+function* read(
+  bytes: Uint8Array,
+  maxWrites: number,
+  maxDeletions: number,
+  isNew: (deletion: Span) => boolean,
+): Work<Update> {
   const decoder = decoding.createDecoder(bytes)
+  const update: Update = { writes: [], deletions: [] }
   try {
-    return {
-      writes: yield* collect(readWrites(decoder), maxWrites, 'writes'),
-      deletions: yield* collect(readDeletions(decoder), maxWrites * DELETIONS_PER_WRITE, 'deletions'),
+    let count = 0
+    for (const write of readWrites(decoder)) {
+      if (++count > maxWrites) throw tooManyInUpdate(maxWrites, 'writes')
+      if (write) update.writes.push(write)
+      yield
+    }
+    for (const span of readDeletions(decoder)) {
+      if (isNew(span) && update.deletions.push(span) > maxDeletions)
+        throw tooManyInUpdate(maxDeletions, 'deletions')
+      yield
     }
   } catch (error) {
     throw asMalformed('update', error)
   }
+  return update
 }
 
 /**
@@ -72,20 +106,8 @@ export function encodeUpdate({ writes, deletions }: Update): Uint8Array {
   return encoding.toUint8Array(encoder)
 }
 
-function* collect<T>(items: Iterable<T>, max: number, what: string): Work<T[]> {
-  const list: T[] = []
-  for (const item of items) {
-    if (list.push(item) > max)
-      throw new Refusal(
-        'tooLarge',
-        `That is over the limit of ${max.toLocaleString('en')} ${what} in one update.`,
-      )
-    yield
-  }
-  return list
-}
-
-function* readWrites(decoder: decoding.Decoder): Generator<Write> {
+/** Yields `undefined` for a gap, so that gaps count towards the limit too. */
+function* readWrites(decoder: decoding.Decoder): Generator<Write | undefined> {
   const seen = new Set<number>()
   for (let clients = readNumber(decoder); clients > 0; clients--) {
     const count = readLength(decoder, 0)
@@ -95,7 +117,7 @@ function* readWrites(decoder: decoding.Decoder): Generator<Write> {
       const info = readByte(decoder)
       if (info === CONTENT.skip || info === CONTENT.collected) {
         const length = readLength(decoder, clock)
-        if (info === CONTENT.collected) yield collected({ client, clock, length })
+        yield info === CONTENT.collected ? collected({ client, clock, length }) : undefined
         clock += length
         continue
       }

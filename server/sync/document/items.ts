@@ -1,16 +1,18 @@
 // Reads Yjs's internal items, and converts them to the types in update.ts.
 import * as Y from 'yjs'
 import { BODY, PART_WEIGHT, TEXT } from '../../../protocol/rich-text/vocabulary.ts'
+import { type MessageSize, NO_MESSAGE } from './size.ts'
 import { endOf, type KnownWrite, type Place, type Span } from './update.ts'
 
 type Container = Y.AbstractType<unknown>
 
 export function knownWriteOf(struct: Y.Item | Y.GC): KnownWrite {
   const { clock } = struct.id
-  if (!(struct instanceof Y.Item)) return { clock }
+  const { length } = struct
+  if (!(struct instanceof Y.Item)) return { clock, length }
   const node = struct.content instanceof Y.ContentType ? nodeOf(struct.content.type) : undefined
   const value: unknown = struct.content instanceof Y.ContentAny ? struct.content.arr.at(-1) : undefined
-  return { clock, origin: struct.origin ?? undefined, place: placeOf(struct), node, value }
+  return { clock, length, origin: struct.origin ?? undefined, place: placeOf(struct), node, value }
 }
 
 /** The items that overlap a span. */
@@ -38,19 +40,38 @@ export function placeOf(item: Y.Item): Place {
   return { ...place, within: { parent: container._item.id, node: nodeOf(container), attribute, depth } }
 }
 
-/** What a node's live content counts towards the message limit. */
-export function weightOf(container: Pick<Container, '_start' | '_map'> | undefined): number {
-  let weight = 0
-  const weigh = ({ deleted, content, length }: Y.Item): void => {
-    if (deleted) return
-    if (content instanceof Y.ContentString) weight += length
-    else if (content instanceof Y.ContentType) weight += PART_WEIGHT + weightOf(content.type)
-    else if (content instanceof Y.ContentFormat) weight += PART_WEIGHT + JSON.stringify(content.value).length
-    else weight += PART_WEIGHT + String(content.getContent()[0]).length
+/** V8 copies a string that is shorter than this. A longer one may be a view of others. */
+const MIN_VIEW_LENGTH = 13
+
+/**
+ * Measures a node's content, and adds it to `size`. It also copies the text, so that it costs what it counts: a slice
+ * keeps all of its source in memory, and text that was joined letter by letter takes 32 bytes for each.
+ */
+export function sizeOfNode(
+  container: Pick<Container, '_start' | '_map'> | undefined,
+  size: MessageSize = { ...NO_MESSAGE },
+): MessageSize {
+  const count = ({ deleted, content, length }: Y.Item): void => {
+    size.writes++
+    if (deleted) {
+      size.tombstones++
+    } else if (content instanceof Y.ContentString) {
+      size.characters += length
+      if (length >= MIN_VIEW_LENGTH) content.str = JSON.parse(JSON.stringify(content.str))
+    } else if (content instanceof Y.ContentType) {
+      size.characters += PART_WEIGHT
+      size.nodes++
+      sizeOfNode(content.type, size)
+    } else {
+      const text =
+        content instanceof Y.ContentFormat ? JSON.stringify(content.value) : content.getContent()[0]
+      size.characters += PART_WEIGHT + String(text).length
+    }
   }
-  for (let item = container?._start; item; item = item.right) weigh(item)
-  for (const item of container?._map.values() ?? []) weigh(item)
-  return weight
+  for (let item = container?._start; item; item = item.right) count(item)
+  for (const latest of container?._map.values() ?? [])
+    for (let item: Y.Item | null = latest; item; item = item.left) count(item)
+  return size
 }
 
 /** Counts the items between a starting point and `end`, or to the end of the list if there is no `end`. */

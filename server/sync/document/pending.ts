@@ -26,7 +26,14 @@ export class PendingWrites {
     for (const write of overlapping(run, { client, clock, length: 1 })) {
       const node = write.content.kind === 'node' ? write.content.node : undefined
       const value = write.content.kind === 'value' ? write.content.value : undefined
-      return { clock: write.clock, origin: write.origin, place: write.place, node, value }
+      return {
+        clock: write.clock,
+        length: write.length,
+        origin: write.origin,
+        place: write.place,
+        node,
+        value,
+      }
     }
     return undefined
   }

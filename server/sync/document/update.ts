@@ -64,6 +64,7 @@ export interface Within {
 export interface KnownWrite {
   /** Its first clock. */
   clock: number
+  length: number
   origin?: Id
   place?: Place
   /** What kind of node it made, if any. */

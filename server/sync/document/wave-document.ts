@@ -5,24 +5,15 @@ import type { KeyOrder } from '../../../protocol/outline.ts'
 import { FLOW, MESSAGES, type Post } from '../../../protocol/posts.ts'
 import { bodyOf, fragmentOf, withoutFormatCleanup } from '../../../protocol/rich-text/reading.ts'
 import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
-import { byteLength, type Entry, instanceOf, liveEntries, sizeOfEntry } from '../../../protocol/state.ts'
-import { itemsIn, knownWriteOf, placeOf, weightOf, writesBetween } from './items.ts'
+import { type Entry, instanceOf, liveEntries, rootOf, sizeOfEntry } from '../../../protocol/state.ts'
+import { WEIGHT } from '../../../protocol/wave-size.ts'
+import { itemsIn, knownWriteOf, placeOf, sizeOfNode, writesBetween } from './items.ts'
 import type { PlacedDeletion } from './pending.ts'
+import { type MessageSize, NO_MESSAGE, remainsOf, sizeOfAnchor, structureOf } from './size.ts'
 import { cutBehind, cutsOf, type SweepCandidates, sweepCandidatesOf } from './sweep/cut.ts'
 import type { Cut } from './sweep/grafts.ts'
 import { SweptWrites } from './sweep/swept.ts'
 import { endOf, type Id, type KnownWrite, type Place, type Span, type Write } from './update.ts'
-
-/**
- * The bytes that each write and each client id count towards the wave document limit, on top of live content. They stay
- * in memory until a sweep, or for ever.
- */
-export const OVERHEAD = { write: 16, client: 256 }
-
-/** The first write to a key, its anchor, holds the root's name and the key even after it has been overwritten. */
-export function sizeOfAnchor({ root, key }: Place): number {
-  return byteLength(root) + byteLength(key)
-}
 
 /** Accepted updates, with the details from the gate that are needed to keep sizes up to date. */
 export interface Changes {
@@ -39,11 +30,16 @@ export class WaveDocument {
   readonly posts = new Map<string, Post>()
   /** An upper bound on the `order` of all posts. */
   lastOrder: string | null = null
+  /** The number of deleted runs in all messages. */
+  messageTombstones = 0
   readonly swept = new SweptWrites()
   private readonly doc = withoutFormatCleanup(new Y.Doc())
   private readonly stateSizes = new Map<string, number>()
-  private readonly messageSizes = new Map<string, number>()
+  private readonly messageSizes = new Map<string, MessageSize>()
   private anchorBytes = 0
+  private nodes = 0
+  /** The size of what removed posts have left, which does not count. */
+  private remains = 0
 
   /** Applies stored updates. Call `measure` after the last of them. */
   restore(updates: Uint8Array[]): void {
@@ -80,7 +76,7 @@ export class WaveDocument {
     const keep = (update: Uint8Array): void => {
       merged = update
     }
-    for (const place of places) this.grow(place.root, -this.countedAt(place))
+    for (const place of places) this.tally(place, -1)
     if (!merged) this.doc.on('update', keep)
     this.restore(updates)
     this.doc.off('update', keep)
@@ -111,11 +107,28 @@ export class WaveDocument {
     return count
   }
 
-  /** What counts towards the wave document limit. */
+  /** How many client ids have written. */
+  get clientCount(): number {
+    return this.doc.store.clients.size
+  }
+
+  /** What counts towards the wave document limit. A client id can never be freed, so its first write is left out. */
   get size(): number {
     let size =
-      this.anchorBytes + OVERHEAD.client * this.doc.store.clients.size + OVERHEAD.write * this.writeCount
+      this.anchorBytes + WEIGHT.write * (this.writeCount - this.clientCount) + WEIGHT.node * this.nodes
     for (const state of this.stateSizes.values()) size += state
+    return Math.max(0, size - this.remains)
+  }
+
+  /** What removing a post would free, roughly. For a gadget this walks all its writes. */
+  sizeOfPost(id: string): number {
+    const message = this.measureOf(id)
+    const root = rootOf(id)
+    let size = message.characters + structureOf(message) + this.stateSize(root)
+    for (const [key, latest] of this.doc.share.get(root)?._map ?? []) {
+      for (let item: Y.Item | null = latest; item; item = item.left)
+        size += WEIGHT.write + (item.origin ? 0 : sizeOfAnchor({ root, key }))
+    }
     return size
   }
 
@@ -124,7 +137,11 @@ export class WaveDocument {
   }
 
   messageSize(id: string): number {
-    return this.messageSizes.get(id) ?? 0
+    return this.measureOf(id).characters
+  }
+
+  measureOf(messageId: string): Readonly<MessageSize> {
+    return this.messageSizes.get(messageId) ?? NO_MESSAGE
   }
 
   sizeAt({ root, key }: Place): number {
@@ -209,21 +226,27 @@ export class WaveDocument {
 
   private countIn(place: Place): void {
     const { root, key } = place
-    if (root === MESSAGES) this.messageSizes.set(key, weightOf(fragmentOf(this.doc, key)))
+    if (root === MESSAGES) this.messageSizes.set(key, sizeOfNode(fragmentOf(this.doc, key)))
     if (root === FLOW) {
       const post = JSON.parse(this.doc.getMap<string>(FLOW).get(key) as string) as Post
       this.posts.set(key, post)
       if (this.lastOrder === null || post.order > this.lastOrder) this.lastOrder = post.order
     }
-    this.grow(root, this.countedAt(place))
+    this.tally(place, 1)
   }
 
-  private countedAt(place: Place): number {
-    return place.root === MESSAGES ? this.messageSize(place.key) : this.sizeAt(place)
-  }
-
-  private grow(root: string, change: number): void {
-    this.stateSizes.set(root, this.stateSize(root) + change)
+  /** Adds what a key holds to the totals, or takes it out of them. */
+  private tally(place: Place, sign: 1 | -1): void {
+    const { root, key } = place
+    const message = root === MESSAGES ? this.measureOf(key) : undefined
+    const size = message?.characters ?? this.sizeAt(place)
+    this.stateSizes.set(root, this.stateSize(root) + sign * size)
+    if (message) {
+      this.nodes += sign * (message.nodes + Number(fragmentOf(this.doc, key) !== undefined))
+      this.messageTombstones += sign * message.tombstones
+    }
+    const post = root === FLOW ? this.posts.get(key) : undefined
+    if (post?.gone) this.remains += sign * (size + remainsOf(key, post))
   }
 
   private structAt({ client, clock }: Id): Y.Item | Y.GC {

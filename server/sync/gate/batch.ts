@@ -3,12 +3,13 @@ import { type Action, FLOW, type Post } from '../../../protocol/posts.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import type { Work } from '../../base/slices.ts'
 import type { Claim, LogEntry } from '../../storage/tables/log/log.ts'
-import { encodeUpdate } from '../document/codec.ts'
+import { encodeUpdate, MAX_WRITES_PER_UPDATE } from '../document/codec.ts'
 import { PendingWrites, type PlacedDeletion, type PlacedWrite } from '../document/pending.ts'
 import { type Id, type KnownWrite, type Place, subjectOf } from '../document/update.ts'
 import type { Changes, WaveDocument } from '../document/wave-document.ts'
 import { Claims } from './claims.ts'
 import { ProjectedState } from './projected-state.ts'
+import { checkClientTotal } from './shares.ts'
 
 /** An update is split by post into parts, and each part becomes a row of the log. */
 const MAX_PARTS = 10_000
@@ -49,6 +50,8 @@ export class Batch {
   readonly pending = new PendingWrites()
   /** An upper bound on the `order` of all posts. */
   lastOrder: string | null
+  /** How many client ids have written. */
+  clientCount: number
   /** Writes that every client has seen. What they overwrote is swept after the updates have been applied. */
   sweep: Id[] | undefined
   /** The number of accepted writes by author, for the rate limit. */
@@ -59,11 +62,12 @@ export class Batch {
   constructor(
     readonly document: WaveDocument,
     committedClaims: Claims,
-    limits: Limits,
+    private readonly limits: Limits,
   ) {
     this.claims = new Claims(committedClaims)
     this.projected = new ProjectedState(document, limits)
     this.lastOrder = document.lastOrder
+    this.clientCount = document.clientCount
   }
 
   get isEmpty(): boolean {
@@ -98,11 +102,11 @@ export class Batch {
   /** Adds an update whose permissions have been checked, or refuses it if it would take the wave past a limit. */
   *add({ author, action, time, subject }: EntryDetails, resolved: Resolved, claims: Claim[]): Work {
     const parts = subject === undefined ? bySubject(resolved) : [{ ...resolved, subject }]
-    const outcomes = yield* this.projected.add(
-      parts,
-      resolved.find,
-      action === 'remove' || action === 'erase',
-    )
+    const mustFit = action === 'remove' || action === 'erase'
+    const newClients = countNewClients(resolved)
+    if (newClients > 0 && !mustFit) checkClientTotal(this.clientCount + newClients, this.limits)
+    const outcomes = yield* this.projected.add(parts, resolved.find, mustFit)
+    this.clientCount += newClients
     for (const write of resolved.writes) this.pending.add(write)
     this.writeCounts.set(author, (this.writeCounts.get(author) ?? 0) + resolved.writes.length)
     for (const claim of claims) this.claims.add(claim)
@@ -131,9 +135,14 @@ export class Batch {
   }
 }
 
+export function countNewClients({ writes }: Resolved): number {
+  return writes.reduce((count, { clock }) => count + Number(clock === 0), 0)
+}
+
 /**
  * Splits an update so that each part concerns one post. A post's history can then be read or erased without touching
- * another's. Writes keep their order, and a post's deletions go with its last write.
+ * another's. Writes keep their order, and a post's deletions go with its last write. No part has more writes than an
+ * import reads in one update.
  */
 function bySubject({ writes, deletions }: Resolved): Part[] {
   const parts: Part[] = []
@@ -149,7 +158,9 @@ function bySubject({ writes, deletions }: Resolved): Part[] {
   for (const write of writes) {
     const last = parts.at(-1)
     const subject = write.place ? subjectOf(write.place) : last?.subject
-    const part = last && (last.subject ?? subject) === subject ? last : begin(subject)
+    const fitsLast =
+      last && (last.subject ?? subject) === subject && last.writes.length < MAX_WRITES_PER_UPDATE
+    const part = fitsLast ? last : begin(subject)
     part.subject = subject
     part.writes.push(write)
     lastParts.set(subject, part)

@@ -13,17 +13,18 @@ import {
 import { ruleFor, type WriteRule, type Writer } from '../../../protocol/write-rules.ts'
 import { atOnce, type Work } from '../../base/slices.ts'
 import type { Claim } from '../../storage/tables/log/log.ts'
-import { readUpdate } from '../document/codec.ts'
+import { MAX_WRITES_PER_UPDATE, readUpload, tooManyInUpdate } from '../document/codec.ts'
 import type { PlacedDeletion } from '../document/pending.ts'
-import { endOf, type Place, type Update } from '../document/update.ts'
-import type { Batch, Resolved } from './batch.ts'
+import { endOf, type Place, type Span, type Update } from '../document/update.ts'
+import { type Batch, countNewClients, type Resolved } from './batch.ts'
 import { applyCommand, type Command, editedBy } from './commands.ts'
 import { resolve } from './resolve.ts'
 import type { Roster } from './roster.ts'
+import { checkClaimShare, checkClientShare, checkPostShare } from './shares.ts'
 import { UpdateBuilder } from './update-builder.ts'
 import { checkWrittenOnce } from './write-once.ts'
 
-export const MAX_WRITES_PER_UPDATE = 250_000
+export { MAX_WRITES_PER_UPDATE }
 
 /** What someone asks to have committed. */
 export type Proposal =
@@ -64,16 +65,26 @@ export class Gate {
       case 'backlog':
         return yield* this.judge(
           this.roster.participant(author),
-          yield* readUpdate(proposal.bytes, MAX_WRITES_PER_UPDATE),
+          yield* readUpload(proposal.bytes, (span) => this.mayDelete(span)),
           proposal.type,
         )
       case 'claim':
-        for (const claim of this.claimsFor(author, [proposal.client])) this.batch.claims.add(claim)
+        for (const claim of this.claimsFor(author, [proposal.client])) {
+          checkClaimShare(this.batch, author, this.limits)
+          this.batch.claims.add(claim)
+        }
         return true
       case 'delta': {
         const { instanceId, delta, whole } = proposal
         const writer = this.roster.participant(author)
-        const size = checkChanges(delta, writer, this.rulesOf(rootOf(instanceId)), this.limits)
+        const rules = this.rulesOf(rootOf(instanceId))
+        if (!whole && delta.length > MAX_WRITES_PER_UPDATE)
+          throw tooManyInUpdate(MAX_WRITES_PER_UPDATE, 'writes')
+        let size = 0
+        for (const change of delta) {
+          size += checkChanges([change], writer, rules, this.limits)
+          yield
+        }
         if (!whole) checkLimit(this.limits, 'delta', size)
         return yield* this.writeDelta(author, whole ?? 'change', proposal)
       }
@@ -82,9 +93,17 @@ export class Gate {
       default: {
         const builder = new UpdateBuilder(this.batch, author)
         applyCommand(proposal, this.roster.participant(author), this.batch, builder)
+        if (proposal.type === 'add' && !this.batch.postOf(proposal.id))
+          checkPostShare(this.batch, author, this.limits)
         return yield* this.write(author, proposal.type, builder)
       }
     }
+  }
+
+  /** Whether a span may hold something that has not been deleted yet. */
+  private mayDelete(span: Span): boolean {
+    const { document } = this.batch
+    return endOf(span) > document.nextClock(span.client) || !document.liveIn(span).next().done
   }
 
   private *judge(writer: Writer, update: Update, via: 'update' | 'backlog'): Work<boolean> {
@@ -95,6 +114,7 @@ export class Gate {
     }
 
     if (!atLeast(writer.role, 'contributor')) throw new Refusal('forbidden', 'Viewers cannot make changes.')
+    checkClientShare(this.batch, writer.id, countNewClients(resolved), this.limits)
     let size = 0
     for (const { place, content } of writes) {
       if (place) size += this.check(writer, place, content.kind === 'value' ? (content.value as Value) : null)

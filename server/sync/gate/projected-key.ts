@@ -26,6 +26,11 @@ export class ProjectedKey {
     return this.size - this.firstSize
   }
 
+  /** Whether it has lost its value since then. */
+  get wasDeleted(): boolean {
+    return this.firstSize > 0 && this.size === 0
+  }
+
   copy(): ProjectedKey {
     const copy = new ProjectedKey(this.place, this.latest, this.size)
     copy.writes = this.writes

@@ -3,7 +3,7 @@ import type { Content, Id, Within, Write } from '../document/update.ts'
 import type { WaveDocument } from '../document/wave-document.ts'
 
 /** What content counts towards the message limit. `WaveDocument` measures whole messages by the same rule. */
-function weightOf(content: Content): number {
+export function weightOf(content: Content): number {
   if (content.kind === 'text') return content.text.length
   if (content.kind === 'format') return PART_WEIGHT + content.json.length
   if (content.kind === 'value') return PART_WEIGHT + String(content.value).length
@@ -18,17 +18,22 @@ export class ProjectedMessage {
   /** The positions at which this update has inserted. */
   private readonly gaps = new Set<string>()
 
-  constructor(public size: number) {}
+  /** `structure` is what it counts towards the wave besides its characters. */
+  constructor(
+    public size: number,
+    public structure: number,
+  ) {}
 
   /** Returns a copy on which to simulate the next update. */
   copy(): ProjectedMessage {
     const credit = this.credit === 'open' ? 'open' : 'spent'
-    return Object.assign(new ProjectedMessage(this.size), { writes: this.writes, credit })
+    return Object.assign(new ProjectedMessage(this.size, this.structure), { writes: this.writes, credit })
   }
 
   /** Call this when the message's body is replaced. */
   restart(): void {
     this.size = 0
+    this.structure = 0
     this.credit = 'spent'
   }
 

@@ -1,13 +1,16 @@
 import { checkLimit, type Limits } from '../../../protocol/limits.ts'
-import { MESSAGES } from '../../../protocol/posts.ts'
+import { FLOW, MESSAGES } from '../../../protocol/posts.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import { instanceOf, type Value } from '../../../protocol/state.ts'
+import { WEIGHT } from '../../../protocol/wave-size.ts'
 import type { Work } from '../../base/slices.ts'
+import { sizeOfAnchor, structureOf } from '../document/size.ts'
 import type { Id, KnownWrite, Place } from '../document/update.ts'
-import { OVERHEAD, sizeOfAnchor, type WaveDocument } from '../document/wave-document.ts'
+import type { WaveDocument } from '../document/wave-document.ts'
 import type { Resolved } from './batch.ts'
+import { Growth } from './growth.ts'
 import { ProjectedKey } from './projected-key.ts'
-import { ProjectedMessage } from './projected-message.ts'
+import { ProjectedMessage, weightOf } from './projected-message.ts'
 
 /**
  * Yjs places a write by stepping over the concurrent ones, so a crafted update can take quadratic time, and does so
@@ -35,6 +38,7 @@ export class ProjectedState {
   private readonly keys: Keys = new Map()
   private readonly messages = new Map<string, ProjectedMessage>()
   private readonly stateSizes = new Map<string, number>()
+  private splits = 0
   private documentSize: number | undefined
 
   constructor(
@@ -55,36 +59,52 @@ export class ProjectedState {
   }
 
   /**
-   * Adds an update to the projection, or throws and changes nothing. An update that shrinks the wave is always within
-   * the limits. `mustFit` waives the document limit, as for the few bytes that record a removal.
+   * Adds an update to the projection, or throws and changes nothing. `mustFit` waives the document limit, as for the
+   * few bytes that record a removal.
    */
   *add(parts: Part[], find: (id: Id) => KnownWrite, mustFit: boolean): Work<ChangedValues[]> {
     const { keys, messages, outcomes } = yield* this.simulate(parts, find)
     const { limits } = this
+    const growth = new Growth(find)
     let anchorBytes = 0
-    let growth = 0
-    for (const { clock, parent, place } of parts.flatMap(({ writes }) => writes)) {
-      if (place && typeof parent === 'string') anchorBytes += sizeOfAnchor(place)
-      growth += OVERHEAD.write + (clock === 0 ? OVERHEAD.client : 0)
+    for (const { writes, deletions } of parts) {
+      for (const write of writes) {
+        const { clock, parent, place, content } = write
+        growth.noteWrite(write)
+        if (place && typeof parent === 'string') anchorBytes += sizeOfAnchor(place)
+        if (place?.within) growth.content += weightOf(content)
+        if (clock > 0) growth.bytes += WEIGHT.write
+        if (content.kind === 'node') growth.bytes += WEIGHT.node
+        yield
+      }
+      for (const deletion of deletions) {
+        growth.noteDeletion(deletion)
+        yield
+      }
     }
 
     const stateGrowth = new Map<string, number>()
     for (const [root, changed] of keys) {
       let change = 0
-      for (const key of changed.values()) change += key.growth
+      for (const key of changed.values()) {
+        change += key.growth
+        if (key.wasDeleted) growth.deletedKeys++
+      }
       stateGrowth.set(root, change)
       if (change > 0 && instanceOf(root) !== undefined)
         checkLimit(limits, 'state', this.stateSize(root) + change)
-      growth += change
+      growth.bytes += change
+      if (root !== FLOW) growth.content += change
     }
-    for (const [id, { size }] of messages) {
-      const change = size - this.message(id).size
-      if (change > 0) checkLimit(limits, 'message', size)
-      growth += change
+    for (const [id, { size, structure }] of messages) {
+      const before = this.message(id)
+      if (size > before.size) checkLimit(limits, 'message', size)
+      growth.bytes += size - before.size + structure - before.structure
+      if (structure < before.structure) growth.content -= before.size
     }
-    growth += anchorBytes
+    growth.bytes += anchorBytes + WEIGHT.write * growth.splits
     this.documentSize ??= this.document.size
-    if (growth > 0 && !mustFit) checkLimit(limits, 'document', this.documentSize + growth)
+    if (!mustFit) growth.check(this.documentSize, this.document.messageTombstones + this.splits, limits)
 
     for (const [root, changed] of keys) {
       const earlier = getOrCreate(this.keys, root, () => changed)
@@ -92,7 +112,8 @@ export class ProjectedState {
     }
     for (const [id, message] of messages) this.messages.set(id, message)
     for (const [root, change] of stateGrowth) this.stateSizes.set(root, this.stateSize(root) + change)
-    this.documentSize += growth
+    this.documentSize += growth.bytes
+    this.splits += growth.splits
     this.anchorBytes += anchorBytes
     return outcomes
   }
@@ -149,7 +170,8 @@ export class ProjectedState {
   }
 
   private message(id: string): ProjectedMessage {
-    return this.messages.get(id) ?? new ProjectedMessage(this.document.messageSize(id))
+    const measure = this.document.measureOf(id)
+    return this.messages.get(id) ?? new ProjectedMessage(measure.characters, structureOf(measure))
   }
 
   private stateSize(root: string): number {

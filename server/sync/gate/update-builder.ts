@@ -2,6 +2,7 @@ import { randomInt } from 'node:crypto'
 import { FLOW, MESSAGES, type Post } from '../../../protocol/posts.ts'
 import { BODY, type Body, type RichNode, TEXT } from '../../../protocol/rich-text/vocabulary.ts'
 import type { Value } from '../../../protocol/state.ts'
+import { MAX_CLOCK } from '../document/codec.ts'
 import type { Content, Id, Place, Span, Update, Write } from '../document/update.ts'
 import type { Batch } from './batch.ts'
 
@@ -15,7 +16,10 @@ export class UpdateBuilder {
     private readonly batch: Batch,
     author: string,
   ) {
-    this.client = batch.claims.httpClientOf(author) ?? this.unclaimedClient()
+    const usual = batch.claims.httpClientOf(author)
+    // An id is given up long before its clock passes what the decoder accepts.
+    this.client =
+      usual !== undefined && batch.nextClock(usual) < MAX_CLOCK / 2 ? usual : this.unclaimedClient()
     this.clock = batch.nextClock(this.client)
   }
 

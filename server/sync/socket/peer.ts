@@ -1,6 +1,6 @@
 import { MiB } from '../../../protocol/limits.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
-import { decodeFrame, encodeFrame, type Frame } from '../../../protocol/wire.ts'
+import { decodeFrame, decodeOrRefuse, encodeFrame, type Frame, readNumber } from '../../../protocol/wire.ts'
 import { COST } from '../commit/scheduling.ts'
 import { MissingDependency } from '../document/causal-order.ts'
 import type { Proposal } from '../gate/gate.ts'
@@ -17,6 +17,15 @@ const BACKLOG_WAIT_MS = 3000
  */
 const UNSETTLED_BYTES = { socket: MiB, wave: 8 * MiB }
 const FRAME_WEIGHT = 512
+
+/** How many client ids a state vector may list beyond those of the wave, and an awareness update in all. */
+const MAX_LISTED_CLIENTS = 20_000
+
+/** Both kinds of list begin with their length, so a long one is refused before it is read. */
+function checkClientList(what: string, payload: Uint8Array, max: number): void {
+  if (decodeOrRefuse(what, payload, readNumber) > max)
+    throw new Refusal('tooLarge', `That is over the ${what} limit of ${max.toLocaleString('en')} client ids.`)
+}
 
 export interface PeerOptions {
   participantId: string
@@ -111,6 +120,8 @@ export class Peer implements Member {
   private handle(frame: Frame): number {
     switch (frame.type) {
       case 'step1': {
+        const { clientCount } = this.room.committed.document
+        checkClientList('state vector', frame.payload, clientCount + MAX_LISTED_CLIENTS)
         const frames = this.room.downloads.framesFor(frame.payload)
         this.connection.sendDownload(frames)
         if (this.options.wantsNotices) this.room.welcome(this)
@@ -126,6 +137,7 @@ export class Peer implements Member {
         })
         return COST.smallFrame
       case 'presence': {
+        checkClientList('presence update', frame.payload, MAX_LISTED_CLIENTS)
         const announcement = readAnnouncement(frame.payload, (client) => this.maySpeakFor(client))
         if (announcement) this.announce(announcement)
         return announcement ? COST.write : COST.smallFrame

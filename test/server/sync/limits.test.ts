@@ -38,12 +38,13 @@ test('tombstones count towards the wave, across a restart, though the state stay
   const { server, wave, bob, board } = await party({ limits: { document: 8 * KiB } })
   const client = await rawClient(wave, bob)
   let [writes, outcome] = [0, 'saved']
-  while (outcome === 'saved' && writes < 2000) outcome = await client.set(board, `key${writes++ % 2}`, 'v')
+  // No key gets enough of them to be swept.
+  while (outcome === 'saved' && writes < 120) outcome = await client.set(board, `key${writes++ % 16}`, 'v')
   expect(outcome).toEqual({ code: 4413, reason: 'That is over the wave document limit of 8 KiB.' })
-  expect(writes).toBeGreaterThan(400)
+  expect(writes).toBeGreaterThan(80)
 
   await server.restart()
-  expect((await board.patch(bob, { key0: 'v' })).status).toBe(413)
+  expect((await board.patch(bob, { key0: 'v', key1: 'v' })).status).toBe(413)
 })
 
 test('removing a gadget frees its share of the wave, and closes it to writes', async () => {
