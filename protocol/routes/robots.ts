@@ -15,6 +15,7 @@ const robot = participant
         url: z.string(),
         triedAt: time.nullable().describe('The last attempt at a delivery.'),
         problem: z.string().nullable().describe('Why that attempt failed, if it did.'),
+        isDisabled: z.boolean().describe('Whether the endpoint has answered 410, so that nothing is sent.'),
       })
       .nullable(),
   })
@@ -64,6 +65,12 @@ export const ROBOT_ROUTES = {
     permission: 'join',
     answer: credentials,
     status: 201,
+  },
+  'POST /waves/:wave/robots/:robot/webhook/enable': {
+    id: 'enableARobotWebhook',
+    summary: "Turn a robot's webhook on again",
+    description: 'What was waiting is sent at once, even during a wait that the endpoint asked for.',
+    access: 'owner',
   },
   'DELETE /waves/:wave/robots/:robot': {
     id: 'removeARobot',

@@ -1,6 +1,6 @@
 import { lookup } from 'node:dns/promises'
 import { once } from 'node:events'
-import http, { type IncomingMessage } from 'node:http'
+import http, { type IncomingHttpHeaders, type IncomingMessage } from 'node:http'
 import https from 'node:https'
 import { isIP, type LookupFunction } from 'node:net'
 import type { OutboundRequest } from '../../protocol/formats/xml.ts'
@@ -27,6 +27,11 @@ export interface Fetched {
   status: number
   headers: Record<string, string>
   bytes: Buffer
+}
+
+export interface ResponseHead {
+  status: number
+  headers: IncomingHttpHeaders
 }
 
 export interface SizeCap {
@@ -61,12 +66,12 @@ export class OutboundHttp {
     return this.withTimeout(request.url, (signal) => this.follow(request, cap, signal))
   }
 
-  /** Sends a request without following redirects, and returns the response's status. The body is not read. */
-  deliver(request: OutboundRequest, cancel: AbortSignal): Promise<number> {
-    const work = async (signal: AbortSignal): Promise<number> => {
+  /** Sends a request without following redirects. The response's body is not read. */
+  deliver(request: OutboundRequest, cancel: AbortSignal): Promise<ResponseHead> {
+    const work = async (signal: AbortSignal): Promise<ResponseHead> => {
       const response = await this.send(new URL(request.url), request, signal)
       response.destroy()
-      return response.statusCode ?? 0
+      return { status: response.statusCode ?? 0, headers: response.headers }
     }
     return this.withTimeout(request.url, work, cancel)
   }

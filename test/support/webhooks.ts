@@ -6,14 +6,14 @@ import { onTestFinished } from 'vitest'
 import { WEBHOOK_TIMING } from '../../server/features/robots/settings.ts'
 import { call } from './people.ts'
 
-/** An HTTP server that records webhooks. Its status is what `answer` returns, or resolves to. */
+/** An HTTP server that records webhooks. Its status is what `answer` returns or resolves to, sent with `headers`. */
 export async function webhookReceiver() {
-  const site = { url: '', requests: [], answer: (_request) => 204 }
+  const site = { url: '', requests: [], headers: {}, answer: (_request) => 204 }
   const server = createServer(async (incoming, response) => {
     const request = { path: incoming.url, headers: incoming.headers, body: await text(incoming) }
     site.requests.push(request)
     request.status = await site.answer(request)
-    response.writeHead(request.status, { Location: '/elsewhere' }).end()
+    response.writeHead(request.status, { Location: '/elsewhere', ...site.headers }).end()
   }).listen(0, '127.0.0.1')
   await once(server, 'listening')
   onTestFinished(() => void server.close().closeAllConnections())

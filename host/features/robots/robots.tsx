@@ -2,10 +2,10 @@ import type { VNode } from 'preact'
 import { useState } from 'preact/hooks'
 import type { Robot, RobotCredentials } from '../../../protocol/routes/robots.ts'
 import { api, itemsOf } from '../../client/api.ts'
-import { useLoaded } from '../../ui/async.ts'
+import { useAction, useLoaded } from '../../ui/async.ts'
 import { ConfirmButton } from '../../ui/dialog.tsx'
 import { CopyField } from '../../ui/link-box.tsx'
-import { NotLoaded } from '../../ui/states.tsx'
+import { Banner, NotLoaded } from '../../ui/states.tsx'
 import { formatTime, ROLE_WORDS } from '../../ui/wording.ts'
 import { NewRobot, type RobotOptions } from './new-robot.tsx'
 import './robots.css'
@@ -28,14 +28,14 @@ function Credentials({ name, token, secret }: Issued): VNode {
   )
 }
 
-function Deliveries({ url, triedAt, problem }: NonNullable<Robot['webhook']>): VNode {
+function Deliveries({ url, triedAt, problem, isDisabled }: NonNullable<Robot['webhook']>): VNode {
   const time = triedAt && formatTime(triedAt)
   return (
     <>
       <span class="hint">{url}</span>
       {problem ? (
         <span class="hint failed">
-          Failed {time}, and will be tried again. {problem}
+          {isDisabled ? `Turned off ${time}.` : `Failed ${time}, and will be tried again.`} {problem}
         </span>
       ) : (
         <span class="hint">{time ? `Last delivered ${time}` : 'Nothing has been sent yet'}</span>
@@ -47,6 +47,7 @@ function Deliveries({ url, triedAt, problem }: NonNullable<Robot['webhook']>): V
 export function Robots({ waveId }: { waveId: string }): VNode {
   const [issued, setIssued] = useState<Issued>()
   const loaded = useLoaded(() => itemsOf(api('GET /waves/:wave/robots', { wave: waveId })), REFRESH_MS)
+  const enabling = useAction()
   const robots = loaded.value
   if (!robots) return <NotLoaded loaded={loaded} />
 
@@ -57,6 +58,10 @@ export function Robots({ waveId }: { waveId: string }): VNode {
   const renew = async ({ id, name }: Robot): Promise<void> => {
     const credentials = await api('POST /waves/:wave/robots/:robot/credentials', { wave: waveId, robot: id })
     setIssued({ id, name, ...credentials })
+  }
+  const enable = async ({ id }: Robot): Promise<void> => {
+    await api('POST /waves/:wave/robots/:robot/webhook/enable', { wave: waveId, robot: id })
+    await loaded.reload()
   }
   const remove = async ({ id }: Robot): Promise<void> => {
     await api('DELETE /waves/:wave/robots/:robot', { wave: waveId, robot: id })
@@ -75,6 +80,15 @@ export function Robots({ waveId }: { waveId: string }): VNode {
               <bdi>{robot.name}</bdi> <span class="tag">{ROLE_WORDS[robot.role].name}</span>
               {robot.webhook && <Deliveries {...robot.webhook} />}
             </div>
+            {robot.webhook?.isDisabled && (
+              <button
+                type="button"
+                disabled={enabling.busy}
+                onClick={() => enabling.run(() => enable(robot))}
+              >
+                Turn on again
+              </button>
+            )}
             <ConfirmButton
               label="Replace token"
               question={`Replace the token of ${robot.name}?`}
@@ -90,6 +104,7 @@ export function Robots({ waveId }: { waveId: string }): VNode {
           </li>
         ))}
       </ul>
+      <Banner>{enabling.error}</Banner>
       {issued && <Credentials key={issued.token} {...issued} />}
       <h3>Add a robot</h3>
       <NewRobot onAdd={add} />

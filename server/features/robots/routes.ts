@@ -26,6 +26,9 @@ export async function robotsFeature(
     'POST /waves/:wave/robots/:robot/credentials': ({ member, params }) =>
       renewCredentials(parts, member, params.robot),
 
+    'POST /waves/:wave/robots/:robot/webhook/enable': ({ member, params }) =>
+      store.robots.enableWebhook(member.waveId, params.robot),
+
     'DELETE /waves/:wave/robots/:robot': ({ member, params }) => removeRobot(parts, member, params.robot),
   })
   if (webhookOrigins.length === 0) return { routes }

@@ -25,7 +25,7 @@ export interface RobotSettings {
 export const WEBHOOK_TIMING: WebhookTiming = {
   poll: 500,
   pause: 500,
-  timeout: 10_000,
+  timeout: 15_000,
   lease: 30_000,
   firstRetry: 1000,
   maxRetry: 10 * 60_000,

@@ -8,6 +8,7 @@ import type { Delivery, Lease, Outcome, Webhook, Webhooks } from '../../storage/
 import type { PostHistory } from '../history/index.ts'
 import type { WebhookTiming } from './settings.ts'
 import { signedHeaders } from './signature.ts'
+import { outcomeOf } from './webhook-answer.ts'
 import { summarize } from './webhook-events.ts'
 import { payloadOf } from './webhook-payload.ts'
 
@@ -94,7 +95,7 @@ export class WebhookDispatcher {
       )
       if (outcome.problem && signal.aborted) break
       await this.webhooks.settle(lease, delivery, outcome, this.timing.lease)
-      if (outcome.problem) return backOff(delivery.failures + 1, this.timing)
+      if (outcome.problem) return Math.max(backOff(delivery.failures + 1, this.timing), outcome.waitMs ?? 0)
     }
     return 0
   }
@@ -105,8 +106,9 @@ export class WebhookDispatcher {
     const timestamp = new Date(event.time).toISOString()
     const body = JSON.stringify({ type: payload.type, timestamp, data: { waveId, ...payload.data } })
     const headers = { 'Content-Type': 'application/json', ...signedHeaders(secret, event.id, body) }
-    const status = await this.outbound.deliver({ url, method: 'POST', headers, body }, this.stopping.signal)
-    return { wasTried: true, problem: problemWith(status) }
+    return outcomeOf(
+      await this.outbound.deliver({ url, method: 'POST', headers, body }, this.stopping.signal),
+    )
   }
 
   private failure({ robotId }: Lease, err: unknown): Outcome {
@@ -114,10 +116,4 @@ export class WebhookDispatcher {
     this.parts.logger.warn({ err, robotId }, 'A webhook’s event could not be read.')
     return { wasTried: true, problem: 'The server could not read the event. Its log has the cause.' }
   }
-}
-
-function problemWith(status: number): string | null {
-  if (status >= 200 && status < 300) return null
-  const isRedirect = status >= 300 && status < 400
-  return `It answered with status ${status}${isRedirect ? ', and redirects are not followed' : ''}.`
 }

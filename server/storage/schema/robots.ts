@@ -22,7 +22,7 @@ export const ROBOT_TABLES = {
     secret: string
     /** The version up to which the log has been turned into `webhook_events`. */
     cursor: number
-    /** No node delivers it before then: it is pausing, backing off, or leased to `holder`. */
+    /** No node delivers it before then: it is pausing, backing off, leased to `holder`, or disabled. */
     due_at: Generated<number>
     holder: string | null
     failures: Generated<number>

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { WEBHOOK_TIMING } from '../../../server/features/robots/settings.ts'
+import { retryAfterMs } from '../../../server/features/robots/webhook-answer.ts'
 import { backOff } from '../../../server/features/robots/webhook-dispatcher.ts'
 import { party } from '../../support/people.ts'
 import { addRobot, allowWebhooksTo, hang, webhookReceiver } from '../../support/webhooks.ts'
@@ -122,6 +123,52 @@ test('a robot that is shut out gets nothing more, not even what was waiting', as
   await wave.post(bob, 'Two')
   await expect.poll(() => kept.acceptedEvents().length).toBe(2)
   expect(robots.map((robot) => robot.attempts().length)).toEqual([1, 1, 1, 1, 2])
+})
+
+test.each([
+  [410, {}, { isDisabled: true, problem: expect.stringContaining('asks for no more') }],
+  [429, { 'Retry-After': '3600' }, { isDisabled: false, problem: expect.stringContaining('waits 3600 s') }],
+])(
+  'after %i %j nothing is sent, until an owner turns the webhook on and it catches up',
+  async (status, headers, shown) => {
+    const site = await webhookReceiver()
+    const other = await webhookReceiver()
+    const { server, wave, ann, bob } = await party(allowWebhooksTo([site, other]))
+    const bystander = await addRobot(wave, ann, other, 'Bystander')
+    const robot = await addRobot(wave, ann, site)
+    const webhook = async () => (await ann.must('GET', `${wave.path}/robots`)).items[1].webhook
+    Object.assign(site, { answer: () => status, headers })
+    await wave.post(bob, 'One')
+    await expect.poll(webhook).toMatchObject(shown)
+
+    // The other webhook's retries take longer than this one's would.
+    await server.restart()
+    site.answer = () => 204
+    const before = bystander.attempts().length
+    other.answer = () => 500
+    await wave.post(bob, 'Two')
+    await expect.poll(() => bystander.attempts().length).toBeGreaterThan(before + 2)
+    expect(robot.attempts()).toHaveLength(1)
+
+    expect((await bob.try('POST', `${robot.path}/webhook/enable`)).status).toBe(403)
+    await ann.must('POST', `${robot.path}/webhook/enable`)
+    await expect.poll(() => robot.acceptedEvents().map(({ data }) => data.text)).toEqual(['One', 'Two'])
+    await expect.poll(webhook).toMatchObject({ isDisabled: false, problem: null })
+  },
+)
+
+test('Retry-After is seconds or a date, up to a day, and an endpoint has 15 s to answer', () => {
+  const now = Date.UTC(2030, 0, 1)
+  const dates = [
+    'Tue, 01 Jan 2030 00:00:30 GMT',
+    'Tuesday, 01-Jan-30 00:00:30 GMT',
+    'Tue Jan  1 00:00:30 2030',
+  ]
+  for (const header of ['30', ...dates]) expect(retryAfterMs(header, now)).toBe(30_000)
+  for (const header of [undefined, '', '-5', 'soon', 'Mon, 01 Jan 2029 00:00:00 GMT'])
+    expect(retryAfterMs(header, now)).toBe(0)
+  expect(retryAfterMs('9'.repeat(400), now)).toBe(86_400_000)
+  expect(WEBHOOK_TIMING.timeout).toBe(15_000)
 })
 
 test('retries come ever more slowly, up to a cap', () => {

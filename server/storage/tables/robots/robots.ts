@@ -6,7 +6,7 @@ import type { Database } from '../../schema/index.ts'
 import { PERSON_COLUMNS, People, toPerson } from '../people/people.ts'
 import { Sessions } from '../people/sessions.ts'
 import { Waves } from '../waves/waves.ts'
-import { Webhooks } from './webhooks.ts'
+import { NEVER, Webhooks } from './webhooks.ts'
 
 const MAX_ROBOTS_IN_WAVE = 20
 const SESSION_LABEL = 'A robot'
@@ -47,16 +47,23 @@ export class Robots {
       )
       .innerJoin('participants', 'participants.id', 'members.participant_id')
       .leftJoin('webhooks', 'webhooks.robot_id', 'members.participant_id')
-      .select([...PERSON_COLUMNS, 'members.role', 'robots.made_by', 'url', 'tried_at', 'problem'])
+      .select([...PERSON_COLUMNS, 'members.role', 'robots.made_by', 'url', 'tried_at', 'problem', 'due_at'])
       .where('members.wave_id', '=', waveId)
       .orderBy('members.position')
       .execute()
-    return rows.map(({ url, tried_at: time, problem, ...row }) => ({
+    return rows.map(({ url, tried_at: time, problem, due_at: dueAt, ...row }) => ({
       ...toPerson(row),
       role: row.role,
       madeBy: row.made_by,
       webhook:
-        url === null ? null : { url, triedAt: time === null ? null : new Date(time).toISOString(), problem },
+        url === null
+          ? null
+          : {
+              url,
+              triedAt: time === null ? null : new Date(time).toISOString(),
+              problem,
+              isDisabled: dueAt === NEVER,
+            },
     }))
   }
 
@@ -103,6 +110,11 @@ export class Robots {
       const token = await new Sessions(transaction).start(id, SESSION_LABEL)
       return { token, secret: webhook ? secret : undefined, ended }
     })
+  }
+
+  async enableWebhook(waveId: string, id: string): Promise<void> {
+    if (!(await this.find(waveId, id)).webhook) throw new Refusal('missing', 'This robot has no webhook.')
+    await this.webhooks.enable(id)
   }
 
   /** Returns the ids of the sessions ended. */

@@ -13,6 +13,9 @@ const MAX_ENTRIES_PER_LEASE = 2000
 /** Looking for joins reads each wave's members, so it is done in pages, and other work runs between them. */
 const WEBHOOKS_AT_ONCE = 50
 
+/** The `due_at` of a disabled webhook. */
+export const NEVER = Number.MAX_SAFE_INTEGER
+
 export interface Webhook {
   robotId: string
   waveId: string
@@ -39,6 +42,10 @@ export type SizedEntryHeader = EntryHeader & { weight: number }
 export interface Outcome {
   wasTried: boolean
   problem: string | null
+  /** How long the endpoint has asked to be left alone. */
+  waitMs?: number
+  /** Whether it has asked for no more, which disables the webhook. */
+  isGone?: boolean
 }
 
 /** A robot that is signed out or blocked gets no webhooks. */
@@ -160,11 +167,11 @@ export class Webhooks {
     return event && row && { event, ...row }
   }
 
-  /** Records an attempt and renews the lease, unless that has been lost. */
+  /** Records an attempt and renews the lease, unless that has been lost. Disabling the webhook ends the lease. */
   settle(
     lease: Lease,
     { event, failures }: Delivery,
-    { wasTried, problem }: Outcome,
+    { wasTried, problem, isGone }: Outcome,
     leaseMs: number,
   ): Promise<void> {
     return transact(this.database, `webhook ${lease.robotId}`, async (transaction) => {
@@ -172,7 +179,7 @@ export class Webhooks {
       const { numUpdatedRows } = await transaction
         .updateTable('webhooks')
         .set({
-          due_at: time + leaseMs,
+          ...(isGone ? { due_at: NEVER, holder: null } : { due_at: time + leaseMs }),
           ...(wasTried && { tried_at: time, problem, failures: problem ? failures + 1 : 0 }),
         })
         .where('robot_id', '=', lease.robotId)
@@ -188,6 +195,16 @@ export class Webhooks {
       .set({ holder: null, due_at: Date.now() + pauseMs })
       .where('robot_id', '=', robotId)
       .where('holder', '=', holder)
+      .execute()
+  }
+
+  /** Makes a webhook due now, unless it is being delivered. */
+  async enable(robotId: string): Promise<void> {
+    await this.database
+      .updateTable('webhooks')
+      .set({ due_at: 0, failures: 0 })
+      .where('robot_id', '=', robotId)
+      .where('holder', 'is', null)
       .execute()
   }
 
