@@ -34,6 +34,7 @@ import type { Feature } from './http/feature.ts'
 import { IncomingRequest } from './http/incoming-request.ts'
 import type { PageParts } from './http/page.ts'
 import { pageFeature } from './http/page.ts'
+import { limitSlowUploads, type UploadLimits } from './http/slow-uploads.ts'
 import { liveWaves } from './live-waves.ts'
 import type { Location } from './storage/db/location.ts'
 import { openStore } from './storage/open-store.ts'
@@ -62,6 +63,7 @@ export interface ServerOptions extends Location {
   logger: Logger
   idleWaveMs?: number
   outbound?: OutboundOptions
+  uploadLimits?: UploadLimits
   /** The simulator's. Its routes come before those of the API. */
   extraFeature?(parts: ExtraFeatureParts): Promise<Feature>
 }
@@ -138,6 +140,7 @@ async function serve(store: Store, bus: Bus, options: ServerOptions): Promise<Ru
   const personalSockets = new Map(features.flatMap(({ sockets = {} }) => Object.entries(sockets)))
   const sync = new SyncEndpoint({ store, rooms, site, credentials, rates, limits, logger, personalSockets })
   const http = createServer({ IncomingMessage: IncomingRequest }, app)
+  limitSlowUploads(http, options.uploadLimits)
   http.on('upgrade', (request, socket, head) => void sync.upgrade(request, socket as Socket, head))
   await listen(http, options).catch(async (error: unknown) => {
     await rooms.stop()

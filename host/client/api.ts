@@ -24,7 +24,7 @@ export class ApiError extends Error {
 
   /** Whether the same call would be refused again, so that retrying is pointless. */
   get isFinal(): boolean {
-    return this.status >= 400 && this.status < 500 && this.status !== 429
+    return this.status >= 400 && this.status < 500 && this.status !== 408 && this.status !== 429
   }
 }
 
@@ -115,6 +115,9 @@ export async function api<Key extends Route>(
   return answerOf(response.status, text)
 }
 
+/** An upload that fails after this long without progress is taken to have stalled. */
+const STALLED_MS = 30_000
+
 /** Uploads a file and reports progress, which `fetch` cannot do. */
 export function upload<Key extends Route>(
   route: Key,
@@ -125,14 +128,21 @@ export function upload<Key extends Route>(
   const request = new XMLHttpRequest()
   request.open(splitRoute(route).method, urlOf(fillPath(route, input)))
   request.setRequestHeader('Content-Type', 'application/octet-stream')
-  request.upload.onprogress = ({ loaded, total }) => onProgress(total > 0 ? loaded / total : 0)
+  let progressedAt: number | undefined
+  request.upload.onprogress = ({ loaded, total }) => {
+    progressedAt = loaded < total ? Date.now() : undefined
+    onProgress(total > 0 ? loaded / total : 0)
+  }
   signal?.addEventListener('abort', () => request.abort())
   return new Promise((resolve) => {
     request.onloadend = resolve
     request.send(input.body)
   }).then(() => {
-    if (request.status === 0) throw unreachable()
-    return answerOf(request.status, request.responseText)
+    if (request.status !== 0) return answerOf(request.status, request.responseText)
+    // The server says so too, but its answer may not get through a connection that has stalled.
+    if (progressedAt !== undefined && Date.now() - progressedAt > STALLED_MS)
+      throw new ApiError(0, 'The upload stalled. Check your connection and try again.')
+    throw unreachable()
   })
 }
 

@@ -5,6 +5,7 @@ import { Refusal } from '../../protocol/refusal.ts'
 import type { RouteDeclaration } from '../../protocol/routes/declaration.ts'
 import { readLimited } from '../base/read-limited.ts'
 import { decodeText } from '../base/text-encoding.ts'
+import { countAsInMemory } from './slow-uploads.ts'
 
 const SMALL_BODY_BYTES = 64 * KiB
 
@@ -42,6 +43,7 @@ export async function readBody(request: Request, cap: BodyCap): Promise<Buffer> 
   const encoding = request.headers['content-encoding'] ?? 'identity'
   if (encoding !== 'identity')
     throw new Refusal('malformed', 'Send the body as it is, without a Content-Encoding.')
+  countAsInMemory(request)
   const pieces = request.iterator({ destroyOnReturn: false })
   return readLimited(pieces, announcedLength(request), cap.bytes, cap.tooLarge).catch((error: unknown) => {
     // The rest is read and dropped, or a client that is still sending would never see the answer.
