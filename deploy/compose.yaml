@@ -27,11 +27,14 @@ services:
     image: nginx:stable-alpine
     restart: unless-stopped
     ports: ["80:80", "443:443"]
+    ulimits:
+      nofile: 16384
     volumes:
       - ./nginx.conf:/etc/nginx/conf.d/default.conf:ro
       - ./tls/fullchain.pem:/etc/nginx/wavehost/fullchain.pem:ro
       - ./tls/privkey.pem:/etc/nginx/wavehost/privkey.pem:ro
     configs:
+      - { source: main, target: /etc/nginx/nginx.conf }
       - { source: nodes, target: /etc/nginx/wavehost/nodes.conf }
     networks:
       front: { ipv4_address: 172.29.71.10 }
@@ -74,6 +77,13 @@ services:
     networks: [back]
 
 configs:
+  # The image's own main file allows a worker 1,024 connections, and each WebSocket takes two.
+  main:
+    content: |
+      worker_processes auto;
+      worker_rlimit_nofile 16384;
+      events { worker_connections 8192; }
+      http { include /etc/nginx/conf.d/*.conf; }
   nodes:
     content: |
       server 172.29.71.11:3000 fail_timeout=2s;

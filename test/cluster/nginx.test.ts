@@ -1,8 +1,13 @@
 import { randomBytes } from 'node:crypto'
+import { once } from 'node:events'
+import { createSecureContext } from 'node:tls'
 import { expect, onTestFinished, test, vi } from 'vitest'
+import { WebSocket } from 'ws'
 import { Rates } from '../../server/auth/rates.ts'
+import { UPLOAD_LIMITS } from '../../server/http/slow-uploads.ts'
 import { openTab, profile } from '../support/browser.ts'
 import { startNginx } from '../support/nginx.ts'
+import { party } from '../support/people.ts'
 import { nextRelease } from '../support/releases.ts'
 import { serverInProcess } from '../support/server.ts'
 import { freePort, scratchDatabase, startRedis } from '../support/services.ts'
@@ -63,4 +68,41 @@ test('the whole flow works behind nginx, with TLS and a sub-path, on two nodes t
   expect(await readiness()).toEqual({ status: 'ready', database: 'up', redis: 'up' })
   await redis.stop()
   await expect.poll(readiness).toEqual({ status: 'ready', database: 'up', redis: 'down' })
+})
+
+async function partyBehindNginx(options) {
+  const publicUrl = `https://127.0.0.1:${await freePort()}/waves`
+  const setup = await party({
+    server: await serverInProcess({ publicUrl, databaseUrl: undefined, ...options }),
+  })
+  return { ...setup, publicUrl, nginx: await startNginx(publicUrl, [setup.server]) }
+}
+
+test('with the guide’s limits, one worker holds two sockets for each of a hall of 1,000', async () => {
+  const { wave, bob, publicUrl, nginx } = await partyBehindNginx({ rateLimits: false })
+  const url = `${publicUrl.replace('https', 'wss')}/sync/${wave.id}?token=${bob.token}`
+  const secureContext = createSecureContext({ ca: nginx.ca })
+  const sockets = []
+  onTestFinished(() => {
+    for (const socket of sockets) socket.terminate()
+  })
+  while (sockets.length < 2000) {
+    const arrivals = Array.from({ length: 100 }, () => new WebSocket(url, { secureContext }))
+    sockets.push(...arrivals)
+    await Promise.all(arrivals.map((socket) => once(socket, 'open')))
+  }
+  expect((await nginx.request('readyz')).status).toBe(200)
+  expect(sockets.filter(({ readyState }) => readyState === WebSocket.OPEN)).toHaveLength(2000)
+})
+
+test('the reason for ending a stalled upload gets through nginx', async () => {
+  const { wave, bob, nginx } = await partyBehindNginx({
+    uploadLimits: { ...UPLOAD_LIMITS, checkEveryMs: 10 },
+  })
+  const headers = { Authorization: `Bearer ${bob.token}`, 'Content-Length': MiB }
+  const { status, body } = await nginx.request(`api/${wave.path}/attachments?name=a.bin`, headers, {
+    method: 'POST',
+    body: 'a beginning',
+  })
+  expect([status, JSON.parse(body).detail]).toEqual([408, expect.stringContaining('stalled')])
 })
