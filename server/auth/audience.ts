@@ -17,6 +17,7 @@ export interface Audience {
 /** What the rules need to know of the identity provider. */
 export interface RuleProvider {
   issuer: URL
+  clientId: string
   name: string
   groupsClaim: string
 }
@@ -51,8 +52,8 @@ export function takesSignIn({ signedIn, domains, groups }: Audience): boolean {
   return signedIn || domains.length > 0 || groups.length > 0
 }
 
-export function isGoogle(issuer: URL): boolean {
-  return issuer.hostname === 'accounts.google.com'
+export function isGoogle({ issuer, clientId }: RuleProvider): boolean {
+  return issuer.hostname === 'accounts.google.com' || clientId.endsWith('.apps.googleusercontent.com')
 }
 
 const EMAIL_PROBLEMS: Record<EmailProblem, string> = {
@@ -67,10 +68,11 @@ const EMAIL_PROBLEMS: Record<EmailProblem, string> = {
 function objectionToDomain(
   domains: string[],
   { email, claims }: AccountStatus,
-  { issuer, name }: RuleProvider,
+  provider: RuleProvider,
 ): string | undefined {
+  const { name } = provider
   if (claims?.emailProblem) return `${name} ${EMAIL_PROBLEMS[claims.emailProblem]}`
-  if (!email || (!claims && isGoogle(issuer)))
+  if (!email || (!claims && isGoogle(provider)))
     return `${name} had not vouched for your email when you last signed in, so sign in again.`
   const domain = /@([\w.-]+)$/.exec(email)?.[1]?.toLowerCase() ?? ''
   if (!domains.includes(domain)) return 'You signed in with an email at another domain.'

@@ -79,8 +79,9 @@ async function partyBehindNginx(options) {
 }
 
 test('with the guide’s limits, one worker holds two sockets for each of a hall of 1,000', async () => {
-  const { wave, bob, publicUrl, nginx } = await partyBehindNginx({ rateLimits: false })
-  const url = `${publicUrl.replace('https', 'wss')}/sync/${wave.id}?token=${bob.token}`
+  const { bob, publicUrl, nginx } = await partyBehindNginx({ rateLimits: false })
+  // An inbox's socket costs nginx as much as a wave's, and the server much less.
+  const url = `${publicUrl.replace('https', 'wss')}/sync/inbox?token=${bob.token}`
   const secureContext = createSecureContext({ ca: nginx.ca })
   const sockets = []
   onTestFinished(() => {

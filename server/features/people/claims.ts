@@ -2,6 +2,7 @@
 import { MAX_NAME_LENGTH } from '../../../protocol/limits.ts'
 import { oneLine } from '../../../protocol/one-line.ts'
 import { lineOfText } from '../../../protocol/routes/fields.ts'
+import { isGoogle } from '../../auth/audience.ts'
 import type { ProviderSettings } from '../../auth/settings.ts'
 import type { EmailProblem, SignInClaims } from '../../storage/tables/people/identities.ts'
 
@@ -62,10 +63,9 @@ function readGroups(sources: Claims[], { groups, groupsClaim }: ProviderSettings
 export function readClaims(
   sources: Claims[],
   settings: ProviderSettings,
-  sendsHostedDomain: boolean,
 ): { name?: string; email: string | null; claims: SignInClaims } {
   const hostedDomain = sources.map(({ hd }) => (typeof hd === 'string' ? oneLine(hd) : '')).find(Boolean)
-  const email = readEmail(sources, sendsHostedDomain && !hostedDomain)
+  const email = readEmail(sources, isGoogle(settings) && !hostedDomain)
   const name = ['name', 'preferred_username']
     .flatMap((claim) => sources.map((claims) => claims[claim]).reverse())
     .map((each) => lineOfText(MAX_NAME_LENGTH).safeParse(each).data)

@@ -1,7 +1,6 @@
 import { compactVerify, createRemoteJWKSet, decodeProtectedHeader, errors } from 'jose'
 import * as client from 'openid-client'
 import type { Logger } from 'pino'
-import { isGoogle } from '../../auth/audience.ts'
 import type { ProviderSettings } from '../../auth/settings.ts'
 import type { Identity } from '../../storage/tables/people/identities.ts'
 import { type Claims, needsUserInfo, readClaims } from './claims.ts'
@@ -67,11 +66,7 @@ export class IdentityProvider {
       const sources: Claims[] = [token]
       if (metadata.userinfo_endpoint && needsUserInfo(token, settings))
         sources.push(await client.fetchUserInfo(configuration, tokens.access_token, token.sub))
-      // Google does not list `hd` among its claims.
-      const sendsHostedDomain =
-        isGoogle(settings.issuer) || metadata.claims_supported?.includes('hd') === true
-      const described = readClaims(sources, settings, sendsHostedDomain)
-      return { issuer: settings.issuer.href, subject: token.sub, ...described }
+      return { issuer: settings.issuer.href, subject: token.sub, ...readClaims(sources, settings) }
     })
   }
 

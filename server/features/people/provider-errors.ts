@@ -36,7 +36,10 @@ async function answerIn(error: unknown): Promise<ProviderAnswer> {
     const body: unknown = await error.response.json().catch(() => undefined)
     return { ...error.cause[0]?.parameters, ...Object(body), status: error.status }
   }
-  return error instanceof Error && error.cause instanceof Response ? { status: error.cause.status } : {}
+  const { cause } = error as Error
+  if (cause instanceof Response) return { status: cause.status }
+  const { attribute, body } = Object(cause)
+  return attribute === 'issuer' ? { error_description: `The provider’s issuer is ${body?.issuer}` } : {}
 }
 
 export interface FailureContext {

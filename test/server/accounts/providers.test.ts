@@ -59,6 +59,13 @@ test('the log has the provider’s error, without the secrets that it quotes', a
   ])
 })
 
+test('where the issuer is not quite the provider’s, the log has the right one', async () => {
+  const { provider, server, signIn } = await serverWith({})
+  provider.metadata = { issuer: `${provider.issuer}/application/o/waves/` }
+  await expect(signIn()).rejects.toThrow('check its log and --oidc-issuer')
+  expect(server.logs.join()).toContain(`issuer is ${provider.metadata.issuer}`)
+})
+
 test('a token signed with the client secret passes, and one with a wrong signature or none does not', async () => {
   const { provider, signIn } = await serverWith({ alg: 'HS256' })
   await signIn()
@@ -71,8 +78,8 @@ test('a token signed with the client secret passes, and one with a wrong signatu
   await expect(signIn()).rejects.toThrow('cannot be used')
 })
 
-test('where the provider sends hd, a domain counts only for an account that the domain manages', async () => {
-  const { server, verdict } = await serverWith({ metadata: { claims_supported: ['hd'] } }, [
+test('at Google, a domain counts only for an account that the domain manages', async () => {
+  const { server, verdict } = await serverWith({ id: '407-abc.apps.googleusercontent.com' }, [
     '--who-may-create',
     'example.org,gmail.com',
   ])
@@ -125,7 +132,12 @@ test('someone whose claims were not kept still meets a domain rule, except at Go
   const exclusion = (rule, address) => {
     const issuer = new URL(address)
     const status = { issuer: issuer.href, email: ANN.email, claims: null }
-    return exclusionFrom(parseAudience(rule), status, { issuer, name: 'It', groupsClaim: 'groups' })
+    return exclusionFrom(parseAudience(rule), status, {
+      issuer,
+      clientId: 'waves',
+      name: 'It',
+      groupsClaim: 'groups',
+    })
   }
   const again = [expect.stringContaining('sign in again')]
   expect(exclusion('example.org,group:staff', 'https://id.example.org')).toBeUndefined()
