@@ -95,9 +95,13 @@ export type Notice =
       outline: Outline
       here: string[]
       limits: Limits
+      /** What counts towards the wave document limit. */
+      size: number
       keyOrder: KeyOrder
       clients: ClientIds
     }
+  /** Sent when the size has moved to another hundredth of the limit. */
+  | { type: 'size'; size: number }
   /** Sent before the first update that uses any of these client ids. */
   | { type: 'clients'; clients: ClientIds }
   | { type: 'broadcasts'; items: Broadcast[] }

@@ -5,8 +5,15 @@
  */
 export const WEIGHT = { write: 80, node: 144 }
 
-/** From this share of the limit on, owners are warned. */
-export const NEARLY_FULL = 0.8
+/** From this step on, owners are warned. */
+export const NEARLY_FULL_STEP = 80
 
-/** Pages are told a wave's size whenever it passes a multiple of this share of the limit. */
-export const SIZE_STEP = 0.01
+/** A size in whole hundredths of the limit. Pages are told a wave's size only when it moves to another step. */
+export function stepOf(size: number, limit: number): number {
+  return Math.floor((100 * size) / limit)
+}
+
+/** The room that a page can count on, given the last size that it was told. */
+export function roomLeft(size: number, limit: number): number {
+  return Math.max(0, ((99 - stepOf(size, limit)) * limit) / 100)
+}

@@ -148,7 +148,7 @@ export class Sequencer {
       const batch = this.committed.begin(limits)
       outcome.batch = batch
       outcome.verdicts = await inSlices(verdictsOn(submissions, new Gate(batch, this.room.roster, limits)))
-      batch.sweep = submissions.find(({ sweep }) => sweep)?.sweep
+      batch.sweep ??= submissions.find(({ sweep }) => sweep)?.sweep
       return { append: batch.isEmpty ? undefined : this.committed.appendOf(batch) }
     }
 

@@ -4,19 +4,28 @@ import * as Y from 'yjs'
 import { KiB } from '../../../protocol/limits.ts'
 import { inCausalOrder } from './causal-order.ts'
 import { decodeUpdate, encodeUpdate } from './codec.ts'
-import { type Clocks, needsGraft, withGrafts } from './sweep/grafts.ts'
+import { type Clocks, type Cut, needsGraft, withGrafts } from './sweep/grafts.ts'
 import type { Update, Write } from './update.ts'
-import type { WaveDocument } from './wave-document.ts'
 
 export const PIECE_BYTES = 128 * KiB
 
+interface Source {
+  encode(stateVector: Uint8Array): Uint8Array
+  cuts(): Cut[]
+}
+
 /** All that a client with this state vector lacks, as one update or more. */
-export function piecesFor(document: WaveDocument, stateVector: Uint8Array): Uint8Array[] {
+export function piecesFor(document: Source, stateVector: Uint8Array): Uint8Array[] {
   const clocks = Y.decodeStateVector(stateVector)
   const missing = document.encode(stateVector)
   const cuts = (clocks.size > 0 ? document.cuts() : []).filter((cut) => needsGraft(cut, clocks))
   if (cuts.length > 0) return inPieces(withGrafts(decodeUpdate(missing), cuts, clocks), clocks)
   return missing.length <= PIECE_BYTES ? [missing] : inPieces(decodeUpdate(missing), clocks)
+}
+
+/** Splits the encoding of a whole document. */
+export function piecesOf(whole: Uint8Array): Uint8Array[] {
+  return inPieces(decodeUpdate(whole), new Map())
 }
 
 function inPieces({ writes, deletions }: Update, clocks: Clocks): Uint8Array[] {

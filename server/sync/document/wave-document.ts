@@ -1,6 +1,7 @@
 import * as Y from 'yjs'
 import { entriesOf, type HolderOf } from '../../../protocol/authors.ts'
 import { keyOrderOf, restoreKeyOrder } from '../../../protocol/key-order.ts'
+import { MiB } from '../../../protocol/limits.ts'
 import type { KeyOrder } from '../../../protocol/outline.ts'
 import { FLOW, MESSAGES, type Post } from '../../../protocol/posts.ts'
 import { bodyOf, fragmentOf, withoutFormatCleanup } from '../../../protocol/rich-text/reading.ts'
@@ -8,12 +9,20 @@ import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
 import { type Entry, instanceOf, liveEntries, rootOf, sizeOfEntry } from '../../../protocol/state.ts'
 import { WEIGHT } from '../../../protocol/wave-size.ts'
 import { itemsIn, knownWriteOf, placeOf, sizeOfNode, writesBetween } from './items.ts'
+import { slimNewNodes } from './lean-nodes.ts'
 import type { PlacedDeletion } from './pending.ts'
+import { piecesOf } from './pieces.ts'
 import { type MessageSize, NO_MESSAGE, remainsOf, sizeOfAnchor, structureOf } from './size.ts'
-import { cutBehind, cutsOf, type SweepCandidates, sweepCandidatesOf } from './sweep/cut.ts'
+import { type SweepCandidates, sweepCandidatesOf } from './sweep/candidates.ts'
+import { type CutResult, cutBehind, cutsOf } from './sweep/cut.ts'
+import { lastLineIdIn, sweepDeletedKeys } from './sweep/deleted.ts'
 import type { Cut } from './sweep/grafts.ts'
+import { MARKER } from './sweep/reserved-ids.ts'
 import { SweptWrites } from './sweep/swept.ts'
 import { endOf, type Id, type KnownWrite, type Place, type Span, type Write } from './update.ts'
+
+/** Yjs builds all of an update before it applies any, at three times the memory that it keeps. */
+const MAX_BYTES_APPLIED_AT_ONCE = 4 * MiB
 
 /** Accepted updates, with the details from the gate that are needed to keep sizes up to date. */
 export interface Changes {
@@ -24,7 +33,7 @@ export interface Changes {
 }
 
 /**
- * A wave's committed state. On the server, only this, `items.ts` and `sweep/cut.ts` depend on Yjs's internal structure.
+ * A wave's committed state. On the server, only the files in this folder depend on Yjs's internal structure.
  */
 export class WaveDocument {
   readonly posts = new Map<string, Post>()
@@ -41,13 +50,16 @@ export class WaveDocument {
   /** The size of what removed posts have left, which does not count. */
   private remains = 0
 
+  constructor() {
+    this.doc.on('afterTransaction', slimNewNodes)
+  }
+
   /** Applies stored updates. Call `measure` after the last of them. */
   restore(updates: Uint8Array[]): void {
-    this.doc.transact(() => {
-      for (const update of updates) Y.applyUpdate(this.doc, update)
-    })
-    const { pendingStructs, pendingDs } = this.doc.store
-    if (pendingStructs || pendingDs) throw new Error('A stored update depends on one that is missing.')
+    const [first, ...rest] = updates
+    const isLargeSnapshot = first && first.length > MAX_BYTES_APPLIED_AT_ONCE && this.clientCount === 0
+    if (isLargeSnapshot) for (const piece of piecesOf(first)) Y.applyUpdate(this.doc, piece)
+    this.applyTogether(isLargeSnapshot ? rest : updates)
   }
 
   keyOrder(roots = [...this.doc.share.keys()].filter((root) => instanceOf(root) !== undefined)): KeyOrder {
@@ -78,16 +90,17 @@ export class WaveDocument {
     }
     for (const place of places) this.tally(place, -1)
     if (!merged) this.doc.on('update', keep)
-    this.restore(updates)
+    this.applyTogether(updates)
     this.doc.off('update', keep)
     for (const place of places) this.countIn(place)
     this.anchorBytes += anchorBytes
     return merged
   }
 
-  /** Removes the overwritten values that a client no longer needs once it has seen these writes. */
+  /** Removes the overwritten values, or the deleted keys, that a client no longer needs once it has seen these writes. */
   sweep(seen: Id[]): void {
-    const { spans, firsts } = cutBehind(this.doc, seen)
+    const { spans, firsts } =
+      seen[0]?.client === MARKER.deletedKeys ? this.sweepDeleted(seen) : cutBehind(this.doc, seen)
     this.swept.add(spans)
     for (const item of firsts) this.anchorBytes -= sizeOfAnchor(placeOf(item))
   }
@@ -97,7 +110,7 @@ export class WaveDocument {
   }
 
   cuts(): Cut[] {
-    return cutsOf(this.doc, this.swept.spans)
+    return cutsOf(this.doc, this.swept.writes)
   }
 
   /** A run of writes that Yjs has merged counts as one. */
@@ -222,6 +235,20 @@ export class WaveDocument {
   /** All that a reader with this state vector lacks. */
   encode(stateVector?: Uint8Array): Uint8Array {
     return Y.encodeStateAsUpdate(this.doc, stateVector)
+  }
+
+  private applyTogether(updates: Uint8Array[]): void {
+    this.doc.transact(() => {
+      for (const update of updates) Y.applyUpdate(this.doc, update)
+    })
+    const { pendingStructs, pendingDs } = this.doc.store
+    if (pendingStructs || pendingDs) throw new Error('A stored update depends on one that is missing.')
+  }
+
+  private sweepDeleted(seen: Id[]): CutResult {
+    const result = sweepDeletedKeys(this.doc, seen)
+    this.swept.addNames(result.places, lastLineIdIn(this.doc))
+    return result
   }
 
   private countIn(place: Place): void {

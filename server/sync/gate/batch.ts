@@ -99,6 +99,10 @@ export class Batch {
     return this.projected.latestAt(place)
   }
 
+  preview(writes: PlacedWrite[], find: Resolved['find']): Work<(place: Place) => Id | undefined> {
+    return this.projected.preview(writes, find)
+  }
+
   /** Adds an update whose permissions have been checked, or refuses it if it would take the wave past a limit. */
   *add({ author, action, time, subject }: EntryDetails, resolved: Resolved, claims: Claim[]): Work {
     const parts = subject === undefined ? bySubject(resolved) : [{ ...resolved, subject }]

@@ -15,9 +15,12 @@ import { atOnce, type Work } from '../../base/slices.ts'
 import type { Claim } from '../../storage/tables/log/log.ts'
 import { MAX_WRITES_PER_UPDATE, readUpload, tooManyInUpdate } from '../document/codec.ts'
 import type { PlacedDeletion } from '../document/pending.ts'
-import { endOf, type Place, type Span, type Update } from '../document/update.ts'
+import { sweepOfDeleted } from '../document/sweep/candidates.ts'
+import { isLineId, reservedId } from '../document/sweep/reserved-ids.ts'
+import { endOf, type Id, type Place, type Span, type Update } from '../document/update.ts'
 import { type Batch, countNewClients, type Resolved } from './batch.ts'
 import { applyCommand, type Command, editedBy } from './commands.ts'
+import { repeatsOf } from './repeats.ts'
 import { resolve } from './resolve.ts'
 import type { Roster } from './roster.ts'
 import { checkClaimShare, checkClientShare, checkPostShare } from './shares.ts'
@@ -25,6 +28,12 @@ import { UpdateBuilder } from './update-builder.ts'
 import { checkWrittenOnce } from './write-once.ts'
 
 export { MAX_WRITES_PER_UPDATE }
+
+/**
+ * A removed gadget's keys are swept at once if they take this share of the wave document limit. Fewer are left for an
+ * ordinary sweep, so that removing and restoring a small gadget turns no client away.
+ */
+const SHARE_SWEPT_ON_REMOVAL = 1 / 256
 
 /** What someone asks to have committed. */
 export type Proposal =
@@ -95,9 +104,19 @@ export class Gate {
         applyCommand(proposal, this.roster.participant(author), this.batch, builder)
         if (proposal.type === 'add' && !this.batch.postOf(proposal.id))
           checkPostShare(this.batch, author, this.limits)
-        return yield* this.write(author, proposal.type, builder)
+        yield* this.write(author, proposal.type, builder)
+        if (proposal.type === 'remove') this.sweepRemoved(proposal.id)
+        return true
       }
     }
+  }
+
+  private sweepRemoved(id: string): void {
+    const { batch } = this
+    if (batch.postOf(id)?.kind !== 'gadget') return
+    const keysSize = batch.document.sizeOfPost(id) - batch.document.stateSize(rootOf(id))
+    if (keysSize >= SHARE_SWEPT_ON_REMOVAL * this.limits.document)
+      batch.sweep ??= sweepOfDeleted([batch.latestAt({ root: FLOW, key: id }) as Id])
   }
 
   /** Whether a span may hold something that has not been deleted yet. */
@@ -128,9 +147,13 @@ export class Gate {
     if (via === 'update') checkLimit(this.limits, 'delta', size)
 
     const claims = this.claimsFor(writer.id, new Set(writes.map(({ client }) => client)))
-    const builder = this.recordEditors(writer, resolved)
-    if (builder) {
-      writes.push(...(yield* resolve(builder.update, this.batch)).writes)
+    const repeats = yield* repeatsOf(writer.id, resolved, this.batch)
+    const editedPosts = this.withNewEditor(writer, resolved)
+    if (repeats.length > 0 || editedPosts.length > 0) {
+      const builder = new UpdateBuilder(this.batch, writer.id, repeats.length > 0)
+      for (const [place, value] of repeats) builder.set(place, value)
+      for (const [id, post] of editedPosts) builder.setPost(id, post)
+      for (const write of (yield* resolve(builder.update, this.batch)).writes) writes.push(write)
       claims.push(...this.claimOf(writer.id, builder))
     }
     yield* this.batch.add({ author: writer.id, action: 'change' }, resolved, claims)
@@ -173,21 +196,15 @@ export class Gate {
     return instance.writeRules
   }
 
-  /**
-   * Adds the writer to the editors of each message that they edit for the first time, in the same commit as the edit.
-   */
-  private recordEditors(writer: Writer, { writes, deletions }: Resolved): UpdateBuilder | undefined {
+  /** The posts of the messages that the writer edits for the first time, with the writer added to their editors. */
+  private withNewEditor(writer: Writer, { writes, deletions }: Resolved): Array<[string, Post]> {
     const edited = new Set<string>()
     for (const { place } of [...writes, ...deletions]) if (place?.within) edited.add(place.key)
-    let builder: UpdateBuilder | undefined
-    for (const id of edited) {
+    return [...edited].flatMap((id): Array<[string, Post]> => {
       const post = this.batch.postOf(id) as Post
       const updated = editedBy(post, writer)
-      if (updated === post) continue
-      builder ??= new UpdateBuilder(this.batch, writer.id)
-      builder.setPost(id, updated)
-    }
-    return builder
+      return updated === post ? [] : [[id, updated]]
+    })
   }
 
   private *writeDelta(
@@ -195,9 +212,14 @@ export class Gate {
     action: Action,
     { type, instanceId, delta }: Extract<Proposal, { delta: Delta }>,
   ): Work<boolean> {
-    const builder = new UpdateBuilder(this.batch, author)
+    const { batch } = this
+    const root = rootOf(instanceId)
+    const startsLines = delta.some(
+      ([key]) => batch.document.swept.mayHaveName({ root, key }) && !batch.latestAt({ root, key }),
+    )
+    const builder = new UpdateBuilder(batch, author, startsLines)
     for (const [key, value] of delta) {
-      builder.set({ root: rootOf(instanceId), key }, value)
+      builder.set({ root, key }, value)
       yield
     }
     return yield* this.write(author, action, builder, type === 'delta')
@@ -228,6 +250,7 @@ export class Gate {
   private claimsFor(author: string, clients: Iterable<number>): Claim[] {
     const { claims } = this.batch
     return [...clients].flatMap((client) => {
+      if (isLineId(client)) throw reservedId()
       const holder = claims.holderOf(client)
       if (holder === undefined) return [{ client, participantId: author, http: false }]
       if (holder === author && client !== claims.httpClientOf(author)) return []

@@ -58,6 +58,12 @@ export class ProjectedState {
     return this.key(place).latest
   }
 
+  /** Gives each key's winning write as it would be after these writes, which are not added. */
+  *preview(writes: Part['writes'], find: (id: Id) => KnownWrite): Work<(place: Place) => Id | undefined> {
+    const { keys } = yield* this.simulate([{ writes, deletions: [] }], find)
+    return ({ root, key }) => keys.get(root)?.get(key)?.latest
+  }
+
   /**
    * Adds an update to the projection, or throws and changes nothing. `mustFit` waives the document limit, as for the
    * few bytes that record a removal.

@@ -3,6 +3,7 @@ import { FLOW, MESSAGES, type Post } from '../../../protocol/posts.ts'
 import { BODY, type Body, type RichNode, TEXT } from '../../../protocol/rich-text/vocabulary.ts'
 import type { Value } from '../../../protocol/state.ts'
 import { MAX_CLOCK } from '../document/codec.ts'
+import { isLineId } from '../document/sweep/reserved-ids.ts'
 import type { Content, Id, Place, Span, Update, Write } from '../document/update.ts'
 import type { Batch } from './batch.ts'
 
@@ -12,14 +13,20 @@ export class UpdateBuilder {
   readonly client: number
   private clock: number
 
+  /** With `startsLines`, the client id is one that wins over the old writes of any key that was swept whole. */
   constructor(
     private readonly batch: Batch,
     author: string,
+    startsLines = false,
   ) {
     const usual = batch.claims.httpClientOf(author)
-    // An id is given up long before its clock passes what the decoder accepts.
-    this.client =
-      usual !== undefined && batch.nextClock(usual) < MAX_CLOCK / 2 ? usual : this.unclaimedClient()
+    const isUsable =
+      usual !== undefined &&
+      // An id is given up long before its clock passes what the decoder accepts.
+      batch.nextClock(usual) < MAX_CLOCK / 2 &&
+      (!startsLines || (isLineId(usual) && usual >= batch.document.swept.firstFreshLineId))
+    if (isUsable) this.client = usual
+    else this.client = startsLines ? this.unclaimedLineId() : this.unclaimedClient()
     this.clock = batch.nextClock(this.client)
   }
 
@@ -93,6 +100,12 @@ export class UpdateBuilder {
     this.update.writes.push({ client, clock, length, content, ...neighbours })
     this.clock += length
     return { client, clock: this.clock - 1 }
+  }
+
+  private unclaimedLineId(): number {
+    let client = this.batch.document.swept.firstFreshLineId
+    while (this.batch.claims.holderOf(client) !== undefined) client++
+    return client
   }
 
   private unclaimedClient(): number {

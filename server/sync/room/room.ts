@@ -1,6 +1,6 @@
 import type { Logger } from 'pino'
 import { broadcastLimitsOf } from '../../../protocol/formats/index.ts'
-import { checkLimit } from '../../../protocol/limits.ts'
+import { checkLimit, type Limits } from '../../../protocol/limits.ts'
 import { type Broadcast, diffOutline, type Notice } from '../../../protocol/outline.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import { atLeast } from '../../../protocol/roles.ts'
@@ -27,6 +27,7 @@ import { type Announcement, Presence } from './presence.ts'
 import type { PresenceSocket } from './presence-batch.ts'
 import { RoomRelay } from './room-relay.ts'
 import { RosterLoader } from './roster-loader.ts'
+import { SizeNotices } from './size-notices.ts'
 import { Welcomes } from './welcomes.ts'
 
 /** What rooms report to the features above them. */
@@ -50,6 +51,8 @@ export interface RoomContext extends SequencerContext {
 /** A socket in a room. */
 export interface Member extends PresenceSocket, BroadcastSocket, NoticeSocket {
   readonly sessionId: string
+  /** Whether it asked for notices, as our page does and a stock client does not. */
+  readonly isPage: boolean
   /** Sends an update, once the client has begun its handshake. */
   relay(frame: Uint8Array): void
   /** Resolves once the client has received everything sent so far, and its own earlier frames have arrived. */
@@ -69,6 +72,7 @@ export class Room implements SequencedRoom {
   readonly logger: Logger
   private readonly welcomes: Welcomes
   private readonly sweeper: Sweeper
+  private readonly sizeNotices: SizeNotices
   private readonly welcomed = new Set<Member>()
   private readonly notices = new Notices(this.welcomed)
   private readonly broadcasts = new Broadcasts(this.welcomed, (items) =>
@@ -93,7 +97,10 @@ export class Room implements SequencedRoom {
     this.rosterLoader = new RosterLoader(this, context.store)
     this.downloads = new Downloads(committed)
     this.welcomes = new Welcomes(committed, context.limits)
-    this.sweeper = new Sweeper(this, context.store.isShared)
+    this.sizeNotices = new SizeNotices(committed.document.size, context.limits.document, (notice) =>
+      this.deliver(notice),
+    )
+    this.sweeper = new Sweeper(this, context.store.isShared, context.limits.document)
     this.sweeper.note()
   }
 
@@ -104,6 +111,10 @@ export class Room implements SequencedRoom {
 
   get size(): number {
     return this.members.size
+  }
+
+  get limits(): Limits {
+    return this.context.limits
   }
 
   join(member: Member): void {
@@ -166,6 +177,7 @@ export class Room implements SequencedRoom {
   publish(batch: Batch): void {
     if (batch.isEmpty) return
     const update = this.committed.apply(batch)
+    this.sizeNotices.note(this.committed.document.size)
     const clients = batch.claims.clientIds
     // Many small keys cost more than their bytes suggest, and their number is known only after the gate has decoded
     // them.

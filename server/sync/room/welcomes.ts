@@ -22,8 +22,8 @@ export class Welcomes {
   ) {}
 
   frameFor(outline: Outline, here: string[]): Uint8Array {
-    const { document, version, claims } = this.committed
-    const opening = this.opening.of([outline, document, version, claims.count], () => {
+    const { document, version, claims, sweepCount } = this.committed
+    const opening = this.opening.of([outline, document, version, claims.count, sweepCount], () => {
       const keyOrder = document
         .keyOrder(rootsWithKeyOrder(outline))
         .filter(([, keys]) => keys.join('').length <= MAX_KEY_ORDER_LENGTH)
@@ -32,6 +32,7 @@ export class Welcomes {
         outline,
         keyOrder,
         limits: this.limits,
+        size: document.size,
         clients: claims.clientIds,
         here: [],
       }

@@ -56,6 +56,10 @@ export class Peer implements Member {
     this.sessionId = options.sessionId
   }
 
+  get isPage(): boolean {
+    return this.options.wantsNotices
+  }
+
   /** Step 1 goes first on every connection: it is what makes a client upload its offline edits. */
   start(): void {
     this.room.join(this)

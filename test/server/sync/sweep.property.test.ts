@@ -5,6 +5,7 @@ import { DEFAULT_LIMITS } from '../../../protocol/limits.ts'
 import { inCausalOrder } from '../../../server/sync/document/causal-order.ts'
 import { decodeUpdate, encodeUpdate } from '../../../server/sync/document/codec.ts'
 import { piecesFor } from '../../../server/sync/document/pieces.ts'
+import { sweepOfDeleted } from '../../../server/sync/document/sweep/candidates.ts'
 import { WaveDocument } from '../../../server/sync/document/wave-document.ts'
 import { Batch } from '../../../server/sync/gate/batch.ts'
 import { Claims } from '../../../server/sync/gate/claims.ts'
@@ -45,10 +46,10 @@ function world(tally) {
   }
   const people = NAMES.map((name) => ({ name, doc: freshDoc(), line: undefined }))
 
-  function commit(person, bytes) {
+  function commit(person, bytes, proposal = { type: 'backlog', bytes }) {
     const batch = new Batch(document, claims, DEFAULT_LIMITS)
     try {
-      new Gate(batch, roster, DEFAULT_LIMITS).admit(person.name, { type: 'backlog', bytes })
+      new Gate(batch, roster, DEFAULT_LIMITS).admit(person.name, proposal)
     } catch (error) {
       expect(error).toMatchObject({ kind: 'conflict', message: expect.stringContaining('fresh document') })
       tally.refused++
@@ -63,8 +64,8 @@ function world(tally) {
   }
 
   const acts = {
-    write(person, key) {
-      const update = updateFrom(person.doc, () => person.doc.getMap(ROOT).set(key, String(++writes)))
+    write(person, key, value = String(++writes)) {
+      const update = updateFrom(person.doc, () => person.doc.getMap(ROOT).set(key, value))
       person.line?.up.push(update)
     },
     send(person) {
@@ -81,7 +82,7 @@ function world(tally) {
       const stateVector = Y.encodeStateVector(person.doc)
       const clocks = Y.decodeStateVector(stateVector)
       const { writes, deletions } = decodeUpdate(piecesFor(document, stateVector)[0])
-      if (writes.some(({ client }) => client > 2 ** 32)) tally.grafted++
+      if (writes.some(({ client }) => client >= 2 ** 53 - 2 ** 24)) tally.grafted++
       const down = inCausalOrder(writes, (client) => clocks.get(client) ?? 0).map((write) =>
         encodeUpdate({ writes: [write], deletions: [] }),
       )
@@ -106,6 +107,15 @@ function world(tally) {
       for (const node of [document, otherNode]) node.sweep(noted)
       if (document.writeCount < before) tally.swept++
     },
+    patch(person, key, value = String(++writes)) {
+      commit(person, undefined, { type: 'delta', instanceId: 'board', delta: [[key, value]] })
+    },
+    deleteAndSweep(person, key) {
+      acts.patch(person, key, null)
+      acts.note()
+      for (const node of [document, otherNode]) node.sweep(sweepOfDeleted(noted))
+      expect(document.latestAt({ root: ROOT, key })).toBeUndefined()
+    },
     reload() {
       otherNode = reloaded(otherNode)
     },
@@ -123,11 +133,12 @@ function world(tally) {
     for (const node of [document, otherNode]) expect(Object.fromEntries(node.state(ROOT))).toEqual(state)
     for (const { doc } of people)
       expect([stateOf(doc, ROOT), doc.store.pendingStructs]).toEqual([state, null])
+    expect(reloaded(document).size).toBe(document.size)
     expect(otherNode.swept.spans).toEqual(document.swept.spans)
     expect(reloaded(otherNode).encode()).toEqual(reloaded(document).encode())
   }
 
-  return { people, acts, expectAgreement }
+  return { people, acts, expectAgreement, document }
 }
 
 const person = fc.nat(NAMES.length - 1)
@@ -161,6 +172,44 @@ test('whenever a sweep comes, every document ends as one that was never swept, o
     { seed: 7, numRuns: scaled(250) },
   )
   expect(Math.min(...Object.values(tally))).toBeGreaterThan(scaled(50))
+})
+
+test('keys that are swept whole and written again end alike in documents that have their old writes', () => {
+  const tally = { swept: 0, grafted: 0, refused: 0 }
+  const upsets = [
+    act(3, 'deleteAndSweep', key),
+    act(2, 'write', key, fc.constant(null)),
+    act(1, 'patch', key),
+    act(3, 'startAfresh'),
+    ...['leave', 'connect', 'note', 'sweep', 'reload'].map((name) => act(1, name)),
+  ]
+  fc.assert(
+    fc.property(stories(...upsets), (story) => {
+      const { people, acts, expectAgreement } = world(tally)
+      for (const [name, index, ...details] of story) acts[name](people[index], ...details)
+      expectAgreement()
+    }),
+    { seed: 8, numRuns: scaled(60) },
+  )
+})
+
+test("someone's last write to a swept key wins, however far the server's repeats lag behind", () => {
+  const steps = fc.array(fc.constantFrom('write', 'send', 'receive'), { minLength: 10, maxLength: 30 })
+  fc.assert(
+    fc.property(steps, (steps) => {
+      const { people, acts, document } = world({ swept: 0, grafted: 0, refused: 0 })
+      const [ann, bob] = people
+      acts.settledWrite(ann, 'a')
+      acts.deleteAndSweep(ann, 'a')
+      acts.connect(bob)
+      acts.receive(bob)
+      for (const step of steps) acts[step](bob, step === 'write' ? 'a' : 1)
+      acts.write(bob, 'a', 'last')
+      acts.send(bob)
+      expect(document.state(ROOT)).toEqual([['a', 'last']])
+    }),
+    { seed: 9, numRuns: scaled(60) },
+  )
 })
 
 test('someone who was away gets a graft though the heir has merged with its stump', () => {

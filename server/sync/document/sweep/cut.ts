@@ -5,22 +5,9 @@
 // Every write keeps its id, so documents that hold the whole tree and documents that hold the cut one go on
 // exchanging updates. They agree on where any write goes that is under the heir, or that starts a new line.
 import * as Y from 'yjs'
-import { instanceOf } from '../../../../protocol/state.ts'
 import { itemsIn } from '../items.ts'
-import type { Id, Span } from '../update.ts'
+import { endOf, type Id, type Span } from '../update.ts'
 import type { Cut } from './grafts.ts'
-
-/** A key with fewer overwritten values is never cut, so a write to it is accepted however late it arrives. */
-const MIN_OVERWRITTEN_PER_KEY = 8
-
-const OVERWRITTEN_PER_PORTION = 20_000
-
-/** The keys that are worth cutting. */
-export interface SweepCandidates {
-  overwritten: number
-  /** Their winning writes, in portions that are each quick to cut. */
-  winners: Id[][]
-}
 
 /** What a sweep has taken out of a document. */
 export interface CutResult {
@@ -28,27 +15,6 @@ export interface CutResult {
   spans: Span[]
   /** The removed writes that began a line. Each held its key's name, which counted towards the document's size. */
   firsts: Y.Item[]
-}
-
-export function sweepCandidatesOf(doc: Y.Doc): SweepCandidates {
-  const winners: Id[][] = []
-  let overwritten = 0
-  let portionEnd = 0
-  for (const [root, type] of doc.share) {
-    if (instanceOf(root) === undefined) continue
-    for (const winner of type._map.values()) {
-      let count = 0
-      for (let item = winner.left; item; item = item.left) count++
-      if (count < MIN_OVERWRITTEN_PER_KEY) continue
-      if (overwritten >= portionEnd) {
-        winners.push([])
-        portionEnd = overwritten + OVERWRITTEN_PER_PORTION
-      }
-      winners.at(-1)?.push(winner.lastId)
-      overwritten += count
-    }
-  }
-  return { overwritten, winners }
 }
 
 /**
@@ -72,30 +38,28 @@ export function cutsOf(doc: Y.Doc, swept: Span[]): Cut[] {
 export function cutBehind(doc: Y.Doc, seen: Id[]): CutResult {
   const gone = new Set<Y.Item>()
   const stumps: Y.Item[] = []
+  let spans: Span[] = []
   doc.transact((transaction) => {
     for (const id of seen) {
-      const item = gadgetWriteAt(doc, id)
+      const item = itemAt(doc, id)
       const heir = item && !gone.has(item) && lastCommonAncestor(doc, item, id)
       const stump = heir && cutAt(transaction, heir, gone)
       if (stump) stumps.push(stump)
     }
-    collect(doc, gone)
+    spans = collect(doc, gone)
   })
   return {
-    spans: [
-      ...[...gone].map(({ id, length }) => ({ ...id, length })),
-      ...stumps.map(({ id }) => ({ ...id, length: 1 })),
-    ],
+    spans: [...spans, ...stumps.map(({ id }) => ({ ...id, length: 1 }))],
     firsts: [...gone].filter(({ origin }) => !origin),
   }
 }
 
-function gadgetWriteAt(doc: Y.Doc, { client, clock }: Id): Y.Item | undefined {
+/** The write to a key of a root map that has this id, if there is one. */
+export function itemAt(doc: Y.Doc, { client, clock }: Id): Y.Item | undefined {
   if (clock >= Y.getState(doc.store, client)) return undefined
   const item = Y.getItem(doc.store, Y.createID(client, clock))
   if (!(item instanceof Y.Item)) return undefined
-  const parent = item.parent as Y.AbstractType<unknown>
-  return !parent._item && instanceOf(Y.findRootTypeKey(parent)) !== undefined ? item : undefined
+  return (item.parent as Y.AbstractType<unknown>)._item ? undefined : item
 }
 
 /** The last common ancestor of a write and its key's winner. There is none if the winner is in another line. */
@@ -127,11 +91,20 @@ function cutAt(transaction: Y.Transaction, heirId: Y.ID, gone: Set<Y.Item>): Y.I
   return stump
 }
 
-/** Replaces items with Yjs's GC structs. Adjacent ones merge, so a run of any length takes the space of one write. */
-function collect(doc: Y.Doc, gone: Set<Y.Item>): void {
+/**
+ * Replaces items with Yjs's GC structs, and returns their clocks. Adjacent ones merge, so a run of any length takes the
+ * space of one write.
+ */
+export function collect(doc: Y.Doc, gone: Set<Y.Item>): Span[] {
+  const spans: Span[] = []
   for (const client of new Set([...gone].map(({ id }) => id.client))) {
     const kept: Array<Y.Item | Y.GC> = []
     for (const struct of doc.store.clients.get(client) ?? []) {
+      if (struct instanceof Y.Item && gone.has(struct)) {
+        const span = spans.at(-1)
+        if (span?.client === client && endOf(span) === struct.id.clock) span.length += struct.length
+        else spans.push({ ...struct.id, length: struct.length })
+      }
       const last = kept.at(-1)
       if (struct instanceof Y.Item && !gone.has(struct)) kept.push(struct)
       else if (last instanceof Y.GC) last.length += struct.length
@@ -139,4 +112,5 @@ function collect(doc: Y.Doc, gone: Set<Y.Item>): void {
     }
     doc.store.clients.set(client, kept)
   }
+  return spans
 }

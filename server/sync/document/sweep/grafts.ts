@@ -1,11 +1,8 @@
 // A client that was offline during a sweep has a stump with old writes under it, and lacks the heir. If the heir were
 // sent unchanged, it would compete with those writes and could lose. So that client's download attaches the heir to a
 // *graft*: an empty write under the stump, whose client id is higher than any other and so always wins.
-import { Refusal } from '../../../../protocol/refusal.ts'
 import type { Id, Update, Write } from '../update.ts'
-
-/** Client ids from here on are reserved for grafts. Each download uses the next one that its client has not seen. */
-const FIRST_CLIENT = 2 ** 53 - 2 ** 24
+import { FIRST_GRAFT_ID, reservedId } from './reserved-ids.ts'
 
 export interface Cut {
   stump: Id
@@ -20,7 +17,7 @@ export function needsGraft({ stump, heir }: Cut, clocks: Clocks): boolean {
 }
 
 export function withGrafts({ writes, deletions }: Update, cuts: Cut[], clocks: Clocks): Update {
-  let client = FIRST_CLIENT
+  let client = FIRST_GRAFT_ID
   for (const had of clocks.keys()) client = Math.max(client, had + 1)
   const nameOf = ({ client, clock }: Id): string => `${client}/${clock}`
   const graftOf = new Map(cuts.map(({ heir }, clock) => [nameOf(heir), { client, clock }]))
@@ -33,9 +30,8 @@ export function withGrafts({ writes, deletions }: Update, cuts: Cut[], clocks: C
 
 /** The server does not keep grafts, so their client sends them back in every handshake. */
 export function withoutGrafts(update: Update): Update {
-  const isOwn = ({ client }: Id): boolean => client < FIRST_CLIENT
+  const isOwn = ({ client }: Id): boolean => client < FIRST_GRAFT_ID
   if (update.writes.every(isOwn) && update.deletions.every(isOwn)) return update
-  if (update.writes.some((write) => !isOwn(write) && write.content.kind !== 'deleted'))
-    throw new Refusal('forbidden', `Client ids from ${FIRST_CLIENT} on belong to the server.`)
+  if (update.writes.some((write) => !isOwn(write) && write.content.kind !== 'deleted')) throw reservedId()
   return { writes: update.writes.filter(isOwn), deletions: update.deletions.filter(isOwn) }
 }
