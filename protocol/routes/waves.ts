@@ -16,6 +16,17 @@ export type Invite = z.infer<typeof invite>
 const invitePreview = z.object({ title: z.string(), role, invitedBy: z.string().describe('A name.') })
 export type InvitePreview = z.infer<typeof invitePreview>
 
+export const MAX_POSTS_IN_USAGE = 100
+
+const usage = z.object({
+  size: z.int().describe('The bytes that count towards the wave document limit.'),
+  limit: z.int(),
+  posts: z.array(
+    z.object({ id: z.string(), kind: z.enum(['message', 'gadget']), author: z.string(), size: z.int() }),
+  ),
+})
+export type Usage = z.infer<typeof usage>
+
 export const WAVE_ROUTES = {
   'POST /waves': {
     id: 'startAWave',
@@ -39,6 +50,14 @@ export const WAVE_ROUTES = {
       absentees: z.array(absentee),
       instances: z.array(instance),
     }),
+  },
+  'GET /waves/:wave/usage': {
+    id: 'readWhatTakesAWavesRoom',
+    summary: "Read what takes a wave's room",
+    description: `\`posts\` has the ${MAX_POSTS_IN_USAGE} largest, largest first.`,
+    access: 'viewer',
+    rates: ['searches'],
+    answer: usage,
   },
   'PATCH /waves/:wave': { id: 'renameAWave', summary: 'Rename a wave', access: 'owner', body: titled },
   'DELETE /waves/:wave': { id: 'deleteAWave', summary: 'Delete a wave', access: 'owner' },

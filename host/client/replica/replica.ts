@@ -51,6 +51,8 @@ export type Termination = { signedOut: true } | { signedOut: false; reason: stri
 export class Replica {
   readonly isPlayback = false
   readonly outline = signal<Outline | undefined>()
+  /** What counts towards the wave document limit, to within a hundredth of it. It is 0 until the server has said. */
+  readonly size = signal(0)
   readonly online: WaveConnection['online']
   readonly termination = signal<Termination | undefined>()
   readonly saveError: WaveConnection['saveError']
@@ -291,6 +293,7 @@ export class Replica {
 
   private receive(notice: Notice, doc: Y.Doc): void {
     if ('clients' in notice) this.authors.add(notice.clients)
+    if ('size' in notice) this.size.value = notice.size
     if (notice.type === 'private') this.privateStates.refresh(notice.instanceId)
     if (notice.type === 'welcome') this.goLive(notice, doc)
     if (notice.type === 'outline') {

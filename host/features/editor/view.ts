@@ -14,12 +14,13 @@ import {
 import * as Y from 'yjs'
 import { bodyOf } from '../../../protocol/rich-text/reading.ts'
 import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
+import { roomLeft } from '../../../protocol/wave-size.ts'
 import { listItemView } from './check-item.ts'
 import { KEYS } from './commands.ts'
 import type { EditorContext } from './context.ts'
 import { cursors } from './cursors.ts'
 import { linkAddress, markdownShortcuts } from './input-rules.ts'
-import { withinLimits } from './limits.ts'
+import { withinLimits, withinRoom } from './limits.ts'
 import { pasting } from './paste.ts'
 import { createSchema } from './schema.ts'
 
@@ -64,6 +65,10 @@ export function createView(
     yUndoPlugin(),
     ...('fragment' in content ? [cursors(replica.presence, id)] : []),
     withinLimits(() => replica.limits, onRefusal),
+    // A draft that does not fit is handed back when it is posted.
+    ...('fragment' in content
+      ? [withinRoom(() => roomLeft(replica.size.peek(), replica.limits.document), onRefusal)]
+      : []),
     markdownShortcuts(schema),
     keymap({ Enter: linkAddress, 'Shift-Enter': linkAddress, 'Mod-Enter': linkAddress }),
     keymap(keys),

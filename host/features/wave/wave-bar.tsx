@@ -12,6 +12,7 @@ import { People, PeopleButton } from './people.tsx'
 import { Publish } from './publish.tsx'
 import { Settings } from './settings.tsx'
 import { Share } from './share.tsx'
+import { USAGE_TITLE, Usage } from './usage.tsx'
 
 function Shortcuts(): VNode {
   const keys = { ...SHORTCUTS, 'Ctrl+Enter': 'Post the draft, or finish editing', Esc: 'Leave the editor' }
@@ -50,6 +51,7 @@ export function WaveBar({
     'Wave settings': isOwner && <Settings waveId={waveId} title={title} onRenamed={close} />,
     'Publish or embed': isOwner && <Publish waveId={waveId} outline={outline} />,
     Robots: isOwner && <Robots waveId={waveId} />,
+    [USAGE_TITLE]: isOwner && <Usage replica={replica} />,
     'Duplicate as a template': <Duplicate waveId={waveId} title={title} />,
     'Keyboard shortcuts': <Shortcuts />,
   }
@@ -63,6 +65,7 @@ export function WaveBar({
     opener('Wave settings'),
     opener('Publish or embed'),
     opener('Robots'),
+    opener(USAGE_TITLE),
     opener('Duplicate as a template'),
     { label: 'Export as a zip', href: pathOf('GET /waves/:wave/export', { wave: waveId }) },
     opener('Keyboard shortcuts'),

@@ -9,6 +9,7 @@ import { LiveFlow } from '../conversation/live-flow.tsx'
 import { Playback } from '../playback/playback.tsx'
 import { SaveNotices, SaveStatus } from '../saving/save-status.tsx'
 import { useReplica } from '../saving/use-replica.ts'
+import { UsageWarning } from './usage.tsx'
 import { WaveBar } from './wave-bar.tsx'
 
 function Title({ conversation, title }: { conversation: ConversationState; title: string }): VNode {
@@ -41,6 +42,7 @@ function Wave({ conversation, outline }: { conversation: ConversationState; outl
         onPlayback={hasHistory && !isPlayback ? () => setPlayback(true) : undefined}
       />
       <SaveNotices replica={conversation.replica}>
+        <UsageWarning replica={conversation.replica} />
         {note && (
           <div class="note row" role="status">
             <p>{note}</p>

@@ -1,9 +1,11 @@
 import type { Invite } from '../../../protocol/routes/waves.ts'
 import { WAVE_ROUTES } from '../../../protocol/routes/waves.ts'
+import { inSlices } from '../../base/slices.ts'
 import type { Feature } from '../../http/feature.ts'
 import { implement } from '../../http/route.ts'
 import type { StoredInvite } from '../../storage/tables/waves/invites.ts'
 import { Roster } from '../../sync/gate/roster.ts'
+import { usageOf } from './usage.ts'
 import type { WaveParts } from './waves.ts'
 import {
   acceptInvite,
@@ -38,6 +40,9 @@ export function wavesFeature(parts: WaveParts): Feature {
       role,
       ...(await Roster.load(store, waveId)).outline,
     }),
+
+    'GET /waves/:wave/usage': ({ member }) =>
+      rooms.use(member.waveId, ({ committed, limits }) => inSlices(usageOf(committed.document, limits))),
 
     'PATCH /waves/:wave': ({ member, body }) => renameWave(rooms, member.waveId, body.title),
 
