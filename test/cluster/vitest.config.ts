@@ -9,6 +9,7 @@ const STORAGE_CONTRACT = [
   'robots/webhooks',
   'gadgets/repackage',
   'gadgets/webxdc',
+  'history/interrupted-erasure',
   'history/playback',
   'http/all-or-nothing',
   'http/private-state',

@@ -28,3 +28,20 @@ test('from playback an editor restores, and an owner erases what was only remove
   await tab.page.getByText('Restored, but for 1 entry that only others may change.').waitFor()
   expect(await tab.total()).toBe('4 pizzas')
 })
+
+test('an open playback stops showing a message or a gadget that someone erases', async () => {
+  const { wave, ann, bob, pizza } = await party()
+  const password = await wave.post(bob, 'hunter2')
+  await bob.must('DELETE', password.path)
+  const tab = await openPlayback(wave, bob)
+  await tab.seek(3, 'Bob wrote a message')
+  await expect.poll(tab.messages).toEqual(['hunter2'])
+  const gadget = tab.page.getByRole('article', { name: 'Pizza vote' })
+  await gadget.waitFor()
+
+  await ann.must('POST', `${password.path}/erase`)
+  await ann.must('POST', `${pizza.postPath}/erase`)
+  await expect.poll(tab.messages).toEqual([])
+  expect(await tab.caption()).toBe('Bob wrote a message that has been erased')
+  await gadget.waitFor({ state: 'detached' })
+})

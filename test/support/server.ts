@@ -61,6 +61,7 @@ export async function serverInProcess({ limits = {}, publicUrl = undefined, flag
     port,
     url: `http://127.0.0.1:${port}`,
     data: settings.data,
+    databaseUrl,
     logs,
     get store() {
       return running.store

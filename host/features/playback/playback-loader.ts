@@ -14,9 +14,29 @@ export interface PostVersion {
   isCurrent: boolean
 }
 
+function withErased(moment: Moment, ids: Set<string>): Moment {
+  return {
+    ...moment,
+    posts: moment.posts.map(([id, post, ...rest]) => [
+      id,
+      ids.has(id) ? { ...post, gone: 'erased' } : post,
+      ...rest,
+    ]),
+    instances: moment.instances.filter(({ id }) => !ids.has(id)),
+  }
+}
+
 /** Fetches a wave's past. Only the flow comes with each seek: posts ask for their own content when they are in view. */
 export class PlaybackLoader {
-  readonly moment = signal<Moment | undefined>()
+  private readonly fetched = signal<Moment | undefined>()
+  /** The ids of the live wave's erased posts. As one string, they change only when a post is erased. */
+  private readonly erasedIds = computed(() =>
+    [...this.replica.content.posts.value].flatMap(([id, { gone }]) => (gone === 'erased' ? [id] : [])).join(),
+  )
+  /** A post that is erased while playback is open goes at once, without waiting for a request. */
+  readonly moment = computed(
+    () => this.fetched.value && withErased(this.fetched.value, new Set(this.erasedIds.value.split(','))),
+  )
   /** The slider's version. `moment` catches up when it has loaded. */
   readonly wanted = signal<number | undefined>()
   readonly error = signal<string | undefined>()
@@ -99,7 +119,7 @@ export class PlaybackLoader {
       const version = this.wanted.peek()
       try {
         const input = { wave: this.replica.waveId, query: { at: version || undefined } }
-        this.moment.value = await this.replica.call('GET /waves/:wave/flow', input)
+        this.fetched.value = await this.replica.call('GET /waves/:wave/flow', input)
         this.error.value = undefined
       } catch (error) {
         this.error.value = messageOf(error)

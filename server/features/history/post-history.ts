@@ -24,6 +24,12 @@ export function showVersion(header: EntryHeader): Version {
   return { ...header, time: new Date(header.time).toISOString() }
 }
 
+/** For `catch`: gives `undefined` if a post was erased while its past was being read. */
+export function unlessErased(error: unknown): undefined {
+  if (error instanceof Refusal && error.kind === 'gone') return undefined
+  throw error
+}
+
 /** Reads waves as they were. Each post is replayed alone, so the cost does not grow with the rest of the wave. */
 export class PostHistory {
   constructor(private readonly store: Store) {}
@@ -44,8 +50,9 @@ export class PostHistory {
     const bodies: Array<[string, Body]> = []
     for (const id of ids) {
       const post = committed.document.posts.get(id)
-      if (post?.kind === 'message' && post.gone !== 'erased')
-        bodies.push([id, await this.bodyAt({ waveId, id }, version)])
+      if (post?.kind !== 'message' || post.gone === 'erased') continue
+      const body = await this.bodyAt({ waveId, id }, version).catch(unlessErased)
+      if (body) bodies.push([id, body])
     }
     return bodies
   }
@@ -100,10 +107,16 @@ export class PostHistory {
     const { log, postLog } = this.store
     if (version > (await log.lastVersion(subject.waveId)))
       throw new Refusal('missing', `The wave has not reached version ${version}.`)
-    const checkpoint = await postLog.checkpointOf(subject, version)
-    if (checkpoint) await runUnsliced(() => replayer.load(checkpoint.bytes))
-    for await (const page of postLog.read(subject, replayer.column, checkpoint?.version ?? 0, version))
-      await runUnsliced(() => replayer.play(page))
+    const play = async (): Promise<void> => {
+      const checkpoint = await postLog.checkpointOf(subject, version)
+      if (checkpoint) await runUnsliced(() => replayer.load(checkpoint.bytes))
+      for await (const page of postLog.read(subject, replayer.column, checkpoint?.version ?? 0, version))
+        await runUnsliced(() => replayer.play(page))
+    }
+    // After an erasure some of the entries were blank, so neither the result nor a failure means anything.
+    await play().finally(async () => {
+      if (await postLog.isErased(subject)) throw new Refusal('gone', 'That has been erased for good.')
+    })
     return replayer
   }
 

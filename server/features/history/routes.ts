@@ -3,9 +3,12 @@ import { GADGET_POST_ROUTES, HISTORY_ROUTES, MESSAGE_POST_ROUTES } from '../../.
 import type { Feature } from '../../http/feature.ts'
 import type { WaveMember } from '../../http/route.ts'
 import { implement } from '../../http/route.ts'
-import type { Eraser } from './eraser.ts'
+import { type Eraser, UNFINISHED_WARNING } from './eraser.ts'
 import type { RestoreParts } from './restore.ts'
 import { restorePost } from './restore.ts'
+
+/** How often to look for an erasure that a full disk, or the death of another node, has cut short. */
+const RESUME_MS = 10_000
 
 export interface HistoryParts extends RestoreParts {
   eraser: Eraser
@@ -56,5 +59,8 @@ export function historyFeature(parts: HistoryParts): Feature {
         eraser.erase({ waveId: member.waveId, id: params.instance }, 'gadget', member.id),
     },
   )
-  return { routes }
+  return {
+    routes,
+    jobs: [{ everyMs: RESUME_MS, warning: UNFINISHED_WARNING, run: () => eraser.resumeEach() }],
+  }
 }

@@ -8,7 +8,7 @@ import type { Delta, Value } from '../../../protocol/state.ts'
 import type { Store } from '../../storage/store.ts'
 import type { Subject } from '../../storage/tables/log/post-log.ts'
 import type { WebhookEvent } from '../../storage/tables/robots/webhook-events.ts'
-import type { PostHistory } from '../history/index.ts'
+import { type PostHistory, unlessErased } from '../history/index.ts'
 
 interface Sources {
   store: Store
@@ -36,7 +36,7 @@ export async function payloadOf(
   if (!post || post.gone === 'erased') return undefined
   const payload = await (post.kind === 'gadget'
     ? statePayload(sources, subject, event)
-    : messagePayload(sources, subject, event, post))
+    : messagePayload(sources, subject, event, post).catch(unlessErased))
   // Reading can take a while, and an erasure may have come in between.
   return (await latestPost())?.gone === 'erased' ? undefined : payload
 }

@@ -4,7 +4,7 @@ import { ZipFile } from 'yazl'
 import type { Manifest } from '../../../protocol/manifest.ts'
 import type { Published } from '../../../protocol/routes/publishing.ts'
 import type { Store } from '../../storage/store.ts'
-import { attachmentsNamedIn, showVersion } from '../history/index.ts'
+import { attachmentsNamedIn, readLogWithoutErased, showVersion } from '../history/index.ts'
 import {
   attachmentPath,
   FORMAT,
@@ -59,7 +59,7 @@ async function* filesOf(
       (await store.log.heads([waveId])).get(waveId)?.sweepCount ?? 0,
     )
     let { value: sweep } = await sweeps.next()
-    for await (const page of store.log.read(waveId, 0, version)) {
+    for await (const page of readLogWithoutErased(store, waveId, version)) {
       for (const { bytes, ...header } of page) {
         for (const id of attachmentsNamedIn(bytes, uploaded)) named.add(id)
         const line: Line = { ...showVersion(header), update: Buffer.from(bytes).toString('base64') }

@@ -1,12 +1,12 @@
 import { KiB, LIMITS, type Limits } from '../../../protocol/limits.ts'
 import type { Post } from '../../../protocol/posts.ts'
-import { FLOW } from '../../../protocol/posts.ts'
-import { type Entry, rootOf } from '../../../protocol/state.ts'
+import { FLOW, MESSAGES } from '../../../protocol/posts.ts'
+import { type Entry, instanceOf, rootOf } from '../../../protocol/state.ts'
 import { inSlices, runUnsliced, type Work } from '../../base/slices.ts'
 import type { Append, Head, Log, StoredUpdate } from '../../storage/tables/log/log.ts'
 import { ENTRY_WEIGHT } from '../../storage/tables/log/log.ts'
 import { decodeUpdate, encodeUpdate, readUpdate } from '../document/codec.ts'
-import { collected, type Id, subjectOf } from '../document/update.ts'
+import { collected, type Id, subjectOf, type Write } from '../document/update.ts'
 import { WaveDocument } from '../document/wave-document.ts'
 import { Batch } from '../gate/batch.ts'
 import { Claims } from '../gate/claims.ts'
@@ -51,6 +51,8 @@ export class CommittedWave {
     }
     await committed.replay()
     committed.document.measure()
+    // The stored snapshot may be where the remains came from, so a new one is due.
+    if (committed.forgetErased().length > 0) committed.bytesSinceSnapshot = Number.POSITIVE_INFINITY
     for (const claim of await log.claimsOf(waveId)) committed.claims.add(claim)
     return committed
   }
@@ -130,20 +132,30 @@ export class CommittedWave {
     await this.snapshot()
   }
 
-  /** Rebuilds the document without what remains of an erased post, such as the names of its keys. */
-  forget(postId: string): void {
+  /**
+   * Rebuilds the document without whatever remains of erased posts. That is the names of their keys and, if their
+   * entries were read after the eraser had blanked them, content that those entries no longer delete. Returns the writes
+   * that it took out.
+   */
+  forgetErased(): Write[] {
+    const erased = this.erasedPostsWithRemains()
+    if (erased.size === 0) return []
     const { writes, deletions } = decodeUpdate(this.document.encode())
+    const forgotten: Write[] = []
     const kept = writes.map((write) => {
       const { place } = this.document.find(write)
-      return place && place.root !== FLOW && subjectOf(place) === postId ? collected(write) : write
+      if (!place || place.root === FLOW || !erased.has(subjectOf(place) ?? '')) return write
+      forgotten.push(write)
+      return collected(write)
     })
-    const keyOrder = this.document.keyOrder().filter(([root]) => root !== rootOf(postId))
+    const keyOrder = this.document.keyOrder().filter(([root]) => !erased.has(instanceOf(root) ?? ''))
     const document = new WaveDocument()
     document.restore([encodeUpdate({ writes: kept, deletions })])
     document.restoreKeyOrder(keyOrder)
     document.swept.add(this.document.swept.spans)
     document.measure()
     this.document = document
+    return forgotten
   }
 
   async snapshot(): Promise<void> {
@@ -157,6 +169,17 @@ export class CommittedWave {
       swept: encodeUpdate({ writes: [], deletions: this.document.swept.spans }),
       keyOrder: this.document.keyOrder(),
     })
+  }
+
+  private erasedPostsWithRemains(): Set<string> {
+    const { document } = this
+    const hasRemains = (id: string, { kind }: Post): boolean =>
+      kind === 'message'
+        ? document.latestAt({ root: MESSAGES, key: id }) !== undefined
+        : document.keyOrder([rootOf(id)]).some(([, keys]) => keys.length > 0)
+    const ids = new Set<string>()
+    for (const [id, post] of document.posts) if (post.gone === 'erased' && hasRemains(id, post)) ids.add(id)
+    return ids
   }
 
   private advance(update: Uint8Array): void {

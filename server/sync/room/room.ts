@@ -15,6 +15,7 @@ import type { SequencerContext, Tick } from '../commit/sequencer.ts'
 import { type SequencedRoom, Sequencer } from '../commit/sequencer.ts'
 import type { Plan, Submission } from '../commit/submission.ts'
 import { Sweeper } from '../commit/sweeper.ts'
+import { encodeUpdate } from '../document/codec.ts'
 import type { Batch } from '../gate/batch.ts'
 import type { Proposal } from '../gate/gate.ts'
 import { isWaveGone, noSuchWave, Roster } from '../gate/roster.ts'
@@ -106,7 +107,11 @@ export class Room implements SequencedRoom {
 
   static async open(waveId: string, context: RoomContext, onClosed: () => void): Promise<Room> {
     const roster = await Roster.load(context.store, waveId)
-    return new Room(waveId, await CommittedWave.load(context.store.log, waveId), roster, context, onClosed)
+    const committed = await CommittedWave.load(context.store.log, waveId)
+    await committed.snapshotIfDue().catch((err: unknown) => {
+      context.logger.warn({ err, waveId }, 'A snapshot could not be saved. The log is whole without it.')
+    })
+    return new Room(waveId, committed, roster, context, onClosed)
   }
 
   get size(): number {
@@ -184,8 +189,8 @@ export class Room implements SequencedRoom {
     for (const [author, keys] of batch.writeCounts) this.rateLimiters.get(author)?.charge(COST.key * keys, 0)
     if (clients.length > 0) this.deliver({ type: 'clients', clients })
     if (!update) return
-    const frame = encodeFrame({ type: 'update', payload: update })
-    for (const member of this.members) member.relay(frame)
+    this.relayUpdate(update)
+    if (batch.accepted.some(({ action }) => action === 'erase')) this.forgetErased()
     this.context.events.emit('committed', this)
     this.sweeper.note()
   }
@@ -213,10 +218,7 @@ export class Room implements SequencedRoom {
       await this.rosterLoader.load(store)
       this.revision = head.revision
     }
-    for await (const batch of this.committed.missed(store.log, head)) {
-      this.publish(batch)
-      for (const { action, subject } of batch.accepted) if (action === 'erase') this.committed.forget(subject)
-    }
+    for await (const batch of this.committed.missed(store.log, head)) this.publish(batch)
   }
 
   rateLimiterOf(participantId: string): WriteRateLimiter | undefined {
@@ -295,6 +297,21 @@ export class Room implements SequencedRoom {
     this.relay.close()
     this.presence.close()
     this.onClosed()
+  }
+
+  private relayUpdate(payload: Uint8Array): void {
+    const frame = encodeFrame({ type: 'update', payload })
+    for (const member of this.members) member.relay(frame)
+  }
+
+  /** Entries that another node has already blanked delete nothing, so clients are sent the deletions as well. */
+  private forgetErased(): void {
+    const deletions = this.committed
+      .forgetErased()
+      .filter(({ content }) =>
+        content.kind === 'value' ? content.value !== null : content.kind !== 'deleted',
+      )
+    if (deletions.length > 0) this.relayUpdate(encodeUpdate({ writes: [], deletions }))
   }
 
   private submit(submission: Omit<Submission, 'settle'>): Promise<void> {

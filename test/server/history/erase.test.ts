@@ -1,36 +1,9 @@
-import { readdirSync, readFileSync } from 'node:fs'
-import { join } from 'node:path'
-import { expect, test, vi } from 'vitest'
+import { expect, test } from 'vitest'
 import * as Y from 'yjs'
-import { joined, rawClient, updateFrom } from '../../support/clients.ts'
+import { rawClient, updateFrom } from '../../support/clients.ts'
+import { SECRET, traces } from '../../support/erasure.ts'
 import { party } from '../../support/people.ts'
 import { fragmentOf, textOf } from '../../support/rich-text.ts'
-import { unzipped } from '../../support/zip.ts'
-
-const SECRET = 'hunter2xyzzy'
-
-/** Every place from which the secret could still be had. */
-async function traces({ server, wave, ann }) {
-  const exported = unzipped(await ann.must('GET', `${wave.path}/export`))
-  const updates = `${exported['history.jsonl']}`
-    .trim()
-    .split('\n')
-    .map((line) => Buffer.from(JSON.parse(line).update, 'base64'))
-  const newcomer = await joined(wave, ann)
-  const places = {
-    search: JSON.stringify(await ann.must('GET', `search?q=${SECRET}`)),
-    inbox: JSON.stringify(await ann.must('GET', 'waves')),
-    export: Buffer.concat([...Object.values(exported), ...updates]),
-    download: Buffer.from(Y.encodeStateAsUpdate(newcomer.doc)),
-    disk: Buffer.concat(
-      readdirSync(server.data)
-        .filter((file) => /\.db(-wal)?$/.test(file))
-        .map((file) => readFileSync(join(server.data, file))),
-    ),
-  }
-  newcomer.leave()
-  return Object.keys(places).filter((name) => places[name].includes(SECRET))
-}
 
 test('an erased message is gone from history, search, exports and the disk, and all else is whole', async () => {
   const setup = await party()
@@ -98,16 +71,6 @@ test('so is an erased gadget, with the names of its keys, even after it was remo
   ])
   const copy = await ann.must('POST', 'waves/import', await ann.must('GET', `${wave.path}/export`))
   expect((await ann.must('GET', `waves/${copy.id}`)).instances).toMatchObject([{ id: pizza.id }])
-})
-
-test('an erasure that is cut short is finished at the next start', async () => {
-  const setup = await party()
-  const { server, wave, ann } = setup
-  const message = await wave.post(ann, SECRET)
-  vi.spyOn(server.store.postLog, 'overwrite').mockRejectedValue(new Error('Cut short'))
-  expect((await ann.try('POST', `${message.path}/erase`)).status).toBe(500)
-  await server.restart()
-  expect(await traces(setup)).toEqual([])
 })
 
 test('naming a file in a message that gets erased does not destroy it for the message that it belongs to', async () => {

@@ -5,6 +5,7 @@ import { transact } from '../../db/dialect.ts'
 import { pagesOf } from '../../db/pages.ts'
 import type { Database } from '../../schema/index.ts'
 import { ENTRY_WEIGHT } from '../log/log.ts'
+import { PostLog } from '../log/post-log.ts'
 import { SearchTexts, type Text } from '../search/search-texts.ts'
 
 /** A post's latest change in a range of the log. `weight` is the cost of replaying all its changes in that range. */
@@ -125,8 +126,20 @@ export class Activities {
       .execute()
   }
 
+  /** Takes posts out of inboxes and search. */
+  async remove(waveId: string, postIds: string[]): Promise<void> {
+    for (const page of pagesOf(postIds)) {
+      await this.database
+        .deleteFrom('activity')
+        .where('wave_id', '=', waveId)
+        .where('post_id', 'in', page)
+        .execute()
+    }
+    await new SearchTexts(this.database).remove(waveId, postIds)
+  }
+
   private async saveOne(
-    { waveId, version, changed, texts, gone }: IndexUpdate,
+    { waveId, version, gone, ...update }: IndexUpdate,
     heavy: number,
   ): Promise<Array<{ waveId: string; id: string }>> {
     const { database } = this
@@ -137,6 +150,10 @@ export class Activities {
       .where('digested', '<', version)
       .executeTakeFirstOrThrow()
     if (wave.numUpdatedRows === 0n) return []
+    // An erasure locks the wave's row too, so it has either been committed by now or will delete what is saved here.
+    const erased = new Set(await new PostLog(database).erased(waveId, version))
+    const changed = update.changed.filter(({ id }) => !erased.has(id))
+    const texts = update.texts.filter(({ postId }) => !erased.has(postId))
 
     const found = []
     for (const page of pagesOf(changed)) {
@@ -166,16 +183,9 @@ export class Activities {
         .execute()
       found.push(...rows.filter(({ weight }) => weight >= heavy).map(({ id }) => ({ waveId, id })))
     }
-    for (const page of pagesOf(gone)) {
-      await database
-        .deleteFrom('activity')
-        .where('wave_id', '=', waveId)
-        .where('post_id', 'in', page)
-        .execute()
-    }
     if (changed.length > 0) await this.unarchive(waveId, new Set(changed.flatMap(({ mentions }) => mentions)))
     await new SearchTexts(database).put(waveId, texts)
-    await new SearchTexts(database).remove(waveId, gone)
+    await this.remove(waveId, gone)
     return found
   }
 

@@ -18,6 +18,9 @@ export interface Subject {
 
 export type Step<Column extends keyof LogEntry> = Pick<LogEntry, 'version' | 'author' | Column>
 
+/** The name of the setting which records that `reopenOldErasures` has run. */
+const REOPENED = 'old_erasures_reopened'
+
 /** The log, read and erased by post. */
 export class PostLog {
   constructor(private readonly database: Database) {}
@@ -65,11 +68,13 @@ export class PostLog {
     return row && (JSON.parse(row.post as string) as Post)
   }
 
-  async erased(waveId: string): Promise<string[]> {
+  /** The ids of the posts that have been erased, or with `after` of those erased since that version. */
+  async erased(waveId: string, after = 0): Promise<string[]> {
     const rows = await this.database
       .selectFrom('log')
       .select('subject')
       .where('wave_id', '=', waveId)
+      .where('version', '>', after)
       .where('post', 'is not', null)
       .where('action', '=', 'erase')
       .execute()
@@ -94,6 +99,10 @@ export class PostLog {
       .execute()
   }
 
+  async isErased(subject: Subject): Promise<boolean> {
+    return (await this.postAt(subject, Number.MAX_SAFE_INTEGER))?.gone === 'erased'
+  }
+
   checkpointOf({ waveId, id }: Subject, upTo = Number.MAX_SAFE_INTEGER): Promise<Checkpoint | undefined> {
     return this.database
       .selectFrom('stills')
@@ -109,8 +118,7 @@ export class PostLog {
   /** Does nothing if another node has saved the same checkpoint, or has erased the post since this one read it. */
   async saveCheckpoint({ waveId, id }: Subject, checkpoint: Checkpoint): Promise<void> {
     await transact(this.database, `stills ${waveId} ${id}`, async (transaction) => {
-      if ((await new PostLog(transaction).postAt({ waveId, id }, Number.MAX_SAFE_INTEGER))?.gone === 'erased')
-        return
+      if (await new PostLog(transaction).isErased({ waveId, id })) return
       await transaction
         .insertInto('stills')
         .values({ wave_id: waveId, subject: id, ...checkpoint })
@@ -125,6 +133,28 @@ export class PostLog {
       .values({ wave_id: waveId, subject: id })
       .onConflict((conflict) => conflict.doNothing())
       .execute()
+  }
+
+  /**
+   * Release 0.1.0 could end an erasure and leave the post in a snapshot, or its words in the search index. So the first
+   * call on a database marks all its erasures as unfinished.
+   */
+  async reopenOldErasures(): Promise<void> {
+    await transact(this.database, REOPENED, async (transaction) => {
+      if (
+        await transaction
+          .selectFrom('settings')
+          .select('name')
+          .where('name', '=', REOPENED)
+          .executeTakeFirst()
+      )
+        return
+      await sql`
+        insert into erasures (wave_id, subject)
+        select wave_id, subject from log where post is not null and action = 'erase'
+        on conflict do nothing`.execute(transaction)
+      await transaction.insertInto('settings').values({ name: REOPENED, value: 'yes' }).execute()
+    })
   }
 
   unfinishedErasures(): Promise<Subject[]> {
@@ -145,11 +175,16 @@ export class PostLog {
     })
   }
 
-  async endErasure({ waveId, id }: Subject): Promise<void> {
-    await transact(this.database, `stills ${waveId} ${id}`, async (transaction) => {
-      for (const table of ['stills', 'erasures'] as const)
-        await transaction.deleteFrom(table).where('wave_id', '=', waveId).where('subject', '=', id).execute()
-    })
+  /** Deletes the posts' checkpoints. Their records go last, so that a crash before then leaves no old pages behind. */
+  async endErasures(subjects: Subject[]): Promise<void> {
+    const deleteFrom = (database: Database, table: 'stills' | 'erasures', { waveId, id }: Subject) =>
+      database.deleteFrom(table).where('wave_id', '=', waveId).where('subject', '=', id).execute()
+    for (const subject of subjects) {
+      await transact(this.database, `stills ${subject.waveId} ${subject.id}`, (transaction) =>
+        deleteFrom(transaction, 'stills', subject),
+      )
+    }
     await dropOldPages(this.database)
+    for (const subject of subjects) await deleteFrom(this.database, 'erasures', subject)
   }
 }

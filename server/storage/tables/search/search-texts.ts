@@ -1,7 +1,7 @@
 import { sql } from 'kysely'
 import { type Phrase, termsOf } from '../../../base/search-words.ts'
 import { pagesOf } from '../../db/pages.ts'
-import { matchesOf } from '../../db/search-index.ts'
+import { dropStaleKeys, markSecureDeleteFormat, matchesOf } from '../../db/search-index.ts'
 import type { Database } from '../../schema/index.ts'
 
 /** The id under which a wave's title is kept. */
@@ -56,6 +56,16 @@ export class SearchTexts {
         .where('post_id', 'in', page)
         .execute()
     }
+  }
+
+  /** For start-up. It lets SQLite's integrity check accept an index from which words have been deleted. */
+  markSecureDeleteFormat(): Promise<void> {
+    return markSecureDeleteFormat(this.database)
+  }
+
+  /** Takes the last traces of deleted words out of the index. It reads the whole index, so only an erasure calls it. */
+  dropStaleKeys(): Promise<void> {
+    return dropStaleKeys(this.database)
   }
 
   /** The texts in a person's waves that hold every phrase, newest first. */
