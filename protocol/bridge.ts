@@ -35,6 +35,8 @@ export type HostMessage =
       addedBy: string
       isPlayback: boolean
       locale: string
+      /** The origins that an editor has accepted for the instance. Pages of the first release do not send this. */
+      network?: string[]
       /**
        * The prefix of the ids that the frame generates. It has a fixed length, and is new with each load of the frame.
        */

@@ -72,7 +72,8 @@ async function copyLibraries() {
  * @type {() => Promise<void>}
  */
 async function buildSdk() {
-  for (const name of ['frame', 'xml-frame', 'webxdc-frame', 'webxdc-database', 'webxdc-worker']) {
+  const scripts = ['frame', 'xml-frame', 'webxdc-frame', 'webxdc-database', 'webxdc-worker', 'network-check']
+  for (const name of scripts) {
     await bundle('sdk', {
       lib: { entry: `${name}.ts`, formats: ['iife'], name: 'sdk', fileName: () => `${name}.js` },
       rolldownOptions: { output: { intro: `const { ${CAPTURED_GLOBALS} } = globalThis;` } },

@@ -203,6 +203,7 @@ function servePort(
     seed: randomSeed(),
     company: company.peek(),
     writeRules: instance.writeRules,
+    network: instance.isNetworkOpen ? instance.network : [],
     addedBy: source.directory.peek().idForGadgets(instance.addedBy),
     isPlayback: source.isPlayback,
   })
