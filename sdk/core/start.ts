@@ -4,6 +4,7 @@ import { type ErrorOptions, reportErrors } from './errors.ts'
 import { startGadget } from './gadget.ts'
 import { interceptLinks } from './links.ts'
 import { createLog, type Log, mirrorConsole } from './log.ts'
+import { removeWebRtc } from './webrtc.ts'
 
 export interface Core {
   channel: Channel
@@ -20,5 +21,6 @@ export function startCore(options: ErrorOptions = {}): Core {
   mirrorConsole(log)
   reportErrors(channel, log, options)
   interceptLinks(channel)
+  removeWebRtc()
   return { channel, log, gadget }
 }
