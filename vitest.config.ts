@@ -6,8 +6,8 @@ export default defineConfig({
   oxc: { jsx: { runtime: 'automatic', importSource: 'preact' } },
   test: {
     include: ['test/**/*.test.ts'],
-    // These have commands of their own: `npm run test:stories` and `npm run test:cluster`.
-    exclude: ['test/stories', 'test/cluster'],
+    // These have commands of their own: `npm run test:stories`, `test:cluster` and `test:engines`.
+    exclude: ['test/stories', 'test/cluster', 'test/engines'],
     globalSetup: 'test/support/chromium.ts',
     // Tests wait for conditions, so these matter only when one fails. They allow for a busy machine.
     testTimeout: 90_000,

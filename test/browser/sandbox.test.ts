@@ -1,32 +1,8 @@
 import { expect, test } from 'vitest'
 import { onLan, openTab, visit } from '../support/browser.ts'
+import { tryEverything } from '../support/escapes.ts'
 import { otherSite } from '../support/network.ts'
 import { party } from '../support/people.ts'
-
-/** Runs in a frame, and returns the names of the attempts that worked. */
-async function tryEverything(elsewhere) {
-  const loads = (tag, properties) =>
-    new Promise((onload, onerror) =>
-      document.head.append(Object.assign(document.createElement(tag), { onload, onerror }, properties)),
-    )
-  const attempts = {
-    cookie: () => document.cookie,
-    localStorage: () => localStorage.length,
-    hostPage: () => (parent === window ? Promise.reject() : parent.document.title),
-    api: () => fetch('/api/me', { credentials: 'include', mode: 'no-cors' }),
-    fetch: () => fetch(`${elsewhere}/fetch`),
-    image: () => loads('img', { src: `${elsewhere}/image` }),
-    script: () => loads('script', { src: `${elsewhere}/script` }),
-    socket: () =>
-      new Promise((onopen, onerror) =>
-        Object.assign(new WebSocket(elsewhere.replace('http', 'ws')), { onopen, onerror }),
-      ),
-    popup: () => open(`${elsewhere}/popup`).closed,
-    ownFile: () => fetch(location.href),
-  }
-  const outcomes = await Promise.allSettled(Object.values(attempts).map(async (attempt) => attempt()))
-  return [origin, ...Object.keys(attempts).filter((_, index) => outcomes[index].status === 'fulfilled')]
-}
 
 test('a gadget reaches its own files and nothing else, in its frame and opened alone', async () => {
   const { wave, bob, board } = await party()

@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest'
 import { visit } from '../support/browser.ts'
+import { watchSideChannels } from '../support/escapes.ts'
+import { otherSite } from '../support/network.ts'
 import { party } from '../support/people.ts'
 import { zip } from '../support/zip.ts'
 
@@ -113,4 +115,58 @@ test('a gadget keeps running while it is replied to and moved, and while message
   await expect.poll(order).toEqual(['Board', 'Pizza vote', 'Message from Ann'])
   for (const instance of [pizza, board])
     expect(await tab.inFrame(instance, () => window.isSameRun)).toBe(true)
+})
+
+/** A wave with two instances of a gadget that calls another site as it starts. Only one has been allowed to. */
+async function weatherParty() {
+  const { wave, ann } = await party()
+  const site = await otherSite()
+  const page = `<!doctype html><script type="application/gadget+json">{"title": "Weather", "network": ["${site.url}"]}</script>
+    <script>
+      window.outcome = fetch('${site.url}/' + location.hash.slice(1)).then(() => 'reached', () => 'blocked')
+    </script>`
+  const { id: gadget } = (await ann.upload('weather.html', page)).body
+  const open = await ann.must('POST', `${wave.path}/gadgets`, { gadget, acceptNetwork: true })
+  return { wave, ann, site, open, closed: await wave.add(gadget) }
+}
+
+/** Makes the host page's greeting to its frames that of the first release, which named no origins. */
+function greetAsFirstRelease() {
+  const { postMessage } = MessagePort.prototype
+  MessagePort.prototype.postMessage = function (message) {
+    postMessage.call(this, message?.type === 'start' ? { ...message, network: undefined } : message)
+  }
+}
+
+test.for(['this release', 'the first release'])(
+  "in a tab of %s, only an open instance's own frame gets its network, though another's request has the cookie",
+  async (release) => {
+    const { wave, ann, site, open, closed } = await weatherParty()
+    const tab = await visit(wave, ann, { viewport: { width: 800, height: 2000 } })
+    if (release === 'the first release') {
+      await tab.inFrame(open, () => outcome)
+      await tab.page.addInitScript(greetAsFirstRelease)
+      await tab.page.reload()
+    }
+    const outcomeIn = (instance) =>
+      tab.inFrame(instance, async () => [await outcome, location.hash, document.compatMode]).catch(String)
+    await expect.poll(() => outcomeIn(open)).toEqual(['reached', '', 'CSS1Compat'])
+    await expect.poll(() => outcomeIn(closed)).toEqual(['blocked', '', 'CSS1Compat'])
+
+    // The page itself sends the frame there, which is the most that a gadget's own navigation could pass for.
+    const url = `${await tab.frameOf(open).getAttribute('src')}#secret`
+    await tab.frameOf(closed).evaluate((frame, src) => void Object.assign(frame, { src }), url)
+    await expect.poll(() => outcomeIn(closed)).toEqual(['blocked', '#secret', 'CSS1Compat'])
+    expect([site.requests.includes('/secret'), await tab.alerts()]).toEqual([false, ''])
+  },
+)
+
+test('no side channel leads out of a gadget', async () => {
+  const { wave, ann } = await party()
+  // The one left out ends Chromium's process for frames.
+  const { html, reached } = await watchSideChannels({ except: 'webRtcInSrcdoc' })
+  const gadget = await wave.addFile(`${html}<script>onload = () => { window.isLoaded = true }</script>`)
+  const tab = await visit(wave, ann)
+  await expect.poll(() => tab.inFrame(gadget, () => window.isLoaded)).toBe(true)
+  expect([...reached]).toEqual([])
 })
