@@ -2,6 +2,7 @@ import { Refusal } from './refusal.ts'
 
 export const KiB = 1024
 export const MiB = 1024 * KiB
+const TiB = MiB * MiB
 
 /** Every limit that an operator can set. `name` is what a refusal's message calls it. */
 export const LIMITS = {
@@ -19,7 +20,8 @@ export const LIMITS = {
   broadcast: { name: 'broadcast', unit: 'bytes', default: 16 * KiB },
   message: { name: 'message', unit: 'characters', default: 100_000 },
   attachment: { name: 'attachment', unit: 'bytes', default: 25 * MiB },
-  import: { name: 'import', unit: 'bytes', default: 256 * MiB },
+  /** An import is streamed to disk, so in practice the free space and the quota bound it. */
+  import: { name: 'import', unit: 'bytes', default: TiB },
   picture: { name: 'picture', unit: 'bytes', default: 256 * KiB },
 } as const
 
@@ -38,6 +40,7 @@ export const MAX_NAME_LENGTH = 80
 export const MAX_TITLE_LENGTH = 200
 
 export function formatAmount(amount: number, unit: (typeof LIMITS)[Limit]['unit'] = 'bytes'): string {
+  if (unit === 'bytes' && amount >= TiB && amount % TiB === 0) return `${amount / TiB} TiB`
   if (unit === 'bytes' && amount % MiB === 0) return `${amount / MiB} MiB`
   if (unit === 'bytes' && amount % KiB === 0) return `${amount / KiB} KiB`
   return `${amount.toLocaleString('en')} ${unit}`

@@ -126,7 +126,7 @@ async function serve(store: Store, bus: Bus, options: ServerOptions): Promise<Ru
     historyFeature({ store, rooms, history, eraser }),
     inboxFeature({ store, rooms, indexer, notifier }),
     publishingFeature({ store, rooms }),
-    transferFeature({ store, rooms, library, policy, indexer, limits }),
+    await transferFeature({ store, rooms, library, policy, indexer, limits, data: options.data }),
     await robotsFeature({ store, rooms, history, logger }, options.robots),
     adminFeature({ store, rooms, eraser, logger }),
     pageFeature({ site, assets }),

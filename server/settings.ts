@@ -83,10 +83,12 @@ export function defaultSettings(): Settings {
 
 function readLimit(read: Read, limit: Limit): number {
   const { unit, default: usual } = LIMITS[limit]
-  const expected =
-    unit === 'bytes' ? 'a size from 1 to 1GiB, such as 512KiB or 4MiB' : 'a whole number above 0'
+  // Everything but an import is held in memory.
+  const max = limit === 'import' ? usual : MAX_LIMIT
+  const sizes = `a size from 1 to ${limit === 'import' ? '1TiB' : '1GiB'}, such as 512KiB or 4MiB`
+  const expected = unit === 'bytes' ? sizes : 'a whole number above 0'
   const parse = unit === 'bytes' ? parseSize : parseCount
-  const inRange = (amount = 0): number | undefined => (amount > 0 && amount <= MAX_LIMIT ? amount : undefined)
+  const inRange = (amount = 0): number | undefined => (amount > 0 && amount <= max ? amount : undefined)
   return read(`max-${limit}`, expected, (text) => inRange(parse(text))) ?? usual
 }
 

@@ -39,6 +39,8 @@ export interface RouteDeclaration {
   body?: z.ZodType | 'file'
   /** 64 KiB by default. */
   bodyLimit?: BodyLimit
+  /** The handler reads the file from the request as it arrives, bounds it, and then calls `authorizeAgain`. */
+  streamsBody?: true
   /** Without one, the status is 204. */
   answer?: z.ZodType | 'file'
   /** With an answer, the status is 200 by default. */

@@ -20,7 +20,7 @@ export const TRANSFER_ROUTES = {
     permission: 'create',
     rates: ['changes', 'transfers'],
     body: 'file',
-    bodyLimit: { limit: 'import' },
+    streamsBody: true,
     answer: newWave,
     status: 201,
   },

@@ -26,6 +26,8 @@ export interface BaseCall {
    * parameter, before anything has been changed.
    */
   readonly baseUrl: string
+  /** Refuses a caller who has lost their rights while the handler waited. */
+  authorizeAgain(): Promise<void>
   /** The path of this route with another query, for a list's `next`. */
   nextPage(query: Record<string, string | number | undefined>): string
 }
@@ -43,7 +45,7 @@ type Call<Key, Declared extends RouteDeclaration> = BaseCall &
   CallerFor<Declared['access']> & {
     params: Record<ParameterOf<Key>, string>
     query: Parsed<Declared['query']>
-    body: Parsed<Declared['body']>
+    body: Declared['streamsBody'] extends true ? undefined : Parsed<Declared['body']>
   }
 
 type Result<Answer> = Answer extends 'file'

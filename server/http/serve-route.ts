@@ -16,7 +16,7 @@ export interface RouteParts extends AuthorizeParts {
 export function serveRoute(parts: RouteParts, route: Route): RequestHandler {
   const { site, limits } = parts
   const { declaration } = route
-  const cap = declaration.body && bodyCapOf(declaration, limits)
+  const cap = declaration.body && !declaration.streamsBody ? bodyCapOf(declaration, limits) : undefined
 
   return async (request, response) => {
     // Rights are checked after the body is in, or a request sent slowly would outlast its sender's removal. A large
@@ -40,6 +40,9 @@ export function serveRoute(parts: RouteParts, route: Route): RequestHandler {
       response,
       get baseUrl(): string {
         return site.link(request, '')
+      },
+      async authorizeAgain(): Promise<void> {
+        await authorize(parts, route, request, { spendRates: false })
       },
       nextPage(next: Parameters<BaseCall['nextPage']>[0]): string {
         const given = Object.entries(next).flatMap(

@@ -1,19 +1,21 @@
 import { isReservedKey } from '../../../protocol/formats/xml.ts'
-import type { Limits } from '../../../protocol/limits.ts'
+import { KiB, type Limits } from '../../../protocol/limits.ts'
 import type { Instance } from '../../../protocol/outline.ts'
 import { idsIn } from '../../../protocol/rich-text/reading.ts'
-import type { Published } from '../../../protocol/routes/publishing.ts'
+import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
 import { objectionTo, ruleFor } from '../../../protocol/write-rules.ts'
 import type { Policy } from '../../auth/policy.ts'
 import { newId } from '../../base/ids.ts'
-import type { WaveMember } from '../../http/route.ts'
+import { yieldToOtherWaves } from '../../base/slices.ts'
 import type { Store } from '../../storage/store.ts'
-import { CommittedWave } from '../../sync/commit/committed-wave.ts'
 import type { Proposal } from '../../sync/gate/gate.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
 import { formatOf } from '../gadgets/index.ts'
-import { viewOfWave } from '../publishing/index.ts'
-import { buildWave, commitAsOwner } from './new-wave.ts'
+import { buildWave } from './new-wave.ts'
+import type { PresentWave } from './present-wave.ts'
+
+/** A state is copied in deltas that each come from this much of it, since applying one cannot be paused. */
+const PORTION = { keys: 2000, characters: 256 * KiB }
 
 export interface DuplicateParts {
   store: Store
@@ -22,69 +24,94 @@ export interface DuplicateParts {
   limits: Limits
 }
 
+/** A post of the new wave. A message's body waits as JSON, which takes less memory. */
+interface Copy {
+  id: string
+  parent: string | null
+  json?: string
+  original?: Instance
+}
+
 /** Makes a new wave with the same messages and gadgets, all by the caller, and with no history and no other people. */
 export async function duplicateWave(
   parts: DuplicateParts,
-  { waveId: originalId, id: ownerId }: WaveMember,
-  { title, withState }: { title?: string; withState: boolean },
+  present: PresentWave,
+  ownerId: string,
+  { title = present.outline.title, withState }: { title?: string; withState: boolean },
 ): Promise<string> {
-  const { store, rooms, policy } = parts
-  const view = await rooms.use(originalId, (room) => viewOfWave(room))
-  const shown = new Set(view.bodies.flatMap(([, body]) => idsIn(body, 'attachment')))
-  const attachments = [...(await store.attachments.of(originalId)).values()].filter(({ id }) => shown.has(id))
+  const { store, policy } = parts
+  const { copies, shown } = await planCopy(present)
+  const attachments = [...(await store.attachments.of(present.id)).values()].filter(({ id }) => shown.has(id))
   const storage = attachments.reduce((sum, { size }) => sum + size, 0)
-  const { proposals, instances } = planCopy(view, ownerId, withState)
+
+  function* proposals(): Generator<Proposal> {
+    for (const { id, parent, json, original } of copies) {
+      yield { type: 'add', id, parent, body: json === undefined ? undefined : (JSON.parse(json) as Body) }
+      if (!original) continue
+      const all = present.stateOf(original.id)
+      const state = formatOf(original).appendOnly?.asSentBy(ownerId, [...all]) ?? all
+      for (const portion of portionsOf(state)) {
+        const delta = portion.filter(([key]) => isKept(key, original, ownerId, withState))
+        yield { type: 'delta', instanceId: id, delta, whole: 'change' }
+      }
+    }
+  }
 
   return policy.withinQuota(ownerId, { waves: 1, storage }, () =>
-    buildWave(store, { title: title ?? view.title, ownerId }, async (waveId) => {
+    buildWave(parts, { title, ownerId }, async (wave) => {
       for (const attachment of attachments)
         await store.attachments.add(
-          waveId,
+          wave.id,
           attachment,
-          store.attachments.read(originalId, attachment.id),
+          store.attachments.read(present.id, attachment.id),
           ownerId,
         )
-      for (const instance of instances) await store.instances.add(waveId, instance)
-      const committed = await CommittedWave.load(store.log, waveId)
-      await commitAsOwner(parts, { waveId, committed, ownerId }, proposals)
+      for (const { id, original } of copies) {
+        if (!original) continue
+        await store.instances.add(wave.id, { ...original, id, addedBy: ownerId })
+        await yieldToOtherWaves()
+      }
+      await wave.addAsOwner(ownerId, proposals())
     }),
   )
 }
 
-/** Without `withState`, a gadget keeps only its settings: its prefs, and the keys that belong to editors or owners. */
-function planCopy(
-  view: Published,
-  ownerId: string,
-  withState: boolean,
-): { proposals: Proposal[]; instances: Instance[] } {
-  const bodies = new Map(view.bodies)
-  const states = new Map(view.states)
-  const proposals: Proposal[] = []
-  const instances: Instance[] = []
+/** Lists the posts to copy, and the attachments that they show. */
+async function planCopy(present: PresentWave): Promise<{ copies: Copy[]; shown: Set<string> }> {
+  const instances = new Map(present.outline.instances.map((instance) => [instance.id, instance]))
+  const copies: Copy[] = []
+  const shown = new Set<string>()
   /** Each post's id in the copy. Replies to a removed post go to its nearest ancestor that is still there. */
-  const copies = new Map<string | null, string | null>([[null, null]])
+  const newIds = new Map<string | null, string | null>([[null, null]])
 
-  for (const [original, post] of view.posts) {
+  for await (const { id: originalId, post, body } of present.rows()) {
     const id = newId()
-    const parent = copies.get(post.parent) ?? null
-    const body = bodies.get(original)
-    const instance = view.instances.find((each) => each.id === original)
-    copies.set(original, body || instance ? id : parent)
-    if (body || instance) proposals.push({ type: 'add', id, parent, body })
-    if (!instance) continue
-
-    const { writeRules } = instance
-    const isSetting = (key: string): boolean =>
-      isReservedKey(key) || /^(editors|owners)$/.test(ruleFor(key, writeRules)?.writers ?? '')
-    const state = states.get(original) ?? []
-    const delta = (formatOf(instance).appendOnly?.asSentBy(ownerId, state) ?? state)
-      .filter(
-        ([key]) =>
-          (withState || isSetting(key)) && !objectionTo({ id: ownerId, role: 'owner' }, key, writeRules),
-      )
-      .map(([key, value]) => [key, value] as const)
-    instances.push({ ...instance, id, addedBy: ownerId })
-    proposals.push({ type: 'delta', instanceId: id, delta, whole: 'change' })
+    const parent = newIds.get(post.parent) ?? null
+    const original = instances.get(originalId)
+    newIds.set(originalId, body || original ? id : parent)
+    if (body || original) copies.push({ id, parent, json: body && JSON.stringify(body), original })
+    for (const attachment of idsIn(body ?? [], 'attachment')) shown.add(attachment)
   }
-  return { proposals, instances }
+  return { copies, shown }
+}
+
+/** Without `withState`, a gadget keeps only its settings: its prefs, and the keys that belong to editors or owners. */
+function isKept(key: string, { writeRules }: Instance, ownerId: string, withState: boolean): boolean {
+  const isSetting = isReservedKey(key) || /^(editors|owners)$/.test(ruleFor(key, writeRules)?.writers ?? '')
+  return (withState || isSetting) && !objectionTo({ id: ownerId, role: 'owner' }, key, writeRules)
+}
+
+function* portionsOf(
+  state: Iterable<readonly [key: string, value: string, author?: string]>,
+): Generator<Array<[string, string]>> {
+  let portion: Array<[string, string]> = []
+  let characters = 0
+  for (const [key, value] of state) {
+    characters += key.length + value.length
+    if (portion.push([key, value]) < PORTION.keys && characters < PORTION.characters) continue
+    yield portion
+    portion = []
+    characters = 0
+  }
+  if (portion.length > 0) yield portion
 }

@@ -1,12 +1,12 @@
 import { isReservedKey } from '../../../protocol/formats/xml.ts'
 import { escapeHtml } from '../../../protocol/markup-urls.ts'
 import { fullName } from '../../../protocol/outline.ts'
-import { type Row, threaded } from '../../../protocol/posts.ts'
 import { type Renderer, type RenderLookups, renderNodes } from '../../../protocol/rich-text/markup.ts'
+import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
 import { isRoundKey, type Round, roundsIn } from '../../../protocol/rounds.ts'
 import type { Attachment } from '../../../protocol/routes/messages.ts'
-import type { Published } from '../../../protocol/routes/publishing.ts'
 import { attachmentPath } from './export-format.ts'
+import type { PresentWave } from './present-wave.ts'
 
 const POLICY = "default-src 'none'; img-src 'self' file:; style-src 'unsafe-inline'"
 
@@ -32,16 +32,16 @@ const HTML: Renderer<string> = {
 }
 
 /** The wave as one page that needs no server and runs no script. A gadget shows as a table of its state. */
-export function* readableCopy(
-  view: Published,
+export async function* readableCopy(
+  wave: PresentWave,
   attachments: ReadonlyMap<string, Attachment>,
-): Generator<string> {
+): AsyncGenerator<string> {
+  const view = wave.outline
   const names = new Map<string, string>()
   for (const person of view.absentees)
     for (const id of [person.id, person.knownAs ?? person.id]) names.set(id, fullName(person))
   for (const { id, name } of view.participants) names.set(id, name)
-  const bodies = new Map(view.bodies)
-  const states = new Map(view.states)
+  const titles = new Map(view.instances.map(({ id, title }) => [id, title]))
   const nameOf = (id: string): string => `<bdi>${escapeHtml(names.get(id) ?? 'Someone')}</bdi>`
   const lookups: RenderLookups = {
     nameOf: (id) => names.get(id),
@@ -58,29 +58,36 @@ export function* readableCopy(
     return `<h3>Round ${number}${isOpen ? ', still sealed' : ''}</h3><table>${rows.join('')}</table>`
   }
 
-  function contentOf({ id }: Row): string {
-    const body = bodies.get(id)
-    const state = states.get(id)
-    if (body) return renderNodes(body, lookups, HTML).join('')
-    if (!state) return '<p><i>This was removed.</i></p>'
-    const rows = state
-      .filter(([key]) => !isReservedKey(key) && !isRoundKey(key))
-      .map(
-        ([key, value]) => `<tr><th>${names.has(key) ? nameOf(key) : escapeHtml(key)}<td>${escapeHtml(value)}`,
-      )
-    const title = view.instances.find((instance) => instance.id === id)?.title ?? ''
-    return `<h2>${escapeHtml(title)}</h2><table>${rows.join('')}</table>${roundsIn(state).map(resultOf).join('')}`
+  function* contentOf(id: string, body: Body | undefined): Generator<string> {
+    const title = titles.get(id)
+    if (body) yield renderNodes(body, lookups, HTML).join('')
+    else if (title === undefined) yield '<p><i>This was removed.</i></p>'
+    else yield* tablesOf(id, title)
+  }
+
+  function* tablesOf(id: string, title: string): Generator<string> {
+    const ofRounds: Array<[string, string]> = []
+    yield `<h2>${escapeHtml(title)}</h2><table>`
+    for (const [key, value] of wave.stateOf(id)) {
+      if (isRoundKey(key)) ofRounds.push([key, value])
+      else if (!isReservedKey(key))
+        yield `<tr><th>${names.has(key) ? nameOf(key) : escapeHtml(key)}<td>${escapeHtml(value)}`
+    }
+    yield '</table>'
+    for (const round of roundsIn(ofRounds)) yield resultOf(round)
   }
 
   const title = escapeHtml(view.title)
   yield `<!doctype html>\n<html lang="en"><meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="${POLICY}">
 <meta name="viewport" content="width=device-width, initial-scale=1"><title>${title}</title><style>${STYLE}</style>
 <h1>${title}</h1><p>${view.participants.map(({ id }) => nameOf(id)).join(', ')}</p>\n`
-  for (const row of threaded(view.posts, () => true)) {
+  for await (const row of wave.rows()) {
     const { author, time, editors } = row.post
     const when = `${new Date(time).toISOString().slice(0, 16).replace('T', ' ')} UTC`
     const edited = editors.length > 0 ? ` <small>edited by ${editors.map(nameOf).join(', ')}</small>` : ''
     yield `<article id="${row.id}" style="margin-inline-start: ${row.depth * 1.5}rem">`
-    yield `<header><b>${nameOf(author)}</b> <time>${when}</time>${edited}</header>${contentOf(row)}</article>\n`
+    yield `<header><b>${nameOf(author)}</b> <time>${when}</time>${edited}</header>`
+    yield* contentOf(row.id, row.body)
+    yield '</article>\n'
   }
 }

@@ -1,52 +1,137 @@
 // How an import or a duplicate is built. It has no owner until it is whole, so nobody can open a part of it, and the
 // server deletes what a crash leaves at its next start.
 
-import { setImmediate } from 'node:timers/promises'
-import type { Limits } from '../../../protocol/limits.ts'
+import { KiB, LIMITS, type Limits, MiB, overLimit } from '../../../protocol/limits.ts'
 import type { Participant } from '../../../protocol/outline.ts'
-import { inSlices, runUnsliced } from '../../base/slices.ts'
+import { Refusal } from '../../../protocol/refusal.ts'
+import { inSlices, runUnsliced, type Work, yieldToOtherWaves } from '../../base/slices.ts'
 import type { Store } from '../../storage/store.ts'
-import type { CommittedWave } from '../../sync/commit/committed-wave.ts'
-import { takePortion } from '../../sync/commit/scheduling.ts'
-import type { Proposal } from '../../sync/gate/gate.ts'
-import { Gate } from '../../sync/gate/gate.ts'
+import { CommittedWave } from '../../sync/commit/committed-wave.ts'
+import type { Id } from '../../sync/document/update.ts'
+import type { Batch } from '../../sync/gate/batch.ts'
+import { Gate, type Proposal } from '../../sync/gate/gate.ts'
 import { Roster } from '../../sync/gate/roster.ts'
+import { Semaphore } from './semaphore.ts'
 
-/** Returns the wave's id. `fill` writes to the log directly, since a wave without members has no room. */
+/** Applying a batch cannot be paused, so one is committed as soon as it reaches any of these. */
+const FULL_BATCH = { versions: 500, writes: 2000, bytes: 256 * KiB, millisecondsToJudge: 30 }
+
+/**
+ * A copy of a full wave can be larger than the original, chiefly because imported people have longer ids. It is built
+ * under this multiple of the document limit, and then has to shrink before it can grow.
+ */
+const DOCUMENT_HEADROOM = 1.5
+
+export const LARGE_WAVE_BYTES = 4 * MiB
+
+/** A wave is in memory while it is built, so only a few are built at a time. Small ones never wait for large ones. */
+export class BuildQueue {
+  private readonly small = new Semaphore(2)
+  private readonly large = new Semaphore(1)
+
+  run<Result>(bytes: number, work: () => Promise<Result>): Promise<Result> {
+    return (bytes < LARGE_WAVE_BYTES ? this.small : this.large).run(work)
+  }
+}
+
+/** Returns the wave's id. If `fill` fails, nothing of the wave is left. */
 export async function buildWave(
-  store: Store,
+  { store, limits }: { store: Store; limits: Limits },
   { title, ownerId }: { title: string; ownerId: string },
-  fill: (waveId: string) => Promise<void>,
+  fill: (wave: NewWave) => Promise<void>,
 ): Promise<string> {
   const waveId = await store.waves.create(title)
   try {
-    await fill(waveId)
+    const wave = new NewWave(store, limits, waveId, await CommittedWave.load(store.log, waveId))
+    await fill(wave)
+    await wave.commit()
+    await runUnsliced(() => wave.committed.snapshotIfDue())
     await store.waves.admit(waveId, ownerId, 'owner')
   } catch (error) {
-    await store.waves.delete(waveId)
+    await store.waves.deleteInParts(waveId)
     throw error
   }
   return waveId
 }
 
-/** Judges and commits proposals in a wave that is being built, in the name of its future owner. */
-export async function commitAsOwner(
-  { store, limits }: { store: Store; limits: Limits },
-  { waveId, committed, ownerId }: { waveId: string; committed: CommittedWave; ownerId: string },
-  proposals: Proposal[],
-): Promise<void> {
-  const owner: Participant = { id: ownerId, role: 'owner', name: '', avatar: '' }
-  const roster = new Roster({ ...(await Roster.load(store, waveId)).outline, participants: [owner] })
-  const queue = proposals.map((proposal) => ({ proposal }))
-  while (queue.length > 0) {
-    const batch = committed.begin(limits)
-    const gate = new Gate(batch, roster, limits)
-    for (const { proposal } of takePortion(queue).submissions) {
-      await inSlices(gate.admitting(ownerId, proposal))
-      await setImmediate()
+/** Writes to a wave's log directly, since a wave without members has no room. */
+export class NewWave {
+  private readonly roomyLimits: Limits
+  private batch: Batch
+  private load = { bytes: 0, milliseconds: 0 }
+
+  constructor(
+    private readonly store: Store,
+    private readonly limits: Limits,
+    readonly id: string,
+    readonly committed: CommittedWave,
+  ) {
+    // One update may have been logged as several versions, between which a state or a message is over its limit.
+    this.roomyLimits = {
+      ...limits,
+      document: Math.ceil(DOCUMENT_HEADROOM * limits.document),
+      state: Number.POSITIVE_INFINITY,
+      message: 2 * limits.message,
     }
-    await store.log.append([committed.appendOf(batch)])
-    await runUnsliced(() => committed.apply(batch))
+    this.batch = committed.begin(this.roomyLimits)
   }
-  await runUnsliced(() => committed.snapshotIfDue())
+
+  /** Runs work that adds to the batch or refuses. It may be run twice. */
+  async add(work: (batch: Batch) => Work<unknown>): Promise<void> {
+    const start = performance.now()
+    const versions = this.batch.accepted.length
+    try {
+      await inSlices(work(this.batch))
+    } catch (error) {
+      if (!(error instanceof Refusal) || error.kind !== 'tooLarge') throw error
+      if (versions === 0) throw this.withRealLimit(error)
+      // Within a batch, sizes are only upper bounds, so what is too large is tried again after a commit.
+      await this.commit()
+      return this.add(work)
+    }
+    this.load.milliseconds += performance.now() - start
+    for (const { bytes } of this.batch.accepted.slice(versions)) this.load.bytes += bytes.length
+    if (this.isBatchFull()) await this.commit()
+  }
+
+  /** Judges proposals in the name of the wave's future owner. Its instances must have been stored. */
+  async addAsOwner(ownerId: string, proposals: Iterable<Proposal>): Promise<void> {
+    const owner: Participant = { id: ownerId, role: 'owner', name: '', avatar: '' }
+    const instances = await this.store.instances.of(this.id)
+    const roster = new Roster({ title: '', participants: [owner], absentees: [], instances })
+    for (const proposal of proposals)
+      await this.add((batch) => new Gate(batch, roster, this.roomyLimits).admitting(ownerId, proposal))
+  }
+
+  async commit(sweep?: Id[]): Promise<void> {
+    const { batch, committed } = this
+    batch.sweep = sweep
+    this.load = { bytes: 0, milliseconds: 0 }
+    if (batch.isEmpty) return yieldToOtherWaves()
+    await this.store.log.append([committed.appendOf(batch)])
+    await yieldToOtherWaves()
+    committed.apply(batch)
+    await yieldToOtherWaves()
+    this.batch = committed.begin(this.roomyLimits)
+  }
+
+  private isBatchFull(): boolean {
+    const { accepted, writeCounts } = this.batch
+    let writes = 0
+    for (const count of writeCounts.values()) writes += count
+    return (
+      accepted.length >= FULL_BATCH.versions ||
+      writes >= FULL_BATCH.writes ||
+      this.load.bytes >= FULL_BATCH.bytes ||
+      this.load.milliseconds >= FULL_BATCH.millisecondsToJudge
+    )
+  }
+
+  /** The gate names the limit that it was given, and the person needs to know the one that the operator has set. */
+  private withRealLimit(refusal: Refusal): Refusal {
+    const limit = (['document', 'message'] as const).find((each) =>
+      refusal.message.includes(`${LIMITS[each].name} limit`),
+    )
+    return limit ? overLimit(this.limits, limit) : refusal
+  }
 }

@@ -1,24 +1,44 @@
+import type { Request } from 'express'
+import { Refusal } from '../../../protocol/refusal.ts'
 import { TRANSFER_ROUTES } from '../../../protocol/routes/transfer.ts'
 import type { Feature } from '../../http/feature.ts'
 import { implement } from '../../http/route.ts'
 import { saveAs, stream } from '../../http/stream.ts'
 import type { Library } from '../gadgets/index.ts'
 import type { ActivityIndexer } from '../inbox/index.ts'
-import { viewOfWave } from '../publishing/index.ts'
 import type { DuplicateParts } from './duplicate.ts'
 import { duplicateWave } from './duplicate.ts'
 import { exportWave } from './export.ts'
-import { Importer } from './import.ts'
+import { importWave } from './import.ts'
+import { ImportFolder } from './import-folder.ts'
+import { BuildQueue, LARGE_WAVE_BYTES } from './new-wave.ts'
+import { PresentWave } from './present-wave.ts'
+import { Semaphore } from './semaphore.ts'
+
+/** An export keeps its wave's states in memory until it has been downloaded, so those of large waves take turns. */
+const LARGE_EXPORTS_AT_ONCE = 4
+
+/** A download that makes no progress for this long gives up its turn. */
+const MAX_IDLE_EXPORT_MS = 2 * 60_000
 
 export interface TransferParts extends DuplicateParts {
   library: Library
   indexer: ActivityIndexer
+  /** The data folder. */
+  data: string
 }
 
 /** Whole waves going out, coming in, and being copied. */
-export function transferFeature(parts: TransferParts): Feature {
-  const { store, rooms, library, policy, indexer, limits } = parts
-  const importer = new Importer(store, library, policy, limits)
+export async function transferFeature(parts: TransferParts): Promise<Feature> {
+  const { store, rooms, indexer } = parts
+  const folder = await ImportFolder.open(parts.data)
+  const queue = new BuildQueue()
+  const largeExports = new Semaphore(LARGE_EXPORTS_AT_ONCE)
+
+  const sizeOf = (waveId: string): Promise<number> =>
+    rooms.use(waveId, (room) => room.committed.document.size)
+  const presentOf = (waveId: string): Promise<PresentWave> =>
+    rooms.use(waveId, (room) => new PresentWave(rooms, room))
 
   /** Puts a new wave in its owner's inbox, with nothing unread. */
   async function addToInbox(waveId: string, ownerId: string): Promise<void> {
@@ -34,27 +54,55 @@ export function transferFeature(parts: TransferParts): Feature {
   }
 
   const routes = implement(TRANSFER_ROUTES, {
-    'GET /waves/:wave/export': async ({ member: { waveId } }) => {
-      const wave = await rooms.use(waveId, (room) => ({
-        waveId,
-        version: room.committed.version,
-        view: viewOfWave(room),
-      }))
-      return (response) =>
-        stream(saveAs(response, wave.view.title, 'zip'), 'application/zip', exportWave(store, wave))
-    },
+    'GET /waves/:wave/export':
+      ({ member: { waveId }, authorizeAgain }) =>
+      async (response) => {
+        const send = async (): Promise<void> => {
+          if (response.destroyed) return
+          await authorizeAgain()
+          const wave = await presentOf(waveId)
+          response.setTimeout(MAX_IDLE_EXPORT_MS)
+          await stream(
+            saveAs(response, wave.outline.title, 'zip'),
+            'application/zip',
+            exportWave(store, wave),
+          )
+        }
+        await ((await sizeOf(waveId)) < LARGE_WAVE_BYTES ? send() : largeExports.run(send))
+      },
 
-    'POST /waves/import': async ({ session, body, baseUrl }) => {
-      const id = await importer.import(body, session.person.id)
+    'POST /waves/import': async ({ session, request, authorizeAgain, baseUrl }) => {
+      const upload = {
+        announcedBytes: Number(request.headers['content-length'] ?? 0),
+        content: bodyOf(request),
+        checkSender: authorizeAgain,
+      }
+      // After a refusal the rest is read and dropped, or a client that is still sending would never see the answer.
+      const id = await importWave({ ...parts, folder, queue }, upload, session.person.id).finally(() =>
+        request.resume(),
+      )
       await addToInbox(id, session.person.id)
       return { id, url: `${baseUrl}w/${id}` }
     },
 
-    'POST /waves/:wave/copies': async ({ member, body, baseUrl }) => {
-      const id = await duplicateWave(parts, member, body)
+    'POST /waves/:wave/copies': async ({ member, body, authorizeAgain, baseUrl }) => {
+      const id = await queue.run(await sizeOf(member.waveId), async () => {
+        await authorizeAgain()
+        return duplicateWave(parts, await presentOf(member.waveId), member.id, body)
+      })
       await addToInbox(id, member.id)
       return { id, url: `${baseUrl}w/${id}` }
     },
   })
   return { routes }
+}
+
+async function* bodyOf(request: Request): AsyncGenerator<Uint8Array> {
+  if ((request.headers['content-encoding'] ?? 'identity') !== 'identity')
+    throw new Refusal('malformed', 'Send the body as it is, without a Content-Encoding.')
+  try {
+    yield* request.iterator({ destroyOnReturn: false })
+  } catch {
+    throw new Refusal('malformed', "The request's body was cut short.")
+  }
 }

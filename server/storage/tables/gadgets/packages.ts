@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises'
 import type { Manifest } from '../../../../protocol/manifest.ts'
-import { inParts } from '../../db/dialect.ts'
+import { inParts, transact } from '../../db/dialect.ts'
 import { CHUNK_BYTES, inChunks, pagesOf } from '../../db/pages.ts'
 import type { Database, Schema } from '../../schema/index.ts'
 
@@ -56,6 +56,20 @@ export class Packages {
       .deleteFrom('package_chunks')
       .where('package_id', 'not in', this.database.selectFrom('packages').select('id'))
     await (id ? unfinished.where('package_id', '=', id) : unfinished).execute()
+  }
+
+  /** Takes back someone's upload, unless a wave or a gallery holds it. */
+  async deleteIfUnused(id: string, uploadedBy: string): Promise<void> {
+    await transact(this.database, `package ${id}`, async (transaction) => {
+      let unused = transaction
+        .deleteFrom('packages')
+        .where('id', '=', id)
+        .where('uploaded_by', '=', uploadedBy)
+      for (const table of ['instances', 'earlier_packages', 'galleries'] as const)
+        unused = unused.where('id', 'not in', transaction.selectFrom(table).select('package_id'))
+      if (await unused.returning('id').executeTakeFirst())
+        await new Packages(transaction).deleteUnfinished(id)
+    })
   }
 
   async isBlocked(id: string): Promise<boolean> {

@@ -6,6 +6,7 @@ import { isPostgres, transact } from '../../db/dialect.ts'
 import type { Database } from '../../schema/index.ts'
 import { PERSON_COLUMNS, toPerson } from '../people/people.ts'
 import { SearchTexts, TITLE } from '../search/search-texts.ts'
+import { emptyWave } from './empty-wave.ts'
 
 const MAX_IMPORT_MS = 24 * 60 * 60_000
 
@@ -65,6 +66,12 @@ export class Waves {
   /** Foreign keys cascade the deletion to everything that belongs to the wave. */
   async delete(id: string): Promise<void> {
     await this.database.deleteFrom('waves').where('id', '=', id).execute()
+  }
+
+  /** Like `delete`, without holding the server for long. It is not atomic, so it is for a wave that has no members. */
+  async deleteInParts(id: string): Promise<void> {
+    await emptyWave(this.database, id)
+    await this.delete(id)
   }
 
   async idsOf(participantId: string): Promise<string[]> {
