@@ -1,12 +1,12 @@
 import { KiB, LIMITS, type Limits } from '../../../protocol/limits.ts'
 import type { Post } from '../../../protocol/posts.ts'
-import { FLOW, MESSAGES } from '../../../protocol/posts.ts'
-import { type Entry, instanceOf, rootOf } from '../../../protocol/state.ts'
+import { MESSAGES } from '../../../protocol/posts.ts'
+import { type Entry, rootOf } from '../../../protocol/state.ts'
 import { inSlices, runUnsliced, type Work } from '../../base/slices.ts'
 import type { Append, Head, Log, StoredUpdate } from '../../storage/tables/log/log.ts'
 import { ENTRY_WEIGHT } from '../../storage/tables/log/log.ts'
 import { decodeUpdate, encodeUpdate, readUpdate } from '../document/codec.ts'
-import { collected, type Id, subjectOf, type Write } from '../document/update.ts'
+import type { Id, Span } from '../document/update.ts'
 import { WaveDocument } from '../document/wave-document.ts'
 import { Batch } from '../gate/batch.ts'
 import { Claims } from '../gate/claims.ts'
@@ -52,7 +52,7 @@ export class CommittedWave {
     await committed.replay()
     committed.document.measure()
     // The stored snapshot may be where the remains came from, so a new one is due.
-    if (committed.forgetErased().length > 0) committed.bytesSinceSnapshot = Number.POSITIVE_INFINITY
+    if (committed.forgetErased()) committed.bytesSinceSnapshot = Number.POSITIVE_INFINITY
     for (const claim of await log.claimsOf(waveId)) committed.claims.add(claim)
     return committed
   }
@@ -133,29 +133,16 @@ export class CommittedWave {
   }
 
   /**
-   * Rebuilds the document without whatever remains of erased posts. That is the names of their keys and, if their
-   * entries were read after the eraser had blanked them, content that those entries no longer delete. Returns the writes
-   * that it took out.
+   * Takes whatever remains of erased posts out of the document. That is the names of their keys and, if their entries
+   * were read after the eraser had blanked them, content that those entries no longer delete. Returns the clocks of that
+   * content, or `undefined` if nothing remained.
    */
-  forgetErased(): Write[] {
+  forgetErased(): Span[] | undefined {
     const erased = this.erasedPostsWithRemains()
-    if (erased.size === 0) return []
-    const { writes, deletions } = decodeUpdate(this.document.encode())
-    const forgotten: Write[] = []
-    const kept = writes.map((write) => {
-      const { place } = this.document.find(write)
-      if (!place || place.root === FLOW || !erased.has(subjectOf(place) ?? '')) return write
-      forgotten.push(write)
-      return collected(write)
-    })
-    const keyOrder = this.document.keyOrder().filter(([root]) => !erased.has(instanceOf(root) ?? ''))
-    const document = new WaveDocument()
-    document.restore([encodeUpdate({ writes: kept, deletions })])
-    document.restoreKeyOrder(keyOrder)
-    document.swept.add(this.document.swept.spans)
-    document.measure()
+    if (erased.size === 0) return undefined
+    const { document, deletions } = this.document.without(erased)
     this.document = document
-    return forgotten
+    return deletions
   }
 
   async snapshot(): Promise<void> {

@@ -8,6 +8,7 @@ import { bodyOf, fragmentOf, withoutFormatCleanup } from '../../../protocol/rich
 import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
 import { type Entry, instanceOf, liveEntries, rootOf, sizeOfEntry } from '../../../protocol/state.ts'
 import { WEIGHT } from '../../../protocol/wave-size.ts'
+import { forgetPosts } from './forget.ts'
 import { itemsIn, knownWriteOf, placeOf, sizeOfNode, writesBetween } from './items.ts'
 import { slimNewNodes } from './lean-nodes.ts'
 import type { PlacedDeletion } from './pending.ts'
@@ -41,8 +42,6 @@ export class WaveDocument {
   lastOrder: string | null = null
   /** The number of deleted runs in all messages. */
   messageTombstones = 0
-  readonly swept = new SweptWrites()
-  private readonly doc = withoutFormatCleanup(new Y.Doc())
   private readonly stateSizes = new Map<string, number>()
   private readonly messageSizes = new Map<string, MessageSize>()
   private anchorBytes = 0
@@ -50,7 +49,10 @@ export class WaveDocument {
   /** The size of what removed posts have left, which does not count. */
   private remains = 0
 
-  constructor() {
+  constructor(
+    private readonly doc = withoutFormatCleanup(new Y.Doc()),
+    readonly swept = new SweptWrites(),
+  ) {
     this.doc.on('afterTransaction', slimNewNodes)
   }
 
@@ -103,6 +105,17 @@ export class WaveDocument {
       seen[0]?.client === MARKER.deletedKeys ? this.sweepDeleted(seen) : cutBehind(this.doc, seen)
     this.swept.add(spans)
     for (const item of firsts) this.anchorBytes -= sizeOfAnchor(placeOf(item))
+  }
+
+  /**
+   * Returns the document without what these posts hold, and the clocks that still had content. It takes this one's
+   * place, as a new object so that nothing that was cached for this one is used again.
+   */
+  without(postIds: Iterable<string>): { document: WaveDocument; deletions: Span[] } {
+    const deletions = forgetPosts(this.doc, postIds)
+    const document = new WaveDocument(this.doc, this.swept)
+    document.measure()
+    return { document, deletions }
   }
 
   sweepCandidates(): SweepCandidates {

@@ -306,11 +306,7 @@ export class Room implements SequencedRoom {
 
   /** Entries that another node has already blanked delete nothing, so clients are sent the deletions as well. */
   private forgetErased(): void {
-    const deletions = this.committed
-      .forgetErased()
-      .filter(({ content }) =>
-        content.kind === 'value' ? content.value !== null : content.kind !== 'deleted',
-      )
+    const deletions = this.committed.forgetErased() ?? []
     if (deletions.length > 0) this.relayUpdate(encodeUpdate({ writes: [], deletions }))
   }
 
