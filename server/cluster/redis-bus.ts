@@ -6,6 +6,12 @@ import type { Bus, BusHandler, ServerBusMessage, WaveBusMessage } from '../sync/
 
 const RETRY_MS = 500
 
+/** Each connection is used at least this often, since one that has gone silent is noticed only by a missing answer. */
+const HEARTBEAT_MS = 1000
+
+/** A connection that leaves a command unanswered for this long is dropped, and made anew. */
+const SILENCE_MS = 4000
+
 /**
  * With this many publishes unanswered, messages are dropped instead of queued behind a Redis that has stopped reading.
  */
@@ -13,9 +19,17 @@ const MAX_UNANSWERED = 10_000
 
 const EVERYONE = 'all'
 
+/** Nobody subscribes to this topic. Publishing to it shows that the connection works, and that its user may publish. */
+const HEARTBEAT = 'heartbeat'
+
 interface Subscription {
   handle: BusHandler<never>
   onSubscribed?(): void
+}
+
+/** Whether Redis itself answered with an error, as it does if the user lacks a channel or a command. */
+function isRefusal(error: Error): boolean {
+  return error.name === 'ReplyError'
 }
 
 /** Redis pub/sub, with a channel for each wave. Nothing is stored there, so Redis needs no persistence. */
@@ -25,11 +39,17 @@ export class RedisBus implements Bus {
   private readonly subscriber: Redis
   private readonly subscriptions = new Map<string, Subscription>()
   private readonly serverHandlers: Array<BusHandler<ServerBusMessage>> = []
+  /** The channels to which Redis has refused a subscription. Each heartbeat asks again. */
+  private readonly refusedChannels = new Set<string>()
+  private readonly heartbeat = setInterval(() => this.beat(), HEARTBEAT_MS).unref()
+  private isPublishRefused = false
+  /** The problem that was last logged, until it is over. */
+  private problem: 'unreachable' | 'refused' | undefined
   private unanswered = 0
 
   /** Channels ignore Redis's database number, so the server's id keeps two installations apart. */
   constructor(
-    url: URL,
+    private readonly url: URL,
     private readonly serverId: string,
     private readonly logger: Logger,
   ) {
@@ -39,21 +59,12 @@ export class RedisBus implements Bus {
       autoResendUnfulfilledCommands: false,
       maxRetriesPerRequest: 0,
       retryStrategy: () => RETRY_MS,
+      socketTimeout: SILENCE_MS,
     }
-    this.publisher = new Redis(url.href, options).on('error', () => {})
-    this.subscriber = new Redis(url.href, options)
-
-    let hasWarned = false
-    this.subscriber.on('error', (error) => {
-      if (!hasWarned)
-        logger.warn(
-          `Redis at ${url.host} cannot be reached (${codeOf(error) || error.message}). Until it can, changes cross between nodes about once a second, and presence does not.`,
-        )
-      hasWarned = true
-    })
+    const onError = (error: Error): void => this.reportUnreachable(error)
+    this.publisher = new Redis(url.href, options).on('error', onError)
+    this.subscriber = new Redis(url.href, options).on('error', onError)
     this.subscriber.on('ready', () => {
-      if (hasWarned) logger.info(`Redis at ${url.host} can be reached again.`)
-      hasWarned = false
       for (const channel of this.subscriptions.keys()) this.subscribeToChannel(channel)
     })
     this.subscriber.on('message', (channel: string, text: string) => this.deliver(channel, text))
@@ -63,7 +74,8 @@ export class RedisBus implements Bus {
   }
 
   get isConnected(): boolean {
-    return this.publisher.status === 'ready' && this.subscriber.status === 'ready'
+    const isRefused = this.isPublishRefused || this.refusedChannels.size > 0
+    return this.publisher.status === 'ready' && this.subscriber.status === 'ready' && !isRefused
   }
 
   send(topic: string, message: WaveBusMessage | ServerBusMessage): void {
@@ -87,6 +99,7 @@ export class RedisBus implements Bus {
     return () => {
       if (this.subscriptions.get(channel) !== subscription) return
       this.subscriptions.delete(channel)
+      this.refusedChannels.delete(channel)
       this.subscriber.unsubscribe(channel).catch(() => {})
     }
   }
@@ -96,6 +109,7 @@ export class RedisBus implements Bus {
   }
 
   close(): void {
+    clearInterval(this.heartbeat)
     for (const connection of [this.publisher, this.subscriber]) connection.disconnect()
   }
 
@@ -103,11 +117,53 @@ export class RedisBus implements Bus {
     return `wavehost:${this.serverId}:${topic}`
   }
 
-  /** A subscription that fails is retried when the connection is next ready. */
+  /** A subscription that fails with its connection is made again when that is next ready. */
   private subscribeToChannel(channel: string): void {
     this.subscriber.subscribe(channel).then(
-      () => this.subscriptions.get(channel)?.onSubscribed?.(),
-      () => {},
+      () => {
+        this.refusedChannels.delete(channel)
+        this.subscriptions.get(channel)?.onSubscribed?.()
+      },
+      (error: Error) => {
+        if (!isRefusal(error) || !this.subscriptions.has(channel)) return
+        this.refusedChannels.add(channel)
+        this.reportRefusal(error)
+      },
+    )
+  }
+
+  private beat(): void {
+    this.subscriber.ping().catch(() => {})
+    for (const channel of this.refusedChannels) this.subscribeToChannel(channel)
+    this.publisher.publish(this.channelOf(HEARTBEAT), '').then(
+      () => {
+        this.isPublishRefused = false
+        if (!this.problem || !this.isConnected) return
+        this.problem = undefined
+        this.logger.info(`Redis at ${this.url.host} can be reached again.`)
+      },
+      (error: Error) => {
+        if (!isRefusal(error)) return
+        this.isPublishRefused = true
+        this.reportRefusal(error)
+      },
+    )
+  }
+
+  private reportUnreachable(error: Error): void {
+    if (this.problem === 'unreachable') return
+    this.problem = 'unreachable'
+    this.logger.warn(
+      `Redis at ${this.url.host} cannot be reached (${codeOf(error) || error.message}). Until it can, changes cross between nodes about once a second, and presence does not.`,
+    )
+  }
+
+  private reportRefusal(error: Error): void {
+    if (this.problem === 'refused') return
+    this.problem = 'refused'
+    const command = `ACL SETUSER ${this.url.username || 'default'} &wavehost:* +publish +subscribe +unsubscribe +ping +info`
+    this.logger.error(
+      `Redis at ${this.url.host} refuses Wavehost's channels (${error.message}). Allow them with "${command}". Until then, presence does not cross between nodes.`,
     )
   }
 

@@ -1,3 +1,4 @@
+import type { Logger } from 'pino'
 import { StartupError } from '../base/startup-error.ts'
 import type { Location } from './db/location.ts'
 import type { Migration } from './db/migrate.ts'
@@ -13,7 +14,7 @@ import { createStore, type Store } from './store.ts'
 const LOCK_CONNECTIONS = 4
 
 export async function openStore(
-  { data, databaseUrl }: Location,
+  { data, databaseUrl, logger }: Location & { logger?: Logger },
   { alongside = false, steps = MIGRATIONS }: { alongside?: boolean; steps?: Migration[] } = {},
 ): Promise<Store> {
   async function prepare(older: Database): Promise<void> {
@@ -24,12 +25,13 @@ export async function openStore(
   const upgrade = { steps, prepare }
   const postgres = databaseUrl && (await import('./db/postgres.ts'))
   const database = await (postgres
-    ? postgres.openPostgres(databaseUrl, upgrade)
+    ? postgres.openPostgres(databaseUrl, upgrade, logger)
     : openSqlite(data, upgrade, { alongside }))
-  return createStore(database, postgres?.connectPostgres(databaseUrl as URL, LOCK_CONNECTIONS)).catch(
-    async (error: unknown) => {
-      await database.destroy()
-      throw error
-    },
-  )
+  return createStore(
+    database,
+    postgres?.connectPostgres(databaseUrl as URL, LOCK_CONNECTIONS, { logger }),
+  ).catch(async (error: unknown) => {
+    await database.destroy()
+    throw error
+  })
 }

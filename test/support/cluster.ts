@@ -48,3 +48,38 @@ export async function cluster({ postgres = undefined, flags = ['--no-rate-limits
     },
   }
 }
+
+/**
+ * A TCP proxy to a service on loopback, which can stop forwarding without closing anything, as a firewall or a failed
+ * machine does. A connection that has been silenced stays so.
+ */
+export async function silenceable(service) {
+  const url = new URL(service)
+  const port = Number(url.port)
+  const sockets = new Set()
+  let isForwarding = true
+  const proxy = createServer({ allowHalfOpen: true }, (client) => {
+    sockets.add(client.on('error', () => {}))
+    if (!isForwarding) return
+    const server = connect(port, '127.0.0.1').on('error', () => {})
+    sockets.add(server)
+    client.pipe(server).pipe(client)
+  })
+  await once(proxy.listen(0, '127.0.0.1'), 'listening')
+  onTestFinished(() => {
+    proxy.close()
+    for (const socket of sockets) socket.destroy()
+  })
+  url.port = proxy.address().port
+  return {
+    url,
+    /** Silences the connections that are open and, with `forGood`, new ones until `resume`. */
+    silence({ forGood = false } = {}) {
+      isForwarding = !forGood
+      for (const socket of sockets) socket.unpipe().pause()
+    },
+    resume() {
+      isForwarding = true
+    },
+  }
+}

@@ -2,7 +2,7 @@
 import { execFileSync, spawn } from 'node:child_process'
 import { randomUUID } from 'node:crypto'
 import { once } from 'node:events'
-import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs'
+import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { connect, createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { delimiter, join } from 'node:path'
@@ -20,7 +20,7 @@ export function findProgram(name) {
   const path = folders.map((folder) => join(folder, name)).find(existsSync)
   if (!path)
     throw new Error(
-      `These tests need ${name}. On Debian: apt-get install postgresql redis-server nginx-light`,
+      `These tests need ${name}. On Debian: apt-get install postgresql pgbouncer redis-server nginx-light`,
     )
   return path
 }
@@ -68,17 +68,29 @@ export async function query(url, text) {
   return client.query(text).finally(() => client.end())
 }
 
-/** PostgreSQL refuses to run as root, so under root it runs as the user nobody. */
-export async function startPostgres({ fsync = false } = {}) {
+/** PostgreSQL and PgBouncer refuse to run as root, so under root they run as the user nobody. */
+function unprivilegedFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'wavehost-postgres-'))
   const user = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {}
   if (user.uid) chownSync(folder, user.uid, user.gid)
-  const options = { ...user, cwd: folder }
+  return { folder, options: { ...user, cwd: folder } }
+}
+
+const SELF_SIGNED =
+  'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -keyout server.key -out server.crt -subj /CN=database -addext subjectAltName=IP:127.0.0.1'
+
+/** With `tls` it has a self-signed `certificate` for 127.0.0.1, and takes only TLS but for the database `postgres`. */
+export async function startPostgres({ fsync = false, tls = false } = {}) {
+  const { folder, options } = unprivilegedFolder()
   execFileSync(
     findProgram('initdb'),
     ['-D', folder, '-U', 'wavehost', '-A', 'trust', '-E', 'UTF8', '--no-locale', '--no-sync'],
     options,
   )
+  if (tls) {
+    execFileSync(findProgram('openssl'), SELF_SIGNED.split(' '), { ...options, stdio: 'ignore' })
+    writeFileSync(join(folder, 'pg_hba.conf'), 'host postgres all all trust\nhostssl all all all trust\n')
+  }
   const port = await freePort()
   const url = `postgres://wavehost@127.0.0.1:${port}/postgres`
   const settings = {
@@ -87,6 +99,7 @@ export async function startPostgres({ fsync = false } = {}) {
     unix_socket_directories: '',
     max_connections: 300,
     fsync,
+    ssl: tls,
   }
   const parameters = ['-D', folder, ...Object.entries(settings).map(([name, value]) => `--${name}=${value}`)]
   const server = await startService(
@@ -95,7 +108,29 @@ export async function startPostgres({ fsync = false } = {}) {
     () => query(url, 'select 1'),
     options,
   )
-  return { ...server, url, remove: () => server.stop().then(() => rmSync(folder, { recursive: true })) }
+  const remove = () => server.stop().then(() => rmSync(folder, { recursive: true }))
+  return { ...server, url, certificate: join(folder, 'server.crt'), remove }
+}
+
+/** PgBouncer with its default settings but for the pool mode, in front of the server that the run shares. */
+export async function startPgBouncer(mode) {
+  const { folder, options } = unprivilegedFolder()
+  const port = await freePort()
+  const lines = [
+    '[databases]',
+    `* = host=127.0.0.1 port=${new URL(process.env.TEST_POSTGRES_URL).port} user=wavehost`,
+    '[pgbouncer]',
+    'listen_addr = 127.0.0.1',
+    `listen_port = ${port}`,
+    'unix_socket_dir =',
+    'auth_type = any',
+    `pool_mode = ${mode}`,
+  ]
+  writeFileSync(join(folder, 'pgbouncer.ini'), lines.join('\n'))
+  const url = `postgres://wavehost@127.0.0.1:${port}/postgres`
+  const isUp = () => query(url, 'select 1')
+  const pooler = await startService(findProgram('pgbouncer'), ['pgbouncer.ini'], isUp, options)
+  return { port, remove: () => pooler.stop('SIGKILL').then(() => rmSync(folder, { recursive: true })) }
 }
 
 export async function startRedis() {
@@ -115,9 +150,9 @@ export async function startRedis() {
 }
 
 /** The URL of a new, empty database, by default in the server that the run shares. */
-export async function scratchDatabase(server = process.env.TEST_POSTGRES_URL) {
+export async function scratchDatabase(server = process.env.TEST_POSTGRES_URL, options = '') {
   const name = `test_${randomUUID().replaceAll('-', '')}`
-  await query(server, `create database ${name}`)
+  await query(server, `create database ${name} ${options}`)
   return Object.assign(new URL(server), { pathname: name })
 }
 

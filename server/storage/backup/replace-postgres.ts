@@ -4,7 +4,7 @@ import { StartupError } from '../../base/startup-error.ts'
 import { allowPauses, rowsOf, tablesOf } from '../db/catalogue.ts'
 import { transact } from '../db/dialect.ts'
 import { describeDatabase } from '../db/location.ts'
-import { NODE_NAME, withPostgres } from '../db/postgres.ts'
+import { checkEncoding, NODE_NAME, withPostgres } from '../db/postgres.ts'
 import type { Replacement } from './load.ts'
 
 /**
@@ -13,6 +13,7 @@ import type { Replacement } from './load.ts'
 export function replacePostgres(url: URL, { fill, onOccupied }: Replacement): Promise<string | undefined> {
   return withPostgres(url, (database) =>
     transact(database, 'migrations', async (transaction) => {
+      await checkEncoding(transaction, url)
       await allowPauses(transaction)
       const nodes = sql`select 1 from pg_stat_activity
         where datname = current_database() and application_name = ${NODE_NAME} and pid <> pg_backend_pid()`
