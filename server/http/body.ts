@@ -4,10 +4,15 @@ import { formatAmount, KiB, overLimit } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import type { RouteDeclaration } from '../../protocol/routes/declaration.ts'
 import { readLimited } from '../base/read-limited.ts'
-import { decodeText } from '../base/text-encoding.ts'
 import { countAsInMemory } from './slow-uploads.ts'
+import { workerFor } from '../base/workers.ts'
+import { parseJsonBody } from './json-body.ts'
+import type { HTTP_JOBS } from './worker-jobs.ts'
+import type { z } from 'zod'
 
 const SMALL_BODY_BYTES = 64 * KiB
+
+const inWorker = workerFor<typeof HTTP_JOBS>()
 
 /** The largest body that a route reads, and the refusal for a larger one. */
 export interface BodyCap {
@@ -52,10 +57,8 @@ export async function readBody(request: Request, cap: BodyCap): Promise<Buffer> 
   })
 }
 
-export function parseJson(bytes: Buffer): unknown {
-  try {
-    return bytes.length === 0 ? {} : JSON.parse(decodeText(bytes))
-  } catch (error) {
-    throw new Refusal('malformed', `The request's body is not valid JSON: ${(error as Error).message}.`)
-  }
+/** Parses a JSON body and checks it against its route's schema, in a worker unless it is small. */
+export async function parseBody({ id }: RouteDeclaration, schema: z.ZodType, bytes: Buffer): Promise<unknown> {
+  if (bytes.length <= SMALL_BODY_BYTES) return parseJsonBody(schema, bytes)
+  return inWorker("The request's body", 'parseBodyOf', id, bytes)
 }

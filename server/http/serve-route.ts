@@ -5,7 +5,7 @@ import { statusOf } from '../../protocol/routes/declaration.ts'
 import { parse } from '../base/input.ts'
 import type { AuthorizeParts, Caller } from './authorize.ts'
 import { authorize } from './authorize.ts'
-import { bodyCapOf, isSmallBody, parseJson, readBody } from './body.ts'
+import { bodyCapOf, isSmallBody, parseBody, readBody } from './body.ts'
 import type { BaseCall, Route } from './route.ts'
 
 export interface RouteParts extends AuthorizeParts {
@@ -21,15 +21,13 @@ export function serveRoute(parts: RouteParts, route: Route): RequestHandler {
   return async (request, response) => {
     // Rights are checked after the body is in, or a request sent slowly would outlast its sender's removal. A large
     // body is worth reading only from someone who may send it, so for that they are checked before as well.
-    let bytes = cap && isSmallBody(request, cap) ? await readBody(request, cap) : undefined
+    const smallBody = cap && isSmallBody(request, cap) ? await readBody(request, cap) : undefined
     let caller = await authorize(parts, route, request, { spendRates: true })
     const query = declaration.query && parse(declaration.query, request.query, 'The query')
-    if (cap && !bytes) {
-      bytes = await readBody(request, cap)
-      caller = await authorize(parts, route, request, { spendRates: false })
-    }
+    const bytes = smallBody ?? (cap && (await readBody(request, cap)))
     const body =
-      bytes && typeof declaration.body === 'object' ? parse(declaration.body, parseJson(bytes)) : bytes
+      bytes && typeof declaration.body === 'object' ? await parseBody(declaration, declaration.body, bytes) : bytes
+    if (cap && !smallBody) caller = await authorize(parts, route, request, { spendRates: false })
 
     const call = {
       ...caller,

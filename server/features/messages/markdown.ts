@@ -1,5 +1,6 @@
 import MarkdownIt, { type Token } from 'markdown-it'
-import { MAX_NAME_LENGTH } from '../../../protocol/limits.ts'
+import { checkBodySize } from './body-size.ts'
+import { DEFAULT_LIMITS, type Limits, MAX_NAME_LENGTH, overLimit } from '../../../protocol/limits.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import {
   attributesOf,
@@ -13,22 +14,35 @@ import {
 /** HTML stays text. Past its own nesting limit the parser drops what follows, so that lies beyond ours. */
 const parser = new MarkdownIt({ html: false, linkify: true, maxNesting: 4 * MAX_NESTING })
 
+/**
+ * A table's missing cells are filled in, so a little text can describe millions of blocks. This stops the parser once
+ * it has more than a message could hold. A block takes at most three tokens, and counts as four characters.
+ */
+parser.block.State = class extends MarkdownIt.StateBlock {
+  override push(type: string, tag: string, nesting: Token['nesting']): Token {
+    const limits = this.env.limits as Limits
+    if (this.tokens.length > limits.message) throw overLimit(limits, 'message')
+    return super.push(type, tag, nesting)
+  }
+}
+
 const BLOCKS: Record<string, string> = { tr: 'table_row', th: 'table_header', td: 'table_cell' }
 const MARKS: Record<string, string> = { s: 'strike' }
 const CHECK_BOX = /^\[([ xX])\](?: |$)/
 
 /** CommonMark with tables, strike-through and check lists. `[Name](mention:ID)` mentions someone. */
-export function fromMarkdown(markdown: string): Body {
+export function fromMarkdown(markdown: string, limits = DEFAULT_LIMITS): Body {
+  const linkTo = linkMaker()
   const root: RichNode = { type: 'doc', content: [] }
   const open = [root]
-  for (const token of parser.parse(markdown.replace(/^\ufeff/, ''), {})) {
+  for (const token of parser.parse(markdown.replace(/^\ufeff/, ''), { limits })) {
     const name = token.type.replace(/_(open|close)$/, '')
     const parent = open.at(-1) as Required<RichNode>
     if (name === 'thead' || name === 'tbody') continue
     if (token.nesting < 0) {
       open.pop()
     } else if (name === 'inline') {
-      const content = inlineOf(token.children ?? [])
+      const content = inlineOf(token.children ?? [], linkTo)
       const item = open.at(-2)
       if (item?.type === 'list_item' && item.content?.length === 1 && CHECK_BOX.test(token.content))
         takeCheckBox(content, item)
@@ -47,6 +61,7 @@ export function fromMarkdown(markdown: string): Body {
     if (token.nesting < 0 && /^(blockquote|list_item)$/.test(name) && parent.content.length === 0)
       parent.content.push({ type: 'paragraph' })
   }
+  checkBodySize(root.content as Body, limits)
   return root.content as Body
 }
 
@@ -77,21 +92,36 @@ function takeCheckBox([first]: RichNode[], item: RichNode): void {
   first.text = first.text.slice(box[0].length)
 }
 
-function textOf(text: string, marks: Array<Mark | undefined>): RichNode[] {
-  const unique = new Map(marks.flatMap((mark) => (mark ? [[mark.type, mark] as const] : [])))
-  return text ? [{ type: 'text', text, marks: [...unique.values()] }] : []
+function textOf(text: string, marks: Mark[]): RichNode[] {
+  return text ? [{ type: 'text', text, marks }] : []
 }
 
-function linkTo(href: unknown): Mark | undefined {
-  return isSafeLink(href) ? { type: 'link', attrs: { href } } : undefined
+/** An inner mark replaces an outer one of its type. */
+function withMark(marks: Mark[], mark: Mark | undefined): Mark[] {
+  if (!mark) return marks
+  const index = marks.findIndex(({ type }) => type === mark.type)
+  return index < 0 ? [...marks, mark] : marks.with(index, mark)
 }
 
-function inlineOf(tokens: Token[]): RichNode[] {
+type LinkTo = (href: unknown) => Mark | undefined
+
+/** Links to one address share one mark, since a long address can be defined once and used thousands of times. */
+function linkMaker(): LinkTo {
+  const links = new Map<unknown, Mark | undefined>()
+  return (href) => {
+    if (!links.has(href)) links.set(href, isSafeLink(href) ? { type: 'link', attrs: { href } } : undefined)
+    return links.get(href)
+  }
+}
+
+function inlineOf(tokens: Token[], linkTo: LinkTo): RichNode[] {
   const nodes: RichNode[] = []
-  const marks: Array<Mark | undefined> = []
+  /** The marks that are in force at each level of nesting. */
+  const levels: Mark[][] = []
   let mention: { id: string; name: string } | undefined
   for (const token of tokens) {
     const name = token.type.replace(/_(open|close)$/, '')
+    const marks = levels.at(-1) ?? []
     const id = /^mention:([\w-]{1,40})$/.exec(String(token.attrGet('href')))?.[1]
     if (mention && token.type !== 'link_close') {
       mention.name = (mention.name + token.content).replace(/^@/, '').slice(0, MAX_NAME_LENGTH)
@@ -101,18 +131,18 @@ function inlineOf(tokens: Token[]): RichNode[] {
     } else if (id) {
       mention = { id, name: '' }
     } else if (token.nesting > 0) {
-      marks.push(name === 'link' ? linkTo(token.attrGet('href')) : { type: MARKS[name] ?? name })
+      levels.push(withMark(marks, name === 'link' ? linkTo(token.attrGet('href')) : { type: MARKS[name] ?? name }))
     } else if (token.nesting < 0) {
-      marks.pop()
+      levels.pop()
     } else if (name === 'softbreak' || name === 'hardbreak') {
       nodes.push({ type: 'hard_break' })
     } else if (name === 'image') {
       // Showing it would tell its host who reads the wave.
       nodes.push(
-        ...textOf(token.content || String(token.attrGet('src')), [...marks, linkTo(token.attrGet('src'))]),
+        ...textOf(token.content || String(token.attrGet('src')), withMark(marks, linkTo(token.attrGet('src')))),
       )
     } else {
-      nodes.push(...textOf(token.content, name === 'code_inline' ? [...marks, { type: 'code' }] : marks))
+      nodes.push(...textOf(token.content, name === 'code_inline' ? withMark(marks, { type: 'code' }) : marks))
     }
   }
   return nodes

@@ -7,12 +7,17 @@ import { plainText } from '../../../protocol/rich-text/reading.ts'
 import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
 import type { Message, MessageContent } from '../../../protocol/routes/messages.ts'
 import { newId } from '../../base/ids.ts'
+import { workerFor } from '../../base/workers.ts'
+import { checkBodySize } from './body-size.ts'
+import type { MESSAGE_JOBS } from './worker-jobs.ts'
 import type { WaveMember } from '../../http/route.ts'
 import { noSuchPost } from '../../sync/gate/commands.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
 import type { PostHistory } from '../history/index.ts'
 
 const MESSAGES_PER_PAGE = 200
+
+const inWorker = workerFor<typeof MESSAGE_JOBS>()
 
 function show(id: string, { parent, author, time, editors }: Post, body: Body): Message {
   return { id, parent, author, time: new Date(time).toISOString(), editors, text: plainText(body), body }
@@ -77,11 +82,13 @@ export class Messages {
   }
 
   private async bodyOf({ text, body }: MessageContent): Promise<Body> {
-    if (body && text === undefined) return body
+    if (body && text === undefined) {
+checkBodySize(body, this.limits)
+return body
+}
     if (body || !text?.trim())
       throw new Refusal('malformed', 'A message needs either "text" that is not empty, or "body".')
     checkLimit(this.limits, 'message', text.length)
-    // The page always sends a body, so a server that no robot writes to never loads the Markdown parser.
-    return (await import('./markdown.ts')).fromMarkdown(text)
+    return inWorker('That Markdown', 'fromMarkdown', text, this.limits)
   }
 }

@@ -1,0 +1,3 @@
+import { fromMarkdown } from './markdown.ts'
+
+export const MESSAGE_JOBS = { fromMarkdown }
