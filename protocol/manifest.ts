@@ -1,4 +1,5 @@
 import { z } from 'zod'
+import { STOP_AT_FIRST_ISSUE } from './first-issue.ts'
 import type { FormatDetails } from './formats/index.ts'
 import { MAX_TITLE_LENGTH } from './limits.ts'
 import { quote, Refusal } from './refusal.ts'
@@ -112,7 +113,7 @@ export function parseManifest(json: string, where: string): DeclaredManifest {
       `${where} is not valid JSON${line ?? ''}: ${message.replace(/ in JSON at position.*/, '').replace(/\s+/g, ' ')}. Use double quotes, no comments, and no comma before } or ].`,
     )
   }
-  const { data, error } = manifestSchema.safeParse(value)
+  const { data, error } = manifestSchema.safeParse(value, STOP_AT_FIRST_ISSUE)
   if (data) return data
   const [{ path, message }] = error.issues as [z.core.$ZodIssue]
   throw wrongManifest(where, z.core.toDotPath(path), message)

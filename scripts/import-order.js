@@ -8,6 +8,7 @@ const inside = (folder, names) => names.split(' ').map((name) => `${folder}/${na
 const LAYERS = {
   server: [
     'main.ts',
+    'worker.ts',
     'cli',
     'kit',
     'settings.ts',
@@ -78,7 +79,8 @@ export function objectionToImport(file, specifier) {
     return `${from ? target : file} is in no layer, so add its folder to scripts/import-order.js`
   if (layers.indexOf(to) < layers.indexOf(from)) return `${to} is above ${from}`
   const feature = serverFeatureOf(target)
-  if (feature && feature !== serverFeatureOf(file) && target !== `${feature}/index.ts`)
-    return `a feature is used through ${feature}/index.ts`
+  const entry = file === 'server/worker.ts' ? 'worker-jobs.ts' : 'index.ts'
+  if (feature && feature !== serverFeatureOf(file) && target !== `${feature}/${entry}`)
+    return `a feature is used through ${feature}/${entry}`
   return undefined
 }

@@ -1,8 +1,6 @@
 import { z } from 'zod'
+import { STOP_AT_FIRST_ISSUE } from '../../protocol/first-issue.ts'
 import { Refusal } from '../../protocol/refusal.ts'
-
-/** As in `z.validate`. Otherwise zod builds an issue for each of a million wrong items. */
-const STOP_AT_FIRST_ISSUE: z.core.ParseContextInternal<z.core.$ZodIssue> = { abortEarly: true }
 
 /** Parses what someone sent, or refuses it with the first wrong field. */
 export function parse<T>(schema: z.ZodType<T>, input: unknown, what = 'The request'): T {

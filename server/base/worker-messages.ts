@@ -33,7 +33,11 @@ async function replyTo(jobs: Jobs, { name, input }: JobRequest): Promise<JobRepl
     if (error instanceof Refusal)
       return { type: 'refusal', kind: error.kind, message: error.message, details: error.details }
     if (error instanceof RangeError && error.message.includes('call stack'))
-      return { type: 'refusal', kind: 'tooLarge', message: 'That is over the limit of how deeply things may nest.' }
+      return {
+        type: 'refusal',
+        kind: 'tooLarge',
+        message: 'That is over the limit of how deeply things may nest.',
+      }
     return { type: 'error', error }
   }
 }

@@ -1,4 +1,5 @@
 import type { Request } from 'express'
+import type { z } from 'zod'
 import type { Limits } from '../../protocol/limits.ts'
 import { formatAmount, KiB, overLimit } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
@@ -8,7 +9,6 @@ import { countAsInMemory } from './slow-uploads.ts'
 import { workerFor } from '../base/workers.ts'
 import { parseJsonBody } from './json-body.ts'
 import type { HTTP_JOBS } from './worker-jobs.ts'
-import type { z } from 'zod'
 
 const SMALL_BODY_BYTES = 64 * KiB
 
@@ -58,7 +58,11 @@ export async function readBody(request: Request, cap: BodyCap): Promise<Buffer> 
 }
 
 /** Parses a JSON body and checks it against its route's schema, in a worker unless it is small. */
-export async function parseBody({ id }: RouteDeclaration, schema: z.ZodType, bytes: Buffer): Promise<unknown> {
+export async function parseBody(
+  { id }: RouteDeclaration,
+  schema: z.ZodType,
+  bytes: Buffer,
+): Promise<unknown> {
   if (bytes.length <= SMALL_BODY_BYTES) return parseJsonBody(schema, bytes)
   return inWorker("The request's body", 'parseBodyOf', id, bytes)
 }

@@ -26,7 +26,9 @@ export function serveRoute(parts: RouteParts, route: Route): RequestHandler {
     const query = declaration.query && parse(declaration.query, request.query, 'The query')
     const bytes = smallBody ?? (cap && (await readBody(request, cap)))
     const body =
-      bytes && typeof declaration.body === 'object' ? await parseBody(declaration, declaration.body, bytes) : bytes
+      bytes && typeof declaration.body === 'object'
+        ? await parseBody(declaration, declaration.body, bytes)
+        : bytes
     if (cap && !smallBody) caller = await authorize(parts, route, request, { spendRates: false })
 
     const call = {

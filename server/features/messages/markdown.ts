@@ -1,5 +1,4 @@
 import MarkdownIt, { type Token } from 'markdown-it'
-import { checkBodySize } from './body-size.ts'
 import { DEFAULT_LIMITS, type Limits, MAX_NAME_LENGTH, overLimit } from '../../../protocol/limits.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import {
@@ -10,6 +9,7 @@ import {
   type Mark,
   type RichNode,
 } from '../../../protocol/rich-text/vocabulary.ts'
+import { checkBodySize } from './body-size.ts'
 
 /** HTML stays text. Past its own nesting limit the parser drops what follows, so that lies beyond ours. */
 const parser = new MarkdownIt({ html: false, linkify: true, maxNesting: 4 * MAX_NESTING })
@@ -131,7 +131,9 @@ function inlineOf(tokens: Token[], linkTo: LinkTo): RichNode[] {
     } else if (id) {
       mention = { id, name: '' }
     } else if (token.nesting > 0) {
-      levels.push(withMark(marks, name === 'link' ? linkTo(token.attrGet('href')) : { type: MARKS[name] ?? name }))
+      levels.push(
+        withMark(marks, name === 'link' ? linkTo(token.attrGet('href')) : { type: MARKS[name] ?? name }),
+      )
     } else if (token.nesting < 0) {
       levels.pop()
     } else if (name === 'softbreak' || name === 'hardbreak') {
@@ -139,7 +141,10 @@ function inlineOf(tokens: Token[], linkTo: LinkTo): RichNode[] {
     } else if (name === 'image') {
       // Showing it would tell its host who reads the wave.
       nodes.push(
-        ...textOf(token.content || String(token.attrGet('src')), withMark(marks, linkTo(token.attrGet('src')))),
+        ...textOf(
+          token.content || String(token.attrGet('src')),
+          withMark(marks, linkTo(token.attrGet('src'))),
+        ),
       )
     } else {
       nodes.push(...textOf(token.content, name === 'code_inline' ? withMark(marks, { type: 'code' }) : marks))

@@ -8,12 +8,12 @@ import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
 import type { Message, MessageContent } from '../../../protocol/routes/messages.ts'
 import { newId } from '../../base/ids.ts'
 import { workerFor } from '../../base/workers.ts'
-import { checkBodySize } from './body-size.ts'
-import type { MESSAGE_JOBS } from './worker-jobs.ts'
 import type { WaveMember } from '../../http/route.ts'
 import { noSuchPost } from '../../sync/gate/commands.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
 import type { PostHistory } from '../history/index.ts'
+import { checkBodySize } from './body-size.ts'
+import type { MESSAGE_JOBS } from './worker-jobs.ts'
 
 const MESSAGES_PER_PAGE = 200
 
@@ -83,9 +83,9 @@ export class Messages {
 
   private async bodyOf({ text, body }: MessageContent): Promise<Body> {
     if (body && text === undefined) {
-checkBodySize(body, this.limits)
-return body
-}
+      checkBodySize(body, this.limits)
+      return body
+    }
     if (body || !text?.trim())
       throw new Refusal('malformed', 'A message needs either "text" that is not empty, or "body".')
     checkLimit(this.limits, 'message', text.length)

@@ -86,7 +86,7 @@ export async function manifestOf(
     const { title, xml } = await adoptXmlGadget(files, entry, source, parts)
     return { writeRules: [], ...inFile, title: titled(inFile?.title, title), entry, xml, origin: source }
   }
-  const page = await describePage(files.get(entry) as Content)
+  const page = await describePage(files.get(entry) as Content, !inFile?.title)
   const where = `The manifest in ${quote(isHtml(name) ? name : entry, 80)}`
   const inPage = page.manifest === undefined ? undefined : parseManifest(page.manifest, where)
   checkPaths(inPage && { ...inPage, entry: undefined }, where, files)

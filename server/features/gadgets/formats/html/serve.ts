@@ -1,9 +1,14 @@
-import { prologueOf, rewriteHtml } from '../../../../../protocol/markup-urls.ts'
+import { KiB } from '../../../../../protocol/limits.ts'
 import { releaseOf } from '../../../../http/release.ts'
 import { stream } from '../../../../http/stream.ts'
 import { CACHE, contentTypeOf, isForOneInstance, openFile } from '../files.ts'
 import type { FileServer, FileServerParts } from '../format.ts'
+import { inWorker } from '../in-worker.ts'
 import { isHtml } from './page.ts'
+import { withScript } from './with-script.ts'
+
+/** Rewriting takes time in proportion to a page's length. Up to this, it is not worth a worker. */
+const SMALL_PAGE_BYTES = 96 * KiB
 
 /**
  * A script element that runs `source`, on one line and in ASCII, so that the page keeps its line numbers and its
@@ -17,14 +22,10 @@ function inlineScript({ source, url }: { source: string; url: string }): string 
   return `<script>(0,eval)(${literal})</script>`
 }
 
-/**
- * Inserts a script before all of the page's own. `start` may end inside a character, so it is decoded as Latin-1, which
- * preserves every byte.
- */
-function withScript(start: Uint8Array, script: string): Buffer {
-  const page = rewriteHtml(Buffer.from(start).toString('latin1'), String)
-  const at = prologueOf(page).length
-  return Buffer.from(page.slice(0, at) + script + page.slice(at), 'latin1')
+async function addScript(start: Uint8Array, script: string): Promise<Uint8Array> {
+  return start.length <= SMALL_PAGE_BYTES
+    ? withScript(start, script)
+    : inWorker('That page', 'withScript', start, script)
 }
 
 /**
@@ -38,7 +39,7 @@ export function createHtmlServer({ store, assets, publishScript }: FileServerPar
   return {
     async serveFile({ request, response, packageId, path }) {
       const content = await openFile(store, packageId, path, (start) =>
-        isHtml(path) ? withScript(start, script) : start,
+        isHtml(path) ? addScript(start, script) : start,
       )
       // A page holds the SDK, so unlike other files it changes with the server's version.
       if (isForOneInstance(request)) response.set('Cache-Control', 'no-store')

@@ -7,6 +7,8 @@ import { MANIFEST_FILE, type Manifest } from '../../../../../protocol/manifest.t
 import { quote, Refusal } from '../../../../../protocol/refusal.ts'
 import { contentOf, type Files, readStart } from '../../../../base/files.ts'
 import { isHtml } from '../html/page.ts'
+import { inWorker } from '../in-worker.ts'
+import type { AppManifest } from './parse-manifest.ts'
 
 const APP_MANIFEST = 'manifest.toml'
 const ENTRY = 'index.html'
@@ -31,24 +33,11 @@ export async function isApp(files: Files, name: string, entry = ENTRY): Promise<
 }
 
 /** Messengers run an app whose manifest they cannot read, so its `flaw` is only for its developer. */
-export async function readAppManifest(
-  files: Files,
-): Promise<{ name?: string; sourceUrl?: string; flaw?: string }> {
+export async function readAppManifest(files: Files): Promise<AppManifest> {
   const file = files.get(APP_MANIFEST)
   if (!file) return {}
-  const [{ parse }, { text }] = await Promise.all([import('smol-toml'), readStart(file, 64 * KiB)])
-  try {
-    const { name, source_code_url: url } = parse(text, { integersAsBigInt: 'asNeeded' })
-    const isLink =
-      typeof url === 'string' && url.length <= 500 && /^https?:\/\//i.test(url) && URL.canParse(url)
-    return {
-      name: typeof name === 'string' ? name : undefined,
-      sourceUrl: isLink ? new URL(url).href : undefined,
-    }
-  } catch (error) {
-    const { message, line } = error as Error & { line: number }
-    return { flaw: `${APP_MANIFEST} is ignored, because of line ${line}. ${message.replace(/\n.*/s, '')}.` }
-  }
+  const { text } = await readStart(file, 64 * KiB)
+  return inWorker(`The app's ${APP_MANIFEST}`, 'parseAppManifest', text, APP_MANIFEST)
 }
 
 /**

@@ -37,7 +37,7 @@ export function createAppServer({ store, site, publishScript }: FileServerParts)
       }
       const type = contentTypeOf(path)
       const toLocal: UrlMap = (url) =>
-        toPackageUrl(url, root, `http://server${site.basePath}${request.url.slice(1)}`)
+        toPackageUrl(url, root, `http://server${site.basePath}${request.path.slice(1)}`)
       const local = /\.m?js$/i.test(path)
         ? rewritten(content, (script) => rewriteNavigations(script, root))
         : withLocalUrls(content, type, toLocal)

@@ -1,14 +1,13 @@
-import type { XmlDetails } from '../../../../../protocol/formats/xml.ts'
-import { KiB, type Limits, overLimit } from '../../../../../protocol/limits.ts'
+import { setImmediate } from 'node:timers/promises'
+import { type Limits, overLimit } from '../../../../../protocol/limits.ts'
 import { quote, Refusal } from '../../../../../protocol/refusal.ts'
 import { contentOf, type Files, readStart } from '../../../../base/files.ts'
 import type { OutboundHttp } from '../../../../base/outbound-http.ts'
+import { inWorker } from '../in-worker.ts'
 import { FileFinder } from './file-finder.ts'
-import { readSpec, viewOf } from './spec.ts'
-import { localizationFor, type ReadFile, substitute } from './substitutions.ts'
+import { supplyingFiles } from './named-files.ts'
+import type { XmlSummary } from './summary.ts'
 
-/** An instance's prefs are in the outline, which is sent to every participant whenever it changes. */
-const MAX_SUMMARY_LENGTH = 64 * KiB
 const MAX_FETCHES = 50
 
 /**
@@ -20,7 +19,7 @@ export async function adoptXmlGadget(
   entry: string,
   origin: string | undefined,
   { limits, outbound }: { limits: Limits; outbound: OutboundHttp },
-): Promise<{ title: string; xml: XmlDetails }> {
+): Promise<XmlSummary> {
   const finder = new FileFinder(files.keys(), entry)
   const cap = { maxBytes: limits.xml, tooLarge: overLimit(limits, 'xml') }
   async function readPath(path: string | undefined): Promise<string | undefined> {
@@ -29,10 +28,12 @@ export async function adoptXmlGadget(
     if (file?.isWhole === false) throw cap.tooLarge
     return file?.text
   }
-  const read: ReadFile = (url) => readPath(finder.findUrl(url))
+  const read = (url: string): Promise<string | undefined> => readPath(finder.findUrl(url))
 
   let fetches = 0
   async function fetchIfAbsent(href: string): Promise<void> {
+    // Finding a file among thousands of the same name is slow.
+    await setImmediate()
     const base = origin ? `${origin}/${entry}` : 'http://package.invalid/'
     const url = URL.canParse(href, base) ? new URL(href, base) : undefined
     if (!url || finder.findUrl(href) || url.host === 'package.invalid' || !outbound.allows(url.href)) return
@@ -42,12 +43,13 @@ export async function adoptXmlGadget(
     finder.add(path)
   }
 
-  const spec = readSpec((await readPath(entry)) ?? '', entry)
-  let size = 0
-  for (const { href, body, views } of spec.sections) {
-    if (href) await fetchIfAbsent(href)
-    const html = href ? await read(href) : body
-    if (href && html === undefined && views.includes(viewOf(spec))) {
+  const xml = (await readPath(entry)) ?? ''
+  const { contents, bundles, inlineLength } = await inWorker('That gadget', 'partsOfXml', xml, entry)
+  let size = inlineLength
+  for (const { href, isNeeded } of contents) {
+    await fetchIfAbsent(href)
+    const html = await read(href)
+    if (html === undefined && isNeeded) {
       throw new Refusal(
         'malformed',
         `The gadget's content is at ${quote(href, 200)}. Upload a zip that holds that file too.`,
@@ -56,28 +58,14 @@ export async function adoptXmlGadget(
     size += html?.length ?? 0
     if (size > cap.maxBytes) throw cap.tooLarge
   }
+  if (size > cap.maxBytes) throw cap.tooLarge
   // A missing bundle does not fail the upload. It only causes a warning in the gadget's log.
-  for (const { bundle } of spec.locales) if (bundle) await fetchIfAbsent(bundle).catch(() => {})
+  for (const bundle of bundles) await fetchIfAbsent(bundle).catch(() => {})
 
-  const localization = await localizationFor(spec, 'en', 'us', read)
-  const say = (text: string): string => substitute(text, localization, new Map())
-  let length = JSON.stringify(spec.prefs).length
-  const sayInPref = (text: string): string => {
-    const said = say(text)
-    length += said.length - text.length
-    if (length > MAX_SUMMARY_LENGTH)
-      throw new Refusal('tooLarge', "The gadget's user prefs are over the limit of 64 KiB.")
-    return said
-  }
-  const prefs = spec.prefs.map((pref) => ({
-    ...pref,
-    label: sayInPref(pref.label),
-    initial: sayInPref(pref.initial),
-    choices: pref.choices.map(({ value, label }) => ({ value, label: sayInPref(label) })),
-  }))
-  const initial = new Map(prefs.map(({ name, initial }) => [name, initial]))
-  const title = say(spec.title)
-    .slice(0, 1000)
-    .replace(/__UP_(.+?)__/g, (token, name: string) => initial.get(name) ?? token)
-  return { title, xml: { height: spec.height, width: spec.width, prefs } }
+  const readBundle = (url: string): Promise<string | undefined> =>
+    read(url).catch((error: unknown) => {
+      if (error instanceof Refusal) return undefined
+      throw error
+    })
+  return supplyingFiles(readBundle, (texts) => inWorker('That gadget', 'summarizeXml', xml, entry, texts))
 }

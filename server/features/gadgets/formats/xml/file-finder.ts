@@ -11,6 +11,8 @@ function sharedStart(a: string[], b: string[]): number {
 
 /** Maps a URL from a gadget's original site to a file in its package. */
 export class FileFinder {
+  /** How many paths it knows. */
+  size = 0
   private readonly byName = new Map<string, string[]>()
 
   constructor(
@@ -21,6 +23,7 @@ export class FileFinder {
   }
 
   add(path: string): void {
+    this.size++
     const name = segmentsOf(path).at(-1) ?? ''
     const sameName = this.byName.get(name)
     if (sameName) sameName.push(path)

@@ -1,9 +1,12 @@
 import { posix } from 'node:path'
 import type { XmlFrameConfig } from '../../../../../protocol/formats/xml.ts'
+import { formatAmount, MiB } from '../../../../../protocol/limits.ts'
 import { toLocalUrl } from '../../../../../protocol/local-urls.ts'
 import { escapeHtml, prologueOf, rewriteHtml } from '../../../../../protocol/markup-urls.ts'
-import { type Spec, viewOf, viewsOf } from './spec.ts'
-import { localizationFor, type ReadFile, substitute } from './substitutions.ts'
+import { Refusal } from '../../../../../protocol/refusal.ts'
+import { type Attempt, attemptWith, type ReadFile, type Texts } from './named-files.ts'
+import { readSpec, viewOf, viewsOf } from './spec.ts'
+import { localizationFor, substitute } from './substitutions.ts'
 
 const KNOWN_FEATURES =
   /^(wave|wave-preview|rpc|dynamic-(height|width)|setprefs|settitle|minimessage|tabs|views|skins|flash|osapi|locked-domain|content-rewrite|core(\..*)?)$/
@@ -12,14 +15,24 @@ const QUIRKS_STYLE =
   'body,td,div,span,p{font-family:arial,sans-serif}body{margin:0;padding:0;background-color:#fff}' +
   'a{color:#00c}a:visited{color:#551a8b}a:active{color:#f00}'
 
+/** The server sends a page in one piece. Rewriting its URLs can make it several times as long as its XML. */
+const MAX_PAGE_BYTES = 12 * MiB
+
 export interface Rendering {
-  spec: Spec
+  xml: string
   entry: string
-  read: ReadFile
   /** The frame URL's query. */
-  parameters: URLSearchParams
+  query: string
   root: string
   sdkUrl: string
+}
+
+export function renderXml(rendering: Rendering, texts: Texts): Attempt<Uint8Array> {
+  return attemptWith(texts, (read) => {
+    const page = Buffer.from(render(rendering, read))
+    if (page.length <= MAX_PAGE_BYTES) return page
+    throw new Refusal('tooLarge', `The gadget's page is over the limit of ${formatAmount(MAX_PAGE_BYTES)}.`)
+  })
 }
 
 function countLines(text: string): number {
@@ -30,10 +43,12 @@ function countLines(text: string): number {
  * Renders an XML gadget's page. Content keeps the line numbers that it has in the XML, so that errors point to the
  * source.
  */
-export async function render({ spec, entry, read, parameters, root, sdkUrl }: Rendering): Promise<string> {
+function render({ xml, entry, query, root, sdkUrl }: Rendering, read: ReadFile): string {
+  const spec = readSpec(xml, entry)
+  const parameters = new URLSearchParams(query)
   const language = parameters.get('lang') ?? 'en'
   const country = parameters.get('country') ?? 'us'
-  const localization = await localizationFor(spec, language.toLowerCase(), country.toLowerCase(), read)
+  const localization = localizationFor(spec, language.toLowerCase(), country.toLowerCase(), read)
   const warnings = [...localization.warnings]
   const view = viewOf(spec, parameters.get('view') ?? undefined)
   const sections = spec.sections.filter(({ views }) => views.includes(view))
@@ -41,7 +56,7 @@ export async function render({ spec, entry, read, parameters, root, sdkUrl }: Re
   let content = ''
   let lines = 1
   for (const { href, body, line } of sections) {
-    const html = href ? await read(href) : '\n'.repeat(Math.max(0, line - lines)) + body
+    const html = href ? read(href) : '\n'.repeat(Math.max(0, line - lines)) + body
     if (html === undefined) warnings.push(`The content ${href} is not in the package.`)
     content += html ?? ''
     lines += countLines(html ?? '') - 1

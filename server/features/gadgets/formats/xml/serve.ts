@@ -27,12 +27,13 @@ export function createXmlServer(parts: FileServerParts): FileServer {
     if (path === entry && parameters.has('mid')) {
       return void response
         .set('Cache-Control', isForOneInstance(request) ? 'no-store' : 'no-cache')
-        .send(await gadget.render({ parameters, root, sdkUrl }))
+        .type('html')
+        .send(await gadget.render({ query: String(parameters), root, sdkUrl }))
     }
 
     // Old gadgets' scripts were served under any name and type, and browsers ran them.
     response.removeHeader('X-Content-Type-Options')
-    const toLocal: UrlMap = (named) => toLocalUrl(named, root, url)
+    const toLocal: UrlMap = (named) => toLocalUrl(named, root, site.basePath + request.path.slice(1))
     const externalUrl = toExternalUrl(url, root)
     const found = gadget.find(externalUrl ? gadget.finder.pathFor(externalUrl) : path)
     if (found) {

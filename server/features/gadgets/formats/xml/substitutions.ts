@@ -1,6 +1,7 @@
 import { MiB } from '../../../../../protocol/limits.ts'
 import { escapeHtml } from '../../../../../protocol/markup-urls.ts'
 import { Refusal } from '../../../../../protocol/refusal.ts'
+import type { ReadFile } from './named-files.ts'
 import { readXml } from './read-xml.ts'
 import { messagesIn, type Spec } from './spec.ts'
 
@@ -15,19 +16,11 @@ export interface Localization {
   warnings: string[]
 }
 
-/** Reads a file that the gadget names, if the package has it. */
-export type ReadFile = (url: string) => Promise<string | undefined>
-
 /**
  * Merges the matching locales, each overriding the ones before: the default, the country's, the language's, and the one
  * for both.
  */
-export async function localizationFor(
-  spec: Spec,
-  language: string,
-  country: string,
-  read: ReadFile,
-): Promise<Localization> {
+export function localizationFor(spec: Spec, language: string, country: string, read: ReadFile): Localization {
   const localesOf = (language: string): Spec['locales'] =>
     ['all', country].flatMap((country) =>
       spec.locales.filter((each) => each.language === language && each.country === country).slice(0, 1),
@@ -45,7 +38,7 @@ export async function localizationFor(
   for (const { bundle, messages } of locales) {
     let fromBundle: typeof messages = []
     try {
-      const text = bundle && (await read(bundle))
+      const text = bundle && read(bundle)
       if (bundle && text) fromBundle = messagesIn(readXml(text, bundle))
       else if (bundle) localization.warnings.push(`The message bundle ${bundle} is not in the package.`)
     } catch (error) {

@@ -5,12 +5,14 @@ import type { Manifest } from '../../../../../protocol/manifest.ts'
 import { Refusal } from '../../../../../protocol/refusal.ts'
 import { type Content, readStart } from '../../../../base/files.ts'
 import type { Packages } from '../../../../storage/tables/gadgets/packages.ts'
+import { inWorker } from '../in-worker.ts'
 import { FileFinder } from './file-finder.ts'
 import { builtInFor, isCdn, libraryFor } from './libraries.ts'
-import { type Rendering, render } from './render.ts'
-import { readSpec, type Spec } from './spec.ts'
+import { supplyingFiles } from './named-files.ts'
+import type { Rendering } from './render.ts'
 
 const CACHED_PACKAGES = 32
+const CACHED_PATHS = 30_000
 
 /** The XML and its content had their size checked at upload. This limit is for message bundles, which may not have. */
 const MAX_TEXT_BYTES = 16 * MiB
@@ -28,8 +30,6 @@ interface Libraries {
 
 /** A stored package whose entry is gadget XML. */
 export class XmlGadget {
-  private spec: Promise<Spec> | undefined
-
   constructor(
     readonly manifest: Manifest,
     readonly finder: FileFinder,
@@ -37,18 +37,14 @@ export class XmlGadget {
     private readonly libraries: Libraries,
   ) {}
 
-  async render(request: Pick<Rendering, 'parameters' | 'root' | 'sdkUrl'>): Promise<string> {
+  async render(request: Pick<Rendering, 'query' | 'root' | 'sdkUrl'>): Promise<Uint8Array> {
     const { entry } = this.manifest
-    this.spec ??= this.text(entry).then((text) => readSpec(text, entry))
-    const spec = await this.spec.catch((error: unknown) => {
-      this.spec = undefined
-      throw error
-    })
+    const rendering = { ...request, entry, xml: await this.text(entry) }
     const read = async (url: string): Promise<string | undefined> => {
       const path = this.finder.findUrl(url)
       return path && this.text(path)
     }
-    return render({ ...request, spec, entry, read })
+    return supplyingFiles(read, (texts) => inWorker('That gadget', 'renderXml', rendering, texts))
   }
 
   /**
@@ -85,8 +81,12 @@ export class XmlGadgets {
     const gadget = this.recent.get(id) ?? (await this.load(id))
     this.recent.delete(id)
     this.recent.set(id, gadget)
-    const [oldest = ''] = this.recent.keys()
-    if (this.recent.size > CACHED_PACKAGES) this.recent.delete(oldest)
+    let paths = [...this.recent.values()].reduce((sum, { finder }) => sum + finder.size, 0)
+    for (const [oldest, { finder }] of this.recent) {
+      if (oldest === id || (this.recent.size <= CACHED_PACKAGES && paths <= CACHED_PATHS)) break
+      this.recent.delete(oldest)
+      paths -= finder.size
+    }
     return gadget
   }
 

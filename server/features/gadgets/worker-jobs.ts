@@ -1,0 +1,1 @@
+export { FORMAT_JOBS as GADGET_JOBS } from './formats/worker-jobs.ts'
