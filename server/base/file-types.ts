@@ -23,7 +23,7 @@ export function fileNameOf(given: string): string {
   const name = oneLine(given.replace(/^.*[\\/]/s, ''))
     .normalize('NFC')
     .replace(/[<>:"|?*]/g, '_')
-    .replace(/[. ]+$/, '')
+    .replace(/(?<![. ])[. ]+$/, '')
   if (name.length <= MAX_FILE_NAME_LENGTH) return name || 'file'
   return `${name.slice(0, MAX_FILE_NAME_LENGTH - 21)}…${name.slice(-20)}`.toWellFormed()
 }

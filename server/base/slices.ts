@@ -47,6 +47,14 @@ export async function runUnsliced<Result>(work: () => Result | Promise<Result>):
   return result
 }
 
+/** Lets other waves run after a query that may be slow. SQLite's queries only look asynchronous. */
+export async function thenYield<Result>(query: () => Promise<Result>): Promise<Result> {
+  const start = performance.now()
+  const result = await query()
+  if (performance.now() - start >= SLICE_MS) await yieldToOtherWaves()
+  return result
+}
+
 export function yieldToOtherWaves(): Promise<void> {
   lastPause = lastPause.then(async () => {
     for (let turn = 0; turn < LOOP_TURNS_PER_PAUSE; turn++) await setImmediate()

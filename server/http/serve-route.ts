@@ -6,6 +6,7 @@ import { parse } from '../base/input.ts'
 import type { AuthorizeParts, Caller } from './authorize.ts'
 import { authorize } from './authorize.ts'
 import { bodyCapOf, isSmallBody, parseBody, readBody } from './body.ts'
+import { sendJson } from './json-answer.ts'
 import type { BaseCall, Route } from './route.ts'
 
 export interface RouteParts extends AuthorizeParts {
@@ -60,7 +61,7 @@ export function serveRoute(parts: RouteParts, route: Route): RequestHandler {
 
     if (!declaration.answer) response.sendStatus(204)
     else if (typeof result === 'function') await result(response)
-    else response.status(statusOf(declaration)).json(result)
+    else await sendJson(response.status(statusOf(declaration)), result)
   }
 }
 

@@ -114,15 +114,16 @@ export function closeRound(context: InstanceContext, number: number): Promise<vo
   return room.transact(participantId, async ({ privateStates }) => {
     const round = openRoundIn(roundsAt(context))
     if (round?.number !== number) throw noOpenRound()
-    const states = await privateStates.readAll(room.waveId, instanceId)
-    const sealed = round.answered.flatMap((id) => {
-      const json = states.get(id)?.get(sealedKeyOf(round))
-      return json === undefined ? [] : [[id, json] as const]
-    })
+    const answered = new Set(round.answered)
+    const sealed = new Map<string, string>()
+    for await (const [id, state] of privateStates.readAll(room.waveId, instanceId)) {
+      const json = state.get(sealedKeyOf(round))
+      if (json !== undefined && answered.has(id)) sealed.set(id, json)
+    }
     return {
       proposals: amendmentsFor(
         instanceId,
-        deltaToClose(round, new Map(sealed), room.roster.participant(participantId)),
+        deltaToClose(round, sealed, room.roster.participant(participantId)),
       ),
       writeTables: (store) => deleteSealedAnswers(store, context),
     }

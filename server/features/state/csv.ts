@@ -7,7 +7,7 @@ const PLAIN_NUMBER = /^(?=.{1,11}$)(0|[1-9]\d*)(\.\d*[1-9])?$/
 /**
  * What a spreadsheet would reformat: leading zeros, long numbers, exponents, dates, times, percentages and booleans.
  */
-const RESPELT = /^\s*(?:[\d.,(][\d\s.,:/%()eE+-]*|true|false)\s*$/i
+const RESPELT = /^\s*(?:[\d.,(][\d\s.,:/%()eE+-]*|(?:true|false)\s*)$/i
 
 function cellOf(text: string): string {
   const isAtRisk =
@@ -19,6 +19,8 @@ function cellOf(text: string): string {
  * RFC 4180, with a byte order mark for Excel. A cell that a spreadsheet would run or reformat gets a leading
  * apostrophe.
  */
-export function toCsv(rows: Iterable<readonly string[]>): string {
-  return `\ufeff${[...rows].map((row) => `${row.map(cellOf).join(',')}\r\n`).join('')}`
+export function* csvLines(headings: readonly string[], rows: Iterable<readonly string[]>): Generator<string> {
+  const lineOf = (row: readonly string[]): string => `${row.map(cellOf).join(',')}\r\n`
+  yield `\ufeff${lineOf(headings)}`
+  for (const row of rows) yield lineOf(row)
 }

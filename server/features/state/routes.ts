@@ -1,23 +1,29 @@
 import { isRoundKey } from '../../../protocol/rounds.ts'
 import { STATE_ROUTES } from '../../../protocol/routes/state.ts'
+import type { Entry } from '../../../protocol/state.ts'
 import type { Feature } from '../../http/feature.ts'
+import { JsonObject, sendJson } from '../../http/json-answer.ts'
 import { implement } from '../../http/route.ts'
-import { saveAs } from '../../http/stream.ts'
-import { toCsv } from './csv.ts'
+import { inPieces, saveAs, stream } from '../../http/stream.ts'
+import { csvLines } from './csv.ts'
 import type { StateParts } from './states.ts'
 import { States } from './states.ts'
+
+function* withoutRounds(entries: Entry[]): Generator<[key: string, value: string]> {
+  for (const [key, value] of entries) if (!isRoundKey(key)) yield [key, value]
+}
 
 export function stateFeature(parts: StateParts): Feature {
   const states = new States(parts)
   const routes = implement(STATE_ROUTES, {
     'GET /waves/:wave/gadgets/:instance/state': async ({ member, params, query: { at, download } }) => {
       const { title, entries } = await states.read(member.waveId, params.instance, at)
-      const state = entries.filter(([key]) => !isRoundKey(key)).map(([key, value]) => [key, value] as const)
-      if (!download) return Object.fromEntries(state)
+      const state = withoutRounds(entries)
       return (response) => {
-        saveAs(response, title, download)
-        if (download === 'csv') response.send(toCsv([['key', 'value'], ...state]))
-        else response.json(Object.fromEntries(state))
+        if (download) saveAs(response, title, download)
+        if (download === 'csv')
+          return stream(response, 'text/csv; charset=utf-8', inPieces(csvLines(['key', 'value'], state)))
+        return sendJson(response, new JsonObject(state))
       }
     },
 

@@ -6,8 +6,8 @@ import { rawClient } from '../../support/clients.ts'
 import { call, knownWave, party, person } from '../../support/people.ts'
 import { unzipped } from '../../support/zip.ts'
 
-async function ballot(reveal) {
-  const setup = await party()
+async function ballot(reveal, options = {}) {
+  const setup = await party(options)
   const path = `${setup.board.postPath}/rounds`
   await setup.ann.must('POST', path, { reveal })
   return {
@@ -61,7 +61,10 @@ test('a sealed answer is in no frame, state, history, export, publication or log
 })
 
 test('a tally survives a restart, counts those who have left, and leaves on disk nothing that ties a name to a choice', async () => {
-  const { server, wave, ann, bob, board, answer, close, seenBy } = await ballot('tally')
+  // Always on SQLite, whose files it reads.
+  const { server, wave, ann, bob, board, answer, close, seenBy } = await ballot('tally', {
+    databaseUrl: undefined,
+  })
   const [cy, di] = [await wave.admit('Cy'), await wave.admit('Di')]
   await Promise.all([answer(bob, ['ham', 'egg', 'ham']), answer(cy, ['ham']), answer(di, ['kale'])])
   await answer(di, null)

@@ -1,6 +1,7 @@
 import type { Limits } from '../../../../protocol/limits.ts'
+import { applyPrivateDelta } from '../../../../protocol/private-state.ts'
 import type { Delta } from '../../../../protocol/state.ts'
-import { applyDelta, checkPrivateState } from '../../../../protocol/state.ts'
+import { thenYield } from '../../../base/slices.ts'
 import { transact } from '../../db/dialect.ts'
 import type { Database } from '../../schema/index.ts'
 
@@ -25,24 +26,26 @@ export class PrivateStates {
     return new Map(row && (JSON.parse(row.entries) as Array<[string, string]>))
   }
 
-  /** Every participant's private state in an instance, by participant id. */
-  async readAll(waveId: string, instanceId: string): Promise<Map<string, Map<string, string>>> {
+  /** Each participant's private state in an instance. They are read one by one, since together they may be large. */
+  async *readAll(
+    waveId: string,
+    instanceId: string,
+  ): AsyncGenerator<[participantId: string, state: Map<string, string>]> {
     const rows = await this.database
       .selectFrom('private_states')
-      .select(['participant_id as id', 'entries'])
+      .select('participant_id as participantId')
       .where('wave_id', '=', waveId)
       .where('instance_id', '=', instanceId)
       .execute()
-    return new Map(
-      rows.map(({ id, entries }) => [id, new Map(JSON.parse(entries) as Array<[string, string]>)]),
-    )
+    for (const { participantId } of rows)
+      yield [participantId, await thenYield(() => this.read({ waveId, instanceId, participantId }))]
   }
 
   /** Deletes the matching keys from every participant's private state. */
   dropKeys(waveId: string, instanceId: string, shouldDrop: (key: string) => boolean): Promise<void> {
     return transact(this.database, `private ${waveId} ${instanceId}`, async (transaction) => {
       const states = new PrivateStates(transaction)
-      for (const [participantId, state] of await states.readAll(waveId, instanceId)) {
+      for await (const [participantId, state] of states.readAll(waveId, instanceId)) {
         const kept = new Map([...state].filter(([key]) => !shouldDrop(key)))
         if (kept.size < state.size) await states.write({ waveId, instanceId, participantId }, kept)
       }
@@ -63,8 +66,7 @@ export class PrivateStates {
   /** Applies a delta within the limits, and returns the new state. */
   apply(key: PrivateKey, delta: Delta, limits: Limits): Promise<Map<string, string>> {
     return this.change(key, (state) => {
-      applyDelta(state, delta)
-      checkPrivateState(state, limits)
+      applyPrivateDelta(state, delta, limits)
     })
   }
 

@@ -56,7 +56,12 @@ export class FileFinder {
       const segments = segmentsOf(candidate)
       const distance = home.length + segments.length - 2 * sharedStart(home, segments)
       const shared = candidate === path ? Number.MAX_SAFE_INTEGER : sharedStart(segments.reverse(), wanted)
-      return { candidate, shared, distance, sameCase: Number(path.endsWith(candidate.replace(/.*\//, ''))) }
+      return {
+        candidate,
+        shared,
+        distance,
+        sameCase: Number(path.endsWith(candidate.slice(candidate.lastIndexOf('/') + 1))),
+      }
     })
     ranked.sort((a, b) => b.shared - a.shared || a.distance - b.distance || b.sameCase - a.sameCase)
     return ranked[0]?.candidate
