@@ -7,6 +7,7 @@ import { plainText } from '../../../protocol/rich-text/reading.ts'
 import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
 import type { Message, MessageContent } from '../../../protocol/routes/messages.ts'
 import { newId } from '../../base/ids.ts'
+import { inSlices, type Work } from '../../base/slices.ts'
 import { workerFor } from '../../base/workers.ts'
 import type { WaveMember } from '../../http/route.ts'
 import { noSuchPost } from '../../sync/gate/commands.ts'
@@ -45,13 +46,20 @@ export class Messages {
 
   /** One page in reading order. `nextFrom` is set if there are more. */
   list(waveId: string, from: number): Promise<{ items: Message[]; nextFrom?: number }> {
-    return this.rooms.use(waveId, ({ committed: { document } }) => {
+    return this.rooms.use(waveId, async ({ committed: { document } }) => {
       const rows = threaded(document.posts).filter(({ post }) => post.kind === 'message' && !post.gone)
       const end = from + MESSAGES_PER_PAGE
-      return {
-        items: rows.slice(from, end).map(({ id, post }) => show(id, post, document.body(id))),
-        nextFrom: rows.length > end ? end : undefined,
+      function* showPage(): Work<Message[]> {
+        const items: Message[] = []
+        for (const { id } of rows.slice(from, end)) {
+          // It may have been removed during a pause.
+          const post = document.posts.get(id)
+          if (post && !post.gone) items.push(show(id, post, document.body(id)))
+          yield
+        }
+        return items
       }
+      return { items: await inSlices(showPage()), nextFrom: rows.length > end ? end : undefined }
     })
   }
 

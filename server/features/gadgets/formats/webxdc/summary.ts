@@ -1,5 +1,11 @@
-import { addressOf, isUpdateKey, metadataIn } from '../../../../../protocol/formats/webxdc/updates.ts'
+import {
+  addressOf,
+  isUpdateKey,
+  MAX_UPDATE_BYTES,
+  metadataIn,
+} from '../../../../../protocol/formats/webxdc/updates.ts'
 import type { Delta } from '../../../../../protocol/state.ts'
+import { inSlices, type Work } from '../../../../base/slices.ts'
 import type { Store } from '../../../../storage/store.ts'
 import type { GadgetSummary } from '../../../../storage/tables/inbox/activities.ts'
 import type { Room } from '../../../../sync/room/room.ts'
@@ -15,11 +21,13 @@ export async function summarizeUpdates(
   upTo: number,
 ): Promise<GadgetSummary> {
   const { version: after, summary } = await store.activities.summaryOf(waveId, id)
-  for await (const page of store.postLog.read({ waveId, id }, 'changes', after, upTo)) {
-    for (const { version, author, changes } of page) {
+  function* fold(rows: Array<{ version: number; author: string; changes?: string | null }>): Work {
+    for (const { version, author, changes } of rows) {
       delete summary.notices[author]
       for (const [key, json] of JSON.parse(changes ?? '[]') as Delta) {
-        const metadata = json !== null && isUpdateKey(key) && metadataIn(json)
+        // Only a hand-made client can write a longer update, which is not worth the time to parse.
+        const metadata =
+          json !== null && json.length <= MAX_UPDATE_BYTES && isUpdateKey(key) && metadataIn(json)
         if (!metadata) continue
         summary.info = metadata.info ?? summary.info
         summary.summary = metadata.summary ?? summary.summary
@@ -28,9 +36,12 @@ export async function summarizeUpdates(
           const text = reader !== author && metadata.noticeFor(addressOf(reader, id))
           if (text) summary.notices[reader] = { version, text }
         }
+        yield
       }
     }
   }
+  for await (const page of store.postLog.read({ waveId, id }, 'changes', after, upTo))
+    await inSlices(fold(page))
   const notices = Object.entries(summary.notices)
   if (notices.length === 0) return summary
   const read = await store.inboxes.readVersions(waveId, id)
