@@ -138,7 +138,8 @@ async function buildGadget(name) {
 export async function buildAll() {
   await rm('dist', { recursive: true, force: true })
 
-  await bundle('server', { ssr: 'main.ts', target: 'node20' })
+  const input = { main: 'server/main.ts', worker: 'server/worker.ts' }
+  await bundle('server', { ssr: true, target: 'node20', rolldownOptions: { input } })
   await chmod('dist/server/main.js', 0o755)
 
   const pages = ['host/index.html', 'host/published.html', 'host/simulator.html'].map((page) => resolve(page))
