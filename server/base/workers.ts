@@ -3,6 +3,7 @@
 import { type ChildProcess, fork } from 'node:child_process'
 import { createRequire } from 'node:module'
 import { deserialize } from 'node:v8'
+import { KiB } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import { inSlices, type Work } from './slices.ts'
 import type { JobReply, JobRequest, Jobs } from './worker-messages.ts'
@@ -13,7 +14,7 @@ export interface WorkerOptions {
   count: number
   deadlineMs: number
   heapMiB: number
-  /** How many jobs of one name may wait. */
+  /** How many jobs of one name may wait. A job counts once more for each 64 KiB of its input. */
   maxWaiting: number
   /** A worker that has had no job for this long exits, and gives its memory back. */
   idleMs: number
@@ -22,6 +23,7 @@ export interface WorkerOptions {
 interface Job extends JobRequest {
   /** Names the input at the start of a sentence. */
   subject: string
+  weight: number
   resolve(reply: JobReply): void
   reject(error: unknown): void
 }
@@ -106,10 +108,11 @@ export class WorkerPool {
 
   async run(subject: string, name: string, input: unknown[]): Promise<unknown> {
     const queue = this.queues.get(name) ?? []
-    if (queue.length >= this.options.maxWaiting)
+    if (queue.reduce((sum, { weight }) => sum + weight, 0) >= this.options.maxWaiting)
       throw new Refusal('tooFast', 'The server has too many documents to read. Try again in a moment.')
     const reply = await new Promise<JobReply>((resolve, reject) => {
-      queue.push({ subject, name, input, resolve, reject })
+      const weight = 1 + Math.floor(lengthOf(input) / (64 * KiB))
+      queue.push({ subject, name, input, weight, resolve, reject })
       this.queues.set(name, queue)
       this.startWaiting()
     })
@@ -137,6 +140,14 @@ export class WorkerPool {
     this.workers.add(worker)
     return worker
   }
+}
+
+/** The length of all the text and bytes in a job's input. */
+function lengthOf(input: unknown): number {
+  if (typeof input === 'string' || input instanceof Uint8Array) return input.length
+  if (typeof input !== 'object' || input === null) return 0
+  const parts: unknown[] = input instanceof Map ? [...input.values()] : Object.values(input)
+  return parts.reduce<number>((sum, part) => sum + lengthOf(part), 0)
 }
 
 function* joined(pages: Uint8Array[]): Work<unknown[]> {

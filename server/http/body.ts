@@ -5,9 +5,9 @@ import { formatAmount, KiB, overLimit } from '../../protocol/limits.ts'
 import { Refusal } from '../../protocol/refusal.ts'
 import type { RouteDeclaration } from '../../protocol/routes/declaration.ts'
 import { readLimited } from '../base/read-limited.ts'
-import { countAsInMemory } from './slow-uploads.ts'
 import { workerFor } from '../base/workers.ts'
 import { parseJsonBody } from './json-body.ts'
+import { countAsInMemory } from './slow-uploads.ts'
 import type { HTTP_JOBS } from './worker-jobs.ts'
 
 const SMALL_BODY_BYTES = 64 * KiB
