@@ -1,4 +1,5 @@
 // Text is split and folded here and not by the database, so that indexing, queries and excerpts all agree.
+import type { Work } from './slices.ts'
 
 /** Scripts written without spaces, and Korean, which attaches particles to words. Each character is a term. */
 const UNSPACED = String.raw`[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}ーｰ]`
@@ -30,6 +31,9 @@ const PLAIN: Record<string, string> = {
 const UNPLAIN = new RegExp(`[${Object.keys(PLAIN).join('')}]`, 'g')
 
 const MAX_TERM_LENGTH = 100
+/** Normalising takes quadratic time in a run of accents, so only the start of a long word is folded. */
+const MAX_FOLDED_LENGTH = 4 * MAX_TERM_LENGTH
+const WORDS_PER_STEP = 256
 
 /** Shorter words are matched whole, since as prefixes they would match too much. */
 const MIN_PREFIX_LENGTH = 3
@@ -48,32 +52,45 @@ export interface Phrase {
 
 function fold(word: string): string {
   if (/^\w+$/.test(word)) return word.toLowerCase().slice(0, MAX_TERM_LENGTH)
-  const bare = word.normalize('NFKD').toLowerCase().replace(ACCENTS, '').normalize('NFC')
+  const bare = word
+    .slice(0, MAX_FOLDED_LENGTH)
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(ACCENTS, '')
+    .normalize('NFC')
   return bare
     .replace(UNPLAIN, (letter) => PLAIN[letter] as string)
     .slice(0, MAX_TERM_LENGTH)
     .toWellFormed()
 }
 
-export function wordsOf(text: string): Word[] {
-  return [...text.matchAll(WORD)]
-    .map(({ 0: word, index }) => ({ term: fold(word), start: index, end: index + word.length }))
-    .filter(({ term }) => term !== '')
+export function* wordsIn(text: string): Generator<Word, void> {
+  for (const { 0: word, index } of text.matchAll(WORD)) {
+    const term = fold(word)
+    if (term !== '') yield { term, start: index, end: index + word.length }
+  }
 }
 
-export function termsOf(text: string): string[] {
-  return wordsOf(text).map(({ term }) => term)
+/** A text's terms with a space between each two, as the index takes them. */
+export function* termsOf(text: string): Work<string> {
+  const terms: string[] = []
+  for (const { term } of wordsIn(text)) if (terms.push(term) % WORDS_PER_STEP === 0) yield
+  return terms.join(' ')
 }
 
-/** Splits a query into phrases: one for each word, and one for each unbroken run of an unspaced script. */
+export function holdsPhrase(terms: string, phrase: Phrase): boolean {
+  return ` ${terms} `.includes(` ${phrase.terms.join(' ')}${phrase.isPrefix ? '' : ' '}`)
+}
+
+/** Splits a query into distinct phrases: one for each word, and one for each unbroken run of an unspaced script. */
 export function phrasesOf(query: string): Phrase[] {
   const phrases: Phrase[] = []
   let runEnd = -1
-  for (const { term, start, end } of wordsOf(query)) {
+  for (const { term, start, end } of wordsIn(query)) {
     const isUnspaced = IS_UNSPACED.test(term)
     if (isUnspaced && start === runEnd) phrases.at(-1)?.terms.push(term)
     else phrases.push({ terms: [term], isPrefix: !isUnspaced && term.length >= MIN_PREFIX_LENGTH })
     runEnd = isUnspaced ? end : -1
   }
-  return phrases
+  return [...new Map(phrases.map((phrase) => [phrase.terms.join(' '), phrase])).values()]
 }

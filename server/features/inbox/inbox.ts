@@ -2,10 +2,11 @@ import type { Activity, ReadMarks } from '../../../protocol/outline.ts'
 import { fullName } from '../../../protocol/outline.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import type { Filing, SearchHit, WaveSummary } from '../../../protocol/routes/inbox.ts'
-import { phrasesOf } from '../../base/search-words.ts'
+import { type Phrase, phrasesOf } from '../../base/search-words.ts'
+import { inSlices, type Work } from '../../base/slices.ts'
 import type { WaveMember } from '../../http/route.ts'
 import type { Store } from '../../storage/store.ts'
-import { TITLE } from '../../storage/tables/search/search-texts.ts'
+import { type Found, TITLE } from '../../storage/tables/search/search-texts.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
 import type { ActivityIndexer } from './activity-indexer.ts'
 import { excerptOf } from './excerpt.ts'
@@ -19,6 +20,21 @@ export interface InboxParts {
   rooms: Rooms
   indexer: ActivityIndexer
   notifier: InboxNotifier
+}
+
+function* hitsOf(found: Found[], phrases: Phrase[]): Work<SearchHit[]> {
+  const hits: SearchHit[] = []
+  for (const { waveId, title, postId, author, name, time, text } of found) {
+    hits.push({
+      waveId,
+      title,
+      postId: postId === TITLE ? null : postId,
+      author: author && fullName({ id: author, name: name ?? '' }),
+      time: new Date(time).toISOString(),
+      excerpt: yield* excerptOf(text, phrases),
+    })
+  }
+  return hits
 }
 
 /** A person's waves: the list, what is unread in them, and search. Each answer reflects all that was saved before it. */
@@ -64,16 +80,7 @@ export class Inbox {
     if (phrases.length === 0) return { items: [] }
     await this.parts.indexer.catchUpFor(personId)
     const found = await this.parts.store.searchTexts.find(personId, phrases, before, HITS_PER_PAGE + 1)
-    const items = found
-      .slice(0, HITS_PER_PAGE)
-      .map(({ waveId, title, postId, author, name, time, text }) => ({
-        waveId,
-        title,
-        postId: postId === TITLE ? null : postId,
-        author: author && fullName({ id: author, name: name ?? '' }),
-        time: new Date(time).toISOString(),
-        excerpt: excerptOf(text, phrases),
-      }))
+    const items = await inSlices(hitsOf(found.slice(0, HITS_PER_PAGE), phrases))
     return { items, nextBefore: found.length > HITS_PER_PAGE ? found[HITS_PER_PAGE - 1]?.serial : undefined }
   }
 }

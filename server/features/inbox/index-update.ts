@@ -1,4 +1,6 @@
 import { idsIn, plainText } from '../../../protocol/rich-text/reading.ts'
+import { termsOf } from '../../base/search-words.ts'
+import { inSlices } from '../../base/slices.ts'
 import type { Store } from '../../storage/store.ts'
 import type { IndexUpdate } from '../../storage/tables/inbox/activities.ts'
 import type { Room } from '../../sync/room/room.ts'
@@ -24,7 +26,9 @@ export async function indexUpdateOf(store: Store, room: Room): Promise<IndexUpda
     } else {
       const body = committed.document.body(id)
       update.changed.push({ ...change, kind: 'message', mentions: idsIn(body, 'mention') })
-      update.texts.push({ postId: id, author: post.author, time: post.time, text: plainText(body) })
+      const text = plainText(body)
+      const terms = await inSlices(termsOf(text))
+      update.texts.push({ postId: id, author: post.author, time: post.time, text, terms })
     }
   }
   return update
