@@ -1,4 +1,11 @@
-import { checkLimit, DEFAULT_LIMITS, type Limits, MiB, overLimit } from '../../../protocol/limits.ts'
+import {
+  checkLimit,
+  DEFAULT_LIMITS,
+  formatAmount,
+  type Limits,
+  MiB,
+  overLimit,
+} from '../../../protocol/limits.ts'
 import { quote, Refusal } from '../../../protocol/refusal.ts'
 import type { Policy } from '../../auth/policy.ts'
 import { fileNameOf } from '../../base/file-types.ts'
@@ -7,6 +14,7 @@ import type { Zip, ZipSource } from '../../base/zip.ts'
 import { pagesOf } from '../../storage/db/pages.ts'
 import type { Store } from '../../storage/store.ts'
 import type { Proposal } from '../../sync/gate/gate.ts'
+import type { Rooms } from '../../sync/room/rooms.ts'
 import type { Library, Package } from '../gadgets/index.ts'
 import { withdrawAllAnswers } from '../rounds/index.ts'
 import type { WaveFile } from './export-format.ts'
@@ -34,8 +42,12 @@ const ADDED_FILES = { xml: 50, other: 1 }
 /** Text is stored as UTF-8, which can take three bytes for each that was uploaded. */
 const MAX_TEXT_GROWTH = 3
 
+/** Each instance has its own copy of its manifest in the wave's outline, which stays in memory and goes to every page. */
+const MAX_BYTES_OF_MANIFESTS = 16 * MiB
+
 export interface ImportParts {
   store: Store
+  rooms: Rooms
   library: Library
   policy: Policy
   limits: Limits
@@ -119,6 +131,7 @@ async function importZip(parts: ImportParts, zip: Zip, ownerId: string): Promise
   await checkDatabaseRoom(parts, unpacked + opened.history.size)
 
   const packages = await examinePackages(opened.packages, parts)
+  checkManifests(opened.wave, packages)
   // A gadget that the server has already, such as a built-in one, is no upload.
   const uploads = await library.newAmong(packages.values())
   if (uploads.length > 0) await policy.check(ownerId, 'upload')
@@ -167,6 +180,21 @@ function limitPassedBy({ entry, files }: PackageFolder, limits: Limits): 'files'
 function checkPackage(folder: PackageFolder, limits: Limits): void {
   const limit = limitPassedBy(folder, limits)
   if (limit) throw overLimit(limits, limit)
+}
+
+function checkManifests({ instances }: WaveFile, packages: Map<string, Package>): void {
+  const sizes = new Map<string, number>()
+  let total = 0
+  for (const { gadget } of instances.flatMap((instance) => [instance, ...instance.earlier])) {
+    const size = sizes.get(gadget) ?? JSON.stringify(packages.get(gadget)?.manifest).length
+    sizes.set(gadget, size)
+    total += size
+    if (total <= MAX_BYTES_OF_MANIFESTS) continue
+    throw new Refusal(
+      'tooLarge',
+      `That is over the limit of ${formatAmount(MAX_BYTES_OF_MANIFESTS)} for the manifests of an import's gadgets.`,
+    )
+  }
 }
 
 /** Packages come last, since they are the one part that others could begin to use before the import has ended. */

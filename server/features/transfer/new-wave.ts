@@ -11,6 +11,7 @@ import type { Id } from '../../sync/document/update.ts'
 import type { Batch } from '../../sync/gate/batch.ts'
 import { Gate, type Proposal } from '../../sync/gate/gate.ts'
 import { Roster } from '../../sync/gate/roster.ts'
+import type { Rooms } from '../../sync/room/rooms.ts'
 import { Semaphore } from './semaphore.ts'
 
 /** Applying a batch cannot be paused, so one is committed as soon as it reaches any of these. */
@@ -36,21 +37,25 @@ export class BuildQueue {
 
 /** Returns the wave's id. If `fill` fails, nothing of the wave is left. */
 export async function buildWave(
-  { store, limits }: { store: Store; limits: Limits },
+  { store, rooms, limits }: { store: Store; rooms: Rooms; limits: Limits },
   { title, ownerId }: { title: string; ownerId: string },
   fill: (wave: NewWave) => Promise<void>,
 ): Promise<string> {
   const waveId = await store.waves.create(title)
+  let committed: CommittedWave
   try {
-    const wave = new NewWave(store, limits, waveId, await CommittedWave.load(store.log, waveId))
+    committed = await CommittedWave.load(store.log, waveId)
+    const wave = new NewWave(store, limits, waveId, committed)
     await fill(wave)
     await wave.commit()
-    await runUnsliced(() => wave.committed.snapshotIfDue())
+    await runUnsliced(() => committed.forgetErased())
+    await runUnsliced(() => committed.snapshotIfDue())
     await store.waves.admit(waveId, ownerId, 'owner')
   } catch (error) {
     await store.waves.deleteInParts(waveId)
     throw error
   }
+  await rooms.adopt(waveId, committed)
   return waveId
 }
 

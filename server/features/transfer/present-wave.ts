@@ -3,35 +3,48 @@ import type { Outline } from '../../../protocol/outline.ts'
 import { type Post, type Row, threaded } from '../../../protocol/posts.ts'
 import type { Body } from '../../../protocol/rich-text/vocabulary.ts'
 import { rootOf } from '../../../protocol/state.ts'
-import { runUnsliced, yieldToOtherWaves } from '../../base/slices.ts'
+import { atOnce, inSlices, runUnsliced, type Work, yieldToOtherWaves } from '../../base/slices.ts'
 import type { Room } from '../../sync/room/room.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
 
 /** How long messages are read before other waves get a turn. */
 const READING_MS = 10
 
+/** A wave is read in slices, and again if it has changed meanwhile. After this many tries it is read in one go. */
+const SLICED_TRIES = 3
+
 /** The outline, posts and states are those of one version. They share their text with the document. */
 export class PresentWave {
-  readonly id: string
-  readonly version: number
-  readonly outline: Outline
-  private readonly posts: Map<string, Post>
-  /** Each instance's keys and values in turn. A pair for each would take four times the memory. */
-  private readonly states = new Map<string, string[]>()
-
-  constructor(
+  private constructor(
     private readonly rooms: Rooms,
-    { waveId, roster, committed: { version, document } }: Room,
-  ) {
-    this.id = waveId
-    this.version = version
-    this.outline = roster.outline
-    this.posts = new Map(document.posts)
-    for (const { id } of roster.outline.instances) {
-      const state: string[] = []
-      for (const [key, value] of document.partOfState(rootOf(id), () => true)) state.push(key, value)
-      this.states.set(id, state)
+    readonly id: string,
+    readonly version: number,
+    readonly outline: Outline,
+    private readonly posts: Array<[string, Post]>,
+    /** Each instance's keys and values in turn. A pair for each would take four times the memory. */
+    private readonly states: Map<string, string[]>,
+  ) {}
+
+  static of(rooms: Rooms, waveId: string): Promise<PresentWave> {
+    function* read({ roster: { outline }, committed: { version, document } }: Room): Work<PresentWave> {
+      const posts = [...document.posts]
+      const states = new Map<string, string[]>()
+      for (const { id } of outline.instances) {
+        const state: string[] = []
+        for (const [key, value] of document.partOfState(rootOf(id), () => true))
+          if (state.push(key, value) % 1000 === 0) yield
+        states.set(id, state)
+        yield
+      }
+      return new PresentWave(rooms, waveId, version, outline, posts, states)
     }
+    return rooms.use(waveId, async (room) => {
+      for (let tries = 0; tries < SLICED_TRIES; tries++) {
+        const wave = await inSlices(read(room))
+        if (wave.version === room.committed.version) return wave
+      }
+      return atOnce(read(room))
+    })
   }
 
   *stateOf(instanceId: string): Generator<[key: string, value: string]> {

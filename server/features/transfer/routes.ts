@@ -37,8 +37,6 @@ export async function transferFeature(parts: TransferParts): Promise<Feature> {
 
   const sizeOf = (waveId: string): Promise<number> =>
     rooms.use(waveId, (room) => room.committed.document.size)
-  const presentOf = (waveId: string): Promise<PresentWave> =>
-    rooms.use(waveId, (room) => new PresentWave(rooms, room))
 
   /** Puts a new wave in its owner's inbox, with nothing unread. */
   async function addToInbox(waveId: string, ownerId: string): Promise<void> {
@@ -60,7 +58,7 @@ export async function transferFeature(parts: TransferParts): Promise<Feature> {
         const send = async (): Promise<void> => {
           if (response.destroyed) return
           await authorizeAgain()
-          const wave = await presentOf(waveId)
+          const wave = await PresentWave.of(rooms, waveId)
           response.setTimeout(MAX_IDLE_EXPORT_MS)
           await stream(
             saveAs(response, wave.outline.title, 'zip'),
@@ -88,7 +86,7 @@ export async function transferFeature(parts: TransferParts): Promise<Feature> {
     'POST /waves/:wave/copies': async ({ member, body, authorizeAgain, baseUrl }) => {
       const id = await queue.run(await sizeOf(member.waveId), async () => {
         await authorizeAgain()
-        return duplicateWave(parts, await presentOf(member.waveId), member.id, body)
+        return duplicateWave(parts, await PresentWave.of(rooms, member.waveId), member.id, body)
       })
       await addToInbox(id, member.id)
       return { id, url: `${baseUrl}w/${id}` }

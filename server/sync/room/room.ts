@@ -105,9 +105,14 @@ export class Room implements SequencedRoom {
     this.sweeper.note()
   }
 
-  static async open(waveId: string, context: RoomContext, onClosed: () => void): Promise<Room> {
+  static async open(
+    waveId: string,
+    context: RoomContext,
+    onClosed: () => void,
+    built?: CommittedWave,
+  ): Promise<Room> {
     const roster = await Roster.load(context.store, waveId)
-    const committed = await CommittedWave.load(context.store.log, waveId)
+    const committed = built ?? (await CommittedWave.load(context.store.log, waveId))
     await committed.snapshotIfDue().catch((err: unknown) => {
       context.logger.warn({ err, waveId }, 'A snapshot could not be saved. The log is whole without it.')
     })

@@ -1,6 +1,7 @@
 import type { Notice } from '../../../protocol/outline.ts'
 import type { Events } from '../../base/events.ts'
 import type { Store } from '../../storage/store.ts'
+import type { CommittedWave } from '../commit/committed-wave.ts'
 import { noSuchWave } from '../gate/roster.ts'
 import { ShuttingDown, signedOut } from './closing.ts'
 import type { RoomContext, RoomEvents } from './room.ts'
@@ -30,6 +31,12 @@ export class Rooms {
 
   get size(): number {
     return this.slots.size
+  }
+
+  /** Opens a wave that has just been built, with the document that its builder has, so that it need not be read again. */
+  async adopt(waveId: string, built: CommittedWave): Promise<void> {
+    if (!this.stopped && !this.slots.has(waveId)) this.load(waveId, built)
+    await this.use(waveId, () => {})
   }
 
   /** Keeps a wave in memory until `work` is done and all that it submitted is settled. */
@@ -126,9 +133,9 @@ export class Rooms {
   }
 
   /** A load that fails leaves nothing behind, so the next caller tries again. */
-  private load(waveId: string): Slot {
+  private load(waveId: string, built?: CommittedWave): Slot {
     const forget = (): void => this.forget(waveId, slot)
-    const slot: Slot = { room: Room.open(waveId, this.context, forget), users: 0 }
+    const slot: Slot = { room: Room.open(waveId, this.context, forget, built), users: 0 }
     slot.room.catch(forget)
     this.slots.set(waveId, slot)
     return slot

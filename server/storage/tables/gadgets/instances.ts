@@ -1,7 +1,10 @@
+import type { InferResult } from 'kysely'
 import { formatDetailsOf } from '../../../../protocol/formats/index.ts'
 import type { Manifest } from '../../../../protocol/manifest.ts'
 import type { Instance } from '../../../../protocol/outline.ts'
+import { inSlices, type Work } from '../../../base/slices.ts'
 import { transact } from '../../db/dialect.ts'
+import { readInPages } from '../../db/pages.ts'
 import type { Database } from '../../schema/index.ts'
 import { SearchTexts } from '../search/search-texts.ts'
 import { Packages } from './packages.ts'
@@ -11,6 +14,8 @@ interface EarlierPackage {
   gadget: string
   until: number
 }
+
+type EarlierRow = EarlierPackage & { id: string; manifest: string }
 
 type Pinning = Pick<Instance, 'gadget' | 'title' | 'isNetworkOpen'> & { earlier?: EarlierPackage }
 
@@ -92,14 +97,22 @@ export class Instances {
   }
 
   /** Oldest first. */
-  earlierIn(waveId: string): Promise<Array<EarlierPackage & { id: string; manifest: string }>> {
-    return this.database
-      .selectFrom('earlier_packages')
-      .innerJoin('packages', 'packages.id', 'package_id')
-      .select(['instance_id as id', 'package_id as gadget', 'until', 'manifest'])
-      .where('wave_id', '=', waveId)
-      .orderBy('until')
-      .execute()
+  async earlierIn(waveId: string): Promise<EarlierRow[]> {
+    const rows = await readInPages<EarlierRow>((last, count) =>
+      this.database
+        .selectFrom('earlier_packages')
+        .innerJoin('packages', 'packages.id', 'package_id')
+        .select(['instance_id as id', 'package_id as gadget', 'until', 'manifest'])
+        .where('wave_id', '=', waveId)
+        .where(({ eb, refTuple, tuple }) =>
+          eb(refTuple('instance_id', 'until'), '>', tuple(last?.id ?? '', last?.until ?? 0)),
+        )
+        .orderBy('instance_id')
+        .orderBy('until')
+        .limit(count)
+        .execute(),
+    )
+    return rows.sort((a, b) => a.until - b.until)
   }
 
   /** Also deletes the instance's private states, which have no history, and its public link. */
@@ -138,38 +151,63 @@ export class Instances {
     which: 'present' | 'ever' = 'present',
     at = Number.POSITIVE_INFINITY,
   ): Promise<Instance[]> {
-    const rows = await this.database
+    const all = this.database
       .selectFrom('instances')
       .innerJoin('packages', 'packages.id', 'instances.package_id')
-      .select(['instances.id', 'package_id as gadget', 'added_by as addedBy', 'manifest', 'network_open'])
+      .select([
+        'instances.id',
+        'package_id as gadget',
+        'added_by as addedBy',
+        'manifest',
+        'network_open',
+        'position',
+      ])
       .where('wave_id', '=', waveId)
       .$if(which === 'present', (query) => query.where('removed_at', 'is', null))
-      .orderBy('position')
-      .execute()
+      .orderBy('instances.id')
+    const rows = await readInPages<InferResult<typeof all>[number]>((last, count) =>
+      all
+        .where('instances.id', '>', last?.id ?? '')
+        .limit(count)
+        .execute(),
+    )
+    rows.sort((a, b) => a.position - b.position)
     const earlier = await this.earlierIn(waveId)
     const blocked = await new Packages(this.database).blockedAmong(
       [...rows, ...earlier].map(({ gadget }) => gadget),
     )
-    return rows.map((row) => {
-      const { id, addedBy } = row
-      const { gadget, manifest } = earlier.find((each) => each.id === id && each.until >= at) ?? row
-      const parsed = JSON.parse(manifest) as Manifest
-      const { title, entry, writeRules, network = [] } = parsed
-      const isNetworkOpen = row.network_open === 1 && gadget === row.gadget && network.length > 0
-      const previous = earlier.findLast((each) => each.id === id)?.gadget
-      return {
-        id,
-        gadget,
-        addedBy,
-        title,
-        frame: urlOfFile(gadget, entry),
-        writeRules,
-        network,
-        isNetworkOpen,
-        previous,
-        isBlocked: blocked.has(gadget) || undefined,
-        ...formatDetailsOf(parsed),
+    const previous = new Map(earlier.map(({ id, gadget }) => [id, gadget]))
+    const ranThen = new Map(
+      earlier
+        .filter(({ until }) => until >= at)
+        .reverse()
+        .map((each) => [each.id, each]),
+    )
+
+    function* describe(): Work<Instance[]> {
+      const instances: Instance[] = []
+      for (const row of rows) {
+        const { id, addedBy } = row
+        const { gadget, manifest } = ranThen.get(id) ?? row
+        const parsed = JSON.parse(manifest) as Manifest
+        const { title, entry, writeRules, network = [] } = parsed
+        instances.push({
+          id,
+          gadget,
+          addedBy,
+          title,
+          frame: urlOfFile(gadget, entry),
+          writeRules,
+          network,
+          isNetworkOpen: row.network_open === 1 && gadget === row.gadget && network.length > 0,
+          previous: previous.get(id),
+          isBlocked: blocked.has(gadget) || undefined,
+          ...formatDetailsOf(parsed),
+        })
+        yield
       }
-    })
+      return instances
+    }
+    return inSlices(describe())
   }
 }

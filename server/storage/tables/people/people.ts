@@ -1,6 +1,8 @@
+import type { InferResult } from 'kysely'
 import { sql } from 'kysely'
 import { type Absentee, IMPORTED_PREFIX, type Person } from '../../../../protocol/outline.ts'
 import { newId } from '../../../base/ids.ts'
+import { readInPages } from '../../db/pages.ts'
 import type { Database } from '../../schema/index.ts'
 
 export const PERSON_COLUMNS = [
@@ -67,13 +69,19 @@ export class People {
   }
 
   async absentFrom(waveId: string): Promise<Absentee[]> {
-    const rows = await this.database
+    const all = this.database
       .selectFrom('absentees')
       .innerJoin('participants', 'participants.id', 'absentees.participant_id')
-      .select([...PERSON_COLUMNS, 'known_as'])
+      .select([...PERSON_COLUMNS, 'known_as', 'participants.created_at'])
       .where('wave_id', '=', waveId)
-      .orderBy('participants.created_at')
-      .execute()
+      .orderBy('participant_id')
+    const rows = await readInPages<InferResult<typeof all>[number]>((last, count) =>
+      all
+        .where('participant_id', '>', last?.id ?? '')
+        .limit(count)
+        .execute(),
+    )
+    rows.sort((a, b) => a.created_at - b.created_at)
     return rows.map((row) => ({ ...toPerson(row), knownAs: row.known_as ?? undefined }))
   }
 

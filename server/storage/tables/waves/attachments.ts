@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises'
 import type { Attachment } from '../../../../protocol/routes/messages.ts'
 import { inParts } from '../../db/dialect.ts'
-import { CHUNK_BYTES, inChunks } from '../../db/pages.ts'
+import { CHUNK_BYTES, inChunks, readInPages } from '../../db/pages.ts'
 import type { Database } from '../../schema/index.ts'
 
 /** The files of waves. A file's row is inserted after its last chunk, and marks it as complete. */
@@ -67,11 +67,16 @@ export class Attachments {
 
   /** Includes the files of unsent drafts. Those must stay private to their uploader until a message refers to them. */
   async of(waveId: string): Promise<Map<string, Attachment>> {
-    const rows = await this.database
-      .selectFrom('attachments')
-      .select(['id', 'name', 'size'])
-      .where('wave_id', '=', waveId)
-      .execute()
+    const rows = await readInPages<Attachment>((last, count) =>
+      this.database
+        .selectFrom('attachments')
+        .select(['id', 'name', 'size'])
+        .where('wave_id', '=', waveId)
+        .where('id', '>', last?.id ?? '')
+        .orderBy('id')
+        .limit(count)
+        .execute(),
+    )
     return new Map(rows.map((row) => [row.id, row]))
   }
 
