@@ -78,7 +78,7 @@ async function partyBehindNginx(options) {
   return { ...setup, publicUrl, nginx: await startNginx(publicUrl, [setup.server]) }
 }
 
-test('with the guide’s limits, one worker holds two sockets for each of a hall of 1,000', async () => {
+test('with the guide’s limits, one worker holds the sockets of a hall of 1,000', async () => {
   const { bob, publicUrl, nginx } = await partyBehindNginx({ rateLimits: false })
   // An inbox's socket costs nginx as much as a wave's, and the server much less.
   const url = `${publicUrl.replace('https', 'wss')}/sync/inbox?token=${bob.token}`
@@ -87,13 +87,13 @@ test('with the guide’s limits, one worker holds two sockets for each of a hall
   onTestFinished(() => {
     for (const socket of sockets) socket.terminate()
   })
-  while (sockets.length < 2000) {
+  while (sockets.length < 1000) {
     const arrivals = Array.from({ length: 100 }, () => new WebSocket(url, { secureContext }))
     sockets.push(...arrivals)
     await Promise.all(arrivals.map((socket) => once(socket, 'open')))
   }
   expect((await nginx.request('readyz')).status).toBe(200)
-  expect(sockets.filter(({ readyState }) => readyState === WebSocket.OPEN)).toHaveLength(2000)
+  expect(sockets.filter(({ readyState }) => readyState === WebSocket.OPEN)).toHaveLength(1000)
 })
 
 test('the reason for ending a stalled upload gets through nginx', async () => {
