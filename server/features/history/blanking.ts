@@ -1,7 +1,8 @@
 import { FLOW } from '../../../protocol/posts.ts'
+import { inSlices, type Work } from '../../base/slices.ts'
 import type { Store } from '../../storage/store.ts'
 import type { StoredUpdate } from '../../storage/tables/log/log.ts'
-import { decodeUpdate, encodeUpdate } from '../../sync/document/codec.ts'
+import { encodeUpdate, readUpdate } from '../../sync/document/codec.ts'
 import { collected, type Id, sameId } from '../../sync/document/update.ts'
 
 /**
@@ -13,8 +14,12 @@ export class Blanker {
   private lastInFlow: Id | undefined
 
   /** Call this with each of the post's entries, oldest first. An entry that is blank already stays as it is. */
-  blank(update: Uint8Array): Uint8Array {
-    const { writes, deletions } = decodeUpdate(update)
+  blank(update: Uint8Array): Promise<Uint8Array> {
+    return inSlices(this.blanking(update))
+  }
+
+  private *blanking(update: Uint8Array): Work<Uint8Array> {
+    const { writes, deletions } = yield* readUpdate(update)
     const kept = writes.map((write) => {
       const isInFlow = write.parent === FLOW || (write.origin && sameId(write.origin, this.lastInFlow))
       if (!isInFlow) return collected(write)
@@ -35,11 +40,13 @@ export async function* readLogWithoutErased(
   upTo: number,
 ): AsyncGenerator<StoredUpdate[]> {
   const blankers = new Map((await postLog.erased(waveId)).map((id) => [id, new Blanker()]))
-  for await (const page of log.read(waveId, 0, upTo))
-    yield page.map((entry) => ({
-      ...entry,
-      bytes: blankers.get(entry.subject)?.blank(entry.bytes) ?? entry.bytes,
-    }))
+  for await (const page of log.read(waveId, 0, upTo)) {
+    for (const entry of page) {
+      const blanker = blankers.get(entry.subject)
+      if (blanker) entry.bytes = await blanker.blank(entry.bytes)
+    }
+    yield page
+  }
   if ((await postLog.erased(waveId, upTo)).length > 0)
     throw new Error('A post was erased while the history was being read.')
 }

@@ -105,8 +105,8 @@ export class Eraser {
 
     const blanker = new Blanker()
     for await (const page of store.postLog.read(subject, 'bytes', 0)) {
-      const blanked = page.map(({ version, bytes }) => ({ version, bytes: blanker.blank(bytes) }))
-      await store.postLog.overwrite(subject.waveId, blanked)
+      for (const entry of page) entry.bytes = await blanker.blank(entry.bytes)
+      await store.postLog.overwrite(subject.waveId, page)
     }
     await this.events.emitAndWait('erased', subject)
   }
