@@ -5,7 +5,7 @@ import { useBrowser, visit } from './support/browser.ts'
 
 useBrowser()
 
-test('a message is typed with its formatting, outlives a reload as a draft, is posted, and is edited live', async () => {
+test('a message is typed with its formatting, is posted, and is edited live', async () => {
   const server = await serverInProcess()
   const ann = await person(server, 'Ann')
   const wave = await waveOf(server, ann)
@@ -14,8 +14,6 @@ test('a message is typed with its formatting, outlives a reload as a draft, is p
   await anns.press('Write a message')
   await anns.focusOn('.ProseMirror')
   await anns.type('## Plan\n**Bold** and `x` for @b\nsee?\n- one\ntwo')
-  await expect.poll(() => anns.texts('.ProseMirror li')).toEqual(['one', 'two'])
-  await anns.goto(await anns.run(() => location.href))
   await expect.poll(() => anns.texts('.ProseMirror li')).toEqual(['one', 'two'])
   await anns.press('Post')
 

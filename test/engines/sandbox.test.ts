@@ -107,10 +107,12 @@ test('gadgets of each format run, and get out by no side channel but those that 
     await wave.addFile(gadgetXml(html), 'old.xml'),
     await wave.addFile(zip({ 'index.html': html }), 'app.xdc'),
   ]
-  const tab = await visit(wave, ann)
+  // Loopback is a secure context, which has more APIs.
+  const tab = await visit(wave, ann, wave.server.url)
   for (const instance of instances) {
     const gadget = await tab.gadget(instance)
-    await gadget.run(async () => (await wavehost.connect()).viewer.name)
+    expect(await gadget.run(async () => (await wavehost.connect()).viewer.name)).toBe('Ann')
+    await expect(gadget.run(() => void new RTCPeerConnection())).rejects.toThrow(/RTCPeerConnection|WebRTC/)
   }
   expect([...reached].filter((name) => !KNOWN_LEAKS[ENGINE].includes(name))).toEqual([])
 })

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { visit } from '../support/browser.ts'
+import { addSessionCookie, openTab, profile, visit } from '../support/browser.ts'
 import { watchSideChannels } from '../support/escapes.ts'
 import { otherSite } from '../support/network.ts'
 import { party } from '../support/people.ts'
@@ -166,7 +166,10 @@ test('no side channel leads out of a gadget', async () => {
   // The one left out ends Chromium's process for frames.
   const { html, reached } = await watchSideChannels({ except: 'webRtcInSrcdoc' })
   const gadget = await wave.addFile(`${html}<script>onload = () => { window.isLoaded = true }</script>`)
-  const tab = await visit(wave, ann)
+  // Loopback is a secure context, which has more APIs.
+  const context = await profile()
+  await addSessionCookie(context, ann, wave.server.url)
+  const tab = await openTab(context, `${wave.server.url}/w/${wave.id}`)
   await expect.poll(() => tab.inFrame(gadget, () => window.isLoaded)).toBe(true)
   expect([...reached]).toEqual([])
 })

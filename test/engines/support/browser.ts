@@ -82,7 +82,7 @@ export async function openTab(url) {
         if (frame.previousElementSibling.textContent) throw new Error('The gadget is still starting.')
       }, instance?.id)
       const frame = tab.frame(instance)
-      await frame.run(async () => void (await wavehost.connect()))
+      await frame.waitFor(async () => void (await wavehost.connect()))
       return frame
     },
     /** Waits until an element that the selector finds has the keyboard. */
