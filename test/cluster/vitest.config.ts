@@ -20,6 +20,7 @@ const STORAGE_CONTRACT = [
   'search/search',
   'transfer/copies',
   'transfer/export',
+  'transfer/import-bounds',
 ].map((name) => `test/server/${name}.test.ts`)
 
 export default defineConfig({

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino'
+import { yieldToOtherWaves } from '../../base/slices.ts'
 import type { Store } from '../../storage/store.ts'
 import type { IndexUpdate } from '../../storage/tables/inbox/activities.ts'
 import type { Subject } from '../../storage/tables/log/post-log.ts'
@@ -9,7 +10,7 @@ import type { Rooms } from '../../sync/room/rooms.ts'
 import type { Eraser, PostHistory } from '../history/index.ts'
 import { CHECKPOINT_WEIGHT } from '../history/index.ts'
 import type { InboxNotifier } from './inbox-notifier.ts'
-import { indexUpdateOf } from './index-update.ts'
+import { indexUpdateOf, portionsOf } from './index-update.ts'
 
 /** Long enough to gather a burst of typing or voting into one write. */
 const MIN_DELAY_MS = 500
@@ -65,6 +66,19 @@ export class ActivityIndexer {
     // In a cluster, this node hears nothing of the waves that only other nodes have open.
     if (this.parts.store.isShared || this.failed.size > 0) await this.enqueueBehind(participantId)
     await this.indexWaiting()
+  }
+
+  /** For an import or a duplicate. In one transaction, its whole log would keep every other wave from saving. */
+  async indexNewWave(room: Room): Promise<void> {
+    const { store } = this.parts
+    for (const portion of await portionsOf(store, room)) {
+      this.indexed = this.indexed
+        .then(async () => this.save([[room, await indexUpdateOf(store, room, portion)]]))
+        .catch((error: unknown) => this.fail(room.waveId, error))
+      await this.indexed
+      if (this.failed.has(room.waveId)) return
+      await yieldToOtherWaves()
+    }
   }
 
   /** Indexes all that is waiting, and waits for its checkpoints too. */

@@ -79,10 +79,12 @@ export const postSchema = z.object({
 
 /** Escapes what a zip, or the system that unpacks it, cannot hold in a name, and what would be taken for clutter. */
 export function packagePath(gadget: string, path: string): string {
-  const escaped = path.replace(/[%\\:*?"<>|\p{Cc}]|\/(?=\/|$)/gu, (character) =>
+  const escaped = path.replace(/[%\\:*?"<>|\p{Cc}]|^\/|\/(?=\/|$)/gu, (character) =>
     encodeURIComponent(character).replace('*', '%2A'),
   )
-  const kept = isClutter(escaped) ? escaped.replaceAll('.', '%2E').replaceAll('_', '%5F') : escaped
+  // The path of a file that was fetched for an XML gadget comes from a URL, and may hold "..".
+  const isMisread = isClutter(escaped) || /(^|\/)\.\.?(\/|$)/.test(escaped)
+  const kept = isMisread ? escaped.replaceAll('.', '%2E').replaceAll('_', '%5F') : escaped
   return `gadgets/${gadget}/${kept}`
 }
 

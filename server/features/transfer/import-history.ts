@@ -12,7 +12,7 @@ import {
 import { FLOW, MESSAGES, type Post } from '../../../protocol/posts.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
 import { isRoundKey } from '../../../protocol/rounds.ts'
-import { byteLength, instanceOf, rootOf } from '../../../protocol/state.ts'
+import { byteLength, instanceOf } from '../../../protocol/state.ts'
 import { parse } from '../../base/input.ts'
 import { inSlices, type Work } from '../../base/slices.ts'
 import { readUpdate } from '../../sync/document/codec.ts'
@@ -101,7 +101,6 @@ export async function replayHistory(
     }
   }
   await wave.commit()
-  await inSlices(checkSizes(wave.committed.document, limits))
 }
 
 function* replay(
@@ -204,13 +203,4 @@ function* oneForEachKey(seen: Array<[client: number, clock: number]>, document: 
     yield
   }
   return [...ids.values()]
-}
-
-/** A state or a message may be over its limit for a moment of the history, but not at its end. */
-function* checkSizes(document: WaveDocument, limits: Limits): Work {
-  for (const [id, { kind }] of document.posts) {
-    if (kind === 'message') checkLimit(limits, 'message', document.messageSize(id))
-    else checkLimit(limits, 'state', document.stateSize(rootOf(id)))
-    yield
-  }
 }

@@ -17,7 +17,7 @@ import type { Proposal } from '../../sync/gate/gate.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
 import type { Library, Package } from '../gadgets/index.ts'
 import { withdrawAllAnswers } from '../rounds/index.ts'
-import type { WaveFile } from './export-format.ts'
+import { HISTORY_FILE, type WaveFile } from './export-format.ts'
 import {
   listExport,
   MAX_EXPANSION,
@@ -44,6 +44,9 @@ const MAX_TEXT_GROWTH = 3
 
 /** Each instance has its own copy of its manifest in the wave's outline, which stays in memory and goes to every page. */
 const MAX_BYTES_OF_MANIFESTS = 16 * MiB
+
+/** How many bytes of a document one byte of history can make. */
+const WEIGHT_OF_HISTORY = 10
 
 export interface ImportParts {
   store: Store
@@ -108,10 +111,13 @@ async function* checked(
   }
 }
 
-/** A zip's size, or for a small one what it unpacks to. Its list of files is not kept while it waits for its turn. */
+/** A zip's size, or for a small one what it may grow to. Its list of files is not kept while it waits for its turn. */
 async function weigh(source: ZipSource, { queue, limits }: ImportParts): Promise<number> {
   if (source.size >= LARGE_WAVE_BYTES) return source.size
-  return queue.run(0, async () => sizeOf((await listExport(source, limits)).files.values()))
+  return queue.run(0, async () => {
+    const { files } = await listExport(source, limits)
+    return sizeOf(files.values()) + WEIGHT_OF_HISTORY * (files.get(HISTORY_FILE)?.size ?? 0)
+  })
 }
 
 function sizeOf(files: Iterable<{ size: number }>): number {

@@ -1,13 +1,23 @@
 // How an import or a duplicate is built. It has no owner until it is whole, so nobody can open a part of it, and the
 // server deletes what a crash leaves at its next start.
 
-import { KiB, LIMITS, type Limits, MiB, overLimit } from '../../../protocol/limits.ts'
+import {
+  checkLimit,
+  DEFAULT_LIMITS,
+  KiB,
+  LIMITS,
+  type Limits,
+  MiB,
+  overLimit,
+} from '../../../protocol/limits.ts'
 import type { Participant } from '../../../protocol/outline.ts'
 import { Refusal } from '../../../protocol/refusal.ts'
+import { rootOf } from '../../../protocol/state.ts'
 import { inSlices, runUnsliced, type Work, yieldToOtherWaves } from '../../base/slices.ts'
 import type { Store } from '../../storage/store.ts'
 import { CommittedWave } from '../../sync/commit/committed-wave.ts'
 import type { Id } from '../../sync/document/update.ts'
+import type { WaveDocument } from '../../sync/document/wave-document.ts'
 import type { Batch } from '../../sync/gate/batch.ts'
 import { Gate, type Proposal } from '../../sync/gate/gate.ts'
 import { Roster } from '../../sync/gate/roster.ts'
@@ -18,10 +28,18 @@ import { Semaphore } from './semaphore.ts'
 const FULL_BATCH = { versions: 500, writes: 2000, bytes: 256 * KiB, millisecondsToJudge: 30 }
 
 /**
- * A copy of a full wave can be larger than the original, chiefly because imported people have longer ids. It is built
- * under this multiple of the document limit, and then has to shrink before it can grow.
+ * The multiples of the document limit under which a wave is built. It then has to shrink before it can grow.
+ *
+ * A copy of a full wave can be larger than its original, chiefly because imported people have longer ids. And the first
+ * release counted Yjs's structures at a fraction of their present weight, so its waves can be far over the limit. They
+ * get more room, but no more than the default limit gives, since they must fit in memory.
  */
-const DOCUMENT_HEADROOM = 1.5
+const HEADROOM = { forCopies: 1.5, forOldWaves: 8 }
+
+function roomForCopy({ document }: Limits): number {
+  const forOldWaves = Math.min(HEADROOM.forOldWaves * document, HEADROOM.forCopies * DEFAULT_LIMITS.document)
+  return Math.ceil(Math.max(HEADROOM.forCopies * document, forOldWaves))
+}
 
 export const LARGE_WAVE_BYTES = 4 * MiB
 
@@ -49,6 +67,7 @@ export async function buildWave(
     await fill(wave)
     await wave.commit()
     await runUnsliced(() => committed.forgetErased())
+    await inSlices(checkSizes(committed.document, limits))
     await runUnsliced(() => committed.snapshotIfDue())
     await store.waves.admit(waveId, ownerId, 'owner')
   } catch (error) {
@@ -57,6 +76,21 @@ export async function buildWave(
   }
   await rooms.adopt(waveId, committed)
   return waveId
+}
+
+/**
+ * A state or a message may be over its limit for a moment of the history, but not at its end. Nor may all their text
+ * together be over the document limit, whose headroom is for what is kept beside the text.
+ */
+function* checkSizes(document: WaveDocument, limits: Limits): Work {
+  let text = 0
+  for (const [id, { kind }] of document.posts) {
+    const size = kind === 'message' ? document.messageSize(id) : document.stateSize(rootOf(id))
+    checkLimit(limits, kind === 'message' ? 'message' : 'state', size)
+    text += size
+    yield
+  }
+  checkLimit(limits, 'document', text)
 }
 
 /** Writes to a wave's log directly, since a wave without members has no room. */
@@ -74,7 +108,7 @@ export class NewWave {
     // One update may have been logged as several versions, between which a state or a message is over its limit.
     this.roomyLimits = {
       ...limits,
-      document: Math.ceil(DOCUMENT_HEADROOM * limits.document),
+      document: roomForCopy(limits),
       state: Number.POSITIVE_INFINITY,
       message: 2 * limits.message,
     }

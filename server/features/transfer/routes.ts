@@ -42,9 +42,10 @@ export async function transferFeature(parts: TransferParts): Promise<Feature> {
   async function addToInbox(waveId: string, ownerId: string): Promise<void> {
     // In a cluster, an indexer may have loaded the wave while it had no owner.
     await rooms.refresh(waveId)
-    const version = await rooms.use(waveId, (room) => {
-      indexer.enqueue(room)
-      return room.committed.version
+    const version = await rooms.use(waveId, async (room) => {
+      const { version } = room.committed
+      await indexer.indexNewWave(room)
+      return version
     })
     await indexer.flush()
     await store.inboxes.markRead(waveId, ownerId, { all: version })

@@ -5,6 +5,7 @@ import { request } from 'node:http'
 import { join } from 'node:path'
 import { generateKeyBetween } from 'fractional-indexing'
 import { expect, test, vi } from 'vitest'
+import * as Y from 'yjs'
 import { MiB } from '../../../protocol/limits.ts'
 import { addGadget, exportOf, GADGET_ID, historyOf, postJson } from '../../support/exports.ts'
 import { person } from '../../support/people.ts'
@@ -58,7 +59,7 @@ test('each part of an export is bounded before it is expanded', async () => {
     [after(setPost({ editors: Array(200_000).fill('') })), 413, 'post is over the limit of 512 KiB'],
     [after([removeAndWrite, { action: 'remove' }]), 400, 'more or less than remove'],
     [after(setKey('a', 'x'.repeat(6000))), 413, 'instance state limit of 5,000 bytes'],
-    [after(setKey('a', 'x'.repeat(16_000))), 413, 'wave document limit of 10,000 bytes'],
+    [after(setKey('a', 'x'.repeat(90_000))), 413, 'wave document limit of 10,000 bytes'],
     [{ files: packageFiles }, 413, 'package file limit of 2 files'],
     [{ files: { [`${'a/'.repeat(32_000)}b`]: '' } }, 413, '4 KiB for a path'],
   ])
@@ -71,6 +72,38 @@ test('a post that was moved into one gap 6,000 times imports', async () => {
   for (let move = 0; move < 6000; move++) order = generateKeyBetween('a0', order)
   const { id } = await answerTo(exportOf(after([setPost({ order }), { action: 'move' }])))
   expect(JSON.stringify(await cat.must('GET', `waves/${id}/flow`))).toContain(order)
+})
+
+test('a wave that was nearly full as the first release counted it imports, and one with too much text does not', async () => {
+  const { answerTo } = await importer({ limits: { document: 20_000 } })
+  const smallKeys = (doc) => Array.from({ length: 400 }, (_, key) => setKey(`${key}`, '1')(doc))
+  expect(await answerTo(exportOf(after(smallKeys)))).toHaveProperty('id')
+  expect(await answerTo(exportOf(after(setKey('a', 'x'.repeat(20_000)))))).toMatchObject(
+    refusal(413, 'wave document limit of 20,000 bytes'),
+  )
+})
+
+test('every message of a long history is found by search, in its last wording', async () => {
+  const { cat, answerTo } = await importer()
+  const idOf = (number) => String(number).padStart(16, '0')
+  const write = (number, text) => [
+    (doc) => {
+      doc.getMap('flow').set(idOf(number), postJson({ kind: 'message' }))
+      const paragraph = new Y.XmlElement('paragraph')
+      doc.getMap('messages').set(idOf(number), new Y.XmlFragment()).push([paragraph])
+      paragraph.push([new Y.XmlText(text)])
+    },
+    { subject: idOf(number) },
+  ]
+  const posts = Array.from({ length: 210 }, (_, number) => write(number, `word${number}x`))
+  await answerTo(exportOf({ lines: historyOf([...posts, write(0, 'edited')]), wave: { instances: [] } }))
+  const found = async (word) => (await cat.must('GET', `search?q=${word}`)).items.map(({ postId }) => postId)
+  expect(await Promise.all(['word0x', 'edited', 'word1x', 'word209x'].map(found))).toEqual([
+    [],
+    [idOf(0)],
+    [idOf(1)],
+    [idOf(209)],
+  ])
 })
 
 test('--max-import bounds a zip, whether or not its length is announced, and what it unpacks to', async () => {

@@ -3,6 +3,8 @@ import { type Limits, overLimit } from '../../../../../protocol/limits.ts'
 import { quote, Refusal } from '../../../../../protocol/refusal.ts'
 import { contentOf, type Files, readStart } from '../../../../base/files.ts'
 import type { OutboundHttp } from '../../../../base/outbound-http.ts'
+import { checkPath } from '../../../../base/zip.ts'
+import { PATH_LIMITS } from '../gadget-zip.ts'
 import { inWorker } from '../in-worker.ts'
 import { FileFinder } from './file-finder.ts'
 import { supplyingFiles } from './named-files.ts'
@@ -39,6 +41,7 @@ export async function adoptXmlGadget(
     if (!url || finder.findUrl(href) || url.host === 'package.invalid' || !outbound.allows(url.href)) return
     if (++fetches > MAX_FETCHES) return
     const path = finder.pathFor(href)
+    checkPath(path, PATH_LIMITS)
     files.set(path, contentOf((await outbound.get(url.href, cap)).bytes))
     finder.add(path)
   }

@@ -24,7 +24,7 @@ export class FileFinder {
 
   add(path: string): void {
     this.size++
-    const name = segmentsOf(path).at(-1) ?? ''
+    const name = path.slice(path.lastIndexOf('/') + 1).toLowerCase()
     const sameName = this.byName.get(name)
     if (sameName) sameName.push(path)
     else this.byName.set(name, [path])
