@@ -40,12 +40,13 @@ export async function deleteWave({ store, rooms }: Omit<WaveParts, 'policy'>, wa
     const participants = await waves.participantsOf(waveId)
     for (const { id, isRobot } of participants)
       if (isRobot) endedSessions.push(...(await sessions.end(id, 'all')))
-    await waves.delete(waveId)
+    await waves.abandon(waveId)
     return participants
   })
   await rooms.refresh(waveId)
   await rooms.signOut(endedSessions)
   rooms.reportRosterChange(participants.map(({ id }) => id))
+  await store.waves.deleteInParts(waveId)
 }
 
 export function setRole(

@@ -26,8 +26,9 @@ export class Roster {
 
   static async load(store: Store, waveId: string): Promise<Roster> {
     const title = await store.waves.titleOf(waveId)
-    if (title === undefined) throw noSuchWave()
     const participants = await store.waves.participantsOf(waveId)
+    // A wave without participants is still being built, or is being deleted.
+    if (title === undefined || participants.length === 0) throw noSuchWave()
     const absentees = await store.people.absentFrom(waveId)
     return new Roster({ title, participants, absentees, instances: await store.instances.of(waveId) })
   }

@@ -10,6 +10,13 @@ import type { Database } from '../../schema/index.ts'
 const PARTS = [
   { table: 'attachment_chunks', owner: 'wave_id', key: 'attachment_id, position', rows: 4 },
   { table: 'attachments', owner: 'wave_id', key: 'id', rows: ROWS_PER_STATEMENT },
+  // Taking a long message's words out of the search index is slow.
+  { table: 'texts', owner: 'wave_id', key: 'post_id', rows: 1, only: sql`length(terms) > 500` },
+  { table: 'texts', owner: 'wave_id', key: 'post_id', rows: 20 },
+  { table: 'stills', owner: 'wave_id', key: 'subject, version', rows: 1 },
+  { table: 'private_states', owner: 'wave_id', key: 'instance_id, participant_id', rows: 4 },
+  { table: 'read_marks', owner: 'wave_id', key: 'participant_id, post_id', rows: 5 * ROWS_PER_STATEMENT },
+  { table: 'activity', owner: 'wave_id', key: 'post_id', rows: ROWS_PER_STATEMENT },
   { table: 'clients', owner: 'wave_id', key: 'client', rows: ROWS_PER_STATEMENT },
   { table: 'sweeps', owner: 'wave_id', key: 'position', rows: 20 },
   { table: 'earlier_packages', owner: 'wave_id', key: 'instance_id, until', rows: ROWS_PER_STATEMENT },
@@ -21,9 +28,9 @@ const PARTS = [
 /** Deletes the bulk of a wave a few rows at a time. One statement would hold the server while SQLite overwrites it all. */
 export async function emptyWave(database: Database, waveId: string): Promise<void> {
   await emptyLog(database, waveId)
-  for (const { table, owner, key, rows } of PARTS) {
+  for (const { table, owner, key, rows, only = sql`true` } of PARTS) {
     const own = sql`${sql.id(table)} where ${sql.id(owner)} = ${waveId}`
-    const some = sql`delete from ${own} and (${sql.raw(key)}) in (select ${sql.raw(key)} from ${own} limit ${sql.lit(rows)})`
+    const some = sql`delete from ${own} and (${sql.raw(key)}) in (select ${sql.raw(key)} from ${own} and ${only} limit ${sql.lit(rows)})`
     while ((await some.execute(database)).numAffectedRows) await yieldToOtherWaves()
   }
 }

@@ -10,6 +10,9 @@ import { emptyWave } from './empty-wave.ts'
 
 const MAX_IMPORT_MS = 24 * 60 * 60_000
 
+/** The `created_at` of a wave that is being deleted. It makes the wave old enough for `deleteUnfinished`. */
+const ABANDONED = 0
+
 /** Waves and who is in them. */
 export class Waves {
   constructor(private readonly database: Database) {}
@@ -26,7 +29,7 @@ export class Waves {
     return id
   }
 
-  /** Drops the imports that a crash cut short. In a cluster, a recent one may be another node's work. */
+  /** Drops the imports and deletions that a crash cut short. In a cluster, a recent one may be another node's work. */
   async deleteUnfinished(): Promise<void> {
     await this.database
       .deleteFrom('waves')
@@ -41,6 +44,7 @@ export class Waves {
       .updateTable('waves')
       .set((column) => ({ revision: column('revision', '+', 1) }))
       .where('id', '=', id)
+      .where('created_at', '<>', ABANDONED)
       .executeTakeFirstOrThrow()
     return numUpdatedRows > 0n
   }
@@ -64,14 +68,20 @@ export class Waves {
   }
 
   /** Foreign keys cascade the deletion to everything that belongs to the wave. */
-  async delete(id: string): Promise<void> {
-    await this.database.deleteFrom('waves').where('id', '=', id).execute()
+  /**
+   * Shuts everyone out of a wave for good, and so deletes it as far as anyone can tell. `deleteInParts` then removes
+   * its rows, or after a crash `deleteUnfinished` does.
+   */
+  async abandon(id: string): Promise<void> {
+    for (const table of ['invites', 'publications', 'members'] as const)
+      await this.database.deleteFrom(table).where('wave_id', '=', id).execute()
+    await this.database.updateTable('waves').set({ created_at: ABANDONED }).where('id', '=', id).execute()
   }
 
-  /** Like `delete`, without holding the server for long. It is not atomic, so it is for a wave that has no members. */
+  /** Deletes a wave that has no members, without holding the server for long. */
   async deleteInParts(id: string): Promise<void> {
     await emptyWave(this.database, id)
-    await this.delete(id)
+    await this.database.deleteFrom('waves').where('id', '=', id).execute()
   }
 
   async idsOf(participantId: string): Promise<string[]> {
