@@ -100,13 +100,3 @@ export function differenceBetween(
     .filter((key) => before.get(key) !== after.get(key))
     .map((key) => [key, after.get(key) ?? null])
 }
-
-/** Anyone may write their own private state, whatever their role, so only size limits are checked. */
-export function checkPrivateState(state: ReadonlyMap<string, string>, limits: Limits): void {
-  let size = 0
-  for (const [key, value] of state) {
-    checkLimit(limits, 'key', byteLength(key))
-    size += sizeOfEntry(key, value)
-  }
-  checkLimit(limits, 'private', size)
-}

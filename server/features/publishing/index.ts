@@ -1,2 +1,1 @@
 export { publishingFeature } from './routes.ts'
-export { viewOfWave } from './wave-view.ts'
