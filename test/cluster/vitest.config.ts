@@ -12,6 +12,8 @@ const STORAGE_CONTRACT = [
   'history/interrupted-erasure',
   'history/playback',
   'http/all-or-nothing',
+  'http/deleting-a-wave',
+  'http/expanding-input',
   'http/private-state',
   'rounds/rounds',
   'http/waves',
