@@ -9,7 +9,8 @@ import { party } from '../../support/people.ts'
 function sqlite({ data }, statement) {
   const database = new Libsql(join(data, 'wavehost.db'))
   onTestFinished(() => database.close())
-  return database.prepare(statement).raw().all().flat()
+  database.exec('pragma secure_delete = on')
+  return database.prepare(statement).all().flatMap(Object.values)
 }
 
 const fileOf = ({ data }) => readFileSync(join(data, 'wavehost.db'))
@@ -31,6 +32,8 @@ test('an erased word does not stay as the key of a page of the index', async () 
   const kept = await wave.post(ann, words('').join(' '))
   const erased = await wave.post(ann, words('q').join(' '))
   await ann.must('GET', 'waves')
+  // They may have been indexed apart, into two segments.
+  sqlite(server, "insert into search (search) values ('optimize')")
   const keys = () =>
     sqlite(server, "select cast(term as text) from search_idx where cast(term as text) like '%q'")
   expect(keys()).not.toEqual([])
