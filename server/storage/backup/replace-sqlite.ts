@@ -21,7 +21,11 @@ const DATABASE_FILES = ['', '-wal', '-shm'].map((suffix) => DATABASE_FILE + suff
 
 async function build(file: string, fill: Replacement['fill']): Promise<void> {
   closeSync(openSync(file, 'wx', 0o600))
-  const database = connectSqlite(file, 'pragma journal_mode = memory; pragma foreign_keys = off')
+  // Without secure_delete, rows that SQLite moves as a table grows would leave copies that no erasure reaches.
+  const database = connectSqlite(
+    file,
+    'pragma journal_mode = memory; pragma foreign_keys = off; pragma secure_delete = on',
+  )
   try {
     await transact(database, undefined, fill)
   } catch (error) {

@@ -2,7 +2,10 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import Libsql from 'libsql'
 import { expect, onTestFinished, test, vi } from 'vitest'
+import { backUp } from '../../../server/storage/backup/backup.ts'
+import { restore } from '../../../server/storage/backup/restore.ts'
 import { SECRET } from '../../support/erasure.ts'
+import { scratchFolder } from '../../support/folders.ts'
 import { party } from '../../support/people.ts'
 
 /** Runs a statement on a connection of its own, as an operator's `sqlite3` would. */
@@ -66,4 +69,20 @@ test('the first start mends what the erasures of release 0.1.0 left, in waves th
 
   await server.restart()
   expect(state()).toEqual([false, ['ok']])
+})
+
+test('a restored database keeps no stray copy of a message that is erased later', async () => {
+  const { server, wave, ann } = await party({ rateLimits: false })
+  const message = await wave.post(ann, SECRET)
+  // These outgrow the first page of each table, from which SQLite then moves the rows.
+  for (let count = 0; count < 8; count++) await wave.post(ann, 'filler '.repeat(100))
+  await ann.must('GET', 'waves')
+  const backup = join(scratchFolder(), 'backup')
+  const restored = { data: scratchFolder() }
+  await backUp(backup, server, false)
+  await restore(backup, restored, false)
+
+  await server.restart(restored)
+  await ann.must('POST', `${message.path}/erase`)
+  expect(fileOf(restored).includes(SECRET)).toBe(false)
 })
