@@ -1,7 +1,7 @@
 /**
  * The bytes that Yjs's own structures count towards the wave document limit. A write is a value, a run of text, a mark,
- * a node or a tombstone, and a node counts both weights. Each is about a third of its cost in memory, as is text at
- * worst, so a full wave takes about the same memory whatever it holds. `test/bench/full-wave.measure.ts` measures that.
+ * a node or a tombstone, and a node counts both weights. Each is at least a quarter of its cost in memory, so
+ * a full wave of any shape takes at most four times the limit. `test/bench/full-wave.measure.ts` measures that.
  */
 export const WEIGHT = { write: 80, node: 144 }
 
