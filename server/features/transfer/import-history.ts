@@ -14,10 +14,11 @@ import { Refusal } from '../../../protocol/refusal.ts'
 import { isRoundKey } from '../../../protocol/rounds.ts'
 import { byteLength, instanceOf } from '../../../protocol/state.ts'
 import { parse } from '../../base/input.ts'
-import { inSlices, type Work } from '../../base/slices.ts'
+import { inSlices, runUnsliced, type Work } from '../../base/slices.ts'
+import { inCausalOrder } from '../../sync/document/causal-order.ts'
 import { readUpdate } from '../../sync/document/codec.ts'
 import type { PlacedWrite } from '../../sync/document/pending.ts'
-import { type Id, type Place, sameId, subjectOf } from '../../sync/document/update.ts'
+import { type Id, type Place, sameId, subjectOf, type Update } from '../../sync/document/update.ts'
 import type { WaveDocument } from '../../sync/document/wave-document.ts'
 import type { Batch } from '../../sync/gate/batch.ts'
 import { checkParent } from '../../sync/gate/commands.ts'
@@ -28,6 +29,9 @@ import type { NewWave } from './new-wave.ts'
 
 /** More than the gate takes in one update, because the first release did not hold a PATCH to that limit. */
 const MAX_WRITES_PER_LINE = 300_000
+
+/** Applying an update cannot be paused, so a line with more writes is applied in pieces. */
+const WRITES_PER_PIECE = 3000
 
 /**
  * A removed post counts towards no limit of the gate's, but stays in memory. So a history may have one post for every
@@ -83,7 +87,11 @@ export async function replayHistory(
   let sweeps = 0
   for await (const line of lines) {
     try {
-      await wave.add((batch) => replay(line, batch, { localIdOf, limits, posts }))
+      const update = await inSlices(readUpdate(Buffer.from(line.update, 'base64'), MAX_WRITES_PER_LINE))
+      const replaying = (piece: Update) => (batch: Batch) =>
+        replay(line, piece, batch, { localIdOf, limits, posts })
+      if (update.writes.length <= WRITES_PER_PIECE) await wave.add(replaying(update))
+      else await wave.addInPieces((await piecesOf(update, wave)).map(replaying))
       if (posts.count > room / POSTS.bytesEach) throw tooManyPosts(room / POSTS.bytesEach)
       if (posts.bytes > room * POSTS.shareOfLimit) throw overLimit(limits, 'document')
       sweeps += line.sweeps?.length ?? 0
@@ -103,13 +111,27 @@ export async function replayHistory(
   await wave.commit()
 }
 
+/** Splits an update so that each piece builds only on those before it. The deletions go with the last. */
+async function piecesOf(update: Update, wave: NewWave): Promise<Update[]> {
+  await wave.commit()
+  const writes = await runUnsliced(() =>
+    inCausalOrder(update.writes, (client) => wave.committed.document.nextClock(client)),
+  )
+  const pieces: Update[] = []
+  for (let start = 0; start < writes.length; start += WRITES_PER_PIECE) {
+    const end = start + WRITES_PER_PIECE
+    pieces.push({ writes: writes.slice(start, end), deletions: end < writes.length ? [] : update.deletions })
+  }
+  return pieces
+}
+
 function* replay(
   line: Line,
+  update: Update,
   batch: Batch,
   { localIdOf, limits, posts }: { localIdOf: LocalIdOf; limits: Limits; posts: PostRecords },
 ): Work {
   const { subject, action } = line
-  const update = yield* readUpdate(Buffer.from(line.update, 'base64'), MAX_WRITES_PER_LINE)
   const resolved = yield* resolve(update, batch)
   let post = batch.postOf(subject)
   const check = (place: Place): void => {

@@ -16,9 +16,10 @@ import { rootOf } from '../../../protocol/state.ts'
 import { inSlices, runUnsliced, type Work, yieldToOtherWaves } from '../../base/slices.ts'
 import type { Store } from '../../storage/store.ts'
 import { CommittedWave } from '../../sync/commit/committed-wave.ts'
-import type { Id } from '../../sync/document/update.ts'
+import { readUpdate, writeUpdate } from '../../sync/document/codec.ts'
+import type { Id, Update } from '../../sync/document/update.ts'
 import type { WaveDocument } from '../../sync/document/wave-document.ts'
-import type { Batch } from '../../sync/gate/batch.ts'
+import type { Accepted, Batch } from '../../sync/gate/batch.ts'
 import { Gate, type Proposal } from '../../sync/gate/gate.ts'
 import { Roster } from '../../sync/gate/roster.ts'
 import type { Rooms } from '../../sync/room/rooms.ts'
@@ -93,6 +94,23 @@ function* checkSizes(document: WaveDocument, limits: Limits): Work {
   checkLimit(limits, 'document', text)
 }
 
+/** The pieces of one version, as one entry of the log. */
+function* joined(pieces: Accepted[]): Work<Accepted> {
+  const update: Update = { writes: [], deletions: [] }
+  for (const { bytes } of pieces) {
+    const { writes, deletions } = yield* readUpdate(bytes)
+    for (const write of writes) update.writes.push(write)
+    for (const deletion of deletions) update.deletions.push(deletion)
+  }
+  const changes = pieces.flatMap(({ changes }) => changes?.slice(1, -1) ?? [])
+  return {
+    ...(pieces[0] as Accepted),
+    bytes: yield* writeUpdate(update),
+    post: pieces.findLast(({ post }) => post)?.post ?? null,
+    changes: changes.length > 0 ? `[${changes.join(',')}]` : null,
+  }
+}
+
 /** Writes to a wave's log directly, since a wave without members has no room. */
 export class NewWave {
   private readonly roomyLimits: Limits
@@ -131,6 +149,32 @@ export class NewWave {
     this.load.milliseconds += performance.now() - start
     for (const { bytes } of this.batch.accepted.slice(versions)) this.load.bytes += bytes.length
     if (this.isBatchFull()) await this.commit()
+  }
+
+  /**
+   * Adds one version that is too large to apply in one go. Each work adds one piece of it to a batch. The pieces are
+   * applied before they are on disk, which is safe only because a failure discards the whole wave.
+   */
+  async addInPieces(works: Array<(batch: Batch) => Work<unknown>>): Promise<void> {
+    await this.commit()
+    const { committed, batch: whole } = this
+    const pieces: Accepted[] = []
+    for (const work of works) {
+      const batch = committed.begin(this.roomyLimits)
+      await inSlices(work(batch)).catch((error: unknown) => {
+        throw error instanceof Refusal ? this.withRealLimit(error) : error
+      })
+      committed.document.apply(batch.changes)
+      for (const claim of batch.claims.own) whole.claims.add(claim)
+      pieces.push(...batch.accepted)
+      await yieldToOtherWaves()
+    }
+    whole.accepted.push(await inSlices(joined(pieces)))
+    await yieldToOtherWaves()
+    await this.store.log.append([committed.appendOf(whole)])
+    committed.record(whole)
+    this.batch = committed.begin(this.roomyLimits)
+    await yieldToOtherWaves()
   }
 
   /** Judges proposals in the name of the wave's future owner. Its instances must have been stored. */

@@ -107,11 +107,16 @@ export class CommittedWave {
 
   /** Applies a batch that is on disk, and returns it as one update. */
   apply(batch: Batch): Uint8Array | undefined {
-    for (const claim of batch.claims.own) this.claims.add(claim)
-    for (const { bytes } of batch.accepted) this.advance(bytes)
+    this.record(batch)
     const update = this.document.apply(batch.changes)
     if (batch.sweep) this.sweep(batch.sweep)
     return update
+  }
+
+  /** Takes on a batch's claims and versions without changing the document. */
+  record(batch: Batch): void {
+    for (const claim of batch.claims.own) this.claims.add(claim)
+    for (const { bytes } of batch.accepted) this.advance(bytes)
   }
 
   async isBehindLog(): Promise<boolean> {

@@ -89,13 +89,21 @@ export function guessWrites(bytes: Uint8Array): number {
   }
 }
 
-export function encodeUpdate({ writes, deletions }: Update): Uint8Array {
+export function encodeUpdate(update: Update): Uint8Array {
+  return atOnce(writeUpdate(update))
+}
+
+export function* writeUpdate({ writes, deletions }: Update): Work<Uint8Array> {
+  let written = 0
   const encoder = encoding.createEncoder()
   const writers = byClient(writes)
   writeNumbers(encoder, writers.size)
   for (const [client, run] of writers) {
     writeNumbers(encoder, run.length, client, run[0]?.clock ?? 0)
-    for (const item of run) writeItem(encoder, item)
+    for (const item of run) {
+      writeItem(encoder, item)
+      if (++written % 1000 === 0) yield
+    }
   }
   const deleters = byClient(deletions)
   writeNumbers(encoder, deleters.size)
