@@ -17,7 +17,6 @@ const PARTS = [
   { table: 'private_states', owner: 'wave_id', key: 'instance_id, participant_id', rows: 4 },
   { table: 'read_marks', owner: 'wave_id', key: 'participant_id, post_id', rows: 5 * ROWS_PER_STATEMENT },
   { table: 'activity', owner: 'wave_id', key: 'post_id', rows: ROWS_PER_STATEMENT },
-  { table: 'texts', owner: 'wave_id', key: 'post_id', rows: 50 },
   { table: 'clients', owner: 'wave_id', key: 'client', rows: ROWS_PER_STATEMENT },
   { table: 'sweeps', owner: 'wave_id', key: 'position', rows: 20 },
   { table: 'earlier_packages', owner: 'wave_id', key: 'instance_id, until', rows: ROWS_PER_STATEMENT },

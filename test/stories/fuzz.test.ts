@@ -2,12 +2,11 @@
 import { expect, test } from 'vitest'
 import { fuzzOnce } from '../support/fuzz/run.ts'
 import { PARSER_TARGETS, ROUTE_TARGETS } from '../support/fuzz/targets.ts'
-import { scaled } from '../support/property-runs.ts'
 import { serverInProcess } from '../support/server.ts'
 
 test.each([
-  ['parser', PARSER_TARGETS, scaled(8)],
-  ['route', ROUTE_TARGETS, scaled(3)],
+  ['parser', PARSER_TARGETS, 8],
+  ['route', ROUTE_TARGETS, 3],
 ])(
   'every %s answers an extreme input with a result, or a refusal that says why',
   async (_, targets, cases) => {
