@@ -242,10 +242,13 @@ async function fill(
 
 async function addPeople(store: Store, waveId: string, people: WaveFile['people']): Promise<LocalIdOf> {
   const localIds = new Map<string, string>()
+  // Each gets a millisecond of their own, so that they keep the export's order.
+  const start = Date.now() - people.length
   for (const page of pagesOf(people)) {
     await store.transaction(undefined, async (transaction) => {
       for (const { id, name, knownAs } of page)
-        if (!localIds.has(id)) localIds.set(id, await transaction.people.import(waveId, name, knownAs))
+        if (!localIds.has(id))
+          localIds.set(id, await transaction.people.import(waveId, name, knownAs, start + localIds.size))
     })
     await yieldToOtherWaves()
   }

@@ -66,6 +66,17 @@ test('each part of an export is bounded before it is expanded', async () => {
     expect(await answerTo(exportOf(parts))).toMatchObject(refusal(status, cause))
 })
 
+test('imported people keep their order', async () => {
+  const { cat, answerTo } = await importer()
+  const people = Array.from({ length: 30 }, (_, index) => ({
+    id: index ? `p${index}` : 'ann',
+    name: `Guest ${index}`,
+  }))
+  const { id } = await answerTo(exportOf({ wave: { people } }))
+  const { absentees } = await cat.must('GET', `waves/${id}`)
+  expect(absentees.map(({ name }) => name)).toEqual(people.map(({ name }) => name))
+})
+
 test('a post that was moved into one gap 6,000 times imports', async () => {
   const { cat, answerTo } = await importer()
   let order = 'a1'

@@ -54,12 +54,18 @@ export class People {
 
   /**
    * Creates a placeholder person for an author of an imported wave. They cannot sign in, and are deleted with the wave.
+   * Absentees are listed by `createdAt`.
    */
-  async import(waveId: string, name: string, knownAs: string | undefined): Promise<string> {
+  async import(
+    waveId: string,
+    name: string,
+    knownAs: string | undefined,
+    createdAt: number,
+  ): Promise<string> {
     const id = IMPORTED_PREFIX + newId()
     await this.database
       .insertInto('participants')
-      .values({ id, name, revision: 1, imported_into: waveId, created_at: Date.now() })
+      .values({ id, name, revision: 1, imported_into: waveId, created_at: createdAt })
       .execute()
     await this.database
       .insertInto('absentees')
