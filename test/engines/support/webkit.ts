@@ -87,11 +87,7 @@ async function launch(proxyPort) {
 }
 
 async function openWindow(proxyPort): Promise<Window> {
-  // Now and then the browser exits as it starts, before it has any page of ours, and its driver never answers.
-  const { session, close } = await launch(proxyPort).catch((error) => {
-    console.warn(`WebKit did not start, and is launched once more. ${error}`)
-    return launch(proxyPort)
-  })
+  const { session, close } = await launch(proxyPort)
   const send = (method, path, body = undefined) => request(session + path, method, body)
   const find = (using, value) => send('POST', '/element', { using, value })
   async function enter(frame) {
