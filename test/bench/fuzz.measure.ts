@@ -1,13 +1,11 @@
 // The long fuzz run: inputs as large as the limits allow, against a server with a heap of 512 MB.
 // FUZZ_CASES sets the cases for each parser, FUZZ_SEED the first seed, and FUZZ_ONLY picks targets by a pattern.
-import { readFileSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { ROOT, scratchFolder } from '../support/folders.ts'
 import { fuzzOnce } from '../support/fuzz/run.ts'
 import { PARSER_TARGETS, ROUTE_TARGETS } from '../support/fuzz/targets.ts'
-import { BIN, launch } from '../support/server.ts'
 import { report } from './figures.ts'
+import { probedServer } from './stalls.ts'
 
 const CASES = Number(process.env.FUZZ_CASES ?? 20)
 const FIRST_SEED = Number(process.env.FUZZ_SEED ?? 1)
@@ -35,15 +33,7 @@ const groups = [
 ].filter(([name]) => ONLY.test(name))
 
 test.each(groups)('%s', async (name, targets) => {
-  const STALLS_FILE = join(scratchFolder(), 'stalls')
-  const node = [
-    process.execPath,
-    '--max-old-space-size=512',
-    '--import',
-    join(ROOT, 'test/bench/load/stall-probe.js'),
-  ]
-  const serve = [BIN, 'serve', '--port', '0', '--data', scratchFolder(), '--no-rate-limits']
-  const server = await launch([...node, ...serve], { env: { STALLS_FILE } }).listening()
+  const server = await probedServer(['--no-rate-limits'])
   let workerMemory = 0
   const sampling = setInterval(() => {
     workerMemory = Math.max(workerMemory, ...workersOf(server.pid).map(peakMemoryOf))
@@ -53,14 +43,8 @@ test.each(groups)('%s', async (name, targets) => {
   try {
     for (const [index, target] of targets.entries()) {
       const seed = FIRST_SEED + index
-      writeFileSync(STALLS_FILE, '0 0\n')
       expect.soft(await fuzzOnce(server, target, seed, 1)).toEqual([])
-      const stalls = readFileSync(STALLS_FILE, 'utf8')
-        .trim()
-        .split('\n')
-        .map((line) => line.split(' ').map(Number))
-      const longest = (column) => Math.max(...stalls.map((stall) => stall[column]))
-      cases.push({ seed, clock: longest(0), processor: longest(1) })
+      cases.push({ seed, ...server.longestStall() })
     }
   } finally {
     clearInterval(sampling)
@@ -68,7 +52,7 @@ test.each(groups)('%s', async (name, targets) => {
 
   for (const kind of ['clock', 'processor']) {
     const [worst] = cases.toSorted((a, b) => b[kind] - a[kind])
-    report(`${name}: longest stall, by the ${kind} (seed ${worst.seed})`, [worst[kind]], 'ms', 100)
+    report(`${name}: stall by the ${kind} (seed ${worst.seed})`, [worst[kind]], 'ms', 100)
   }
   report(`${name}: the server's highest memory`, [peakMemoryOf(server.pid)], 'MB')
   report(`${name}: a worker's highest memory`, [workerMemory], 'MB')

@@ -1,14 +1,11 @@
 // The longest stall of the main thread while large waves are imported, exported and duplicated, with a heap of 512 MB.
 import { randomBytes } from 'node:crypto'
-import { readFileSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
 import { test } from 'vitest'
 import { MiB } from '../../protocol/limits.ts'
 import { addGadget, exportOf, GADGET_ID, historyOf } from '../support/exports.ts'
-import { ROOT, scratchFolder } from '../support/folders.ts'
 import { person } from '../support/people.ts'
-import { BIN, launch } from '../support/server.ts'
 import { report } from './figures.ts'
+import { probedServer } from './stalls.ts'
 
 const idOf = (number) => String(number).padStart(16, '0')
 const times = (length, make) => Array.from({ length }, (_, number) => make(number))
@@ -31,19 +28,12 @@ const EXPORTS = {
 }
 
 test.each(Object.keys(EXPORTS))('%s', async (shape) => {
-  const STALLS_FILE = join(scratchFolder(), 'stalls')
-  const probe = join(ROOT, 'test/bench/load/stall-probe.js')
-  const node = [process.execPath, '--max-old-space-size=512', '--import', probe]
-  const serve = [BIN, 'serve', '--port', '0', '--data', scratchFolder()]
-  const server = await launch([...node, ...serve], { env: { STALLS_FILE } }).listening()
+  const server = await probedServer()
   const ann = await person(server, 'Ann')
 
   async function measure(step, method, path, body = undefined) {
-    writeFileSync(STALLS_FILE, '0 0\n')
     const answer = await ann.must(method, path, body)
-    const stalls = readFileSync(STALLS_FILE, 'utf8').trim().split('\n')
-    const longest = Math.max(...stalls.map((stall) => Number(stall.split(' ')[1])))
-    report(`${shape}: longest stall of the ${step}`, [longest], 'ms', 100)
+    report(`${shape}: longest stall of the ${step}`, [server.longestStall().processor], 'ms', 100)
     return answer
   }
   const { id } = await measure('import', 'POST', 'waves/import', exportOf(EXPORTS[shape]()))
