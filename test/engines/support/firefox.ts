@@ -42,12 +42,19 @@ export async function startFirefox(proxyPort: number): Promise<Driver> {
       'dom.ipc.processPrelaunch.enabled': false,
     },
   })
+  let front: unknown
   return {
     stop: () => browser.close(),
     async openWindow() {
       const context = await browser.createBrowserContext()
       const page = await context.newPage()
-      const within = async (frame) => (frame ? (await page.$(frame)).contentFrame() : page)
+      front = page
+      async function within(frame) {
+        // A covered window gets its animation frames ever more seldom, until they are many seconds apart.
+        if (front !== page) await page.bringToFront()
+        front = page
+        return frame ? (await page.$(frame)).contentFrame() : page
+      }
       return {
         goto: async (url) => void (await page.goto(url)),
         setCookie: (name, value) =>
