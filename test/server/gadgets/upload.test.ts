@@ -74,7 +74,7 @@ describe('files as people save them', () => {
     ['a link within it', { ...files, 'latest.html': link('index.html') }],
     [
       'links that lead out of it',
-      { ...files, node_modules: link('../shared'), 'a.html': link('/etc/a.html') },
+      { ...files, node_modules: link('../modules'), 'a.html': link('/etc/a.html') },
     ],
     ['clutter at a path that is too long', { ...files, [`.git/${'a/'.repeat(1000)}b`]: 'x' }],
     ['a repository', { ...files, '.git/config': 'secret' }],
