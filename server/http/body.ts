@@ -43,18 +43,27 @@ function announcedLength({ headers }: Request): number {
   return headers['transfer-encoding'] ? Number.NaN : Number(headers['content-length'] ?? 0)
 }
 
-/** The content type is ignored. Cross-site requests are stopped by their origin instead. */
-export async function readBody(request: Request, cap: BodyCap): Promise<Buffer> {
-  const encoding = request.headers['content-encoding'] ?? 'identity'
-  if (encoding !== 'identity')
+/** A body as it arrives. The content type is ignored. Cross-site requests are stopped by their origin instead. */
+export function streamBody(request: Request): AsyncGenerator<Uint8Array> {
+  if ((request.headers['content-encoding'] ?? 'identity') !== 'identity')
     throw new Refusal('malformed', 'Send the body as it is, without a Content-Encoding.')
+  return piecesOf(request)
+}
+
+async function* piecesOf(request: Request): AsyncGenerator<Uint8Array> {
+  try {
+    yield* request.iterator({ destroyOnReturn: false })
+  } catch {
+    throw new Refusal('malformed', "The request's body was cut short.")
+  }
+}
+
+export async function readBody(request: Request, cap: BodyCap): Promise<Buffer> {
   countAsInMemory(request)
-  const pieces = request.iterator({ destroyOnReturn: false })
-  return readLimited(pieces, announcedLength(request), cap.bytes, cap.tooLarge).catch((error: unknown) => {
-    // The rest is read and dropped, or a client that is still sending would never see the answer.
-    request.resume()
-    throw error instanceof Refusal ? error : new Refusal('malformed', "The request's body was cut short.")
-  })
+  // After a refusal the rest is read and dropped, or a client that is still sending would never see the answer.
+  return readLimited(streamBody(request), announcedLength(request), cap.bytes, cap.tooLarge).finally(() =>
+    request.resume(),
+  )
 }
 
 /** Parses a JSON body and checks it against its route's schema, in a worker unless it is small. */

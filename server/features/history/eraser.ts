@@ -3,6 +3,7 @@ import type { Post } from '../../../protocol/posts.ts'
 import { idsIn } from '../../../protocol/rich-text/reading.ts'
 import { Events } from '../../base/events.ts'
 import { KeyedMutex } from '../../base/keyed-mutex.ts'
+import { inSlices } from '../../base/slices.ts'
 import type { Store } from '../../storage/store.ts'
 import type { Subject } from '../../storage/tables/log/post-log.ts'
 import type { CommittedWave } from '../../sync/commit/committed-wave.ts'
@@ -129,7 +130,8 @@ async function attachmentsOnlyIn(
   if (known.size === 0) return []
   const named = new Set<string>()
   for await (const page of store.postLog.read(subject, 'bytes', 0)) {
-    for (const { bytes } of page) for (const id of attachmentsNamedIn(bytes, known)) named.add(id)
+    for (const { bytes } of page)
+      for (const { id } of await inSlices(attachmentsNamedIn(bytes, known))) named.add(id)
   }
   if (named.size === 0) return []
   for (const postId of committed.document.posts.keys()) {

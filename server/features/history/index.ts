@@ -1,4 +1,5 @@
 export { readLogWithoutErased } from './blanking.ts'
 export { Eraser } from './eraser.ts'
+export { attachmentsNamedIn } from './named-attachments.ts'
 export { CHECKPOINT_WEIGHT, PostHistory, showVersion, unlessErased } from './post-history.ts'
 export { historyFeature } from './routes.ts'

@@ -1,10 +1,9 @@
 import { KiB } from '../../../protocol/limits.ts'
 import type { Manifest } from '../../../protocol/manifest.ts'
 import type { Attachment } from '../../../protocol/routes/messages.ts'
-import { inSlices, type Work, yieldToOtherWaves } from '../../base/slices.ts'
+import { inSlices, yieldToOtherWaves } from '../../base/slices.ts'
 import type { Store } from '../../storage/store.ts'
-import { readUpdate } from '../../sync/document/codec.ts'
-import { readLogWithoutErased, showVersion } from '../history/index.ts'
+import { attachmentsNamedIn, readLogWithoutErased, showVersion } from '../history/index.ts'
 import {
   attachmentPath,
   FORMAT,
@@ -75,7 +74,8 @@ async function* historyOf(
   let { value: sweep } = await sweeps.next()
   for await (const page of readLogWithoutErased(store, waveId, version)) {
     for (const { bytes, ...header } of page) {
-      if (named.size < uploaded.size) await inSlices(noteAttachments(bytes, uploaded, named))
+      if (named.size < uploaded.size)
+        for (const each of await inSlices(attachmentsNamedIn(bytes, uploaded))) named.set(each.id, each)
       yield `${JSON.stringify(showVersion(header)).slice(0, -1)},"update":"`
       for (let start = 0; start < bytes.length; start += BASE64_PIECE_BYTES)
         yield Buffer.from(bytes.subarray(start, start + BASE64_PIECE_BYTES)).toString('base64')
@@ -83,18 +83,6 @@ async function* historyOf(
       for (; sweep?.version === header.version; sweep = (await sweeps.next()).value) after.push(sweep.seen)
       yield after.length > 0 ? `","sweeps":${JSON.stringify(after)}}\n` : '"}\n'
     }
-  }
-}
-
-function* noteAttachments(
-  update: Uint8Array,
-  uploaded: Map<string, Attachment>,
-  named: Map<string, Attachment>,
-): Work {
-  for (const { content } of (yield* readUpdate(update)).writes) {
-    const attachment = content.kind === 'value' && uploaded.get(String(content.value))
-    if (attachment) named.set(attachment.id, attachment)
-    yield
   }
 }
 

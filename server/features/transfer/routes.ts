@@ -1,6 +1,5 @@
-import type { Request } from 'express'
-import { Refusal } from '../../../protocol/refusal.ts'
 import { TRANSFER_ROUTES } from '../../../protocol/routes/transfer.ts'
+import { streamBody } from '../../http/body.ts'
 import type { Feature } from '../../http/feature.ts'
 import { implement } from '../../http/route.ts'
 import { saveAs, stream } from '../../http/stream.ts'
@@ -73,7 +72,7 @@ export async function transferFeature(parts: TransferParts): Promise<Feature> {
     'POST /waves/import': async ({ session, request, authorizeAgain, baseUrl }) => {
       const upload = {
         announcedBytes: Number(request.headers['content-length'] ?? 0),
-        content: bodyOf(request),
+        content: streamBody(request),
         checkSender: authorizeAgain,
       }
       // After a refusal the rest is read and dropped, or a client that is still sending would never see the answer.
@@ -94,14 +93,4 @@ export async function transferFeature(parts: TransferParts): Promise<Feature> {
     },
   })
   return { routes }
-}
-
-async function* bodyOf(request: Request): AsyncGenerator<Uint8Array> {
-  if ((request.headers['content-encoding'] ?? 'identity') !== 'identity')
-    throw new Refusal('malformed', 'Send the body as it is, without a Content-Encoding.')
-  try {
-    yield* request.iterator({ destroyOnReturn: false })
-  } catch {
-    throw new Refusal('malformed', "The request's body was cut short.")
-  }
 }

@@ -27,8 +27,6 @@ import { checkClaimShare, checkClientShare, checkPostShare } from './shares.ts'
 import { UpdateBuilder } from './update-builder.ts'
 import { checkWrittenOnce } from './write-once.ts'
 
-export { MAX_WRITES_PER_UPDATE }
-
 /**
  * A removed gadget's keys are swept at once if they take this share of the wave document limit. Fewer are left for an
  * ordinary sweep, so that removing and restoring a small gadget turns no client away.

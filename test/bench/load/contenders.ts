@@ -2,12 +2,12 @@
 import { execSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync } from 'node:fs'
-import { createServer } from 'node:net'
 import { join } from 'node:path'
 import { onTestFinished } from 'vitest'
 import { frame } from '../../support/clients.ts'
 import { person, waveOf } from '../../support/people.ts'
 import { serverProcess } from '../../support/server.ts'
+import { freePort } from '../../support/services.ts'
 
 const PEERS = join(import.meta.dirname, '../peers')
 
@@ -34,14 +34,6 @@ export async function peopleAt(server, count) {
 export async function wavehost(options = {}) {
   const server = await serverProcess({ flags: ['--no-rate-limits'], ...options })
   return { ...server, seats: async (count) => (await voteOf(server, await peopleAt(server, count))).seats }
-}
-
-async function freePort() {
-  const probe = createServer().listen(0, '127.0.0.1')
-  await once(probe, 'listening')
-  const { port } = probe.address()
-  await once(probe.close(), 'close')
-  return port
 }
 
 /** Roots and keys are as long as ours, so that the frames are too. */

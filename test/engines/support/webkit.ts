@@ -2,21 +2,13 @@
 // each window gets a virtual display and a driver of its own.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { createServer } from 'node:net'
 import { vi } from 'vitest'
 import { scratchFolder } from '../../support/folders.ts'
+import { freePort } from '../../support/services.ts'
 import { type Driver, installed, WINDOW_SIZE, type Window } from './driver.ts'
 
 const ENTER = '\uE007'
 const LAUNCH_TIMEOUT_MS = 25_000
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address()
-  await once(server.close(), 'close')
-  return port
-}
 
 /**
  * Starts a command in a process group of its own. The group gets `signal` when the shell's input closes, so nothing is
